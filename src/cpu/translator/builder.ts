@@ -1,0 +1,226 @@
+import { packTrap, type TrapKind } from "../trap.js";
+import type { HostFunction, Register } from "./front-end.js";
+import { CONSTANT, RESULT } from "./opcodes.js";
+import { type Ending, type Statement, WIDTHS, type Width, widthOfType } from "./statements.js";
+import { F32, F64, I32, I64, type Int, i32, V128, type Value, type ValueType } from "./values.js";
+
+/** Instruction bytes, in the CPU's byte order. A fetch may throw; front ends let that pass. */
+export interface CodeReader {
+  u8(address: number): number;
+  u16(address: number): number;
+  u32(address: number): number;
+  /** Whether the bytes can be fetched, for looking at code that may never run. */
+  canFetch(address: number, length: number): boolean;
+}
+
+/**
+ * What a front end describes instructions to.
+ *
+ * Register writes take effect when the instruction ends, so one that faults leaves the registers as they were; `get`
+ * does see them at once. `branchIf`, `callHost` and `trapAfter` make the writes so far take effect early. Stores to
+ * memory and to the state are immediate. There is no control flow within an instruction: use `select`, leave early with
+ * `branchIf`, repeat by jumping to the instruction itself, or call the host.
+ */
+export class Builder {
+  /** The address of the instruction being described. */
+  pc = 0;
+  readonly statements: Statement[] = [];
+  ending: Ending | undefined;
+  /** Whether the run must end after this instruction. */
+  closed = false;
+
+  private values = new Map<Register, Value>();
+  private pending: Register[] = [];
+
+  constructor(
+    readonly code: CodeReader,
+    /** The `Machine.mode` that this code is for. */
+    readonly mode: number,
+    private readonly littleEndian: boolean,
+  ) {}
+
+  get<V extends Value>(register: Register<V>): V {
+    let result = this.values.get(register);
+    if (result === undefined) {
+      result = new register.type(RESULT);
+      this.values.set(register, result);
+      this.statements.push({ kind: "get", register, result });
+    }
+    return result as V;
+  }
+
+  set(register: Register<I32>, value: Int): void;
+  set<V extends Value>(register: Register<V>, value: V): void;
+  set(register: Register, value: Value | number): void {
+    this.values.set(register, typeof value === "number" ? i32(value) : value);
+    if (!this.pending.includes(register)) this.pending.push(register);
+  }
+
+  load8(address: Int): I32 {
+    return this.load(I32, WIDTHS.u8, address);
+  }
+  load8S(address: Int): I32 {
+    return this.load(I32, WIDTHS.s8, address);
+  }
+  load16(address: Int): I32 {
+    const raw = this.load(I32, WIDTHS.u16, address);
+    return this.littleEndian ? raw : raw.shrU(8).or(raw.and(0xff).shl(8));
+  }
+  load16S(address: Int): I32 {
+    return this.littleEndian ? this.load(I32, WIDTHS.s16, address) : this.load16(address).extend16();
+  }
+  load32(address: Int): I32 {
+    const raw = this.load(I32, WIDTHS.i32, address);
+    return this.littleEndian ? raw : raw.byteSwap();
+  }
+  load64(address: Int): I64 {
+    const raw = this.load(I64, WIDTHS.i64, address);
+    return this.littleEndian ? raw : byteSwap64(raw);
+  }
+  loadF32(address: Int): F32 {
+    return this.littleEndian ? this.load(F32, WIDTHS.f32, address) : this.load32(address).asF32();
+  }
+  loadF64(address: Int): F64 {
+    return this.littleEndian ? this.load(F64, WIDTHS.f64, address) : this.load64(address).asF64();
+  }
+  /** Sixteen bytes in memory order. */
+  loadV128(address: Int): V128 {
+    return this.load(V128, WIDTHS.v128, address);
+  }
+
+  store8(address: Int, value: Int): void {
+    this.store(WIDTHS.u8, address, i32(value));
+  }
+  store16(address: Int, value: Int): void {
+    const half = i32(value);
+    this.store(WIDTHS.u16, address, this.littleEndian ? half : half.shl(8).or(half.shrU(8).and(0xff)));
+  }
+  store32(address: Int, value: Int): void {
+    this.store(WIDTHS.i32, address, this.littleEndian ? i32(value) : i32(value).byteSwap());
+  }
+  store64(address: Int, value: I64): void {
+    this.store(WIDTHS.i64, address, this.littleEndian ? value : byteSwap64(value));
+  }
+  storeF32(address: Int, value: F32): void {
+    if (this.littleEndian) this.store(WIDTHS.f32, address, value);
+    else this.store32(address, value.bits());
+  }
+  storeF64(address: Int, value: F64): void {
+    if (this.littleEndian) this.store(WIDTHS.f64, address, value);
+    else this.store64(address, value.bits());
+  }
+  storeV128(address: Int, value: V128): void {
+    this.store(WIDTHS.v128, address, value);
+  }
+
+  /**
+   * Faults now unless up to a page of bytes can be written. An instruction can be restarted at any of its accesses, so
+   * one whose first store must not happen twice, or not alone, probes the others first.
+   */
+  probeWrite(address: Int, size: number): void {
+    this.statements.push({ kind: "probe", size, address: i32(address), pc: this.pc });
+  }
+
+  /** Reads state that no `Register` covers. A computed offset must be masked so that it stays within the state. */
+  loadState<V extends Value>(type: ValueType<V>, offset: Int): V {
+    const result = new type(RESULT);
+    this.statements.push({ kind: "loadState", width: widthOfType(type.code), address: i32(offset), result });
+    return result;
+  }
+
+  /** Writes such state at once, so it belongs after the instruction's last memory access. */
+  storeState(offset: Int, value: Value): void {
+    this.statements.push({ kind: "storeState", width: widthOfType(value.type), address: i32(offset), value });
+  }
+
+  /** Calls JavaScript. Accesses that follow can restart the instruction, so the call comes last or is repeatable. */
+  callHost(callee: HostFunction, a: Int = 0, b: Int = 0, c: Int = 0): I32 {
+    if (callee.usesRegisters) {
+      this.commit();
+      this.values = new Map();
+    }
+    const result = new I32(RESULT);
+    this.statements.push({ kind: "host", callee, args: [i32(a), i32(b), i32(c)], result, pc: this.pc });
+    return result;
+  }
+
+  /** Abandons the instruction if the condition is not zero. */
+  trapIf(condition: I32, kind: TrapKind, code: number = 0): void {
+    if (condition.op === CONSTANT && !condition.immediate) return;
+    this.statements.push({ kind: "trapIf", condition, trap: packTrap(kind, code), pc: this.pc });
+  }
+
+  /** Abandons the instruction. */
+  trap(kind: TrapKind, code: number = 0): void {
+    this.pending = [];
+    this.trapAfter(kind, code, this.pc);
+  }
+
+  /** Completes the instruction, then stops with the program counter at `next`. */
+  trapAfter(kind: TrapKind, code: number, next: number): void {
+    this.end({ kind: "trap", trap: packTrap(kind, code), pc: next >>> 0 });
+  }
+
+  /** If the condition is not zero, the instruction is complete and execution goes on at `target`. */
+  branchIf(condition: I32, target: number): void {
+    if (condition.op === CONSTANT) {
+      if (condition.immediate) this.jump(target);
+      return;
+    }
+    this.commit();
+    this.statements.push({ kind: "branchIf", condition, target: target >>> 0 });
+    this.closed = true;
+  }
+
+  jump(target: Int): void {
+    this.end({ kind: "jump", target: i32(target) });
+  }
+
+  /** A jump that is expected to come back to `returnAddress` through `return`. Saving that address is up to the CPU. */
+  call(target: Int, returnAddress: number): void {
+    this.end({ kind: "call", target: i32(target), returnAddress: returnAddress >>> 0 });
+  }
+
+  return(target: Int): void {
+    this.end({ kind: "return", target: i32(target) });
+  }
+
+  /** Ends the run after this instruction, as one that may change `Machine.mode` must. */
+  endRun(): void {
+    this.closed = true;
+  }
+
+  /** For the translator: makes pending register writes take effect. */
+  commit(): void {
+    if (this.pending.length === 0) return;
+    for (const register of this.pending) {
+      this.statements.push({ kind: "set", register, value: this.values.get(register) as Value });
+    }
+    this.pending = [];
+  }
+
+  /** For the translator: how many statements came before the ending. Whatever a front end adds later is unreachable. */
+  reachable = 0;
+
+  private end(ending: Ending): void {
+    if (this.ending) return;
+    this.commit();
+    this.ending = ending;
+    this.reachable = this.statements.length;
+    this.closed = true;
+  }
+
+  private load<V extends Value>(type: ValueType<V>, width: Width, address: Int): V {
+    const result = new type(RESULT);
+    this.statements.push({ kind: "load", width, address: i32(address), result, pc: this.pc });
+    return result;
+  }
+
+  private store(width: Width, address: Int, value: Value): void {
+    this.statements.push({ kind: "store", width, address: i32(address), value, pc: this.pc });
+  }
+}
+
+function byteSwap64(value: I64): I64 {
+  return I64.join(value.low().byteSwap(), value.high().byteSwap());
+}
