@@ -1,0 +1,46 @@
+import type { Context } from "../context.js";
+import { CARRY, DETAIL, DIRECTION, INVERT_PARITY, INVERT_SIGN, RESULT, SYSTEM_FLAGS } from "./layout.js";
+
+export const CF = 1 << 0;
+export const PF = 1 << 2;
+export const AF = 1 << 4;
+export const ZF = 1 << 6;
+export const SF = 1 << 7;
+export const TF = 1 << 8;
+export const DF = 1 << 10;
+export const OF = 1 << 11;
+
+/** TF, NT, AC and ID. */
+export const CHANGEABLE_SYSTEM_FLAGS = 0x244100;
+/** The reserved bit 1, and IF. */
+export const ALWAYS_SET = 0x202;
+
+export function getEflags({ words }: Context): number {
+  const result = words[RESULT.offset / 4];
+  const detail = words[DETAIL.offset / 4];
+  const evenParity = (0x9669 >> ((result ^ (result >> 4)) & 15)) & 1;
+  return (
+    ALWAYS_SET |
+    words[SYSTEM_FLAGS / 4] |
+    words[CARRY.offset / 4] |
+    (evenParity ^ (detail & INVERT_PARITY ? 1 : 0) ? PF : 0) |
+    (detail & 8 ? AF : 0) |
+    (result === 0 ? ZF : 0) |
+    ((result >>> 31) ^ (detail & INVERT_SIGN) ? SF : 0) |
+    (words[DIRECTION / 4] < 0 ? DF : 0) |
+    ((detail ^ (detail << 1)) < 0 ? OF : 0)
+  );
+}
+
+/** Sets the bits that a program could set with `popf`, and ignores the rest. */
+export function setEflags({ words }: Context, eflags: number): void {
+  words[RESULT.offset / 4] = eflags & ZF ? 0 : 0x100;
+  words[CARRY.offset / 4] = eflags & CF;
+  words[DETAIL.offset / 4] =
+    (eflags & OF ? 1 << 31 : 0) |
+    (eflags & AF ? 8 : 0) |
+    (eflags & SF ? INVERT_SIGN : 0) |
+    (eflags & PF ? 0 : INVERT_PARITY);
+  words[DIRECTION / 4] = eflags & DF ? -1 : 1;
+  words[SYSTEM_FLAGS / 4] = eflags & CHANGEABLE_SYSTEM_FLAGS;
+}

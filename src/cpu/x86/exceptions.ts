@@ -1,0 +1,19 @@
+/**
+ * How x86 exceptions appear as traps. #DE is "divide", #UD "illegal", #GP "protection" (with its error code), #PF "page",
+ * and `int $0x80` is "syscall". The others are "exception", with a code made by `exceptionCode`.
+ */
+
+/** After one instruction run with TF set, or `int1`. */
+export const DEBUG = 1;
+/** The program counter is past the `int3`. */
+export const BREAKPOINT = 3;
+/** The program counter is past the `into`. */
+export const OVERFLOW = 4;
+export const BOUND_RANGE = 5;
+export const SEGMENT_NOT_PRESENT = 11;
+export const STACK_FAULT = 12;
+
+/** The vector is `code & 0xff` and the error code `code >>> 8`. */
+export function exceptionCode(vector: number, errorCode: number = 0): number {
+  return vector | (errorCode << 8);
+}

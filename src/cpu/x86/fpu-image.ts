@@ -1,0 +1,38 @@
+import type { Context } from "../context.js";
+import { MXCSR, XMM_AREA } from "./layout.js";
+import { resetX87, restoreX87Extended, saveX87Extended } from "./x87/state.js";
+
+export const FXSAVE_SIZE = 512;
+/** The bits of MXCSR that exist. */
+export const MXCSR_MASK = 0xffff;
+
+const MXCSR_AT_RESET = 0x1f80;
+const IMAGE_MXCSR = 24;
+const IMAGE_MXCSR_MASK = 28;
+const IMAGE_XMM = 160;
+const XMM_BYTES = 8 * 16;
+
+/** Puts the x87 and SSE state as a new program, or a signal handler, finds it. */
+export function resetFpu(context: Context): void {
+  resetX87(context);
+  context.words[MXCSR / 4] = MXCSR_AT_RESET;
+  context.words.fill(0, XMM_AREA / 4, (XMM_AREA + XMM_BYTES) / 4);
+}
+
+/** Writes the first 288 bytes of an image as `fxsave` does. */
+export function fxsave(context: Context, image: DataView): void {
+  saveX87Extended(context, image);
+  image.setInt32(IMAGE_MXCSR, context.words[MXCSR / 4], true);
+  image.setInt32(IMAGE_MXCSR_MASK, MXCSR_MASK, true);
+  for (let at = 0; at < XMM_BYTES; at += 4) image.setInt32(IMAGE_XMM + at, context.words[(XMM_AREA + at) / 4], true);
+}
+
+/** Returns false, having changed nothing, if the image sets a reserved bit of MXCSR. */
+export function fxrstor(context: Context, image: DataView): boolean {
+  const mxcsr = image.getInt32(IMAGE_MXCSR, true);
+  if (mxcsr & ~MXCSR_MASK) return false;
+  restoreX87Extended(context, image);
+  context.words[MXCSR / 4] = mxcsr;
+  for (let at = 0; at < XMM_BYTES; at += 4) context.words[(XMM_AREA + at) / 4] = image.getInt32(IMAGE_XMM + at, true);
+  return true;
+}
