@@ -1,7 +1,8 @@
 import type { Context } from "../context.js";
 import { MXCSR, XMM_AREA } from "./layout.js";
-import { resetX87, restoreX87Extended, saveX87Extended } from "./x87/state.js";
+import { resetX87, restoreFsave, restoreFxsave, saveFsave, saveFxsave } from "./x87/state.js";
 
+export const FSAVE_SIZE = 108;
 export const FXSAVE_SIZE = 512;
 /** The bits of MXCSR that exist. */
 export const MXCSR_MASK = 0xffff;
@@ -14,14 +15,14 @@ const XMM_BYTES = 8 * 16;
 
 /** Puts the x87 and SSE state as a new program, or a signal handler, finds it. */
 export function resetFpu(context: Context): void {
-  resetX87(context);
+  resetX87(context.data);
   context.words[MXCSR / 4] = MXCSR_AT_RESET;
   context.words.fill(0, XMM_AREA / 4, (XMM_AREA + XMM_BYTES) / 4);
 }
 
 /** Writes the first 288 bytes of an image as `fxsave` does. */
 export function fxsave(context: Context, image: DataView): void {
-  saveX87Extended(context, image);
+  saveFxsave(context.data, bytesOf(image));
   image.setInt32(IMAGE_MXCSR, context.words[MXCSR / 4], true);
   image.setInt32(IMAGE_MXCSR_MASK, MXCSR_MASK, true);
   for (let at = 0; at < XMM_BYTES; at += 4) image.setInt32(IMAGE_XMM + at, context.words[(XMM_AREA + at) / 4], true);
@@ -31,8 +32,21 @@ export function fxsave(context: Context, image: DataView): void {
 export function fxrstor(context: Context, image: DataView): boolean {
   const mxcsr = image.getInt32(IMAGE_MXCSR, true);
   if (mxcsr & ~MXCSR_MASK) return false;
-  restoreX87Extended(context, image);
+  restoreFxsave(context.data, bytesOf(image));
   context.words[MXCSR / 4] = mxcsr;
   for (let at = 0; at < XMM_BYTES; at += 4) context.words[(XMM_AREA + at) / 4] = image.getInt32(IMAGE_XMM + at, true);
   return true;
+}
+
+/** Writes an image as `fsave` does, but leaves the x87 as it is. */
+export function fsave(context: Context, image: DataView): void {
+  bytesOf(image).set(saveFsave(context.data));
+}
+
+export function frstor(context: Context, image: DataView): void {
+  restoreFsave(context.data, bytesOf(image));
+}
+
+function bytesOf(view: DataView): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 }

@@ -1,5 +1,6 @@
 import { register } from "../translator/front-end.js";
 import { I32, V128 } from "../translator/values.js";
+import { X87_END } from "./x87/state.js";
 
 /** General registers, numbered as instructions encode them. */
 export const EAX = 0;
@@ -53,11 +54,8 @@ export function segmentRecord(segment: number): number {
   return 0xc0 + 32 * segment;
 }
 
-/** Laid out by x87/. */
-export const X87_AREA = 0x180;
-export const X87_AREA_SIZE = 0x180;
-
-export const STATE_SIZE = X87_AREA + X87_AREA_SIZE;
+/** The x87's registers come last. */
+export const STATE_SIZE = X87_END;
 
 /** The bit of `Machine.mode` that makes accesses through ES, CS, SS and DS add a base and check a limit. */
 export const SEGMENTED = 1;

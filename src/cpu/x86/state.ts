@@ -9,14 +9,12 @@ import { setSegment, type X86Owner } from "./segment-state.js";
 
 export { DF, getEflags, setEflags, TF } from "./eflags.js";
 export * from "./exceptions.js";
-export { FXSAVE_SIZE, fxrstor, fxsave, resetFpu } from "./fpu-image.js";
+export { FSAVE_SIZE, FXSAVE_SIZE, frstor, fsave, fxrstor, fxsave, resetFpu } from "./fpu-image.js";
 export { CS, DS, EAX, EBP, EBX, ECX, EDI, EDX, ES, ESI, ESP, FS, GS, SS } from "./layout.js";
 export * from "./segment-state.js";
-export { restoreX87Legacy as frstor, saveX87Legacy as fsave } from "./x87/state.js";
+export { pendingX87Exceptions } from "./x87/state.js";
 
 export type X86Context = Context<X86Owner>;
-
-export const FSAVE_SIZE = 108;
 
 /** What CPUID leaf 1 gives in EDX: FPU, TSC, CX8, CMOV, CLFSH, MMX, FXSR, SSE and SSE2. */
 export const CPU_FEATURES = 0x07888111;
