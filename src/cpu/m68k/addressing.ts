@@ -1,0 +1,114 @@
+import { type I32, i32 } from "../translator/values.js";
+import { ADDRESS_REGISTERS, type Decoder, STACK_POINTER } from "./decoder.js";
+import { BYTE, LONG, WORD } from "./sizes.js";
+
+/** The addressing modes, one bit each, so that an instruction can name the set it allows. */
+export const DATA_REGISTER = 1 << 0;
+export const ADDRESS_REGISTER = 1 << 1;
+export const INDIRECT = 1 << 2;
+export const POSTINCREMENT = 1 << 3;
+export const PREDECREMENT = 1 << 4;
+const DISPLACED = 1 << 5;
+const INDEXED = 1 << 6;
+const ABSOLUTE_WORD = 1 << 7;
+const ABSOLUTE_LONG = 1 << 8;
+const PC_DISPLACED = 1 << 9;
+const PC_INDEXED = 1 << 10;
+export const IMMEDIATE = 1 << 11;
+
+/** The manual's categories. */
+export const CONTROL_ALTERABLE = INDIRECT | DISPLACED | INDEXED | ABSOLUTE_WORD | ABSOLUTE_LONG;
+export const CONTROL = CONTROL_ALTERABLE | PC_DISPLACED | PC_INDEXED;
+export const MEMORY_ALTERABLE = CONTROL_ALTERABLE | POSTINCREMENT | PREDECREMENT;
+export const DATA_ALTERABLE = MEMORY_ALTERABLE | DATA_REGISTER;
+export const ALTERABLE = DATA_ALTERABLE | ADDRESS_REGISTER;
+export const DATA = DATA_ALTERABLE | CONTROL | IMMEDIATE;
+export const ANY = DATA | ADDRESS_REGISTER;
+
+/** The mode of an effective-address field: the low six bits of `field`, mode above register. Reserved ones are in no set. */
+export function modeOf(field: number): number {
+  const mode = (field >> 3) & 7;
+  return 1 << (mode < 7 ? mode : 7 + (field & 7));
+}
+
+/** The field that names a register, 0 to 7, in one of the first seven modes. */
+export function fieldOf(mode: number, register: number): number {
+  return ((31 - Math.clz32(mode)) << 3) | register;
+}
+
+/**
+ * The address that a memory mode names. Fetches the mode's extension words, and steps the register of (An)+ or -(An)
+ * by `bytes`, so call it once for each operand, in the order of the instruction's words.
+ */
+export function effectiveAddress(decoder: Decoder, field: number = decoder.opcode, bytes: number = 0): I32 {
+  const register = ADDRESS_REGISTERS + (field & 7);
+  // Bytes take up a word on the stack, which keeps it aligned.
+  const step = bytes === BYTE && register === STACK_POINTER ? WORD : bytes;
+  const pc = decoder.next;
+  switch (modeOf(field)) {
+    case INDIRECT:
+      return decoder.get(register);
+    case POSTINCREMENT: {
+      const address = decoder.get(register);
+      decoder.set(register, address.add(step));
+      return address;
+    }
+    case PREDECREMENT:
+      decoder.set(register, decoder.get(register).add(-step));
+      return decoder.get(register);
+    case DISPLACED:
+      return decoder.get(register).add(decoder.fetchSigned(WORD));
+    case INDEXED:
+      return indexed(decoder, decoder.get(register));
+    case ABSOLUTE_WORD:
+      return i32(decoder.fetchSigned(WORD));
+    case ABSOLUTE_LONG:
+      return i32(decoder.fetchSigned(LONG));
+    case PC_DISPLACED:
+      return i32(pc + decoder.fetchSigned(WORD));
+    case PC_INDEXED:
+      return indexed(decoder, i32(pc));
+    default:
+      return reserved(decoder);
+  }
+}
+
+/** Bits of an index extension word. */
+const LONG_INDEX = 0x800;
+const FULL_FORMAT = 0x100;
+const SUPPRESS_BASE = 0x80;
+const SUPPRESS_INDEX = 0x40;
+const POSTINDEXED = 0x4;
+
+function indexed(decoder: Decoder, baseRegister: I32): I32 {
+  const extension = decoder.fetchWord();
+  if (!(extension & FULL_FORMAT)) return baseRegister.add(scaledIndex(decoder, extension)).add((extension << 24) >> 24);
+
+  const baseSize = (extension >> 4) & 3;
+  const outerSize = extension & 3;
+  const postindexed = extension & POSTINDEXED;
+  if (baseSize === 0 || (postindexed && (outerSize === 0 || extension & SUPPRESS_INDEX))) return reserved(decoder);
+
+  const base = extension & SUPPRESS_BASE ? i32(0) : baseRegister;
+  const index = extension & SUPPRESS_INDEX ? i32(0) : scaledIndex(decoder, extension);
+  const inner = (postindexed ? base : base.add(index)).add(fetchDisplacement(decoder, baseSize));
+  if (outerSize === 0) return inner;
+  const outer = fetchDisplacement(decoder, outerSize);
+  const pointer = decoder.load(inner, LONG);
+  return (postindexed ? pointer.add(index) : pointer).add(outer);
+}
+
+function scaledIndex(decoder: Decoder, extension: number): I32 {
+  const index = decoder.get(extension >> 12);
+  return (extension & LONG_INDEX ? index : index.extend16()).shl((extension >> 9) & 3);
+}
+
+function fetchDisplacement(decoder: Decoder, sizeField: number): number {
+  return sizeField === 1 ? 0 : decoder.fetchSigned(sizeField === 2 ? WORD : LONG);
+}
+
+/** Whatever the instruction goes on to do with the address is never reached. */
+function reserved(decoder: Decoder): I32 {
+  decoder.illegal();
+  return i32(0);
+}

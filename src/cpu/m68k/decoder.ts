@@ -1,0 +1,101 @@
+import type { Builder } from "../translator/builder.js";
+import { type I32, type Int, i32, known } from "../translator/values.js";
+import type { TrapKind } from "../trap.js";
+import { Flags } from "./flags.js";
+import { BYTE, LONG, type Size, WORD } from "./sizes.js";
+import { REGISTERS, TRAPPING_INSTRUCTION, VECTOR } from "./state.js";
+
+/** Register numbers: 0 to 7 are D0 to D7, and An is `ADDRESS_REGISTERS + n`. */
+export const ADDRESS_REGISTERS = 8;
+export const STACK_POINTER = 15;
+
+/** Describes the instruction whose first word the decoder has just read. */
+export type Instruction = (decoder: Decoder) => void;
+
+/** A position in a run of instructions, with the machine as that run has left it so far. */
+export class Decoder {
+  /** The address of the instruction, and its first word. */
+  start = 0;
+  opcode = 0;
+  /** The address of the first word not yet fetched. */
+  next = 0;
+  readonly flags: Flags;
+
+  constructor(readonly builder: Builder) {
+    this.flags = new Flags(builder);
+  }
+
+  /** The register number in bits 11 to 9 of the opcode. */
+  get upperRegister(): number {
+    return (this.opcode >> 9) & 7;
+  }
+
+  /** The register number in bits 2 to 0. */
+  get lowerRegister(): number {
+    return this.opcode & 7;
+  }
+
+  /** The size in bits 7 and 6. */
+  get size(): Size {
+    return (1 << ((this.opcode >> 6) & 3)) as Size;
+  }
+
+  /** The next word, unsigned. */
+  fetchWord(): number {
+    const word = this.builder.code.u16(this.next);
+    this.next += 2;
+    return word;
+  }
+
+  /** The next immediate value or displacement, sign-extended. A byte takes up a word. */
+  fetchSigned(size: Size): number {
+    const word = this.fetchWord();
+    if (size === LONG) return (word << 16) | this.fetchWord();
+    return size === WORD ? (word << 16) >> 16 : (word << 24) >> 24;
+  }
+
+  get(register: number): I32 {
+    return this.builder.get(REGISTERS[register]);
+  }
+
+  set(register: number, value: Int): void {
+    this.builder.set(REGISTERS[register], value);
+  }
+
+  load(address: I32, size: Size): I32 {
+    if (size === LONG) return this.builder.load32(address);
+    return size === BYTE ? this.builder.load8(address) : this.builder.load16(address);
+  }
+
+  store(address: I32, size: Size, value: Int): void {
+    if (size === LONG) this.builder.store32(address, value);
+    else if (size === BYTE) this.builder.store8(address, value);
+    else this.builder.store16(address, value);
+  }
+
+  push(value: Int): void {
+    const top = this.get(STACK_POINTER).add(-LONG);
+    this.store(top, LONG, value);
+    this.set(STACK_POINTER, top);
+  }
+
+  pop(size: Size): I32 {
+    const top = this.get(STACK_POINTER);
+    this.set(STACK_POINTER, top.add(size));
+    return this.load(top, size);
+  }
+
+  /** Abandons the instruction as one that does not exist. */
+  illegal(): void {
+    const line = this.opcode >> 12;
+    this.builder.trap("illegal", line === 0xa ? VECTOR.lineA : line === 0xf ? VECTOR.lineF : VECTOR.illegal);
+  }
+
+  /** Completes the instruction, then raises an exception if the condition is not zero. Nothing may follow. */
+  raiseIf(condition: I32, kind: TrapKind, vector: number): void {
+    if (known(condition) === 0) return;
+    this.builder.branchIf(condition.eqz(), this.next);
+    this.builder.storeState(4 * TRAPPING_INSTRUCTION, i32(this.start));
+    this.builder.trapAfter(kind, vector, this.next);
+  }
+}
