@@ -1,0 +1,60 @@
+import { PAGE_SIZE } from "../../cpu/layout.js";
+import type { MappableFile } from "../fs/index.js";
+
+/** A run of pages that are all alike. Changing one means replacing it. */
+export interface Mapping {
+  readonly start: number;
+  readonly end: number;
+  /** READ, WRITE and EXECUTE as the program asked for them; the hardware may allow more. */
+  readonly rights: number;
+  /** Where the contents come from. Shared anonymous memory has a file too. */
+  readonly file: MappableFile | undefined;
+  readonly offset: number;
+  readonly shared: boolean;
+  /** As /proc/self/maps shows it. */
+  readonly name: string;
+  readonly flags: number;
+}
+
+/** The mapping counts against the memory limit: it has a file or has been writable. */
+export const CHARGED = 1;
+/** A shared mapping of a file that is not open for writing. */
+export const NEVER_WRITABLE = 2;
+export const GROWS_DOWN = 4;
+export const DONT_FORK = 8;
+export const WIPE_ON_FORK = 16;
+export const DONT_DUMP = 32;
+
+export function anonymousMapping(start: number, end: number, rights: number, name: string = "", flags: number = 0): Mapping {
+  return { start, end, rights, file: undefined, offset: 0, shared: false, name, flags };
+}
+
+/** The same mapping over another range, which may be smaller or larger. Each address keeps its place in the file. */
+export function withRange(mapping: Mapping, start: number, end: number): Mapping {
+  return { ...mapping, start, end, offset: mapping.file ? filePosition(mapping, start) : 0 };
+}
+
+export function filePosition(mapping: Mapping, address: number): number {
+  return mapping.offset + address - mapping.start;
+}
+
+/** Whether two mappings could be one. */
+export function continues(first: Mapping, second: Mapping): boolean {
+  return (
+    first.end === second.start &&
+    first.rights === second.rights &&
+    first.flags === second.flags &&
+    first.name === second.name &&
+    first.file === second.file &&
+    first.shared === second.shared &&
+    (!first.file || filePosition(first, first.end) === second.offset)
+  );
+}
+
+export function pageFloor(address: number): number {
+  return Math.floor(address / PAGE_SIZE) * PAGE_SIZE;
+}
+
+export function pageCeiling(address: number): number {
+  return Math.ceil(address / PAGE_SIZE) * PAGE_SIZE;
+}

@@ -1,0 +1,116 @@
+import { SeededRandom } from "../random.js";
+
+export interface Range {
+  readonly start: number;
+  readonly end: number;
+}
+
+class Node<T extends Range> {
+  left: Node<T> | undefined;
+  right: Node<T> | undefined;
+  /** Where the ranges of this subtree begin and end, and the widest gap between them. */
+  low: number;
+  high: number;
+  widestGap = 0;
+
+  constructor(
+    readonly range: T,
+    readonly priority: number,
+  ) {
+    this.low = range.start;
+    this.high = range.end;
+  }
+
+  withChildren(left: Node<T> | undefined, right: Node<T> | undefined): Node<T> {
+    const { start, end } = this.range;
+    this.left = left;
+    this.right = right;
+    this.low = left ? left.low : start;
+    this.high = right ? right.high : end;
+    this.widestGap = Math.max(
+      left ? Math.max(left.widestGap, start - left.high) : 0,
+      right ? Math.max(right.widestGap, right.low - end) : 0,
+    );
+    return this;
+  }
+}
+
+type Tree<T extends Range> = Node<T> | undefined;
+
+/** Ranges that do not overlap, in a treap, so that finding a range or a gap takes logarithmic time. */
+export class RangeTree<T extends Range> {
+  count = 0;
+  private root: Tree<T>;
+  private readonly priorities = new SeededRandom(0);
+
+  add(range: T): void {
+    const [below, above] = split(this.root, range.start);
+    this.root = join(join(below, new Node(range, this.priorities.next() >>> 2)), above);
+    this.count++;
+  }
+
+  remove(range: T): void {
+    this.root = without(this.root as Node<T>, range);
+    this.count--;
+  }
+
+  /** The range that holds `address`, or else the next one above it. */
+  atOrAbove(address: number): T | undefined {
+    let found: T | undefined;
+    for (let node = this.root; node; ) {
+      if (node.range.end > address) found = node.range;
+      node = node.range.end > address ? node.left : node.right;
+    }
+    return found;
+  }
+
+  at(address: number): T | undefined {
+    const range = this.atOrAbove(address);
+    return range && range.start <= address ? range : undefined;
+  }
+
+  overlapping(start: number, end: number): T[] {
+    const ranges: T[] = [];
+    for (let next = this.atOrAbove(start); next && next.start < end; next = this.atOrAbove(next.end)) ranges.push(next);
+    return ranges;
+  }
+
+  /** The highest address at which `length` free bytes lie between `floor` and `ceiling`. */
+  highestGap(length: number, floor: number, ceiling: number): number | undefined {
+    return highestGap(this.root, length, floor, ceiling);
+  }
+}
+
+function split<T extends Range>(tree: Tree<T>, address: number): [below: Tree<T>, above: Tree<T>] {
+  if (!tree) return [undefined, undefined];
+  if (tree.range.start < address) {
+    const [below, above] = split(tree.right, address);
+    return [tree.withChildren(tree.left, below), above];
+  }
+  const [below, above] = split(tree.left, address);
+  return [below, tree.withChildren(above, tree.right)];
+}
+
+function join<T extends Range>(below: Tree<T>, above: Tree<T>): Tree<T> {
+  if (!below || !above) return below ?? above;
+  return below.priority > above.priority
+    ? below.withChildren(below.left, join(below.right, above))
+    : above.withChildren(join(below, above.left), above.right);
+}
+
+function without<T extends Range>(tree: Node<T>, range: T): Tree<T> {
+  if (tree.range === range) return join(tree.left, tree.right);
+  return range.start < tree.range.start
+    ? tree.withChildren(without(tree.left as Node<T>, range), tree.right)
+    : tree.withChildren(tree.left, without(tree.right as Node<T>, range));
+}
+
+function highestGap<T extends Range>(tree: Tree<T>, length: number, floor: number, ceiling: number): number | undefined {
+  if (ceiling - floor < length) return undefined;
+  if (!tree) return ceiling - length;
+  if (Math.max(tree.widestGap, tree.low - floor, ceiling - tree.high) < length) return undefined;
+  return (
+    highestGap(tree.right, length, Math.max(floor, tree.range.end), ceiling) ??
+    highestGap(tree.left, length, floor, Math.min(ceiling, tree.range.start))
+  );
+}

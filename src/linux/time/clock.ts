@@ -1,0 +1,55 @@
+import { Timeline } from "./timeline.js";
+
+/** Some programs take a monotonic time of zero to mean "never". */
+const UPTIME_AT_START = 1000;
+const INSTRUCTIONS_PER_MILLISECOND = 1e6;
+
+/**
+ * The guests' time. A simulated clock follows the instructions run and the sleeps taken instead of the host's clock, so
+ * that timers fall at the same instruction in every run.
+ */
+export class Clock extends Timeline {
+  /** Real time less monotonic time. */
+  readonly bootTime: number = Date.now() - UPTIME_AT_START;
+  private readonly hostOffset = UPTIME_AT_START - performance.now();
+  private simulatedTime = UPTIME_AT_START;
+
+  constructor(readonly simulated: boolean) {
+    super();
+  }
+
+  now(): number {
+    return this.simulated ? this.simulatedTime : this.hostOffset + performance.now();
+  }
+
+  monotonic(): number {
+    return this.now();
+  }
+
+  realtime(): number {
+    return this.bootTime + this.now();
+  }
+
+  countInstructions(count: number): void {
+    this.simulatedTime += count / INSTRUCTIONS_PER_MILLISECOND;
+  }
+
+  /** Notes that no thread ran for a while. Simulated time stops at the next alarm, however late the host woke. */
+  countIdle(milliseconds: number): void {
+    this.simulatedTime = Math.max(this.simulatedTime, Math.min(this.simulatedTime + milliseconds, this.nextDue));
+  }
+}
+
+/** The processor time that a thread or a process has used. */
+export class CpuClock extends Timeline {
+  private used = 0;
+
+  now(): number {
+    return this.used;
+  }
+
+  charge(milliseconds: number): void {
+    this.used += milliseconds;
+    this.ringUntil(this.used);
+  }
+}
