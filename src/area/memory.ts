@@ -1,0 +1,42 @@
+/** A register's value. 32-bit ABIs use its low half, signed or not; only values past 2^53 need a bigint. */
+export type Word = number | bigint;
+
+/** A guest's address space. Both methods return false where the guest would fault, and must not keep the array. */
+export interface Memory {
+  read(address: number, into: Uint8Array): boolean;
+  write(address: number, from: Uint8Array): boolean;
+}
+
+/** An address space in which `bytes`, placed at `start`, is all that is mapped. */
+export function flatMemory(bytes: Uint8Array, start = 0): Memory {
+  // Loops, because subarray() allocates and set() costs more than copying 16 bytes.
+  return {
+    read(address: number, into: Uint8Array): boolean {
+      const offset = address - start;
+      if (offset < 0 || offset + into.length > bytes.length) return false;
+      for (let i = 0; i < into.length; i++) into[i] = bytes[offset + i];
+      return true;
+    },
+    write(address: number, from: Uint8Array): boolean {
+      const offset = address - start;
+      if (offset < 0 || offset + from.length > bytes.length) return false;
+      for (let i = 0; i < from.length; i++) bytes[offset + i] = from[i];
+      return true;
+    },
+  };
+}
+
+export function int32(word: Word): number {
+  return typeof word === "number" ? word | 0 : Number(BigInt.asIntN(32, word));
+}
+
+/** The unsigned value. Past 2^53 it is rounded, but such an address or size is out of range either way. */
+export function unsigned(word: Word, bits: 32 | 64): number {
+  if (bits === 32) return int32(word) >>> 0;
+  return typeof word === "number" && word >= 0 ? word : Number(BigInt.asUintN(64, BigInt(word)));
+}
+
+export function writeInteger(memory: Memory, address: number, value: bigint, size: 4 | 8, little: boolean): boolean {
+  const bytes = Uint8Array.from({ length: size }, (_, i) => Number((value >> BigInt(8 * i)) & 0xffn));
+  return memory.write(address, little ? bytes : bytes.reverse());
+}

@@ -1,0 +1,103 @@
+import type { Abi } from "../abi.js";
+import { type CloneOptions, checkAbi, checkMemory } from "../config.js";
+import { type Memory, unsigned } from "../memory.js";
+import { ARCH_SET_FS, archPrctl } from "./arch-prctl.js";
+import { dataSelector } from "./gdt.js";
+import { type Fault, isNull, Register } from "./segment.js";
+import { fetchUserDesc, reportSlot, setOtherTasksSlot } from "./slots.js";
+import { DATA_REGISTERS, Task } from "./task.js";
+
+const { ES, CS, SS, DS, FS, GS } = Register;
+
+/** The selectors in an i386 signal frame. */
+export type FrameSelectors = Readonly<Record<"es" | "cs" | "ss" | "ds" | "fs" | "gs", number>>;
+
+export function clone(
+  parent: Task,
+  { id = parent.id + 1, memory, tls, abi = parent.abi }: CloneOptions,
+): Task | number {
+  const { behaviours, observer } = parent.kernel;
+  checkAbi(parent.kernel, abi);
+  const child = new Task(parent.kernel, checkMemory(memory ?? parent.memory), id, parent.abi);
+  child.ldt = child.memory === parent.memory ? parent.ldt : parent.ldt.slice();
+  parent.slots.forEach(({ low, high }, i) => {
+    child.slots[i].low = low;
+    child.slots[i].high = high;
+  });
+  parent.registers.forEach(({ selector, low, high, base }, register) => {
+    child.assign(register as Register, selector, low, high, base);
+  });
+  child.noteSelectors();
+
+  if (tls === undefined || !behaviours.setThreadArea || behaviours.earlyInterface) {
+    child.report({ kind: "clone", parent: parent.id });
+  } else if ((behaviours.cloneFollowsEntryPath ? abi : parent.abi) === "i386") {
+    const desc = fetchUserDesc(parent.memory, unsigned(tls, 32));
+    const index = desc?.entryNumber ?? -1;
+    const result = setOtherTasksSlot(child, "clone", index, desc);
+    if (result < 0) return result;
+    if (observer) reportSlot(child, "clone", index, { parent: parent.id });
+  } else {
+    const result = archPrctl(child, ARCH_SET_FS, unsigned(tls, 64), parent.memory);
+    if (result < 0) return result;
+    child.report({ kind: "clone", parent: parent.id, base: child.registers[FS].base });
+  }
+  // A child cannot run without being switched to, so an embedder that models no switches loses nothing.
+  switchTo(child, child);
+  return child;
+}
+
+export function exec(task: Task, memory: Memory, abi: Abi): void {
+  checkAbi(task.kernel, abi);
+  task.memory = checkMemory(memory);
+  task.abi = abi;
+  task.ldt = [];
+  const cleared = task.kernel.behaviours.execClearsSlots;
+  if (cleared) for (const slot of task.slots) slot.low = slot.high = 0;
+  task.publishSlots();
+  task.resetRegisters();
+  task.report({ kind: "exec", cleared });
+}
+
+export function switchTo(task: Task, previous: Task | null): void {
+  const { bits, behaviours } = task.kernel;
+  task.publishSlots();
+  // The bug: DS and ES were loaded while the GDT still held the outgoing task's slots.
+  const owner = behaviours.dsEsSwitchBug ? previous : task;
+  task.reload(DS, owner);
+  task.reload(ES, owner);
+  for (let register: Register = FS; register <= GS; register++) {
+    const keepBase = bits === 64 && (behaviours.fsgsbase || task.registers[register].selector === 0);
+    task.reload(register as Register, task, keepBase);
+  }
+  task.noteSelectors();
+}
+
+export function returnToUser(task: Task): Fault | undefined {
+  for (let i = 0; i < DATA_REGISTERS.length; i++) {
+    if (task.reloadsOnReturn(DATA_REGISTERS[i])) task.reload(DATA_REGISTERS[i]);
+  }
+  return task.load(CS, task.registers[CS].selector) ?? task.load(SS, task.registers[SS].selector);
+}
+
+export function enterSignalHandler(task: Task, abi: Abi): void {
+  task.resetCodeAndStack(checkAbi(task.kernel, abi));
+  if (abi === "x86_64") return;
+  task.load(DS, dataSelector(task.kernel));
+  task.load(ES, dataSelector(task.kernel));
+}
+
+export function sigreturn(task: Task, frame: FrameSelectors): Fault | undefined {
+  const { bits, behaviours } = task.kernel;
+  const restore = (register: Register, saved: number): void => {
+    const forced = behaviours.sigreturnForcesPrivilege && !(isNull(saved) && behaviours.sigreturnKeepsNullSelectors);
+    const selector = forced ? saved | 3 : saved;
+    if (bits === 64 && selector === task.registers[register].selector) return;
+    if (task.load(register, selector)) task.load(register, 0);
+  };
+  restore(GS, frame.gs & 0xffff);
+  restore(FS, frame.fs & 0xffff);
+  restore(DS, frame.ds & 0xffff);
+  restore(ES, frame.es & 0xffff);
+  return task.load(CS, (frame.cs & 0xffff) | 3) ?? task.load(SS, (frame.ss & 0xffff) | 3);
+}
