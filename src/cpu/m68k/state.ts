@@ -28,8 +28,8 @@ export const SHORTCUT_RESULT = 21;
 export const TRAPPING_INSTRUCTION = 22;
 
 /** The byte offset of the part that `fpu/` lays out. It reaches to STATE_SIZE and starts out zero. */
-export const FPU_STATE = 0x60;
-export const STATE_SIZE = 0x180;
+export const FPU_STATE = 0x100;
+export const STATE_SIZE = 0x1c0;
 
 /** D0 to D7, then A0 to A7, as instructions number them. */
 export const REGISTERS: readonly Register<I32>[] = Array.from({ length: 16 }, (_, n) => register(I32, 4 * (D0 + n)));

@@ -1,0 +1,28 @@
+import type { Builder } from "../translator/builder.js";
+import type { FrontEnd } from "../translator/front-end.js";
+import { Decoder } from "./decoder.js";
+import { instructionFor } from "./lookup.js";
+import { STATE_SIZE, VECTOR } from "./state.js";
+
+/** A 68040 in user mode. It also runs code for the 68020 and 68030. */
+export const m68k: FrontEnd = {
+  littleEndian: false,
+  stateSize: STATE_SIZE,
+  begin(builder: Builder): (pc: number) => number {
+    const decoder = new Decoder(builder);
+    return (pc) => describe(decoder, pc);
+  },
+};
+
+function describe(decoder: Decoder, pc: number): number {
+  if (pc & 1) {
+    decoder.builder.trap("alignment", VECTOR.addressError);
+    return pc + 1;
+  }
+  decoder.start = decoder.next = pc;
+  decoder.opcode = decoder.fetchWord();
+  const instruction = instructionFor(decoder.opcode);
+  if (instruction) instruction(decoder);
+  else decoder.illegal();
+  return decoder.next;
+}
