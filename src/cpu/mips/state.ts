@@ -2,20 +2,22 @@ import { Context } from "../context.js";
 
 /** Byte offsets in a thread's state. General register N is at GENERAL + 4N; the slot of $0 stays zero. */
 export const GENERAL = 0x10;
+export const CYCLE_COUNTER = 0x04;
 export const HI = 0x90;
 export const LO = 0x94;
 export const USER_LOCAL = 0x98;
 /** One more than the address that `ll` last read, or zero once the link is broken. */
 export const LINK = 0x9c;
-/** FCSR without its condition codes, which are the low eight bits of CONDITIONS. */
+/** FCSR is kept in three parts: its eight condition codes, its cause field, and the rest. */
 export const FLOAT_STATUS = 0xa0;
 export const CONDITIONS = 0xa4;
+export const FLOAT_CAUSE = 0xbc;
 /** A double: WebAssembly's own arithmetic stands if its result is smaller than this. Infinity or zero. */
 export const FAST_LIMIT = 0xa8;
 /** Where the careful arithmetic leaves its result. */
 export const FLOAT_RESULT = 0xb0;
-/** How many more operations may be checked for the first inexact result; negative for no limit. */
-export const INEXACT_PATIENCE = 0xb8;
+/** How many operations the careful arithmetic has found exact since the program last wrote FCSR. */
+export const EXACT_COUNT = 0xb8;
 /** 32 registers of 8 bytes. With FR=0 an odd register is the upper half of the even one before it. */
 export const FLOAT = 0xc0;
 export const STATE_SIZE = 0x1c0;
@@ -69,17 +71,13 @@ export const ENABLES_SHIFT = 7;
 export const CAUSE_SHIFT = 12;
 export const ROUNDING_MASK = 3;
 export const FLUSH_TO_ZERO = 1 << 24;
-const STATUS_MASK = FLUSH_TO_ZERO | 0x3ffff;
+const STATUS_MASK = FLUSH_TO_ZERO | 0xfff;
 
 /** FIR: a 64-bit unit with the single, double, word and long formats, and legacy NaNs. */
 export const FLOAT_IMPLEMENTATION = 0x0073_9300;
 
-const INITIAL_PATIENCE = 10_000;
-
 export function createContext(owner: MipsOwner): MipsContext {
-  const context = new Context(STATE_SIZE, owner);
-  context.words[INEXACT_PATIENCE / 4] = INITIAL_PATIENCE;
-  return context;
+  return new Context(STATE_SIZE, owner);
 }
 
 /** Registers read as unsigned numbers. */
@@ -117,12 +115,19 @@ export function setFloatRegister(context: Context, index: number, bits: bigint):
 
 export function getFcsr({ words }: Context): number {
   const conditions = words[CONDITIONS / 4];
-  return (words[FLOAT_STATUS / 4] | ((conditions & 1) << 23) | ((conditions >> 1) << 25)) >>> 0;
+  const cause = words[FLOAT_CAUSE / 4] << CAUSE_SHIFT;
+  return (words[FLOAT_STATUS / 4] | cause | ((conditions & 1) << 23) | ((conditions >> 1) << 25)) >>> 0;
+}
+
+/** The causes in an FCSR value that trap. "Unimplemented" cannot be masked. */
+export function enabledCauses(fcsr: number): number {
+  return (fcsr >>> CAUSE_SHIFT) & (((fcsr >>> ENABLES_SHIFT) & 0x1f) | FLOAT_EXCEPTION.unimplemented);
 }
 
 export function setFcsr(context: Context, value: number): void {
   const status = value & STATUS_MASK;
   context.words[FLOAT_STATUS / 4] = status;
+  context.words[FLOAT_CAUSE / 4] = (value >>> CAUSE_SHIFT) & 0x3f;
   context.words[CONDITIONS / 4] = ((value >>> 23) & 1) | ((value >>> 25) << 1);
   // Rounding to nearest with no trap enabled, a result of ordinary size can raise only inexact, which is sticky.
   const inexact = FLOAT_EXCEPTION.inexact << FLAGS_SHIFT;

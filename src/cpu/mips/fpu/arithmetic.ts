@@ -1,0 +1,152 @@
+import type { HostFunction } from "../../translator/front-end.js";
+import { type F32, F64, f64, type I32, type I64, i32, select, type Value } from "../../translator/values.js";
+import type { Instruction, Operation } from "../instruction.js";
+import { FAST_LIMIT, FLOAT_CAUSE, FLOAT_RESULT } from "../state.js";
+import * as careful from "./careful.js";
+import { DOUBLE, type Format, LONG, type Real, type RealFormat, SINGLE, WORD } from "./formats.js";
+import type { Rounding } from "./ieee.js";
+import { conditions } from "./moves.js";
+
+// WebAssembly rounds to nearest, keeps no flags and has the other kind of NaN. So each instruction computes with it,
+// tests cheaply that none of this mattered, and otherwise asks its twin in careful.ts.
+// The manual's fr, ft, fs and fd are the fields rs, rt, rd and sa.
+
+/** A result, and whether it can stand. */
+type Attempt<V> = [result: V, sound: I32];
+
+function checkWith(twin: HostFunction, i: Instruction, sound: I32, source: Format, destination: Format): void {
+  i.builder.storeState(FLOAT_CAUSE, i32(0));
+  i.builder.callHostIf(sound.eqz(), twin, i.word, source.code, destination.code);
+}
+
+function operation<V extends Value>(
+  source: Format,
+  destination: Format<V>,
+  twin: HostFunction,
+  attempt: (i: Instruction) => Attempt<V>,
+): Operation {
+  return (i) => {
+    const [result, sound] = attempt(i);
+    checkWith(twin, i, sound, source, destination);
+    destination.write(i.builder, i.sa, select(sound, result, i.builder.loadState(destination.type, FLOAT_RESULT)));
+  };
+}
+
+/** Whether a value is finite and FCSR allows fast arithmetic. */
+function inRange(i: Instruction, value: F64): I32 {
+  return value.abs().lt(i.builder.loadState(F64, FAST_LIMIT));
+}
+
+/** Whether a result cannot have underflowed: it is not tiny, or it is zero because `operand` is. */
+function notTiny<V extends Real<V>>(format: RealFormat<V>, result: V, operandIsZero: I32): I32 {
+  return result
+    .abs()
+    .gt(format.constant(2 ** format.precision.minExponent))
+    .or(operandIsZero);
+}
+
+/** The instructions whose operands and result have one format. */
+export function arithmetic<V extends Real<V>>(format: RealFormat<V>): Record<string, Operation> {
+  const fr = (i: Instruction): V => format.read(i.builder, i.rs);
+  const ft = (i: Instruction): V => format.read(i.builder, i.rt);
+  const fs = (i: Instruction): V => format.read(i.builder, i.rd);
+  const isZero = (value: V): I32 => value.eq(format.constant(0));
+
+  // Sums and roots never underflow.
+  const plain = (result: V): Attempt<V> => [result, i32(1)];
+  const quotient = (a: V, b: V): Attempt<V> => {
+    const result = a.div(b);
+    return [result, notTiny(format, result, isZero(a))];
+  };
+  const product = (a: V, b: V): Attempt<V> => {
+    const result = a.mul(b);
+    return [result, notTiny(format, result, isZero(a).or(isZero(b)))];
+  };
+
+  const rounded = (twin: HostFunction, attempt: (i: Instruction) => Attempt<V>): Operation =>
+    operation(format, format, twin, (i) => {
+      const [result, sound] = attempt(i);
+      return [result, inRange(i, format.widen(result)).and(sound)];
+    });
+
+  // Release 2 rounds the product before adding.
+  const multiplyThen = (twin: HostFunction, combine: (product: V, addend: V) => V): Operation =>
+    rounded(twin, (i) => {
+      const [result, sound] = product(fs(i), ft(i));
+      return [combine(result, fr(i)), sound];
+    });
+
+  return {
+    add: rounded(careful.add, (i) => plain(fs(i).add(ft(i)))),
+    sub: rounded(careful.sub, (i) => plain(fs(i).sub(ft(i)))),
+    mul: rounded(careful.mul, (i) => product(fs(i), ft(i))),
+    div: rounded(careful.div, (i) => quotient(fs(i), ft(i))),
+    sqrt: rounded(careful.sqrt, (i) => plain(fs(i).sqrt())),
+    recip: rounded(careful.recip, (i) => quotient(format.constant(1), fs(i))),
+    rsqrt: rounded(careful.rsqrt, (i) => quotient(format.constant(1), fs(i).sqrt())),
+    madd: multiplyThen(careful.madd, (a, b) => a.add(b)),
+    msub: multiplyThen(careful.msub, (a, b) => a.sub(b)),
+    nmadd: multiplyThen(careful.nmadd, (a, b) => a.add(b).neg()),
+    nmsub: multiplyThen(careful.nmsub, (a, b) => a.sub(b).neg()),
+    abs: (i) => format.write(i.builder, i.sa, fs(i).abs()),
+    neg: (i) => format.write(i.builder, i.sa, fs(i).neg()),
+  };
+}
+
+/** Bits 0, 1 and 2 of the instruction say whether unordered, equal and less count as true. */
+export function compare<V extends Real<V>>(format: RealFormat<V>): Operation {
+  return (i) => {
+    const { builder, word } = i;
+    const a = format.read(builder, i.rd);
+    const b = format.read(builder, i.rt);
+    const ordered = a.le(b).or(a.ge(b));
+    checkWith(careful.compareUnordered, i, ordered, format, format);
+    const relation = [i32(0), a.eq(b), a.lt(b), a.le(b)][(word >>> 1) & 3];
+    const holds = word & 1 ? relation.or(ordered.eqz()) : relation;
+    const code = i.sa >>> 2;
+    const others = builder.get(conditions).and(~(1 << code));
+    builder.set(conditions, others.or(holds.shl(code)));
+  };
+}
+
+export function toInteger<V extends Real<V>>(source: RealFormat<V>, bits: 32 | 64, rounding: Rounding): Operation {
+  const attempt = <R>(i: Instruction, convert: (whole: V) => R): Attempt<R> => {
+    const value = source.read(i.builder, i.rd);
+    // The conversion itself truncates.
+    const whole = rounding === "trunc" ? value : value[rounding]();
+    const fits = whole.abs().lt(source.constant(2 ** (bits - 1)));
+    return [convert(whole), fits.and(inRange(i, f64(0)))];
+  };
+  return bits === 32
+    ? operation(source, WORD, careful.toWord, (i) => attempt(i, (whole) => whole.toI32()))
+    : operation(source, LONG, careful.toLong, (i) => attempt(i, (whole) => whole.toI64()));
+}
+
+export const singleFromDouble = operation(DOUBLE, SINGLE, careful.toReal, (i): Attempt<F32> => {
+  const value = DOUBLE.read(i.builder, i.rd);
+  const result = value.toF32();
+  return [result, inRange(i, result.toF64()).and(notTiny(SINGLE, result, value.eq(f64(0))))];
+});
+
+export const doubleFromSingle = operation(SINGLE, DOUBLE, careful.toReal, (i) => {
+  const result = SINGLE.read(i.builder, i.rd).toF64();
+  return [result, result.eq(result)];
+});
+
+export const doubleFromWord: Operation = ({ builder, rd, sa }) => {
+  builder.storeState(FLOAT_CAUSE, i32(0));
+  DOUBLE.write(builder, sa, WORD.read(builder, rd).toF64());
+};
+
+function fromInteger<S extends I32 | I64, V extends Value>(
+  source: Format<S>,
+  destination: Format<V>,
+  convert: (value: S) => V,
+): Operation {
+  const attempt = (i: Instruction): Attempt<V> => [convert(source.read(i.builder, i.rd)), inRange(i, f64(0))];
+  return operation(source, destination, careful.toReal, attempt);
+}
+
+export const singleFromWord = fromInteger(WORD, SINGLE, (value) => value.toF32());
+export const singleFromLong = fromInteger(LONG, SINGLE, (value) => value.toF32());
+export const doubleFromLong = fromInteger(LONG, DOUBLE, (value) => value.toF64());

@@ -1,0 +1,59 @@
+import { hostFunction } from "../translator/front-end.js";
+import { I32, type Int } from "../translator/values.js";
+import { Fault } from "../trap.js";
+import { byField, type Operation } from "./instruction.js";
+import { CYCLE_COUNTER, exceptionCode, type MipsOwner, MODE_NO_USER_LOCAL, USER_LOCAL } from "./state.js";
+
+/** Barriers, prefetches and `synci`: one thread runs at a time, and writes to code are noticed when they happen. */
+export const nothing: Operation = () => {};
+
+export const unusableCoprocessor: Operation = (i) => i.builder.trap("protection");
+
+export const syscall: Operation = ({ builder }) => builder.trapAfter("syscall", 0, builder.pc + 4);
+
+export const breakpoint: Operation = (i) => {
+  i.builder.trap("exception", exceptionCode("break", (i.word >>> 6) & 0xfffff));
+};
+
+type Comparison = "geS" | "geU" | "ltS" | "ltU" | "eq" | "ne";
+
+export function trapIf(comparison: Comparison): Operation {
+  return (i) => i.builder.trapIf(i.s[comparison](i.t), "exception", exceptionCode("trap", (i.word >>> 6) & 0x3ff));
+}
+
+export function trapIfImmediate(comparison: Comparison): Operation {
+  return (i) => i.builder.trapIf(i.s[comparison](i.immediate), "exception", exceptionCode("trap"));
+}
+
+const askOwner = hostFunction<MipsOwner>(({ context }, word) => {
+  const value = context.owner.emulateRdhwr(word >>> 0);
+  if (value === undefined) throw new Fault("illegal");
+  return value;
+});
+
+const readUserLocal: Operation = (i) => {
+  const { builder } = i;
+  const absent = builder.mode & MODE_NO_USER_LOCAL;
+  i.write(i.rt, absent ? builder.callHost(askOwner, i.word) : builder.loadState(I32, USER_LOCAL));
+};
+
+const CYCLES_BETWEEN_READS = 1000;
+
+/** The counter moves only when it is read, so that a run can be repeated exactly. */
+const readCycleCounter: Operation = (i) => {
+  const cycles = i.builder.loadState(I32, CYCLE_COUNTER).add(CYCLES_BETWEEN_READS);
+  i.builder.storeState(CYCLE_COUNTER, cycles);
+  i.write(i.rt, cycles);
+};
+
+const readConstant = (value: Int): Operation => {
+  return (i) => i.write(i.rt, value);
+};
+
+export const rdhwr = byField(11, 5, {
+  0: readConstant(0), // CPU number
+  1: readConstant(32), // step for synci
+  2: readCycleCounter,
+  3: readConstant(2), // cycles a count
+  29: readUserLocal,
+});
