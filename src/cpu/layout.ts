@@ -11,14 +11,13 @@ export const PC = 0;
 export const MAX_STATE_SIZE = 0x700;
 
 export const BUDGET = 0x700;
-export const PENDING_TRAP = 0x704;
 
 /** The interpreter's intermediate values, 16 bytes each. */
 export const TEMPORARIES = 0x1000;
-export const TEMPORARY_COUNT = 0x700;
+export const TEMPORARY_COUNT = 0x7f00;
 
 /** Heads of the hash chains of decoded blocks. */
-export const BLOCK_BUCKETS = 0x10000;
+export const BLOCK_BUCKETS = 0x80000;
 export const BLOCK_BUCKET_COUNT = 0x10000;
 
 /**

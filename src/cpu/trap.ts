@@ -42,6 +42,10 @@ export class Fault implements Trap {
   ) {}
 }
 
+/** Packed traps that the runtime serves itself. LEAVE goes on from the top level; STEP does so in the interpreter. */
+export const LEAVE = 0xfe;
+export const STEP = 0xff;
+
 export function packTrap(kind: TrapKind, code: number): number {
   return (TRAP_KINDS.indexOf(kind) + 1) | (code << 8);
 }

@@ -1,4 +1,4 @@
-import { packTrap, type TrapKind } from "../trap.js";
+import { LEAVE, packTrap, STEP, type TrapKind } from "../trap.js";
 import type { HostFunction, Register } from "./front-end.js";
 import { CONSTANT, RESULT } from "./opcodes.js";
 import { type Ending, type Statement, WIDTHS, type Width, widthOfType } from "./statements.js";
@@ -24,11 +24,14 @@ export interface CodeReader {
 export class Builder {
   /** The address of the instruction being described. */
   pc = 0;
-  readonly statements: Statement[] = [];
-  ending: Ending | undefined;
-  /** Whether the run must end after this instruction. */
-  closed = false;
 
+  private readonly statements: Statement[] = [];
+  private ending: Ending | undefined;
+  /** How many statements came before the ending; any that a front end adds later are unreachable. */
+  private reachable = 0;
+  private closed = false;
+  private leaves = false;
+  private flagsRead = 0;
   private values = new Map<Register, Value>();
   private pending: Register[] = [];
 
@@ -37,9 +40,12 @@ export class Builder {
     /** The `Machine.mode` that this code is for. */
     readonly mode: number,
     private readonly littleEndian: boolean,
+    /** Whether rare cases can be left to the interpreter, which starts the instruction again. */
+    private readonly compiling: boolean,
   ) {}
 
   get<V extends Value>(register: Register<V>): V {
+    this.flagsRead |= register.flagBit;
     let result = this.values.get(register);
     if (result === undefined) {
       result = new register.type(RESULT);
@@ -135,13 +141,13 @@ export class Builder {
 
   /** Calls JavaScript. Accesses that follow can restart the instruction, so the call comes last or is repeatable. */
   callHost(callee: HostFunction, a: Int = 0, b: Int = 0, c: Int = 0): I32 {
-    if (callee.usesRegisters) {
-      this.commit();
-      this.values = new Map();
-    }
-    const result = new I32(RESULT);
-    this.statements.push({ kind: "host", callee, args: [i32(a), i32(b), i32(c)], result, pc: this.pc });
-    return result;
+    return this.host(callee, [i32(a), i32(b), i32(c), i32(1)]);
+  }
+
+  /** As `callHost`, if the condition is not zero, which must be rare. It can restart the instruction, as an access can. */
+  callHostIf(condition: I32, callee: HostFunction, a: Int = 0, b: Int = 0, c: Int = 0): void {
+    if (this.compiling) this.statements.push({ kind: "trapIf", condition, trap: STEP, pc: this.pc });
+    else this.host(callee, [i32(a), i32(b), i32(c), condition]);
   }
 
   /** Abandons the instruction if the condition is not zero. */
@@ -158,7 +164,7 @@ export class Builder {
 
   /** Completes the instruction, then stops with the program counter at `next`. */
   trapAfter(kind: TrapKind, code: number, next: number): void {
-    this.end({ kind: "trap", trap: packTrap(kind, code), pc: next >>> 0 });
+    this.end({ kind: "trap", target: i32(next), trap: packTrap(kind, code) });
   }
 
   /** If the condition is not zero, the instruction is complete and execution goes on at `target`. */
@@ -185,13 +191,32 @@ export class Builder {
     this.end({ kind: "return", target: i32(target) });
   }
 
-  /** Ends the run after this instruction, as one that may change `Machine.mode` must. */
+  /** Leaves translated code after this instruction, as one that may change `Machine.mode` must. */
   endRun(): void {
-    this.closed = true;
+    this.closed = this.leaves = true;
   }
 
-  /** For the translator: makes pending register writes take effect. */
-  commit(): void {
+  /** For the translator: completes an instruction, and tells whether another may follow. */
+  endInstruction(): boolean {
+    this.commit();
+    this.flagsRead = 0;
+    return !this.closed;
+  }
+
+  /** For the translator: completes the run, which goes on at `next` unless it has an ending of its own. */
+  finish(next: number): { statements: Statement[]; ending: Ending } {
+    this.jump(next);
+    const ending = this.ending as Ending;
+    this.statements.length = this.reachable;
+    const leaves = this.leaves && ending.kind !== "trap";
+    return {
+      statements: this.statements,
+      ending: leaves ? { kind: "trap", target: ending.target, trap: LEAVE } : ending,
+    };
+  }
+
+  private commit(): void {
+    if (this.flagsRead) this.statements.push({ kind: "readFlags", flags: this.flagsRead });
     if (this.pending.length === 0) return;
     for (const register of this.pending) {
       this.statements.push({ kind: "set", register, value: this.values.get(register) as Value });
@@ -199,15 +224,22 @@ export class Builder {
     this.pending = [];
   }
 
-  /** For the translator: how many statements came before the ending. Whatever a front end adds later is unreachable. */
-  reachable = 0;
-
   private end(ending: Ending): void {
     if (this.ending) return;
     this.commit();
     this.ending = ending;
     this.reachable = this.statements.length;
     this.closed = true;
+  }
+
+  private host(callee: HostFunction, args: readonly I32[]): I32 {
+    if (callee.usesRegisters) {
+      this.commit();
+      this.values = new Map();
+    }
+    const result = new I32(RESULT);
+    this.statements.push({ kind: "host", callee, args, result, pc: this.pc });
+    return result;
   }
 
   private load<V extends Value>(type: ValueType<V>, width: Width, address: Int): V {

@@ -20,12 +20,19 @@ export interface FrontEnd {
 export interface Register<V extends Value = Value> {
   readonly type: ValueType<V>;
   readonly offset: number;
-  /** A condition flag: a value that the program overwrites unread need not be there when a fault interrupts it. */
-  readonly transient: boolean;
+  /** A bit of its own if the register is transient, else 0. */
+  readonly flagBit: number;
 }
 
+let transientCount = 0;
+
+/**
+ * Condition flags are `transient`: a value that the program overwrites unread is never computed, and so is missing if a
+ * fault comes in between. An instruction that reads one must `get` it, even if the front end remembers its value.
+ */
 export function register<V extends Value>(type: ValueType<V>, offset: number, transient: boolean = false): Register<V> {
-  return { type, offset, transient };
+  if (transient && transientCount === 32) throw new RangeError("too many transient registers");
+  return { type, offset, flagBit: transient ? 1 << transientCount++ : 0 };
 }
 
 /** What a host function sees of the CPU that called it. */
@@ -42,17 +49,22 @@ export interface HostFunction {
   readonly run: (machine: Machine<any>, a: number, b: number, c: number) => number;
   /** False promises that it neither uses a `Register` nor throws, which makes the call cheaper. */
   readonly usesRegisters: boolean;
+  /** Makes a WebAssembly function that compiled code calls in place of `run`, which it gets as `fallback`. */
+  readonly shortcut: Shortcut | undefined;
   readonly id: number;
 }
+
+export type BoundHostFunction = (a: number, b: number, c: number) => number;
+export type Shortcut = (memory: WebAssembly.Memory, fallback: BoundHostFunction) => BoundHostFunction;
 
 export const hostFunctions: HostFunction[] = [];
 
 /** Call once for each function, at module level. */
 export function hostFunction<Owner>(
   run: (machine: Machine<Owner>, a: number, b: number, c: number) => number,
-  { usesRegisters = true }: { usesRegisters?: boolean } = {},
+  { usesRegisters = true, shortcut }: { usesRegisters?: boolean; shortcut?: Shortcut } = {},
 ): HostFunction {
-  const created = { run, usesRegisters, id: hostFunctions.length };
+  const created = { run, usesRegisters, shortcut, id: hostFunctions.length };
   hostFunctions.push(created);
   return created;
 }

@@ -26,11 +26,14 @@ export function widthOfType(type: number): Width {
 export type Statement =
   | { kind: "get"; register: Register; result: Value }
   | { kind: "set"; register: Register; value: Value }
+  /** The instruction that ends here read these transient registers. */
+  | { kind: "readFlags"; flags: number }
   | { kind: "load"; width: Width; address: I32; result: Value; pc: number }
   | { kind: "store"; width: Width; address: I32; value: Value; pc: number }
   | { kind: "probe"; size: number; address: I32; pc: number }
   | { kind: "loadState"; width: Width; address: I32; result: Value }
   | { kind: "storeState"; width: Width; address: I32; value: Value }
+  /** `args` holds three arguments, then the condition for the call, which only the interpreter heeds. */
   | { kind: "host"; callee: HostFunction; args: readonly I32[]; result: Value; pc: number }
   | { kind: "trapIf"; condition: I32; trap: number; pc: number }
   | { kind: "branchIf"; condition: I32; target: number };
@@ -39,11 +42,13 @@ export type Ending =
   | { kind: "jump"; target: I32 }
   | { kind: "call"; target: I32; returnAddress: number }
   | { kind: "return"; target: I32 }
-  | { kind: "trap"; trap: number; pc: number };
+  | { kind: "trap"; target: I32; trap: number };
 
 /** A straight run of instructions with one entry. */
 export interface Block {
   readonly start: number;
+  /** The address of its final instruction. */
+  readonly last: number;
   readonly instructionCount: number;
   readonly statements: Statement[];
   readonly ending: Ending;

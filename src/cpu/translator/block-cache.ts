@@ -1,0 +1,152 @@
+import { GUEST_BASE } from "../layout.js";
+import type { GuestMemory } from "../memory.js";
+import type { CodePages, Translation } from "./code-pages.js";
+import { type Decoder, Fetcher } from "./decode.js";
+import { BlockEncoder } from "./interpreter/encoder.js";
+import { RECORD } from "./interpreter/format.js";
+import { bucketOf } from "./runtime.js";
+import type { Block, Ending } from "./statements.js";
+import { known } from "./values.js";
+
+/** A block that the interpreter has run, and what was learnt about it. */
+export class CachedBlock implements Translation {
+  readonly start: number;
+  readonly last: number;
+  readonly instructionCount: number;
+  readonly ending: Ending["kind"];
+  /** Where its function goes on, as far as is known before running it: branch targets and return addresses. */
+  readonly successors: number[] = [];
+  /** Whether it ever ran often. */
+  warm = false;
+  /** Whether compiled code must be enterable here, although it is no loop header or return address. */
+  wantsEntry = false;
+  /** Whether its last promotion was put off. */
+  waiting = false;
+  /** How often a region was compiled from it. */
+  generation = 0;
+
+  constructor(
+    private readonly cache: BlockCache,
+    block: Block,
+    readonly record: number,
+    readonly ranges: readonly number[],
+    /** The start of the function that it was first reached in. */
+    readonly root: number,
+  ) {
+    const { ending } = block;
+    this.start = block.start;
+    this.last = block.last;
+    this.instructionCount = block.instructionCount;
+    this.ending = ending.kind;
+    for (const statement of block.statements) {
+      if (statement.kind === "branchIf") this.successors.push(statement.target);
+    }
+    const next = ending.kind === "call" ? ending.returnAddress : known(ending.target);
+    if (next !== undefined && ending.kind !== "return") this.successors.push(next >>> 0);
+  }
+
+  discard(): void {
+    this.cache.remove(this);
+  }
+}
+
+/** More targets of one computed jump than this are not remembered. */
+const MAX_TARGETS = 512;
+
+/** The interpreter's blocks, and the profile that regions are formed from. */
+export class BlockCache {
+  /** Addresses that were called. */
+  readonly callees = new Set<number>();
+  private readonly blocks = new Map<number, CachedBlock>();
+  /** By the address of a computed jump or call, where it has gone. */
+  private readonly targets = new Map<number, Set<number>>();
+  private readonly roots = new Map<number, number>();
+  private readonly encoder: BlockEncoder;
+  private readonly words: Int32Array;
+
+  constructor(
+    private readonly memory: GuestMemory,
+    private readonly decoder: Decoder,
+    private readonly pages: CodePages,
+    readonly initialHeat: number,
+  ) {
+    this.encoder = new BlockEncoder(memory.wasm.buffer);
+    this.words = new Int32Array(memory.wasm.buffer, 0, GUEST_BASE / 4);
+  }
+
+  get isFull(): boolean {
+    return this.encoder.isFull;
+  }
+
+  find(address: number): CachedBlock | undefined {
+    return this.blocks.get(address);
+  }
+
+  /** Throws a `Fault` if there is no code at the address. */
+  add(address: number): CachedBlock {
+    const fetcher = new Fetcher(this.memory);
+    const block = this.decoder.decode(fetcher, address);
+    const root = this.callees.has(address) ? address : (this.roots.get(address) ?? address);
+    const cached = new CachedBlock(this, block, this.encoder.encode(block), fetcher.ranges, root);
+    this.blocks.set(address, cached);
+    this.pages.add(cached, fetcher.ranges);
+    for (const successor of cached.successors) this.roots.set(successor, root);
+    const callee = block.ending.kind === "call" ? known(block.ending.target) : undefined;
+    if (callee !== undefined) this.callees.add(callee >>> 0);
+
+    const bucket = bucketOf(address) / 4;
+    this.words[(cached.record + RECORD.next) / 4] = this.words[bucket];
+    this.words[bucket] = cached.record;
+    this.setHeat(cached, this.initialHeat);
+    return cached;
+  }
+
+  /** The record of a single instruction that is not kept, and so is free to overwrite itself. */
+  addUnwatched(address: number): number {
+    return this.encoder.encode(this.decoder.decode(new Fetcher(this.memory), address, undefined, 1));
+  }
+
+  remove(block: CachedBlock): void {
+    if (this.blocks.get(block.start) !== block) return;
+    this.blocks.delete(block.start);
+    this.targets.delete(block.last);
+    this.pages.remove(block, block.ranges);
+    let link = bucketOf(block.start) / 4;
+    while (this.words[link] !== block.record) link = (this.words[link] + RECORD.next) / 4;
+    this.words[link] = this.words[(block.record + RECORD.next) / 4];
+  }
+
+  /** Discards every translation, and reclaims the arena. */
+  clear(): void {
+    this.pages.invalidateAll();
+    this.encoder.reset();
+    this.callees.clear();
+    this.roots.clear();
+  }
+
+  noteTarget(start: number, target: number): void {
+    const block = this.blocks.get(start);
+    if (!block) return;
+    const targets = this.targets.get(block.last) ?? new Set();
+    if (targets.size < MAX_TARGETS) this.targets.set(block.last, targets.add(target));
+    if (block.ending === "call") this.callees.add(target);
+    else this.roots.set(target, block.root);
+  }
+
+  /** Where the computed jump or call at an address has gone. */
+  targetsOf(address: number): number[] {
+    return [...(this.targets.get(address) ?? [])];
+  }
+
+  heatOf(block: CachedBlock): number {
+    return this.words[(block.record + RECORD.heat) / 4];
+  }
+
+  setHeat(block: CachedBlock, runs: number): void {
+    this.words[(block.record + RECORD.heat) / 4] = runs;
+  }
+
+  setCompiled(block: CachedBlock, tableIndex: number): void {
+    this.words[(block.record + RECORD.compiled) / 4] = tableIndex;
+  }
+}

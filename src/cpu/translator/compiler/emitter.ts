@@ -1,0 +1,319 @@
+import { BUDGET, GUEST_BASE, PAGE_SHIFT, PC, READ_LIMITS, WRITE_LIMITS } from "../../layout.js";
+import { LEAVE } from "../../trap.js";
+import type { HostFunction, Register } from "../front-end.js";
+import { I32_TYPE, I64_TYPE } from "../opcodes.js";
+import { widthOfType } from "../statements.js";
+import { known, type Value } from "../values.js";
+import { Code, OP } from "../wasm/code.js";
+import { Expressions, Locals } from "../wasm/expressions.js";
+import { loadLimit } from "../wasm/limit-check.js";
+import { type ModuleDefinition, SIGNATURE } from "../wasm/module.js";
+import { baseOf, type Check } from "./access-checks.js";
+import { planLocals } from "./arrivals.js";
+import type { Edge, Node } from "./graph.js";
+import { Liveness } from "./liveness.js";
+import { LoopNest } from "./loops.js";
+import { type Exit, type Fact, lower, type Step } from "./lowering.js";
+import { Structure } from "./structure.js";
+
+const ENTRY_PC = 0;
+const STACK_USED = 1;
+const DISPATCH = 0;
+
+/** Guest calls are host calls until their frames take about this many bytes; then all of them are unwound. */
+const STACK_LIMIT = 160_000;
+const MAX_CHARGE = 64;
+const MAX_FACTS = 24;
+
+export interface EmittedRegion {
+  /** It imports the runtime's `dispatch` and then `hosts`, and exports `region`. */
+  readonly module: ModuleDefinition;
+  readonly hosts: HostFunction[];
+  /** The guest address that each slot of the module's table stands for. */
+  readonly links: number[];
+}
+
+export function emitRegion(nodes: readonly Node[]): EmittedRegion {
+  return new RegionEmitter(nodes).emit();
+}
+
+/** Emits a region as one function. Registers are written through to the state, so leaving it costs almost nothing. */
+class RegionEmitter {
+  private readonly code = new Code();
+  private readonly locals = new Locals(2);
+  private readonly values = new Expressions(this.code, this.locals);
+  private readonly scratch = this.locals.add(I32_TYPE);
+  private readonly outcome = this.locals.add(I64_TYPE);
+  private readonly registerLocals = new Map<Register, number>();
+  private readonly facts = new Map<Node, Fact[]>();
+  private readonly hosts: HostFunction[] = [];
+  private readonly links = new Map<number, number>();
+  private readonly nest: LoopNest;
+  private readonly liveness: Liveness;
+  private readonly inLocals: Int32Array;
+  private readonly structure: Structure;
+  private readonly size: number;
+
+  constructor(private readonly nodes: readonly Node[]) {
+    this.size = nodes.reduce((sum, node) => sum + node.block.instructionCount, 0);
+    this.nest = new LoopNest(nodes);
+    this.liveness = new Liveness(this.nest.order);
+    this.inLocals = planLocals(this.nest, this.liveness);
+    const route = this.locals.add(I32_TYPE);
+    this.structure = new Structure(this.code, this.nest, route, this.scratch, (node) => this.loadExpected(node, 0));
+  }
+
+  emit(): EmittedRegion {
+    this.structure.sequence(
+      this.nest.items,
+      () => this.prologue(),
+      (node) => this.node(node),
+    );
+    this.code.op(OP.unreachable);
+    const module = {
+      imports: [SIGNATURE.region, ...this.hosts.map(() => SIGNATURE.host)],
+      functions: [{ name: "region", signature: SIGNATURE.region, locals: this.locals.types, body: this.code }],
+      table: this.links.size > 0 ? { size: this.links.size, grows: false } : undefined,
+    };
+    return { module, hosts: this.hosts, links: [...this.links.keys()] };
+  }
+
+  private prologue(): void {
+    const { code, structure } = this;
+    const [root, ...rest] = this.nodes;
+    if (this.nodes.some((node) => node.edges.some(({ kind }) => kind === "call" || kind === "tail"))) {
+      this.charge(this.size);
+      code.get(STACK_USED).i32(STACK_LIMIT).op(OP.gtU).op(OP.or);
+      structure.if(() => code.get(ENTRY_PC).op(OP.extendU).i64Pair(LEAVE, 0).op(OP.i64Or).op(OP.return));
+    }
+    const entries = rest.filter((node) => node.isEntry);
+    if (entries.length > 0) {
+      code.get(ENTRY_PC).i32(root.block.start).op(OP.ne);
+      structure.if(() => {
+        structure.switch(
+          ENTRY_PC,
+          entries,
+          (node) => node.block.start,
+          (node) => structure.enter(node),
+        );
+        code.op(OP.unreachable);
+      });
+    }
+    structure.enter(root);
+  }
+
+  /** Takes from the budget, and leaves on the stack whether it was spent already. */
+  private charge(instructions: number): void {
+    const { code } = this;
+    code
+      .i32(0)
+      .i32(0)
+      .load32(BUDGET)
+      .tee(this.scratch)
+      .i32(Math.min(instructions, MAX_CHARGE))
+      .op(OP.sub)
+      .store32(BUDGET);
+    code
+      .get(this.scratch)
+      .i32(-2 * MAX_CHARGE)
+      .op(OP.ltS);
+  }
+
+  private node(node: Node): void {
+    const { code, structure, values } = this;
+    const loop = this.nest.loopOf(node);
+    if (loop?.header === node) {
+      let size = 0;
+      for (const member of loop.members) size += member.block.instructionCount;
+      this.charge(size);
+      structure.if(() => code.i64Pair(LEAVE, node.block.start).op(OP.return));
+    }
+    const isOpen = node.isEntry || loop?.header === node || loop?.sideEntries.has(node);
+    const { arrivals, steps, cases, otherwise } = lower(
+      node,
+      this.liveness,
+      this.inLocals,
+      isOpen ? [] : (this.facts.get(node) ?? []),
+    );
+    for (const { register, value } of arrivals) value.place = this.localOf(register);
+    for (const step of steps) this.step(step);
+
+    for (const { exit } of cases) this.prepare(exit);
+    this.prepare(otherwise);
+    if (cases.length > 0) {
+      values.push(node.block.ending.target);
+      code.set(this.scratch);
+      structure.switch(
+        this.scratch,
+        cases,
+        ({ address }) => address,
+        ({ exit }) => this.exit(exit),
+      );
+    }
+    this.exit(otherwise);
+    this.locals.releaseAll();
+  }
+
+  private step(step: Step): void {
+    const { code, values } = this;
+    switch (step.kind) {
+      case "get":
+        if (step.result.uses === 0) break;
+        this.loadRegister(step.register);
+        values.define(step.result);
+        break;
+      case "set":
+        this.storeRegister(step.register, step.value);
+        break;
+      case "loadState":
+        values.push(step.address);
+        code.load(step.width);
+        values.define(step.result);
+        break;
+      case "storeState":
+        values.push(step.address);
+        values.push(step.value);
+        code.store(step.width);
+        break;
+      case "check":
+        this.prepare(step.exit);
+        this.failsCheck(step.check);
+        this.structure.if(() => this.exit(step.exit));
+        break;
+      case "access": {
+        const { access } = step;
+        values.push(step.base);
+        if (access.kind === "load") {
+          code.load(access.width, GUEST_BASE + step.offset);
+          values.define(access.result);
+        } else {
+          values.push(access.value);
+          code.store(access.width, GUEST_BASE + step.offset);
+        }
+        break;
+      }
+      case "exitIf":
+        this.prepare(step.exit);
+        values.push(step.condition);
+        this.structure.if(() => this.exit(step.exit));
+        break;
+      case "host":
+        if (step.callee.usesRegisters) code.i32(0).i32(step.pc).store32(PC);
+        for (const argument of step.args.slice(0, 3)) values.push(argument);
+        if (!this.hosts.includes(step.callee)) this.hosts.push(step.callee);
+        code.call(DISPATCH + 1 + this.hosts.indexOf(step.callee));
+        values.define(step.result);
+        break;
+    }
+  }
+
+  private failsCheck(check: Check): void {
+    const { code, values } = this;
+    const base = baseOf(check);
+    const last = check.high - check.low - 1;
+    if (check.root) {
+      values.push(base);
+      if (last > 0) code.i32(last).op(OP.add);
+      values.push(base);
+      loadLimit(code, check.write);
+    } else {
+      code.i32(check.low + last).i32(0);
+      code.load32((check.write ? WRITE_LIMITS : READ_LIMITS) + 4 * (check.low >>> PAGE_SHIFT));
+    }
+    code.op(OP.geU);
+  }
+
+  private prepare(exit: Exit): void {
+    for (const input of exit.inputs) this.values.materialise(input);
+  }
+
+  private exit({ edge, flags, moves, held, facts }: Exit): void {
+    for (const { register, value } of flags) this.storeRegister(register, value);
+    // By way of the stack, since one register's new value may be another's old one.
+    for (const { value } of moves) this.values.push(value);
+    for (let i = moves.length - 1; i >= 0; i--) this.code.set(this.localOf(moves[i].register));
+    this.follow(edge, held, facts);
+  }
+
+  private follow(edge: Edge, held: number, facts: Fact[]): void {
+    const { code } = this;
+    if (edge.kind === "goto") {
+      this.meetFacts(edge.node, facts);
+      if (this.structure.reachesDirectly(edge.node)) this.loadExpected(edge.node, held);
+      this.structure.branch(edge.node);
+      return;
+    }
+    const address = known(edge.target);
+    if (edge.kind === "leave") {
+      if (address !== undefined) code.i64Pair(edge.trap, address);
+      else {
+        this.values.push(edge.target);
+        code.op(OP.extendU);
+        if (edge.trap) code.i64Pair(edge.trap, 0).op(OP.i64Or);
+      }
+      code.op(OP.return);
+      return;
+    }
+    const isTail = edge.kind === "tail";
+    this.values.push(edge.target);
+    code.get(STACK_USED);
+    if (!isTail) code.i32(256 + this.size).op(OP.add);
+    if (address === undefined) code.op(isTail ? OP.returnCall : OP.call).byte(DISPATCH);
+    else {
+      const slot = this.links.get(address >>> 0) ?? this.links.size;
+      this.links.set(address >>> 0, slot);
+      code
+        .i32(slot)
+        .op(isTail ? OP.returnCallIndirect : OP.callIndirect)
+        .byte(SIGNATURE.region)
+        .byte(0);
+    }
+    if (edge.kind === "tail") return;
+    code.tee(this.outcome).i64Pair(0, edge.returnAddress).op(OP.i64Ne);
+    this.structure.if(() => code.get(this.outcome).op(OP.return));
+    this.follow(edge.onReturn, 0, []);
+  }
+
+  /** Keeps of a node's facts what also holds on one more way into it. */
+  private meetFacts(node: Node, arriving: Fact[]): void {
+    const earlier = this.facts.get(node);
+    const common = earlier?.flatMap((one) =>
+      arriving
+        .filter((other) => other.register === one.register && other.low < one.high && one.low < other.high)
+        .map((other) => ({
+          register: one.register,
+          low: Math.max(one.low, other.low),
+          high: Math.min(one.high, other.high),
+          write: one.write && other.write,
+        })),
+    );
+    this.facts.set(node, (common ?? arriving).slice(-MAX_FACTS));
+  }
+
+  private loadExpected(node: Node, held: number): void {
+    for (let missing = this.inLocals[node.id] & ~held; missing; missing &= missing - 1) {
+      const register = this.liveness.registers[31 - Math.clz32(missing & -missing)];
+      this.loadRegister(register);
+      this.code.set(this.localOf(register));
+    }
+  }
+
+  private loadRegister({ type, offset }: Register): void {
+    this.code.i32(0).load(widthOfType(type.code), offset);
+  }
+
+  private storeRegister({ type, offset }: Register, value: Value): void {
+    this.code.i32(0);
+    this.values.push(value);
+    this.code.store(widthOfType(type.code), offset);
+  }
+
+  private localOf(register: Register): number {
+    let local = this.registerLocals.get(register);
+    if (local === undefined) {
+      local = this.locals.add(register.type.code);
+      this.registerLocals.set(register, local);
+    }
+    return local;
+  }
+}

@@ -1,0 +1,249 @@
+import { STEP } from "../../trap.js";
+import type { Register } from "../front-end.js";
+import { CONSTANT, RESULT } from "../opcodes.js";
+import type { Statement } from "../statements.js";
+import { retain, retainOperands } from "../uses.js";
+import { type I32, i32, type Value } from "../values.js";
+import { type Access, AccessChecks, baseOf, type Check, type Checked, split } from "./access-checks.js";
+import type { Edge, Node } from "./graph.js";
+import { flagsBefore, type Liveness } from "./liveness.js";
+
+/** An expression larger than this is not repeated in each exit that needs it. */
+const MAX_EXIT_EXPRESSION = 24;
+
+export interface Assignment {
+  readonly register: Register;
+  readonly value: Value;
+}
+
+/** A range known to be accessible, relative to a register or else absolute. */
+export interface Fact extends Omit<Checked, "root"> {
+  readonly register: Register | undefined;
+}
+
+/** What must happen when an edge is taken. */
+export interface Exit {
+  readonly edge: Edge;
+  /** Flags are computed only on the way to where they are read. */
+  readonly flags: Assignment[];
+  /** Registers that the target expects in locals, and that this node has a value for. */
+  readonly moves: Assignment[];
+  /** Registers whose locals hold the right value once the moves are made. */
+  readonly held: number;
+  readonly facts: Fact[];
+  /** Values that the exit uses and that must be computed before it branches off. */
+  readonly inputs: Value[];
+}
+
+export type Step =
+  | Extract<Statement, { kind: "get" | "set" | "loadState" | "storeState" | "host" }>
+  | { kind: "check"; check: Check; exit: Exit }
+  | { kind: "exitIf"; condition: I32; exit: Exit }
+  | { kind: "access"; access: Exclude<Access, { kind: "probe" }>; check: Check; base: I32; offset: number };
+
+export interface LoweredNode {
+  /** Values that start out in their register's local. */
+  readonly arrivals: Assignment[];
+  readonly steps: Step[];
+  readonly cases: { readonly address: number; readonly exit: Exit }[];
+  readonly otherwise: Exit;
+}
+
+/** Turns a node's statements into steps: checks merged, needless register writes dropped, uses counted. */
+export function lower(node: Node, liveness: Liveness, inLocals: Int32Array, facts: readonly Fact[]): LoweredNode {
+  const { statements, ending } = node.block;
+  const liveFlags = flagsLiveAtEachStatement(node, liveness);
+  const arrivals: Assignment[] = [];
+  const steps: Step[] = [];
+  const exits: Exit[] = [];
+  const checks = new AccessChecks();
+  const values = new Map<Register, Value>();
+  const unsavedFlags = new Map<Register, Value>();
+  let held = inLocals[node.id];
+  let untouchedFacts = facts.filter((fact) => fact.register);
+  for (const fact of facts) if (!fact.register) checks.assume({ ...fact, root: undefined });
+
+  const exitBy = (edge: Edge, live: number): Exit => {
+    const flags: Assignment[] = [];
+    const moves: Assignment[] = [];
+    for (const [register, value] of unsavedFlags) if (register.flagBit & live) flags.push({ register, value });
+    const expected = edge.kind === "goto" ? inLocals[edge.node.id] : 0;
+    let moved = 0;
+    for (const [register, value] of expected ? values : []) {
+      const bit = liveness.bitOf(register) & expected;
+      moved |= bit;
+      if (bit && !arrivals.some((arrival) => arrival.register === register && arrival.value === value)) {
+        moves.push({ register, value });
+      }
+    }
+    const facts = edge.kind === "goto" ? [...untouchedFacts, ...factsFrom(checks.known, values)] : [];
+    const exit = { edge, flags, moves, held: held | moved, facts, inputs: [] };
+    exits.push(exit);
+    return exit;
+  };
+  const abandon = (pc: number, trap: number, live: number): Exit =>
+    exitBy({ kind: "leave", target: i32(pc), trap }, live);
+  const follow = (edge: Edge): Exit => exitBy(edge, liveness.flagsOn(edge));
+
+  let branch = 0;
+  statements.forEach((statement, index) => {
+    switch (statement.kind) {
+      case "get": {
+        const { register, result } = statement;
+        if (held & liveness.bitOf(register)) arrivals.push({ register, value: result });
+        else steps.push(statement);
+        values.set(register, result);
+        for (const fact of untouchedFacts)
+          if (fact.register === register) checks.assume({ ...fact, root: result as I32 });
+        untouchedFacts = untouchedFacts.filter((fact) => fact.register !== register);
+        break;
+      }
+      case "set": {
+        const { register, value } = statement;
+        if (register.flagBit) unsavedFlags.set(register, value);
+        else steps.push(statement);
+        values.set(register, value);
+        untouchedFacts = untouchedFacts.filter((fact) => fact.register !== register);
+        break;
+      }
+      case "load":
+      case "store":
+      case "probe": {
+        const { check, isNew } = checks.cover(statement);
+        if (isNew) steps.push({ kind: "check", check, exit: abandon(statement.pc, STEP, liveFlags[index]) });
+        if (statement.kind !== "probe")
+          steps.push({ kind: "access", access: statement, check, base: statement.address, offset: 0 });
+        break;
+      }
+      case "host":
+        if (statement.callee.usesRegisters) {
+          for (const [register, value] of unsavedFlags) steps.push({ kind: "set", register, value });
+          unsavedFlags.clear();
+          values.clear();
+          checks.forget();
+          untouchedFacts = [];
+          held = 0;
+        }
+        steps.push(statement);
+        break;
+      case "trapIf":
+        steps.push({
+          kind: "exitIf",
+          condition: statement.condition,
+          exit: abandon(statement.pc, statement.trap, liveFlags[index]),
+        });
+        break;
+      case "branchIf":
+        checks.passBranch();
+        steps.push({ kind: "exitIf", condition: statement.condition, exit: follow(node.branches[branch++]) });
+        break;
+      case "loadState":
+      case "storeState":
+        steps.push(statement);
+        break;
+    }
+  });
+  const cases = node.cases.map(({ address, edge }) => ({ address, exit: follow(edge) }));
+  const otherwise = follow(node.otherwise);
+
+  const needed = neededSteps(steps);
+  if (cases.length > 0) retain(ending.target);
+  retainForExits(exits);
+  return { arrivals, steps: needed, cases, otherwise };
+}
+
+function flagsLiveAtEachStatement(node: Node, liveness: Liveness): Int32Array {
+  const { statements } = node.block;
+  const result = new Int32Array(statements.length);
+  let live = node.cases.reduce((flags, { edge }) => flags | liveness.flagsOn(edge), liveness.flagsOn(node.otherwise));
+  let branch = node.branches.length;
+  for (let i = statements.length - 1; i >= 0; i--) {
+    const statement = statements[i];
+    live = flagsBefore(
+      statement,
+      statement.kind === "branchIf" ? live | liveness.flagsOn(node.branches[--branch]) : live,
+    );
+    result[i] = live;
+  }
+  return result;
+}
+
+/** Restates checked ranges in terms of the registers that now point into or near them. */
+function factsFrom(known: readonly Checked[], values: ReadonlyMap<Register, Value>): Fact[] {
+  const facts: Fact[] = [];
+  for (const { root, low, high, write } of known) {
+    if (!root) {
+      facts.push({ register: undefined, low, high, write });
+      continue;
+    }
+    for (const [register, value] of values) {
+      const address = split(value);
+      if (address.root !== root || register.flagBit || Math.abs(address.offset) > 0xffff) continue;
+      facts.push({ register, low: low - address.offset, high: high - address.offset, write });
+    }
+  }
+  return facts;
+}
+
+/** Drops register writes that are overwritten before anything can see them, and retains what the other steps use. */
+function neededSteps(steps: readonly Step[]): Step[] {
+  const needed: Step[] = [];
+  const overwritten = new Set<Register>();
+  for (let i = steps.length - 1; i >= 0; i--) {
+    const step = steps[i];
+    if (step.kind === "set") {
+      if (overwritten.has(step.register)) continue;
+      overwritten.add(step.register);
+    } else if (step.kind === "check" || step.kind === "exitIf" || (step.kind === "host" && step.callee.usesRegisters)) {
+      overwritten.clear();
+    }
+    if (step.kind === "check") {
+      // Once for the end of the range and once for its page.
+      retain(baseOf(step.check));
+      retain(baseOf(step.check));
+    } else if (step.kind === "exitIf") retain(step.condition);
+    else if (step.kind === "access") retainAccess(step);
+    else retainOperands(step);
+    needed.push(step);
+  }
+  return needed.reverse();
+}
+
+/** A checked range does not wrap, so within it an addition can be a static offset, which is free. */
+function retainAccess(step: Extract<Step, { kind: "access" }>): void {
+  const { check, access } = step;
+  const { root, offset } = split(access.address);
+  const fromRoot = root && check.low <= 0 && offset >= 0;
+  if (root) {
+    step.base = fromRoot ? root : baseOf(check);
+    step.offset = fromRoot ? offset : offset - check.low;
+  }
+  retain(step.base);
+  if (access.kind === "store") retain(access.value);
+}
+
+function outputsOf({ edge, flags, moves }: Exit): Value[] {
+  const outputs = [...flags, ...moves].map(({ value }) => value);
+  if (edge.kind !== "goto") outputs.push(edge.target);
+  return outputs;
+}
+
+/** Exits compute what only they need from values that the main path has anyway, which become their inputs. */
+function retainForExits(exits: readonly Exit[]): void {
+  const isInput = (value: Value): boolean => value.uses > 0 || value.op === RESULT;
+  const operands = (value: Value): Value[] => [value.a, value.b, value.c].filter((operand) => operand !== undefined);
+  const fits = (value: Value, room: number): number =>
+    room < 0 || isInput(value) ? room : operands(value).reduce((rest, operand) => fits(operand, rest), room - 1);
+  const gather = (value: Value, inputs: Value[]): void => {
+    if (value.op === CONSTANT) return;
+    if (isInput(value)) {
+      value.uses++;
+      inputs.push(value);
+    } else for (const operand of operands(value)) gather(operand, inputs);
+  };
+  const outputs = exits.map(outputsOf);
+  for (const value of outputs.flat()) if (fits(value, MAX_EXIT_EXPRESSION) < 0) retain(value);
+  exits.forEach((exit, index) => {
+    for (const value of outputs[index]) gather(value, exit.inputs);
+  });
+}

@@ -1,0 +1,162 @@
+import type { BlockCache, CachedBlock } from "../block-cache.js";
+import type { Decoder, Fetcher } from "../decode.js";
+import { type I32, i32, known } from "../values.js";
+import { type Edge, Node } from "./graph.js";
+import { flagsReadFrom } from "./liveness.js";
+
+const MAX_INLINED_CALLEE = 70;
+const MAX_INLINE_DEPTH = 3;
+const MAX_INLINED_TOTAL = 600;
+/** A computed call with more targets than this always looks its callee up. */
+const MAX_GUESSED_CALLEES = 3;
+
+/** One function's blocks: the region's own, or a callee's at one call site. */
+interface Scope {
+  readonly starts: ReadonlySet<number>;
+  readonly nodes: Map<number, Node>;
+  readonly caller?: { readonly scope: Scope; readonly returnAddress: number };
+  readonly depth: number;
+}
+
+/** The blocks that have run and that `first` leads to without a call, nearest first, up to a number of instructions. */
+export function collectBlocks(
+  cache: BlockCache,
+  first: CachedBlock,
+  limit: number,
+  admit: (address: number) => CachedBlock | undefined,
+): { blocks: Map<number, CachedBlock>; size: number; isWhole: boolean } {
+  const blocks = new Map([[first.start, first]]);
+  let size = first.instructionCount;
+  for (const block of blocks.values()) {
+    const computed = block.ending === "jump" ? cache.targetsOf(block.last) : [];
+    for (const address of [...block.successors, ...computed]) {
+      const next = blocks.has(address) ? undefined : admit(address);
+      if (!next) continue;
+      if (size + next.instructionCount > limit) return { blocks, size, isWhole: false };
+      blocks.set(address, next);
+      size += next.instructionCount;
+    }
+  }
+  return { blocks, size, isWhole: size <= limit };
+}
+
+/** Decodes blocks again for the compiler and links them into a graph, with small callees inlined. */
+export class RegionBuilder {
+  readonly nodes: Node[] = [];
+  /** Addresses that the region leaves for because they had not run yet. */
+  readonly coldExits = new Set<number>();
+  private readonly scopes: Scope[] = [];
+  private inlined = 0;
+
+  constructor(
+    private readonly cache: BlockCache,
+    private readonly decoder: Decoder,
+    private readonly fetcher: Fetcher,
+  ) {}
+
+  /** The first node is the root. */
+  build(root: number, starts: ReadonlySet<number>): Node[] {
+    this.nodeAt({ starts, nodes: new Map(), depth: 0 }, root);
+    for (let i = 0; i < this.nodes.length; i++) this.link(this.nodes[i], this.scopes[i]);
+    return this.nodes;
+  }
+
+  private nodeAt(scope: Scope, address: number): Node {
+    let node = scope.nodes.get(address);
+    if (!node) {
+      node = new Node(this.nodes.length + 1, this.decoder.decode(this.fetcher, address, scope.starts), scope.depth > 0);
+      node.isEntry = !node.isInlined && (this.nodes.length === 0 || this.cache.find(address)?.wantsEntry === true);
+      scope.nodes.set(address, node);
+      this.nodes.push(node);
+      this.scopes.push(scope);
+    }
+    return node;
+  }
+
+  private edgeTo(scope: Scope, address: number): Edge {
+    if (scope.starts.has(address)) return { kind: "goto", node: this.nodeAt(scope, address) };
+    if (this.cache.find(address)) return { kind: "tail", target: i32(address) };
+    this.coldExits.add(address);
+    return { kind: "leave", target: i32(address), trap: 0 };
+  }
+
+  private link(node: Node, scope: Scope): void {
+    const { statements, ending, last } = node.block;
+    for (const statement of statements) {
+      if (statement.kind === "branchIf") node.branches.push(this.edgeTo(scope, statement.target));
+    }
+    const { target } = ending;
+    const fixed = known(target);
+    if (ending.kind === "call") this.linkCall(node, scope, ending.returnAddress);
+    else if (ending.kind === "trap") {
+      node.otherwise = { kind: "leave", target, trap: ending.trap };
+      if (fixed !== undefined && scope.starts.has(fixed >>> 0)) {
+        node.resumesAt = this.nodeAt(scope, fixed >>> 0);
+        node.resumesAt.isEntry = !node.isInlined;
+      }
+    } else if (ending.kind === "return") {
+      node.otherwise = { kind: "leave", target, trap: 0 };
+      const { caller } = scope;
+      if (caller)
+        node.cases.push({ address: caller.returnAddress, edge: this.edgeTo(caller.scope, caller.returnAddress) });
+    } else if (fixed !== undefined) node.otherwise = this.edgeTo(scope, fixed >>> 0);
+    else {
+      const targets = this.cache.targetsOf(last);
+      for (const address of targets) {
+        if (scope.starts.has(address) || targets.length <= MAX_GUESSED_CALLEES) {
+          node.cases.push({ address, edge: this.edgeTo(scope, address) });
+        }
+      }
+      node.otherwise = { kind: "tail", target };
+    }
+  }
+
+  private linkCall(node: Node, scope: Scope, returnAddress: number): void {
+    const { target } = node.block.ending;
+    const fixed = known(target);
+    const isWarm = this.cache.find(node.block.start)?.warm === true;
+    const callTo = (address: number): Edge =>
+      (isWarm ? this.inline(scope, address, returnAddress) : undefined) ??
+      this.call(scope, i32(address), returnAddress, false);
+
+    if (fixed !== undefined) {
+      node.otherwise = callTo(fixed >>> 0);
+      return;
+    }
+    const targets = this.cache.targetsOf(node.block.last);
+    if (targets.length <= MAX_GUESSED_CALLEES) {
+      for (const address of targets) node.cases.push({ address, edge: callTo(address) });
+    }
+    node.otherwise = this.call(scope, target, returnAddress, node.cases.length > 0);
+  }
+
+  private call(scope: Scope, target: I32, returnAddress: number, cold: boolean): Edge {
+    let onReturn = this.edgeTo(scope, returnAddress);
+    if (onReturn.kind === "goto") {
+      // If anything unwinds the host's stack, the callee's return comes in from the top level.
+      if (cold) onReturn = { ...onReturn, cold };
+      else onReturn.node.isEntry = !onReturn.node.isInlined;
+    }
+    return { kind: "call", target, returnAddress, flagsRead: this.flagsReadAt(known(target)), onReturn };
+  }
+
+  private flagsReadAt(address: number | undefined): number {
+    if (address === undefined || !this.cache.find(address >>> 0)) return -1;
+    return flagsReadFrom(this.decoder.decode(this.fetcher, address >>> 0));
+  }
+
+  private inline(scope: Scope, address: number, returnAddress: number): Edge | undefined {
+    const first = this.cache.find(address);
+    if (!first || scope.depth === MAX_INLINE_DEPTH || !scope.starts.has(returnAddress)) return undefined;
+    for (let outer: Scope | undefined = scope; outer; outer = outer.caller?.scope) {
+      if (outer.starts.has(address)) return undefined;
+    }
+    const limit = Math.min(MAX_INLINED_CALLEE, MAX_INLINED_TOTAL - this.inlined);
+    const { blocks, size, isWhole } = collectBlocks(this.cache, first, limit, (next) => this.cache.find(next));
+    if (!isWhole) return undefined;
+    this.inlined += size;
+    const starts = new Set(blocks.keys());
+    const callee = { starts, nodes: new Map(), caller: { scope, returnAddress }, depth: scope.depth + 1 };
+    return { kind: "goto", node: this.nodeAt(callee, address) };
+  }
+}

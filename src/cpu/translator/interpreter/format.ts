@@ -1,0 +1,45 @@
+/**
+ * The interpreter's view of a decoded block: a record followed by operations. Operands are addresses in WebAssembly
+ * memory, of registers, temporaries and constants alike.
+ */
+
+export const RECORD = {
+  pc: 0,
+  /** The next record in the same hash bucket. */
+  next: 4,
+  /** Runs left until the block counts as hot. */
+  heat: 8,
+  /** The index in the runtime's table of compiled code that can be entered at this pc, or 0. */
+  compiled: 12,
+  instructionCount: 16,
+  /** The record whose computed jump last led here, so that only news is reported. */
+  reachedFrom: 20,
+  /** Not zero if the block ends in a computed jump or call. */
+  computed: 24,
+  size: 28,
+} as const;
+
+export const OPERATION = { handler: 0, destination: 4, a: 8, b: 12, c: 16, size: 20 } as const;
+
+const WIDTH_COUNT = 9;
+
+/** Families take one number for each width; pure operations follow the last. */
+export const HANDLER = {
+  /** Ends the block: `a` holds the next pc, `b` is a packed trap or 0. */
+  exit: 0,
+  /** If `a` is not zero, ends the block: `c` is the next pc, `b` a packed trap or 0. */
+  exitIf: 1,
+  /** `a` holds the address, `b` is the size, `c` the pc. */
+  probe: 2,
+  /** Arguments in `a`, `b` and `c`. A second operation has the function's id, the pc and the condition there. */
+  host: 3,
+  shuffle: 4,
+  select: 5,
+  copy: 5 + WIDTH_COUNT,
+  /** `a` holds the base, `b` is the displacement, `c` the pc. A store takes its value from `destination`. */
+  load: 5 + 2 * WIDTH_COUNT,
+  store: 5 + 3 * WIDTH_COUNT,
+  loadState: 5 + 4 * WIDTH_COUNT,
+  storeState: 5 + 5 * WIDTH_COUNT,
+  firstPure: 5 + 6 * WIDTH_COUNT,
+} as const;

@@ -1,0 +1,151 @@
+import { GUEST_BASE, PC } from "../../layout.js";
+import { READ, WRITE } from "../../memory.js";
+import { I32_TYPE, VECTOR_BINARY, VECTOR_PREFIX } from "../opcodes.js";
+import { WIDTHS, type Width } from "../statements.js";
+import { Code, OP } from "../wasm/code.js";
+import { loadLimit } from "../wasm/limit-check.js";
+import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
+import { HANDLER, OPERATION, RECORD } from "./format.js";
+import { PURE_OPERATIONS } from "./pure-operations.js";
+
+const CURSOR = 0;
+const ADDRESS = 2;
+
+/** Generates `interpret(record, unused)`, which runs one block and returns an outcome as compiled code does. */
+export function generateInterpreter(resolveAccess: number, callHost: number): FunctionDefinition {
+  const code = new Code();
+  const field = (offset: number): Code => code.get(CURSOR).load32(offset);
+  const operand = (offset: number, width: Width = WIDTHS.i32): Code => field(offset).load(width);
+  const advance = (by: number): Code => code.get(CURSOR).i32(by).op(OP.add).set(CURSOR);
+  const exitWithTrap = (): void => {
+    code.op(OP.extendU);
+    field(OPERATION.b).op(OP.extendU).i64Pair(0, 32).op(OP.i64Shl).op(OP.i64Or).op(OP.return);
+  };
+  const resolve = (size: () => Code, write: boolean): void => {
+    code.i32(0);
+    field(OPERATION.c).store32(PC).get(ADDRESS);
+    size()
+      .i32(write ? WRITE : READ)
+      .i32(0)
+      .call(resolveAccess)
+      .op(OP.drop);
+  };
+  const checkAccess = (width: Width, write: boolean): void => {
+    operand(OPERATION.a);
+    field(OPERATION.b)
+      .op(OP.add)
+      .tee(ADDRESS)
+      .i32(width.size - 1)
+      .op(OP.add)
+      .get(ADDRESS);
+    loadLimit(code, write).op(OP.geU).if();
+    resolve(() => code.i32(width.size), write);
+    code.end();
+  };
+
+  const count = HANDLER.firstPure + PURE_OPERATIONS.length;
+  let emitted = 0;
+  const begin = (): Code => code.end();
+  const next = (): Code => code.br(count - ++emitted);
+  const eachWidth = (body: (width: Width) => void): void => {
+    for (const width of Object.values(WIDTHS)) {
+      begin();
+      body(width);
+      next();
+    }
+  };
+
+  advance(RECORD.size - OPERATION.size).loop();
+  advance(OPERATION.size);
+  for (let i = 0; i < count; i++) code.block();
+  field(OPERATION.handler).brTable(Array.from({ length: count }, (_, index) => index));
+
+  // The handlers, in the order of their numbers.
+  begin();
+  operand(OPERATION.a);
+  exitWithTrap();
+  next();
+
+  begin();
+  operand(OPERATION.a).if();
+  field(OPERATION.c);
+  exitWithTrap();
+  code.end();
+  next();
+
+  begin();
+  operand(OPERATION.a).set(ADDRESS);
+  resolve(() => field(OPERATION.b), true);
+  next();
+
+  begin();
+  operand(OPERATION.size + OPERATION.c)
+    .if()
+    .i32(0);
+  field(OPERATION.size + OPERATION.b).store32(PC);
+  field(OPERATION.destination);
+  operand(OPERATION.a);
+  operand(OPERATION.b);
+  operand(OPERATION.c);
+  field(OPERATION.size + OPERATION.a)
+    .call(callHost)
+    .store32()
+    .end();
+  advance(OPERATION.size);
+  next();
+
+  // A shuffle is two swizzles, whose index vectors lie side by side.
+  const swizzle = VECTOR_PREFIX | VECTOR_BINARY["i8x16.swizzle"];
+  begin();
+  field(OPERATION.destination);
+  operand(OPERATION.a, WIDTHS.v128);
+  operand(OPERATION.c, WIDTHS.v128).op(swizzle);
+  operand(OPERATION.b, WIDTHS.v128);
+  field(OPERATION.c).load(WIDTHS.v128, 16).op(swizzle);
+  code.op(VECTOR_PREFIX | VECTOR_BINARY.or).store(WIDTHS.v128);
+  next();
+
+  eachWidth((width) => {
+    field(OPERATION.destination);
+    field(OPERATION.a);
+    field(OPERATION.b);
+    operand(OPERATION.c).op(OP.select).load(width).store(width);
+  });
+  eachWidth((width) => {
+    field(OPERATION.destination);
+    operand(OPERATION.a, width).store(width);
+  });
+  eachWidth((width) => {
+    checkAccess(width, false);
+    field(OPERATION.destination)
+      .get(ADDRESS)
+      .load(width, GUEST_BASE)
+      .store(width.size < 4 ? WIDTHS.i32 : width);
+  });
+  eachWidth((width) => {
+    checkAccess(width, true);
+    code.get(ADDRESS);
+    operand(OPERATION.destination, width).store(width, GUEST_BASE);
+  });
+  eachWidth((width) => {
+    field(OPERATION.destination);
+    operand(OPERATION.a)
+      .load(width)
+      .store(width.size < 4 ? WIDTHS.i32 : width);
+  });
+  eachWidth((width) => {
+    operand(OPERATION.a);
+    operand(OPERATION.destination, width).store(width);
+  });
+
+  for (const { opcode, result, a, b } of PURE_OPERATIONS) {
+    begin();
+    field(OPERATION.destination);
+    operand(OPERATION.a, a);
+    if (b) operand(OPERATION.b, b);
+    code.op(opcode).store(result);
+    next();
+  }
+  code.end().op(OP.unreachable);
+  return { name: "interpret", signature: SIGNATURE.region, locals: [I32_TYPE], body: code };
+}

@@ -1,0 +1,100 @@
+import { CONSTANT, EXTRACT_LANE, F32_TYPE, F64_TYPE, I32_TYPE, I64_TYPE, REPLACE_LANE, SHUFFLE } from "../opcodes.js";
+import type { Value } from "../values.js";
+import { type Code, OP } from "./code.js";
+
+const scratch = new DataView(new ArrayBuffer(8));
+
+/** A function's locals. Temporaries are used again, since each local slows down the engine's compilers. */
+export class Locals {
+  readonly types: number[] = [];
+  private readonly free = new Map<number, number[]>();
+  private readonly taken = new Set<number>();
+
+  constructor(private readonly parameterCount: number) {}
+
+  add(type: number): number {
+    return this.parameterCount + this.types.push(type) - 1;
+  }
+
+  takeTemporary(type: number): number {
+    const local = this.free.get(type)?.pop() ?? this.add(type);
+    this.taken.add(local);
+    return local;
+  }
+
+  /** Does nothing to a local that is no temporary. */
+  release(local: number): void {
+    if (!this.taken.delete(local)) return;
+    const type = this.types[local - this.parameterCount];
+    const free = this.free.get(type);
+    if (free) free.push(local);
+    else this.free.set(type, [local]);
+  }
+
+  releaseAll(): void {
+    for (const local of this.taken) this.release(local);
+  }
+}
+
+/**
+ * Emits values. One with uses to come is kept in a local. One that was never retained is computed afresh each time,
+ * which suits code that runs only on the way out.
+ */
+export class Expressions {
+  constructor(
+    private readonly code: Code,
+    private readonly locals: Locals,
+  ) {}
+
+  /** Puts the value on the stack, spending one use. */
+  push(value: Value): void {
+    if (value.op === CONSTANT) this.constant(value);
+    else if (value.place >= 0) {
+      this.code.get(value.place);
+      if (--value.uses === 0) this.locals.release(value.place);
+    } else {
+      this.compute(value);
+      if (value.uses > 0 && --value.uses > 0) this.code.tee(this.allot(value));
+    }
+  }
+
+  /** Computes a retained value now, if that has not happened, so that code in a branch can use it. */
+  materialise(value: Value): void {
+    if (value.place >= 0) return;
+    this.compute(value);
+    this.define(value);
+  }
+
+  /** Takes the value from the stack. */
+  define(value: Value): void {
+    if (value.uses > 0) this.code.set(this.allot(value));
+    else this.code.op(OP.drop);
+  }
+
+  private allot(value: Value): number {
+    value.place = this.locals.takeTemporary(value.type);
+    return value.place;
+  }
+
+  private compute(value: Value): void {
+    const { op, a, b, c } = value;
+    this.push(a as Value);
+    if (b) this.push(b);
+    if (c) this.push(c);
+    this.code.op(op);
+    if (op === SHUFFLE) this.code.append(value.immediate as Uint8Array);
+    else if (op >= EXTRACT_LANE.i16 && op <= REPLACE_LANE.f64) this.code.byte(value.immediate as number);
+  }
+
+  private constant({ type, immediate }: Value): void {
+    if (type === I32_TYPE) this.code.i32(immediate as number);
+    else if (type === I64_TYPE) this.code.i64(immediate as bigint);
+    else if (type === F32_TYPE) {
+      scratch.setFloat32(0, immediate as number, true);
+      this.code.op(OP.f32Const).append(new Uint8Array(scratch.buffer, 0, 4));
+    } else if (type === F64_TYPE) {
+      scratch.setFloat64(0, immediate as number, true);
+      this.code.op(OP.f64Const).append(new Uint8Array(scratch.buffer));
+    } else this.code.op(OP.v128Const).append(immediate as Uint8Array);
+  }
+}

@@ -1,0 +1,113 @@
+import { I32_TYPE, I64_TYPE } from "../opcodes.js";
+import { Code } from "./code.js";
+
+/**
+ * The only function types. Engines compile a wrapper for each type that a module imports from JavaScript, which is slow,
+ * so JavaScript provides only services, and regions import none.
+ */
+export const SIGNATURE = {
+  /** (pc, stack depth) to an outcome: the next pc, with a packed trap or 0 in the upper half. */
+  region: 0,
+  /** Four i32 to one. */
+  service: 1,
+  /** Three i32 to one. */
+  host: 2,
+} as const;
+
+// biome-ignore format: one type a line
+const TYPES = [3,
+  0x60, 2, I32_TYPE, I32_TYPE, 1, I64_TYPE,
+  0x60, 4, I32_TYPE, I32_TYPE, I32_TYPE, I32_TYPE, 1, I32_TYPE,
+  0x60, 3, I32_TYPE, I32_TYPE, I32_TYPE, 1, I32_TYPE,
+];
+const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const SECTION = { type: 1, import: 2, function: 3, table: 4, export: 7, code: 10 } as const;
+const KIND = { function: 0, table: 1, memory: 2 } as const;
+const FUNCREF = 0x70;
+
+export type Outcome = bigint;
+export type RegionFunction = (pc: number, depth: number) => Outcome;
+export type Service = (a: number, b: number, c: number, d: number) => number;
+
+export interface FunctionDefinition {
+  /** It is exported under this name. */
+  readonly name: string;
+  readonly signature: number;
+  /** The types of the locals that follow the parameters. */
+  readonly locals: readonly number[];
+  readonly body: Code;
+}
+
+export interface ModuleDefinition {
+  /** The signatures of the imported functions, which take the first function indices. */
+  readonly imports: readonly number[];
+  readonly functions: readonly FunctionDefinition[];
+  /** The module's own table of functions, exported as "table". */
+  readonly table?: { readonly size: number; readonly grows: boolean };
+}
+
+export function assemble({ imports, functions, table }: ModuleDefinition): WebAssembly.Module {
+  const out = new Code().append(HEADER);
+  const part = new Code();
+  const endSection = (id: number): void => {
+    out.byte(id).unsigned(part.length).append(part.bytes);
+    part.length = 0;
+  };
+  const name = (text: string): Code => {
+    part.unsigned(text.length);
+    for (let i = 0; i < text.length; i++) part.byte(text.charCodeAt(i));
+    return part;
+  };
+
+  part.append(TYPES);
+  endSection(SECTION.type);
+
+  part.unsigned(imports.length + 1);
+  name("m");
+  name("memory").byte(KIND.memory).byte(0).unsigned(0x10000);
+  imports.forEach((signature, index) => {
+    name("f");
+    name(String(index)).byte(KIND.function).byte(signature);
+  });
+  endSection(SECTION.import);
+
+  part.unsigned(functions.length);
+  for (const { signature } of functions) part.byte(signature);
+  endSection(SECTION.function);
+
+  if (table) {
+    part.byte(1).byte(FUNCREF);
+    if (table.grows) part.byte(0).unsigned(table.size);
+    else part.byte(1).unsigned(table.size).unsigned(table.size);
+    endSection(SECTION.table);
+  }
+
+  part.unsigned(functions.length + (table ? 1 : 0));
+  functions.forEach((definition, index) => {
+    name(definition.name)
+      .byte(KIND.function)
+      .unsigned(imports.length + index);
+  });
+  if (table) name("table").byte(KIND.table).byte(0);
+  endSection(SECTION.export);
+
+  part.unsigned(functions.length);
+  for (const { locals, body } of functions) {
+    const declarations = new Code().unsigned(locals.length);
+    for (const type of locals) declarations.byte(1).byte(type);
+    part.unsigned(declarations.length + body.length + 1);
+    part.append(declarations.bytes).append(body.bytes).end();
+  }
+  endSection(SECTION.code);
+
+  return new WebAssembly.Module(out.bytes);
+}
+
+export function instantiate<Exports>(
+  module: WebAssembly.Module,
+  memory: WebAssembly.Memory,
+  functions: readonly (Service | RegionFunction)[],
+): Exports {
+  const imports = { m: { memory }, f: functions as unknown as WebAssembly.ModuleImports };
+  return new WebAssembly.Instance(module, imports).exports as Exports;
+}
