@@ -100,7 +100,10 @@ function runReference(target: Target, cases: Case[], count: number) {
       Buffer.concat([...samples.map(({ input }) => input), layout.encode(cases.length)]),
     );
     const stdin = openSync(join(folder, "in"), "r");
-    const { status, bytes, stderr } = qemu(arch, [...(target.qemuFlags ?? []), program], { stdio: [stdin] });
+    const { status, bytes, stderr } = qemu(arch, [...(target.qemuFlags ?? []), program], {
+      stdio: [stdin],
+      cwd: folder,
+    });
     closeSync(stdin);
 
     const stuck = samples[Math.floor(bytes.length / layout.size)];
