@@ -1,23 +1,21 @@
+import type { Shortcut } from "./front-end.js";
 import { CONSTANT, F64_TYPE, I32_TYPE, I64_TYPE, RESULT } from "./opcodes.js";
 import { widthOfType } from "./statements.js";
 import { I32, type Int, i32, type Value, type ValueType } from "./values.js";
 import { Code, OP } from "./wasm/code.js";
-import { assemble, instantiate, type Service, SIGNATURE } from "./wasm/module.js";
-
-/**
- * A host function's common cases in WebAssembly, which compiled code calls in its place. It passes whatever it cannot
- * do to `fallback`, with the same four arguments. The interpreter never uses one, so the tiers check each other.
- */
-export type Shortcut = (memory: WebAssembly.Memory, fallback: Service) => Service;
+import { assemble, instantiate, SIGNATURE } from "./wasm/module.js";
 
 const PARAMETERS = 4;
 
-/** `describe` runs when the shortcut is first needed, and gives the host function's result. */
+/**
+ * A host function's common cases in WebAssembly; the rest go to its fallback with the arguments unchanged. `describe`
+ * runs when the shortcut is first needed, and gives the result. The interpreter uses none, so the tiers check each other.
+ */
 export function shortcut(describe: (routine: Routine, a: I32, b: I32, c: I32) => Int): Shortcut {
   let module: WebAssembly.Module | undefined;
   return (memory, fallback) => {
     module ??= new Routine().compile(describe);
-    return instantiate<{ shortcut: Service }>(module, memory, [fallback]).shortcut;
+    return instantiate<{ shortcut: ReturnType<Shortcut> }>(module, memory, [fallback]).shortcut;
   };
 }
 

@@ -1,0 +1,114 @@
+import type { Routine } from "../../translator/shortcut.js";
+import { type I32, type I64, type Int, i32, i64, select } from "../../translator/values.js";
+import { INEXACT, ROUNDED_UP } from "../environment.js";
+import { BIAS, SPECIAL_EXPONENT } from "../formats.js";
+import { INTEGER_BIT } from "../real.js";
+import { fromMagnitude, type Parts } from "./parts.js";
+
+/** `rest` continues the significand. Only its first bit counts, and whether any other is set. */
+export type Unrounded = Parts & { readonly rest: I64 };
+
+/** `flags` holds INEXACT and ROUNDED_UP. */
+export type Rounded = Parts & { readonly flags: I32 };
+
+/** A `Range` that may be known only at run time. Its least magnitude is taken to be one minus its greatest. */
+export interface QuickRange {
+  readonly precision: Int;
+  readonly maximum: Int;
+}
+
+export function exactly(x: Parts): Unrounded {
+  return { ...x, rest: i64(0n) };
+}
+
+/** Whether to round up: 16 bits for each mode, indexed by sign, last kept bit, first dropped bit, any other. */
+const ROUNDS_UP = 0x0000_00ee_ee00_c8c8n;
+
+function decide(mode: Int, sign: I32, kept: I64, rest: I64): { up: I32; flags: I32 } {
+  const dropped = rest.ltS(0n).shl(1).or(rest.shl(1n).ne(0n));
+  const row = i32(mode).shl(4).or(sign.shl(3));
+  const up = i64(ROUNDS_UP)
+    .shrU(row.or(kept.low().and(1).shl(2)).or(dropped).toI64U())
+    .low()
+    .and(1);
+  return { up, flags: rest.ne(0n).mul(INEXACT).or(up.mul(ROUNDED_UP)) };
+}
+
+/** Shifts by any count, as `Unrounded` needs: what falls off the end of `rest` still leaves a trace in it. */
+export function shiftRight(routine: Routine, significand: I64, count: I32): { kept: I64; rest: I64 } {
+  return routine.branch(
+    count.ltU(64),
+    () => ({ kept: significand.shrU(count.toI64U()), rest: significand.shl(1n).shl(count.not().toI64U()) }),
+    () => {
+      const further = select(count.ltU(66), count.sub(64), 2).toI64U();
+      const rest = significand.shrU(further);
+      return { kept: i64(0n), rest: rest.or(rest.shl(further).ne(significand).toI64U()) };
+    },
+  );
+}
+
+export function round(routine: Routine, x: Unrounded, range: QuickRange, mode: Int): Rounded {
+  const { sign } = x;
+  const { flags, ...rounded } = routine.branch(
+    i32(range.precision).eq(64),
+    () => {
+      const { up, flags } = decide(mode, sign, x.significand, x.rest);
+      return { flags, significand: x.significand.add(up.toI64U()) };
+    },
+    () => {
+      const precision = i32(range.precision).toI64U();
+      const spare = i64(64n).sub(precision);
+      const kept = x.significand.shrU(spare);
+      const { up, flags } = decide(mode, sign, kept, x.significand.shl(precision).or(x.rest.ne(0n).toI64U()));
+      return { flags, significand: kept.add(up.toI64U()).shl(spare) };
+    },
+  );
+  const { exponent, significand } = routine.branch(
+    rounded.significand.eqz(),
+    () => {
+      const carried = x.significand.ne(0n);
+      return { exponent: select(carried, x.exponent.add(1), 0), significand: x.significand.and(INTEGER_BIT) };
+    },
+    () => ({ exponent: x.exponent, significand: rounded.significand }),
+  );
+  const maximum = i32(range.maximum);
+  const inRange = x.exponent.gtS(i32(BIAS).sub(maximum)).and(exponent.leS(maximum.add(BIAS)));
+  routine.require(inRange.or(significand.eqz()));
+  return { sign, exponent, significand, flags };
+}
+
+/** As `round`, for a number that may also be infinite. */
+export function convert(routine: Routine, x: Parts, range: QuickRange, mode: Int): Rounded {
+  return routine.branch(
+    x.exponent.ne(SPECIAL_EXPONENT),
+    () => round(routine, exactly(x), range, mode),
+    () => ({ ...x, flags: i32(0) }),
+  );
+}
+
+/** The exponent field at which a significand is a whole number. */
+const WHOLE = BIAS + 63;
+
+function roundMagnitude(routine: Routine, x: Parts, mode: Int): { magnitude: I64; flags: I32 } {
+  const { kept, rest } = shiftRight(routine, x.significand, i32(WHOLE).sub(x.exponent));
+  const { up, flags } = decide(mode, x.sign, kept, rest);
+  return { magnitude: kept.add(up.toI64U()), flags };
+}
+
+export function roundToIntegral(routine: Routine, x: Parts, mode: Int): Rounded {
+  return routine.branch(
+    x.exponent.ltU(WHOLE),
+    () => {
+      const { magnitude, flags } = roundMagnitude(routine, x, mode);
+      return { ...fromMagnitude(x.sign, magnitude), flags };
+    },
+    () => ({ ...x, flags: i32(0) }),
+  );
+}
+
+export function toInteger(routine: Routine, x: Parts, bits: number, mode: Int): { value: I64; flags: I32 } {
+  routine.require(x.exponent.leU(WHOLE));
+  const { magnitude, flags } = roundMagnitude(routine, x, mode);
+  routine.require(magnitude.ltU(x.sign.toI64U().add(1n << BigInt(bits - 1))));
+  return { value: select(x.sign, i64(0n).sub(magnitude), magnitude), flags };
+}

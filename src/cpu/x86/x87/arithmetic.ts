@@ -1,0 +1,113 @@
+import * as exact from "../../float80/arithmetic.js";
+import { NEAREST, TOWARD_ZERO } from "../../float80/environment.js";
+import { INTEL_EXTENDED } from "../../float80/formats.js";
+import * as quick from "../../float80/quick/arithmetic.js";
+import { roundToIntegral as quickRoundToIntegral } from "../../float80/quick/rounding.js";
+import { absolute, fromInteger, infinity, magnitude, type Real, timesPowerOfTwo, zero } from "../../float80/real.js";
+import { roundToIntegral } from "../../float80/rounding.js";
+import type { HostFunction } from "../../translator/front-end.js";
+import { C0, C1, C2, C3, CONDITIONS } from "./layout.js";
+import { type Operand, operation } from "./operation.js";
+import { INDEFINITE, type Unit } from "./unit.js";
+
+export interface Operator {
+  readonly exact: exact.Binary;
+  readonly quick: quick.QuickBinary;
+}
+
+export const ADD: Operator = { exact: exact.add, quick: quick.add };
+export const SUBTRACT: Operator = { exact: exact.subtract, quick: quick.subtract };
+export const MULTIPLY: Operator = { exact: exact.multiply, quick: quick.multiply };
+export const DIVIDE: Operator = { exact: exact.divide, quick: quick.divide };
+
+export function reversed(operator: Operator): Operator {
+  return {
+    exact: (x, y, environment) => operator.exact(y, x, environment),
+    quick: (routine, x, y, mode) => operator.quick(routine, y, x, mode),
+  };
+}
+
+/** Combines ST(0) with the operand. The third argument is the register for the result. */
+export function arithmetic(operator: Operator, operand: Operand, pops: number): HostFunction {
+  return operation(
+    (unit, a, b, destination) => {
+      const result = unit.compute(unit.read(0), operand.read(unit, a, b), operator.exact, unit.controlledRange);
+      unit.deliver(destination, result, pops);
+    },
+    (unit, a, b, destination) => {
+      const result = operator.quick(unit.routine, unit.read(0), operand.quickRead(unit, a, b), unit.mode);
+      unit.deliver(destination, unit.round(result), pops);
+    },
+  );
+}
+
+export const fsqrt = operation(
+  (unit) => {
+    const x = unit.read(0);
+    unit.deliver(
+      0,
+      unit.compute(x, x, () => exact.squareRoot(x, unit), unit.controlledRange),
+    );
+  },
+  (unit) => unit.deliver(0, unit.round(quick.squareRoot(unit.routine, unit.read(0)))),
+);
+
+export const frndint = operation(
+  (unit) => {
+    const x = unit.read(0);
+    unit.deliver(
+      0,
+      unit.compute(x, x, () => roundToIntegral(x, unit)),
+    );
+  },
+  (unit) => unit.deliver(0, quickRoundToIntegral(unit.routine, unit.read(0), unit.mode)),
+);
+
+function scale(x: Real, power: Real, unit: Unit): Real {
+  if (power.kind !== "infinite") return exact.scale(x, power);
+  return exact.multiply(x, power.negative ? zero(false) : infinity(false), unit);
+}
+
+export const fscale = operation((unit) => unit.deliver(0, unit.compute(unit.read(0), unit.read(1), scale)));
+
+/** Ends an instruction that replaces ST(0) and pushes a second result. */
+export function deliverTwo(unit: Unit, replacement: Real, pushed: Real): void {
+  const fits = unit.hasRoom();
+  if (!unit.settle()) return;
+  unit.write(0, fits ? replacement : INDEFINITE);
+  unit.pushBits(INTEL_EXTENDED.encode(fits ? pushed : INDEFINITE));
+}
+
+export const fxtract = operation((unit) => {
+  const x = unit.read(0);
+  const exponent = unit.compute(x, x, () => {
+    if (x.kind === "zero") return unit.pole(true);
+    return x.kind === "finite" ? fromInteger(magnitude(x)) : absolute(x);
+  });
+  deliverTwo(unit, exponent, unit.screen(x) ?? (x.kind === "finite" ? exact.mantissa(x) : x));
+});
+
+/** Operands whose exponents differ by 64 or more are only brought closer, and C2 asks for another round. */
+function partialRemainder(mode: typeof NEAREST | typeof TOWARD_ZERO): HostFunction {
+  return operation((unit) => {
+    let conditions: number | undefined;
+    const result = unit.compute(unit.read(0), unit.read(1), (x, y) => {
+      const gap = x.kind === "finite" && y.kind === "finite" ? magnitude(x) - magnitude(y) : 0;
+      if (gap >= 64) {
+        conditions = C2;
+        return exact.remainder(x, timesPowerOfTwo(y, (gap & ~31) - 32), TOWARD_ZERO, unit).value;
+      }
+      const { value, quotient } = exact.remainder(x, y, mode, unit);
+      if (value.kind !== "nan")
+        conditions = (quotient & 4 ? C0 : 0) | (quotient & 2 ? C3 : 0) | (quotient & 1 ? C1 : 0);
+      return value;
+    });
+    unit.updateStatus(C2, 0);
+    if (!unit.settle()) return;
+    unit.write(0, result);
+    if (conditions !== undefined) unit.updateStatus(CONDITIONS, conditions);
+  });
+}
+
+export const fprem = partialRemainder(TOWARD_ZERO);
+export const fprem1 = partialRemainder(NEAREST);

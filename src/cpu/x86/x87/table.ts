@@ -1,0 +1,140 @@
+/** The opcode maps. A row is an opcode from D8 to DF, and a column is the middle field of the ModRM byte. */
+import { log2Of10, log2OfE, log10Of2 } from "../../float80/exponential.js";
+import * as formats from "../../float80/operands.js";
+import { ln2, pi } from "../../float80/series.js";
+import type { HostFunction } from "../../translator/front-end.js";
+import { I32 } from "../../translator/values.js";
+import * as math from "./arithmetic.js";
+import { type Comparison, comparison, fxam } from "./comparison.js";
+import * as control from "./control.js";
+import {
+  conditional,
+  type Form,
+  type MemorySize,
+  numeric,
+  onStack,
+  reading,
+  settingFlags,
+  waiting,
+  withImage,
+  writing,
+} from "./forms.js";
+import { CONTROL } from "./layout.js";
+import { inMemory, type Operand, STACK } from "./operation.js";
+import * as transcendental from "./transcendental.js";
+import * as transfer from "./transfer.js";
+
+type Row = readonly (Form | undefined)[];
+
+const _ = undefined;
+
+/** A column whose instructions are told apart by the last field of the ModRM byte. */
+function group(...members: Row): Form {
+  return (builder, instruction) => (members[instruction.modrm & 7] ?? illegal)(builder, instruction);
+}
+
+export const illegal: Form = (builder) => builder.trap("illegal");
+
+const OPERATORS = [
+  math.ADD,
+  math.MULTIPLY,
+  _,
+  _,
+  math.SUBTRACT,
+  math.reversed(math.SUBTRACT),
+  math.DIVIDE,
+  math.reversed(math.DIVIDE),
+];
+
+/** The eight basic operations: the two without an operator compare. */
+function basics(operand: Operand, pops: number = 0): HostFunction[] {
+  return OPERATORS.map((operator, column) =>
+    operator ? math.arithmetic(operator, operand, pops) : comparison(operand, { pops: column - 2 + pops }),
+  );
+}
+
+const WITH_INTEGER = basics(inMemory(formats.FROM_INT32));
+const WITH_REGISTER = basics(STACK);
+const WITH_REGISTER_POPPING = basics(STACK, 1);
+
+const readingEach = (size: MemorySize, operations: HostFunction[]): Row => operations.map((one) => reading(size, one));
+const intoOperand = (operation: HostFunction): Form => onStack(operation, (index) => [index, 0, index]);
+
+function stores(destination: formats.Destination): Row {
+  return [0, 1].map((pops) => writing(destination.size as MemorySize, transfer.store(destination, pops)));
+}
+
+const loadInteger = transfer.load(formats.FROM_INT32);
+
+const fldcw = waiting((builder, instruction) =>
+  control.setControlWord(builder, builder.load16(instruction.address(2, false))),
+);
+const fnstcw: Form = (builder, instruction) =>
+  builder.store16(instruction.address(2, true), builder.loadState(I32, CONTROL));
+const fnstsw: Form = (builder, instruction) =>
+  builder.store16(instruction.address(2, true), control.statusWord(builder));
+
+// biome-ignore format: a table
+export const MEMORY_FORMS: readonly Row[] = [
+  readingEach(4, basics(inMemory(formats.FROM_SINGLE))),
+  [reading(4, transfer.load(formats.FROM_SINGLE)), _, ...stores(formats.TO_SINGLE),
+    waiting(withImage(control.fldenv)), fldcw, withImage(control.fnstenv), fnstcw],
+  readingEach(4, WITH_INTEGER),
+  [reading(4, loadInteger), _, ...stores(formats.TO_INT32),
+    _, reading(10, transfer.loadExtended), _, writing(10, transfer.storeExtended)],
+  readingEach(8, basics(inMemory(formats.FROM_DOUBLE))),
+  [reading(8, transfer.load(formats.FROM_DOUBLE)), _, ...stores(formats.TO_DOUBLE),
+    waiting(withImage(control.frstor)), _, withImage(control.fnsave), fnstsw],
+  readingEach(2, WITH_INTEGER),
+  [reading(2, loadInteger), _, ...stores(formats.TO_INT16),
+    reading(10, transfer.loadDecimal), reading(8, transfer.load(formats.FROM_INT64)),
+    writing(10, transfer.storeDecimal), writing(8, transfer.store(formats.TO_INT64, 1))],
+];
+
+const plain = (...operations: HostFunction[]): Row => operations.map((operation) => onStack(operation));
+const compareWithRegister = (kind: Comparison): Form =>
+  (kind.toFlags ? settingFlags : onStack)(comparison(STACK, kind));
+const comparesToFlags = (pops: number): Row =>
+  [true, false].map((quiet) => compareWithRegister({ pops, quiet, toFlags: true }));
+const moves = (...codes: number[]): Row => codes.map((code) => conditional(transfer.fcmov, code));
+
+const fxch = onStack(transfer.fxch);
+const fstp = onStack(transfer.storeRegister(1));
+const ftst = onStack(comparison(inMemory(formats.FROM_INT32), {}), () => [0]);
+const fld1 = onStack(loadInteger, () => [1]);
+const fldz = onStack(loadInteger, () => [0]);
+const constants = plain(...[log2Of10, log2OfE, pi, log10Of2, ln2].map(transfer.loadConstant));
+
+const fnop = numeric(() => {});
+/** Controls of the 8087 and 80287, which later FPUs accept and ignore. */
+const obsolete: Form = () => {};
+const fninit: Form = (builder) => builder.callHost(control.fninit);
+const fnstswAx: Form = (builder, instruction) => instruction.setAx(control.statusWord(builder));
+const fdecstp = numeric((builder) => control.turnStack(builder, -1));
+const fincstp = numeric((builder) => control.turnStack(builder, 1));
+const ffree = numeric((builder, { modrm }) => control.free(builder, modrm & 7));
+const ffreep = numeric((builder, { modrm }) => {
+  control.free(builder, modrm & 7);
+  control.free(builder, 0);
+  control.turnStack(builder, 1);
+});
+
+const { f2xm1, fyl2x, fptan, fpatan, fyl2xp1, fsincos, fsin, fcos } = transcendental;
+const popping = WITH_REGISTER_POPPING.map(intoOperand);
+
+// biome-ignore format: a table
+export const REGISTER_FORMS: readonly Row[] = [
+  plain(...WITH_REGISTER),
+  [onStack(transfer.loadRegister), fxch, group(fnop), fstp,
+    group(...plain(transfer.fchs, transfer.fabs), _, _, ftst, onStack(fxam)),
+    group(fld1, ...constants, fldz),
+    group(...plain(f2xm1, fyl2x, fptan, fpatan, math.fxtract, math.fprem1), fdecstp, fincstp),
+    group(...plain(math.fprem, fyl2xp1, math.fsqrt, fsincos, math.frndint, math.fscale, fsin, fcos))],
+  [...moves(2, 4, 6, 10), _, group(_, compareWithRegister({ pops: 2, quiet: true }))],
+  [...moves(3, 5, 7, 11), group(obsolete, obsolete, control.clearExceptions, fninit, obsolete), ...comparesToFlags(0)],
+  WITH_REGISTER.map(intoOperand),
+  [ffree, fxch, onStack(transfer.storeRegister(0)), fstp,
+    compareWithRegister({ quiet: true }), compareWithRegister({ pops: 1, quiet: true })],
+  [...popping.slice(0, 3), group(_, popping[3]), ...popping.slice(4)],
+  [ffreep, fxch, fstp, fstp, group(fnstswAx), ...comparesToFlags(1)],
+];
