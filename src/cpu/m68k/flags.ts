@@ -31,13 +31,11 @@ export class Flags {
 
   constructor(private readonly builder: Builder) {}
 
+  /** The registers are read even if their contents are remembered, which tells the translator that they are in use. */
   get codes(): Codes {
-    if (this.latest === undefined) {
-      const result = this.builder.get(RESULT_REGISTER);
-      const bits = this.builder.get(OVERFLOW_CARRY_REGISTER);
-      this.latest = { result, sign: result.xor(bits.shl(1)), overflow: bits, carry: bits.and(CARRY_BIT) };
-    }
-    return this.latest;
+    const result = this.builder.get(RESULT_REGISTER);
+    const bits = this.builder.get(OVERFLOW_CARRY_REGISTER);
+    return this.latest ?? { result, sign: result.xor(bits.shl(1)), overflow: bits, carry: bits.and(CARRY_BIT) };
   }
 
   set codes(codes: Codes) {
@@ -91,14 +89,13 @@ export class Flags {
   holds(condition: number): I32 {
     if ((condition & 1) === 0) return this.holds(condition + 1).eqz();
     if (condition === NEVER) return i32(0);
+    if (condition === EQUAL) return this.isZero();
     const { result, sign, overflow, carry, left, right } = this.codes;
     switch (condition) {
       case LOWER_OR_SAME:
         return left && right ? left.leU(right) : carry.or(result.eqz());
       case CARRY_SET:
         return carry;
-      case EQUAL:
-        return left && right ? left.eq(right) : result.eqz();
       case OVERFLOW_SET:
         return overflow.shrU(31);
       case MINUS:
@@ -108,5 +105,12 @@ export class Flags {
       default:
         return left && right ? left.leS(right) : this.holds(LESS).or(result.eqz());
     }
+  }
+
+  /** The commonest test needs only one register, so the other can stay dead. */
+  private isZero(): I32 {
+    const result = this.builder.get(RESULT_REGISTER);
+    const { left, right } = this.latest ?? {};
+    return left && right ? left.eq(right) : result.eqz();
   }
 }

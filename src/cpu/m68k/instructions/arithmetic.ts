@@ -1,26 +1,38 @@
 import { type I32, select } from "../../translator/values.js";
 import { ADDRESS_REGISTERS, type Decoder } from "../decoder.js";
-import type { Flags } from "../flags.js";
+import type { Codes, Flags } from "../flags.js";
 import { signedSource } from "../operands.js";
 import { LONG, type Size, signed, WORD } from "../sizes.js";
 
 export function add(flags: Flags, size: Size, left: I32, right: I32): I32 {
   const result = signed(left.add(right), size);
-  flags.extend = result.ltU(right);
-  flags.update(result, sumOverflow(left, right, result), flags.extend);
+  const carry = result.ltU(right);
+  flags.update(result, sumOverflow(left, right, result), carry);
+  flags.extend = carry;
   return result;
 }
 
 export function subtract(flags: Flags, size: Size, left: I32, right: I32): I32 {
-  compare(flags, size, left, right);
-  flags.extend = flags.codes.carry;
-  return flags.codes.result;
+  const codes = comparison(size, left, right);
+  flags.codes = codes;
+  flags.extend = codes.carry;
+  return codes.result;
 }
 
 export function compare(flags: Flags, size: Size, left: I32, right: I32): undefined {
+  flags.codes = comparison(size, left, right);
+}
+
+function comparison(size: Size, left: I32, right: I32): Codes {
   const result = signed(left.sub(right), size);
-  const overflow = differenceOverflow(left, right, result);
-  flags.codes = { result, sign: result, overflow, carry: left.ltU(right), left, right };
+  return {
+    result,
+    sign: result,
+    overflow: differenceOverflow(left, right, result),
+    carry: left.ltU(right),
+    left,
+    right,
+  };
 }
 
 export function addExtended(flags: Flags, size: Size, left: I32, right: I32): I32 {
