@@ -46,6 +46,7 @@ const HISTORY = {
   fsgsbase: { k64: ["5.9"] },
   sigreturnForcesPrivilege: { k32: ["6.15"], k64: ALWAYS },
   sigreturnKeepsNullSelectors: { x86: ["6.15"] },
+  iretClearsNullFsGs: {}, // Processors do, but QEMU, in which the kernels were recorded, does not.
 
   // arch_prctl, clone and exec
   archPrctlBorrowsSlots: { k64: ["2.5.65", "4.7"] },

@@ -3,8 +3,9 @@ import { checkAbi } from "../config.js";
 import { Errno } from "../errno.js";
 import { int32, unsigned, type Word } from "../memory.js";
 import { archPrctl } from "./arch-prctl.js";
+import { setEarlyThreadArea } from "./early.js";
 import { modifyLdt } from "./ldt.js";
-import { getThreadArea, setEarlyThreadArea, setThreadArea } from "./slots.js";
+import { getThreadArea, setThreadArea } from "./slots.js";
 import type { Task } from "./task.js";
 
 const I386 = callNumbers("i386");

@@ -77,7 +77,18 @@ export function returnToUser(task: Task): Fault | undefined {
   for (let i = 0; i < DATA_REGISTERS.length; i++) {
     if (task.reloadsOnReturn(DATA_REGISTERS[i])) task.reload(DATA_REGISTERS[i]);
   }
-  return task.load(CS, task.registers[CS].selector) ?? task.load(SS, task.registers[SS].selector);
+  return iret(task, task.registers[CS].selector, task.registers[SS].selector);
+}
+
+/** Besides loading CS and SS, the instruction turns the null selectors 1 to 3 into 0. */
+function iret(task: Task, code: number, stack: number): Fault | undefined {
+  for (let i = 0; i < DATA_REGISTERS.length; i++) {
+    const register = DATA_REGISTERS[i];
+    const { selector, base } = task.registers[register];
+    const cleared = register < FS || task.kernel.behaviours.iretClearsNullFsGs;
+    if (cleared && selector !== 0 && isNull(selector)) task.assign(register, 0, 0, 0, base);
+  }
+  return task.load(CS, code) ?? task.load(SS, stack);
 }
 
 export function enterSignalHandler(task: Task, abi: Abi): void {
@@ -99,5 +110,5 @@ export function sigreturn(task: Task, frame: FrameSelectors): Fault | undefined 
   restore(FS, frame.fs & 0xffff);
   restore(DS, frame.ds & 0xffff);
   restore(ES, frame.es & 0xffff);
-  return task.load(CS, (frame.cs & 0xffff) | 3) ?? task.load(SS, (frame.ss & 0xffff) | 3);
+  return iret(task, (frame.cs & 0xffff) | 3, (frame.ss & 0xffff) | 3);
 }

@@ -6,10 +6,8 @@ import { gdtSelector, Register } from "./segment.js";
 import { DATA_REGISTERS, type Slot, type Task } from "./task.js";
 import {
   clearsSlot,
-  EMPTY_FLAGS,
   Flag,
   isEmpty,
-  MAX_LIMIT,
   objection,
   readFields,
   USER_DESC_SIZE,
@@ -90,28 +88,6 @@ export function setOtherTasksSlot(task: Task, kind: Kind, index: number, desc: U
   return 0;
 }
 
-/** The interface of 2.5.29 to 2.5.31: one slot, no struct, and the selector as the result. */
-export function setEarlyThreadArea(task: Task, base: number, second: number, third: number): number {
-  const [IN_PAGES, WRITABLE, CLEAR] = [1, 2, 4];
-  const takesLimit = task.kernel.behaviours.earlyInterfaceTakesLimit;
-  const limit = takesLimit ? second : MAX_LIMIT;
-  const options = takesLimit ? third : second | IN_PAGES;
-  if (options > (IN_PAGES | WRITABLE | CLEAR) || options < 0) {
-    return task.refuse("set_thread_area", Errno.EINVAL, "a flag is unknown");
-  }
-  const clear = (options & CLEAR) !== 0;
-  if (!clear && limit > MAX_LIMIT) return task.refuse("set_thread_area", Errno.EINVAL, "the limit has over 20 bits");
-
-  const flags =
-    Flag.SEG_32BIT | (options & IN_PAGES ? Flag.LIMIT_IN_PAGES : 0) | (options & WRITABLE ? 0 : Flag.READ_EXEC_ONLY);
-  const [entryNumber] = task.kernel.slots;
-  const desc = clear ? { entryNumber, base: 0, limit: 0, flags: EMPTY_FLAGS } : { entryNumber, base, limit, flags };
-  store(task, task.slots[0], desc);
-  reportSlot(task, "set_thread_area", entryNumber);
-  refreshRegisters(task, entryNumber);
-  return clear ? 0 : gdtSelector(entryNumber);
-}
-
 export function store(task: Task, slot: Slot, desc: UserDesc): void {
   const { behaviours } = task.kernel;
   const clear = clearsSlot(desc, behaviours);
@@ -144,7 +120,7 @@ function firstFreeSlot(task: Task): number {
 }
 
 /** Brings up to date the registers that would be by the time the call has returned. The rest stay stale. */
-function refreshRegisters(task: Task, index: number): void {
+export function refreshRegisters(task: Task, index: number): void {
   const changed = gdtSelector(index);
   for (let i = 0; i < DATA_REGISTERS.length; i++) {
     const register = DATA_REGISTERS[i];
