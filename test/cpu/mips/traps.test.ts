@@ -1,17 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { Cpu } from "../../../src/cpu/cpu.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../../../src/cpu/memory.js";
+import { READ, WRITE } from "../../../src/cpu/memory.js";
 import { MOST_EXACT_OPERATIONS } from "../../../src/cpu/mips/fpu/careful.js";
-import { mipsFrontEnd } from "../../../src/cpu/mips/index.js";
 import * as state from "../../../src/cpu/mips/state.js";
+import { CODE, createMachine, DATA, SYSCALL } from "./machine.js";
 
-const { FLOAT_EXCEPTION, MODE_NO_USER_LOCAL, REGISTER, USER_LOCAL } = state;
-
-const CODE = 0x10000;
-const DATA = 0x20000;
+const { FLOAT_EXCEPTION, USER_LOCAL } = state;
 
 const NOP = 0;
-const SYSCALL = 0x0000000c;
 const RDHWR_V1 = 0x7c03e83b;
 const SKIP_IF_V1_IS_ZERO = 0x10600002; // beqz v1, past the instruction after the slot
 const LL = 0xc0820000; // ll v0, (a0)
@@ -19,23 +14,7 @@ const SC = 0xe0850000; // sc a1, (a0)
 const CTC1 = 0x44c4f800; // ctc1 a0, $31
 
 describe.each(["interpret", "compile"])("%s", (tier) => {
-  function machine(words, registers = {}, emulateRdhwr = undefined) {
-    const memory = new GuestMemory(false);
-    memory.protect(CODE, 0x1000, READ | WRITE | EXECUTE);
-    memory.protect(DATA, 0x1000, READ | WRITE);
-    for (const [index, word] of [...words, SYSCALL].entries()) memory.write32(CODE + 4 * index, word);
-    const cpu = new Cpu(mipsFrontEnd(false), memory, { tier });
-    if (emulateRdhwr) cpu.mode = MODE_NO_USER_LOCAL;
-    const context = state.createContext({ emulateRdhwr });
-    context.pc = CODE;
-    for (const [name, value] of Object.entries(registers)) state.setRegister(context, REGISTER[name], value);
-    return {
-      memory,
-      context,
-      get: (name) => state.getRegister(context, REGISTER[name]),
-      run: (budget = 100_000) => ({ ...cpu.run(context, budget), pc: context.pc - CODE }),
-    };
-  }
+  const machine = createMachine.bind(undefined, tier);
 
   test("rdhwr reads UserLocal", () => {
     const { context, run, get } = machine([RDHWR_V1]);

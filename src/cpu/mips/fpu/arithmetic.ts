@@ -1,5 +1,5 @@
 import type { HostFunction } from "../../translator/front-end.js";
-import { type F32, F64, f64, type I32, type I64, i32, select, type Value } from "../../translator/values.js";
+import { type F32, F64, f64, I32, type I64, i32, select, type Value } from "../../translator/values.js";
 import type { Instruction, Operation } from "../instruction.js";
 import { FAST_LIMIT, FLOAT_CAUSE, FLOAT_RESULT } from "../state.js";
 import * as careful from "./careful.js";
@@ -32,12 +32,17 @@ function operation<V extends Value>(
   };
 }
 
+/** Whether FCSR allows fast arithmetic: the upper half of the limit is not zero. */
+function isFast(i: Instruction): I32 {
+  return i.builder.loadState(I32, FAST_LIMIT + 4).ne(0);
+}
+
 /** Whether a value is finite and FCSR allows fast arithmetic. */
 function inRange(i: Instruction, value: F64): I32 {
   return value.abs().lt(i.builder.loadState(F64, FAST_LIMIT));
 }
 
-/** Whether a result cannot have underflowed: it is not tiny, or it is zero because `operand` is. */
+/** Whether a result cannot have underflowed: it is not tiny, or it is zero because an operand is. */
 function notTiny<V extends Real<V>>(format: RealFormat<V>, result: V, operandIsZero: I32): I32 {
   return result
     .abs()
@@ -52,8 +57,6 @@ export function arithmetic<V extends Real<V>>(format: RealFormat<V>): Record<str
   const fs = (i: Instruction): V => format.read(i.builder, i.rd);
   const isZero = (value: V): I32 => value.eq(format.constant(0));
 
-  // Sums and roots never underflow.
-  const plain = (result: V): Attempt<V> => [result, i32(1)];
   const quotient = (a: V, b: V): Attempt<V> => {
     const result = a.div(b);
     return [result, notTiny(format, result, isZero(a))];
@@ -69,6 +72,15 @@ export function arithmetic<V extends Real<V>>(format: RealFormat<V>): Record<str
       return [result, inRange(i, format.widen(result)).and(sound)];
     });
 
+  // A sum cannot underflow, and has not overflowed if it equals an operand. That keeps infinity fast as a sentinel.
+  const sum = (twin: HostFunction, addend: (i: Instruction) => V): Operation =>
+    operation(format, format, twin, (i) => {
+      const [a, b] = [fs(i), addend(i)];
+      const result = a.add(b);
+      const absorbed = result.eq(a).or(result.eq(b)).and(isFast(i));
+      return [result, inRange(i, format.widen(result)).or(absorbed)];
+    });
+
   // Release 2 rounds the product before adding.
   const multiplyThen = (twin: HostFunction, combine: (product: V, addend: V) => V): Operation =>
     rounded(twin, (i) => {
@@ -77,11 +89,11 @@ export function arithmetic<V extends Real<V>>(format: RealFormat<V>): Record<str
     });
 
   return {
-    add: rounded(careful.add, (i) => plain(fs(i).add(ft(i)))),
-    sub: rounded(careful.sub, (i) => plain(fs(i).sub(ft(i)))),
+    add: sum(careful.add, ft),
+    sub: sum(careful.sub, (i) => ft(i).neg()),
     mul: rounded(careful.mul, (i) => product(fs(i), ft(i))),
     div: rounded(careful.div, (i) => quotient(fs(i), ft(i))),
-    sqrt: rounded(careful.sqrt, (i) => plain(fs(i).sqrt())),
+    sqrt: rounded(careful.sqrt, (i) => [fs(i).sqrt(), i32(1)]),
     recip: rounded(careful.recip, (i) => quotient(format.constant(1), fs(i))),
     rsqrt: rounded(careful.rsqrt, (i) => quotient(format.constant(1), fs(i).sqrt())),
     madd: multiplyThen(careful.madd, (a, b) => a.add(b)),
@@ -115,7 +127,7 @@ export function toInteger<V extends Real<V>>(source: RealFormat<V>, bits: 32 | 6
     // The conversion itself truncates.
     const whole = rounding === "trunc" ? value : value[rounding]();
     const fits = whole.abs().lt(source.constant(2 ** (bits - 1)));
-    return [convert(whole), fits.and(inRange(i, f64(0)))];
+    return [convert(whole), fits.and(isFast(i))];
   };
   return bits === 32
     ? operation(source, WORD, careful.toWord, (i) => attempt(i, (whole) => whole.toI32()))
@@ -143,7 +155,7 @@ function fromInteger<S extends I32 | I64, V extends Value>(
   destination: Format<V>,
   convert: (value: S) => V,
 ): Operation {
-  const attempt = (i: Instruction): Attempt<V> => [convert(source.read(i.builder, i.rd)), inRange(i, f64(0))];
+  const attempt = (i: Instruction): Attempt<V> => [convert(source.read(i.builder, i.rd)), isFast(i)];
   return operation(source, destination, careful.toReal, attempt);
 }
 
