@@ -1,0 +1,27 @@
+// Decodes what people paste, and says what each kernel would do with it. It runs in a browser too.
+
+import { describe, type Explanation } from "./describe.js";
+import { readDump } from "./dump.js";
+import { hasFields, readFields } from "./fields.js";
+import { guess } from "./guess.js";
+import { ExplainError } from "./reading.js";
+import { tidy } from "./text.js";
+
+export { describe, describeSegment, type Explanation } from "./describe.js";
+export { ExplainError } from "./reading.js";
+export { decodeText } from "./text.js";
+export { releaseSpan, userDescVerdicts, type Verdict } from "./verdicts.js";
+
+export const MAX_INPUT = 4096;
+
+/** Throws ExplainError if the input has no reading, or more than one. */
+export function explain(input: string): Explanation {
+  if (input.length > MAX_INPUT)
+    throw new ExplainError(`the input is over ${MAX_INPUT} characters; paste just one value`);
+  const text = tidy(input);
+  if (hasFields(text)) return describe(readFields(text));
+  if (/[gs]et_thread_area *\(/.test(text)) {
+    throw new ExplainError("this call shows only an address; give the 16 bytes there (gdb: x/4wx ADDRESS)");
+  }
+  return describe(guess(readDump(text)));
+}
