@@ -1,5 +1,5 @@
 import type { Context } from "../context.js";
-import { CARRY, DETAIL, DIRECTION, INVERT_PARITY, INVERT_SIGN, RESULT, SYSTEM_FLAGS } from "./layout.js";
+import { CARRY, DETAIL, DIRECTION, INVERT_PARITY, INVERT_SIGN, RESULT, STEPPED, SYSTEM_FLAGS } from "./layout.js";
 
 export const CF = 1 << 0;
 export const PF = 1 << 2;
@@ -9,11 +9,12 @@ export const SF = 1 << 7;
 export const TF = 1 << 8;
 export const DF = 1 << 10;
 export const OF = 1 << 11;
+export const NT = 1 << 14;
 
 /** TF, NT, AC and ID. */
-export const CHANGEABLE_SYSTEM_FLAGS = 0x244100;
+const CHANGEABLE_SYSTEM_FLAGS = 0x244100;
 /** The reserved bit 1, and IF. */
-export const ALWAYS_SET = 0x202;
+const ALWAYS_SET = 0x202;
 
 export function getEflags({ words }: Context): number {
   const result = words[RESULT.offset / 4];
@@ -33,7 +34,13 @@ export function getEflags({ words }: Context): number {
 }
 
 /** Sets the bits that a program could set with `popf`, and ignores the rest. */
-export function setEflags({ words }: Context, eflags: number): void {
+export function setEflags(context: Context, eflags: number): void {
+  loadEflags(context, eflags);
+  if (!(eflags & TF)) context.words[STEPPED / 4] = 0;
+}
+
+/** What `popf` itself does: a single-step trap that is due still follows. */
+export function loadEflags({ words }: Context, eflags: number): void {
   words[RESULT.offset / 4] = eflags & ZF ? 0 : 0x100;
   words[CARRY.offset / 4] = eflags & CF;
   words[DETAIL.offset / 4] =

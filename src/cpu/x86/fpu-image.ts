@@ -1,5 +1,5 @@
 import type { Context } from "../context.js";
-import { MXCSR, XMM_AREA } from "./layout.js";
+import { MXCSR, MXCSR_WRITTEN, XMM_AREA } from "./layout.js";
 import { resetX87, restoreFsave, restoreFxsave, saveFsave, saveFxsave } from "./x87/state.js";
 
 export const FSAVE_SIZE = 108;
@@ -34,6 +34,7 @@ export function fxrstor(context: Context, image: DataView): boolean {
   if (mxcsr & ~MXCSR_MASK) return false;
   restoreFxsave(context.data, bytesOf(image));
   context.words[MXCSR / 4] = mxcsr;
+  if (mxcsr !== MXCSR_AT_RESET) context.words[MXCSR_WRITTEN / 4] = 1;
   for (let at = 0; at < XMM_BYTES; at += 4) context.words[(XMM_AREA + at) / 4] = image.getInt32(IMAGE_XMM + at, true);
   return true;
 }

@@ -47,6 +47,7 @@ export const XMM = Array.from({ length: 8 }, (_, index) => register(V128, XMM_AR
 export const SELECTOR = 0;
 export const BASE = 4;
 export const FIRST = 8;
+export const LAST = 12;
 export const READ_SPAN = 16;
 export const WRITE_SPAN = 24;
 
@@ -54,8 +55,19 @@ export function segmentRecord(segment: number): number {
   return 0xc0 + 32 * segment;
 }
 
+/** Not zero if the last instruction began with TF set, so that a trap is due. */
+export const STEPPED = 0x180;
+/** Not zero once the program has shown that it cares about MXCSR. */
+export const MXCSR_WRITTEN = 0x184;
+/** Three vectors on their way to and from a host function. */
+export const SIMD_SCRATCH = 0x190;
+
 /** The x87's registers come last. */
 export const STATE_SIZE = X87_END;
 
 /** The bit of `Machine.mode` that makes accesses through ES, CS, SS and DS add a base and check a limit. */
 export const SEGMENTED = 1;
+/** The bit that makes instructions heed TF. */
+export const STEPPING = 2;
+/** The bit that makes SSE arithmetic heed MXCSR. */
+export const EXACT_FLOATS = 4;

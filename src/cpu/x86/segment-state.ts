@@ -5,8 +5,8 @@ import {
   CS,
   FIRST,
   FS,
+  LAST,
   READ_SPAN,
-  SEGMENTED,
   SELECTOR,
   segmentRecord,
   UNFLAT_SEGMENTS,
@@ -55,6 +55,7 @@ export function setSegment(
   words[(record + SELECTOR) / 4] = selector;
   words[(record + BASE) / 4] = base;
   words[(record + FIRST) / 4] = first;
+  words[(record + LAST) / 4] = last;
   setSpan(words, record + READ_SPAN, rights & READ ? span : 0);
   setSpan(words, record + WRITE_SPAN, rights & WRITE ? span : 0);
   if (segment >= FS) return;
@@ -73,9 +74,4 @@ export function getSelector({ words }: Context, segment: number): number {
 
 export function getSegmentBase({ words }: Context, segment: number): number {
   return words[(segmentRecord(segment) + BASE) / 4] >>> 0;
-}
-
-/** The bits that `Cpu.mode` must have before this thread runs: `cpu.mode |= requiredMode(context)`. */
-export function requiredMode({ words }: Context): number {
-  return words[UNFLAT_SEGMENTS / 4] ? SEGMENTED : 0;
 }

@@ -7,17 +7,16 @@ import { resetFpu } from "./fpu-image.js";
 import { CS, DS, ES, GENERAL, SS, STATE_SIZE } from "./layout.js";
 import { setSegment, type X86Owner } from "./segment-state.js";
 
+export { CPU_FEATURES } from "./cpuid.js";
 export { DF, getEflags, setEflags, TF } from "./eflags.js";
 export * from "./exceptions.js";
 export { FSAVE_SIZE, FXSAVE_SIZE, frstor, fsave, fxrstor, fxsave, resetFpu } from "./fpu-image.js";
 export { CS, DS, EAX, EBP, EBX, ECX, EDI, EDX, ES, ESI, ESP, FS, GS, SS } from "./layout.js";
+export { requiredMode } from "./mode.js";
 export * from "./segment-state.js";
 export { pendingX87Exceptions } from "./x87/state.js";
 
 export type X86Context = Context<X86Owner>;
-
-/** What CPUID leaf 1 gives in EDX: FPU, TSC, CX8, CMOV, CLFSH, MMX, FXSR, SSE and SSE2. */
-export const CPU_FEATURES = 0x07888111;
 
 /** A thread with zeroed registers and selectors. ES, CS, SS and DS are flat; FS and GS are null. */
 export function createContext(owner: X86Owner): X86Context {

@@ -1,0 +1,36 @@
+import type { Builder } from "../translator/builder.js";
+import type { FrontEnd } from "../translator/front-end.js";
+import { I32, i32 } from "../translator/values.js";
+import { segmentBase } from "./addressing.js";
+import { describeInstruction } from "./decoder.js";
+import { TF } from "./eflags.js";
+import { DEBUG } from "./exceptions.js";
+import { Instruction } from "./instruction.js";
+import { CS, LAST, SEGMENTED, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, segmentRecord } from "./layout.js";
+
+export const x86: FrontEnd = {
+  littleEndian: true,
+  stateSize: STATE_SIZE,
+  begin(b: Builder): (pc: number) => number {
+    const insn = new Instruction(b);
+    return (pc) => {
+      if (b.mode & STEPPING) trapAfterStep(b);
+      if (b.mode & SEGMENTED) checkCodeLimit(b);
+      insn.start(pc);
+      describeInstruction(insn);
+      return insn.next >>> 0;
+    };
+  },
+};
+
+/** The trap that follows an instruction begun with TF set is raised before the next one, wherever that is. */
+function trapAfterStep(b: Builder): void {
+  const stepped = b.loadState(I32, STEPPED);
+  b.storeState(STEPPED, b.loadState(I32, SYSTEM_FLAGS).and(TF).and(stepped.not()));
+  b.trapIf(stepped, "exception", DEBUG);
+}
+
+function checkCodeLimit(b: Builder): void {
+  const offset = i32(b.pc).sub(segmentBase(b, CS));
+  b.trapIf(offset.gtU(b.loadState(I32, segmentRecord(CS) + LAST)), "protection");
+}

@@ -1,0 +1,63 @@
+/** String instructions. A repeated one handles one element and jumps to itself, so it can stop after any element. */
+
+import type { HostFunction } from "../../translator/front-end.js";
+import { I32 } from "../../translator/values.js";
+import { isFlat } from "../addressing.js";
+import { EQUAL } from "../flags.js";
+import { type Handler, type Instruction, REP } from "../instruction.js";
+import { DIRECTION, DS, EAX, ECX, EDI, ES, ESI, STEPPING } from "../layout.js";
+import { bulkCmps, bulkMovs, bulkScas, bulkStos } from "./strings-bulk.js";
+
+/** From this many elements on, a call to the host costs less than going round the loop. */
+const BULK_COUNT = 24;
+
+/** Returns the offset in ESI or EDI, and moves the register on. */
+function advance({ b, registers, size, addressSize }: Instruction, index: number): I32 {
+  const offset = registers.unsigned(index, addressSize);
+  registers.set(index, addressSize, offset.add(b.loadState(I32, DIRECTION).shl(size >> 1)));
+  return offset;
+}
+
+function source(insn: Instruction): I32 {
+  return insn.loadFrom(insn.segmentOr(DS), advance(insn, ESI));
+}
+
+function compareWithDestination(insn: Instruction, value: I32): void {
+  insn.flags.compare(value, insn.loadFrom(ES, advance(insn, EDI)), insn.size);
+}
+
+function repeatable(element: Handler, bulk?: HostFunction, compares: boolean = false): Handler {
+  return (insn) => {
+    if (!insn.repeat) {
+      element(insn);
+      return;
+    }
+    const { b, registers, addressSize, next } = insn;
+    const whileEqual = insn.repeat === REP;
+    const count = registers.unsigned(ECX, addressSize);
+    b.branchIf(count.eqz(), next);
+    element(insn);
+    const left = count.sub(1);
+    registers.set(ECX, addressSize, left);
+    b.branchIf(compares ? left.eqz().or(insn.flags.condition(whileEqual ? EQUAL + 1 : EQUAL)) : left.eqz(), next);
+    if (bulk && addressSize === 4 && isFlat(b, insn.segmentOr(DS)) && !(b.mode & STEPPING)) {
+      b.branchIf(left.ltU(BULK_COUNT), b.pc);
+      b.callHost(bulk, insn.size, whileEqual ? 1 : 0);
+    }
+    b.jump(b.pc);
+  };
+}
+
+export const movs = repeatable((insn) => insn.storeTo(ES, advance(insn, EDI), source(insn)), bulkMovs);
+
+export const stos = repeatable((insn) => insn.storeTo(ES, advance(insn, EDI), insn.registers.get(EAX)), bulkStos);
+
+export const lods = repeatable((insn) => insn.registers.set(EAX, insn.size, source(insn)));
+
+export const cmps = repeatable((insn) => compareWithDestination(insn, source(insn)), bulkCmps, true);
+
+export const scas = repeatable(
+  (insn) => compareWithDestination(insn, insn.registers.signed(EAX, insn.size)),
+  bulkScas,
+  true,
+);

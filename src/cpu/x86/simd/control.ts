@@ -1,0 +1,76 @@
+/** Saving and loading MXCSR and the whole floating-point state; fences; leaving MMX. */
+
+import { READ, WRITE } from "../../memory.js";
+import { hostFunction, type Machine } from "../../translator/front-end.js";
+import { I32, i32 } from "../../translator/values.js";
+import { Fault } from "../../trap.js";
+import { FXSAVE_SIZE, fxrstor, fxsave, MXCSR_MASK } from "../fpu-image.js";
+import { group, type Instruction, illegal, nothing } from "../instruction.js";
+import { EXACT_FLOATS, MXCSR, MXCSR_WRITTEN } from "../layout.js";
+import { updateMode } from "../mode.js";
+import { describeEmms } from "../x87/index.js";
+import { alignedAddress } from "./operands.js";
+
+function imageAt({ memory }: Machine, address: number, right: number): DataView {
+  const { buffer, byteOffset } = memory.range(address >>> 0, FXSAVE_SIZE, right);
+  return new DataView(buffer, byteOffset, FXSAVE_SIZE);
+}
+
+const saveImage = hostFunction((machine, address) => {
+  fxsave(machine.context, imageAt(machine, address, WRITE));
+  return 0;
+});
+
+const restoreImage = hostFunction((machine, address) => {
+  if (!fxrstor(machine.context, imageAt(machine, address, READ))) throw new Fault("protection");
+  updateMode(machine);
+  return 0;
+});
+
+const changeMode = hostFunction((machine) => {
+  updateMode(machine);
+  return 0;
+});
+
+function save(insn: Instruction): void {
+  insn.b.callHost(saveImage, alignedAddress(insn, FXSAVE_SIZE, WRITE));
+}
+
+function restore(insn: Instruction): void {
+  insn.b.callHost(restoreImage, alignedAddress(insn, FXSAVE_SIZE, READ));
+  insn.b.endRun();
+}
+
+function ldmxcsr(insn: Instruction): void {
+  const { b } = insn;
+  const value = insn.read(4);
+  b.trapIf(value.and(~MXCSR_MASK), "protection");
+  b.storeState(MXCSR, value);
+  b.storeState(MXCSR_WRITTEN, i32(1));
+  if (b.mode & EXACT_FLOATS) return;
+  b.callHost(changeMode);
+  b.endRun();
+}
+
+function stmxcsr(insn: Instruction): void {
+  insn.write(insn.b.loadState(I32, MXCSR), 4);
+}
+
+function clflush(insn: Instruction): void {
+  insn.read(1);
+}
+
+const ON_MEMORY = group(save, restore, ldmxcsr, stmxcsr, illegal, illegal, illegal, clflush);
+const FIRST_FENCE = 5;
+
+/** Opcode 0F AE. Threads never run at the same time, so fences have nothing to do. */
+export function stateGroup(insn: Instruction): void {
+  if (insn.repeat || insn.size === 2) illegal(insn);
+  else if (!insn.isRegister) ON_MEMORY(insn);
+  else (insn.reg >= FIRST_FENCE ? nothing : illegal)(insn);
+}
+
+export function emms(insn: Instruction): void {
+  if (insn.repeat || insn.size === 2) illegal(insn);
+  else describeEmms(insn.b);
+}

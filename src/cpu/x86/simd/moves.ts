@@ -1,0 +1,140 @@
+/** Moving vectors, and rearranging their lanes. */
+
+import { WRITE } from "../../memory.js";
+import type { VECTOR_TO_I32 } from "../../translator/opcodes.js";
+import type { V128 } from "../../translator/values.js";
+import { linearAddress } from "../addressing.js";
+import { type Handler, type Instruction, memoryOnly, registerOnly } from "../instruction.js";
+import { DS, EDI } from "../layout.js";
+import { blend, combine, MMX, pickLanes, SSE, source, store, type Unit, withLow, ZERO } from "./operands.js";
+
+export function loadWhole(unit: Unit, aligned: boolean = true): Handler {
+  return (insn) => unit.set(insn, insn.reg, source(insn, unit, unit.bytes, aligned));
+}
+
+export function storeWhole(unit: Unit, aligned: boolean = true): Handler {
+  return (insn) => {
+    if (insn.isRegister) unit.set(insn, insn.rm, unit.get(insn, insn.reg));
+    else store(insn, unit.get(insn, insn.reg), unit.bytes, aligned);
+  };
+}
+
+/** movss and movsd, which clear the other lanes only when loading from memory. */
+export function loadScalar(bytes: number): Handler {
+  return combine(SSE, (old, value, insn) => (insn.isRegister ? withLow(old, value, bytes) : value), bytes);
+}
+
+export function storeScalar(bytes: number): Handler {
+  return (insn) => {
+    const value = SSE.get(insn, insn.reg);
+    if (insn.isRegister) SSE.set(insn, insn.rm, withLow(SSE.get(insn, insn.rm), value, bytes));
+    else store(insn, value, bytes);
+  };
+}
+
+/** movlps and movhlps. */
+export const loadLowHalf = combine(
+  SSE,
+  (old, value, insn) => old.withI64(0, value.laneI64(insn.isRegister ? 1 : 0)),
+  8,
+);
+
+/** movhps and movlhps. */
+export const loadHighHalf = combine(SSE, (old, value) => old.withI64(1, value.laneI64(0)), 8);
+
+export function storeHalf(half: number): Handler {
+  return memoryOnly((insn) => insn.b.store64(insn.address(8, WRITE), SSE.get(insn, insn.reg).laneI64(half)));
+}
+
+function lowHalf(value: V128): V128 {
+  return ZERO.withI64(0, value.laneI64(0));
+}
+
+export function loadQuadword(insn: Instruction): void {
+  const value = source(insn, SSE, 8);
+  SSE.set(insn, insn.reg, insn.isRegister ? lowHalf(value) : value);
+}
+
+export function storeQuadword(insn: Instruction): void {
+  if (insn.isRegister) SSE.set(insn, insn.rm, lowHalf(SSE.get(insn, insn.reg)));
+  else store(insn, SSE.get(insn, insn.reg), 8);
+}
+
+export const movq2dq = registerOnly((insn) => SSE.set(insn, insn.reg, lowHalf(MMX.get(insn, insn.rm))));
+export const movdq2q = registerOnly((insn) => MMX.set(insn, insn.reg, SSE.get(insn, insn.rm)));
+
+export function loadDoubleword(unit: Unit): Handler {
+  return (insn) => unit.set(insn, insn.reg, ZERO.withI32(0, insn.read(4)));
+}
+
+export function storeDoubleword(unit: Unit): Handler {
+  return (insn) => insn.write(unit.get(insn, insn.reg).laneI32(0), 4);
+}
+
+export const movnti = memoryOnly((insn) => insn.write(insn.registers.get(insn.reg), 4));
+
+export function pinsrw(unit: Unit): Handler {
+  return (insn) => {
+    const lane = insn.fetchByte() % (unit.bytes / 2);
+    unit.set(insn, insn.reg, unit.get(insn, insn.reg).withI16(lane, insn.read(2)));
+  };
+}
+
+export function pextrw(unit: Unit): Handler {
+  return registerOnly((insn) => {
+    const lane = insn.fetchByte() % (unit.bytes / 2);
+    insn.registers.set(insn.reg, 4, unit.get(insn, insn.rm).laneI16(lane));
+  });
+}
+
+/** pmovmskb, movmskps and movmskpd. */
+export function gatherSigns(unit: Unit, reduction: keyof typeof VECTOR_TO_I32): Handler {
+  return registerOnly((insn) => {
+    const signs = unit.get(insn, insn.rm).reduce(reduction);
+    insn.registers.set(insn.reg, 4, unit === MMX ? signs.and(0xff) : signs);
+  });
+}
+
+/** maskmovq and maskmovdqu. */
+export function storeMasked(unit: Unit): Handler {
+  return registerOnly((insn) => {
+    const { b } = insn;
+    const offset = insn.registers.unsigned(EDI, insn.addressSize);
+    const address = linearAddress(b, insn.segmentOr(DS), offset, unit.bytes, WRITE);
+    const chosen = ZERO.binary("i8x16.gt_s", unit.get(insn, insn.rm));
+    const value = unit.get(insn, insn.reg);
+    if (unit === MMX) b.store64(address, blend(chosen, value, b.load64(address).splat()).laneI64(0));
+    else b.storeV128(address, blend(chosen, value, b.loadV128(address)));
+  });
+}
+
+/** The punpck and unpck instructions: `half` is 0 for the low lanes and 1 for the high. */
+export function interleave(unit: Unit, width: number, half: number): Handler {
+  const first = (half * unit.bytes) / 2 / width;
+  return combine(
+    unit,
+    (left, right) => pickLanes(left, right, width, (lane) => first + (lane >> 1) + (lane & 1) * (16 / width)),
+    unit === MMX && half === 0 ? 4 : unit.bytes,
+  );
+}
+
+/** The pshuf instructions: the immediate reorders four lanes from `first` on, and any others are copied. */
+export function permute(unit: Unit, width: number, first: number = 0): Handler {
+  return (insn) => {
+    const order = insn.fetchByte();
+    const value = source(insn, unit);
+    const choose = (lane: number): number =>
+      lane >> 2 === first >> 2 ? first + ((order >> (2 * (lane & 3))) & 3) : lane;
+    unit.set(insn, insn.reg, pickLanes(value, value, width, choose));
+  };
+}
+
+/** shufps and shufpd: the low half comes from the destination and the high half from the source. */
+export function shuffle(width: number): Handler {
+  const count = 16 / width;
+  return (insn) => {
+    const order = insn.fetchByte();
+    const choose = (lane: number): number => ((order >> ((lane * count) / 2)) % count) + (lane < count / 2 ? 0 : count);
+    SSE.set(insn, insn.reg, pickLanes(SSE.get(insn, insn.reg), source(insn, SSE), width, choose));
+  };
+}

@@ -1,0 +1,91 @@
+import { READ, WRITE } from "../../memory.js";
+import { type I32, type V128, v128 } from "../../translator/values.js";
+import type { Handler, Instruction } from "../instruction.js";
+import { XMM } from "../layout.js";
+import { beginMmx, enterMmx, readMmx, writeMmx } from "../x87/index.js";
+
+export const ZERO = v128(new Uint8Array(16));
+
+/** Either register file. An MMX value travels in the low half of a vector. */
+export interface Unit {
+  readonly bytes: number;
+  get(insn: Instruction, index: number): V128;
+  set(insn: Instruction, index: number, value: V128): void;
+}
+
+export const SSE: Unit = {
+  bytes: 16,
+  get: ({ b }, index) => b.get(XMM[index]),
+  set: ({ b }, index, value) => b.set(XMM[index], value),
+};
+
+export const MMX: Unit = {
+  bytes: 8,
+  get: ({ b }, index) => readMmx(b, index).splat(),
+  set: ({ b }, index, value) => writeMmx(b, index, value.laneI64(0)),
+};
+
+/** Adds what every instruction that names an MMX register does to the x87. */
+export function usingMmx(handler: Handler): Handler {
+  return (insn) => {
+    beginMmx(insn.b);
+    handler(insn);
+    enterMmx(insn.b);
+  };
+}
+
+export const UNALIGNED = false;
+
+function vectorAddress(insn: Instruction, bytes: number, right: number, aligned: boolean): I32 {
+  return aligned && bytes === 16 ? alignedAddress(insn, bytes, right) : insn.address(bytes, right);
+}
+
+export function alignedAddress(insn: Instruction, bytes: number, right: number): I32 {
+  const address = insn.address(bytes, right);
+  insn.b.trapIf(address.and(15), "protection");
+  return address;
+}
+
+/** The r/m operand: a whole register, or 4, 8 or 16 bytes of memory followed by zeros. */
+export function source(insn: Instruction, unit: Unit, bytes: number = unit.bytes, aligned: boolean = true): V128 {
+  if (insn.isRegister) return unit.get(insn, insn.rm);
+  const { b } = insn;
+  const address = vectorAddress(insn, bytes, READ, aligned);
+  if (bytes === 16) return b.loadV128(address);
+  return bytes === 8 ? ZERO.withI64(0, b.load64(address)) : ZERO.withI32(0, b.load32(address));
+}
+
+/** Stores the low 4, 8 or 16 bytes to the memory operand. */
+export function store(insn: Instruction, value: V128, bytes: number, aligned: boolean = true): void {
+  const { b } = insn;
+  const address = vectorAddress(insn, bytes, WRITE, aligned);
+  if (bytes === 16) b.storeV128(address, value);
+  else if (bytes === 8) b.store64(address, value.laneI64(0));
+  else b.store32(address, value.laneI32(0));
+}
+
+/** The instruction `reg = operation(reg, r/m)`. */
+export function combine(
+  unit: Unit,
+  operation: (left: V128, right: V128, insn: Instruction) => V128,
+  sourceBytes: number = unit.bytes,
+): Handler {
+  return (insn) => unit.set(insn, insn.reg, operation(unit.get(insn, insn.reg), source(insn, unit, sourceBytes), insn));
+}
+
+/** Builds a vector of lanes `width` bytes wide. Lane numbers run on from the first vector into the second. */
+export function pickLanes(first: V128, second: V128, width: number, choose: (lane: number) => number): V128 {
+  const indices = new Uint8Array(16);
+  for (let byte = 0; byte < 16; byte++) indices[byte] = choose(Math.floor(byte / width)) * width + (byte % width);
+  return first.shuffle(second, indices);
+}
+
+/** `vector` with its lowest bytes taken from `low`. */
+export function withLow(vector: V128, low: V128, bytes: number): V128 {
+  return bytes === 16 ? low : pickLanes(vector, low, bytes, (lane) => lane || 16 / bytes);
+}
+
+/** Takes each bit from `ifSet` or `ifClear`, by the mask. */
+export function blend(mask: V128, ifSet: V128, ifClear: V128): V128 {
+  return ifSet.binary("and", mask).binary("or", ifClear.binary("andnot", mask));
+}
