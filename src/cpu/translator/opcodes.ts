@@ -69,3 +69,4 @@ export const I32_EQZ = 0x45;
 export const I32_ADD = 0x6a;
 export const I32_SUB = 0x6b;
 export const I32_AND = 0x71;
+export const I32_OR = 0x72;

@@ -96,7 +96,9 @@ function generateRun(): FunctionDefinition {
 
   code.i32(0).load32(PC).set(pc).loop();
   code.i32(0).get(pc).store32(PC);
-  code.i32(0).load32(BUDGET).i32(0).op(OP.leS).if().i32(packTrap("budget", 0)).op(OP.return).end();
+  // A step is taken whatever the budget, or a thread with short turns might never get past it.
+  code.i32(0).load32(BUDGET).i32(0).op(OP.leS).get(trap).i32(STEP).op(OP.ne).op(OP.and);
+  code.if().i32(packTrap("budget", 0)).op(OP.return).end();
 
   lookUp(code, pc, record).get(record).op(OP.eqz).if();
   // Decoding may empty the arena, so the previous block's target is noted first.

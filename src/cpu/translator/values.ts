@@ -6,6 +6,7 @@ import {
   I32_ADD,
   I32_AND,
   I32_EQZ,
+  I32_OR,
   I32_SUB,
   I32_TYPE,
   I64_TYPE,
@@ -100,6 +101,13 @@ export function select(condition: I32, ifTrue: Value | number, ifFalse: Value | 
 /** For each i32 comparison from eq (0x46) to ge_u (0x4f), the one with the opposite answer. */
 const OPPOSITE = [0x47, 0x46, 0x4e, 0x4f, 0x4c, 0x4d, 0x4a, 0x4b, 0x48, 0x49];
 
+/** Marks the outermost operation of a byte swap, so that a second swap can undo it. */
+const SWAPPED = 1;
+
+function unswapped(value: I32): I32 | undefined {
+  return value.op === I32_OR && value.immediate === SWAPPED ? (value.a?.a?.a as I32) : undefined;
+}
+
 export class I32 extends Value {
   static readonly code = I32_TYPE;
   get type(): number {
@@ -156,7 +164,7 @@ export class I32 extends Value {
     if (bits === 0 || other === this) return this;
     if (this.op === CONSTANT)
       return bits === undefined ? (other as I32).or(this) : i32((this.immediate as number) | bits);
-    return new I32(0x72, this, i32(other));
+    return new I32(I32_OR, this, i32(other));
   }
   xor(other: Int): I32 {
     const bits = known(other);
@@ -200,7 +208,7 @@ export class I32 extends Value {
     return new I32(0x69, this);
   }
   extend8(): I32 {
-    return this.op === CONSTANT ? this.shl(24).shrS(24) : new I32(0xc0, this);
+    return this.op === CONSTANT ? this.shl(24).shrS(24) : this.op === 0xc0 ? this : new I32(0xc0, this);
   }
   extend16(): I32 {
     return this.op === CONSTANT ? this.shl(16).shrS(16) : new I32(0xc1, this);
@@ -210,12 +218,12 @@ export class I32 extends Value {
       const x = this.immediate as number;
       return i32((x << 24) | ((x & 0xff00) << 8) | ((x >> 8) & 0xff00) | (x >>> 24));
     }
-    return this.and(0x00ff00ff).rotr(8).or(this.rotl(8).and(0x00ff00ff));
+    return unswapped(this) ?? new I32(I32_OR, this.and(0x00ff00ff).rotr(8), this.rotl(8).and(0x00ff00ff), SWAPPED);
   }
   eqz(): I32 {
     if (this.op === CONSTANT) return i32(this.immediate ? 0 : 1);
     if (this.op > I32_EQZ && this.op <= 0x4f) return new I32(OPPOSITE[this.op - 0x46], this.a, this.b);
-    return new I32(I32_EQZ, this);
+    return new I32(I32_EQZ, unswapped(this) ?? this);
   }
   eq(other: Int): I32 {
     return other === this ? i32(1) : known(other) === 0 ? this.eqz() : new I32(0x46, this, i32(other));

@@ -1,0 +1,118 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { READ, WRITE } from "../../../src/cpu/memory.js";
+import { at, CODE, DATA, DATA_SIZE, encode, evaluate, load, REGISTER_COUNT } from "./toy.js";
+
+const LENGTH = 60;
+const MAX_STEPS = 60_000;
+const RUNS = Number(process.env.TRANSLATOR_RUNS ?? 25);
+
+const anyRegister = fc.nat(REGISTER_COUNT - 1);
+const shaped = (weight, ops, n, a = anyRegister, b = anyRegister) => ({
+  weight,
+  arbitrary: fc.record({ op: fc.constantFrom(...ops), a, b, n }),
+});
+// Registers 0 to 3 hold data and 4 and 5 mostly pointers, so that most accesses succeed.
+const [data, pointer] = [fc.nat(3), fc.integer({ min: 4, max: 5 })];
+const instruction = fc.oneof(
+  shaped(10, ["mix", "mix", "move", "add", "addFlag"], fc.nat(64), data),
+  shaped(6, ["compare"], fc.constant(0)),
+  shaped(3, ["point"], fc.constant(0), pointer),
+  shaped(2, ["add"], fc.nat(64), pointer, pointer),
+  shaped(8, ["load", "store"], fc.nat(40), data, pointer),
+  shaped(6, ["branch"], fc.nat(LENGTH - 1)),
+  shaped(3, ["jump", "switch", "call", "callComputed"], fc.nat(LENGTH - 8)),
+  shaped(2, ["return"], fc.constant(0)),
+  shaped(1, ["host", "syscall"], fc.constant(0), data),
+);
+const programs = fc
+  .array(instruction, { minLength: LENGTH, maxLength: LENGTH })
+  .map((body) => [...body, { op: "syscall" }, { op: "jump" }]);
+
+// The flag is left out: where the program overwrites it unread, the translator need not keep it.
+const registersOf = ({ context }) => [...context.words.subarray(0, REGISTER_COUNT + 2)];
+
+function runToTrap(machine, budget) {
+  for (let spent = 0; spent < 1000 * MAX_STEPS; spent += budget) {
+    const trap = machine.cpu.run(machine.context, budget);
+    if (trap.kind !== "budget") return trap.kind;
+  }
+  return "no trap";
+}
+
+describe.each(["interpret", "compile", undefined])("tier %s", (tier) => {
+  test("random programs trap where and as a plain evaluator does", () => {
+    let traps = 0;
+    const property = fc.property(programs, fc.integer({ min: 20, max: 3000 }), (program, budget) => {
+      const [reference, machine] = [load(program), load(program, { tier })];
+      for (let steps = 0, round = 0; steps < MAX_STEPS; round++) {
+        let expected;
+        while (!expected && steps++ < MAX_STEPS) expected = evaluate(reference);
+        if (!expected) return;
+        const actual = [runToTrap(machine, budget), ...registersOf(machine)].join();
+        if (actual !== [expected, ...registersOf(reference)].join()) throw new Error(`${actual} at step ${steps}`);
+        traps++;
+        steps += 10;
+        if (expected !== "syscall") {
+          for (const { context } of [reference, machine]) {
+            context.words.fill(DATA + 0xfe0 + (round % 64), 5, 7);
+            // Start afresh with a comparison's result, which a fault may have lost.
+            context.words[REGISTER_COUNT + 2] = round & 1;
+            context.pc = at(round % LENGTH);
+          }
+        }
+        // Makes compiled code hand its next accesses to the interpreter.
+        if (round % 5 === 0) machine.memory.protect(DATA, DATA_SIZE, 0);
+        machine.memory.protect(DATA, DATA_SIZE, READ | WRITE);
+        if (round % 200 === 0) {
+          expect(Buffer.compare(...[machine, reference].map(({ memory }) => memory.range(DATA, DATA_SIZE, READ)))).toBe(
+            0,
+          );
+        }
+      }
+    });
+    fc.assert(property, { seed: 243, numRuns: RUNS, endOnFailure: true });
+    expect(traps).toBeGreaterThan(1000);
+  }, 600_000);
+
+  test("a store into the running block takes effect at once", () => {
+    const machine = load(
+      [{ op: "store", a: 0, b: 1, n: 4 }, { op: "add", a: 2, b: 2, n: 33 }, { op: "syscall" }, { op: "jump" }],
+      { tier },
+    );
+    const start = machine.context.words[3];
+    let sum = 0;
+    for (let round = 0; round < 600; round++) {
+      machine.context.words[1] = encode({ op: "add", a: 2, b: 2, n: 32 + round });
+      machine.context.words[2] = CODE;
+      runToTrap(machine, 10_000);
+      sum += round;
+    }
+    expect(machine.context.words[3] - start).toBe(sum);
+  });
+
+  test("a hot callee that is rewritten is translated again, also where it was inlined", () => {
+    const program = [{ op: "call", n: 3 }, { op: "syscall" }, { op: "jump" }, { op: "add", n: 33 }, { op: "return" }];
+    const machine = load(program, { tier });
+    const start = machine.context.words[1];
+    for (let round = 0; round < 2000; round++) runToTrap(machine, 10_000);
+    machine.memory.write32(at(3), encode({ op: "add", n: 42 }));
+    for (let round = 0; round < 2000; round++) runToTrap(machine, 10_000);
+    expect(machine.context.words[1] - start).toBe(2000 * 11);
+  });
+
+  test("a loop without traps returns when its budget is spent", () => {
+    const { cpu, context } = load([{ op: "add", n: 33 }, { op: "jump" }], { tier });
+    const start = context.words[1];
+    expect(cpu.run(context, 100_000).kind).toBe("budget");
+    expect(context.words[1] - start).toBeGreaterThan(45_000);
+    expect(context.words[1] - start).toBeLessThan(55_000);
+  });
+
+  test("recursion deeper than the host's stack ends in a fault at the guest's", () => {
+    const machine = load([{ op: "add", n: 33 }, { op: "call" }, { op: "return" }], { tier });
+    const start = machine.context.words[1];
+    expect(runToTrap(machine, 10_000_000)).toBe("page");
+    expect(machine.context.words[1] - start).toBe((0x100000 - 0x4000) / 4 + 1);
+  });
+});
