@@ -73,7 +73,7 @@ describe.each(["interpret", "compile", undefined])("tier %s", (tier) => {
     });
     fc.assert(property, { seed: 243, numRuns: RUNS, endOnFailure: true });
     expect(traps).toBeGreaterThan(1000);
-  }, 600_000);
+  });
 
   test("a store into the running block takes effect at once", () => {
     const machine = load(
