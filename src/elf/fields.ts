@@ -6,6 +6,7 @@ export interface Encoding {
 }
 
 const utf8 = new TextDecoder();
+const HEX_DIGITS = "0123456789abcdef";
 
 /** Bytes seen as the fields of a C structure, in the word size and byte order of their machine. */
 export class Fields {
@@ -47,6 +48,16 @@ export class Fields {
     const text = this.bytes.subarray(offset, offset + maxLength);
     const end = text.indexOf(0);
     return utf8.decode(end < 0 ? text : text.subarray(0, end));
+  }
+
+  /** All the bytes in order, two digits each. */
+  hex(): string {
+    const digits = new Uint8Array(2 * this.bytes.length);
+    this.bytes.forEach((byte, index) => {
+      digits[2 * index] = HEX_DIGITS.charCodeAt(byte >> 4);
+      digits[2 * index + 1] = HEX_DIGITS.charCodeAt(byte & 15);
+    });
+    return utf8.decode(digits);
   }
 
   slice(offset: number, length: number = this.bytes.length - offset): Fields {

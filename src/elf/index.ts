@@ -1,8 +1,12 @@
 export { FileType, Machine, SectionType, SegmentFlag, SegmentType, SymbolType } from "./constants.js";
+export { DynamicTag, parseTags, readDynamicTags, type TagEntry } from "./dynamic.js";
 export { ElfError, type ElfProblem } from "./error.js";
 export { type Encoding, Fields } from "./fields.js";
 export { ElfFile } from "./file.js";
 export { type ElfHeader, isElf } from "./header.js";
 export { architectureOf, type ElfArchitecture, machineName } from "./machine.js";
+export { findBuildId, MAX_BUILD_NOTES_BYTES, type Note, parseNotes, readBuildId } from "./notes.js";
+export { readSection, readSections, type Section } from "./sections.js";
 export { parseSegments, programHeaderSize, type Segment } from "./segments.js";
 export { type ByteSource, toByteSource } from "./source.js";
+export { type ElfSymbol, hasFullSymbolTable, readSymbols } from "./symbols.js";

@@ -1,0 +1,50 @@
+import colors from "picocolors";
+import { formatReport, InspectError, inspectCoreFile, inspectProcess, type Report } from "../inspect/node/index.js";
+import { printable, printableJson } from "../text/printable.js";
+
+const FAILURE = 1;
+const USAGE_ERROR = 2;
+
+interface Flags {
+  readonly pid?: string;
+  readonly exe?: string;
+  readonly sysroot?: string;
+  readonly var?: string[];
+  readonly json?: boolean;
+}
+
+export function inspectCommand(core: string | undefined, flags: Flags): void {
+  const mistake = usageMistake(core, flags);
+  if (mistake) {
+    complain(mistake, USAGE_ERROR);
+    return;
+  }
+  const options = { exe: flags.exe, sysroot: flags.sysroot, variables: flags.var };
+  try {
+    print(core === undefined ? inspectProcess(Number(flags.pid), options) : inspectCoreFile(core, options), flags);
+  } catch (error) {
+    if (!(error instanceof InspectError)) throw error;
+    complain(error.message, FAILURE);
+  }
+}
+
+function usageMistake(core: string | undefined, { pid }: Flags): string | undefined {
+  if (pid === undefined) return core === undefined ? "name a core file, or a process with --pid" : undefined;
+  if (core !== undefined) return "give a core file or --pid, not both";
+  return /^[1-9]\d*$/.test(pid) ? undefined : `--pid takes a process id, not "${pid}"`;
+}
+
+function print(report: Report, { json }: Flags): void {
+  // A reader such as `head` may leave before the end.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") complain(`cannot write the report: ${error.message}`, FAILURE);
+  });
+  const paint = colors.createColors(process.stdout.isTTY === true && colors.isColorSupported);
+  process.stdout.write(json ? `${printableJson(report)}\n` : formatReport(report, paint));
+  for (const warning of report.warnings) process.stderr.write(`threadarea inspect: warning: ${printable(warning)}\n`);
+}
+
+function complain(message: string, status: number): void {
+  process.stderr.write(`threadarea inspect: ${printable(message)}\n`);
+  process.exitCode = status;
+}

@@ -1,0 +1,68 @@
+import type { ElfArchitecture, Fields, Note } from "../../elf/index.js";
+import { InspectError } from "../error.js";
+import { parseRegisters } from "../registers.js";
+import { type FileMapping, parseAuxiliaryVector, type TargetThread } from "../target.js";
+
+const NoteType = { status: 1, process: 3, auxiliaryVector: 6, files: 0x46494c45, x86Slots: 0x200 } as const;
+
+const SIGNAL_OFFSET = 12;
+const SLOTS_SIZE = 48;
+const MAX_THREADS = 2 ** 16;
+
+/** Offsets of pr_pid and pr_reg in `struct elf_prstatus`, and of pr_pid in `struct elf_prpsinfo`. */
+const LAYOUTS: Readonly<Record<ElfArchitecture, { tid: number; registers: number; pid: number }>> = {
+  i386: { tid: 24, registers: 72, pid: 12 },
+  x86_64: { tid: 32, registers: 112, pid: 24 },
+  mips: { tid: 24, registers: 72, pid: 16 },
+  mipsel: { tid: 24, registers: 72, pid: 16 },
+  m68k: { tid: 22, registers: 70, pid: 12 },
+};
+
+export interface CoreNotes {
+  pid?: number;
+  signal?: number;
+  threads: TargetThread[];
+  auxiliaryVector: Map<number, number>;
+  mappings: FileMapping[];
+}
+
+export function interpretNotes(architecture: ElfArchitecture, notes: Iterable<Note>): CoreNotes {
+  const layout = LAYOUTS[architecture];
+  const threads: TargetThread[] = [];
+  const found: CoreNotes = { threads, auxiliaryVector: new Map(), mappings: [] };
+  for (const { owner, type, contents } of notes) {
+    if (owner !== "CORE" && owner !== "LINUX") continue;
+    if (type === NoteType.status) {
+      if (threads.length === MAX_THREADS) throw new InspectError(`the core has more than ${MAX_THREADS} threads`);
+      found.signal ??= contents.u16(SIGNAL_OFFSET);
+      threads.push({
+        tid: contents.u32(layout.tid),
+        ...parseRegisters(architecture, contents.slice(layout.registers)),
+      });
+    } else if (type === NoteType.x86Slots && architecture === "i386") {
+      // A thread's other notes follow its status.
+      const thread = threads.pop();
+      if (thread) threads.push({ ...thread, slots: contents.slice(0, SLOTS_SIZE).bytes });
+    } else if (type === NoteType.process) found.pid = contents.u32(layout.pid);
+    else if (type === NoteType.auxiliaryVector) found.auxiliaryVector = parseAuxiliaryVector(contents);
+    else if (type === NoteType.files) found.mappings = parseMappings(contents);
+  }
+  return found;
+}
+
+/** NT_FILE: a count, a page size, three words for each mapping, then the paths. */
+function parseMappings(note: Fields): FileMapping[] {
+  const [count, pageSize] = [note.wordAt(0), note.wordAt(1)];
+  let pathAt = (2 + 3 * count) * note.encoding.wordSize;
+  if (pathAt + count > note.bytes.length) {
+    throw new InspectError(`corrupt core: it claims ${count} mapped files in a note of ${note.bytes.length} bytes`);
+  }
+  const mappings = Array.from({ length: count }, (_, index) => {
+    const [start, end, page] = [2, 3, 4].map((field) => note.wordAt(3 * index + field));
+    const path = note.string(pathAt);
+    pathAt = note.bytes.indexOf(0, pathAt) + 1;
+    if (pathAt === 0) throw new InspectError("corrupt core: its list of mapped files does not end");
+    return { start, end, offset: page * pageSize, path };
+  });
+  return mappings.sort((a, b) => a.start - b.start);
+}

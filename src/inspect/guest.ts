@@ -1,0 +1,40 @@
+import { Fields } from "../elf/index.js";
+import { ABIS } from "./abi.js";
+import { Memory } from "./memory.js";
+import { type FileMapping, parseAuxiliaryVector, type Selectors, type Target } from "./target.js";
+
+/** A process of the runner that is not executing. Any other emulator can describe its guests the same way. */
+export interface PausedGuest {
+  readonly architecture: "i386" | "mips" | "mipsel" | "m68k";
+  readonly pid: number;
+  readonly threads: readonly {
+    readonly tid: number;
+    /** MIPS and m68k. */
+    readonly threadPointer?: number;
+    /** i386: three `struct user_desc`, as in NT_386_TLS. */
+    readonly slots?: Uint8Array;
+    readonly selectors?: Selectors;
+  }[];
+  /** As in NT_AUXV. */
+  readonly auxiliaryVector: Uint8Array;
+  /** As in NT_FILE: the program, the dynamic linker and every other mapped file. */
+  readonly mappings: readonly FileMapping[];
+  readMemory(address: number, length: number): Uint8Array | undefined;
+  readFile(path: string): Uint8Array | undefined;
+}
+
+export function guestTarget(guest: PausedGuest): Target {
+  const abi = ABIS[guest.architecture];
+  return {
+    abi,
+    pid: guest.pid,
+    threads: guest.threads,
+    auxiliaryVector: parseAuxiliaryVector(new Fields(guest.auxiliaryVector, abi)),
+    mappings: guest.mappings.toSorted((a, b) => a.start - b.start),
+    memory: new Memory(abi, (address, length) =>
+      address + length <= 2 ** 32 ? guest.readMemory(address, length) : undefined,
+    ),
+    areaSource: "guest",
+    warnings: [],
+  };
+}

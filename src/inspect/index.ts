@@ -1,0 +1,35 @@
+// Every thread's thread-local variables. This entry point runs anywhere; in Node, node/index.ts adds to it.
+import { type ByteSource, toByteSource } from "../elf/index.js";
+import { MemoryStore } from "./core/decompress.js";
+import { coreTarget } from "./core/target.js";
+import { guestTarget, type PausedGuest } from "./guest.js";
+import { type InspectOptions, inspect } from "./inspect.js";
+import { type FileOptions, givenFiles } from "./modules/files.js";
+import type { Report } from "./report.js";
+
+export { InspectError } from "./error.js";
+export type {
+  BlockReport,
+  ModuleReport,
+  PointerSource,
+  Report,
+  SelectorReport,
+  SlotReport,
+  ThreadReport,
+  Value,
+  VariableReport,
+} from "./report.js";
+export { formatReport } from "./table.js";
+export type { ByteSource, FileOptions, InspectOptions, PausedGuest };
+
+/** Reads a core, plain or compressed with gzip or zstd. A ByteSource is read on demand. */
+export function inspectCore(core: Uint8Array | ByteSource, options: InspectOptions & FileOptions = {}): Report {
+  const target = coreTarget(toByteSource(core), () => new MemoryStore());
+  return inspect(target, givenFiles(options), options);
+}
+
+/** Reads a paused guest of the runner, and changes nothing in it. */
+export function inspectGuest(guest: PausedGuest, options: InspectOptions & FileOptions = {}): Report {
+  const files = givenFiles(options, (path) => guest.readFile(path));
+  return inspect(guestTarget(guest), files, options);
+}

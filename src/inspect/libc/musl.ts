@@ -1,0 +1,63 @@
+import { POINTER_BIAS } from "../abi.js";
+import type { Memory } from "../memory.js";
+import type { LinkedTls } from "./linked-tls.js";
+import { type BlockLocation, isOnRing, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
+
+/** In variant I a DTV entry lies this far past its block. */
+const DTV_BIAS = 0x8000;
+const MAX_THREAD_STRUCTURE_BYTES = 256;
+
+/** Word indices in `struct pthread`, which starts with its own address. errno follows the thread id. */
+interface Layout {
+  readonly links: number;
+  readonly tid: number;
+  /** In bytes; needed only in variant I, by programs with no block to mark the structure's end. */
+  readonly size?: number;
+}
+
+const BEFORE_1_2_2: Layout = { links: 2, tid: 7 };
+const VARIANT_I: readonly Layout[] = [{ links: 1, tid: 4, size: 112 }, BEFORE_1_2_2];
+const VARIANT_II: readonly Layout[] = [{ links: 2, tid: 6 }, BEFORE_1_2_2];
+
+/** Recognises `struct pthread` around its thread id. */
+export function muslThreadAt(memory: Memory, tidAddress: number): ThreadStructure | undefined {
+  const { wordSize, blocksAbove } = memory.abi;
+  for (const layout of blocksAbove ? VARIANT_I : VARIANT_II) {
+    const address = tidAddress - layout.tid * wordSize;
+    if (memory.word(address) !== address || !isOnRing(memory, address, layout.links)) continue;
+    const threadPointer = blocksAbove ? pointerAbove(memory, address, layout) : address;
+    if (threadPointer) return { library: "musl", address, threadPointer };
+  }
+  return undefined;
+}
+
+/** The structure ends with the DTV pointer, and the DTV's first block starts right there. */
+function pointerAbove(memory: Memory, address: number, { size }: Layout): number | undefined {
+  for (let end = address + 32; end <= address + MAX_THREAD_STRUCTURE_BYTES; end += 4) {
+    const dtv = memory.word(end, -1);
+    if (dtv && memory.word(dtv, 1) === end + DTV_BIAS) return end + POINTER_BIAS;
+  }
+  const dtv = size && memory.word(address + size, -1);
+  const moduleCount = dtv ? memory.word(dtv) : undefined;
+  return size && moduleCount !== undefined && moduleCount < 4096 ? address + size + POINTER_BIAS : undefined;
+}
+
+/** musl keeps errno in the thread's structure, so no symbol leads to it. Nothing is found in other C libraries. */
+export function muslErrnoAddress(memory: Memory, threadPointer: number, tid: number): number | undefined {
+  const { blocksAbove, wordAlignment } = memory.abi;
+  const first = blocksAbove ? threadPointer - POINTER_BIAS - MAX_THREAD_STRUCTURE_BYTES : threadPointer;
+  for (let at = first; at < first + MAX_THREAD_STRUCTURE_BYTES; at += wordAlignment) {
+    if (memory.u32(at) === tid && muslThreadAt(memory, at)?.threadPointer === threadPointer) return at + 4;
+  }
+  return undefined;
+}
+
+/** dlopen gives every thread its block at once, so the DTV is never stale. */
+export function locateMuslBlock(memory: Memory, { id }: LinkedTls, threadPointer: number): BlockLocation {
+  const { blocksAbove } = memory.abi;
+  const dtv = blocksAbove ? memory.word(threadPointer - POINTER_BIAS, -1) : memory.word(threadPointer, 1);
+  const [count, entry] = [0, id].map((index) => (dtv ? memory.word(dtv, index) : undefined));
+  if (count !== undefined && id > count) return NOT_ALLOCATED;
+  if (count === undefined || !entry) return UNREADABLE_DTV;
+  return { address: blocksAbove ? entry - DTV_BIAS : entry };
+}

@@ -1,0 +1,79 @@
+import { Fields } from "../elf/index.js";
+import { type Abi, PAGE_SIZE } from "./abi.js";
+
+export interface Region {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Returns all `length` bytes, or nothing. */
+export type ReadBytes = (address: number, length: number) => Uint8Array | undefined;
+
+const MAX_CACHED_PAGES = 2048;
+const MAX_STRING_BYTES = 4096;
+
+/** A target's address space. Any part may be missing, so every read can answer `undefined`. */
+export class Memory {
+  readonly #read: ReadBytes;
+  readonly #pages = new Map<number, Fields | undefined>();
+
+  constructor(
+    readonly abi: Abi,
+    read: ReadBytes,
+    /** Where thread structures can be searched for, in ascending order. */
+    readonly writableRegions: readonly Region[] = [],
+  ) {
+    this.#read = read;
+  }
+
+  fields(address: number, length: number): Fields | undefined {
+    const offset = address % PAGE_SIZE;
+    const page = offset + length <= PAGE_SIZE ? this.#page(address - offset) : undefined;
+    return page && offset >= 0 ? page.slice(offset, length) : this.#uncached(address, length);
+  }
+
+  u32(address: number): number | undefined {
+    return this.fields(address, 4)?.u32(0);
+  }
+
+  /** Element `index` of the array of words at `address`. */
+  word(address: number, index = 0): number | undefined {
+    const { wordSize } = this.abi;
+    return this.fields(address + index * wordSize, wordSize)?.word(0);
+  }
+
+  string(address: number): string | undefined {
+    for (let length = 0; length < MAX_STRING_BYTES; ) {
+      const part = this.fields(address + length, PAGE_SIZE - ((address + length) % PAGE_SIZE));
+      if (!part) return undefined;
+      length += part.bytes.length;
+      if (part.bytes.includes(0)) return this.fields(address, length)?.string(0);
+    }
+    return undefined;
+  }
+
+  #page(address: number): Fields | undefined {
+    if (!this.#pages.has(address)) {
+      if (this.#pages.size >= MAX_CACHED_PAGES) this.#pages.clear();
+      this.#pages.set(address, this.#uncached(address, PAGE_SIZE));
+    }
+    return this.#pages.get(address);
+  }
+
+  #uncached(address: number, length: number): Fields | undefined {
+    const bytes = address >= 0 && Number.isSafeInteger(address + length) ? this.#read(address, length) : undefined;
+    return bytes && new Fields(bytes, this.abi);
+  }
+}
+
+/** The region that holds `address`, among regions in ascending order. */
+export function regionAt<T extends Region>(regions: readonly T[], address: number): T | undefined {
+  let [low, high] = [0, regions.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (address < regions[middle].start) high = middle;
+    else if (address >= regions[middle].end) low = middle + 1;
+    else return regions[middle];
+  }
+  return undefined;
+}

@@ -1,0 +1,51 @@
+import { type ByteSource, toByteSource } from "../../elf/index.js";
+import { baseName } from "./images.js";
+
+export interface Candidate {
+  readonly path: string;
+  readonly source: ByteSource;
+}
+
+export interface WantedModule {
+  readonly isProgram: boolean;
+  /** As the process knew them. They are untrusted. */
+  readonly paths: readonly string[];
+}
+
+export interface WantedDebugFile extends WantedModule {
+  readonly buildId?: string;
+  /** The file name in the module's .gnu_debuglink, and where the module's own file was found. */
+  readonly link?: { readonly name: string; readonly from: string };
+}
+
+/** Offers files, best first. It need not be sure: each is checked against the process before it is used. */
+export interface FileFinder {
+  moduleFiles(wanted: WantedModule): Iterable<Candidate>;
+  debugFiles(wanted: WantedDebugFile): Iterable<Candidate>;
+}
+
+export interface FileOptions {
+  /** The program. */
+  readonly exe?: Uint8Array | ByteSource;
+  /** The program, libraries and separate debug files by name; folders in the names are ignored. */
+  readonly files?: Readonly<Record<string, Uint8Array | ByteSource>>;
+}
+
+/** Offers the caller's files, then whatever `readFile` has at the process's own paths. */
+export function givenFiles(
+  { exe, files = {} }: FileOptions,
+  readFile?: (path: string) => Uint8Array | undefined,
+): FileFinder {
+  const all = Object.entries(files).map(([path, contents]) => ({ path, source: toByteSource(contents) }));
+  return {
+    *moduleFiles({ isProgram, paths }: WantedModule): Generator<Candidate> {
+      if (isProgram && exe) return yield { path: paths[0] ?? "the program", source: toByteSource(exe) };
+      yield* all.filter((file) => paths.some((path) => baseName(path) === baseName(file.path)));
+      for (const path of paths) {
+        const contents = readFile?.(path);
+        if (contents) yield { path, source: toByteSource(contents) };
+      }
+    },
+    debugFiles: () => all,
+  };
+}

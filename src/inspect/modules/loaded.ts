@@ -1,0 +1,122 @@
+import { type Segment, SegmentType } from "../../elf/index.js";
+import { type Abi, PAGE_SIZE, POINTER_BIAS } from "../abi.js";
+import { GlibcBlocks } from "../libc/glibc.js";
+import { findTlsFields, isGlibcLinkMap, type LinkedTls, readLinkedTls } from "../libc/linked-tls.js";
+import { locateMuslBlock } from "../libc/musl.js";
+import type { BlockLocation } from "../libc/threads.js";
+import type { Memory } from "../memory.js";
+import { Auxiliary, type Target } from "../target.js";
+import type { FileFinder } from "./files.js";
+import { baseName, linkedImage, startedImage } from "./images.js";
+import { findDebugStructure, type LinkMapEntry, readLinkMap } from "./link-map.js";
+import { type Module, openModule, tlsSegment } from "./module.js";
+
+/** A module's thread-local storage. */
+export interface Storage {
+  readonly size: number;
+  locate(threadPointer: number): BlockLocation;
+}
+
+export interface LoadedModule extends Module {
+  readonly name: string;
+  readonly storage?: Storage;
+}
+
+type LinkedModule = Module & { readonly entry?: LinkMapEntry };
+
+const VDSO_SIZE = 2 * PAGE_SIZE;
+
+/** The program, then each library that has thread-local storage. */
+export function loadedModules(target: Target, finder: FileFinder, warnings: string[]): LoadedModule[] {
+  const { abi, memory } = target;
+  const started = openModule(startedImage(target), abi, finder);
+  const debugAddress = findDebugStructure(memory, started) || undefined;
+  const linkMap = debugAddress === undefined ? undefined : readLinkMap(memory, debugAddress);
+  const isDynamic = started.segments?.some(({ type }) => type === SegmentType.interpreter);
+  if (linkMap ? !linkMap.complete : isDynamic) {
+    warnings.push("the dynamic linker's list of libraries cannot be read in full, so libraries may be missing");
+  }
+
+  const modules = linkedModules(target, started, linkMap?.entries ?? [], finder);
+  const libraryStorage = storageFromLinker(memory, modules, debugAddress ?? 0);
+  const names = new Set<string>();
+  return modules.flatMap((module) => {
+    const tls = tlsSegment(module);
+    const storage = module.isProgram && tls ? programStorage(abi, tls) : libraryStorage(module);
+    const mayHaveStorage = storage || module.isProgram || !module.segments;
+    return mayHaveStorage ? [{ ...checkedAgainst(storage, module), name: uniqueName(module, names) }] : [];
+  });
+}
+
+function linkedModules(
+  target: Target,
+  started: Module,
+  [first, ...libraries]: readonly LinkMapEntry[],
+  finder: FileFinder,
+): LinkedModule[] {
+  const open = (entry: LinkMapEntry, isProgram: boolean): LinkedModule => {
+    const image = linkedImage(target, entry, isProgram);
+    const hasNoStorage = image.segments && !tlsSegment(image) && !isProgram;
+    return { ...(hasNoStorage ? image : openModule(image, target.abi, finder)), entry };
+  };
+  const vdso = target.auxiliaryVector.get(Auxiliary.vdso) ?? Number.NaN;
+  const isVdso = ({ dynamic }: LinkMapEntry): boolean => dynamic >= vdso && dynamic < vdso + VDSO_SIZE;
+  return [
+    started.isProgram || !first ? { ...started, isProgram: true, entry: first } : open(first, true),
+    ...libraries.filter((entry) => !isVdso(entry)).map((entry) => open(entry, false)),
+  ];
+}
+
+/** The ABI fixes where the program's own block is, whatever the C library. It keeps its segment's alignment. */
+function programStorage({ blocksAbove }: Abi, { address, memorySize, alignment }: Segment): Storage {
+  const misalignment = (value: number): number => (alignment > 1 ? ((value % alignment) + alignment) % alignment : 0);
+  const offset = blocksAbove ? misalignment(address) - POINTER_BIAS : -memorySize - misalignment(-address - memorySize);
+  return { size: memorySize, locate: (threadPointer: number) => ({ address: threadPointer + offset }) };
+}
+
+function storageFromLinker(
+  memory: Memory,
+  modules: readonly LinkedModule[],
+  debugAddress: number,
+): (module: LinkedModule) => Storage | undefined {
+  let fields: number | undefined;
+  for (const module of modules) {
+    const [tls, entry] = [tlsSegment(module), module.entry];
+    if (tls && entry) fields ??= findTlsFields(memory, entry.address, entry.bias, tls);
+  }
+  const glibc = isGlibcLinkMap(memory, modules[0].entry?.address ?? 0);
+  const records = new Map<Module, LinkedTls>();
+  for (const module of modules) {
+    const record = fields && module.entry && readLinkedTls(memory, module.entry.address, fields, glibc);
+    if (record) records.set(module, record);
+  }
+  const glibcBlocks = new GlibcBlocks(memory, debugAddress, [...records.values()]);
+
+  return (module: LinkedModule): Storage | undefined => {
+    const record = records.get(module);
+    if (record) {
+      const locate = (pointer: number): BlockLocation =>
+        glibc ? glibcBlocks.locate(record, pointer) : locateMuslBlock(memory, record, pointer);
+      return { size: record.size, locate };
+    }
+    const size = tlsSegment(module)?.memorySize;
+    return size ? { size, locate: () => ({ unavailable: "the dynamic linker's record cannot be read" }) } : undefined;
+  };
+}
+
+/** The dynamic linker's own record of the block's size can expose a wrong file that no build ID did. */
+function checkedAgainst(storage: Storage | undefined, module: Module): Module & { storage?: Storage } {
+  const { file, isProgram, paths } = module;
+  if (!storage || !file || storage.size === tlsSegment(module)?.memorySize) return { ...module, storage };
+  const problem = `${file.path} is not the file that the process had: its thread-local storage differs in size`;
+  return { isProgram, paths, problem, storage };
+}
+
+/** dlmopen can load one library twice, and two folders can hold libraries of one name. */
+function uniqueName({ paths, file, isProgram }: Module, taken: Set<string>): string {
+  const base = baseName(paths[0] ?? file?.path ?? (isProgram ? "program" : "library"));
+  let name = base;
+  for (let copy = 2; taken.has(name); copy++) name = `${base}#${copy}`;
+  taken.add(name);
+  return name;
+}

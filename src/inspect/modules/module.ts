@@ -1,0 +1,100 @@
+import {
+  architectureOf,
+  ElfFile,
+  hasFullSymbolTable,
+  machineName,
+  readBuildId,
+  readSection,
+  readSections,
+  type Segment,
+  SegmentType,
+} from "../../elf/index.js";
+import type { Abi } from "../abi.js";
+import { ifUnsound } from "../error.js";
+import { crc32 } from "./crc32.js";
+import type { Candidate, FileFinder } from "./files.js";
+import type { Image } from "./images.js";
+
+export interface OpenFile {
+  readonly path: string;
+  readonly elf: ElfFile;
+}
+
+/** A loaded program or library, with the files that are known to be its own. */
+export interface Module extends Omit<Image, "biasOf"> {
+  readonly file?: OpenFile;
+  /** The file, or its separate debug file. */
+  readonly symbolFile?: OpenFile;
+  /** Why there is no file. */
+  readonly problem?: string;
+  /** The file fits, but no build ID could be compared. */
+  readonly unconfirmed?: boolean;
+}
+
+export function tlsSegment({ segments }: Pick<Module, "segments">): Segment | undefined {
+  return segments?.find(({ type, memorySize }) => type === SegmentType.tls && memorySize > 0);
+}
+
+export function openModule(image: Image, abi: Abi, finder: FileFinder): Module {
+  let problem: string | undefined;
+  for (const candidate of finder.moduleFiles(image)) {
+    const result = ifUnsound<Module | string>(
+      () => matchFile(image, abi, { path: candidate.path, elf: new ElfFile(candidate.source) }),
+      (error) => `cannot be read: ${error.message}`,
+    );
+    if (typeof result !== "string") return withSymbols(result, finder);
+    problem ??= `${candidate.path} ${result}`;
+  }
+  const buildId = image.buildId ? ` (build ID ${image.buildId})` : "";
+  problem ??= `${image.paths[0] ?? (image.isProgram ? "the program" : "a library")}${buildId} was not found`;
+  return withSymbols({ ...image, problem }, finder);
+}
+
+/** The module, if `file` is what the process loaded; otherwise how it differs. */
+function matchFile(image: Image, abi: Abi, file: OpenFile): Module | string {
+  const { elf } = file;
+  if (architectureOf(elf.header) !== abi.architecture)
+    return `is for ${machineName(elf.header)}, not ${abi.architecture}`;
+  const buildId = readBuildId(elf);
+  if (image.buildId) {
+    if (buildId === image.buildId) return { ...image, file };
+    return `has a build ID mismatch: it has ${buildId ?? "none"}, and the process had ${image.buildId}`;
+  }
+  const bias = image.biasOf(elf);
+  const sameSegments = !image.segments || JSON.stringify(image.segments) === JSON.stringify(elf.segments);
+  if (bias === undefined || !sameSegments) return "is not the file that the process had: its layout differs";
+  return { ...image, segments: elf.segments, bias, buildId, file, unconfirmed: true };
+}
+
+function withSymbols(module: Module, finder: FileFinder): Module {
+  const { file, segments } = module;
+  const needed = !segments || tlsSegment(module) !== undefined;
+  const debugFile = ifUnsound(
+    () => (!needed || (file && hasFullSymbolTable(file.elf)) ? undefined : findDebugFile(module, finder)),
+    () => undefined,
+  );
+  return { ...module, symbolFile: debugFile ?? file };
+}
+
+function findDebugFile({ file, buildId, isProgram, paths }: Module, finder: FileFinder): OpenFile | undefined {
+  const link = file && readDebugLink(file);
+  const matches = ({ source }: Candidate): boolean => {
+    const elf = new ElfFile(source);
+    return (buildId ? readBuildId(elf) === buildId : crc32(source) === link?.checksum) && hasFullSymbolTable(elf);
+  };
+  if (!buildId && !link) return undefined;
+  for (const candidate of finder.debugFiles({ isProgram, paths, buildId, link })) {
+    const found = ifUnsound(
+      () => matches(candidate),
+      () => false,
+    );
+    if (found) return { path: candidate.path, elf: new ElfFile(candidate.source) };
+  }
+  return undefined;
+}
+
+function readDebugLink({ elf, path }: OpenFile): { name: string; from: string; checksum: number } | undefined {
+  const section = readSections(elf).find(({ name }) => name === ".gnu_debuglink");
+  const link = section && readSection(elf, section);
+  return link && { name: link.string(0), from: path, checksum: link.u32(link.bytes.length - 4) };
+}

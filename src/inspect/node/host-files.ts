@@ -1,0 +1,95 @@
+import { readlinkSync, statSync } from "node:fs";
+import { dirname, join, posix, resolve } from "node:path";
+import type { ElfArchitecture } from "../../elf/index.js";
+import { InspectError } from "../error.js";
+import type { Candidate, FileFinder, WantedDebugFile, WantedModule } from "../modules/files.js";
+import { baseName } from "../modules/images.js";
+import type { OpenFiles } from "./open-files.js";
+
+const DEBUG_FOLDER = "/usr/lib/debug";
+const MAX_LINKS = 40;
+
+export interface HostOptions {
+  /** The program, or its debug file. */
+  readonly exe?: string;
+  /** A folder that holds the files of the system where the process ran. */
+  readonly sysroot?: string;
+}
+
+/** Places to look that follow from the kind of target. */
+export interface Surroundings {
+  readonly architecture: ElfArchitecture;
+  /** The process's own root, if it still runs. */
+  readonly root?: string;
+  /** The program's file, if the kernel can still open it. */
+  readonly program?: string;
+  readonly folders?: readonly string[];
+}
+
+/** Looks for a module at its own path under each root, and then by name alone in the likely folders. */
+export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, around: Surroundings): FileFinder {
+  if (sysroot !== undefined && !statSync(sysroot, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new InspectError(`${sysroot}: no such folder`);
+  }
+  const program = exe === undefined ? undefined : { path: exe, source: files.open(exe) };
+  const debianCrossRoot = `/usr/${around.architecture === "i386" ? "i686" : around.architecture}-linux-gnu`;
+  const roots = [sysroot, around.root, "/", debianCrossRoot].filter((root) => root !== undefined);
+  const folders = [...(exe ? [dirname(exe)] : []), ...(around.folders ?? []), ...(sysroot ? [sysroot] : [])];
+
+  function* existing(paths: readonly string[]): Generator<Candidate> {
+    for (const path of new Set(paths)) {
+      const source = files.find(path);
+      if (source) yield { path, source };
+    }
+  }
+  const underRoots = (paths: readonly string[]): string[] =>
+    roots.flatMap((root) => paths.filter(posix.isAbsolute).map((path) => resolveInRoot(root, path)));
+
+  return {
+    *moduleFiles({ isProgram, paths }: WantedModule): Generator<Candidate> {
+      if (isProgram && program) return yield program;
+      const names = paths.map(baseName);
+      yield* existing([
+        ...underRoots(paths),
+        ...(isProgram && around.program ? [around.program] : []),
+        ...folders.flatMap((folder) => [...paths, ...names].map((path) => join(folder, path))),
+        ...underRoots(names.flatMap((name) => [`/lib/${name}`, `/usr/lib/${name}`])),
+        ...paths,
+      ]);
+    },
+
+    debugFiles({ buildId, link, paths }: WantedDebugFile): Generator<Candidate> {
+      const byId = buildId ? [`${DEBUG_FOLDER}/.build-id/${buildId.slice(0, 2)}/${buildId.slice(2)}.debug`] : [];
+      if (!link) return existing(underRoots(byId));
+      const [name, folder] = [baseName(link.name), dirname(resolve(link.from))];
+      const byPath = paths.map((path) => posix.join(DEBUG_FOLDER, posix.dirname(path), name));
+      return existing([...underRoots([...byId, ...byPath]), join(folder, name), join(folder, ".debug", name)]);
+    },
+  };
+}
+
+/** Follows symbolic links as if `root` were `/`: a copied system is full of absolute ones. */
+function resolveInRoot(root: string, path: string): string {
+  if (root === "/") return path;
+  const pending = path.split("/");
+  let resolved = "/";
+  for (let links = 0; pending.length > 0 && links < MAX_LINKS; ) {
+    const next = posix.join(resolved, pending.shift() ?? "");
+    const target = next === "/" ? undefined : linkTarget(join(root, next));
+    if (target === undefined) resolved = next;
+    else {
+      links++;
+      pending.unshift(...target.split("/"));
+      if (target.startsWith("/")) resolved = "/";
+    }
+  }
+  return join(root, resolved);
+}
+
+function linkTarget(path: string): string | undefined {
+  try {
+    return readlinkSync(path);
+  } catch {
+    return undefined;
+  }
+}

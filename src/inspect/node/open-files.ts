@@ -1,0 +1,111 @@
+import { closeSync, constants, fstatSync, mkdtempSync, openSync, readSync, rmSync, statSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { ByteSource } from "../../elf/index.js";
+import type { SparseStore } from "../core/decompress.js";
+import { InspectError } from "../error.js";
+
+const REASONS: Readonly<Record<string, string>> = {
+  ENOENT: "no such file",
+  ENOTDIR: "no such file",
+  EACCES: "permission denied",
+};
+
+export function errorCode(error: unknown): string {
+  return (error as NodeJS.ErrnoException).code ?? "";
+}
+
+/** Reads up to `length` bytes; fewer only where the file ends. */
+export function readAt(descriptor: number, offset: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  let done = 0;
+  while (done < length) {
+    const count = readSync(descriptor, bytes, done, length - done, offset + done);
+    if (count === 0) break;
+    done += count;
+  }
+  return bytes.subarray(0, done);
+}
+
+/** The files of one inspection, which are closed together. */
+export class OpenFiles {
+  readonly #descriptors: number[] = [];
+
+  static during<T>(work: (files: OpenFiles) => T): T {
+    const files = new OpenFiles();
+    try {
+      return work(files);
+    } finally {
+      for (const descriptor of files.#descriptors) closeSync(descriptor);
+    }
+  }
+
+  descriptor(path: string, flags: number | string): number {
+    const descriptor = openSync(path, flags);
+    this.#descriptors.push(descriptor);
+    return descriptor;
+  }
+
+  /** Opens a file that the user named. */
+  open(path: string): ByteSource {
+    return reading(path, () => {
+      // A core can name any path, and merely opening a device or a pipe can block or act.
+      const status = statSync(path);
+      if (!status.isFile()) throw new Error(status.isDirectory() ? "it is a folder" : "not a regular file");
+      const descriptor = this.descriptor(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+      const { size } = fstatSync(descriptor);
+      const read = (offset: number, length: number): Uint8Array =>
+        reading(path, () => readAt(descriptor, offset, Math.max(0, Math.min(length, size - offset))));
+      return { size, read };
+    });
+  }
+
+  /** Opens a file that may well not be there. */
+  find(path: string): ByteSource | undefined {
+    try {
+      return this.open(path);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** A sparse temporary file with no name, so that nothing is left behind however the process ends. */
+  temporaryStore(): SparseStore {
+    const descriptor = unpacking(() => {
+      const folder = mkdtempSync(join(tmpdir(), "threadarea-"));
+      try {
+        return this.descriptor(join(folder, "core"), "wx+");
+      } finally {
+        rmSync(folder, { recursive: true });
+      }
+    });
+    return {
+      write(offset: number, bytes: Uint8Array): void {
+        for (let done = 0; done < bytes.length; ) {
+          done += unpacking(() => writeSync(descriptor, bytes, done, bytes.length - done, offset + done));
+        }
+      },
+      read(offset: number, length: number): Uint8Array {
+        // Zeros at the end of the core were never written.
+        const written = readAt(descriptor, offset, length);
+        return new Uint8Array(written.buffer, 0, length);
+      },
+    };
+  }
+}
+
+function reading<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw new InspectError(`${path}: ${REASONS[errorCode(error)] ?? (error as Error).message}`);
+  }
+}
+
+function unpacking<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw new InspectError(`cannot unpack the core in ${tmpdir()} (${errorCode(error)}): set TMPDIR to another folder`);
+  }
+}

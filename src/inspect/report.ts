@@ -1,0 +1,99 @@
+/** What the inspector found. It is plain data: `--json` prints exactly this. Addresses are written "0x…". */
+export interface Report {
+  architecture: "i386" | "x86_64" | "mips" | "mipsel" | "m68k";
+  pid: number | null;
+  /** The signal that ended the process. The thread that received it comes first. */
+  signal: string | null;
+  threads: ThreadReport[];
+  /** The program, and the libraries that have thread-local storage. */
+  modules: ModuleReport[];
+  /** What is missing from this report, and why. */
+  warnings: string[];
+}
+
+export interface ModuleReport {
+  name: string;
+  /** Where the process had it. */
+  path: string | null;
+  buildId: string | null;
+  /** The file that the names of its variables were read from. */
+  symbolFile: string | null;
+}
+
+export type PointerSource = "fs_base" | "NT_386_TLS" | "PTRACE_GET_THREAD_AREA" | "guest" | "inferred" | "unknown";
+
+export interface ThreadReport {
+  tid: number;
+  threadPointer: string | null;
+  source: PointerSource;
+  /** How the pointer was found, or why it was not, in words. */
+  explanation: string;
+  /** x86 only. Slots are absent where the target does not record them. */
+  selectors?: Record<"ds" | "es" | "fs" | "gs", SelectorReport>;
+  slots?: SlotReport[];
+  /** x86-64 only. */
+  gsBase?: string;
+  blocks: BlockReport[];
+  /** By name; where several share a name, the later ones are `MODULE:NAME`. The object has no prototype. */
+  variables: Record<string, VariableReport>;
+}
+
+export interface SelectorReport {
+  value: string;
+  table: "null" | "GDT" | "LDT";
+  index: number;
+  privilege: number;
+}
+
+export interface SlotReport {
+  slot: number;
+  selector: string;
+  empty: boolean;
+  base: string;
+  limit: string;
+  /** The segment's size, direction and rights, in words. */
+  description: string;
+}
+
+/** One module's thread-local storage in one thread. */
+export interface BlockReport {
+  module: string;
+  address: string | null;
+  size: number;
+  /** Why there is no address. */
+  unavailable?: string;
+  /** The block's contents, given only when its module has no symbols to name them by. */
+  bytes?: string;
+}
+
+export type Value = number | string | null | Value[] | { [member: string]: Value };
+
+export interface VariableReport {
+  module: string;
+  /** The linker's name for it, where that differs from its name here. */
+  symbol?: string;
+  address: string | null;
+  size: number;
+  /** In memory order, two hex digits each. */
+  bytes: string | null;
+  /** Present if `bytes` holds only the first part. */
+  truncated?: true;
+  /** Without a `type`, 1, 2, 4 or 8 bytes are read as a signed integer. Beyond 2^53 an integer is a decimal string. */
+  value: Value;
+  /** From debug information, where there is any. */
+  type: string | null;
+  /** Without a `type`: the other reading of a negative `value`. */
+  unsigned?: number | string;
+  /** Without a `type`: the bytes as a C string, if they look like one. */
+  text?: string;
+  /** The name of an errno value or of an enumerator. */
+  label?: string;
+  /** Why there are no bytes. */
+  unavailable?: string;
+  /** The value as the table shows it. */
+  display: string;
+}
+
+export function hex(value: number): string {
+  return `0x${value.toString(16)}`;
+}

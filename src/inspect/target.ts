@@ -1,0 +1,62 @@
+import { type Fields, parseTags } from "../elf/index.js";
+import type { Abi } from "./abi.js";
+import type { Memory } from "./memory.js";
+import type { PointerSource } from "./report.js";
+
+/** A stopped process, whether it comes from a core, from ptrace or from the runner. */
+export interface Target {
+  readonly abi: Abi;
+  readonly pid?: number;
+  readonly signal?: number;
+  readonly threads: readonly TargetThread[];
+  readonly auxiliaryVector: ReadonlyMap<number, number>;
+  readonly mappings: readonly FileMapping[];
+  readonly memory: Memory;
+  /** How this kind of target comes by x86 slots and by MIPS and m68k pointers. */
+  readonly areaSource: PointerSource;
+  readonly warnings: readonly string[];
+}
+
+export interface Selectors {
+  readonly ds: number;
+  readonly es: number;
+  readonly fs: number;
+  readonly gs: number;
+}
+
+export interface TargetThread {
+  readonly tid: number;
+  /** The id that the thread knows itself by, if it lives in another PID namespace. */
+  readonly ownTid?: number;
+  readonly stackPointer?: number;
+  /** MIPS and m68k. */
+  readonly threadPointer?: number;
+  /** x86. */
+  readonly selectors?: Selectors;
+  /** x86: three `struct user_desc`. */
+  readonly slots?: Uint8Array;
+  /** x86-64. */
+  readonly fsBase?: number;
+  readonly gsBase?: number;
+}
+
+export interface FileMapping {
+  readonly start: number;
+  readonly end: number;
+  /** Into the file, in bytes. */
+  readonly offset: number;
+  readonly path: string;
+}
+
+export const Auxiliary = {
+  programHeaders: 3,
+  programHeaderCount: 5,
+  interpreterBase: 7,
+  entry: 9,
+  programPath: 31,
+  vdso: 33,
+} as const;
+
+export function parseAuxiliaryVector(vector: Fields): Map<number, number> {
+  return new Map(Array.from(parseTags(vector), ([tag, { value }]) => [tag, value]));
+}
