@@ -20,6 +20,11 @@ export function resetFpu(context: Context): void {
   context.words.fill(0, XMM_AREA / 4, (XMM_AREA + XMM_BYTES) / 4);
 }
 
+/** The unmasked exceptions recorded in MXCSR, at the same bits as the x87's. */
+export function pendingSseExceptions({ words }: Context): number {
+  return words[MXCSR / 4] & ~(words[MXCSR / 4] >> 7) & 0x3f;
+}
+
 /** Writes the first 288 bytes of an image as `fxsave` does. */
 export function fxsave(context: Context, image: DataView): void {
   saveFxsave(context.data, bytesOf(image));

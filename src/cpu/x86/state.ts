@@ -10,7 +10,16 @@ import { setSegment, type X86Owner } from "./segment-state.js";
 export { CPU_FEATURES } from "./cpuid.js";
 export { DF, getEflags, setEflags, TF } from "./eflags.js";
 export * from "./exceptions.js";
-export { FSAVE_SIZE, FXSAVE_SIZE, frstor, fsave, fxrstor, fxsave, resetFpu } from "./fpu-image.js";
+export {
+  FSAVE_SIZE,
+  FXSAVE_SIZE,
+  frstor,
+  fsave,
+  fxrstor,
+  fxsave,
+  pendingSseExceptions,
+  resetFpu,
+} from "./fpu-image.js";
 export { CS, DS, EAX, EBP, EBX, ECX, EDI, EDX, ES, ESI, ESP, FS, GS, SS } from "./layout.js";
 export { requiredMode } from "./mode.js";
 export * from "./segment-state.js";
