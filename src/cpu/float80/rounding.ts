@@ -29,7 +29,7 @@ export function round(x: Real, range: Range, environment: Environment): Real {
     const unbounded = environment.dialect.tinyBeforeRounding
       ? x
       : quantize(x, leading - precision + 1, environment.mode).value;
-    if (magnitude(unbounded) < minimum) environment.flags |= flags & INEXACT ? TINY | UNDERFLOW : TINY;
+    if (magnitude(unbounded) < minimum) environment.flags |= environment.flags & INEXACT ? TINY | UNDERFLOW : TINY;
   }
   return value;
 }

@@ -38,7 +38,8 @@ export function series(denominator: (k: number) => bigint): (x: Real) => Real {
     while (count > large) tail = tail * approximate + rough[--count];
     let total = BigInt(Math.round(tail * UNIT));
     while (count > 0) total = ((total * fixed) >> POINT_BITS) + exact[--count];
-    return fromInteger(total, -POINT);
+    // However small x is, the sum must lie on its side of the first term, or directed rounding would go astray.
+    return fromInteger(total + (x.negative ? -1n : 1n), -POINT);
   };
 }
 

@@ -54,6 +54,8 @@ export function cos({ quarters, rest }: Angle): Real {
 }
 
 export function tan(angle: Angle): Real {
+  const { quarters, rest } = angle;
+  if (quarters % 2 === 0 && rest.kind === "finite" && magnitude(rest) < -40) return irrational(rest);
   return irrational(quotient(sin(angle), cos(angle)));
 }
 

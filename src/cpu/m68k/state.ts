@@ -1,6 +1,7 @@
 import { Context } from "../context.js";
 import { type Register, register } from "../translator/front-end.js";
 import { I32 } from "../translator/values.js";
+import { FPU_END, resetFpu } from "./fpu/state.js";
 
 /** Indices into `Context.words`: Dn is at `D0 + n` and An at `A0 + n`. */
 export const D0 = 1;
@@ -27,9 +28,8 @@ export const SHORTCUT_RESULT = 21;
 /** See `trappingInstruction`. */
 export const TRAPPING_INSTRUCTION = 22;
 
-/** The byte offset of the part that `fpu/` lays out. It reaches to STATE_SIZE and starts out zero. */
-export const FPU_STATE = 0x100;
-export const STATE_SIZE = 0x1c0;
+/** The last part is laid out by `fpu/`. */
+export const STATE_SIZE = FPU_END;
 
 /** D0 to D7, then A0 to A7, as instructions number them. */
 export const REGISTERS: readonly Register<I32>[] = Array.from({ length: 16 }, (_, n) => register(I32, 4 * (D0 + n)));
@@ -65,6 +65,7 @@ export const VECTOR = {
 export function createContext<Owner>(owner: Owner): Context<Owner> {
   const context = new Context(STATE_SIZE, owner);
   setCcr(context, 0);
+  resetFpu(context.data);
   return context;
 }
 

@@ -12,6 +12,7 @@ import {
   PREDECREMENT,
 } from "./addressing.js";
 import { ADDRESS_REGISTERS, type Instruction } from "./decoder.js";
+import * as fpu from "./fpu/index.js";
 import * as arithmetic from "./instructions/arithmetic.js";
 import * as atomic from "./instructions/atomic.js";
 import * as fields from "./instructions/bit-fields.js";
@@ -168,6 +169,12 @@ export const ENCODINGS: readonly Encoding[] = [
 
   ["1111 0110 0010 0...", moves.moveLine],
   ["1111 0110 000. ....", moves.moveLineAbsolute],
+  ["1111 0010 00.. ....", fpu.general],
+  ["1111 0010 0100 1...", fpu.conditional(control.decrementAndBranch)],
+  ["1111 0010 0111 101.", fpu.conditional(exceptions.trapByCondition)],
+  ["1111 0010 0111 1100", fpu.conditional(exceptions.trapByCondition)],
+  ["1111 0010 01.. ....", fpu.conditional(control.setByCondition), DATA_ALTERABLE],
+  ["1111 0010 1.0. ....", fpu.branch],
   ["1111 0011 00.. ....", exceptions.privileged, CONTROL_ALTERABLE | PREDECREMENT], // FSAVE
   ["1111 0011 01.. ....", exceptions.privileged, CONTROL | POSTINCREMENT], // FRESTORE
   ["1111 0100 .... ....", exceptions.privileged], // CINV, CPUSH

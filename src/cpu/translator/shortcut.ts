@@ -1,28 +1,40 @@
-import type { Shortcut } from "./front-end.js";
-import { CONSTANT, F64_TYPE, I32_TYPE, I64_TYPE, RESULT } from "./opcodes.js";
+import { type BoundHostFunction, type HostFunction, hostFunction, type Shortcut } from "./front-end.js";
+import { CONSTANT, RESULT } from "./opcodes.js";
 import { widthOfType } from "./statements.js";
 import { I32, type Int, i32, type Value, type ValueType } from "./values.js";
 import { Code, OP } from "./wasm/code.js";
+import { Expressions, Locals } from "./wasm/expressions.js";
 import { assemble, instantiate, SIGNATURE } from "./wasm/module.js";
 
-const PARAMETERS = 4;
+const PARAMETERS = 3;
+
+// biome-ignore lint/suspicious/noConfusingVoidType: most bodies have no result, which stands for 0
+export type Body<Subject, Word> = (subject: Subject, a: Word, b: Word, c: Word) => Word | void;
 
 /**
- * A host function's common cases in WebAssembly; the rest go to its fallback with the arguments unchanged. `describe`
- * runs when the shortcut is first needed, and gives the result. The interpreter uses none, so the tiers check each other.
+ * A host function that works only on state that no `Register` covers. `quick` describes its common cases, which
+ * compiled code then runs as WebAssembly. The interpreter always calls `run`, so the two tiers check each other.
  */
-export function shortcut(describe: (routine: Routine, a: I32, b: I32, c: I32) => Int): Shortcut {
+export function stateFunction(run: Body<DataView, number>, quick?: Body<Routine, I32>): HostFunction {
+  return hostFunction(({ context }, a, b, c) => run(context.data, a, b, c) ?? 0, {
+    usesRegisters: false,
+    shortcut: quick && shortcut(quick),
+  });
+}
+
+function shortcut(describe: Body<Routine, I32>): Shortcut {
   let module: WebAssembly.Module | undefined;
   return (memory, fallback) => {
     module ??= new Routine().compile(describe);
-    return instantiate<{ shortcut: ReturnType<Shortcut> }>(module, memory, [fallback]).shortcut;
+    return instantiate<{ shortcut: BoundHostFunction }>(module, memory, [fallback]).shortcut;
   };
 }
 
-/** What a shortcut is described to. It works on I32, I64 and F64 values, and on state that no `Register` covers. */
+/** What a shortcut is described to. It works on scalar values. */
 export class Routine {
   private readonly code = new Code();
-  private readonly locals: number[] = [];
+  private readonly locals = new Locals(PARAMETERS);
+  private readonly constants = new Expressions(this.code, this.locals);
   /** The local of each value that has been computed on the way to this point. */
   private computed = new Map<Value, number>();
   private depth = 0;
@@ -30,7 +42,7 @@ export class Routine {
   load<V extends Value>(type: ValueType<V>, offset: Int): V {
     this.push(i32(offset));
     this.code.load(widthOfType(type.code));
-    const local = this.declare(type.code);
+    const local = this.locals.add(type.code);
     this.code.set(local);
     return this.valueIn(type, local);
   }
@@ -56,7 +68,7 @@ export class Routine {
       this.computed = new Map(outer);
       for (const [name, value] of Object.entries(side())) {
         const result = merged.get(name) ?? {
-          local: this.declare(value.type),
+          local: this.locals.add(value.type),
           type: value.constructor as ValueType<Value>,
         };
         merged.set(name, result);
@@ -77,19 +89,18 @@ export class Routine {
   }
 
   /** For `shortcut`. */
-  compile(describe: Parameters<typeof shortcut>[0]): WebAssembly.Module {
+  compile(describe: Body<Routine, I32>): WebAssembly.Module {
     const { code, locals } = this;
     code.block();
-    this.push(i32(describe(this, this.valueIn(I32, 0), this.valueIn(I32, 1), this.valueIn(I32, 2))));
+    this.push(i32(describe(this, this.valueIn(I32, 0), this.valueIn(I32, 1), this.valueIn(I32, 2)) ?? 0));
     code.op(OP.return).end();
     for (let parameter = 0; parameter < PARAMETERS; parameter++) code.get(parameter);
     code.call(0);
-    const signature = SIGNATURE.service;
-    return assemble({ imports: [signature], functions: [{ name: "shortcut", signature, locals, body: code }] });
-  }
-
-  private declare(type: number): number {
-    return PARAMETERS + this.locals.push(type) - 1;
+    const signature = SIGNATURE.host;
+    return assemble({
+      imports: [signature],
+      functions: [{ name: "shortcut", signature, locals: locals.types, body: code }],
+    });
   }
 
   private valueIn<V extends Value>(type: ValueType<V>, local: number): V {
@@ -102,20 +113,12 @@ export class Routine {
     const { code } = this;
     const known = this.computed.get(value);
     if (known !== undefined) code.get(known);
-    else if (value.op === CONSTANT) this.pushConstant(value);
+    else if (value.op === CONSTANT) this.constants.push(value);
     else {
       for (const operand of [value.a, value.b, value.c]) if (operand) this.push(operand);
-      const local = this.declare(value.type);
+      const local = this.locals.add(value.type);
       code.op(value.op).tee(local);
       this.computed.set(value, local);
     }
-  }
-
-  private pushConstant({ type, immediate }: Value): void {
-    if (type === I32_TYPE) this.code.i32(immediate as number);
-    else if (type === I64_TYPE) this.code.i64(immediate as bigint);
-    else if (type === F64_TYPE)
-      this.code.op(OP.f64Const).append(new Uint8Array(Float64Array.of(immediate as number).buffer));
-    else throw new TypeError("a shortcut has no constants of this type");
   }
 }

@@ -17,7 +17,13 @@ export interface QuickRange {
   readonly maximum: Int;
 }
 
-export function exactly(x: Parts): Unrounded {
+/** The entry that the low two bits of a control field pick from four, each below 2^16. */
+export function lookUp(entries: readonly number[], field: I32): I32 {
+  const table = entries.reduce((bits, entry, index) => bits | (BigInt(entry) << BigInt(16 * index)), 0n);
+  return i64(table).shrU(field.shl(4).toI64U()).low().and(0xffff);
+}
+
+function exactly(x: Parts): Unrounded {
   return { ...x, rest: i64(0n) };
 }
 

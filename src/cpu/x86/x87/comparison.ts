@@ -4,7 +4,7 @@ import { INTEL_EXTENDED, SPECIAL_EXPONENT } from "../../float80/formats.js";
 import { compare as quickCompare } from "../../float80/quick/arithmetic.js";
 import type { HostFunction } from "../../translator/front-end.js";
 import { select } from "../../translator/values.js";
-import { C0, C1, C2, C3, CONDITIONS } from "./layout.js";
+import { C0, C1, C2, C3, CONDITIONS, STACK_FAULT } from "./layout.js";
 import { type Operand, operation } from "./operation.js";
 
 const LESS = C0;
@@ -33,14 +33,13 @@ export function comparison(operand: Operand, { pops = 0, quiet = false, toFlags 
         unit.noteDenormals(x, y);
       } else if (!quiet) unit.flags |= INVALID;
       if (!toFlags) unit.updateStatus(CONDITIONS, answer);
-      if (unit.settle()) unit.pop(pops);
+      if (unit.settle(unit.flags & STACK_FAULT ? C1 : 0)) unit.pop(pops);
       return answer >> EFLAGS_SHIFT;
     },
     (unit, a, b) => {
       const { less, equal } = quickCompare(unit.read(0), operand.quickRead(unit, a, b));
       const answer = less.mul(LESS).or(equal.mul(EQUAL));
-      if (toFlags) unit.report();
-      else unit.report(answer, CONDITIONS);
+      if (!toFlags) unit.report(answer, CONDITIONS);
       unit.pop(pops);
       return answer.shrU(EFLAGS_SHIFT);
     },

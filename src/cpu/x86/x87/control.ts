@@ -3,6 +3,7 @@ import { SLOT_HEAD, SLOT_SIZE } from "../../float80/slot.js";
 import { READ, WRITE } from "../../memory.js";
 import type { Builder } from "../../translator/builder.js";
 import { type HostFunction, hostFunction } from "../../translator/front-end.js";
+import { stateFunction } from "../../translator/shortcut.js";
 import { I32, I64, i32, select } from "../../translator/values.js";
 import {
   C1,
@@ -66,15 +67,10 @@ export function turnStack(builder: Builder, step: number): void {
 export function free(builder: Builder, index: number): void {
   const physical = builder.loadState(I32, TOP).add(index).and(7);
   update(builder, VALID, (valid) => valid.and(i32(1).shl(physical).not()));
+  update(builder, STATUS, (status) => status.and(~C1));
 }
 
-export const fninit = hostFunction(
-  ({ context }) => {
-    resetX87(context.data);
-    return 0;
-  },
-  { usesRegisters: false },
-);
+export const fninit = stateFunction(resetX87);
 
 /** An instruction that moves an image of the state. Its host function takes the address and the field size. */
 function imageTransfer(

@@ -1,21 +1,18 @@
 import type { Source } from "../../float80/operands.js";
 import type { Parts } from "../../float80/quick/parts.js";
 import type { Real } from "../../float80/real.js";
-import { type HostFunction, hostFunction } from "../../translator/front-end.js";
-import { shortcut } from "../../translator/shortcut.js";
+import type { HostFunction } from "../../translator/front-end.js";
+import { type Body, stateFunction } from "../../translator/shortcut.js";
 import type { I32 } from "../../translator/values.js";
 import { QuickUnit } from "./quick-unit.js";
 import { Unit } from "./unit.js";
 
-// biome-ignore lint/suspicious/noConfusingVoidType: most operations have no result
-type Body<U, Word> = (unit: U, a: Word, b: Word, c: Word) => Word | void;
-
 /** An instruction's work on the x87's state: in full, and optionally a shortcut for its common cases. */
 export function operation(exact: Body<Unit, number>, quick?: Body<QuickUnit, I32>): HostFunction {
-  return hostFunction(({ context }, a, b, c) => exact(new Unit(context.data), a, b, c) ?? 0, {
-    usesRegisters: false,
-    shortcut: quick && shortcut((routine, a, b, c) => quick(new QuickUnit(routine), a, b, c) ?? 0),
-  });
+  return stateFunction(
+    (state, a, b, c) => exact(new Unit(state), a, b, c),
+    quick && ((routine, a, b, c) => quick(new QuickUnit(routine), a, b, c)),
+  );
 }
 
 /** Reads the operand that an operation's first two arguments stand for. */

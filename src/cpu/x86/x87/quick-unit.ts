@@ -1,12 +1,10 @@
 import { BIAS } from "../../float80/formats.js";
 import { loadParts, type Parts, requireOrdinary, storeParts } from "../../float80/quick/parts.js";
-import { type Rounded, round, type Unrounded } from "../../float80/quick/rounding.js";
+import { lookUp, type Rounded, round, type Unrounded } from "../../float80/quick/rounding.js";
 import { SLOT_SIZE } from "../../float80/slot.js";
 import type { Routine } from "../../translator/shortcut.js";
 import { I32, type Int, i32 } from "../../translator/values.js";
 import { C1, CONTROL, PRECISION_SHIFT, PRECISIONS, REGISTERS, ROUNDING_SHIFT, STATUS, TOP, VALID } from "./layout.js";
-
-const PRECISION_BYTES = PRECISIONS.reduce((bytes, precision, field) => bytes | (precision << (8 * field)), 0);
 
 /** What `Unit` is to a host function, this is to its shortcut. Every read must come before the first write. */
 export class QuickUnit {
@@ -34,8 +32,7 @@ export class QuickUnit {
 
   /** Rounds to the precision that the control word gives. */
   round(x: Unrounded): Rounded {
-    const field = this.control.shrU(PRECISION_SHIFT).and(3);
-    const precision = i32(PRECISION_BYTES).shrU(field.shl(3)).and(0xff);
+    const precision = lookUp(PRECISIONS, this.control.shrU(PRECISION_SHIFT));
     return round(this.routine, x, { precision, maximum: BIAS }, this.mode);
   }
 

@@ -125,7 +125,7 @@ const popping = WITH_REGISTER_POPPING.map(intoOperand);
 // biome-ignore format: a table
 export const REGISTER_FORMS: readonly Row[] = [
   plain(...WITH_REGISTER),
-  [onStack(transfer.loadRegister), fxch, group(fnop), fstp,
+  [onStack(transfer.loadRegister), fxch, group(fnop), onStack(transfer.storeRegisterUnchecked),
     group(...plain(transfer.fchs, transfer.fabs), _, _, ftst, onStack(fxam)),
     group(fld1, ...constants, fldz),
     group(...plain(f2xm1, fyl2x, fptan, fpatan, math.fxtract, math.fprem1), fdecstp, fincstp),

@@ -124,6 +124,13 @@ export function storeRegister(pops: number): HostFunction {
   );
 }
 
+/** The undocumented form of `fstp` at D9 D8, which pops an empty register without a fault. */
+export const storeRegisterUnchecked = operation((unit, index) => {
+  if (!unit.isEmpty(0)) unit.writeBits(index, unit.peek(0));
+  unit.settle();
+  unit.pop(1);
+});
+
 export const fxch = operation(
   (unit, index) => {
     const [top, other] = [unit.readBits(0), unit.readBits(index)];

@@ -2,13 +2,24 @@ import {
   DIVIDE_BY_ZERO,
   type Dialect,
   Environment,
+  INEXACT,
   INVALID,
   OVERFLOW,
+  ROUNDED_UP,
   TINY,
   UNDERFLOW,
 } from "../../float80/environment.js";
 import { INTEL_EXTENDED } from "../../float80/formats.js";
-import { isSignalling, quieten, type Real, special, timesPowerOfTwo } from "../../float80/real.js";
+import {
+  infinity,
+  isSignalling,
+  magnitude,
+  quieten,
+  type Real,
+  special,
+  timesPowerOfTwo,
+  zero,
+} from "../../float80/real.js";
 import { type Range, round } from "../../float80/rounding.js";
 import { readSlot, writeSlot } from "../../float80/slot.js";
 import {
@@ -110,14 +121,18 @@ export class Unit extends Environment {
     const exception = this.flags & TINY ? UNDERFLOW : this.flags & OVERFLOW;
     if (!this.isUnmasked(exception)) return result;
     this.flags = before | exception;
-    return round(timesPowerOfTwo(exact, exception === OVERFLOW ? -WRAP : WRAP), range, this);
+    const wrapped = round(timesPowerOfTwo(exact, exception === OVERFLOW ? -WRAP : WRAP), range, this);
+    if (exception === OVERFLOW ? magnitude(exact) - WRAP <= range.maximum : !(this.flags & TINY)) return wrapped;
+    // Only scaling can take a result so far that wrapping does not bring it back.
+    this.flags = before | exception | INEXACT | (exception === OVERFLOW ? ROUNDED_UP : 0);
+    return exception === OVERFLOW ? infinity(exact.negative) : zero(exact.negative);
   }
 
   /** Moves the flags to the status word, and says whether the instruction goes on to deliver its result. */
-  settle(): boolean {
+  settle(cleared: number = C1): boolean {
     const abandoned = this.isUnmasked(this.flags & OPERAND_EXCEPTIONS);
     if (abandoned && !(this.flags & STACK_FAULT)) this.flags &= OPERAND_EXCEPTIONS;
-    this.updateStatus(C1, this.flags & (EXCEPTIONS | STACK_FAULT | C1));
+    this.updateStatus(cleared, this.flags & (EXCEPTIONS | STACK_FAULT | C1));
     return !abandoned;
   }
 

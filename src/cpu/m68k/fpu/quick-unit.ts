@@ -1,0 +1,72 @@
+import { INEXACT } from "../../float80/environment.js";
+import { SPECIAL_EXPONENT } from "../../float80/formats.js";
+import { loadParts, type Parts, requireOrdinary, storeParts } from "../../float80/quick/parts.js";
+import { lookUp, type QuickRange, type Rounded } from "../../float80/quick/rounding.js";
+import type { Routine } from "../../translator/shortcut.js";
+import { I32, type I64, type Int, select } from "../../translator/values.js";
+import {
+  ACCRUED,
+  CONDITIONS,
+  EXCEPTIONS,
+  FPCR,
+  FPSR,
+  INEX2,
+  INFINITE,
+  MODE_SHIFT,
+  MODES,
+  NEGATIVE,
+  RANGE_SHIFT,
+  RANGES,
+  ZERO,
+} from "./layout.js";
+
+/** The bit that `Parts` sets in an infinity and this FPU leaves clear. */
+function infinityBit(x: Parts): I64 {
+  return x.exponent.eq(SPECIAL_EXPONENT).toI64U().shl(63n);
+}
+
+export function quickConditionsOf(x: Parts): I32 {
+  return x.sign.mul(NEGATIVE).or(select(x.exponent, x.exponent.eq(SPECIAL_EXPONENT).mul(INFINITE), ZERO));
+}
+
+/** What `Unit` is to a host function, this is to its shortcut, which runs only while no exception is enabled. */
+export class QuickUnit {
+  readonly mode: I32;
+  readonly range: QuickRange;
+
+  constructor(readonly routine: Routine) {
+    const control = routine.load(I32, FPCR);
+    routine.require(control.and(EXCEPTIONS).eqz());
+    this.mode = lookUp(MODES, control.shrU(MODE_SHIFT));
+    const field = control.shrU(RANGE_SHIFT);
+    this.range = {
+      precision: lookUp(
+        RANGES.map(({ precision }) => precision),
+        field,
+      ),
+      maximum: lookUp(
+        RANGES.map(({ maximum }) => maximum),
+        field,
+      ),
+    };
+  }
+
+  read(slot: Int): Parts {
+    const x = loadParts(this.routine, slot);
+    return requireOrdinary(this.routine, { ...x, significand: x.significand.or(infinityBit(x)) });
+  }
+
+  write(slot: Int, x: Parts): void {
+    storeParts(this.routine, slot, { ...x, significand: x.significand.xor(infinityBit(x)) });
+  }
+
+  deliver(slot: Int, x: Rounded): void {
+    this.settle(x.flags, quickConditionsOf(x));
+    this.write(slot, x);
+  }
+
+  settle(flags: I32, conditions?: I32): void {
+    const kept = this.routine.load(I32, FPSR).and(~(conditions ? EXCEPTIONS | CONDITIONS : EXCEPTIONS));
+    this.routine.store(FPSR, kept.or(select(flags.and(INEXACT), INEX2 | ACCRUED.inexact, 0)).or(conditions ?? 0));
+  }
+}
