@@ -11,6 +11,7 @@ export const CODE = 0x10000;
 export const DATA = 0x20000;
 export const DATA_END = DATA + 0x2000;
 
+const HLT = 0xf4;
 const NAMES = ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi"];
 const FLAT = { base: 0, first: 0, last: 0xffffffff, rights: READ | WRITE };
 
@@ -19,6 +20,7 @@ export function machine(tier, code: string, registers = {}, segments = {}) {
   const memory = new GuestMemory(true);
   memory.protect(CODE, 0x1000, READ | WRITE | EXECUTE);
   memory.protect(DATA, DATA_END - DATA, READ | WRITE);
+  memory.write(CODE, Buffer.alloc(0x1000, HLT));
   memory.write(CODE, Buffer.from(`${code} cd80`.replaceAll(/[\s|]/g, ""), "hex"));
 
   const context = state.createContext({
