@@ -14,7 +14,7 @@ export const NT = 1 << 14;
 /** TF, NT, AC and ID. */
 const CHANGEABLE_SYSTEM_FLAGS = 0x244100;
 /** The reserved bit 1, and IF. */
-const ALWAYS_SET = 0x202;
+export const ALWAYS_SET = 0x202;
 
 export function getEflags({ words }: Context): number {
   const result = words[RESULT.offset / 4];
@@ -36,7 +36,7 @@ export function getEflags({ words }: Context): number {
 /** Sets the bits that a program could set with `popf`, and ignores the rest. */
 export function setEflags(context: Context, eflags: number): void {
   loadEflags(context, eflags);
-  if (!(eflags & TF)) context.words[STEPPED / 4] = 0;
+  if (!(eflags & TF)) context.words[STEPPED.offset / 4] = 0;
 }
 
 /** What `popf` itself does: a single-step trap that is due still follows. */

@@ -89,6 +89,11 @@ export class Flags {
     return high.or(this.adjust().shl(4)).or(this.parity().shl(2)).or(this.carry()).or(2);
   }
 
+  /** All six, laid out as in EFLAGS. */
+  word(): I32 {
+    return this.lowByte().or(this.condition(OVERFLOWED).shl(11));
+  }
+
   setCarry(carry: Int): void {
     this.b.set(CARRY, carry);
     this.shortcut = undefined;
@@ -100,7 +105,7 @@ export class Flags {
   }
 
   setZero(zero: I32): void {
-    const others = this.lowByte().and(~ZF).or(this.condition(OVERFLOWED).shl(11));
+    const others = this.word().and(~ZF);
     this.setWord(others.or(zero.shl(6)), (condition) => (condition === EQUAL ? zero : undefined));
   }
 

@@ -1,6 +1,7 @@
 import type { Builder } from "../translator/builder.js";
-import type { FrontEnd } from "../translator/front-end.js";
+import { type FrontEnd, hostFunction } from "../translator/front-end.js";
 import { I32, i32 } from "../translator/values.js";
+import { Fault } from "../trap.js";
 import { segmentBase } from "./addressing.js";
 import { describeInstruction } from "./decoder.js";
 import { TF } from "./eflags.js";
@@ -23,11 +24,15 @@ export const x86: FrontEnd = {
   },
 };
 
+const raiseStepTrap = hostFunction(({ context }) => {
+  context.words[STEPPED.offset / 4] = 0;
+  throw new Fault("exception", DEBUG);
+});
+
 /** The trap that follows an instruction begun with TF set is raised before the next one, wherever that is. */
 function trapAfterStep(b: Builder): void {
-  const stepped = b.loadState(I32, STEPPED);
-  b.storeState(STEPPED, b.loadState(I32, SYSTEM_FLAGS).and(TF).and(stepped.not()));
-  b.trapIf(stepped, "exception", DEBUG);
+  b.callHostIf(b.get(STEPPED), raiseStepTrap);
+  b.set(STEPPED, b.loadState(I32, SYSTEM_FLAGS).and(TF));
 }
 
 function checkCodeLimit(b: Builder): void {

@@ -56,7 +56,7 @@ export function segmentRecord(segment: number): number {
 }
 
 /** Not zero if the last instruction began with TF set, so that a trap is due. */
-export const STEPPED = 0x180;
+export const STEPPED = register(I32, 0x180);
 /** Not zero once the program has shown that it cares about MXCSR. */
 export const MXCSR_WRITTEN = 0x184;
 /** Three vectors on their way to and from a host function. */

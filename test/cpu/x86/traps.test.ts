@@ -95,6 +95,14 @@ describe.each(TIERS)("traps, %s", (tier) => {
     expect(run()).toMatchObject({ kind: "syscall", eax: 2 });
   });
 
+  test("a step that faults and is tried again traps only once it is done", () => {
+    // push $0x100; popf; mov %eax, (%ecx)
+    const { memory, run } = machine(tier, "6800010000 9d 8901", { ecx: DATA_END });
+    expect(run()).toMatchObject({ kind: "page", at: 6 });
+    memory.protect(DATA_END, 0x1000, READ | WRITE);
+    expect(run()).toMatchObject({ kind: "exception", code: DEBUG, at: 8 });
+  });
+
   test("CPUID advertises no more than is implemented", () => {
     expect(run("0fa2", { eax: 1 })).toMatchObject({ ecx: 0, edx: CPU_FEATURES });
     const { ebx, edx, ecx } = run("0fa2", { eax: 0 });

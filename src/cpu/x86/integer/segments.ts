@@ -120,6 +120,7 @@ export function callFarIndirect(insn: Instruction): void {
 function popReturn(insn: Instruction, bytes: number): I32 {
   const offset = insn.peek(0);
   insn.b.callHost(returnToSegment, insn.peek(insn.size, 2));
+  insn.b.endRun();
   insn.moveStack(bytes);
   return offset;
 }

@@ -1,15 +1,13 @@
 /** Instructions that read or write flags directly. */
 
 import { hostFunction } from "../../translator/front-end.js";
-import { type I32, i32 } from "../../translator/values.js";
-import { getEflags, loadEflags } from "../eflags.js";
+import { I32, i32 } from "../../translator/values.js";
+import { ALWAYS_SET, DF, getEflags, loadEflags } from "../eflags.js";
 import { OVERFLOWED } from "../flags.js";
 import type { Instruction } from "../instruction.js";
-import { DIRECTION, EAX } from "../layout.js";
+import { DIRECTION, EAX, SYSTEM_FLAGS } from "../layout.js";
 import { updateMode } from "../mode.js";
 import { AH } from "../registers.js";
-
-const readEflags = hostFunction(({ context }) => getEflags(context));
 
 const writeEflags = hostFunction((machine, value, size) => {
   const { context } = machine;
@@ -26,7 +24,9 @@ export function replaceEflags({ b, flags, size }: Instruction, value: I32): void
 }
 
 export function pushf(insn: Instruction): void {
-  insn.push(insn.b.callHost(readEflags));
+  const { b, flags } = insn;
+  const control = b.loadState(I32, SYSTEM_FLAGS).or(b.loadState(I32, DIRECTION).and(DF));
+  insn.push(flags.word().or(control).or(ALWAYS_SET));
 }
 
 export function popf(insn: Instruction): void {

@@ -2,7 +2,6 @@
 
 import { READ, WRITE } from "../../memory.js";
 import { hostFunction } from "../../translator/front-end.js";
-import { i32 } from "../../translator/values.js";
 import { identify } from "../cpuid.js";
 import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW } from "../exceptions.js";
 import { OVERFLOWED } from "../flags.js";
@@ -13,7 +12,7 @@ const SYSTEM_CALL_VECTOR = 0x80;
 
 function interrupt({ b, next }: Instruction, vector: number): void {
   // Entering the kernel clears TF, so no single-step trap follows.
-  if (b.mode & STEPPING) b.storeState(STEPPED, i32(0));
+  if (b.mode & STEPPING) b.set(STEPPED, 0);
   if (vector === SYSTEM_CALL_VECTOR) b.trapAfter("syscall", 0, next);
   else if (vector === BREAKPOINT || vector === OVERFLOW) b.trapAfter("exception", vector, next);
   else b.trap("protection", vector * 8 + 2);
