@@ -1,0 +1,117 @@
+import { ENFILE, fail } from "../errno.js";
+import type { Kernel } from "../kernel.js";
+import { DEVPTS_MAGIC, PROC_MAGIC, SYSFS_MAGIC, TMPFS_MAGIC } from "./constants.js";
+import { Denials } from "./denials.js";
+import { Descriptors } from "./descriptors.js";
+import { Files } from "./files.js";
+import { Locks } from "./locks.js";
+import { MemoryDirectory } from "./memory/directory.js";
+import { MemoryFile } from "./memory/file.js";
+import { Store } from "./memory/store.js";
+import type { OpenFile } from "./open/open-file.js";
+import type { FileHost, FileOptions } from "./options.js";
+import { createDev, createDevPts } from "./special/dev.js";
+import { Generator } from "./special/generated.js";
+import { createProc, createSys } from "./special/proc.js";
+import { StandardStreams } from "./standard-streams.js";
+import { Terminals } from "./terminal/pseudo-terminal.js";
+import type { Entry } from "./tree/entry.js";
+import { Mounts } from "./tree/mounts.js";
+
+/** For all the guest's processes together. */
+const MAX_OPEN_FILES = 16384;
+
+/** Everything that the processes of one run can see and open. */
+export class FileSystem {
+  readonly store: Store;
+  readonly locks: Locks = new Locks();
+  readonly denials: Denials = new Denials();
+  readonly terminals: Terminals = new Terminals();
+  private readonly mounts: Mounts;
+  private readonly streams: StandardStreams;
+  private readonly cwd: Entry;
+  private readonly openFiles = new Set<OpenFile>();
+
+  constructor(
+    private readonly kernel: Kernel,
+    options: FileOptions,
+    private readonly host?: FileHost,
+  ) {
+    this.store = new Store(Number.POSITIVE_INFINITY, () => kernel.clock.realtime());
+    this.mounts = new Mounts(this.store);
+    this.mountAll();
+    const cwd = options.cwd ?? host?.cwd ?? "/tmp";
+    this.cwd = this.mounts.directory(cwd, options.cwd !== undefined);
+    for (const [path, file] of Object.entries(options.files ?? {})) {
+      this.mounts.supply(path.startsWith("/") ? path : `${cwd}/${path}`, file);
+    }
+    this.store.limit = this.store.used + (options.maxFileBytes ?? kernel.limits.memory);
+    this.streams = new StandardStreams(kernel, this.store.now(), options, host);
+    if (this.streams.console) this.terminals.set(0, this.streams.console);
+  }
+
+  get root(): Entry {
+    return this.mounts.root;
+  }
+
+  initialFiles(): Files {
+    const descriptors = new Descriptors(this.locks);
+    const standard = this.streams.open(this.mounts.find(this.root, "/dev/pts/0"));
+    for (const [fd, file] of standard.entries()) descriptors.set(fd, file, false);
+    this.host?.start((signal) => this.kernel.signalForeground(signal), this.streams.console);
+    return new Files(this, descriptors, { cwd: this.cwd, umask: 0o022 });
+  }
+
+  /** Counts a file that is about to get a descriptor. */
+  admit(file: OpenFile): void {
+    const { openFiles } = this;
+    if (openFiles.has(file)) return;
+    if (openFiles.size >= MAX_OPEN_FILES) fail(ENFILE);
+    openFiles.add(file);
+    file.onClose(() => openFiles.delete(file));
+  }
+
+  isNamedProgram(entry: Entry): boolean {
+    return entry.path === this.host?.programPath;
+  }
+
+  /** A copy of a file that is in memory, such as one that the guest wrote to /tmp. */
+  readFile(path: string): Uint8Array | undefined {
+    const inode = this.mounts.find(this.cwd, path)?.inode;
+    if (!(inode instanceof MemoryFile)) return undefined;
+    const bytes = new Uint8Array(inode.stat().size);
+    inode.read(0, bytes);
+    return bytes;
+  }
+
+  /** If the guest was denied a path that the host has, a sentence that says how to grant it. */
+  hint(args: readonly string[]): string | undefined {
+    return this.host?.hint(this.denials.newestFirst(), args);
+  }
+
+  async close(): Promise<void> {
+    await this.streams.close();
+    this.host?.close(this.streams.inputPosition);
+  }
+
+  private mountAll(): void {
+    const { kernel, mounts, store, terminals } = this;
+    const make = new Generator(store.now());
+    const hostMounts = this.host?.mounts ?? [];
+    const roots = hostMounts.filter(({ path }) => path === "/");
+    for (const { inode, readOnly, granted } of roots) mounts.mount("/", inode, { readOnly, granted });
+    mounts.mount("/dev", createDev(kernel, make, terminals), { readOnly: false, magic: TMPFS_MAGIC });
+    mounts.mount("/dev/pts", createDevPts(make, terminals), { readOnly: false, magic: DEVPTS_MAGIC });
+    mounts.mount(
+      "/proc",
+      createProc(kernel, make, () => mounts.describe()),
+      { readOnly: false, magic: PROC_MAGIC },
+    );
+    mounts.mount("/sys", createSys(kernel, make), { readOnly: false, magic: SYSFS_MAGIC });
+    for (const path of ["/tmp", "/dev/shm"])
+      mounts.mount(path, new MemoryDirectory(store, 0o1777), { readOnly: false });
+    for (const { path, inode, readOnly, granted } of hostMounts) {
+      if (path !== "/") mounts.mount(path, inode, { readOnly, granted });
+    }
+  }
+}

@@ -1,0 +1,95 @@
+import { ENOLCK, fail } from "../errno.js";
+import { WaitQueue } from "../wait.js";
+import { O_PATH } from "./constants.js";
+import type { OpenFile } from "./open/open-file.js";
+
+export interface Lock {
+  /** The descriptor table for a POSIX lock; the open file for the other kinds. */
+  readonly owner: object;
+  /** Locks taken with flock(2) and with fcntl(2) ignore each other. */
+  readonly family: "flock" | "record";
+  readonly exclusive: boolean;
+  readonly start: number;
+  /** One past the last byte; Infinity for the rest of the file. */
+  readonly end: number;
+  readonly pid: number;
+}
+
+const MAX_LOCKS_PER_FILE = 4096;
+
+/** Advisory locks among the guest's processes. The host does not see them. */
+export class Locks {
+  readonly released: WaitQueue = new WaitQueue();
+  private readonly byFile = new Map<string, Lock[]>();
+  private readonly watched = new WeakSet<OpenFile>();
+
+  conflict(file: OpenFile, wanted: Lock): Lock | undefined {
+    return this.byFile
+      .get(keyOf(file))
+      ?.find((held) => held.owner !== wanted.owner && overlap(held, wanted) && (held.exclusive || wanted.exclusive));
+  }
+
+  /** Takes the lock in place of the owner's others in its range, unless it conflicts. */
+  acquire(file: OpenFile, wanted: Lock): boolean {
+    if (this.conflict(file, wanted)) return false;
+    const key = keyOf(file);
+    const locks = without(this.byFile.get(key) ?? [], wanted);
+    if (locks.length >= MAX_LOCKS_PER_FILE) fail(ENOLCK);
+    this.update(key, merged(locks, wanted));
+    if (wanted.owner === file && !this.watched.has(file)) {
+      this.watched.add(file);
+      file.onClose(() => this.releaseAll(file, file));
+    }
+    return true;
+  }
+
+  release(file: OpenFile, range: Lock): void {
+    const key = keyOf(file);
+    this.update(key, without(this.byFile.get(key) ?? [], range));
+  }
+
+  releaseAll(file: OpenFile, owner: object): void {
+    if (this.byFile.size === 0 || file.flags & O_PATH) return;
+    const key = keyOf(file);
+    const others = this.byFile.get(key)?.filter((lock) => lock.owner !== owner);
+    if (others) this.update(key, others);
+  }
+
+  private update(key: string, locks: Lock[]): void {
+    if (locks.length > 0) this.byFile.set(key, locks);
+    else this.byFile.delete(key);
+    this.released.wake();
+  }
+}
+
+function keyOf(file: OpenFile): string {
+  const { dev, ino } = file.stat();
+  return `${dev}:${ino}`;
+}
+
+function overlap(a: Lock, b: Lock): boolean {
+  return a.family === b.family && a.start < b.end && b.start < a.end;
+}
+
+/** Cuts `range` out of its owner's locks. */
+function without(locks: Lock[], range: Lock): Lock[] {
+  return locks.flatMap((lock) => {
+    if (lock.owner !== range.owner || !overlap(lock, range)) return [lock];
+    const remains = [
+      { ...lock, end: range.start },
+      { ...lock, start: range.end },
+    ];
+    return remains.filter(({ start, end }) => start < end);
+  });
+}
+
+/** Adds a lock, joined with its like on either side. */
+function merged(locks: Lock[], added: Lock): Lock[] {
+  const alike = locks.filter(
+    ({ owner, family, exclusive }) => owner === added.owner && family === added.family && exclusive === added.exclusive,
+  );
+  const before = alike.find(({ end }) => end === added.start);
+  const after = alike.find(({ start }) => start === added.end);
+  const joined = { ...added, start: (before ?? added).start, end: (after ?? added).end };
+  return [...locks.filter((lock) => lock !== before && lock !== after), joined].sort((a, b) => a.start - b.start);
+}

@@ -1,0 +1,37 @@
+import { TMPFS_MAGIC } from "../constants.js";
+import { type Attributes, PlainInode, type Usage } from "../tree/inode.js";
+import type { Store } from "./store.js";
+
+export const BLOCK_SIZE = 4096;
+
+export class MemoryInode extends PlainInode {
+  constructor(
+    protected readonly store: Store,
+    mode: number,
+  ) {
+    super(mode, store.now());
+  }
+
+  override change({ mode, atime, mtime }: Attributes): void {
+    const { metadata } = this;
+    if (mode !== undefined) metadata.mode = this.type | mode;
+    metadata.atime = atime ?? metadata.atime;
+    metadata.mtime = mtime ?? metadata.mtime;
+    metadata.ctime = this.store.now();
+  }
+
+  override usage(): Usage {
+    const { limit, used } = this.store;
+    const blocks = (bytes: number): number => Math.floor(bytes / BLOCK_SIZE);
+    return { magic: TMPFS_MAGIC, blocks: blocks(limit), free: blocks(limit - used) };
+  }
+
+  addLinks(count: number): void {
+    this.metadata.nlink += count;
+    this.metadata.ctime = this.store.now();
+  }
+
+  protected touch(): void {
+    this.metadata.mtime = this.metadata.ctime = this.store.now();
+  }
+}

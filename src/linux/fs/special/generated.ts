@@ -1,0 +1,99 @@
+/** Files that are made up when they are looked at, as in /proc. */
+
+import { EACCES, ENOENT, fail } from "../../errno.js";
+import { S_IFDIR, S_IFLNK, S_IFREG } from "../constants.js";
+import { type Contents, RegularFile } from "../open/regular-file.js";
+import { toBytes } from "../streams.js";
+import { Entry } from "../tree/entry.js";
+import { type Caller, type Inode, type Listed, listed, PlainInode } from "../tree/inode.js";
+
+/** Makes the inodes of one run, which all date from its start. */
+export class Generator {
+  constructor(readonly time: bigint) {}
+
+  file(generate: (caller: Caller) => string | Uint8Array): Inode {
+    return new GeneratedFile(this.time, generate);
+  }
+
+  link(target: (caller: Caller) => string | Entry | undefined): Inode {
+    return new GeneratedLink(this.time, target);
+  }
+
+  /** A directory of `fixed` names, and of the numbers that `find` knows. */
+  directory(fixed: Record<string, Inode>, numbered?: Numbered): Inode {
+    return new GeneratedDirectory(this.time, new Map(Object.entries(fixed)), numbered);
+  }
+}
+
+export interface Numbered {
+  numbers(): Iterable<number>;
+  find(number: number): Inode | undefined;
+}
+
+class GeneratedDirectory extends PlainInode {
+  constructor(
+    time: bigint,
+    private readonly fixed: Map<string, Inode>,
+    private readonly numbered: Numbered | undefined,
+  ) {
+    super(S_IFDIR | 0o555, time);
+  }
+
+  override lookup(name: string): Inode | undefined {
+    return /^(0|[1-9]\d*)$/.test(name) ? this.numbered?.find(Number(name)) : this.fixed.get(name);
+  }
+
+  override list(): Listed[] {
+    return [...this.fixed.keys(), ...Array.from(this.numbered?.numbers() ?? [], String)].flatMap((name) => {
+      const inode = this.lookup(name);
+      return inode ? [listed(name, inode)] : [];
+    });
+  }
+}
+
+class GeneratedLink extends PlainInode {
+  constructor(
+    time: bigint,
+    private readonly target: (caller: Caller) => string | Entry | undefined,
+  ) {
+    super(S_IFLNK | 0o777, time);
+  }
+
+  override readLink(caller: Caller): string {
+    const target = this.target(caller) ?? fail(ENOENT);
+    return target instanceof Entry ? target.path + (target.removed ? " (deleted)" : "") : target;
+  }
+
+  override linkedEntry(): Entry | undefined {
+    const target = this.target(undefined);
+    return target instanceof Entry ? target : undefined;
+  }
+}
+
+class GeneratedFile extends PlainInode {
+  constructor(
+    time: bigint,
+    private readonly generate: (caller: Caller) => string | Uint8Array,
+  ) {
+    super(S_IFREG | 0o444, time);
+  }
+
+  override open(entry: Entry, flags: number, caller: Caller): RegularFile {
+    let text: Uint8Array | undefined;
+    const contents: Contents = {
+      identity: {},
+      stat: () => this.metadata,
+      change: (attributes) => this.change(attributes),
+      read: (position, into) => {
+        if (!text || position === 0) text = toBytes(this.generate(caller));
+        const part = text.subarray(position, position + into.length);
+        into.set(part);
+        return part.length;
+      },
+      write: () => fail(EACCES),
+      resize: () => fail(EACCES),
+      close: () => {},
+    };
+    return new RegularFile(entry, flags, contents);
+  }
+}

@@ -1,0 +1,110 @@
+import { PAGE_SIZE } from "../../../cpu/layout.js";
+import { EXECUTE, READ, WRITE } from "../../../cpu/memory.js";
+import type { Kernel } from "../../kernel.js";
+import { GID, UID } from "../../process/identity.js";
+import type { Process } from "../../process/process.js";
+import type { Thread } from "../../process/thread.js";
+import type { Inode } from "../tree/inode.js";
+import type { Generator } from "./generated.js";
+
+const STATES = { runnable: "R (running)", blocked: "S (sleeping)", stopped: "T (stopped)", dead: "Z (zombie)" };
+const STAT_FIELDS = 52;
+const MAPS_NAME_COLUMN = 49;
+
+/** /proc/PID and /proc/PID/task/TID. */
+export class ProcessDirectories {
+  private readonly made = new WeakMap<Process | Thread, Inode>();
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly make: Generator,
+    private readonly mounts: () => string,
+  ) {}
+
+  find(pid: number): Inode | undefined {
+    const process = this.kernel.processes.get(pid);
+    return process && this.directory(process, undefined);
+  }
+
+  private directory(process: Process, task: Thread | undefined): Inode {
+    const directory = this.made.get(task ?? process) ?? this.create(process, task);
+    this.made.set(task ?? process, directory);
+    return directory;
+  }
+
+  private create(process: Process, task: Thread | undefined): Inode {
+    const { make, kernel } = this;
+    const thread = (): Thread | undefined => task ?? process.threads.values().next().value;
+    const descriptors = {
+      numbers: () => thread()?.files.descriptors.numbers() ?? [],
+      find: (fd: number) => {
+        const entry = thread()?.files.descriptors.find(fd)?.file.entry;
+        return entry && make.link(() => entry);
+      },
+    };
+    const tasks = {
+      numbers: () => Array.from(process.threads, ({ tid }) => tid),
+      find: (tid: number) => {
+        const found = kernel.threads.get(tid);
+        return found?.process === process ? this.directory(process, found) : undefined;
+      },
+    };
+    return make.directory({
+      auxv: make.file(() => process.auxv),
+      cmdline: make.file(() => process.commandLine),
+      comm: make.file(() => `${thread()?.name ?? ""}\n`),
+      cwd: make.link(() => thread()?.files.directories.cwd),
+      environ: make.file(() => process.environment),
+      exe: make.link(() => process.executablePath),
+      fd: make.directory({}, descriptors),
+      maps: make.file(() => maps(process)),
+      mounts: make.file(this.mounts),
+      root: make.link(() => "/"),
+      stat: make.file(() => stat(process, thread(), task?.tid ?? process.pid)),
+      statm: make.file(() => `${process.space.size / PAGE_SIZE} `.repeat(2).concat("0 0 0 0 0\n")),
+      status: make.file(() => status(process, thread(), task?.tid ?? process.pid)),
+      ...(task ? {} : { task: make.directory({}, tasks) }),
+    });
+  }
+}
+
+function maps(process: Process): string {
+  const word = (value: number): string => value.toString(16).padStart(8, "0");
+  return Array.from(process.space.mappings(), ({ start, end, rights, shared, offset, name }) => {
+    const access = [rights & READ ? "r" : "-", rights & WRITE ? "w" : "-", rights & EXECUTE ? "x" : "-"].join("");
+    const line = `${word(start)}-${word(end)} ${access}${shared ? "s" : "p"} ${word(offset)} 00:00 0 `;
+    return `${name ? line.padEnd(MAPS_NAME_COLUMN) + name : line}\n`;
+  }).join("");
+}
+
+function stat(process: Process, thread: Thread | undefined, id: number): string {
+  const fields: (number | string)[] = new Array(STAT_FIELDS).fill(0);
+  const { parentPid, group, session, threads, space } = process;
+  fields.splice(0, 8, id, `(${thread?.name ?? ""})`, stateOf(thread)[0], parentPid, group, session, 0, -1);
+  fields.splice(17, 7, 20, 0, threads.size, 0, 0, space.size, space.size / PAGE_SIZE);
+  return `${fields.join(" ")}\n`;
+}
+
+function status(process: Process, thread: Thread | undefined, id: number): string {
+  const size = `${String(process.space.size / 1024).padStart(8)} kB`;
+  const fields = {
+    Name: thread?.name ?? "",
+    Umask: (thread?.files.directories.umask ?? 0).toString(8).padStart(4, "0"),
+    State: stateOf(thread),
+    Tgid: process.pid,
+    Pid: id,
+    PPid: process.parentPid,
+    Uid: new Array(4).fill(UID).join("\t"),
+    Gid: new Array(4).fill(GID).join("\t"),
+    VmSize: size,
+    VmRSS: size,
+    Threads: process.threads.size,
+  };
+  return Object.entries(fields)
+    .map(([name, value]) => `${name}:\t${value}\n`)
+    .join("");
+}
+
+function stateOf(thread: Thread | undefined): string {
+  return STATES[thread?.state ?? "dead"];
+}

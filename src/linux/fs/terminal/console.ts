@@ -1,0 +1,134 @@
+import type { Kernel } from "../../kernel.js";
+import { SIGTSTP } from "../../signals/numbers.js";
+import { BLOCKED, WaitQueue } from "../../wait.js";
+import { ByteQueue } from "../open/byte-queue.js";
+import { unlessRefused } from "../refusal.js";
+import type { Sink, Source } from "../streams.js";
+import { replaceLineFeeds, Terminal } from "./terminal.js";
+import { DEFAULT_TERMIOS, ECHO, ICANON, ISIG, IUTF8, type Termios, translatesNewlines } from "./termios.js";
+
+const COOKED = ICANON | ECHO | ISIG;
+/** Moves down a line and stays in the column, which a line feed cannot where it is always turned into two bytes. */
+const INDEX = [0x1b, 0x44];
+
+/** What the guest's terminal is connected to. */
+export interface ConsoleConnection {
+  readonly keyboard: Source;
+  readonly screen: Sink;
+  readonly rows: number;
+  readonly columns: number;
+  /**
+   * Present if that is itself a terminal. It then edits lines and sends signals until it is made raw, and always
+   * translates line feeds.
+   */
+  setRaw?(raw: boolean): void;
+}
+
+/** The terminal that the first program starts on. */
+export class Console extends Terminal {
+  /** Stops the runner itself until the user continues it. */
+  suspendHost: (() => void) | undefined;
+  private readonly backlog = new ByteQueue();
+  private readonly buffer = new Uint8Array(4096);
+  private firstSession: number | undefined;
+  private hostEdits: boolean;
+  private disconnected: boolean = false;
+
+  constructor(
+    kernel: Kernel,
+    time: bigint,
+    private readonly connection: ConsoleConnection,
+  ) {
+    super(kernel, time, 0, new WaitQueue(true));
+    this.window = [connection.rows, connection.columns, 0, 0];
+    this.hostEdits = connection.setRaw !== undefined;
+    this.discipline.settings = { ...DEFAULT_TERMIOS, input: DEFAULT_TERMIOS.input | IUTF8 };
+    connection.keyboard.queue.add({ wake: () => this.hostWoke() });
+    connection.screen.queue.add({ wake: () => this.hostWoke() });
+    // Ctrl-C must reach a program that never reads, but there is no program to send it to yet.
+    if (!this.hostEdits) setTimeout(() => this.hostWoke());
+  }
+
+  get session(): number | undefined {
+    this.firstSession ??= this.kernel.processes.values().next().value?.session;
+    return this.firstSession;
+  }
+
+  get foregroundGroup(): number {
+    return this.kernel.foregroundGroup;
+  }
+
+  set foregroundGroup(group: number) {
+    this.kernel.foregroundGroup = group;
+  }
+
+  override configure(settings: Termios): void {
+    super.configure(settings);
+    const hostEdits = this.connection.setRaw !== undefined && (settings.local & COOKED) === COOKED;
+    if (hostEdits !== this.hostEdits) this.connection.setRaw?.(!hostEdits);
+    this.hostEdits = hostEdits;
+    this.hostWoke();
+  }
+
+  override signalForeground(signal: number): void {
+    const first = this.kernel.processes.values().next().value;
+    if (signal !== SIGTSTP || first?.group !== this.foregroundGroup) super.signalForeground(signal);
+    else if ([...first.threads].some((thread) => !thread.ignoresOrBlocks(signal))) this.suspendHost?.();
+  }
+
+  /** Shows what is still to be shown, and gives the host its terminal back. */
+  async disconnect(): Promise<void> {
+    this.disconnected = true;
+    if (!this.hostEdits) this.connection.setRaw?.(false);
+    while (this.backlog.length > 0) {
+      await new Promise<void>((wake) => this.connection.screen.queue.add({ wake }));
+    }
+  }
+
+  protected get congested(): boolean {
+    return this.backlog.length > 0;
+  }
+
+  protected override output(data: Uint8Array): void {
+    if (!this.connection.setRaw) super.output(data);
+    else this.display(translatesNewlines(this.discipline.settings) ? data : replaceLineFeeds(data, INDEX));
+  }
+
+  protected display(data: Uint8Array): void {
+    this.backlog.push(data);
+    this.drain();
+  }
+
+  protected wantInput(): void {
+    const { discipline } = this;
+    while (!this.hungUp && discipline.room > 0) {
+      const count = unlessRefused(() => this.connection.keyboard.read(this.buffer.subarray(0, discipline.room))) ?? 0;
+      if (count === BLOCKED) return;
+      const typed = this.buffer.subarray(0, count);
+      if (this.hostEdits) discipline.acceptLine(typed);
+      else if (count === 0) this.hungUp = true;
+      else for (const key of typed) discipline.acceptKey(key);
+      this.queue.wake();
+      if (this.hostEdits) return;
+    }
+  }
+
+  private hostWoke(): void {
+    this.drain();
+    const watchesKeys = !this.hostEdits && this.discipline.settings.local & ISIG;
+    if (watchesKeys && !this.disconnected) this.wantInput();
+    this.queue.wake();
+  }
+
+  /** What a broken screen cannot take is lost. */
+  private drain(): void {
+    const { backlog } = this;
+    while (backlog.length > 0) {
+      const part = new Uint8Array(backlog.length);
+      backlog.peek(part);
+      const count = unlessRefused(() => this.connection.screen.write(part)) ?? part.length;
+      if (count === BLOCKED) return;
+      backlog.skip(count);
+    }
+  }
+}

@@ -1,0 +1,170 @@
+import { SIGINT, SIGQUIT, SIGTSTP } from "../../signals/numbers.js";
+import { BLOCKED } from "../../wait.js";
+import { ByteQueue } from "../open/byte-queue.js";
+import * as termios from "./termios.js";
+
+const CAPACITY = 4096;
+const TAB = 9;
+const LF = 10;
+const CR = 13;
+const SPACE = 32;
+const DEL = 127;
+const CARET = 94;
+const RUB_OUT = [8, SPACE, 8];
+const SIGNAL_KEYS = [
+  [termios.VINTR, SIGINT],
+  [termios.VQUIT, SIGQUIT],
+  [termios.VSUSP, SIGTSTP],
+];
+
+/** Turns keys into what a program reads: editing, echo and the keys that send signals. */
+export class LineDiscipline {
+  private current: termios.Termios = termios.DEFAULT_TERMIOS;
+  private readonly ready = new ByteQueue();
+  /** In canonical mode, the lengths of the lines in `ready`. An empty one reads as the end of the file. */
+  private lines: number[] = [];
+  private editing: number[] = [];
+  private nextIsLiteral: boolean = false;
+
+  constructor(
+    private readonly echo: (bytes: number[]) => void,
+    private readonly signal: (signal: number) => void,
+  ) {}
+
+  get settings(): termios.Termios {
+    return this.current;
+  }
+
+  set settings(settings: termios.Termios) {
+    const switched = (this.current.local ^ settings.local) & termios.ICANON;
+    this.current = settings;
+    if (!switched) return;
+    this.ready.push(this.editing.splice(0));
+    this.lines = this.canonical && this.ready.length > 0 ? [this.ready.length] : [];
+  }
+
+  get canonical(): boolean {
+    return this.has(termios.ICANON);
+  }
+
+  get available(): number {
+    return this.ready.length;
+  }
+
+  /** How many more keys can be taken now. */
+  get room(): number {
+    return Math.max(0, CAPACITY - Math.max(this.ready.length, this.lines.length));
+  }
+
+  /** Whether a read of `size` bytes would return some without waiting. */
+  canRead(size: number = CAPACITY): boolean {
+    if (this.canonical) return this.lines.length > 0;
+    const { characters } = this.current;
+    return this.ready.length >= (characters[termios.VTIME] ? 1 : Math.min(size, characters[termios.VMIN] || 1));
+  }
+
+  read(into: Uint8Array): number {
+    if (!this.canRead(into.length)) return BLOCKED;
+    if (!this.canonical) return this.ready.take(into);
+    const count = this.ready.take(into, this.lines[0]);
+    this.lines[0] -= count;
+    if (this.lines[0] === 0) this.lines.shift();
+    return count;
+  }
+
+  discard(): void {
+    this.ready.clear();
+    this.lines = [];
+    this.editing = [];
+  }
+
+  /** Takes a line that was edited and echoed elsewhere. */
+  acceptLine(line: ArrayLike<number>): void {
+    this.ready.push(line);
+    if (this.canonical) this.lines.push(line.length);
+  }
+
+  acceptKey(typed: number): void {
+    const { input } = this.current;
+    let key = input & termios.ISTRIP ? typed & 0x7f : typed;
+    if (this.nextIsLiteral) {
+      this.nextIsLiteral = false;
+      this.insert(key);
+      return;
+    }
+    if (this.sendsSignal(key) || (key === CR && input & termios.IGNCR)) return;
+    if (key === CR && input & termios.ICRNL) key = LF;
+    else if (key === LF && input & termios.INLCR) key = CR;
+    if (this.canonical) {
+      this.edit(key);
+    } else {
+      this.ready.push([key]);
+      this.show(key);
+    }
+  }
+
+  private sendsSignal(key: number): boolean {
+    const signal = SIGNAL_KEYS.find(([index]) => this.is(key, index))?.[1];
+    if (!signal || !this.has(termios.ISIG)) return false;
+    if (!this.has(termios.NOFLSH)) this.discard();
+    this.show(key);
+    this.signal(signal);
+    return true;
+  }
+
+  private edit(key: number): void {
+    const { editing } = this;
+    const extended = this.has(termios.IEXTEN);
+    if (this.is(key, termios.VERASE)) {
+      this.erase();
+    } else if (this.is(key, termios.VKILL)) {
+      while (editing.length > 0) this.erase();
+    } else if (extended && this.is(key, termios.VWERASE)) {
+      while (editing.length > 0 && !endsInWord(editing)) this.erase();
+      while (endsInWord(editing)) this.erase();
+    } else if (extended && this.is(key, termios.VLNEXT)) {
+      this.nextIsLiteral = true;
+    } else if (this.is(key, termios.VEOF)) {
+      this.acceptLine(editing.splice(0));
+    } else if (key === LF || this.is(key, termios.VEOL) || (extended && this.is(key, termios.VEOL2))) {
+      if (key === LF && this.has(termios.ECHONL)) this.echo([LF]);
+      else this.show(key);
+      this.acceptLine([...editing.splice(0), key]);
+    } else {
+      this.insert(key);
+    }
+  }
+
+  private insert(key: number): void {
+    if (this.editing.length < CAPACITY - 1) this.editing.push(key);
+    this.show(key);
+  }
+
+  private erase(): void {
+    let key = this.editing.pop();
+    while (key !== undefined && this.current.input & termios.IUTF8 && (key & 0xc0) === 0x80) key = this.editing.pop();
+    if (key !== undefined && this.has(termios.ECHO)) this.echo(this.pictureOf(key).flatMap(() => RUB_OUT));
+  }
+
+  private show(key: number): void {
+    if (this.has(termios.ECHO)) this.echo(this.pictureOf(key));
+  }
+
+  private pictureOf(key: number): number[] {
+    const isControl = (key < SPACE && key !== TAB && key !== LF) || key === DEL;
+    return isControl && this.has(termios.ECHOCTL) ? [CARET, key ^ 0x40] : [key];
+  }
+
+  private has(localFlag: number): boolean {
+    return (this.current.local & localFlag) !== 0;
+  }
+
+  /** A special character that is set to zero is turned off. */
+  private is(key: number, index: number): boolean {
+    return key !== 0 && this.current.characters[index] === key;
+  }
+}
+
+function endsInWord(line: number[]): boolean {
+  return line.length > 0 && /[\w\x80-\xff]/.test(String.fromCharCode(line[line.length - 1]));
+}

@@ -1,0 +1,82 @@
+import { S_IFDIR, S_IFLNK, S_IFREG } from "../constants.js";
+import { MemoryDirectory } from "../memory/directory.js";
+import { MemoryFile } from "../memory/file.js";
+import type { Store } from "../memory/store.js";
+import type { SuppliedFile } from "../options.js";
+import { unlessRefused } from "../refusal.js";
+import { toBytes } from "../streams.js";
+import { Entry, type Mount } from "./entry.js";
+import type { Inode } from "./inode.js";
+import { Walk } from "./walk.js";
+
+/** Puts the guest's tree together before it runs. Nothing is ever made on the host for that. */
+export class Mounts {
+  readonly root: Entry;
+  private readonly mounted = new Map<string, Mount>();
+
+  constructor(private readonly store: Store) {
+    this.root = new Entry(new MemoryDirectory(store, 0o755), { readOnly: true });
+    this.root.pinned = true;
+    this.mounted.set("/", this.root.mount);
+  }
+
+  mount(path: string, inode: Inode, mount: Mount): void {
+    const names = split(path);
+    const name = names.pop();
+    if (name === undefined) Object.assign(this.root, { inode, mount });
+    else this.directory(names, false).attach(name, inode, mount);
+    if (inode.isDirectory) this.mounted.set(path, mount);
+  }
+
+  /** Finds a folder, or makes it in memory. One that is not `writable` is only there to be passed through. */
+  directory(path: string | string[], writable: boolean): Entry {
+    let directory = this.root;
+    for (const name of typeof path === "string" ? split(path) : path) {
+      const found = this.find(directory, name);
+      if (found?.inode.isDirectory) directory = found;
+      else if (writable) directory = this.create(directory, name, S_IFDIR | 0o755);
+      else directory = directory.attach(name, new MemoryDirectory(this.store, 0o755), { readOnly: true });
+    }
+    return directory;
+  }
+
+  supply(path: string, file: SuppliedFile): void {
+    const names = split(path);
+    const name = names.pop();
+    if (name === undefined) throw new TypeError(`files: ${JSON.stringify(path)} does not name a file`);
+    const directory = this.directory(names, true);
+    if (typeof file === "object" && "link" in file) {
+      this.create(directory, name, S_IFLNK, file.link);
+    } else {
+      const { inode } = this.create(directory, name, S_IFREG | 0o755);
+      if (inode instanceof MemoryFile) inode.write(0, toBytes(file));
+    }
+  }
+
+  /** Undefined where the guest would get an error. */
+  find(start: Entry, path: string): Entry | undefined {
+    return unlessRefused(() => new Walk(this.root, undefined).find(start, path, true));
+  }
+
+  /** The text of /proc/mounts. */
+  describe(): string {
+    const escaped = (path: string): string =>
+      path.replace(/[ \t\n\\]/g, (c) => `\\${c.charCodeAt(0).toString(8).padStart(3, "0")}`);
+    const lines = Array.from(this.mounted, ([path, { readOnly, granted }]) => {
+      return `none ${escaped(path)} ${granted ? "hostfs" : "tmpfs"} ${readOnly ? "ro" : "rw"},nosuid 0 0\n`;
+    });
+    return lines.join("");
+  }
+
+  private create(directory: Entry, name: string, mode: number, target?: string): Entry {
+    if (directory.inode instanceof MemoryDirectory && !directory.mount.readOnly && !directory.lookup(name)) {
+      return directory.child(name, directory.inode.create(name, mode, target));
+    }
+    const inode = new MemoryDirectory(this.store, 0o755).create(name, mode, target);
+    return directory.attach(name, inode, { readOnly: false });
+  }
+}
+
+function split(path: string): string[] {
+  return path.split("/").filter((name) => name !== "" && name !== ".");
+}

@@ -1,0 +1,128 @@
+import fs from "node:fs";
+import { join, resolve } from "node:path";
+import type { Denial } from "../fs/denials.js";
+import { Store } from "../fs/memory/store.js";
+import type { FileHost, HostMount, HostStream } from "../fs/options.js";
+import type { Console } from "../fs/terminal/console.js";
+import { Mounts } from "../fs/tree/mounts.js";
+import { asGuestPath, type Grant, type ResolvedGrant, realFolder, resolveGrant, throughGrants } from "./grants.js";
+import { grantHint } from "./hints.js";
+import { HostConsole, isTerminal } from "./host-console.js";
+import { HostDisk } from "./host-disk.js";
+import { attempt } from "./host-errors.js";
+import { HostInode } from "./host-inode.js";
+import { HostInputFile } from "./host-input-file.js";
+import { crossSysroot, realProgram } from "./host-program.js";
+import { forwardSignals } from "./host-signals.js";
+import { HostSink, HostSource } from "./host-streams.js";
+
+export { type Grant, parseGrant } from "./grants.js";
+export { HostSetupError } from "./host-errors.js";
+
+export interface NodeFileOptions {
+  /** A host folder to be the guest's /, read-only. By default, Debian's cross sysroot for the program, if installed. */
+  readonly sysroot?: string;
+  /** Host folders that the guest may use. */
+  readonly directories?: readonly Grant[];
+  /** Gives the guest this process's standard streams, terminal and Ctrl-C, except for streams given otherwise. */
+  readonly inheritStreams?: boolean;
+}
+
+const SEARCH_PATH = ["/usr/local/bin", "/usr/bin", "/bin", "/usr/sbin", "/sbin"];
+/** What a sysroot keeps when a grant takes its place as the root. */
+const SYSTEM_FOLDERS = ["bin", "etc", "lib", "sbin", "usr"];
+
+/** Gives a guest what it was granted of the machine that Node runs on. */
+export class NodeFileHost implements FileHost {
+  readonly mounts: HostMount[] = [];
+  readonly cwd: string;
+  readonly programPath: string | undefined;
+  readonly streams: HostStream[] | undefined;
+  readonly console: HostConsole | undefined;
+  private readonly disk = new HostDisk();
+  private readonly grants: ResolvedGrant[];
+  private inputFile: HostInputFile | undefined;
+  private stopForwarding: (() => void) | undefined;
+
+  /** `program` is as the user named it, or undefined if it is not a file of the host's. */
+  constructor(program: string | undefined, options: NodeFileOptions) {
+    const hostCwd = attempt(() => process.cwd()) ?? "/";
+    const grants = (options.directories ?? []).map((grant) => resolveGrant(grant, asGuestPath(hostCwd)));
+    this.grants = grants.sort((a, b) => a.guest.length - b.guest.length);
+    const named = options.sysroot === undefined ? undefined : realFolder(options.sysroot, "-L");
+    const rootIsGranted = grants.some(({ guest }) => guest === "/");
+    this.cwd = throughGrants(grants, hostCwd) ?? (rootIsGranted ? "/" : asGuestPath(hostCwd));
+
+    const inSysroot = program === undefined || named === undefined ? undefined : this.findInSysroot(named, program);
+    const real = program === undefined || inSysroot ? undefined : realProgram(program);
+    const sysroot = named ?? (real && crossSysroot(real));
+    if (sysroot && !rootIsGranted) this.mount("/", sysroot);
+    if (sysroot && rootIsGranted) this.mountFolders(sysroot, named ? SYSTEM_FOLDERS : ["lib"]);
+    for (const { guest, host, readOnly } of grants) {
+      this.mount(guest, host, readOnly, true);
+      if (guest === "/") this.mountFolders(host, ["tmp"], readOnly, true);
+    }
+    this.programPath = inSysroot ?? (program && real && this.showProgram(program, real));
+
+    if (options.inheritStreams) {
+      const terminals = [0, 1, 2].filter(isTerminal);
+      this.console = terminals.length > 0 ? new HostConsole(terminals) : undefined;
+      this.streams = [0, 1, 2].map((fd) => (terminals.includes(fd) ? "console" : this.stream(fd)));
+    }
+  }
+
+  start(signalForeground: (signal: number) => void, console: Console | undefined): void {
+    if (this.streams) this.stopForwarding = forwardSignals(signalForeground, this.console, console);
+  }
+
+  hint(denials: readonly Denial[], args: readonly string[]): string | undefined {
+    return grantHint(denials, args, this.grants, this.cwd);
+  }
+
+  close(inputPosition: number | undefined): void {
+    this.stopForwarding?.();
+    this.console?.close();
+    for (const stream of this.streams ?? []) if (typeof stream === "object" && "close" in stream) stream.close();
+    if (inputPosition !== undefined) this.inputFile?.advanceTo(inputPosition);
+    this.disk.close();
+  }
+
+  private mount(path: string, hostPath: string, readOnly: boolean = true, granted: boolean = false): void {
+    this.mounts.push({ path, inode: HostInode.at(this.disk, hostPath), readOnly, granted });
+  }
+
+  private mountFolders(root: string, names: string[], readOnly?: boolean, granted?: boolean): void {
+    for (const name of names) {
+      if (fs.lstatSync(join(root, name), { throwIfNoEntry: false }))
+        this.mount(`/${name}`, join(root, name), readOnly, granted);
+    }
+  }
+
+  /** A guest path, a host path into the sysroot, or a bare name that the host's working directory does not have. */
+  private findInSysroot(sysroot: string, program: string): string | undefined {
+    const tree = new Mounts(new Store(0, Date.now));
+    tree.mount("/", HostInode.at(this.disk, sysroot), { readOnly: true });
+    const paths = [throughGrants([{ host: sysroot, guest: "/", readOnly: true }], resolve(program))];
+    if (program.startsWith("/")) paths.push(program);
+    if (!program.includes("/") && !fs.existsSync(program)) paths.push(...SEARCH_PATH.map((bin) => `${bin}/${program}`));
+    // The sysroot's own /tmp is covered by the private one.
+    const visible = paths.filter((path): path is string => path !== undefined && !path.startsWith("/tmp/"));
+    return visible.find((path) => tree.find(tree.root, path)?.inode.isDirectory === false);
+  }
+
+  /** Makes the program, and nothing beside it, visible where the host has it, unless a grant already does. */
+  private showProgram(program: string, real: string): string {
+    const granted = throughGrants(this.grants, real);
+    const path = granted ?? asGuestPath(real);
+    if (granted === undefined) this.mount(path, real);
+    const typed = resolve(program);
+    if (typed !== real && !throughGrants(this.grants, typed)) this.mount(asGuestPath(typed), real);
+    return path;
+  }
+
+  private stream(fd: number): HostStream {
+    if (fd > 0) return new HostSink(fd);
+    this.inputFile = HostInputFile.find(this.disk);
+    return this.inputFile ? { file: this.inputFile, position: this.inputFile.position } : new HostSource(fd);
+  }
+}

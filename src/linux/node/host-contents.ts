@@ -1,0 +1,51 @@
+import fs from "node:fs";
+import type { Contents } from "../fs/open/regular-file.js";
+import type { Attributes, Stat } from "../fs/tree/inode.js";
+import { type HostDisk, withoutSetId } from "./host-disk.js";
+import { onHost } from "./host-errors.js";
+
+/** A regular file of the host's, open. */
+export class HostContents implements Contents {
+  constructor(
+    private readonly disk: HostDisk,
+    private readonly fd: number,
+    readonly identity: object,
+    readonly close: () => void,
+  ) {}
+
+  stat(): Stat {
+    return this.disk.toStat(onHost(() => fs.fstatSync(this.fd, { bigint: true })));
+  }
+
+  change(attributes: Attributes): void {
+    const { mode } = attributes;
+    const times = timesOf(attributes, this);
+    if (mode !== undefined) onHost(() => fs.fchmodSync(this.fd, withoutSetId(mode)));
+    if (times) onHost(() => fs.futimesSync(this.fd, ...times));
+  }
+
+  read(position: number, into: Uint8Array): number {
+    return onHost(() => fs.readSync(this.fd, into, 0, into.length, position));
+  }
+
+  /** A file opened for appending is so on the host too, which then ignores the position. */
+  write(position: number, data: Uint8Array): number {
+    return onHost(() => fs.writeSync(this.fd, data, 0, data.length, position));
+  }
+
+  resize(size: number): void {
+    onHost(() => fs.ftruncateSync(this.fd, size));
+  }
+
+  sync(): void {
+    onHost(() => fs.fsyncSync(this.fd));
+  }
+}
+
+/** The two times as Node takes them, if either changes. Strings, because it reads a negative number as "now". */
+export function timesOf({ atime, mtime }: Attributes, file: { stat(): Stat }): [string, string] | undefined {
+  if (atime === undefined && mtime === undefined) return undefined;
+  // Node cuts times down to microseconds, so half of one keeps a rounding error from losing a whole one.
+  const seconds = (time: bigint): string => String((Number(time / 1000n) + (time < 0n ? 0 : 0.5)) / 1e6);
+  return [seconds(atime ?? file.stat().atime), seconds(mtime ?? file.stat().mtime)];
+}

@@ -1,0 +1,175 @@
+import fs from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { EACCES, EINVAL, ENOENT, EPERM, EXDEV, fail } from "../errno.js";
+import {
+  O_ACCMODE,
+  O_APPEND,
+  O_RDONLY,
+  O_TRUNC,
+  O_WRONLY,
+  S_IFDIR,
+  S_IFLNK,
+  S_IFMT,
+  S_IFREG,
+  X_OK,
+} from "../fs/constants.js";
+import { RegularFile } from "../fs/open/regular-file.js";
+import { unlessRefused } from "../fs/refusal.js";
+import type { Entry } from "../fs/tree/entry.js";
+import { type Attributes, Inode, type Listed, type Stat, type Usage } from "../fs/tree/inode.js";
+import { decodeBytes } from "../user-memory.js";
+import { HostContents, timesOf } from "./host-contents.js";
+import { type HostDisk, hostPath, withoutSetId } from "./host-disk.js";
+import { attempt } from "./host-errors.js";
+
+/** On Windows these would make one name a path, a stream or a device. */
+const SPECIAL_ON_WINDOWS = /[\\:]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
+
+/** A file of the host's. No call made here follows a link, in the last name or before it. */
+export class HostInode extends Inode {
+  readonly type: number;
+
+  private constructor(
+    private readonly disk: HostDisk,
+    /** The folder it is in: a path for the root of a mount. */
+    private parent: HostInode | string,
+    private name: string,
+    private readonly found: fs.BigIntStats,
+  ) {
+    super();
+    this.type = Number(found.mode) & S_IFMT;
+  }
+
+  /** `path` must be absolute and free of links. */
+  static at(disk: HostDisk, path: string): HostInode {
+    const stats = fs.lstatSync(hostPath(path), { bigint: true });
+    return stats.isDirectory()
+      ? new HostInode(disk, path, ".", stats)
+      : new HostInode(disk, dirname(path), basename(path), stats);
+  }
+
+  override is(other: Inode): boolean {
+    if (!(other instanceof HostInode)) return false;
+    return other.found.ino === this.found.ino && other.found.dev === this.found.dev && other.type === this.type;
+  }
+
+  stat(): Stat {
+    // A folder that was removed while in use still has to answer.
+    const stats = unlessRefused(() => this.withPath((path) => fs.lstatSync(path, { bigint: true })));
+    return stats ? this.disk.toStat(stats) : { ...this.disk.toStat(this.found), nlink: 0 };
+  }
+
+  override permits(access: number): boolean {
+    if (this.disk.isOffLimits(this.found)) return false;
+    // The host checks the right to search a folder whenever something in it is used.
+    if (access === X_OK && this.isDirectory) return true;
+    return this.withPath((path) => attempt(() => fs.accessSync(path, access) ?? true) ?? false);
+  }
+
+  override change(attributes: Attributes): void {
+    const { mode } = attributes;
+    const times = timesOf(attributes, this);
+    if (this.type !== S_IFREG && !this.isDirectory && !this.isLink) fail(EPERM);
+    if (mode !== undefined) this.withPath((path) => this.disk.setMode(path, withoutSetId(mode)));
+    if (times) this.withPath((path) => fs.lutimesSync(path, ...times));
+  }
+
+  override usage(): Usage {
+    const { type, bsize, blocks, bavail } = this.disk.inFolder(this.folder, (pathOf) => fs.statfsSync(pathOf(".")));
+    return { magic: type, blocks: Math.floor((blocks * bsize) / 4096), free: Math.floor((bavail * bsize) / 4096) };
+  }
+
+  override open(entry: Entry, flags: number): RegularFile {
+    if (this.type !== S_IFREG) fail(EACCES);
+    const fd = this.withPath((path) => fs.openSync(path, hostFlags(flags)));
+    const stats = fs.fstatSync(fd, { bigint: true });
+    const { identity, close } = this.disk.adopt(fd, stats);
+    const contents = new HostContents(this.disk, fd, identity, close);
+    try {
+      if (!stats.isFile()) fail(EACCES);
+      const mode = Number(stats.mode) & 0o7777;
+      const writes = (flags & O_ACCMODE) !== O_RDONLY || flags & O_TRUNC;
+      // Linux leaves these bits on a file that root writes to.
+      if (writes && mode !== withoutSetId(mode)) contents.change({ mode });
+      return new RegularFile(entry, flags, contents);
+    } catch (error) {
+      close();
+      throw error;
+    }
+  }
+
+  override readLink(): string {
+    return this.isLink ? decodeBytes(this.withPath((path) => fs.readlinkSync(path, "buffer"))) : fail(EINVAL);
+  }
+
+  override lookup(name: string): HostInode | undefined {
+    const stats = this.withChild(name, (path) => fs.lstatSync(path, { bigint: true, throwIfNoEntry: false }));
+    return stats && new HostInode(this.disk, this, name, stats);
+  }
+
+  override list(): Listed[] {
+    return this.disk.inFolder(this.path, (pathOf) =>
+      fs.readdirSync(pathOf("."), "buffer").flatMap((bytes) => {
+        const name = decodeBytes(bytes);
+        const stats = attempt(() => fs.lstatSync(pathOf(name), { bigint: true }));
+        return stats ? [{ name, ino: this.disk.toStat(stats).ino, type: Number(stats.mode) & S_IFMT }] : [];
+      }),
+    );
+  }
+
+  override create(name: string, mode: number, target: string = ""): Inode {
+    const permissions = withoutSetId(mode & 0o7777);
+    const type = mode & S_IFMT;
+    this.withChild(name, (path) => {
+      if (type === S_IFLNK) fs.symlinkSync(hostPath(target), path);
+      else if (type === S_IFDIR) fs.mkdirSync(path, permissions);
+      else if (type === S_IFREG) fs.closeSync(fs.openSync(path, "wx", permissions));
+      else fail(EPERM);
+    });
+    return this.lookup(name) ?? fail(ENOENT);
+  }
+
+  override link(name: string, file: Inode): void {
+    if (!(file instanceof HostInode)) fail(EXDEV);
+    // Outside Linux, link(2) would follow a symbolic link.
+    if (file.type !== S_IFREG && !(file.isLink && process.platform === "linux")) fail(EPERM);
+    file.withPath((from) => this.withChild(name, (to) => fs.linkSync(from, to)));
+  }
+
+  override remove(name: string, file: Inode): void {
+    this.withChild(name, file.isDirectory ? fs.rmdirSync : fs.unlinkSync);
+  }
+
+  override rename(name: string, file: Inode, directory: Inode, newName: string): void {
+    if (!(file instanceof HostInode && directory instanceof HostInode)) fail(EXDEV);
+    this.withChild(name, (from) => directory.withChild(newName, (to) => fs.renameSync(from, to)));
+    file.parent = directory;
+    file.name = newName;
+  }
+
+  private get folder(): string {
+    return typeof this.parent === "string" ? this.parent : this.parent.path;
+  }
+
+  private get path(): string {
+    return join(this.folder, this.name);
+  }
+
+  private withPath<T>(action: (path: Buffer) => T): T {
+    return this.disk.inFolder(this.folder, (pathOf) => action(pathOf(this.name)));
+  }
+
+  private withChild<T>(name: string, action: (path: Buffer) => T): T {
+    if (process.platform === "win32" && SPECIAL_ON_WINDOWS.test(name)) fail(EINVAL);
+    return this.disk.inFolder(this.path, (pathOf) => action(pathOf(name)));
+  }
+}
+
+/** Should the file have become a link, a FIFO or a terminal since it was looked at, opening it does no harm. */
+function hostFlags(flags: number): number {
+  const host = fs.constants;
+  const mode = flags & O_ACCMODE;
+  const access = mode === O_RDONLY ? host.O_RDONLY : mode === O_WRONLY ? host.O_WRONLY : host.O_RDWR;
+  const wanted = (flags & O_TRUNC ? host.O_TRUNC : 0) | (flags & O_APPEND ? host.O_APPEND : 0);
+  return access | wanted | host.O_NOFOLLOW | host.O_NONBLOCK | host.O_NOCTTY;
+}

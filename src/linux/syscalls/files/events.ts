@@ -1,0 +1,123 @@
+/** epoll, eventfd and timerfd. */
+
+import { EINTR, EINVAL, fail } from "../../errno.js";
+import { O_CLOEXEC } from "../../fs/constants.js";
+import { EventFile, TimerFile } from "../../fs/open/counters.js";
+import { Epoll } from "../../fs/open/epoll.js";
+import type { Thread } from "../../process/thread.js";
+import { TIMESPEC32, TIMESPEC64, type TimeFormat } from "../../time/timespec.js";
+import { type Handler, type Syscalls, syscall } from "../syscall.js";
+import { allowOnly, creationFlags, fileOf, install } from "./arguments.js";
+import { fileAbi } from "./file-abi.js";
+import { type Timeout, timeoutInMilliseconds, waitForEvents } from "./poll.js";
+
+const EPOLL_CTL_ADD = 1;
+const EPOLL_CTL_DEL = 2;
+const EPOLL_CTL_MOD = 3;
+const EFD_SEMAPHORE = 1;
+const CLOCK_REALTIME = 0;
+const CLOCK_MONOTONIC = 1;
+const CLOCK_BOOTTIME = 7;
+const TFD_TIMER_ABSTIME = 1;
+const TFD_TIMER_CANCEL_ON_SET = 2;
+
+function createEpoll(thread: Thread, flags: number): number {
+  return install(thread, new Epoll(thread.files.system.store), allowOnly(flags, O_CLOEXEC));
+}
+
+function epollOf(thread: Thread, fd: number): Epoll {
+  const file = fileOf(thread, fd);
+  return file instanceof Epoll ? file : fail(EINVAL);
+}
+
+function controlEpoll(thread: Thread, epollFd: number, operation: number, fd: number, address: number): number {
+  const { memory } = thread;
+  const file = fileOf(thread, fd);
+  const epoll = epollOf(thread, epollFd);
+  if (file === epoll) return -EINVAL;
+  if (operation === EPOLL_CTL_DEL) {
+    epoll.remove(file, fd);
+    return 0;
+  }
+  const interest = { events: memory.read32(address), data: memory.read64(address + fileAbi(thread).epollDataOffset) };
+  if (operation === EPOLL_CTL_ADD) epoll.add(file, fd, interest);
+  else if (operation === EPOLL_CTL_MOD) epoll.modify(file, fd, interest);
+  else return -EINVAL;
+  return 0;
+}
+
+function waitOnEpoll(thread: Thread, fd: number, address: number, limit: number, timeout: Timeout): number {
+  const { memory } = thread;
+  const { epollDataOffset } = fileAbi(thread);
+  if (limit <= 0) return -EINVAL;
+  const epoll = epollOf(thread, fd);
+  return waitForEvents(thread, [epoll], timeout, EINTR, () => {
+    const ready = epoll.take(limit);
+    for (const [index, { events, data }] of ready.entries()) {
+      const at = address + index * (epollDataOffset + 8);
+      memory.write32(at, events);
+      memory.write64(at + epollDataOffset, data);
+    }
+    return ready.length;
+  });
+}
+
+function eventfd(thread: Thread, initial: number, guestFlags: number): number {
+  const flags = creationFlags(thread, guestFlags & ~EFD_SEMAPHORE);
+  return install(thread, new EventFile(flags, initial, (guestFlags & EFD_SEMAPHORE) !== 0), flags);
+}
+
+function timerOf(thread: Thread, fd: number): TimerFile {
+  const file = fileOf(thread, fd);
+  return file instanceof TimerFile ? file : fail(EINVAL);
+}
+
+function timerForms(suffix: string, format: TimeFormat): Syscalls {
+  const getTime = (thread: Thread, fd: number, result: number): number => {
+    const { timer } = timerOf(thread, fd);
+    format.write(thread.memory, result, timer.interval);
+    format.write(thread.memory, result + format.size, timer.remaining);
+    return 0;
+  };
+  const setTime: Handler = (thread, fd, flags, address, old) => {
+    const [interval, value] = [0, format.size].map((offset) => format.read(thread.memory, address + offset));
+    allowOnly(flags, TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET);
+    if (old !== 0) getTime(thread, fd, old);
+    timerOf(thread, fd).start(value, interval, (flags & TFD_TIMER_ABSTIME) !== 0);
+    return 0;
+  };
+  return {
+    [`timerfd_gettime${suffix}`]: syscall("int ptr", getTime),
+    [`timerfd_settime${suffix}`]: syscall("int hex ptr ptr", setTime),
+  };
+}
+
+export const eventCalls: Syscalls = {
+  epoll_create: syscall("int", (thread, size) => (size > 0 ? createEpoll(thread, 0) : -EINVAL)),
+  epoll_create1: syscall("hex", createEpoll),
+  epoll_ctl: syscall("int int int ptr", controlEpoll),
+  epoll_wait: syscall("int ptr int int", (thread, fd, address, limit, milliseconds) =>
+    waitOnEpoll(thread, fd, address, limit, timeoutInMilliseconds(milliseconds)),
+  ),
+  epoll_pwait: syscall("int ptr int int ptr uint", (thread, fd, address, limit, milliseconds, mask, maskSize) => {
+    thread.maskDuringCall(mask, maskSize);
+    return waitOnEpoll(thread, fd, address, limit, timeoutInMilliseconds(milliseconds));
+  }),
+  epoll_pwait2: syscall("int ptr int ptr ptr uint", (thread, fd, address, limit, time, mask, maskSize) => {
+    const milliseconds = time === 0 ? undefined : TIMESPEC64.read(thread.memory, time);
+    thread.maskDuringCall(mask, maskSize);
+    return waitOnEpoll(thread, fd, address, limit, { milliseconds });
+  }),
+
+  eventfd: syscall("uint", (thread, initial) => eventfd(thread, initial, 0)),
+  eventfd2: syscall("uint hex", eventfd),
+
+  timerfd_create: syscall("int hex", (thread, clockId, guestFlags) => {
+    const { clock } = thread.kernel;
+    const flags = creationFlags(thread, guestFlags);
+    if (![CLOCK_REALTIME, CLOCK_MONOTONIC, CLOCK_BOOTTIME].includes(clockId)) return -EINVAL;
+    return install(thread, new TimerFile(flags, clock, clockId === CLOCK_REALTIME ? clock.bootTime : 0), flags);
+  }),
+  ...timerForms("", TIMESPEC32),
+  ...timerForms("64", TIMESPEC64),
+};

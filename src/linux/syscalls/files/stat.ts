@@ -1,0 +1,153 @@
+/** Asking about files and file systems. */
+
+import { EINVAL, ENOENT, EOVERFLOW, EROFS } from "../../errno.js";
+import {
+  AT_EMPTY_PATH,
+  AT_FDCWD,
+  AT_SYMLINK_NOFOLLOW,
+  NAME_MAX,
+  R_OK,
+  S_IFCHR,
+  S_IFIFO,
+  TMPFS_MAGIC,
+  W_OK,
+  X_OK,
+} from "../../fs/constants.js";
+import type { Entry } from "../../fs/tree/entry.js";
+import type { Stat } from "../../fs/tree/inode.js";
+import type { Thread } from "../../process/thread.js";
+import { encodeText } from "../../user-memory.js";
+import { type Syscalls, syscall } from "../syscall.js";
+import { allowOnly, entryAt, subjectAt } from "./arguments.js";
+import { fileAbi } from "./file-abi.js";
+import { Struct } from "./struct.js";
+
+const BLOCK_SIZE = 4096;
+const AT_EACCESS = 0x200;
+const AT_NO_AUTOMOUNT = 0x800;
+const AT_STATX_SYNC_TYPE = 0x6000;
+const STAT_FLAGS = AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH | AT_NO_AUTOMOUNT | AT_STATX_SYNC_TYPE;
+const STATX_BASIC_STATS = 0x7ff;
+const ST_RDONLY = 1;
+const ST_NOSUID = 2;
+const ST_VALID = 0x20;
+const BILLION = 1_000_000_000n;
+
+export const STATX: Struct = new Struct(`mask:4 blksize:4 _:8 nlink:4 uid:4 gid:4 mode:2 _:2 ino:8 size:8 blocks:8 _:8
+  atime:8 atime_nsec:4 _:20 ctime:8 ctime_nsec:4 _:4 mtime:8 mtime_nsec:4 _:4
+  rdev_major:4 rdev_minor:4 dev_major:4 dev_minor:4 _:112`);
+
+/** The fields of every kind of stat structure. */
+function fieldsOf({ atime, mtime, ctime, ...stat }: Stat): Record<string, number> {
+  const fields: Record<string, number> = {
+    ...stat,
+    mask: STATX_BASIC_STATS,
+    blksize: BLOCK_SIZE,
+    short_ino: stat.ino,
+    dev_major: stat.dev >> 8,
+    dev_minor: stat.dev & 0xff,
+    rdev_major: stat.rdev >> 8,
+    rdev_minor: stat.rdev & 0xff,
+  };
+  for (const [name, time] of Object.entries({ atime, mtime, ctime })) {
+    const nanoseconds = ((time % BILLION) + BILLION) % BILLION;
+    fields[name] = Number((time - nanoseconds) / BILLION);
+    fields[`${name}_nsec`] = Number(nanoseconds);
+  }
+  return fields;
+}
+
+function writeStat(thread: Thread, layout: "stat" | "stat64", address: number, stat: Stat): number {
+  if (layout === "stat" && stat.size > 0x7fffffff) return -EOVERFLOW;
+  fileAbi(thread)[layout].write(thread.memory, address, fieldsOf(stat));
+  return 0;
+}
+
+function statForms(name: "stat" | "stat64"): Syscalls {
+  return {
+    [name]: syscall("str ptr", (thread, path, result) =>
+      writeStat(thread, name, result, entryAt(thread, AT_FDCWD, path).inode.stat()),
+    ),
+    [`l${name}`]: syscall("str ptr", (thread, path, result) =>
+      writeStat(thread, name, result, entryAt(thread, AT_FDCWD, path, false).inode.stat()),
+    ),
+    [`f${name}`]: syscall("int ptr", (thread, fd, result) =>
+      writeStat(thread, name, result, thread.files.descriptors.descriptor(fd).file.stat()),
+    ),
+  };
+}
+
+function writeUsage(thread: Thread, layout: "statfs" | "statfs64", address: number, { inode, mount }: Entry): number {
+  const { magic, blocks, free } = inode.usage() ?? { magic: mount.magic ?? TMPFS_MAGIC, blocks: 0, free: 0 };
+  const capped = (count: number): number => (layout === "statfs" ? Math.min(count, 0xffffffff) : count);
+  fileAbi(thread)[layout].write(thread.memory, address, {
+    type: magic,
+    bsize: BLOCK_SIZE,
+    frsize: BLOCK_SIZE,
+    blocks: capped(blocks),
+    bfree: capped(free),
+    bavail: capped(free),
+    namelen: NAME_MAX,
+    flags: ST_VALID | ST_NOSUID | (mount.readOnly ? ST_RDONLY : 0),
+  });
+  return 0;
+}
+
+function writeUsage64(thread: Thread, size: number, address: number, entry: Entry): number {
+  // A 64-bit kernel's own structure is padded, and it takes that size too.
+  const expected = fileAbi(thread).statfs64.size;
+  return size === expected || size === expected + 4 ? writeUsage(thread, "statfs64", address, entry) : -EINVAL;
+}
+
+function access(thread: Thread, dirfd: number, path: number, wanted: number, flags: number): number {
+  allowOnly(wanted, R_OK | W_OK | X_OK);
+  allowOnly(flags, AT_EACCESS | AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH);
+  const { inode, mount, path: found } = subjectAt(thread, dirfd, path, flags).entry;
+  if (wanted & W_OK && mount.readOnly && inode.type !== S_IFCHR && inode.type !== S_IFIFO) {
+    thread.files.system.denials.note(found, "write");
+    return -EROFS;
+  }
+  if (wanted && !inode.isLink) inode.require(wanted);
+  return 0;
+}
+
+function readlink(thread: Thread, dirfd: number, path: number, result: number, size: number): number {
+  if (size <= 0) return -EINVAL;
+  const { inode } = subjectAt(thread, dirfd, path, AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH).entry;
+  if (!inode.isLink && thread.memory.read8(path) === 0) return -ENOENT;
+  const target = encodeText(inode.readLink(thread)).subarray(0, size);
+  thread.memory.write(result, target);
+  return target.length;
+}
+
+const entryOf = (thread: Thread, fd: number): Entry => thread.files.descriptors.descriptor(fd).file.entry;
+
+export const statCalls: Syscalls = {
+  ...statForms("stat"),
+  ...statForms("stat64"),
+  fstatat64: syscall("int str ptr hex", (thread, dirfd, path, result, flags) =>
+    writeStat(thread, "stat64", result, subjectAt(thread, dirfd, path, allowOnly(flags, STAT_FLAGS)).stat()),
+  ),
+  statx: syscall("int str hex hex ptr", (thread, dirfd, path, flags, _mask, result) => {
+    STATX.write(thread.memory, result, fieldsOf(subjectAt(thread, dirfd, path, allowOnly(flags, STAT_FLAGS)).stat()));
+    return 0;
+  }),
+
+  statfs: syscall("str ptr", (thread, path, result) =>
+    writeUsage(thread, "statfs", result, entryAt(thread, AT_FDCWD, path)),
+  ),
+  fstatfs: syscall("int ptr", (thread, fd, result) => writeUsage(thread, "statfs", result, entryOf(thread, fd))),
+  statfs64: syscall("str uint ptr", (thread, path, size, result) =>
+    writeUsage64(thread, size, result, entryAt(thread, AT_FDCWD, path)),
+  ),
+  fstatfs64: syscall("int uint ptr", (thread, fd, size, result) =>
+    writeUsage64(thread, size, result, entryOf(thread, fd)),
+  ),
+
+  access: syscall("str oct", (thread, path, wanted) => access(thread, AT_FDCWD, path, wanted, 0)),
+  faccessat: syscall("int str oct", (thread, dirfd, path, wanted) => access(thread, dirfd, path, wanted, 0)),
+  faccessat2: syscall("int str oct hex", access),
+
+  readlink: syscall("str ptr int", (thread, path, result, size) => readlink(thread, AT_FDCWD, path, result, size)),
+  readlinkat: syscall("int str ptr int", readlink),
+};
