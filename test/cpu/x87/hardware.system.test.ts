@@ -1,3 +1,4 @@
+import { cpus } from "node:os";
 import { beforeAll, describe, expect, test } from "vitest";
 import { execute } from "../../support/commands.js";
 import { compile } from "../../support/compile.js";
@@ -37,7 +38,8 @@ function agreeRoughly(hardware: Buffer, ours: Buffer): boolean {
   return wanted.equals(got);
 }
 
-describe.runIf(process.arch === "x64")("the x87 against this machine's own", () => {
+// Where the manuals leave flags or results open, we follow AMD.
+describe.runIf(cpus()[0]?.model.includes("AMD"))("the x87 against this machine's own", () => {
   let references: { opcode: number; trials: Buffer[]; outcome: (index: number) => Buffer | string }[];
   beforeAll(() => {
     const oracle = compile("x86_64", "guests/float/x87-oracle.c", ["-O2"]);

@@ -47,8 +47,14 @@ function dyadic(compute: (destination: Real, source: Real, unit: Unit) => Real, 
   });
 }
 
+/** These act on the sign of a NaN too, as C's `fabs` and negation need. */
 function moving(change: (x: Real) => Real, quickChange: (x: Parts) => Parts): Family {
-  return monadic(change, (unit, x, range) => quickRounding.convert(unit.routine, quickChange(x), range, unit.mode));
+  return (range) => ({
+    exact: (unit, x, register) => unit.deliver(register, change(unit.screen(x) ?? x), range),
+    quick(unit, x, register) {
+      unit.deliver(register, quickRounding.convert(unit.routine, quickChange(x), range ?? unit.range, unit.mode));
+    },
+  });
 }
 
 function integral(mode?: number): Operation {
