@@ -67,7 +67,8 @@ export type Behaviours = { readonly [Name in keyof typeof HISTORY]: boolean };
 
 /** Orders releases. From 3.0 on the third number counts stable updates, which are taken to change nothing. */
 function rank(release: string): number {
-  const match = /^(\d{1,3})\.(\d{1,3})(?:\.(\d+))?(?:[-+._~a-z][!-~]*)?$/i.exec(release);
+  if (typeof release !== "string") throw new TypeError("a release must be a string: as numbers, 3.1 and 3.10 are one");
+  const match = /^v?(\d{1,3})\.(\d{1,3})(?:\.(\d+))?(?:[-+._~a-z][!-~]*)?$/i.exec(release.trim());
   if (!match) {
     throw new RangeError(`${JSON.stringify(release)} is not a kernel release; write it like 3.17 or 6.1.0-18-amd64`);
   }
@@ -96,5 +97,6 @@ export function behavioursOf(family: Family, release: string, overrides: Partial
     name,
     overrides[name as keyof Behaviours] ?? holds(row),
   ]);
-  return Object.freeze(Object.fromEntries(entries));
+  // The copy is one that V8 keeps as a struct, not a hash table.
+  return Object.freeze({ ...Object.fromEntries(entries) });
 }

@@ -41,10 +41,10 @@ export class Kernel<A extends Arch = Arch> implements KernelConfig {
     if (bits !== 32 && (bits !== 64 || arch === "m68k")) throw new RangeError(`there is no ${bits}-bit ${arch} kernel`);
     const family = arch === "x86" ? (`k${bits}` as const) : arch === "m68k" ? "m68k" : "mips";
     this.arch = arch;
-    this.release = release;
     this.bits = bits;
     this.abis = abisOf(arch, bits);
     this.behaviours = behavioursOf(family, release, overrides);
+    this.release = release.trim().replace(/^v/i, "");
     this.slots = arch === "x86" ? slotsOf(this) : [];
     this.observer = options.observer;
   }

@@ -9,21 +9,32 @@ export interface Memory {
 
 /** An address space in which `bytes`, placed at `start`, is all that is mapped. */
 export function flatMemory(bytes: Uint8Array, start = 0): Memory {
-  // Loops, because subarray() allocates and set() costs more than copying 16 bytes.
-  return {
-    read(address: number, into: Uint8Array): boolean {
-      const offset = address - start;
-      if (offset < 0 || offset + into.length > bytes.length) return false;
-      for (let i = 0; i < into.length; i++) into[i] = bytes[offset + i];
-      return true;
-    },
-    write(address: number, from: Uint8Array): boolean {
-      const offset = address - start;
-      if (offset < 0 || offset + from.length > bytes.length) return false;
-      for (let i = 0; i < from.length; i++) bytes[offset + i] = from[i];
-      return true;
-    },
-  };
+  if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1) throw new TypeError("flatMemory needs a Uint8Array");
+  return new FlatMemory(bytes, start);
+}
+
+class FlatMemory implements Memory {
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly start: number,
+  ) {}
+
+  read(address: number, into: Uint8Array): boolean {
+    const { bytes } = this;
+    const { length } = into;
+    const offset = address - this.start;
+    if (offset < 0 || offset + length > bytes.length) return false;
+    // A loop, because subarray() allocates.
+    for (let i = 0; i < length; i++) into[i] = bytes[offset + i];
+    return true;
+  }
+
+  write(address: number, from: Uint8Array): boolean {
+    const offset = address - this.start;
+    if (offset < 0 || offset + from.length > this.bytes.length) return false;
+    this.bytes.set(from, offset);
+    return true;
+  }
 }
 
 export function int32(word: Word): number {

@@ -1,6 +1,6 @@
-import { Descriptor, decodeRdhwr, encodeUserDesc, Flag, type Rdhwr, type UserDesc } from "../area/index.js";
+import { Descriptor, decodeRdhwr, encodeUserDesc, type Rdhwr, type UserDesc } from "../area/index.js";
 import { BIT_FIELDS } from "./fields.js";
-import { hex, hexBytes, hexDescriptor, type Reading } from "./reading.js";
+import { hex, hexBytes, hexDescriptor, isConforming, type Reading } from "./reading.js";
 import { rdhwrVerdicts, selectorVerdicts, userDescVerdicts, type Verdict } from "./verdicts.js";
 
 export interface Explanation {
@@ -47,8 +47,7 @@ export function describeSegment(segment: Descriptor): string {
     : segment.writable
       ? "read/write"
       : "read-only";
-  const conforming = code && segment.toUserDesc().flags & Flag.EXPAND_DOWN;
-  const type = `${expandDown ? "expand-down " : ""}${conforming ? "conforming " : ""}${code ? "code" : "data"}`;
+  const type = `${expandDown ? "expand-down " : ""}${isConforming(segment) ? "conforming " : ""}${code ? "code" : "data"}`;
   const size = lastOffset - firstOffset + 1;
   const extent =
     size > 0 ? `${byteCount(size)} (offsets ${hex(firstOffset)} to ${hex(lastOffset)})` : "no offset at all";

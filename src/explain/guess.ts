@@ -1,6 +1,6 @@
 import { Descriptor, decodeRdhwr, decodeUserDesc, encodeUserDesc, type UserDesc } from "../area/index.js";
 import type { Dump } from "./dump.js";
-import { ExplainError, hex, hexBytes, hexDescriptor, type Reading } from "./reading.js";
+import { ExplainError, hex, hexBytes, hexDescriptor, isConforming, type Reading } from "./reading.js";
 
 interface Candidate {
   reading: Reading;
@@ -82,10 +82,15 @@ function descriptors(layouts: Uint8Array[]): Candidate[] {
   return layouts.map((bytes) => {
     const view = new DataView(bytes.buffer);
     const descriptor = new Descriptor(view.getInt32(0, true), view.getInt32(4, true));
-    const { system, present, long, big, code, privilege } = descriptor;
-    const likely = !system && (privilege === 3 || (privilege === 0 && present)) && !(long && (big || !code));
-    return { reading: { kind: "descriptor", descriptor }, likely, spelling: hexBytes(bytes) };
+    return { reading: { kind: "descriptor", descriptor }, likely: isLikely(descriptor), spelling: hexBytes(bytes) };
   });
+}
+
+function isLikely(descriptor: Descriptor): boolean {
+  const { system, present, long, big, code, privilege } = descriptor;
+  // The usual limit of 0xffff, taken for the other word, would look like conforming code.
+  if (system || isConforming(descriptor) || (long && (big || !code))) return false;
+  return privilege === 3 || (privilege === 0 && present);
 }
 
 /** MIPS comes in both byte orders, and little-endian microMIPS keeps its halfwords in big-endian order. */

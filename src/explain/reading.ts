@@ -1,4 +1,4 @@
-import type { Descriptor, UserDesc } from "../area/index.js";
+import { type Descriptor, Flag, type UserDesc } from "../area/index.js";
 
 /** One way to understand what was pasted. `notes` say what was assumed on the way. */
 export type Reading = { notes?: string[] } & (
@@ -19,6 +19,10 @@ export const hexBytes = (bytes: Uint8Array): string =>
   Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ");
 
 export const hexDescriptor = ({ low, high }: Descriptor): string => hex(high, 8) + hex(low, 8).slice(2);
+
+/** In a code segment, the bit that would mean expand-down means this. */
+export const isConforming = (descriptor: Descriptor): boolean =>
+  descriptor.code && (descriptor.toUserDesc().flags & Flag.EXPAND_DOWN) !== 0;
 
 export function quoted(text: string): string {
   return JSON.stringify(text.length > 30 ? `${text.slice(0, 30)}…` : text);

@@ -17,7 +17,7 @@ export function guestMemory() {
   const bytes = new Uint8Array(END - START);
   const flat = flatMemory(bytes, START);
   return {
-    read: flat.read,
+    read: (address, into) => flat.read(address, into),
     write: (address, from) => address + from.length <= READ_ONLY && flat.write(address, from),
     poke: (address, data) => bytes.set(data, address - START),
     peek: (address, length) => bytes.slice(address - START, address - START + length),

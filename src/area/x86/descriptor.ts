@@ -35,8 +35,9 @@ export function highWord({ base, limit, flags }: UserDesc, accessed: boolean): n
   );
 }
 
+/** Signed. */
 export function baseOf(low: number, high: number): number {
-  return ((high & 0xff00_0000) | ((high & 0xff) << 16) | (low >>> 16)) >>> 0;
+  return (high & 0xff00_0000) | ((high & 0xff) << 16) | (low >>> 16);
 }
 
 function limitField(low: number, high: number): number {
@@ -45,7 +46,7 @@ function limitField(low: number, high: number): number {
 
 /** The reverse of lowWord() and highWord(). A descriptor of zeros comes out as "empty". */
 export function unpack(low: number, high: number, into: UserDesc): UserDesc {
-  into.base = baseOf(low, high);
+  into.base = baseOf(low, high) >>> 0;
   into.limit = limitField(low, high);
   into.flags =
     (high & BIG ? Flag.SEG_32BIT : 0) |
@@ -80,7 +81,7 @@ export class Descriptor {
   }
 
   get base(): number {
-    return baseOf(this.low, this.high);
+    return baseOf(this.low, this.high) >>> 0;
   }
 
   /** In bytes, as `lsl` gives it. */

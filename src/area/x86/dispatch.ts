@@ -22,11 +22,11 @@ export function dispatch(task: Task, abi: Abi, number: number, a: Word, b: Word,
   switch (number) {
     case numbers.set_thread_area:
       if (!reachesSlots || !behaviours.setThreadArea) return missing(task, "set_thread_area", abi);
-      if (!behaviours.earlyInterface) return setThreadArea(task, unsigned(a, bits));
+      if (!behaviours.earlyInterface) return setThreadArea(task, a, bits);
       return setEarlyThreadArea(task, unsigned(a, 32), unsigned(b, 32), unsigned(c, 32));
     case numbers.get_thread_area:
       if (!reachesSlots || !behaviours.getThreadArea) return missing(task, "get_thread_area", abi);
-      return getThreadArea(task, unsigned(a, bits));
+      return getThreadArea(task, a, bits);
     case numbers.modify_ldt: {
       if (!open || !behaviours.modifyLdt) return missing(task, "modify_ldt", abi);
       const result = modifyLdt(task, int32(a), unsigned(b, bits), unsigned(c, bits));

@@ -25,7 +25,8 @@ export function clone(
     child.slots[i].high = high;
   });
   parent.registers.forEach(({ selector, low, high, base }, register) => {
-    child.assign(register as Register, selector, low, high, base);
+    child.setDescriptor(register as Register, selector, low, high);
+    child.setBase(register as Register, base);
   });
   child.noteSelectors();
 
@@ -84,9 +85,8 @@ export function returnToUser(task: Task): Fault | undefined {
 function iret(task: Task, code: number, stack: number): Fault | undefined {
   for (let i = 0; i < DATA_REGISTERS.length; i++) {
     const register = DATA_REGISTERS[i];
-    const { selector, base } = task.registers[register];
     const cleared = register < FS || task.kernel.behaviours.iretClearsNullFsGs;
-    if (cleared && selector !== 0 && isNull(selector)) task.assign(register, 0, 0, 0, base);
+    if (cleared && isNull(task.registers[register].selector)) task.setDescriptor(register, 0, 0, 0);
   }
   return task.load(CS, code) ?? task.load(SS, stack);
 }

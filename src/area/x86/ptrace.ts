@@ -1,9 +1,9 @@
 import { type Abi, Ptrace } from "../abi.js";
 import { Errno } from "../errno.js";
-import { int32, unsigned, type Word } from "../memory.js";
+import { int32, type Memory, unsigned, type Word } from "../memory.js";
 import { ARCH_SET_FS, ARCH_SET_GS, addressLimit, archPrctl, type BaseRegister } from "./arch-prctl.js";
 import { Register } from "./segment.js";
-import { copySlotOut, fetchUserDesc, readBack, reportSlot, setOtherTasksSlot, store } from "./slots.js";
+import { fetchUserDesc, NOT_A_SLOT, readBack, reportSlot, setOtherTasksSlot, store, UNWRITABLE } from "./slots.js";
 import type { Task } from "./task.js";
 import { decodeUserDesc, encodeUserDesc, objection, USER_DESC_SIZE } from "./user-desc.js";
 
@@ -28,11 +28,17 @@ export function ptrace(
   const index = int32(addr);
   if (index < 0) return tracee.refuse(KIND, Errno.EIO, "the entry number is negative");
   const address = unsigned(data, abi === "i386" ? 32 : 64);
-  if (request === Ptrace.GET_THREAD_AREA) return copySlotOut(tracee, KIND, index, tracer.memory, address);
-
-  const result = setOtherTasksSlot(tracee, KIND, index, fetchUserDesc(tracer.memory, address));
-  if (result === 0) reportSlot(tracee, KIND, index, { operation: "PTRACE_SET_THREAD_AREA" });
+  const get = request === Ptrace.GET_THREAD_AREA;
+  const result = get
+    ? copySlotOut(tracee, index, tracer.memory, address)
+    : setOtherTasksSlot(tracee, KIND, index, fetchUserDesc(tracer.memory, address));
+  if (result === 0) reportSlot(tracee, KIND, index, { operation: `PTRACE_${get ? "GET" : "SET"}_THREAD_AREA` });
   return result;
+}
+
+function copySlotOut(task: Task, index: number, memory: Memory, address: number): number {
+  if (!task.slot(index)) return task.refuse(KIND, Errno.EINVAL, NOT_A_SLOT);
+  return memory.write(address, encodeUserDesc(readBack(task, index))) ? 0 : task.refuse(KIND, Errno.EFAULT, UNWRITABLE);
 }
 
 /** The selector is only loaded when the tracee runs again, so one that names nothing is accepted here. */
@@ -42,9 +48,9 @@ export function pokeSelector(task: Task, register: Register, selector: number): 
     return task.refuse(KIND, Errno.EIO, "the selector does not have privilege 3");
   }
   const { low, high, base } = task.lookUp(selector);
+  task.setDescriptor(register, selector, low, high);
   // A 64-bit tracer writes the base separately; for a 32-bit program it follows the selector.
-  const keepBase = register >= Register.FS && task.abi !== "i386";
-  task.assign(register, selector, low, high, keepBase ? task.registers[register].base : base);
+  if (register < Register.FS || task.abi === "i386") task.setBase(register, base);
   task.noteSelectors();
   return 0;
 }

@@ -29,11 +29,12 @@ export class SegmentRegister extends Descriptor implements Segment {
   declare low: number;
   declare high: number;
   selector = 0;
-  /** Apart from the descriptor, because 64-bit kernels and wrfsbase set it alone. */
-  cachedBase = 0;
+  // The base stands apart from the descriptor, because 64-bit kernels set it alone. Its halves never need boxing.
+  baseLow = 0;
+  baseHigh = 0;
 
   override get base(): number {
-    return this.cachedBase;
+    return this.baseHigh * 2 ** 32 + (this.baseLow >>> 0);
   }
 }
 

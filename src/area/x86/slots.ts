@@ -1,6 +1,6 @@
 import { Errno } from "../errno.js";
 import type { AreaEvent } from "../events.js";
-import type { Memory } from "../memory.js";
+import { type Memory, unsigned, type Word } from "../memory.js";
 import { highWord, lowWord, unpack } from "./descriptor.js";
 import { gdtSelector, Register } from "./segment.js";
 import { DATA_REGISTERS, type Slot, type Task } from "./task.js";
@@ -18,10 +18,11 @@ import {
 type Kind = AreaEvent["kind"];
 
 const UNREADABLE = "the user_desc cannot be read";
-const UNWRITABLE = "the user_desc cannot be written";
-const NOT_A_SLOT = "the entry number is not that of a TLS slot";
+export const UNWRITABLE = "the user_desc cannot be written";
+export const NOT_A_SLOT = "the entry number is not that of a TLS slot";
 
-// The one user_desc in flight, reused so that the calls allocate nothing.
+// The calls allocate nothing. They reuse this one user_desc, and hand an address straight to the memory,
+// because one above 2 GiB is boxed each time it is passed on.
 const bytes = new Uint8Array(USER_DESC_SIZE);
 const entryBytes = bytes.subarray(0, 4);
 const view = new DataView(bytes.buffer);
@@ -32,10 +33,11 @@ export function fetchUserDesc(memory: Memory, address: number): UserDesc | undef
   return memory.read(address, bytes) ? readFields(view, scratch) : undefined;
 }
 
-export function setThreadArea(task: Task, address: number): number {
+export function setThreadArea(task: Task, pointer: Word, bits: 32 | 64): number {
   const kind = "set_thread_area";
-  const desc = fetchUserDesc(task.memory, address);
-  if (!desc) return task.refuse(kind, Errno.EFAULT, UNREADABLE);
+  const address = unsigned(pointer, bits);
+  if (!task.memory.read(address, bytes)) return task.refuse(kind, Errno.EFAULT, UNREADABLE);
+  const desc = readFields(view, scratch);
   const reason = objection(desc, task.kernel.behaviours);
   if (reason) return task.refuse(kind, Errno.EINVAL, reason);
 
@@ -55,17 +57,15 @@ export function setThreadArea(task: Task, address: number): number {
   return 0;
 }
 
-export function getThreadArea(task: Task, address: number): number {
-  if (!task.memory.read(address, entryBytes)) return task.refuse("get_thread_area", Errno.EFAULT, UNREADABLE);
-  return copySlotOut(task, "get_thread_area", view.getInt32(0, true), task.memory, address);
-}
-
-export function copySlotOut(task: Task, kind: Kind, index: number, memory: Memory, address: number): number {
+export function getThreadArea(task: Task, pointer: Word, bits: 32 | 64): number {
+  const kind = "get_thread_area";
+  const address = unsigned(pointer, bits);
+  if (!task.memory.read(address, entryBytes)) return task.refuse(kind, Errno.EFAULT, UNREADABLE);
+  const index = view.getInt32(0, true);
   if (!task.slot(index)) return task.refuse(kind, Errno.EINVAL, NOT_A_SLOT);
   writeFields(view, readBack(task, index, scratch));
-  if (!memory.write(address, bytes)) return task.refuse(kind, Errno.EFAULT, UNWRITABLE);
-  if (task.kernel.observer)
-    reportSlot(task, kind, index, kind === "ptrace" ? { operation: "PTRACE_GET_THREAD_AREA" } : {});
+  if (!task.memory.write(address, bytes)) return task.refuse(kind, Errno.EFAULT, UNWRITABLE);
+  if (task.kernel.observer) reportSlot(task, kind, index);
   return 0;
 }
 

@@ -2,7 +2,7 @@ import type { Abi } from "../abi.js";
 import type { KernelConfig } from "../config.js";
 import type { AreaEvent } from "../events.js";
 import type { Memory } from "../memory.js";
-import { ACCESSED, Descriptor } from "./descriptor.js";
+import { ACCESSED, baseOf, Descriptor } from "./descriptor.js";
 import { CODE_64_SELECTOR, code32Selector, dataSelector, fixedDescriptor, NO_DESCRIPTOR } from "./gdt.js";
 import { type Fault, isNull, LDT_BIT, loadFault, REGISTER_NAMES, Register, SegmentRegister } from "./segment.js";
 
@@ -57,45 +57,39 @@ export class Task {
     return owner?.slot(index) ?? fixedDescriptor(this.kernel, index);
   }
 
-  /** Loads a register as the processor does. On a fault the register is left alone. */
-  load(register: Register, selector: number, owner: Task | null = this): Fault | undefined {
+  /** Loads a register as the processor does, which on a fault leaves it alone. `owner` is as for lookUp(). */
+  load(register: Register, selector: number, owner: Task | null = this, keepBase = false): Fault | undefined {
     const descriptor = this.lookUp(selector, owner);
     const fault = loadFault(register, selector, descriptor);
     if (fault) return fault;
+    const { low, high } = descriptor;
     const mark = isNull(selector) ? 0 : ACCESSED;
-    if (mark & ~descriptor.high) this.#markAccessed(selector, descriptor);
-    this.assign(register, selector, descriptor.low, descriptor.high | mark, descriptor.base);
+    if (mark & ~high) this.#markAccessed(selector, descriptor);
+    this.setDescriptor(register, selector, low, high | mark);
+    if (!keepBase) this.#setBaseHalves(register, baseOf(low, high), 0);
     return undefined;
   }
 
   /** Loads a data register on the kernel's behalf: where that faults, the register quietly becomes null. */
   reload(register: Register, owner: Task | null = this, keepBase = false): void {
-    const segment = this.registers[register];
-    const { selector, low, high, base } = segment;
-    const revision = this.revision;
-    const fault = this.load(register, selector, owner);
-    if (fault) this.load(register, 0);
-    if (keepBase) segment.cachedBase = base;
-    if (segment.selector === selector && segment.low === low && segment.high === high && segment.base === base) {
-      this.revision = revision;
-    } else if (this.kernel.observer) {
-      this.reportRegister("reload", register, fault);
-    }
+    const { revision } = this;
+    const fault = this.load(register, this.registers[register].selector, owner, keepBase);
+    if (fault) this.load(register, 0, owner, keepBase);
+    if (this.kernel.observer && this.revision !== revision) this.reportRegister("reload", register, fault);
   }
 
-  assign(register: Register, selector: number, low: number, high: number, base: number): void {
+  /** Everything in a register but its base. */
+  setDescriptor(register: Register, selector: number, low: number, high: number): void {
     const segment = this.registers[register];
-    if (segment.selector === selector && segment.low === low && segment.high === high && segment.base === base) return;
+    if (segment.selector === selector && segment.low === low && segment.high === high) return;
     segment.selector = selector;
     segment.low = low;
     segment.high = high;
-    segment.cachedBase = base;
-    this.revision = (this.revision + 1) | 0;
+    this.revision++;
   }
 
   setBase(register: Register, base: number): void {
-    const segment = this.registers[register];
-    this.assign(register, segment.selector, segment.low, segment.high, base);
+    this.#setBaseHalves(register, base | 0, Math.floor(base / 2 ** 32) | 0);
   }
 
   /** Gives CS and SS the values that a program or a signal handler starts with. */
@@ -143,6 +137,14 @@ export class Task {
   refuse(kind: AreaEvent["kind"], errno: number, reason: string): number {
     this.kernel.observer?.({ thread: this.id, kind, errno, reason });
     return -errno;
+  }
+
+  #setBaseHalves(register: Register, low: number, high: number): void {
+    const segment = this.registers[register];
+    if (segment.baseLow === low && segment.baseHigh === high) return;
+    segment.baseLow = low;
+    segment.baseHigh = high;
+    this.revision++;
   }
 
   #markAccessed(selector: number, descriptor: Descriptor): void {
