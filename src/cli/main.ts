@@ -6,6 +6,7 @@ program
   .command("explain")
   .description("decode a user_desc, a descriptor, a selector or an rdhwr word, and say what each kernel does with it")
   .argument("[value...]", "as strace, gdb or xxd printed it; standard input if left out")
+  .allowUnknownOption() // A value may start with -1.
   .option("--json", "print JSON")
   .addHelpText(
     "after",
