@@ -16,7 +16,7 @@ import {
   zero,
 } from "./real.js";
 import { quantize } from "./rounding.js";
-import { factorial, lazy, ln2, ln10, series } from "./series.js";
+import { DENOMINATORS, lazy, ln2, ln10, series } from "./series.js";
 
 const MINUS_ONE = negate(ONE);
 const TWO = fromInteger(2);
@@ -26,10 +26,8 @@ export const log2Of10 = lazy(() => quotient(ln10(), ln2()));
 export const log10Of2 = lazy(() => quotient(ln2(), ln10()));
 export const log10OfE = lazy(() => quotient(ONE, ln10()));
 
-/** (e^x - 1) / x */
-const exponentialSeries = series((k) => factorial(k + 1));
-/** atanh(x) / x, as a series in x squared. */
-export const oddSeries = series((k) => BigInt(2 * k + 1));
+const exponentialSeries = series(DENOMINATORS.exponential);
+export const oddSeries = series(DENOMINATORS.odd);
 
 /** Marks an approximation as lying between the numbers of any format. */
 export function irrational(x: Real): Real {

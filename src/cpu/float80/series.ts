@@ -19,8 +19,20 @@ export function lazy<T>(compute: () => T): () => T {
   };
 }
 
+export type Denominators = (k: number) => bigint;
+
+export const DENOMINATORS = {
+  /** (e^x - 1) / x */
+  exponential: (k) => factorial(k + 1),
+  /** atanh(x) / x in x squared, and atan(x) / x in minus x squared. */
+  odd: (k) => BigInt(2 * k + 1),
+  /** sin(x) / x and (1 - cos(x)) / x^2, in minus x squared. */
+  sine: (k) => factorial(2 * k + 1),
+  versine: (k) => factorial(2 * k + 2),
+} satisfies Record<string, Denominators>;
+
 /** The sum of x^k / denominator(k), for an x small enough that 32 terms reach 2^-90. */
-export function series(denominator: (k: number) => bigint): (x: Real) => Real {
+export function series(denominator: Denominators): (x: Real) => Real {
   const coefficients = lazy(() => {
     const exact = Array.from({ length: TERMS }, (_, k) => (1n << POINT_BITS) / denominator(k));
     return { exact, rough: exact.map((_, k) => 1 / Number(denominator(k))) };
@@ -43,7 +55,7 @@ export function series(denominator: (k: number) => bigint): (x: Real) => Real {
   };
 }
 
-export function factorial(n: number): bigint {
+function factorial(n: number): bigint {
   return n < 2 ? 1n : BigInt(n) * factorial(n - 1);
 }
 
@@ -59,7 +71,7 @@ function inverseTangent(p: bigint, q: bigint, sign: bigint, bits: number): bigin
   return total;
 }
 
-const CONSTANT_BITS = 160;
+const CONSTANT_BITS = 192;
 
 export function arctangentOfRatio(p: number, q: number): Real {
   return fromInteger(inverseTangent(BigInt(p), BigInt(q), 1n, CONSTANT_BITS), -CONSTANT_BITS);

@@ -14,11 +14,10 @@ import {
   withSign,
   zero,
 } from "./real.js";
-import { arctangentOfRatio, factorial, lazy, pi, piTo, series } from "./series.js";
+import { arctangentOfRatio, DENOMINATORS, lazy, pi, piTo, series } from "./series.js";
 
-/** sin(x) / x and (1 - cos(x)) / x^2, as series in minus x squared. */
-const sineSeries = series((k) => factorial(2 * k + 1));
-const versineSeries = series((k) => factorial(2 * k + 2));
+const sineSeries = series(DENOMINATORS.sine);
+const versineSeries = series(DENOMINATORS.versine);
 
 /** An angle as whole quarter turns and a rest of at most an eighth of a turn. */
 export interface Angle {

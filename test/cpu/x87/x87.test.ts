@@ -89,9 +89,10 @@ describe("shortcuts give what exact arithmetic gives", () => {
     expect(OPCODES.flatMap((opcode) => differences(drawTrials(opcode, 20)))).toEqual([]);
   });
 
-  test("for many operands of the basic operations and conversions", () => {
+  test("for many operands of the operations that round", () => {
     const opcodes = [0xd8c1, 0xd8c9, 0xd8f1, 0xd9fa, 0xd9fc, 0xd910, 0xdd10, 0xdf38];
-    expect(opcodes.flatMap((opcode) => differences(drawTrials(opcode, 2000)))).toEqual([]);
+    const functions = [0xd9f0, 0xd9f1, 0xd9f2, 0xd9f3, 0xd9f8, 0xd9f9, 0xd9fb, 0xd9fd];
+    expect([...opcodes, ...functions].flatMap((opcode) => differences(drawTrials(opcode, 1500)))).toEqual([]);
   });
 
   test("for quotients and roots at and beside exact values and halves", () => {

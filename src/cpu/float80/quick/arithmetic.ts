@@ -1,10 +1,10 @@
 import type { Routine } from "../../translator/shortcut.js";
 import { type F64, f64, type I32, type I64, type Int, i32, i64, select } from "../../translator/values.js";
-import { DOWNWARD } from "../environment.js";
+import { DOWNWARD, TOWARD_ZERO } from "../environment.js";
 import { BIAS } from "../formats.js";
 import { INTEGER_BIT } from "../real.js";
-import { type Parts, requireFinite } from "./parts.js";
-import { shiftRight, type Unrounded } from "./rounding.js";
+import { fromMagnitude, type Parts, requireFinite } from "./parts.js";
+import { exactly, shiftRight, toInteger, type Unrounded, WHOLE } from "./rounding.js";
 
 export type QuickBinary = (routine: Routine, x: Parts, y: Parts, mode: Int) => Unrounded;
 
@@ -177,6 +177,27 @@ export function squareRoot(routine: Routine, x: Parts): Unrounded {
     const residueAt = (halves: I64): I64 => residue.low.shl(2n).sub(halves.mul(estimate.shl(2n).add(halves)));
     return { exponent: power.shrS(1).add(BIAS), ...refine(estimate, residue, f64(1).div(root), residueAt) };
   });
+}
+
+export function scale(routine: Routine, x: Parts, power: Parts): Unrounded {
+  requireFinite(routine, x);
+  return exactly({ ...x, exponent: x.exponent.add(toInteger(routine, power, 16, TOWARD_ZERO).value.low()) });
+}
+
+/** What is left after a truncated quotient of up to 64 bits, and that quotient's low bits. */
+export function remainder(routine: Routine, x: Parts, y: Parts): Unrounded & { quotient: I32 } {
+  const gap = x.exponent.sub(y.exponent);
+  routine.require(gap.ltS(64));
+  const ratio = divide(routine, x, y);
+  return routine.branch(
+    gap.geS(0),
+    () => {
+      const times = shiftRight(routine, ratio.significand, i32(WHOLE).sub(ratio.exponent)).kept;
+      const left = fromMagnitude(x.sign, x.significand.shl(gap.toI64U()).sub(times.mul(y.significand)));
+      return { ...exactly(left), exponent: left.exponent.add(y.exponent).sub(WHOLE), quotient: times.low() };
+    },
+    () => ({ ...exactly(x), quotient: i32(0) }),
+  );
 }
 
 export function compare(x: Parts, y: Parts): { less: I32; equal: I32 } {

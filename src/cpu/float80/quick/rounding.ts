@@ -2,7 +2,7 @@ import type { Routine } from "../../translator/shortcut.js";
 import { type I32, type I64, type Int, i32, i64, select } from "../../translator/values.js";
 import { INEXACT, ROUNDED_UP } from "../environment.js";
 import { BIAS, SPECIAL_EXPONENT } from "../formats.js";
-import { INTEGER_BIT } from "../real.js";
+import { INTEGER_BIT, magnitude, type Real, unitsOf } from "../real.js";
 import { fromMagnitude, type Parts } from "./parts.js";
 
 /** `rest` continues the significand. Only its first bit counts, and whether any other is set. */
@@ -23,8 +23,14 @@ export function lookUp(entries: readonly number[], field: I32): I32 {
   return i64(table).shrU(field.shl(4).toI64U()).low().and(0xffff);
 }
 
-function exactly(x: Parts): Unrounded {
+export function exactly(x: Parts): Unrounded {
   return { ...x, rest: i64(0n) };
+}
+
+/** For a positive irrational number. */
+export function fromConstant(x: Real): Unrounded {
+  const bits = unitsOf(x, magnitude(x) - 127);
+  return { sign: i32(0), exponent: i32(BIAS + magnitude(x)), significand: i64(bits >> 64n), rest: i64(bits | 1n) };
 }
 
 /** Whether to round up: 16 bits for each mode, indexed by sign, last kept bit, first dropped bit, any other. */
@@ -93,7 +99,7 @@ export function convert(routine: Routine, x: Parts, range: QuickRange, mode: Int
 }
 
 /** The exponent field at which a significand is a whole number. */
-const WHOLE = BIAS + 63;
+export const WHOLE = BIAS + 63;
 
 function roundMagnitude(routine: Routine, x: Parts, mode: Int): { magnitude: I64; flags: I32 } {
   const { kept, rest } = shiftRight(routine, x.significand, i32(WHOLE).sub(x.exponent));

@@ -10,6 +10,8 @@ import { loadConstant, WITH_SLOT } from "./host.js";
 import { FPIAR, slotOf } from "./layout.js";
 import { moveControl, moveData } from "./move-multiple.js";
 
+export { readFpuControl, resetFpu, restoreFpuRegister, saveFpuRegister, writeFpuControl } from "./state.js";
+
 type Command = (decoder: Decoder, command: number) => void;
 
 /** The fields of a command word. `specifier` is a source register or a data format. */

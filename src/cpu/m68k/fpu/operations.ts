@@ -1,51 +1,18 @@
 /** What the arithmetic instructions do to a source operand and a destination register, by their opmode field. */
 import * as exact from "../../float80/arithmetic.js";
 import { NEAREST, TOWARD_ZERO } from "../../float80/environment.js";
-import * as exponential from "../../float80/exponential.js";
 import { BIAS, DOUBLE, MOTOROLA_EXTENDED, SINGLE } from "../../float80/formats.js";
 import * as quick from "../../float80/quick/arithmetic.js";
 import type { Parts } from "../../float80/quick/parts.js";
 import * as quickRounding from "../../float80/quick/rounding.js";
 import { absolute, fromInteger, magnitude, negate, type Real } from "../../float80/real.js";
 import { type Range, roundToIntegral } from "../../float80/rounding.js";
-import { type Angle, acos, asin, atan, cos, piFor, reduce, sin, tan } from "../../float80/trigonometric.js";
-import { type I32, i32, select } from "../../translator/values.js";
-import { NAN, NEGATIVE, slotOf, ZERO } from "./layout.js";
-import { type QuickUnit, quickConditionsOf } from "./quick-unit.js";
-import { conditionsOf, type Unit } from "./unit.js";
-
-/** `register` is the slot of the destination. */
-export interface Operation {
-  readonly exact: (unit: Unit, source: Real, register: number) => void;
-  readonly quick?: ((unit: QuickUnit, source: Parts, register: I32) => void) | undefined;
-}
-
-/** An operation that is rounded as FPCR says, or to the range given. */
-type Family = (range?: Range) => Operation;
-
-type QuickUnary = (unit: QuickUnit, x: Parts, range: quickRounding.QuickRange) => quickRounding.Rounded;
-
-function monadic(compute: (x: Real, unit: Unit) => Real, quickly?: QuickUnary): Family {
-  return (range) => ({
-    exact: (unit, x, register) => unit.deliver(register, unit.screen(x) ?? compute(x, unit), range),
-    quick: quickly && ((unit, x, register) => unit.deliver(register, quickly(unit, x, range ?? unit.range))),
-  });
-}
-
-function dyadic(compute: (destination: Real, source: Real, unit: Unit) => Real, quickly?: quick.QuickBinary): Family {
-  return (range) => ({
-    exact(unit, source, register) {
-      const destination = unit.read(register);
-      unit.deliver(register, unit.screen(source, destination) ?? compute(destination, source, unit), range);
-    },
-    quick:
-      quickly &&
-      ((unit, source, register) => {
-        const result = quickly(unit.routine, unit.read(register), source, unit.mode);
-        unit.deliver(register, quickRounding.round(unit.routine, result, range ?? unit.range, unit.mode));
-      }),
-  });
-}
+import { i32, select } from "../../translator/values.js";
+import { NAN, NEGATIVE, ZERO } from "./layout.js";
+import { dyadic, type Family, monadic, type Operation } from "./operation.js";
+import { quickConditionsOf } from "./quick-unit.js";
+import { TRANSCENDENTALS } from "./transcendental.js";
+import { conditionsOf } from "./unit.js";
 
 /** These act on the sign of a NaN too, as C's `fabs` and negation need. */
 function moving(change: (x: Real) => Real, quickChange: (x: Parts) => Parts): Family {
@@ -87,25 +54,19 @@ function remainder(mode: typeof NEAREST | typeof TOWARD_ZERO): Operation {
   })();
 }
 
+const fmod: Operation = {
+  ...remainder(TOWARD_ZERO),
+  quick(unit, source, register) {
+    const destination = unit.read(register);
+    const { quotient, ...left } = quick.remainder(unit.routine, destination, source);
+    unit.deliver(register, quickRounding.round(unit.routine, left, unit.range, unit.mode));
+    unit.setQuotient(destination.sign.xor(source.sign), quotient.and(0x7f));
+  },
+};
+
 /** A function that keeps zeros and has no value at infinity. */
 function ofFinite(compute: (x: Real) => Real): Operation {
   return monadic((x, unit) => (x.kind === "finite" ? compute(x) : x.kind === "zero" ? x : unit.invalid()))();
-}
-
-function circular(compute: (angle: Angle) => Real): Operation {
-  return monadic((x, unit) => (x.kind === "infinite" ? unit.invalid() : compute(reduce(x, piFor(x), unit))))();
-}
-
-const fsin = circular(sin);
-const fcos = circular(cos);
-
-function fsincos(cosineRegister: number): Operation {
-  return {
-    exact(unit, x, register) {
-      fcos.exact(unit, x, slotOf(cosineRegister));
-      fsin.exact(unit, x, register);
-    },
-  };
 }
 
 /** Equal operands give N the destination's sign. */
@@ -128,7 +89,10 @@ const ftst: Operation = {
   quick: (unit, x) => unit.settle(i32(0), quickConditionsOf(x)),
 };
 
-const fscale = dyadic((x, power, unit) => (power.kind === "infinite" ? unit.invalid() : exact.scale(x, power)))();
+const fscale = dyadic(
+  (x, power, unit) => (power.kind === "infinite" ? unit.invalid() : exact.scale(x, power)),
+  quick.scale,
+)();
 
 const fsqrt = monadic(exact.squareRoot, ({ routine, mode }, x, range) =>
   quickRounding.round(routine, quick.squareRoot(routine, x), range, mode),
@@ -154,33 +118,15 @@ export const OPERATIONS: ReadonlyMap<number, Operation> = new Map([
     [single + 4, family(DOUBLE)],
   ]),
   [0x01, integral()],
-  [0x02, monadic(exponential.sinh)()],
   [0x03, integral(TOWARD_ZERO)],
-  [0x06, monadic(exponential.logOfOnePlus)()],
-  [0x08, monadic(exponential.expMinusOne)()],
-  [0x09, monadic(exponential.tanh)()],
-  [0x0a, monadic(atan)()],
-  [0x0c, monadic(asin)()],
-  [0x0d, monadic(exponential.atanh)()],
-  [0x0e, fsin],
-  [0x0f, circular(tan)],
-  [0x10, monadic(exponential.exp)()],
-  [0x11, monadic(exponential.exp2)()],
-  [0x12, monadic(exponential.exp10)()],
-  [0x14, monadic(exponential.log)()],
-  [0x15, monadic(exponential.log10)()],
-  [0x16, monadic(exponential.log2)()],
-  [0x19, monadic(exponential.cosh)()],
-  [0x1c, monadic(acos)()],
-  [0x1d, fcos],
   [0x1e, ofFinite((x) => fromInteger(magnitude(x)))],
   [0x1f, ofFinite(exact.mantissa)],
-  [0x21, remainder(TOWARD_ZERO)],
+  [0x21, fmod],
   [0x24, singlePrecision(exact.divide, quick.divide)],
   [0x25, remainder(NEAREST)],
   [0x26, fscale],
   [0x27, singlePrecision(exact.multiply, quick.multiply)],
-  ...Array.from({ length: 8 }, (_, register): [number, Operation] => [0x30 + register, fsincos(register)]),
   [0x38, fcmp],
   [0x3a, ftst],
+  ...TRANSCENDENTALS,
 ]);

@@ -15,6 +15,7 @@ import {
   MODE_SHIFT,
   MODES,
   NEGATIVE,
+  QUOTIENT_SHIFT,
   RANGE_SHIFT,
   RANGES,
   ZERO,
@@ -63,6 +64,11 @@ export class QuickUnit {
   deliver(slot: Int, x: Rounded): void {
     this.settle(x.flags, quickConditionsOf(x));
     this.write(slot, x);
+  }
+
+  setQuotient(sign: I32, lowBits: I32): void {
+    const kept = this.routine.load(I32, FPSR).and(~(0xff << QUOTIENT_SHIFT));
+    this.routine.store(FPSR, kept.or(sign.shl(7).or(lowBits).shl(QUOTIENT_SHIFT)));
   }
 
   settle(flags: I32, conditions?: I32): void {

@@ -2,7 +2,7 @@ import * as exact from "../../float80/arithmetic.js";
 import { NEAREST, TOWARD_ZERO } from "../../float80/environment.js";
 import { INTEL_EXTENDED } from "../../float80/formats.js";
 import * as quick from "../../float80/quick/arithmetic.js";
-import { roundToIntegral as quickRoundToIntegral } from "../../float80/quick/rounding.js";
+import { lookUp, roundToIntegral as quickRoundToIntegral } from "../../float80/quick/rounding.js";
 import { absolute, fromInteger, infinity, magnitude, type Real, timesPowerOfTwo, zero } from "../../float80/real.js";
 import { roundToIntegral } from "../../float80/rounding.js";
 import type { HostFunction } from "../../translator/front-end.js";
@@ -36,7 +36,7 @@ export function arithmetic(operator: Operator, operand: Operand, pops: number): 
     },
     (unit, a, b, destination) => {
       const result = operator.quick(unit.routine, unit.read(0), operand.quickRead(unit, a, b), unit.mode);
-      unit.deliver(destination, unit.round(result), pops);
+      unit.deliver(destination, unit.round(result, unit.controlledPrecision), pops);
     },
   );
 }
@@ -49,7 +49,7 @@ export const fsqrt = operation(
       unit.compute(x, x, () => exact.squareRoot(x, unit), unit.controlledRange),
     );
   },
-  (unit) => unit.deliver(0, unit.round(quick.squareRoot(unit.routine, unit.read(0)))),
+  (unit) => unit.deliver(0, unit.round(quick.squareRoot(unit.routine, unit.read(0)), unit.controlledPrecision)),
 );
 
 export const frndint = operation(
@@ -68,7 +68,10 @@ function scale(x: Real, power: Real, unit: Unit): Real {
   return exact.multiply(x, power.negative ? zero(false) : infinity(false), unit);
 }
 
-export const fscale = operation((unit) => unit.deliver(0, unit.compute(unit.read(0), unit.read(1), scale)));
+export const fscale = operation(
+  (unit) => unit.deliver(0, unit.compute(unit.read(0), unit.read(1), scale)),
+  (unit) => unit.deliver(0, unit.round(quick.scale(unit.routine, unit.read(0), unit.read(1)))),
+);
 
 /** Ends an instruction that replaces ST(0) and pushes a second result. */
 export function deliverTwo(unit: Unit, replacement: Real, pushed: Real): void {
@@ -87,27 +90,35 @@ export const fxtract = operation((unit) => {
   deliverTwo(unit, exponent, unit.screen(x) ?? (x.kind === "finite" ? exact.mantissa(x) : x));
 });
 
+/** By the quotient's last two bits. The one before them goes to C0. */
+const QUOTIENT_CONDITIONS = [0, C1, C3, C3 | C1];
+
 /** Operands whose exponents differ by 64 or more are only brought closer, and C2 asks for another round. */
-function partialRemainder(mode: typeof NEAREST | typeof TOWARD_ZERO): HostFunction {
-  return operation((unit) => {
-    let conditions: number | undefined;
-    const result = unit.compute(unit.read(0), unit.read(1), (x, y) => {
-      const gap = x.kind === "finite" && y.kind === "finite" ? magnitude(x) - magnitude(y) : 0;
-      if (gap >= 64) {
-        conditions = C2;
-        return exact.remainder(x, timesPowerOfTwo(y, (gap & ~31) - 32), TOWARD_ZERO, unit).value;
-      }
-      const { value, quotient } = exact.remainder(x, y, mode, unit);
-      if (value.kind !== "nan")
-        conditions = (quotient & 4 ? C0 : 0) | (quotient & 2 ? C3 : 0) | (quotient & 1 ? C1 : 0);
-      return value;
-    });
-    unit.updateStatus(C2, 0);
-    if (!unit.settle()) return;
-    unit.write(0, result);
-    if (conditions !== undefined) unit.updateStatus(CONDITIONS, conditions);
+function partialRemainder(unit: Unit, mode: typeof NEAREST | typeof TOWARD_ZERO): void {
+  let conditions: number | undefined;
+  const result = unit.compute(unit.read(0), unit.read(1), (x, y) => {
+    const gap = x.kind === "finite" && y.kind === "finite" ? magnitude(x) - magnitude(y) : 0;
+    if (gap >= 64) {
+      conditions = C2;
+      return exact.remainder(x, timesPowerOfTwo(y, (gap & ~31) - 32), TOWARD_ZERO, unit).value;
+    }
+    const { value, quotient } = exact.remainder(x, y, mode, unit);
+    if (value.kind !== "nan") conditions = QUOTIENT_CONDITIONS[quotient & 3] | (quotient & 4 ? C0 : 0);
+    return value;
   });
+  unit.updateStatus(C2, 0);
+  if (!unit.settle()) return;
+  unit.write(0, result);
+  if (conditions !== undefined) unit.updateStatus(CONDITIONS, conditions);
 }
 
-export const fprem = partialRemainder(TOWARD_ZERO);
-export const fprem1 = partialRemainder(NEAREST);
+export const fprem1 = operation((unit) => partialRemainder(unit, NEAREST));
+
+export const fprem = operation(
+  (unit) => partialRemainder(unit, TOWARD_ZERO),
+  (unit) => {
+    const { quotient, ...left } = quick.remainder(unit.routine, unit.read(0), unit.read(1));
+    const flags = lookUp(QUOTIENT_CONDITIONS, quotient).or(quotient.and(4).ne(0).mul(C0));
+    unit.deliver(0, { ...unit.round(left), flags }, 0, CONDITIONS);
+  },
+);

@@ -6,7 +6,10 @@ import type { Routine } from "../../translator/shortcut.js";
 import { I32, type Int, i32 } from "../../translator/values.js";
 import { C1, CONTROL, PRECISION_SHIFT, PRECISIONS, REGISTERS, ROUNDING_SHIFT, STATUS, TOP, VALID } from "./layout.js";
 
-/** What `Unit` is to a host function, this is to its shortcut. Every read must come before the first write. */
+/**
+ * What `Unit` is to a host function, this is to its shortcut. Every read must come before the first write,
+ * and registers keep the numbers that they had when the instruction began.
+ */
 export class QuickUnit {
   readonly mode: I32;
   private readonly control: I32;
@@ -30,9 +33,12 @@ export class QuickUnit {
     return requireOrdinary(this.routine, this.readBits(index));
   }
 
-  /** Rounds to the precision that the control word gives. */
-  round(x: Unrounded): Rounded {
-    const precision = lookUp(PRECISIONS, this.control.shrU(PRECISION_SHIFT));
+  /** The precision that the control word gives to sums, products, quotients and roots. */
+  get controlledPrecision(): I32 {
+    return lookUp(PRECISIONS, this.control.shrU(PRECISION_SHIFT));
+  }
+
+  round(x: Unrounded, precision: Int = 64): Rounded {
     return round(this.routine, x, { precision, maximum: BIAS }, this.mode);
   }
 
@@ -46,8 +52,8 @@ export class QuickUnit {
     storeParts(this.routine, this.slot(index), x);
   }
 
-  deliver(index: Int, x: Rounded, pops: number = 0): void {
-    this.report(x.flags);
+  deliver(index: Int, x: Rounded, pops: number = 0, cleared: number = C1): void {
+    this.report(x.flags, cleared);
     this.replace(index, x);
     this.pop(pops);
   }

@@ -3,6 +3,7 @@ import { INEXACT, OVERFLOW, ROUNDED_UP, TINY, UNDERFLOW } from "../../float80/en
 import { type Format, INTEL_EXTENDED, joinWords } from "../../float80/formats.js";
 import { type Destination, greatestInteger, type Source } from "../../float80/operands.js";
 import { splitHead, storeParts } from "../../float80/quick/parts.js";
+import { fromConstant } from "../../float80/quick/rounding.js";
 import { fromInteger, type Real, real } from "../../float80/real.js";
 import { round, toInteger } from "../../float80/rounding.js";
 import { writeSlot } from "../../float80/slot.js";
@@ -43,11 +44,14 @@ export const loadRegister = operation(
 
 /** Constants follow the rounding mode, but are never reported as inexact. */
 export function loadConstant(constant: () => Real): HostFunction {
-  return operation((unit) => {
-    const rounded = round(constant(), INTEL_EXTENDED, unit);
-    unit.flags = 0;
-    push(unit, INTEL_EXTENDED.encode(rounded));
-  });
+  return operation(
+    (unit) => {
+      const rounded = round(constant(), INTEL_EXTENDED, unit);
+      unit.flags = 0;
+      push(unit, INTEL_EXTENDED.encode(rounded));
+    },
+    (unit) => unit.push(unit.round(fromConstant(constant()))),
+  );
 }
 
 const DECIMAL_DIGITS = 18;
