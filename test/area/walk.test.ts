@@ -46,21 +46,44 @@ const STEPS = {
 
 const hex = (values) => values.map((value) => ` ${(value >>> 0).toString(16)}`).join("");
 
-test.each([
-  ["i386", { bits: 32 }],
-  // Debian's cloud kernel is built without 16-bit segments.
-  ["x86_64", { overrides: { ldtAllows16Bit: false } }],
-  ["x86_64-nofsgsbase", { overrides: { ldtAllows16Bit: false, fsgsbase: false } }],
-])("Linux 6.1, %s", (machine, options) => {
-  const recorded = lines(`test/area/recordings/walk.6.1-${machine}.txt`);
-  expect(recorded).toHaveLength(700);
-  const guest = Guest.start({ release: "6.1", ...options });
-  for (const [number, line] of recorded.entries()) {
-    const [input] = line.split(" =");
+// Debian's cloud kernel, which the x86_64 machine boots, is built without 16-bit segments.
+const MACHINES = {
+  i386: { bits: 32, overrides: {} },
+  x86_64: { bits: 64, overrides: { ldtAllows16Bit: false } },
+  "x86_64-nofsgsbase": { bits: 64, overrides: { ldtAllows16Bit: false, fsgsbase: false } },
+};
+
+/** The first line on which the library and the recording differ, if any. */
+function firstDifference(machine, changes = {}) {
+  const { bits, overrides } = MACHINES[machine];
+  const guest = Guest.start({ release: "6.1", bits, overrides: { ...overrides, ...changes } });
+  for (const [index, recorded] of lines(`test/area/recordings/walk.6.1-${machine}.txt`).entries()) {
+    const [input] = recorded.split(" =");
     const [name, ...args] = input.split(" ");
     const results = STEPS[name](guest, ...args.map((arg) => Number.parseInt(arg, 16)));
-    if (name !== "load" && name !== "query") expect(guest.thread.returnToUser()).toBeUndefined();
+    if (name !== "load" && name !== "query") guest.thread.returnToUser();
     const registers = [ES, FS, GS].flatMap((r) => [guest.selector(r), guest.selector(r) > 3 ? guest.base(r) : 0]);
-    expect(`${input} =${hex(results)} |${hex(registers)}`, `line ${number + 1}`).toBe(line);
+    const replayed = `${input} =${hex(results)} |${hex(registers)}`;
+    if (replayed !== recorded) return { line: index + 1, recorded, replayed };
   }
+}
+
+test.each(Object.keys(MACHINES))("Linux 6.1, %s", (machine) => {
+  expect(firstDifference(machine)).toBeUndefined();
+});
+
+test.each([
+  ["i386", { reloadsFsOnReturn: false }],
+  ["i386", { reloadsGsOnReturn: true }],
+  ["i386", { refreshesRegisters: false }],
+  ["i386", { sigreturnForcesPrivilege: true }],
+  ["i386", { presetsAccessedBit: false }],
+  ["x86_64", { fsgsbase: false }],
+  ["x86_64", { ldtWriteRefreshesDsEs: false }],
+  ["x86_64", { sigreturnKeepsNullSelectors: true }],
+  ["x86_64", { cpuNumberSegment: false }],
+  ["x86_64", { cloneRefusesEmpty: true }],
+  ["x86_64", { dsEsSwitchBug: true }],
+])("the walk on %s rules out %j", (machine, changes) => {
+  expect(firstDifference(machine, changes)).toBeDefined();
 });

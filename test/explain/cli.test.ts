@@ -24,3 +24,7 @@ test("bad input gets one harmless line and status 2", () => {
   expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
   expect(stderr).toMatch(/^threadarea explain: [ -~]+\n$/);
 });
+
+test("a quoted value may start with a minus sign", () => {
+  expect(JSON.parse(threadarea(["explain", "-1 0 0 28", "--json"]).stdout).fields.entry_number).toBe(-1);
+});

@@ -47,13 +47,17 @@ describe("one user_desc, however it is written", () => {
 });
 
 test.each([
-  ...["0x00dff3000000ffff", "DFF3000000FFFF", "0x00dff300_0000ffff", "00dff300`0000ffff", "ff ff 00 00 00 f3 df 00", 
-      "ffff000000f3df00",
-      "0x0000ffff 0x00dff300",
-      "00dff300 0000ffff",
-      "ffff 0000 f300 00df",
-    ])
-    .map((input) => [input, "descriptor", { descriptor: "0x00dff3000000ffff", accessed: 1 }]),
+  ...[
+    "0x00dff3000000ffff",
+    "DFF3000000FFFF",
+    "0x00dff300_0000ffff",
+    "00dff300`0000ffff",
+    "ff ff 00 00 00 f3 df 00",
+    "ffff000000f3df00",
+    "0x0000ffff 0x00dff300",
+    "00dff300 0000ffff",
+    "ffff 0000 f300 00df",
+  ].map((input) => [input, "descriptor", { descriptor: "0x00dff3000000ffff", accessed: 1 }]),
   ...[
     "0x63",
     "63",
