@@ -1,0 +1,26 @@
+import { compile } from "../test/support/compile.js";
+import { type Invocation, peakMegabytes, printRow, race } from "./measure.js";
+import { underRunner } from "./workloads.js";
+
+export function benchStartUp(arches: readonly string[], rounds: number): void {
+  printRow("start-up", "node ms", "ours ms", "times node", "peak MB");
+  for (const arch of arches) {
+    const run = underRunner({ args: [compile(arch, "guests/cases/threads.c")] });
+    const [bare, whole] = race([{ argv: [process.execPath, "-e", "0"] }, run], 7 * rounds).seconds;
+    const cells = [(1000 * bare).toFixed(0), (1000 * whole).toFixed(0), (whole / bare).toFixed(2)];
+    printRow(`  ${arch} threads.c`, ...cells, peakMegabytes(run).toFixed(0));
+  }
+}
+
+/** How time and memory grow with ten times the work, over and above a run with next to none. */
+export function benchScaling(rounds: number): void {
+  printRow("scaling, i386", "small s", "large s", "time x", "memory x");
+  for (const [name, small] of Object.entries({ "live-threads": 400, "much-code": 300 })) {
+    const program = compile("i386", `guests/bench/${name}.c`);
+    const runs: Invocation[] = [1, small, 10 * small].map((count) => underRunner({ args: [program, String(count)] }));
+    const growth = ([none, few, many]: number[]): string => ((many - none) / (few - none)).toFixed(1);
+    const { seconds } = race(runs, rounds);
+    const cells = [seconds[1].toFixed(2), seconds[2].toFixed(2), growth(seconds), growth(runs.map(peakMegabytes))];
+    printRow(`  ${name} ${small} to ${10 * small}`, ...cells);
+  }
+}

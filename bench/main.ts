@@ -1,0 +1,31 @@
+import { Command } from "commander";
+import { type DebianArchitecture, PACKAGED } from "../test/support/debian.js";
+import { benchScaling, benchStartUp } from "./footprint.js";
+import { benchLibrary } from "./library.js";
+import { benchAgainstQemu } from "./versus-qemu.js";
+import { COMPILED, DEBIAN, type Workload } from "./workloads.js";
+
+const command = new Command("npm run bench --")
+  .description("Times the built runner against qemu-user, and its start-up, scaling and library calls.")
+  .argument("[name...]", "workloads, or: compiled, debian, start-up, scaling, library (default: all)")
+  .option("--arch <arch...>", "architectures", ["i386", "mipsel", "m68k"])
+  .option("--rounds <count>", "runs of each, of which the median counts", Number, 3)
+  .parse();
+const { arch: arches, rounds } = command.opts<{ arch: string[]; rounds: number }>();
+const parts = ["compiled", "debian", "start-up", "scaling", "library"];
+const names = [...parts, ...[...COMPILED, ...DEBIAN].map(({ name }) => name)];
+const unknown = command.args.find((name) => !names.includes(name));
+if (unknown) command.error(`no benchmark is called ${unknown}; choose from ${names.join(", ")}`);
+
+const isChosen = (name: string): boolean => command.args.length === 0 || command.args.includes(name);
+const chosen = (part: string, all: readonly Workload[]): Workload[] =>
+  all.filter(({ name }) => isChosen(part) || isChosen(name));
+
+for (const arch of arches) {
+  const packaged = PACKAGED.includes(arch as DebianArchitecture) ? chosen("debian", DEBIAN) : [];
+  if (!benchAgainstQemu(arch, "compiled", chosen("compiled", COMPILED), rounds)) process.exitCode = 1;
+  if (!benchAgainstQemu(arch, "Debian programs", packaged, rounds)) process.exitCode = 1;
+}
+if (isChosen("start-up")) benchStartUp(arches, rounds);
+if (isChosen("scaling")) benchScaling(rounds);
+if (isChosen("library")) await benchLibrary(rounds);

@@ -1,0 +1,54 @@
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { closeSync, openSync } from "node:fs";
+
+export interface Invocation {
+  readonly argv: readonly string[];
+  /** A file for standard input. */
+  readonly input?: string;
+}
+
+export interface Timing {
+  readonly seconds: number;
+  /** A digest of standard output. */
+  readonly output: string;
+}
+
+export function time({ argv: [command, ...args], input }: Invocation): Timing {
+  const stdin = input ? openSync(input, "r") : "ignore";
+  const start = performance.now();
+  const result = spawnSync(command, args, { stdio: [stdin, "pipe", "pipe"], maxBuffer: 1 << 28 });
+  const seconds = (performance.now() - start) / 1000;
+  if (typeof stdin === "number") closeSync(stdin);
+  if (result.status !== 0) throw new Error(`${command} ${args.join(" ")} failed: ${result.error ?? result.stderr}`);
+  return { seconds, output: createHash("sha256").update(result.stdout).digest("hex") };
+}
+
+/** Median seconds of each invocation. They take turns, so that a busy moment hits them alike. */
+export function race(invocations: readonly Invocation[], rounds: number): { seconds: number[]; agree: boolean } {
+  const timings = Array.from({ length: rounds }, () => invocations.map(time));
+  return {
+    seconds: invocations.map((_, index) => median(timings.map((round) => round[index].seconds))),
+    agree: new Set(timings.flat().map(({ output }) => output)).size === 1,
+  };
+}
+
+/** The peak resident size in MB, from GNU time. */
+export function peakMegabytes({ argv }: Invocation): number {
+  const { stderr, status } = spawnSync("/usr/bin/time", ["-f", "%M", ...argv], { encoding: "utf8" });
+  if (status !== 0) throw new Error(`${argv.join(" ")} failed: ${stderr}`);
+  return Number(stderr.trim().split("\n").at(-1)) / 1024;
+}
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+export function printRow(label: string, ...cells: string[]): void {
+  console.log(label.padEnd(34) + cells.map((cell) => cell.padStart(12)).join(""));
+}
