@@ -10,6 +10,7 @@ import { type Body, stateFunction } from "../../translator/shortcut.js";
 import { type I32, i32 } from "../../translator/values.js";
 import { romConstant } from "./constants.js";
 import { OPERAND, OPERR } from "./layout.js";
+import type { Operation } from "./operation.js";
 import { OPERATIONS } from "./operations.js";
 import { fromPacked, toPacked } from "./packed.js";
 import { QuickUnit } from "./quick-unit.js";
@@ -36,18 +37,23 @@ function fromWords(source: formats.Source): Reader {
 }
 
 /** Gives the host function for an opmode, whose third argument is the slot of the destination. */
-export type Computations = ReadonlyMap<number, HostFunction>;
+export type Computations = (opmode: number) => HostFunction | undefined;
 
-function computations({ read, quickRead }: Reader): Computations {
-  const all = new Map<number, HostFunction>();
-  for (const [opmode, { exact, quick }] of OPERATIONS) {
-    const computation = onUnit(
-      (unit, a, b, register) => exact(unit, read(unit, a, b), register),
-      quick && quickRead && ((unit, a, b, register) => quick(unit, quickRead(unit, a, b), register)),
-    );
-    all.set(opmode, computation);
-  }
-  return all;
+/** There are hundreds in all and a program uses few, so each is made when it is first decoded. */
+function computations(reader: Reader): Computations {
+  const made: HostFunction[] = [];
+  return (opmode) => {
+    const operation = OPERATIONS.get(opmode);
+    if (operation) made[opmode] ??= computation(reader, operation);
+    return made[opmode];
+  };
+}
+
+function computation({ read, quickRead }: Reader, { exact, quick }: Operation): HostFunction {
+  return onUnit(
+    (unit, a, b, register) => exact(unit, read(unit, a, b), register),
+    quick && quickRead && ((unit, a, b, register) => quick(unit, quickRead(unit, a, b), register)),
+  );
 }
 
 export const WITH_INTEGER = computations(fromWords(formats.FROM_INT32));

@@ -42,7 +42,7 @@ function allows({ opcode }: Decoder, format: DataFormat, modes: number): boolean
 
 const fromRegister = numeric((decoder, command) => {
   const { specifier, slot, opmode } = fieldsOf(command);
-  compute(decoder, WITH_SLOT.get(opmode), () => [slotOf(specifier), 0], slot);
+  compute(decoder, WITH_SLOT(opmode), () => [slotOf(specifier), 0], slot);
 });
 
 const fromOperand = numeric((decoder, command) => {
@@ -50,7 +50,7 @@ const fromOperand = numeric((decoder, command) => {
   const format = DATA_FORMATS[specifier];
   if (specifier === LAST_FORMAT) decoder.builder.callHost(loadConstant, opmode, slot);
   else if (allows(decoder, format, DATA))
-    compute(decoder, format.computations.get(opmode), () => format.read(decoder), slot);
+    compute(decoder, format.computations(opmode), () => format.read(decoder), slot);
   else decoder.illegal();
 });
 
