@@ -11,7 +11,12 @@ const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** A copy of the C string at `address`, which with its NUL must fit in `max` bytes. */
-export function readBytes(memory: GuestMemory, address: number, max: number, tooLong: number = ENAMETOOLONG): Uint8Array {
+export function readBytes(
+  memory: GuestMemory,
+  address: number,
+  max: number,
+  tooLong: number = ENAMETOOLONG,
+): Uint8Array {
   for (let at = address; at < address + max; ) {
     const length = Math.min(PAGE_SIZE - (at % PAGE_SIZE), address + max - at);
     const end = memory.range(at, length, READ).indexOf(0);
@@ -41,6 +46,15 @@ export function packWords(words: readonly number[], littleEndian: boolean): Uint
   return new Uint8Array(view.buffer);
 }
 
+export function unpackWords(bytes: Uint8Array, littleEndian: boolean): number[] {
+  const view = viewOf(bytes);
+  return Array.from({ length: bytes.length >> 2 }, (_, index) => view.getUint32(4 * index, littleEndian));
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 /** Decodes UTF-8 so that `encodeText` gives back the same bytes, whatever they are. */
 export function decodeBytes(bytes: Uint8Array): string {
   const whole = decodeStrictly(bytes);
@@ -58,7 +72,9 @@ export function decodeBytes(bytes: Uint8Array): string {
 export function encodeText(text: string): Uint8Array {
   if (!RAW_BYTES.test(text)) return encoder.encode(text);
   const parts = text.split(RAW_BYTES);
-  return Uint8Array.from(parts.flatMap((part, i) => (i % 2 ? part.charCodeAt(0) - RAW_BYTE : [...encoder.encode(part)])));
+  return Uint8Array.from(
+    parts.flatMap((part, i) => (i % 2 ? part.charCodeAt(0) - RAW_BYTE : [...encoder.encode(part)])),
+  );
 }
 
 /** The strings one after another, each followed by a NUL. */

@@ -1,3 +1,5 @@
+import type { SignalSet } from "./signals/numbers.js";
+
 /** The result of a call, or of `Wait.retry`, that cannot finish yet. */
 export const BLOCKED = -0x10000;
 
@@ -14,6 +16,8 @@ export interface Wait {
   timedOut?(): number;
   /** The result if a signal arrives first; -ERESTARTSYS by default. */
   interrupted?(): number;
+  /** Present if the wait is for a signal. Those in the set wake the thread even while it blocks them. */
+  readonly awaitedSignals?: SignalSet;
   /** Only SIGKILL interrupts this wait. */
   readonly uninterruptible?: boolean;
 }

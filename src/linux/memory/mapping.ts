@@ -1,6 +1,9 @@
 import { PAGE_SIZE } from "../../cpu/layout.js";
 import type { MappableFile } from "../fs/index.js";
 
+/** What a mapping needs of its file. */
+export type MappedFile = Pick<MappableFile, "path" | "identity" | "size" | "read" | "write" | "retain" | "release">;
+
 /** A run of pages that are all alike. Changing one means replacing it. */
 export interface Mapping {
   readonly start: number;
@@ -8,7 +11,7 @@ export interface Mapping {
   /** READ, WRITE and EXECUTE as the program asked for them; the hardware may allow more. */
   readonly rights: number;
   /** Where the contents come from. Shared anonymous memory has a file too. */
-  readonly file: MappableFile | undefined;
+  readonly file: MappedFile | undefined;
   readonly offset: number;
   readonly shared: boolean;
   /** As /proc/self/maps shows it. */
@@ -25,7 +28,13 @@ export const DONT_FORK = 8;
 export const WIPE_ON_FORK = 16;
 export const DONT_DUMP = 32;
 
-export function anonymousMapping(start: number, end: number, rights: number, name: string = "", flags: number = 0): Mapping {
+export function anonymousMapping(
+  start: number,
+  end: number,
+  rights: number,
+  name: string = "",
+  flags: number = 0,
+): Mapping {
   return { start, end, rights, file: undefined, offset: 0, shared: false, name, flags };
 }
 

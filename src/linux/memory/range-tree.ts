@@ -105,7 +105,12 @@ function without<T extends Range>(tree: Node<T>, range: T): Tree<T> {
     : tree.withChildren(tree.left, without(tree.right as Node<T>, range));
 }
 
-function highestGap<T extends Range>(tree: Tree<T>, length: number, floor: number, ceiling: number): number | undefined {
+function highestGap<T extends Range>(
+  tree: Tree<T>,
+  length: number,
+  floor: number,
+  ceiling: number,
+): number | undefined {
   if (ceiling - floor < length) return undefined;
   if (!tree) return ceiling - length;
   if (Math.max(tree.widestGap, tree.low - floor, ceiling - tree.high) < length) return undefined;

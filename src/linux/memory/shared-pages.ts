@@ -1,14 +1,13 @@
 import { PAGE_SIZE } from "../../cpu/layout.js";
 import { type GuestMemory, WRITE } from "../../cpu/memory.js";
-import { Errno } from "../errno.js";
-import type { MappableFile } from "../fs/index.js";
-import { pageFloor } from "./mapping.js";
+import type { MemoryBudget } from "./budget.js";
+import { type MappedFile, pageFloor } from "./mapping.js";
 
 /** Where the one live copy of a shared page is. */
 interface Holder {
   readonly memory: GuestMemory;
   readonly address: number;
-  readonly file: MappableFile;
+  readonly file: MappedFile;
   readonly position: number;
 }
 
@@ -21,7 +20,7 @@ export class SharedPages {
   private readonly holders = new Map<object, Map<number, Holder>>();
 
   /** Call before reading the page from its file. */
-  claim(file: MappableFile, position: number, memory: GuestMemory, address: number): void {
+  claim(file: MappedFile, position: number, memory: GuestMemory, address: number): void {
     const previous = this.holders.get(file.identity)?.get(position);
     if (previous) this.evict(previous);
     const pages = this.holders.get(file.identity) ?? new Map<number, Holder>();
@@ -29,7 +28,7 @@ export class SharedPages {
   }
 
   /** Writes back and gives up the pages of `file` that are held in a range of `memory`. */
-  surrender(file: MappableFile, memory: GuestMemory, start: number, end: number): void {
+  surrender(file: MappedFile, memory: GuestMemory, start: number, end: number): void {
     for (const holder of this.holders.get(file.identity)?.values() ?? []) {
       if (holder.memory === memory && holder.address >= start && holder.address < end) this.evict(holder);
     }
@@ -65,33 +64,31 @@ export class SharedPages {
 
 function writeBack({ memory, address, file, position }: Holder): void {
   if (!memory.takeDirty(address)) return;
-  try {
-    const length = Math.min(PAGE_SIZE, file.size() - position);
-    if (length > 0) file.write(position, memory.bytes.subarray(address, address + length));
-  } catch (error) {
-    // As on Linux, a store to a mapping has nobody to report a failed write to.
-    if (!(error instanceof Errno)) throw error;
-  }
+  const length = Math.min(PAGE_SIZE, file.size() - position);
+  if (length > 0) file.write(position, memory.bytes.subarray(address, address + length));
 }
 
 /** What stands behind MAP_SHARED | MAP_ANONYMOUS. It is only ever read and written a page at a time. */
-export class SharedMemory implements MappableFile {
+export class SharedMemory implements MappedFile {
   readonly path = "/dev/zero (deleted)";
   readonly identity: object = this;
   private readonly pages = new Map<number, Uint8Array>();
-  private users = 0;
+  private users = 1;
 
-  /** `onFree` is called when the last mapping goes. */
   constructor(
     private readonly length: number,
-    private readonly onFree: () => void,
-  ) {}
+    private readonly budget: MemoryBudget,
+  ) {
+    budget.require(length);
+    budget.used += length;
+  }
 
   size(): number {
     return this.length;
   }
 
   read(position: number, into: Uint8Array): number {
+    if (position >= this.length) return 0;
     const page = this.pages.get(position);
     if (page) into.set(page);
     return into.length;
@@ -108,6 +105,6 @@ export class SharedMemory implements MappableFile {
   }
 
   release(): void {
-    if (--this.users === 0) this.onFree();
+    if (--this.users === 0) this.budget.used -= this.length;
   }
 }

@@ -26,3 +26,6 @@ export type Syscalls = Readonly<Record<string, Syscall>>;
 export function syscall(signature: string, handler: Handler, note?: string): Syscall {
   return { signature, handler, note };
 }
+
+/** What a handler returns when the call has no result, because it replaced the registers or ended the thread. */
+export const REGISTERS_SET = -0x10001;

@@ -1,7 +1,12 @@
 import { Timeline } from "./timeline.js";
 
+/** The unit of `times`, in ticks a second. */
+export const CLOCK_TICKS = 100;
+
 /** Some programs take a monotonic time of zero to mean "never". */
 const UPTIME_AT_START = 1000;
+/** Added to deadlines, so that rounding never makes a sleep look short. */
+const SLACK = 0.001;
 const INSTRUCTIONS_PER_MILLISECOND = 1e6;
 
 /**
@@ -28,6 +33,15 @@ export class Clock extends Timeline {
 
   realtime(): number {
     return this.bootTime + this.now();
+  }
+
+  deadlineAfter(milliseconds: number): number {
+    return this.now() + milliseconds + SLACK;
+  }
+
+  /** The monotonic deadline for a reading of either clock. */
+  deadlineAt(time: number, isRealtime: boolean): number {
+    return time - (isRealtime ? this.bootTime : 0) + SLACK;
   }
 
   countInstructions(count: number): void {

@@ -1,0 +1,152 @@
+import { accessSync, closeSync, constants, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
+import { dirname } from "node:path";
+import type { CpuOptions } from "../cpu/cpu.js";
+import { parseGrant } from "../linux/node/file-host.js";
+import { asRunError, launchOnHost, type NodeRunOptions } from "../linux/node/launch.js";
+import type { CrashEvent } from "../linux/run/events.js";
+import { RunError, STATUS } from "../linux/run/result.js";
+import { printable } from "../text/printable.js";
+
+/** The options as typed. */
+export interface RunFlags {
+  readonly kernel?: string;
+  readonly kernelBits?: string;
+  readonly override?: string[];
+  readonly sysroot?: string;
+  readonly dir?: string[];
+  readonly roDir?: string[];
+  readonly env?: string[];
+  readonly trace?: boolean;
+  readonly strace?: boolean;
+  readonly seed?: string;
+  readonly timeout?: string;
+  readonly maxMemory?: string;
+  readonly maxThreads?: string;
+  readonly maxProcesses?: string;
+  readonly core?: string;
+}
+
+/** The terminal's signals reach the guest by another way. */
+const FORWARDED_SIGNALS = ["SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2"] as const;
+const CORE_CHUNK = 1 << 18;
+
+export async function runCommand(program: string, args: string[], flags: RunFlags): Promise<void> {
+  try {
+    const guest = launchOnHost(program, { ...optionsFrom(flags), args, inheritStreams: true }, cpuOptions());
+    for (const signal of FORWARDED_SIGNALS) process.on(signal, () => guest.kill(signal));
+    const { status, message, hint, outcome } = await guest.result;
+    if (message) say(outcome === "timeout" ? `${message}; raise --timeout to allow more` : message);
+    if (hint) say(hint);
+    process.exit(status);
+  } catch (error) {
+    say(error instanceof RunError ? error.message : printable(`internal error: ${error}`));
+    process.exit(error instanceof RunError ? error.status : STATUS.failure);
+  }
+}
+
+function optionsFrom(flags: RunFlags): NodeRunOptions {
+  const { dir = [], roDir = [], env = [], override = [], core } = flags;
+  const print = ({ text }: { text: string }): void => writeLine(text);
+  if (flags.kernelBits !== undefined && !["32", "64"].includes(flags.kernelBits))
+    refuse("--kernel-bits", flags.kernelBits, "32 or 64");
+  if (core !== undefined) checkWritable(core);
+  return {
+    kernel: flags.kernel,
+    kernelBits: parseNumber("--kernel-bits", flags.kernelBits) as 32 | 64 | undefined,
+    overrides: Object.fromEntries(override.map(parseOverride)),
+    sysroot: flags.sysroot,
+    directories: asRunError(() => [
+      ...dir.map((text) => parseGrant(text, false)),
+      ...roDir.map((text) => parseGrant(text, true)),
+    ]),
+    env: Object.fromEntries(env.map(parseVariable)),
+    seed: parseNumber("--seed", flags.seed),
+    timeout: parseNumber("--timeout", flags.timeout),
+    maxMemory: parseSize(flags.maxMemory),
+    maxThreads: parseNumber("--max-threads", flags.maxThreads),
+    maxProcesses: parseNumber("--max-processes", flags.maxProcesses),
+    onThreadArea: flags.trace ? print : undefined,
+    onSyscall: flags.strace ? print : undefined,
+    onCrash: core === undefined ? undefined : (crash) => writeCore(core, crash),
+  };
+}
+
+function cpuOptions(): CpuOptions {
+  const tier = process.env.THREADAREA_TIER || undefined;
+  if (tier === undefined || tier === "interpret" || tier === "compile") return { tier };
+  return refuse("THREADAREA_TIER", tier, "interpret or compile");
+}
+
+function refuse(flag: string, text: string, expected: string): never {
+  throw new RunError(STATUS.failure, printable(`${flag} takes ${expected}, not "${text}"`));
+}
+
+function parseNumber(flag: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  return text.trim() !== "" && Number.isFinite(Number(text)) ? Number(text) : refuse(flag, text, "a number");
+}
+
+function parseSize(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  const [, amount, unit] =
+    /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(text) ?? refuse("--max-memory", text, "a size such as 256M or 2G");
+  return Math.floor(Number(amount) * 1024 ** (unit ? "kmgt".indexOf(unit.toLowerCase()) + 1 : 0));
+}
+
+function parseVariable(text: string): [string, string] {
+  const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? refuse("-E", text, "NAME=VALUE");
+  return [name, value];
+}
+
+function parseOverride(text: string): [string, boolean] {
+  const [, name, value] = /^(\w+)=(true|false)$/.exec(text) ?? refuse("--override", text, "NAME=true or NAME=false");
+  return [name, value === "true"];
+}
+
+/** Found out before the run, since a crash may be hard to repeat. */
+function checkWritable(path: string): void {
+  try {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    accessSync(existing ? path : dirname(path), constants.W_OK);
+    if (!existing?.isDirectory() && path !== "") return;
+  } catch {}
+  refuse("--core", path, "a file that can be written");
+}
+
+/** Stretches of zeros become holes, as in the kernel's own cores. */
+function writeCore(path: string, crash: CrashEvent): void {
+  const core = crash.core();
+  if (!core) return;
+  const zeros = Buffer.alloc(CORE_CHUNK);
+  try {
+    const fd = openSync(path, "w", 0o600);
+    const canHaveHoles = statSync(path).isFile();
+    for (let offset = 0; offset < core.size; offset += CORE_CHUNK) {
+      const chunk = core.read(offset, CORE_CHUNK);
+      if (canHaveHoles && zeros.equals(chunk)) continue;
+      for (let at = 0; at < chunk.length; )
+        at += writeSync(fd, chunk, at, chunk.length - at, canHaveHoles ? offset + at : null);
+    }
+    if (canHaveHoles) ftruncateSync(fd, core.size);
+    closeSync(fd);
+  } catch (error) {
+    say(printable(`cannot write the core to ${path}: ${(error as Error).message}`));
+  }
+}
+
+function say(message: string): void {
+  writeLine(`threadarea: ${message}`);
+}
+
+/** Synchronous, so that lines keep their place among the guest's own and none is lost at exit. */
+function writeLine(text: string): void {
+  const bytes = Buffer.from(`${text}\n`);
+  for (let at = 0; at < bytes.length; ) {
+    try {
+      at += writeSync(2, bytes, at);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") return;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}

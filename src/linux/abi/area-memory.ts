@@ -1,0 +1,21 @@
+import type { Memory } from "../../area/index.js";
+import { type GuestMemory, READ, WRITE } from "../../cpu/memory.js";
+
+/** An address space as the thread-area library reaches it. The loops are faster than `set` for a few bytes. */
+export class AreaMemory implements Memory {
+  constructor(private readonly memory: GuestMemory) {}
+
+  read(address: number, into: Uint8Array): boolean {
+    const { memory } = this;
+    if (memory.accessible(address, into.length, READ) < into.length) return false;
+    for (let index = 0; index < into.length; index++) into[index] = memory.bytes[address + index];
+    return true;
+  }
+
+  write(address: number, from: Uint8Array): boolean {
+    const { memory } = this;
+    const length = memory.accessible(address, from.length, WRITE);
+    for (let index = 0; index < length; index++) memory.bytes[address + index] = from[index];
+    return length === from.length;
+  }
+}

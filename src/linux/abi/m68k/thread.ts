@@ -1,0 +1,92 @@
+import { callNumbers, type PointerThread } from "../../../area/index.js";
+import type { Context } from "../../../cpu/context.js";
+import { A0, createContext, D0, SP, setSyscallShortcut } from "../../../cpu/m68k/state.js";
+import type { Trap } from "../../../cpu/trap.js";
+import { ENOSYS } from "../../errno.js";
+import type { Thread } from "../../process/thread.js";
+import type { SignalInfo } from "../../signals/info.js";
+import type { ArchThread, Delivery, RegisterSet } from "../abi.js";
+import { PointerArchThread, type PointerKernel } from "../pointer-area.js";
+import { accessRegisters } from "../register-sets.js";
+import { signalFor } from "./faults.js";
+import { PTRACE_REGISTERS_SIZE, registerSets } from "./registers.js";
+import { enterHandler } from "./signal-frame.js";
+
+const SET_THREAD_AREA = callNumbers("m68k").set_thread_area as number;
+const GET_THREAD_AREA = callNumbers("m68k").get_thread_area as number;
+
+export class M68kArchThread extends PointerArchThread implements ArchThread {
+  readonly context: Context;
+
+  constructor(thread: Thread, kernel: PointerKernel, area: PointerThread, parent?: Context) {
+    super(thread, kernel, area);
+    this.context = parent ? parent.clone(this) : createContext(this);
+    this.publishPointer();
+  }
+
+  get stackPointer(): number {
+    return this.context.words[SP] >>> 0;
+  }
+
+  set stackPointer(address: number) {
+    this.context.words[SP] = address;
+  }
+
+  setThreadArea(pointer: number): number {
+    const result = this.area.syscall("m68k", SET_THREAD_AREA, pointer) ?? -ENOSYS;
+    this.publishPointer();
+    return result;
+  }
+
+  getThreadArea(): number {
+    return (this.area.syscall("m68k", GET_THREAD_AREA) ?? -ENOSYS) >>> 0;
+  }
+
+  returnToUser(): void {}
+
+  clone(child: Thread, tls: number | undefined): ArchThread {
+    return new M68kArchThread(child, this.kernel, this.cloneArea(child, tls), this.context);
+  }
+
+  callNumber(): number {
+    return this.context.words[D0] >>> 0;
+  }
+
+  readArguments(words: Int32Array): void {
+    const registers = this.context.words;
+    for (let index = 0; index < 5; index++) words[index] = registers[D0 + 1 + index];
+    words[5] = registers[A0];
+  }
+
+  setResult(result: number): void {
+    this.context.words[D0] = result;
+  }
+
+  rewindCall(): void {
+    this.context.pc -= 2;
+  }
+
+  signalFor(trap: Trap): SignalInfo {
+    return signalFor(this.thread, trap);
+  }
+
+  enterHandler(delivery: Delivery): void {
+    enterHandler(this, delivery);
+  }
+
+  registerSets(): RegisterSet[] {
+    return registerSets(this);
+  }
+
+  ptrace(tracer: Thread, request: number, address: number, data: number): number {
+    const answer = this.traceArea(tracer, request, address, data);
+    return answer ?? accessRegisters(tracer, this.registerSets(), PTRACE_REGISTERS_SIZE, request, address, data);
+  }
+
+  /** Every TLS access is a get_thread_area call, so translated code answers it alone unless somebody is watching. */
+  private publishPointer(): void {
+    const unwatched = !this.kernel.observer && !this.thread.kernel.callTracer;
+    const number = unwatched && this.kernel.behaviours.getThreadArea ? GET_THREAD_AREA : 0;
+    setSyscallShortcut(this.context, number, this.area.pointer);
+  }
+}

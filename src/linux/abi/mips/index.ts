@@ -1,0 +1,77 @@
+import { Kernel as AreaKernel } from "../../../area/index.js";
+import { mipsFrontEnd } from "../../../cpu/mips/index.js";
+import { MODE_FR1, MODE_NO_USER_LOCAL, REGISTER, setRegister } from "../../../cpu/mips/state.js";
+import { type ElfFile, SegmentType } from "../../../elf/index.js";
+import { ENOSYS } from "../../errno.js";
+import { Unrunnable } from "../../loader/executable.js";
+import type { Thread } from "../../process/thread.js";
+import { signalReturn } from "../../signals/frames.js";
+import { pipeInRegisters } from "../../syscalls/files/open.js";
+import { commonCalls } from "../../syscalls/index.js";
+import { cacheflush, mmapInRegisters } from "../../syscalls/memory.js";
+import { cloneCall } from "../../syscalls/processes.js";
+import { sigsuspendByPointer } from "../../syscalls/signals.js";
+import { syscall } from "../../syscalls/syscall.js";
+import { SyscallTable } from "../../syscalls/table.js";
+import { packWords } from "../../user-memory.js";
+import type { Abi, AbiOptions, ArchThread } from "../abi.js";
+import { CALL_NUMBERS } from "./call-numbers.js";
+import { MIPS_CONVENTIONS } from "./conventions.js";
+import { RETURN_CODE, restoreFrame, restoreInfoFrame } from "./signal-frame.js";
+import { MipsArchThread } from "./thread.js";
+
+const EF_MIPS_NAN2008 = 0x400;
+const EF_MIPS_ARCH_32R6 = 9;
+/** The floating-point ABIs, in .MIPS.abiflags, that need 64-bit registers. */
+const FP_ABI_OFFSET = 7;
+const FP_ABIS_WITH_FR1 = [6, 7];
+
+const own = (thread: Thread): MipsArchThread => thread.arch as MipsArchThread;
+
+export function mipsAbi(name: "mips" | "mipsel", options: AbiOptions): Abi {
+  const kernel = new AreaKernel({ ...options, arch: name });
+  const littleEndian = name === "mipsel";
+  return {
+    name,
+    family: "mips",
+    littleEndian,
+    machine: kernel.bits === 64 ? "mips64" : "mips",
+    release: kernel.release,
+    frontEnd: mipsFrontEnd(littleEndian),
+    conventions: MIPS_CONVENTIONS,
+    calls: new SyscallTable(
+      { numbers: CALL_NUMBERS, alignsPairs: true },
+      {
+        ...commonCalls,
+        // The thread unwraps the indirect call; this is reached only if that names itself.
+        syscall: syscall("uint", () => -ENOSYS),
+        clone: cloneCall("o32"),
+        mmap: mmapInRegisters,
+        cacheflush,
+        pipe: pipeInRegisters((thread, fd) => setRegister(thread.arch.context, REGISTER.v1, fd)),
+        sigsuspend: sigsuspendByPointer,
+        set_thread_area: syscall("ptr", (thread, pointer) => own(thread).setThreadArea(pointer)),
+        sigreturn: signalReturn((thread) => restoreFrame(own(thread))),
+        rt_sigreturn: signalReturn((thread) => restoreInfoFrame(own(thread))),
+      },
+    ),
+    taskSize: 0x7fff8000,
+    programBase: 0x55550000,
+    hasNoExecute: true,
+    capabilities: 0,
+    signalReturnCode: packWords(RETURN_CODE, littleEndian),
+    cpuMode: (program: ElfFile) => floatMode(program) | (kernel.behaviours.userLocal ? 0 : MODE_NO_USER_LOCAL),
+    start: (thread: Thread, previous: ArchThread | undefined) =>
+      new MipsArchThread(thread, kernel, MipsArchThread.startingArea(thread, kernel, previous)),
+  };
+}
+
+function floatMode(program: ElfFile): number {
+  const { flags } = program.header;
+  if (flags >>> 28 >= EF_MIPS_ARCH_32R6 || flags & EF_MIPS_NAN2008) {
+    throw new Unrunnable("it needs MIPS release 6 or IEEE 754-2008 NaNs; build it for mips32r2 with legacy NaNs");
+  }
+  const abiFlags = program.segment(SegmentType.mipsAbiFlags);
+  const floatAbi = abiFlags ? program.read(abiFlags.offset + FP_ABI_OFFSET, 1, "ABI flags").u8(0) : 0;
+  return FP_ABIS_WITH_FR1.includes(floatAbi) ? MODE_FR1 : 0;
+}

@@ -1,0 +1,117 @@
+import { Errno as AreaErrno, callNumbers, type PointerThread } from "../../../area/index.js";
+import type { Context } from "../../../cpu/context.js";
+import { READ } from "../../../cpu/memory.js";
+import {
+  clearLink,
+  createContext,
+  getRegister,
+  type MipsOwner,
+  REGISTER,
+  setFloatRegister,
+  setRegister,
+  setSpecial,
+  USER_LOCAL,
+} from "../../../cpu/mips/state.js";
+import type { Trap } from "../../../cpu/trap.js";
+import { ENOSYS } from "../../errno.js";
+import type { Thread } from "../../process/thread.js";
+import type { SignalInfo } from "../../signals/info.js";
+import type { ArchThread, Delivery, RegisterSet } from "../abi.js";
+import { PointerArchThread, type PointerKernel } from "../pointer-area.js";
+import { MIPS_ERRNOS } from "./conventions.js";
+import { signalFor } from "./faults.js";
+import { accessRegisters, registerSets } from "./registers.js";
+import { enterHandler } from "./signal-frame.js";
+
+const { v0, a0, a3, sp } = REGISTER;
+const SET_THREAD_AREA = callNumbers("o32").set_thread_area as number;
+/** syscall(2) as a system call: the real number comes first, and the arguments move up by one. */
+const INDIRECT_CALL = 4000;
+const REGISTER_ARGUMENTS = 4;
+
+export class MipsArchThread extends PointerArchThread implements ArchThread, MipsOwner {
+  readonly context: Context;
+  /** The address of the latest failed access. */
+  badAddress = 0;
+
+  constructor(thread: Thread, kernel: PointerKernel, area: PointerThread, parent?: Context) {
+    super(thread, kernel, area);
+    this.context = parent ? parent.clone(this) : createContext(this);
+    for (let index = 0; !parent && index < 32; index++) setFloatRegister(this.context, index, 0xffff_ffff_ffff_ffffn);
+    setSpecial(this.context, USER_LOCAL, area.pointer);
+  }
+
+  get stackPointer(): number {
+    return getRegister(this.context, sp);
+  }
+
+  set stackPointer(address: number) {
+    setRegister(this.context, sp, address);
+  }
+
+  setThreadArea(pointer: number): number {
+    const result = this.area.syscall("o32", SET_THREAD_AREA, pointer) ?? -ENOSYS;
+    setSpecial(this.context, USER_LOCAL, this.area.pointer);
+    return result === -AreaErrno.MIPS_ENOSYS ? -ENOSYS : result;
+  }
+
+  emulateRdhwr(instruction: number): number | undefined {
+    const result = this.area.emulateRdhwr(instruction);
+    return result && Number(BigInt.asIntN(32, result.value));
+  }
+
+  returnToUser(): void {
+    clearLink(this.context);
+  }
+
+  clone(child: Thread, tls: number | undefined): ArchThread {
+    return new MipsArchThread(child, this.kernel, this.cloneArea(child, tls), this.context);
+  }
+
+  callNumber(): number {
+    const number = getRegister(this.context, v0);
+    return number === INDIRECT_CALL ? getRegister(this.context, a0) : number;
+  }
+
+  readArguments(words: Int32Array, count: number): void {
+    const skipped = getRegister(this.context, v0) === INDIRECT_CALL ? 1 : 0;
+    for (let index = 0; index < count; index++) {
+      const position = index + skipped;
+      words[index] =
+        position < REGISTER_ARGUMENTS ? getRegister(this.context, a0 + position) : this.stackWord(position);
+    }
+  }
+
+  setResult(result: number): void {
+    setRegister(this.context, v0, result < 0 ? MIPS_ERRNOS.toGuest(-result) : result);
+    setRegister(this.context, a3, result < 0 ? 1 : 0);
+  }
+
+  rewindCall(): void {
+    this.context.pc -= 4;
+  }
+
+  signalFor(trap: Trap): SignalInfo {
+    if (trap.kind === "page") this.badAddress = trap.address;
+    return signalFor(this.thread, trap);
+  }
+
+  enterHandler(delivery: Delivery): void {
+    enterHandler(this, delivery);
+  }
+
+  registerSets(): RegisterSet[] {
+    return registerSets(this);
+  }
+
+  ptrace(tracer: Thread, request: number, address: number, data: number): number {
+    return this.traceArea(tracer, request, address, data) ?? accessRegisters(tracer, this, request, address, data);
+  }
+
+  /** Linux takes an argument that cannot be read as zero. */
+  private stackWord(position: number): number {
+    const { memory } = this.thread;
+    const address = this.stackPointer + 4 * position;
+    return memory.accessible(address, 4, READ) === 4 ? memory.read32(address) : 0;
+  }
+}

@@ -1,0 +1,122 @@
+import type { CpuOptions } from "../cpu/cpu.js";
+import type { AbiOptions } from "./abi/abi.js";
+import { AbiCatalogue } from "./abi/catalogue.js";
+import { FutexTable } from "./futex/table.js";
+import { MemoryBudget } from "./memory/budget.js";
+import { CpuPool } from "./memory/cpu-pool.js";
+import { SharedPages } from "./memory/shared-pages.js";
+import type { ChildEvent } from "./process/child-events.js";
+import type { Process } from "./process/process.js";
+import type { Thread } from "./process/thread.js";
+import { type Entropy, hostEntropy, SeededRandom } from "./random.js";
+import { Scheduler } from "./scheduler.js";
+import { type SignalInfo, sentByKernel } from "./signals/info.js";
+import { signalProcess } from "./signals/send.js";
+import type { CallTracer } from "./syscalls/tracer.js";
+import { Clock } from "./time/clock.js";
+
+const FIRST_ID = 100;
+/** glibc's mutexes on 32-bit machines cannot hold a larger id. */
+const LAST_ID = 0xffff;
+
+export interface Limits {
+  /** In bytes. */
+  readonly memory: number;
+  readonly threads: number;
+  /** Zombies count. */
+  readonly processes: number;
+}
+
+/** What the kernel tells whoever runs it. */
+export interface KernelObserver {
+  threadStarted(thread: Thread): void;
+  threadEnded(thread: Thread): void;
+  /** The process is still whole. Returns whether its core was dumped. */
+  fatalSignal(thread: Thread, info: SignalInfo): boolean;
+  processEnded(process: Process, end: ChildEvent): void;
+}
+
+export interface KernelOptions {
+  readonly abi: AbiOptions;
+  readonly cpu: CpuOptions;
+  readonly limits: Limits;
+  readonly seed: number | undefined;
+  readonly observer: KernelObserver;
+  readonly callTracer: CallTracer | undefined;
+}
+
+/** All that the processes of one run share. */
+export class Kernel {
+  readonly processes = new Map<number, Process>();
+  readonly threads = new Map<number, Thread>();
+  /** The process group that the terminal's signals go to. */
+  foregroundGroup = 0;
+  readonly cpuCount = 1;
+
+  readonly limits: Limits;
+  readonly observer: KernelObserver;
+  readonly callTracer: CallTracer | undefined;
+  readonly abis: AbiCatalogue;
+  readonly cpus: CpuPool;
+  readonly clock: Clock;
+  readonly scheduler: Scheduler;
+  readonly random: Entropy;
+  readonly memoryBudget: MemoryBudget;
+  readonly sharedPages = new SharedPages();
+  readonly futexes = new FutexTable();
+  private lastId = FIRST_ID - 1;
+
+  constructor({ abi, cpu, limits, seed, observer, callTracer }: KernelOptions) {
+    this.limits = limits;
+    this.observer = observer;
+    this.callTracer = callTracer;
+    this.abis = new AbiCatalogue(abi);
+    this.cpus = new CpuPool(cpu);
+    this.clock = new Clock(seed !== undefined);
+    this.scheduler = new Scheduler(this.clock, seed);
+    this.random = seed === undefined ? hostEntropy : new SeededRandom(~seed);
+    this.memoryBudget = new MemoryBudget(limits.memory);
+  }
+
+  get release(): string {
+    const [process] = this.processes.values();
+    return process.abi.release;
+  }
+
+  /** An id that no thread or process has. The limits leave some free. */
+  newId(): number {
+    do this.lastId = this.lastId === LAST_ID ? FIRST_ID : this.lastId + 1;
+    while (this.threads.has(this.lastId) || this.processes.has(this.lastId));
+    return this.lastId;
+  }
+
+  /** Makes a new thread, and its process if that is new too, known and runnable. */
+  admit(thread: Thread): void {
+    const { process } = thread;
+    if (process.threads.size === 0) {
+      this.processes.set(process.pid, process);
+      process.parent?.children.add(process);
+    }
+    process.threads.add(thread);
+    this.threads.set(thread.tid, thread);
+    this.scheduler.makeRunnable(thread);
+    this.observer.threadStarted(thread);
+  }
+
+  /** The process with this id, or that has a thread with it. */
+  findProcess(id: number): Process | undefined {
+    return this.processes.get(id) ?? this.threads.get(id)?.process;
+  }
+
+  members(group: number): Process[] {
+    return [...this.processes.values()].filter((process) => process.group === group);
+  }
+
+  signalGroup(group: number, signal: number): void {
+    for (const process of this.members(group)) signalProcess(process, sentByKernel(signal));
+  }
+
+  signalForeground(signal: number): void {
+    this.signalGroup(this.foregroundGroup, signal);
+  }
+}

@@ -1,0 +1,233 @@
+import type { Cpu } from "../../cpu/cpu.js";
+import { PAGE_SIZE } from "../../cpu/layout.js";
+import { EXECUTE, type GuestMemory, READ, WRITE } from "../../cpu/memory.js";
+import { Fault } from "../../cpu/trap.js";
+import type { Abi } from "../abi/abi.js";
+import { AreaMemory } from "../abi/area-memory.js";
+import { EACCES, ENOMEM, fail } from "../errno.js";
+import type { Kernel } from "../kernel.js";
+import {
+  CHARGED,
+  DONT_FORK,
+  filePosition,
+  GROWS_DOWN,
+  type Mapping,
+  NEVER_WRITABLE,
+  pageFloor,
+  WIPE_ON_FORK,
+  withRange,
+} from "./mapping.js";
+import { MemoryMap, overlap } from "./memory-map.js";
+import { SharedMemory } from "./shared-pages.js";
+
+/** Linux's usual vm.mmap_min_addr. */
+export const LOWEST_ADDRESS = 0x10000;
+/** The top of the address space is left for the main stack to grow into. */
+const STACK_REGION = 128 << 20;
+
+/** The memory of a process, or of several that share it: what is mapped, and the CPU that runs in it. */
+export class AddressSpace {
+  readonly cpu: Cpu;
+  readonly memory: GuestMemory;
+  readonly areaMemory: AreaMemory;
+  readonly map: MemoryMap;
+  heapStart = 0;
+  /** The program break. */
+  heapEnd = 0;
+  /** Where the ABI's `signalReturnCode` is. */
+  signalReturn = 0;
+  private stackFloor: number;
+  private peakCharge = 0;
+  private users = 1;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly abi: Abi,
+    private readonly readImpliesExecute: boolean,
+  ) {
+    this.cpu = kernel.cpus.take(abi.frontEnd);
+    this.memory = this.cpu.memory;
+    this.areaMemory = new AreaMemory(this.memory);
+    this.memory.pager = (address, page) => this.pageIn(address, page);
+    this.map = new MemoryMap(kernel.memoryBudget);
+    this.stackFloor = abi.taskSize;
+  }
+
+  get size(): number {
+    return this.map.size;
+  }
+
+  /** Only the main stack goes above this unasked. */
+  get mappingCeiling(): number {
+    return this.abi.taskSize - STACK_REGION;
+  }
+
+  mappings(): Mapping[] {
+    return this.map.all();
+  }
+
+  /** Where `length` bytes can be mapped: at `hint` if that is free, otherwise as high as possible. */
+  findRoom(length: number, hint: number = 0): number {
+    const { taskSize } = this.abi;
+    if (hint >= LOWEST_ADDRESS && hint + length <= taskSize && this.map.isFree(hint, hint + length)) return hint;
+    return this.map.highestGap(length, LOWEST_ADDRESS, this.mappingCeiling) ?? fail(ENOMEM);
+  }
+
+  /** Maps fresh pages in place of whatever was there. */
+  add(requested: Mapping): void {
+    const mapping = charged(requested);
+    const { start, end } = mapping;
+    if (end > this.abi.taskSize) fail(ENOMEM);
+    this.map.requireRoom();
+    this.kernel.memoryBudget.require(
+      overlap([mapping], start, end, CHARGED) - this.map.bytesWithin(start, end, CHARGED),
+    );
+    this.unmap(start, end);
+    this.map.add(mapping);
+    this.memory.discard(start, end - start, mapping.file !== undefined);
+    this.applyRights(mapping);
+    this.map.joinAt(start);
+    this.map.joinAt(end);
+  }
+
+  unmap(start: number, end: number): void {
+    for (const mapping of this.map.carve(start, end)) {
+      this.surrender(mapping);
+      this.clear(mapping.start, mapping.end);
+      this.map.remove(mapping);
+    }
+  }
+
+  /** Changes the rights of a range that is wholly mapped. */
+  protect(start: number, end: number, rights: number): void {
+    const before = this.map.overlapping(start, end);
+    if (rights & WRITE && before.some(({ flags }) => flags & NEVER_WRITABLE)) fail(EACCES);
+    const change = (mapping: Mapping): Mapping => charged({ ...mapping, rights });
+    this.kernel.memoryBudget.require(
+      overlap(before.map(change), start, end, CHARGED) - overlap(before, start, end, CHARGED),
+    );
+    this.map.update(start, end, change);
+    this.applyRights({ start, end, rights });
+  }
+
+  /** Drops the contents of private pages, which then read as zero or as their file. */
+  discard(start: number, end: number): void {
+    for (const mapping of this.map.overlapping(start, end)) {
+      const from = Math.max(start, mapping.start);
+      if (!mapping.shared) this.memory.discard(from, Math.min(end, mapping.end) - from, mapping.file !== undefined);
+    }
+  }
+
+  /** Moves a range that lies within one mapping to a place that is free. */
+  move(start: number, end: number, destination: number): void {
+    const [mapping] = this.map.carve(start, end);
+    this.surrender(mapping);
+    this.memory.copyPages(destination, this.memory, start, end - start);
+    this.clear(start, end);
+    this.map.replace([mapping], [{ ...mapping, start: destination, end: destination + end - start }]);
+  }
+
+  /** Lets the main stack grow to `limit` bytes. The pages below it are deferred, so touching one calls the pager. */
+  allowStack(limit: number): void {
+    const floor = this.abi.taskSize - pageFloor(Math.min(limit, STACK_REGION - PAGE_SIZE));
+    const end = Math.min(this.stackFloor, this.map.atOrAbove(floor)?.start ?? 0);
+    if (floor >= end) return;
+    this.memory.discard(floor, end - floor, true);
+    this.memory.protect(floor, end - floor, this.hardwareRights(READ | WRITE));
+    this.stackFloor = floor;
+  }
+
+  /** A live view of a range as a debugger reaches it, whatever its rights. Undefined if any of it is missing. */
+  peek(address: number, length: number, right: number = READ): Uint8Array | undefined {
+    if (this.map.mappedUntil(address, address + length) < address + length) return undefined;
+    try {
+      this.memory.force(address, length, right);
+      return this.memory.bytes.subarray(address, address + length);
+    } catch (fault) {
+      if (fault instanceof Fault) return undefined;
+      throw fault;
+    }
+  }
+
+  /** What the hardware allows on a page mapped with `rights`. */
+  hardwareRights(rights: number): number {
+    if (rights === 0) return 0;
+    return rights | READ | (this.readImpliesExecute ? EXECUTE : 0);
+  }
+
+  share(): AddressSpace {
+    this.users++;
+    return this;
+  }
+
+  fork(): AddressSpace {
+    this.kernel.memoryBudget.require(this.map.chargedSize);
+    const copy = new AddressSpace(this.kernel, this.abi, this.readImpliesExecute);
+    copy.cpu.mode = this.cpu.mode;
+    copy.heapStart = this.heapStart;
+    copy.heapEnd = this.heapEnd;
+    copy.signalReturn = this.signalReturn;
+    for (const mapping of this.map.all()) {
+      const { start, end, shared, flags } = mapping;
+      if (flags & DONT_FORK) continue;
+      copy.map.add(mapping);
+      if (shared) copy.memory.discard(start, end - start, true);
+      else if (!(flags & WIPE_ON_FORK)) copy.memory.copyPages(start, this.memory, start, end - start);
+      copy.applyRights(mapping);
+    }
+    copy.allowStack(this.abi.taskSize - this.stackFloor);
+    return copy;
+  }
+
+  release(): void {
+    if (--this.users > 0) return;
+    const mappings = this.map.all();
+    for (const mapping of mappings) this.surrender(mapping);
+    for (const mapping of mappings) this.map.remove(mapping);
+    this.kernel.cpus.offer(this.abi.frontEnd, this.cpu, this.peakCharge, () => {
+      for (const { start, end } of mappings) this.clear(start, end);
+      this.clear(this.stackFloor, this.abi.taskSize);
+    });
+  }
+
+  private applyRights({ start, end, rights }: Pick<Mapping, "start" | "end" | "rights">): void {
+    this.memory.protect(start, end - start, this.hardwareRights(rights));
+    this.peakCharge = Math.max(this.peakCharge, this.map.chargedSize + this.map.sharedSize);
+  }
+
+  private clear(start: number, end: number): void {
+    this.memory.discard(start, end - start);
+    this.memory.protect(start, end - start, 0);
+  }
+
+  private surrender({ file, shared, start, end }: Mapping): void {
+    if (file && shared) this.kernel.sharedPages.surrender(file, this.memory, start, end);
+  }
+
+  private pageIn(address: number, page: Uint8Array): boolean {
+    const mapping = this.map.at(address);
+    if (!mapping) return this.growStack(address);
+    const { file } = mapping;
+    if (!file) return true;
+    const position = filePosition(mapping, address);
+    if (mapping.shared) this.kernel.sharedPages.claim(file, position, this.memory, address);
+    else this.kernel.sharedPages.flush(file.identity);
+    if (file.read(position, page) > 0) return true;
+    if (mapping.shared) this.kernel.sharedPages.surrender(file, this.memory, address, address + PAGE_SIZE);
+    return false;
+  }
+
+  private growStack(address: number): boolean {
+    const stack = this.map.atOrAbove(address);
+    if (!stack || !(stack.flags & GROWS_DOWN) || !this.kernel.memoryBudget.allows(stack.start - address)) return false;
+    this.map.replace([stack], [withRange(stack, address, stack.end)]);
+    this.applyRights({ start: address, end: stack.start, rights: stack.rights });
+    return true;
+  }
+}
+
+/** Shared anonymous memory is charged once, when it is created, and not for each mapping of it. */
+function charged(mapping: Mapping): Mapping {
+  const takesMemory = mapping.file ? !(mapping.file instanceof SharedMemory) : mapping.rights & WRITE;
+  return takesMemory ? { ...mapping, flags: mapping.flags | CHARGED } : mapping;
+}

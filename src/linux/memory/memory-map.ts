@@ -1,0 +1,110 @@
+import { WRITE } from "../../cpu/memory.js";
+import { ENOMEM, fail } from "../errno.js";
+import type { MemoryBudget } from "./budget.js";
+import { CHARGED, continues, GROWS_DOWN, type Mapping, withRange } from "./mapping.js";
+import { RangeTree } from "./range-tree.js";
+
+/** Linux's default vm.max_map_count. */
+const MAX_MAPPINGS = 65530;
+
+/** The mappings of an address space and their totals. It does the bookkeeping only, and touches no page. */
+export class MemoryMap extends RangeTree<Mapping> {
+  /** In bytes: everything, what RLIMIT_DATA counts, what is shared, and what the memory limit counts. */
+  size = 0;
+  dataSize = 0;
+  sharedSize = 0;
+  chargedSize = 0;
+
+  constructor(private readonly budget: MemoryBudget) {
+    super();
+  }
+
+  override add(mapping: Mapping): void {
+    mapping.file?.retain();
+    super.add(mapping);
+    this.tally(mapping, mapping.end - mapping.start);
+  }
+
+  override remove(mapping: Mapping): void {
+    super.remove(mapping);
+    this.tally(mapping, mapping.start - mapping.end);
+    mapping.file?.release();
+  }
+
+  all(): Mapping[] {
+    return this.overlapping(0, Number.POSITIVE_INFINITY);
+  }
+
+  isFree(start: number, end: number): boolean {
+    return (this.atOrAbove(start)?.start ?? end) >= end;
+  }
+
+  /** Where the first unmapped page at or after `start` is, or `end` if there is none before it. */
+  mappedUntil(start: number, end: number): number {
+    let at = start;
+    for (let mapping = this.at(at); mapping && at < end; mapping = this.at(at)) at = mapping.end;
+    return Math.min(at, end);
+  }
+
+  /** How many bytes of a range are mapped, counting only mappings that have all of `flags`. */
+  bytesWithin(start: number, end: number, flags: number = 0): number {
+    return overlap(this.overlapping(start, end), start, end, flags);
+  }
+
+  requireRoom(): void {
+    if (this.count >= MAX_MAPPINGS) fail(ENOMEM);
+  }
+
+  /** Splits mappings at both ends of a range, and returns those inside it. */
+  carve(start: number, end: number): Mapping[] {
+    if (start >= end) return [];
+    for (const address of [start, end]) {
+      const mapping = this.at(address);
+      if (!mapping || mapping.start === address) continue;
+      this.requireRoom();
+      this.replace([mapping], [withRange(mapping, mapping.start, address), withRange(mapping, address, mapping.end)]);
+    }
+    return this.overlapping(start, end);
+  }
+
+  /** Replaces each mapping in a range with one of the same extent. */
+  update(start: number, end: number, change: (mapping: Mapping) => Mapping): void {
+    const pieces = this.carve(start, end);
+    for (const piece of pieces) this.replace([piece], [change(piece)]);
+    for (const piece of pieces) this.joinAt(piece.start);
+    this.joinAt(end);
+  }
+
+  /** Makes one mapping of the two that meet at `address`, if they are alike. */
+  joinAt(address: number): void {
+    const below = this.at(address - 1);
+    const above = this.at(address);
+    if (below && above && continues(below, above))
+      this.replace([below, above], [withRange(below, below.start, above.end)]);
+  }
+
+  /** All these mappings must have the same file. */
+  replace(before: readonly Mapping[], after: readonly Mapping[]): void {
+    const { file } = before[0];
+    file?.retain();
+    for (const mapping of before) this.remove(mapping);
+    for (const mapping of after) this.add(mapping);
+    file?.release();
+  }
+
+  private tally({ rights, shared, flags }: Mapping, bytes: number): void {
+    this.size += bytes;
+    if (shared) this.sharedSize += bytes;
+    else if (rights & WRITE && !(flags & GROWS_DOWN)) this.dataSize += bytes;
+    if (flags & CHARGED) {
+      this.chargedSize += bytes;
+      this.budget.used += bytes;
+    }
+  }
+}
+
+export function overlap(mappings: readonly Mapping[], start: number, end: number, flags: number): number {
+  return mappings
+    .filter((mapping) => (mapping.flags & flags) === flags)
+    .reduce((sum, mapping) => sum + Math.min(end, mapping.end) - Math.max(start, mapping.start), 0);
+}

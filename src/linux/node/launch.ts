@@ -1,0 +1,29 @@
+import type { CpuOptions } from "../../cpu/cpu.js";
+import { type Guest, launch, type ProgramSource } from "../run/guest.js";
+import type { RunOptions } from "../run/options.js";
+import { RunError, STATUS } from "../run/result.js";
+import { HostSetupError, NodeFileHost, type NodeFileOptions } from "./file-host.js";
+
+export interface NodeRunOptions extends RunOptions, NodeFileOptions {}
+
+const SETUP_STATUS = {
+  usage: STATUS.failure,
+  "not-runnable": STATUS.notRunnable,
+  "not-found": STATUS.notFound,
+} as const;
+
+export function launchOnHost(program: ProgramSource, options: NodeRunOptions, cpu?: CpuOptions): Guest {
+  const isOnHost = typeof program === "string" && !Object.hasOwn(options.files ?? {}, program);
+  const openHost = (): NodeFileHost => asRunError(() => new NodeFileHost(isOnHost ? program : undefined, options));
+  // A run that asks for nothing of the host behaves exactly as in a browser.
+  const usesHost = isOnHost || options.sysroot !== undefined || options.directories || options.inheritStreams;
+  return launch(program, options, { openHost: usesHost ? openHost : undefined, cpu });
+}
+
+export function asRunError<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof HostSetupError ? new RunError(SETUP_STATUS[error.kind], error.message) : error;
+  }
+}

@@ -1,0 +1,88 @@
+import type { Kernel } from "../kernel.js";
+
+/** How long guests run before the host's event loop gets a turn, in milliseconds. */
+const BURST = 10;
+/** Timers cannot be trusted with less than this, and overflow with much more. */
+const SHORTEST_TIMER = 1;
+const LONGEST_TIMER = 3_600_000;
+
+/** Shares the host's one thread between a kernel and everything else. */
+export class EventLoop {
+  private isPaused = false;
+  private isStopped = false;
+  private wake: (() => void) | undefined;
+
+  constructor(private readonly kernel: Kernel) {
+    kernel.scheduler.onRunnable = () => this.wake?.();
+  }
+
+  get paused(): boolean {
+    return this.isPaused;
+  }
+
+  set paused(paused: boolean) {
+    this.isPaused = paused;
+    this.interrupt();
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    this.interrupt();
+  }
+
+  /** Runs until `stop`. `review` is called between bursts, and is told whether any thread could go on. */
+  async run(review: (idle: boolean) => void): Promise<void> {
+    const { scheduler, clock } = this.kernel;
+    let yieldAt = 0;
+    while (!this.isStopped) {
+      if (this.isPaused) {
+        await this.sleep(LONGEST_TIMER);
+      } else if (performance.now() >= yieldAt) {
+        review(false);
+        await nextTask();
+        yieldAt = performance.now() + BURST;
+      } else if (!scheduler.run(yieldAt)) {
+        review(true);
+        if (!this.isStopped) await this.idle(clock.nextDue - clock.now());
+      }
+    }
+  }
+
+  private async idle(milliseconds: number): Promise<void> {
+    const { clock } = this.kernel;
+    const started = performance.now();
+    if (milliseconds >= SHORTEST_TIMER) await this.sleep(Math.min(milliseconds, LONGEST_TIMER));
+    else if (milliseconds > 0) await nextTask();
+    clock.countIdle(performance.now() - started);
+    clock.ringUntil(clock.now());
+  }
+
+  private interrupt(): void {
+    this.kernel.scheduler.halted = this.isPaused || this.isStopped;
+    this.wake?.();
+  }
+
+  private sleep(milliseconds: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => this.wake?.(), milliseconds);
+      this.wake = () => {
+        this.wake = undefined;
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+}
+
+/** Lets pending input, timers and messages be handled, without the delay that browsers add to `setTimeout`. */
+function nextTask(): Promise<unknown> {
+  return new Promise((resolve) => {
+    if (typeof setImmediate === "function") {
+      setImmediate(resolve);
+      return;
+    }
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(undefined);
+  });
+}

@@ -1,0 +1,132 @@
+import type { CpuOptions } from "../../cpu/cpu.js";
+import { errnoNames } from "../../text/errno-names.js";
+import { printable } from "../../text/printable.js";
+import { E2BIG, EACCES, ENOENT, ENOMEM, ENOTDIR, Errno } from "../errno.js";
+import { type FileHost, FileSystem } from "../fs/index.js";
+import { Unrunnable } from "../loader/executable.js";
+import { startFirstProcess } from "../process/exec.js";
+import { sentBy } from "../signals/info.js";
+import { signalNumber } from "../signals/numbers.js";
+import { signalProcess } from "../signals/send.js";
+import { encodeText } from "../user-memory.js";
+import { CapturedOutput } from "./captured-output.js";
+import { checkOptions, type RunOptions } from "./options.js";
+import { type Ending, RunError, type RunResult, STATUS } from "./result.js";
+import { type Snapshot, takeSnapshot } from "./snapshot.js";
+import { Supervisor } from "./supervisor.js";
+
+/** The path of a program, or its contents. */
+export type ProgramSource = string | Uint8Array;
+
+/** A program that has been started. */
+export interface Guest {
+  /** Rejects with a `RunError` if the program cannot be started. */
+  readonly result: Promise<RunResult>;
+  readonly paused: boolean;
+  /** Called from a listener, it takes effect when the system call is over, or at the next one. */
+  pause(): void;
+  resume(): void;
+  /** Sends a signal, such as "SIGTERM", to the first process. */
+  kill(signal?: string): void;
+  /** The process that has a thread with this id, by default the first. Undefined unless it is running. */
+  snapshot(tid?: number): Snapshot | undefined;
+}
+
+/** What the platform adds to a run. */
+export interface Platform {
+  /** Called once the options have been checked. */
+  readonly openHost?: () => FileHost;
+  readonly cpu?: CpuOptions;
+}
+
+/** Where a program that was given as bytes appears. */
+const SUPPLIED_PATH = "/program";
+
+const LOAD_PROBLEMS: Readonly<Record<number, string>> = {
+  [ENOENT]: "no such file",
+  [ENOTDIR]: "no such file",
+  [EACCES]: "not an executable file",
+  [ENOMEM]: "not enough memory to load it; raise --max-memory",
+  [E2BIG]: "its arguments and environment are too long",
+};
+
+export function launch(program: ProgramSource, options: RunOptions, platform: Platform = {}): Guest {
+  const supervisor = new Supervisor(options, platform.cpu ?? {});
+  const { loop, kernel } = supervisor;
+  const earlySignals: number[] = [];
+  const send = (signal: number): void => {
+    if (supervisor.first) signalProcess(supervisor.first, sentBy(0, signal));
+    else earlySignals.push(signal);
+  };
+  return {
+    result: runToEnd(program, options, platform, supervisor, () => earlySignals.forEach(send)),
+    get paused(): boolean {
+      return loop.paused;
+    },
+    pause(): void {
+      loop.paused = true;
+    },
+    resume(): void {
+      loop.paused = false;
+    },
+    kill(name: string = "SIGTERM"): void {
+      const signal = signalNumber(name);
+      if (!signal) throw new RangeError(`no signal is named ${JSON.stringify(name)}; write it like "SIGTERM"`);
+      // A listener may be calling from the middle of an instruction.
+      queueMicrotask(() => send(signal));
+    },
+    snapshot(tid?: number): Snapshot | undefined {
+      const process = tid === undefined ? supervisor.first : kernel.findProcess(tid);
+      return process && process.threads.size > 0 ? takeSnapshot(process) : undefined;
+    },
+  };
+}
+
+async function runToEnd(
+  program: ProgramSource,
+  options: RunOptions,
+  platform: Platform,
+  supervisor: Supervisor,
+  onStart: () => void,
+): Promise<RunResult> {
+  checkOptions(options);
+  const { kernel } = supervisor;
+  const { args = [], env = {} } = options;
+  const name = typeof program === "string" ? program : SUPPLIED_PATH;
+  const host = platform.openHost?.();
+  const [stdout, stderr] = [new CapturedOutput(), new CapturedOutput()];
+  const captures = host?.streams
+    ? {}
+    : { stdout: options.stdout ?? stdout.write, stderr: options.stderr ?? stderr.write };
+  const files = typeof program === "string" ? options.files : { ...options.files, [name]: program };
+  const fileSystem = new FileSystem(kernel, { ...options, ...captures, files }, host);
+  let ending: Ending;
+  try {
+    await startFirstProcess(kernel, fileSystem.initialFiles(), {
+      path: host?.programPath ?? name,
+      argv: [name, ...args].map(encodeText),
+      environment: Object.entries(env).map(([key, value]) => encodeText(`${key}=${value}`)),
+    }).catch((error: unknown) => Promise.reject(explainFailure(name, error)));
+    onStart();
+    ending = await supervisor.run();
+  } finally {
+    await fileSystem.close();
+  }
+  return {
+    ...ending,
+    stdout: stdout.finish(),
+    stderr: stderr.finish(),
+    hint: ending.status === 0 ? undefined : fileSystem.hint(args),
+    readFile: (path: string) => fileSystem.readFile(path),
+  };
+}
+
+function explainFailure(name: string, error: unknown): unknown {
+  // The thread-area library refuses kernels that never existed.
+  if (error instanceof RangeError) return new RunError(STATUS.failure, printable(error.message));
+  if (!(error instanceof Errno)) return error;
+  const isMissing = !(error instanceof Unrunnable) && (error.code === ENOENT || error.code === ENOTDIR);
+  const problem = error instanceof Unrunnable ? error.reason : LOAD_PROBLEMS[error.code];
+  const message = `${name}: ${problem ?? `cannot be loaded (${errnoNames("i386").get(error.code)})`}`;
+  return new RunError(isMissing ? STATUS.notFound : STATUS.notRunnable, printable(message));
+}

@@ -1,0 +1,66 @@
+import type { Behaviours } from "../../area/index.js";
+import type { FileOptions } from "../fs/index.js";
+import type { Limits } from "../kernel.js";
+import type { Listeners } from "./events.js";
+import { RunError, STATUS } from "./result.js";
+
+export interface RunOptions extends FileOptions, Listeners {
+  readonly args?: readonly string[];
+  /** The guest's whole environment. It inherits nothing. */
+  readonly env?: Readonly<Record<string, string>>;
+  /** A release as `uname -r` prints it, from 2.5.29 on. The default is the newest modelled. */
+  readonly kernel?: string;
+  /** The default is 64 for x86 and 32 otherwise. */
+  readonly kernelBits?: 32 | 64;
+  /** Departures from that release's behaviour. */
+  readonly overrides?: Partial<Behaviours>;
+  /** Chooses the schedule and the random bytes, and makes time follow the instructions run, so that a run repeats. */
+  readonly seed?: number;
+  /** In seconds of the host's time. */
+  readonly timeout?: number;
+  /** For all the guest's processes together. Memory is in bytes. */
+  readonly maxMemory?: number;
+  readonly maxThreads?: number;
+  readonly maxProcesses?: number;
+  readonly signal?: AbortSignal;
+}
+
+export const DEFAULT_LIMITS: Limits = { memory: 4 * 2 ** 30, threads: 16384, processes: 256 };
+
+/** Together these leave ids to spare. Each process also takes about 10 GiB of the host's address space. */
+const MOST_THREADS = 60000;
+const MOST_PROCESSES = 4096;
+
+export function limitsOf({ maxMemory, maxThreads, maxProcesses }: RunOptions): Limits {
+  return {
+    memory: maxMemory ?? DEFAULT_LIMITS.memory,
+    threads: maxThreads ?? DEFAULT_LIMITS.threads,
+    processes: maxProcesses ?? DEFAULT_LIMITS.processes,
+  };
+}
+
+export function checkOptions(options: RunOptions): void {
+  const { seed, timeout, args = [], env = {} } = options;
+  const { memory, threads, processes } = limitsOf(options);
+  checkWhole("the seed", seed ?? 0, 0, 2 ** 32 - 1);
+  checkWhole("the memory limit", memory, 1, 2 ** 43);
+  checkWhole("the thread limit", threads, 1, MOST_THREADS);
+  checkWhole("the process limit", processes, 1, MOST_PROCESSES);
+  if (timeout !== undefined && !(timeout > 0))
+    refuse(`the time limit must be a positive number of seconds, not ${timeout}`);
+  if (!Array.isArray(args)) refuse("args must be an array of strings");
+  for (const text of [...args, ...Object.entries(env).flat()]) {
+    if (typeof text !== "string" || text.includes("\0"))
+      refuse("arguments and environment must be strings without NUL");
+  }
+  if (options.kernel !== undefined && options.kernel.length > 64) refuse("a kernel release has at most 64 characters");
+}
+
+function checkWhole(what: string, value: number, least: number, most: number): void {
+  if (Number.isInteger(value) && value >= least && value <= most) return;
+  refuse(`${what} must be a whole number from ${least} to ${most}, not ${value}`);
+}
+
+function refuse(message: string): never {
+  throw new RunError(STATUS.failure, message);
+}

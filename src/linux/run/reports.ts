@@ -1,0 +1,75 @@
+/** What the runner tells people about crashes and deadlocks. */
+
+import { EXECUTE, WRITE } from "../../cpu/memory.js";
+import type { Trap, TrapKind } from "../../cpu/trap.js";
+import { printable } from "../../text/printable.js";
+import type { Kernel } from "../kernel.js";
+import type { Process } from "../process/process.js";
+import type { Thread } from "../process/thread.js";
+import type { SignalInfo } from "../signals/info.js";
+import { SIGBUS, SIGINT, SIGTERM, signalName } from "../signals/numbers.js";
+import { hex } from "../user-memory.js";
+
+const MOST_THREADS_LISTED = 100;
+const INSTRUCTION_BYTES = { x86: 8, mips: 4, m68k: 6 } as const;
+
+const TRAP_TEXTS: Partial<Record<TrapKind, string>> = {
+  illegal: "unknown instruction",
+  protection: "segment check failed or privileged instruction",
+  divide: "integer division fault",
+  alignment: "misaligned access",
+  float: "floating-point exception",
+};
+
+export function describeCrash(thread: Thread, { signal, cause }: SignalInfo): string {
+  const { pc } = thread.arch.context;
+  const where = `${signalName(signal)} in thread ${thread.tid} at ${hex(pc)}`;
+  if (!cause) return where;
+  if (cause.kind === "page") return `${where}: ${describeAccess(thread, cause, signal)}`;
+  const isAboutInstruction = cause.kind === "illegal" || cause.kind === "protection";
+  return `${where}: ${TRAP_TEXTS[cause.kind] ?? "trap"}${isAboutInstruction ? ` (bytes ${codeAt(thread, pc)})` : ""}`;
+}
+
+function describeAccess({ process }: Thread, { code, address }: Trap, signal: number): string {
+  const access = `${code === WRITE ? "write to" : code === EXECUTE ? "jump to" : "read of"} ${hex(address)}`;
+  if (!process.space.map.at(address)) return `${access}, which is not mapped`;
+  return `${access}, which ${signal === SIGBUS ? "is past the end of its file" : "its mapping forbids"}`;
+}
+
+function codeAt({ process, abi }: Thread, pc: number): string {
+  const bytes = Array.from({ length: INSTRUCTION_BYTES[abi.family] }, (_, at) => process.space.peek(pc + at, 1)?.[0]);
+  return bytes.flatMap((byte) => byte?.toString(16).padStart(2, "0") ?? []).join(" ");
+}
+
+/** Whether nothing can ever run again, given that nothing can now. */
+export function isDeadlocked({ clock, threads, processes }: Kernel): boolean {
+  if (Number.isFinite(clock.nextDue)) return false;
+  for (const { state, wait } of threads.values()) {
+    if (state === "blocked" && wait?.queues.some(({ external }) => external)) return false;
+  }
+  return ![...processes.values()].some(expectsOutsideSignal);
+}
+
+/** A process that has children is taken to be waiting for them, as a shell is. */
+function expectsOutsideSignal({ threads, children, actions, stopSignal }: Process): boolean {
+  if (threads.size === 0 || stopSignal || [...children].some((child) => child.threads.size > 0)) return false;
+  return (
+    actions.handles(SIGINT) ||
+    actions.handles(SIGTERM) ||
+    [...threads].some(({ wait }) => wait?.awaitedSignals !== undefined)
+  );
+}
+
+export function describeDeadlock({ threads }: Kernel): string {
+  const lines = [...threads.values()].slice(0, MOST_THREADS_LISTED).map((thread) => {
+    const { tid, name, arch } = thread;
+    return printable(`  thread ${tid} (${name}) at ${hex(arch.context.pc)} ${describeWait(thread)}`);
+  });
+  if (threads.size > lines.length) lines.push(`  and ${threads.size - lines.length} more`);
+  return ["deadlock: no thread can ever run again", ...lines].join("\n");
+}
+
+function describeWait({ state, wait, tracing, process }: Thread): string {
+  if (state === "blocked" && wait) return `waits for ${typeof wait.reason === "string" ? wait.reason : wait.reason()}`;
+  return `is stopped by ${tracing?.isStopped ? `its tracer ${tracing.tracer.pid}` : signalName(process.stopSignal)}`;
+}

@@ -1,0 +1,51 @@
+import type { Architecture } from "../abi/abi.js";
+import type { Process } from "../process/process.js";
+
+type BySegment = { readonly [Register in "ds" | "es" | "fs" | "gs"]: number };
+
+export interface ThreadAreaSnapshot {
+  /** On MIPS and m68k the kernel's value. On i386 the base of GS, unless its selector is null. */
+  readonly threadPointer?: number;
+  /** i386: the three TLS slots as user_desc records, as NT_386_TLS holds them. */
+  readonly slots?: Uint8Array;
+  /** i386: the selectors, and the bases that the processor has cached for them, which old kernels let go stale. */
+  readonly selectors?: BySegment;
+  readonly segmentBases?: BySegment;
+}
+
+export interface ThreadSnapshot extends ThreadAreaSnapshot {
+  readonly tid: number;
+  readonly name: string;
+}
+
+/** One process, in the form that `threadarea/inspect` reads. Memory is not copied: read it before the guest runs on. */
+export interface Snapshot {
+  readonly architecture: Architecture;
+  readonly pid: number;
+  readonly threads: readonly ThreadSnapshot[];
+  readonly auxiliaryVector: Uint8Array;
+  /** The mappings of files. */
+  readonly mappings: readonly { start: number; end: number; offset: number; path: string }[];
+  /** Undefined if any of the range is unmapped. */
+  readMemory(address: number, length: number): Uint8Array | undefined;
+  /** The contents of a file that `mappings` names. */
+  readFile(path: string): Uint8Array | undefined;
+}
+
+export function takeSnapshot({ abi, pid, threads, auxv, space }: Process): Snapshot {
+  const fileMappings = space.mappings().filter(({ file }) => file);
+  return {
+    architecture: abi.name,
+    pid,
+    threads: [...threads].map(({ tid, name, arch }) => ({ tid, name, ...arch.describeArea() })),
+    auxiliaryVector: auxv.slice(),
+    mappings: fileMappings.map(({ start, end, offset, name }) => ({ start, end, offset, path: name })),
+    readMemory: (address: number, length: number) => space.peek(address, length)?.slice(),
+    readFile(path: string): Uint8Array | undefined {
+      const file = space.mappings().find(({ name }) => name === path)?.file;
+      if (!file) return undefined;
+      const contents = new Uint8Array(file.size());
+      return contents.subarray(0, file.read(0, contents));
+    },
+  };
+}

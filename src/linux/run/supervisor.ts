@@ -1,0 +1,126 @@
+import { describeEvent } from "../../area/index.js";
+import type { CpuOptions } from "../../cpu/cpu.js";
+import { dumpCore } from "../core/dump.js";
+import { Kernel, type KernelObserver } from "../kernel.js";
+import { CHILD, type ChildEvent } from "../process/child-events.js";
+import { exitProcess } from "../process/exit.js";
+import { RLIMIT_CORE } from "../process/limits.js";
+import type { Process } from "../process/process.js";
+import type { Thread } from "../process/thread.js";
+import type { SignalInfo } from "../signals/info.js";
+import { CORE_DUMPING, has, SIGKILL, signalName } from "../signals/numbers.js";
+import { CallTracer } from "../syscalls/tracer.js";
+import { EventLoop } from "./event-loop.js";
+import type { CoreDump } from "./events.js";
+import { limitsOf, type RunOptions } from "./options.js";
+import { describeCrash, describeDeadlock, isDeadlocked } from "./reports.js";
+import { type Ending, STATUS } from "./result.js";
+
+/** How long other processes may go on after the first has ended, in milliseconds. */
+const GRACE = 1000;
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+/** Runs a kernel until its first process ends or something cuts it short, and passes on what happens meanwhile. */
+export class Supervisor implements KernelObserver {
+  readonly kernel: Kernel;
+  readonly loop: EventLoop;
+  /** The program that was asked for, once it is loaded. */
+  first: Process | undefined;
+  private ending: Ending | undefined;
+  private crash: string | undefined;
+  private graceEnd = Number.POSITIVE_INFINITY;
+
+  constructor(
+    private readonly options: RunOptions,
+    cpu: CpuOptions,
+  ) {
+    const { kernel: release, kernelBits: bits, overrides, seed, onThreadArea, onSyscall } = options;
+    this.kernel = new Kernel({
+      abi: {
+        release,
+        bits,
+        overrides,
+        observer: onThreadArea && ((event) => onThreadArea({ ...event, text: describeEvent(event) })),
+      },
+      cpu,
+      limits: limitsOf(options),
+      seed,
+      observer: this,
+      callTracer: onSyscall && new CallTracer(onSyscall),
+    });
+    this.loop = new EventLoop(this.kernel);
+  }
+
+  async run(): Promise<Ending> {
+    const { timeout, signal } = this.options;
+    const abort = (): void => this.end({ outcome: "aborted", status: STATUS.failure });
+    const expire = (): void =>
+      this.end({ outcome: "timeout", status: STATUS.timeLimit, message: `stopped at the time limit of ${timeout} s` });
+    const timer = timeout === undefined ? undefined : setTimeout(expire, Math.min(timeout * 1000, LONGEST_TIMEOUT));
+    signal?.addEventListener("abort", abort);
+    if (signal?.aborted) abort();
+    try {
+      await this.loop.run((idle) => this.review(idle));
+      return this.ending as Ending;
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", abort);
+      // This closes their files, and writes back what they stored in shared mappings.
+      for (const process of [...this.kernel.processes.values()])
+        exitProcess(process, { code: CHILD.killed, value: SIGKILL });
+    }
+  }
+
+  threadStarted({ tid, process }: Thread): void {
+    this.first ??= process;
+    this.options.onThread?.({ kind: "start", pid: process.pid, tid });
+  }
+
+  threadEnded({ tid, process }: Thread): void {
+    this.options.onThread?.({ kind: "end", pid: process.pid, tid });
+  }
+
+  fatalSignal(thread: Thread, info: SignalInfo): boolean {
+    if (!has(CORE_DUMPING, info.signal)) return false;
+    const { process, tid } = thread;
+    const text = describeCrash(thread, info);
+    if (process === this.first) this.crash = text;
+    let dump: CoreDump | undefined;
+    const core = (): CoreDump | undefined => {
+      if (process.isDumpable && process.limits.soft(RLIMIT_CORE) > 0) dump ??= dumpCore(thread, info);
+      return dump;
+    };
+    this.options.onCrash?.({ pid: process.pid, tid, signal: signalName(info.signal), text, core });
+    return dump !== undefined;
+  }
+
+  processEnded(process: Process, { code, value }: ChildEvent): void {
+    if (process === this.first) {
+      this.ending ??=
+        code === CHILD.exited
+          ? { outcome: "exited", status: value }
+          : {
+              outcome: "killed",
+              status: Math.min(255, STATUS.signalBase + value),
+              signal: signalName(value),
+              message: this.crash,
+            };
+      this.graceEnd = this.kernel.clock.now() + GRACE;
+    }
+    if (this.kernel.threads.size === 0) this.loop.stop();
+  }
+
+  private review(idle: boolean): void {
+    const { kernel } = this;
+    if (this.ending) {
+      if ((idle ? kernel.clock.nextDue : kernel.clock.now()) > this.graceEnd) this.loop.stop();
+    } else if (idle && isDeadlocked(kernel)) {
+      this.end({ outcome: "deadlock", status: STATUS.failure, message: describeDeadlock(kernel) });
+    }
+  }
+
+  private end(ending: Ending): void {
+    this.ending ??= ending;
+    this.loop.stop();
+  }
+}

@@ -1,0 +1,43 @@
+import type { SignalInfo } from "./info.js";
+import { has, SIGRTMIN, type SignalSet, SYNCHRONOUS, setOf } from "./numbers.js";
+
+/** The signals sent to a thread or a process and not yet delivered. */
+export class PendingSignals {
+  set: SignalSet = 0n;
+  private queue: SignalInfo[] = [];
+
+  get length(): number {
+    return this.queue.length;
+  }
+
+  includes(info: SignalInfo): boolean {
+    return this.queue.includes(info);
+  }
+
+  /** Only real-time signals can be pending more than once. */
+  add(info: SignalInfo): void {
+    if (info.signal < SIGRTMIN && has(this.set, info.signal)) return;
+    this.queue.push(info);
+    this.set |= setOf(info.signal);
+  }
+
+  /** Removes the most urgent of the signals in `wanted`: faults first, then the lowest number. */
+  take(wanted: SignalSet): SignalInfo | undefined {
+    const ready = this.set & wanted;
+    if (ready === 0n) return undefined;
+    const urgent = ready & SYNCHRONOUS || ready;
+    const lowest = urgent & -urgent;
+    const [info] = this.queue.splice(
+      this.queue.findIndex(({ signal }) => has(lowest, signal)),
+      1,
+    );
+    if (!this.queue.some(({ signal }) => signal === info.signal)) this.set &= ~lowest;
+    return info;
+  }
+
+  discard(unwanted: SignalSet): void {
+    if ((this.set & unwanted) === 0n) return;
+    this.queue = this.queue.filter(({ signal }) => !has(unwanted, signal));
+    this.set &= ~unwanted;
+  }
+}

@@ -1,0 +1,132 @@
+import { EAGAIN, EINVAL, ENOSYS, ESRCH, fail } from "../errno.js";
+import { lock, tryLock, unlock } from "../futex/owned.js";
+import { ANY_BITS, FutexKey } from "../futex/table.js";
+import type { Thread } from "../process/thread.js";
+import { TIMESPEC32, TIMESPEC64, type TimeFormat } from "../time/timespec.js";
+import { type Syscall, type Syscalls, syscall } from "./syscall.js";
+
+const WAIT = 0;
+const WAKE = 1;
+const REQUEUE = 3;
+const CMP_REQUEUE = 4;
+const WAKE_OP = 5;
+const LOCK_PI = 6;
+const UNLOCK_PI = 7;
+const TRYLOCK_PI = 8;
+const WAIT_BITSET = 9;
+const WAKE_BITSET = 10;
+const LOCK_PI2 = 13;
+const PRIVATE = 128;
+const REALTIME = 256;
+
+const ROBUST_LIST_HEAD_SIZE = 12;
+
+const firstKey = new FutexKey();
+const secondKey = new FutexKey();
+
+function futexCall(format: TimeFormat): Syscall {
+  // The fourth argument is a timeout to the operations that wait, and a count to the others.
+  const handler = (
+    thread: Thread,
+    address: number,
+    operation: number,
+    value: number,
+    fourth: number,
+    second: number,
+    last: number,
+  ): number => {
+    const command = operation & ~(PRIVATE | REALTIME);
+    const isPrivate = (operation & PRIVATE) !== 0;
+    const { futexes } = thread.kernel;
+    if (operation & REALTIME && command !== WAIT_BITSET && command !== LOCK_PI2) return -ENOSYS;
+    if (address % 4 !== 0) return -EINVAL;
+    switch (command) {
+      case WAIT:
+      case WAIT_BITSET: {
+        const deadline = fourth ? deadlineOf(thread, operation, format.read(thread.memory, fourth)) : undefined;
+        const bits = command === WAIT ? ANY_BITS : last | 0;
+        if (bits === 0) return -EINVAL;
+        if (thread.memory.read32(address) !== value) return -EAGAIN;
+        return thread.futexWaiter.begin(address, isPrivate, value, bits, deadline);
+      }
+      case WAKE:
+        return futexes.wake(keyAt(firstKey, thread, address, isPrivate), value | 0);
+      case WAKE_BITSET:
+        return last === 0 ? -EINVAL : futexes.wake(keyAt(firstKey, thread, address, isPrivate), value | 0, last);
+      case REQUEUE:
+      case CMP_REQUEUE: {
+        if ((value | fourth) < 0) return -EINVAL;
+        const from = keyAt(firstKey, thread, address, isPrivate);
+        const to = keyAt(secondKey, thread, second, isPrivate);
+        if (command === CMP_REQUEUE && thread.memory.read32(address) !== last) return -EAGAIN;
+        return (value > 0 ? futexes.wake(from, value) : 0) + futexes.requeue(from, to, second, fourth);
+      }
+      case WAKE_OP: {
+        const first = keyAt(firstKey, thread, address, isPrivate);
+        const other = keyAt(secondKey, thread, second, isPrivate);
+        const wakeBoth = operateAndCompare(thread, second, last);
+        return futexes.wake(first, value | 0) + (wakeBoth ? futexes.wake(other, fourth | 0) : 0);
+      }
+      case LOCK_PI:
+      case LOCK_PI2:
+        return lock(
+          thread,
+          address,
+          isPrivate,
+          fourth ? deadlineOf(thread, operation, format.read(thread.memory, fourth)) : undefined,
+        );
+      case TRYLOCK_PI:
+        return tryLock(thread, address);
+      case UNLOCK_PI:
+        return unlock(thread, address, isPrivate);
+      default:
+        return -ENOSYS;
+    }
+  };
+  return syscall("ptr uint uint ptr ptr hex", handler, "no requeueing to a priority-inheriting futex");
+}
+
+function keyAt(key: FutexKey, thread: Thread, address: number, isPrivate: boolean): FutexKey {
+  if (address % 4 !== 0) fail(EINVAL);
+  // Linux looks a shared futex up by its page, which must therefore exist.
+  if (!isPrivate) thread.memory.read32(address);
+  return key.set(thread, address, isPrivate);
+}
+
+function deadlineOf({ kernel: { clock } }: Thread, operation: number, time: number): number {
+  const command = operation & ~(PRIVATE | REALTIME);
+  if (command === WAIT) return clock.deadlineAfter(time);
+  return clock.deadlineAt(time, command === LOCK_PI || (operation & REALTIME) !== 0);
+}
+
+/** The first half of FUTEX_WAKE_OP: changes a word, and compares what it held before. */
+function operateAndCompare({ memory }: Thread, address: number, encoded: number): boolean {
+  const field = (encoded << 8) >> 20;
+  const operand = encoded >>> 31 ? 1 << field : field;
+  const bound = (encoded << 20) >> 20;
+  const old = memory.read32(address) | 0;
+  const changed = [operand, old + operand, old | operand, old & ~operand, old ^ operand].at((encoded >>> 28) & 7);
+  memory.write32(address, changed ?? fail(ENOSYS));
+  const outcomes = [old === bound, old !== bound, old < bound, old <= bound, old > bound, old >= bound];
+  return outcomes.at((encoded >>> 24) & 15) ?? fail(ENOSYS);
+}
+
+export const futexCalls: Syscalls = {
+  futex: futexCall(TIMESPEC32),
+  futex_time64: futexCall(TIMESPEC64),
+  set_tid_address: syscall("ptr", (thread, address) => {
+    thread.clearTid = address;
+    return thread.tid;
+  }),
+  set_robust_list: syscall("ptr uint", (thread, head, size) => {
+    if (size !== ROBUST_LIST_HEAD_SIZE) return -EINVAL;
+    thread.robustList = head;
+    return 0;
+  }),
+  get_robust_list: syscall("int ptr ptr", (thread, tid, headAddress, sizeAddress) => {
+    const { robustList } = tid === 0 ? thread : (thread.kernel.threads.get(tid) ?? fail(ESRCH));
+    thread.memory.write32(sizeAddress, ROBUST_LIST_HEAD_SIZE);
+    thread.memory.write32(headAddress, robustList);
+    return 0;
+  }),
+};

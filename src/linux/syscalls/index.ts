@@ -1,0 +1,33 @@
+import { fileCalls } from "./files/index.js";
+import { futexCalls } from "./futex.js";
+import { identityCalls } from "./identity.js";
+import { memoryCalls } from "./memory.js";
+import { processCalls } from "./processes.js";
+import { ptraceCalls } from "./ptrace.js";
+import { resourceCalls } from "./resources.js";
+import { schedulingCalls } from "./scheduling.js";
+import { signalSendingCalls } from "./signal-sending.js";
+import { signalCalls } from "./signals.js";
+import type { Syscalls } from "./syscall.js";
+import { systemCalls } from "./system.js";
+import { timeCalls } from "./time.js";
+import { timerCalls } from "./timers.js";
+import { waitCalls } from "./wait.js";
+
+/** The calls that work alike on every architecture. Each ABI numbers those it has, and adds its own. */
+export const commonCalls: Syscalls = {
+  ...fileCalls,
+  ...futexCalls,
+  ...identityCalls,
+  ...memoryCalls,
+  ...processCalls,
+  ...ptraceCalls,
+  ...resourceCalls,
+  ...schedulingCalls,
+  ...signalCalls,
+  ...signalSendingCalls,
+  ...systemCalls,
+  ...timeCalls,
+  ...timerCalls,
+  ...waitCalls,
+};

@@ -1,0 +1,119 @@
+import { READ, WRITE } from "../../cpu/memory.js";
+import type { RegisterSet } from "../abi/abi.js";
+import { patchRegisters } from "../abi/register-sets.js";
+import { EINVAL, EIO, EPERM, ESRCH, fail } from "../errno.js";
+import { NEVER_WRITABLE } from "../memory/mapping.js";
+import type { Thread } from "../process/thread.js";
+import { PTRACE_O_EXITKILL, PTRACE_O_TRACEEXEC, Tracing } from "../process/tracing.js";
+import { sentByKernel } from "../signals/info.js";
+import { SIGKILL, SIGSTOP } from "../signals/numbers.js";
+import { signalThread } from "../signals/send.js";
+import { writeInfo } from "../signals/structures.js";
+import { packWords, readWords } from "../user-memory.js";
+import { type Syscalls, syscall } from "./syscall.js";
+
+const TRACEME = 0;
+const PEEKTEXT = 1;
+const PEEKDATA = 2;
+const POKETEXT = 4;
+const POKEDATA = 5;
+const CONT = 7;
+const KILL = 8;
+const ATTACH = 16;
+const DETACH = 17;
+const SETOPTIONS = 0x4200;
+const GETSIGINFO = 0x4202;
+const GETREGSET = 0x4204;
+const SETREGSET = 0x4205;
+const SEIZE = 0x4206;
+const INTERRUPT = 0x4207;
+
+/** This one matters only to system-call stops, of which there are none. */
+const PTRACE_O_TRACESYSGOOD = 1;
+const KNOWN_OPTIONS = PTRACE_O_TRACESYSGOOD | PTRACE_O_TRACEEXEC | PTRACE_O_EXITKILL;
+
+function ptrace(thread: Thread, request: number, tid: number, address: number, data: number): number {
+  const { process, kernel } = thread;
+  if (request === TRACEME) {
+    if (thread.tracing) return -EPERM;
+    // Where the parent is no guest, nobody could ever let the thread go on.
+    if (!process.parent) return -EPERM;
+    new Tracing(process.parent, thread);
+    return 0;
+  }
+  const target = kernel.threads.get(tid) ?? fail(ESRCH);
+  if (request === ATTACH || request === SEIZE) return attach(thread, target, request === SEIZE, address, data);
+  const { tracing } = target;
+  if (tracing?.tracer !== process) return -ESRCH;
+  if (request === KILL) target.raise(SIGKILL);
+  else if (request !== INTERRUPT)
+    return tracing.isStopped ? serveStopped(thread, tracing, request, address, data) : -ESRCH;
+  else if (tracing.seized) tracing.interrupt();
+  else return -EIO;
+  return 0;
+}
+
+function attach(thread: Thread, target: Thread, seize: boolean, address: number, options: number): number {
+  if (seize && (address !== 0 || options & ~KNOWN_OPTIONS)) return -EIO;
+  if (target.process === thread.process || target.tracing) return -EPERM;
+  new Tracing(thread.process, target, seize, seize ? options : 0);
+  if (!seize) signalThread(target, sentByKernel(SIGSTOP));
+  return 0;
+}
+
+function serveStopped(thread: Thread, tracing: Tracing, request: number, address: number, data: number): number {
+  const target = tracing.thread;
+  switch (request) {
+    case CONT:
+    case DETACH: {
+      const { signals, signalCount } = thread.abi.conventions;
+      if (data > signalCount) return -EIO;
+      if (request === CONT) tracing.resume(signals.fromGuest(data));
+      else tracing.detach(signals.fromGuest(data));
+      return 0;
+    }
+    case PEEKTEXT:
+    case PEEKDATA:
+      thread.memory.write(data, wordOf(target, address, READ));
+      return 0;
+    case POKETEXT:
+    case POKEDATA:
+      wordOf(target, address, WRITE).set(packWords([data], thread.abi.littleEndian));
+      return 0;
+    case SETOPTIONS:
+      if (data & ~KNOWN_OPTIONS) return -EINVAL;
+      tracing.options = data;
+      return 0;
+    case GETSIGINFO:
+      writeInfo(thread, data, tracing.stopInfo ?? fail(EINVAL));
+      return 0;
+    case GETREGSET:
+    case SETREGSET: {
+      const set = target.arch.registerSets().find(({ type }) => type === address) ?? fail(EINVAL);
+      return transferRegisters(thread, set, request === SETREGSET, data);
+    }
+    default:
+      return target.abi === thread.abi ? target.arch.ptrace(thread, request, address, data) : -EIO;
+  }
+}
+
+/** A tracer may reach any mapped word, whatever its rights, unless that would write to a read-only file. */
+function wordOf({ process: { space } }: Thread, address: number, right: number): Uint8Array {
+  const readOnly =
+    right === WRITE && space.map.overlapping(address, address + 4).some(({ flags }) => flags & NEVER_WRITABLE);
+  return (readOnly ? undefined : space.peek(address, 4, right)) ?? fail(EIO);
+}
+
+function transferRegisters({ memory }: Thread, set: RegisterSet, write: boolean, vector: number): number {
+  const [buffer, room] = readWords(memory, vector, 2);
+  if (room % 4 !== 0) return -EINVAL;
+  const image = set.read(room).subarray(0, room);
+  if (write) patchRegisters(set, 0, memory.range(buffer, image.length, READ), room);
+  else memory.write(buffer, image);
+  memory.write32(vector + 4, image.length);
+  return 0;
+}
+
+export const ptraceCalls: Syscalls = {
+  ptrace: syscall("uint int ptr ptr", ptrace, "no single-stepping, system-call stops or following of forks"),
+};

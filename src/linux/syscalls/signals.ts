@@ -1,0 +1,189 @@
+/** The calls that say what becomes of signals, and those that wait for one. */
+
+import { EAGAIN, EINTR, EINVAL, ERESTARTNOHAND } from "../errno.js";
+import type { Thread } from "../process/thread.js";
+import { SA_NODEFER, SA_RESETHAND, type SignalAction } from "../signals/actions.js";
+import { has, type SignalSet, setOf, UNBLOCKABLE } from "../signals/numbers.js";
+import { discardSignals } from "../signals/send.js";
+import {
+  checkSetSize,
+  readFields,
+  readSet,
+  readStack,
+  setFromWords,
+  setToWords,
+  signalFromGuest,
+  stackToWords,
+  writeInfo,
+  writeSet,
+} from "../signals/structures.js";
+import { TIMESPEC32, TIMESPEC64, type TimeFormat } from "../time/timespec.js";
+import { readWords, writeWords } from "../user-memory.js";
+import { BLOCKED } from "../wait.js";
+import { type Syscall, type Syscalls, syscall } from "./syscall.js";
+
+/** The oldest calls reach only the first 32 signals. */
+const FIRST_WORD: SignalSet = 0xffffffffn;
+
+/** Returns the action from before. */
+function swapAction(thread: Thread, guestSignal: number, action: SignalAction | undefined): SignalAction | undefined {
+  const { process } = thread;
+  const signal = signalFromGuest(thread, guestSignal);
+  if (signal === 0 || (action && has(UNBLOCKABLE, signal))) return undefined;
+  const old = process.actions.get(signal);
+  if (action) process.actions.set(signal, { ...action, mask: action.mask & ~UNBLOCKABLE });
+  if (action && process.actions.ignores(signal)) discardSignals(process, setOf(signal));
+  return old;
+}
+
+function sigaction(thread: Thread, signal: number, newAddress: number, oldAddress: number): number {
+  const { memory } = thread;
+  const fields = thread.abi.conventions.actionFields;
+  const maskOffset = 4 * fields.length;
+  const read = (): SignalAction => {
+    const { handler, flags, restorer = 0 } = readFields(readWords(memory, newAddress, fields.length), fields);
+    return { handler, flags, restorer, mask: readSet(thread, newAddress + maskOffset) };
+  };
+  const old = swapAction(thread, signal, newAddress ? read() : undefined);
+  if (!old) return -EINVAL;
+  if (oldAddress) {
+    writeWords(
+      memory,
+      oldAddress,
+      fields.map((field) => old[field]),
+    );
+    writeSet(thread, oldAddress + maskOffset, old.mask);
+  }
+  return 0;
+}
+
+/** The oldest structure has one word of mask, after the handler. MIPS has only ever had the one structure. */
+function oldSigaction(thread: Thread, signal: number, newAddress: number, oldAddress: number): number {
+  const { memory, abi } = thread;
+  if (abi.family === "mips") return sigaction(thread, signal, newAddress, oldAddress);
+  const [handler, mask, flags, restorer] = newAddress ? readWords(memory, newAddress, 4) : [];
+  const old = swapAction(thread, signal, newAddress ? { handler, flags, restorer, mask: BigInt(mask) } : undefined);
+  if (!old) return -EINVAL;
+  if (oldAddress) writeWords(memory, oldAddress, [old.handler, Number(old.mask & FIRST_WORD), old.flags, old.restorer]);
+  return 0;
+}
+
+/** `reach` is the signals that SIG_SETMASK replaces. */
+function changeMask({ signals, abi }: Thread, how: number, set: SignalSet, reach: SignalSet): number {
+  const operation = how - abi.conventions.firstMaskOperation;
+  if (operation === 0) signals.mask |= set;
+  else if (operation === 1) signals.mask &= ~set;
+  else if (operation === 2) signals.mask = (signals.mask & ~reach) | set;
+  else return -EINVAL;
+  return 0;
+}
+
+function rtSigprocmask(thread: Thread, how: number, newAddress: number, oldAddress: number, size: number): number {
+  checkSetSize(thread, size);
+  const old = thread.signals.mask;
+  const result = newAddress ? changeMask(thread, how, readSet(thread, newAddress), -1n) : 0;
+  if (result === 0 && oldAddress) writeSet(thread, oldAddress, old);
+  return result;
+}
+
+function oldSigprocmask(thread: Thread, how: number, newAddress: number, oldAddress: number): number {
+  const { memory, abi } = thread;
+  const [old] = setToWords(abi.conventions, thread.signals.mask);
+  const result = newAddress
+    ? changeMask(thread, how, setFromWords(abi.conventions, [memory.read32(newAddress)]), FIRST_WORD)
+    : 0;
+  if (result === 0 && oldAddress) memory.write32(oldAddress, old);
+  return result;
+}
+
+function writePending({ memory, abi, signals }: Thread, address: number, size: number): number {
+  const words = setToWords(abi.conventions, signals.allPending & signals.mask);
+  if (size > 4 * words.length) return -EINVAL;
+  writeWords(memory, address, words.slice(0, size / 4));
+  return 0;
+}
+
+function pause(thread: Thread): number {
+  return thread.block({
+    reason: "a signal",
+    queues: [],
+    awaitedSignals: 0n,
+    retry: () => BLOCKED,
+    interrupted: () => -ERESTARTNOHAND,
+  });
+}
+
+function suspend(thread: Thread, mask: SignalSet): number {
+  thread.signals.maskDuringCall(mask);
+  return pause(thread);
+}
+
+function timedWait(format: TimeFormat): Syscall {
+  return syscall("ptr ptr ptr uint", (thread, setAddress, infoAddress, timeoutAddress, size) => {
+    const { signals, memory, abi, kernel } = thread;
+    checkSetSize(thread, size);
+    const wanted = readSet(thread, setAddress) & ~UNBLOCKABLE;
+    const timeout = timeoutAddress ? format.read(memory, timeoutAddress) : undefined;
+    const attempt = (): number => {
+      const info = signals.take(wanted);
+      if (!info) return BLOCKED;
+      if (infoAddress) writeInfo(thread, infoAddress, info);
+      return abi.conventions.signals.toGuest(info.signal);
+    };
+    const result = attempt();
+    if (result !== BLOCKED || timeout === 0) return result === BLOCKED ? -EAGAIN : result;
+    return thread.block({
+      reason: "a signal",
+      queues: [],
+      awaitedSignals: wanted,
+      retry: attempt,
+      deadline: timeout === undefined ? undefined : kernel.clock.deadlineAfter(timeout),
+      timedOut: () => -EAGAIN,
+      interrupted: () => -EINTR,
+    });
+  });
+}
+
+function sigaltstack(thread: Thread, newAddress: number, oldAddress: number): number {
+  const { stack } = thread.signals;
+  const old = stack.describe(thread.arch.stackPointer);
+  const result = newAddress ? stack.change(readStack(thread, newAddress), thread.arch.stackPointer) : 0;
+  if (result === 0 && oldAddress) writeWords(thread.memory, oldAddress, stackToWords(thread.abi.conventions, old));
+  return result;
+}
+
+export const sigsuspendByPointer: Syscall = syscall("ptr", (thread, address) =>
+  suspend(thread, readSet(thread, address)),
+);
+
+export const signalCalls: Syscalls = {
+  rt_sigaction: syscall("int ptr ptr uint", (thread, signal, newAddress, oldAddress, size) => {
+    checkSetSize(thread, size);
+    return sigaction(thread, signal, newAddress, oldAddress);
+  }),
+  sigaction: syscall("int ptr ptr", oldSigaction),
+  signal: syscall("int ptr", (thread, signal, handler) => {
+    const old = swapAction(thread, signal, {
+      handler,
+      flags: (SA_RESETHAND | SA_NODEFER) >>> 0,
+      restorer: 0,
+      mask: 0n,
+    });
+    return old ? old.handler : -EINVAL;
+  }),
+  rt_sigprocmask: syscall("int ptr ptr uint", rtSigprocmask),
+  sigprocmask: syscall("int ptr ptr", oldSigprocmask),
+  rt_sigpending: syscall("ptr uint", writePending),
+  sigpending: syscall("ptr", (thread, address) => writePending(thread, address, 4)),
+  rt_sigsuspend: syscall("ptr uint", (thread, address, size) => {
+    checkSetSize(thread, size);
+    return suspend(thread, readSet(thread, address));
+  }),
+  sigsuspend: syscall("hex hex hex", (thread, _unused, _alsoUnused, mask) => suspend(thread, BigInt(mask))),
+  pause: syscall("", pause),
+  rt_sigtimedwait: timedWait(TIMESPEC32),
+  rt_sigtimedwait_time64: timedWait(TIMESPEC64),
+  sigaltstack: syscall("ptr ptr", sigaltstack),
+  // Interrupted waits go on without the program's help, so there is never one to restart.
+  restart_syscall: syscall("", () => -EINTR),
+};
