@@ -2,6 +2,44 @@ import { Command } from "commander";
 
 const program = new Command("threadarea").enablePositionalOptions();
 
+const collect = (value: string, values: string[] = []): string[] => [...values, value];
+
+program
+  .command("run")
+  .description("run a Linux program for i386, MIPS or m68k, with thread areas as a chosen kernel has them")
+  .argument("<program>", "an ELF program or a script; options end here")
+  .argument("[args...]", "its arguments")
+  .option("--kernel <release>", "any release from 2.5.29 on (default: the newest modelled)")
+  .option("--kernel-bits <32|64>", "the kernel's width (default: 64 for x86, 32 for MIPS)")
+  .option("--override <name=true|false>", "turn one kernel behaviour on or off; may be repeated", collect)
+  .option("-L, --sysroot <dir>", "the guest's /, read-only (default: Debian's cross sysroot, if installed)")
+  .option("--dir <host[::guest]>", "grant a host folder; may be repeated", collect)
+  .option("--ro-dir <host[::guest]>", "grant a host folder for reading only; may be repeated", collect)
+  .option("-E, --env <name=value>", "set a variable in the guest's empty environment; may be repeated", collect)
+  .option("--trace", "show thread-area events on standard error")
+  .option("--strace", "show all system calls on standard error")
+  .option("--seed <n>", "choose a schedule, and make the run repeatable")
+  .option("--timeout <seconds>", "stop the guest after this long, with status 124")
+  .option("--max-memory <size>", "limit the memory of all guest processes together (default: 4G)")
+  .option("--max-threads <n>", "limit their threads (default: 16384)")
+  .option("--max-processes <n>", "limit their number (default: 256)")
+  .option("--core <file>", "write a core dump if a process crashes")
+  .passThroughOptions()
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 125))
+  .addHelpText(
+    "after",
+    `
+Examples:
+  threadarea run --trace ./threads
+  threadarea run --kernel 3.17 --kernel-bits 32 ./threads
+  threadarea run -L rootfs --dir . perl script.pl
+  threadarea run --core core ./crashes; threadarea inspect core
+
+The status is the guest's, or 128+N for signal N. The runner's own are 124 (time limit),
+125 (usage, deadlock or internal error), 126 (not a runnable program) and 127 (not found).`,
+  )
+  .action(async (path, args, options) => (await import("./run.js")).runCommand(path, args, options));
+
 program
   .command("explain")
   .description("decode a user_desc, a descriptor, a selector or an rdhwr word, and say what each kernel does with it")
