@@ -6,7 +6,7 @@ import { type GuestMemory, READ, WRITE } from "../../../cpu/memory.js";
  */
 export class Struct<Name extends string = string> {
   readonly size: number = 0;
-  private readonly fields: { name: Name; offset: number; width: number }[] = [];
+  readonly fields: { name: Name; offset: number; width: number }[] = [];
 
   constructor(description: string) {
     for (const field of description.trim().split(/\s+/)) {
