@@ -23,8 +23,8 @@ __thread int __proto__;
 __thread enum { IDLE, BUSY } state;
 __thread struct { int x; float y; } point;
 
-static sem_t parked, released;
-static int intact;
+static sem_t parked;
+static int gate[2], intact;
 
 static void use_libraries(int id) {
 #ifdef LIBRARIES
@@ -63,7 +63,7 @@ static void set_values(int id) {
 
 static void park(int unused) {
   sem_post(&parked);
-  sem_wait(&released);
+  read(gate[0], &unused, 1); /* Unlike sem_wait, this leaves errno alone. */
 }
 
 static void *work(void *argument) {
@@ -103,7 +103,7 @@ int main(int argc, char **argv) {
   pthread_t threads[THREADS];
   long unjoined;
   sem_init(&parked, 0, 0);
-  sem_init(&released, 0, 0);
+  pipe(gate);
   start(exit_at_once, &unjoined, 0);
   while (!syscall(SYS_tgkill, getpid(), unjoined, 0)) usleep(1000);
   for (long id = ORDINARY; id < THREADS; id++) threads[id] = start(work, (void *)id, id == OWN_STACK ? own_stack : 0);
@@ -113,7 +113,7 @@ int main(int argc, char **argv) {
   if (argc < 2 || strcmp(argv[1], "wait")) abort();
 
   getchar();
-  for (int id = ORDINARY; id < THREADS; id++) sem_post(&released);
+  close(gate[1]);
   for (int id = ORDINARY; id < THREADS; id++) pthread_join(threads[id], 0);
   printf("%d threads carried on\n", intact);
 }

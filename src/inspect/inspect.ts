@@ -27,7 +27,8 @@ export function inspect(target: Target, finder: FileFinder, { variables: request
 
   const all = listVariables(modules, warnings);
   const plan = planReading(target, modules, all, requests, warnings);
-  const pointers = findThreadPointers(target);
+  const hasBlocks = modules.some(({ storage }) => storage);
+  const pointers = findThreadPointers(target, hasBlocks);
   const threads = target.threads.map((thread, index) => readThread(memory, plan, thread, pointers[index]));
 
   const foundErrno = threads.some(({ variables }) => variables.errno);
@@ -69,7 +70,7 @@ function planReading(
   const named = new Set(all.map(({ module }) => module));
   return {
     modules,
-    unnamed: new Set(modules.filter((module) => !named.has(module))),
+    unnamed: new Set(modules.filter((module) => everything && !named.has(module))),
     variables,
     types: findTypes(variables, errno, warnings),
     muslErrno: lacksErrno ? { module: "musl", type: errno } : undefined,

@@ -28,6 +28,7 @@ export function formatReport(
       ...segmentLines(thread).map((line) => paint.dim(`  ${line}`)),
       ...[...groups].flatMap(([module, variables]) => {
         const block = thread.blocks.find((candidate) => candidate.module === module);
+        if (variables.length === 0 && !block?.bytes) return [];
         const rows = block?.address === null ? [] : variables.map((row) => variableLine(row, columns));
         return [paint.dim(printable(`  ${blockLine(module, block)}`)), ...dumpLines(block), ...rows];
       }),

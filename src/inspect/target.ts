@@ -29,7 +29,7 @@ export interface TargetThread {
   /** The id that the thread knows itself by, if it lives in another PID namespace. */
   readonly ownTid?: number;
   readonly stackPointer?: number;
-  /** MIPS and m68k. */
+  /** Where the target states it outright. */
   readonly threadPointer?: number;
   /** x86. */
   readonly selectors?: Selectors;

@@ -1,9 +1,9 @@
 // glibc's structures change size between releases and builds, and a stripped program says nothing about them. So only
 // the fields that have never moved are read at fixed offsets; the others are recognised by what they must contain.
-import { POINTER_BIAS } from "../abi.js";
+import { PAGE_SIZE, POINTER_BIAS } from "../abi.js";
 import type { Memory } from "../memory.js";
 import type { LinkedTls } from "./linked-tls.js";
-import { type BlockLocation, isOnRing, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
+import { type BlockLocation, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
 
 const MAX_THREAD_STRUCTURE_BYTES = 4096;
 const MAX_MODULES = 2 ** 16;
@@ -15,7 +15,7 @@ export function glibcThreadAt(memory: Memory, tidAddress: number): ThreadStructu
   const { wordSize, blocksAbove } = memory.abi;
   const links = tidAddress - 2 * wordSize;
   const address = links - (wordSize === 8 ? 704 : 96);
-  if (!isOnRing(memory, links, 0)) return undefined;
+  if (!mayBeListed(memory, links)) return undefined;
   if (!blocksAbove) {
     const pointsToItself = memory.word(address, 0) === address && memory.word(address, 2) === address;
     return pointsToItself ? { library: "glibc", address, threadPointer: address } : undefined;
@@ -26,6 +26,14 @@ export function glibcThreadAt(memory: Memory, tidAddress: number): ThreadStructu
     if (dtv && memory.word(dtv, 2) === end) return { library: "glibc", address, threadPointer: end + POINTER_BIAS };
   }
   return undefined;
+}
+
+/** One neighbour that links back is enough, since the list may be half updated; a partial core may hold neither. */
+function mayBeListed(memory: Memory, links: number): boolean {
+  return [0, 1].some((side) => {
+    const neighbour = memory.word(links, side) ?? 0;
+    return neighbour >= PAGE_SIZE && (memory.word(neighbour, 1 - side) ?? links) === links;
+  });
 }
 
 /** Finds libraries' blocks as `__tls_get_addr` would, short of allocating them. */

@@ -1,11 +1,12 @@
 import { POINTER_BIAS } from "../abi.js";
 import type { Memory } from "../memory.js";
 import type { LinkedTls } from "./linked-tls.js";
-import { type BlockLocation, isOnRing, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
+import { type BlockLocation, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
 
 /** In variant I a DTV entry lies this far past its block. */
 const DTV_BIAS = 0x8000;
 const MAX_THREAD_STRUCTURE_BYTES = 256;
+const MAX_MODULES = 4096;
 
 /** Word indices in `struct pthread`, which starts with its own address. errno follows the thread id. */
 interface Layout {
@@ -24,9 +25,11 @@ export function muslThreadAt(memory: Memory, tidAddress: number): ThreadStructur
   const { wordSize, blocksAbove } = memory.abi;
   for (const layout of blocksAbove ? VARIANT_I : VARIANT_II) {
     const address = tidAddress - layout.tid * wordSize;
-    if (memory.word(address) !== address || !isOnRing(memory, address, layout.links)) continue;
+    if (memory.word(address) !== address || !isOnRing(memory, address, layout)) continue;
     const threadPointer = blocksAbove ? pointerAbove(memory, address, layout) : address;
-    if (threadPointer) return { library: "musl", address, threadPointer };
+    if (!threadPointer) continue;
+    const blockCount = dtvEntry(memory, threadPointer, 0) ?? MAX_MODULES;
+    if (blockCount < MAX_MODULES) return { library: "musl", address, threadPointer, blockless: blockCount === 0 };
   }
   return undefined;
 }
@@ -37,9 +40,21 @@ function pointerAbove(memory: Memory, address: number, { size }: Layout): number
     const dtv = memory.word(end, -1);
     if (dtv && memory.word(dtv, 1) === end + DTV_BIAS) return end + POINTER_BIAS;
   }
-  const dtv = size && memory.word(address + size, -1);
-  const moduleCount = dtv ? memory.word(dtv) : undefined;
-  return size && moduleCount !== undefined && moduleCount < 4096 ? address + size + POINTER_BIAS : undefined;
+  return size && address + size + POINTER_BIAS;
+}
+
+/** One neighbour that links back is enough, since the ring may be half updated. */
+function isOnRing(memory: Memory, address: number, { links }: Layout): boolean {
+  return [0, 1].some((side) => {
+    const neighbour = memory.word(address, links + side);
+    return neighbour && memory.word(neighbour, links + 1 - side) === address;
+  });
+}
+
+/** Entry `index` of a thread's DTV. Entry 0 counts the others. */
+function dtvEntry(memory: Memory, threadPointer: number, index: number): number | undefined {
+  const dtv = memory.abi.blocksAbove ? memory.word(threadPointer - POINTER_BIAS, -1) : memory.word(threadPointer, 1);
+  return dtv ? memory.word(dtv, index) : undefined;
 }
 
 /** musl keeps errno in the thread's structure, so no symbol leads to it. Nothing is found in other C libraries. */
@@ -54,10 +69,8 @@ export function muslErrnoAddress(memory: Memory, threadPointer: number, tid: num
 
 /** dlopen gives every thread its block at once, so the DTV is never stale. */
 export function locateMuslBlock(memory: Memory, { id }: LinkedTls, threadPointer: number): BlockLocation {
-  const { blocksAbove } = memory.abi;
-  const dtv = blocksAbove ? memory.word(threadPointer - POINTER_BIAS, -1) : memory.word(threadPointer, 1);
-  const [count, entry] = [0, id].map((index) => (dtv ? memory.word(dtv, index) : undefined));
+  const [count, entry] = [0, id].map((index) => dtvEntry(memory, threadPointer, index));
   if (count !== undefined && id > count) return NOT_ALLOCATED;
   if (count === undefined || !entry) return UNREADABLE_DTV;
-  return { address: blocksAbove ? entry - DTV_BIAS : entry };
+  return { address: memory.abi.blocksAbove ? entry - DTV_BIAS : entry };
 }

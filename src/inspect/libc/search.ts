@@ -76,6 +76,6 @@ class Search {
     const structure = muslThreadAt(this.memory, address) ?? glibcThreadAt(this.memory, address);
     if (!structure) return;
     this.found.set(tid, structure);
-    this.missing.delete(tid);
+    if (!structure.blockless) this.missing.delete(tid);
   }
 }

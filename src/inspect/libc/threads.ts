@@ -1,10 +1,13 @@
-import type { Memory } from "../memory.js";
-
 /** A C library's record of one thread, recognised in memory. */
 export interface ThreadStructure {
   readonly library: "glibc" | "musl";
   readonly address: number;
   readonly threadPointer: number;
+  /**
+   * It has no TLS blocks. musl's dynamic linker starts the first thread on such a structure, and leaves it behind, id
+   * and all, if the program's blocks need more room.
+   */
+  readonly blockless?: boolean;
 }
 
 /** Where one module's block is in one thread, or why that cannot be said. */
@@ -12,16 +15,3 @@ export type BlockLocation = { readonly address: number } | { readonly unavailabl
 
 export const NOT_ALLOCATED: BlockLocation = { unavailable: "not allocated in this thread yet" };
 export const UNREADABLE_DTV: BlockLocation = { unavailable: "the thread's table of blocks cannot be read" };
-
-/**
- * Whether `node` is on a doubly linked ring. Each member holds its two links at word `links`, in either order.
- * One neighbour is enough: the other may be half updated, and a partial core may hold neither.
- */
-export function isOnRing(memory: Memory, node: number, links: number): boolean {
-  return [0, 1].some((side) => {
-    const neighbour = memory.word(node, links + side);
-    if (!neighbour || neighbour < 4096) return false;
-    const back = memory.word(neighbour, links + 1 - side);
-    return back === node || back === undefined;
-  });
-}

@@ -44,6 +44,15 @@ export function startedImage(target: Target): Image {
   };
 }
 
+/** The dynamic linker that the kernel loaded for a program, which may know its path. */
+export function interpreterImage(target: Target, requestedPath: string | undefined): Image | undefined {
+  const bias = target.auxiliaryVector.get(Auxiliary.interpreterBase);
+  if (!bias) return undefined;
+  const paths = known([requestedPath, mappedFile(target, bias)?.path]);
+  const headers = headersAt(target.memory, bias);
+  return { isProgram: false, paths, bias, ...describe(target.memory, headers, bias), biasOf: () => bias };
+}
+
 export function linkedImage(target: Target, { bias, name, dynamic }: LinkMapEntry, isProgram: boolean): Image {
   const mapped = mappedFile(target, dynamic);
   const fits = (file: ElfFile): boolean => file.segment(SegmentType.dynamic)?.address === dynamic - bias;

@@ -21,10 +21,10 @@ export interface LinkMap {
   readonly complete: boolean;
 }
 
-/** Finds the dynamic linker's `struct r_debug`, from the module that the kernel started. */
-export function findDebugStructure(memory: Memory, started: Module): number | undefined {
+/** Finds the dynamic linker's `struct r_debug`, through a program or through the dynamic linker itself. */
+export function findDebugStructure(memory: Memory, module: Module): number | undefined {
   return ifUnsound(
-    () => fromDynamicTags(memory, started) || fromSymbols(memory, started),
+    () => fromDynamicTags(memory, module) || fromSymbols(memory, module),
     () => undefined,
   );
 }
@@ -42,7 +42,7 @@ function fromDynamicTags(memory: Memory, { segments, bias, file }: Module): numb
   return absolute ? memory.word(bias + absolute.value) : tags?.get(DynamicTag.debug)?.value;
 }
 
-/** For static programs that call dlopen, and for a dynamic linker run as a command. */
+/** For the dynamic linker, and for static programs that call dlopen. */
 function fromSymbols(memory: Memory, { symbolFile, bias = 0 }: Module): number | undefined {
   for (const { name, value } of symbolFile ? readSymbols(symbolFile.elf, SymbolType.object) : []) {
     if (name === "_r_debug") return bias + value;

@@ -1,5 +1,6 @@
 import { type Segment, SegmentType } from "../../elf/index.js";
 import { type Abi, PAGE_SIZE, POINTER_BIAS } from "../abi.js";
+import { ifUnsound } from "../error.js";
 import { GlibcBlocks } from "../libc/glibc.js";
 import { findTlsFields, isGlibcLinkMap, type LinkedTls, readLinkedTls } from "../libc/linked-tls.js";
 import { locateMuslBlock } from "../libc/musl.js";
@@ -7,7 +8,7 @@ import type { BlockLocation } from "../libc/threads.js";
 import type { Memory } from "../memory.js";
 import { Auxiliary, type Target } from "../target.js";
 import type { FileFinder } from "./files.js";
-import { baseName, linkedImage, startedImage } from "./images.js";
+import { baseName, interpreterImage, linkedImage, startedImage } from "./images.js";
 import { findDebugStructure, type LinkMapEntry, readLinkMap } from "./link-map.js";
 import { type Module, openModule, tlsSegment } from "./module.js";
 
@@ -30,7 +31,7 @@ const VDSO_SIZE = 2 * PAGE_SIZE;
 export function loadedModules(target: Target, finder: FileFinder, warnings: string[]): LoadedModule[] {
   const { abi, memory } = target;
   const started = openModule(startedImage(target), abi, finder);
-  const debugAddress = findDebugStructure(memory, started) || undefined;
+  const debugAddress = findDebugStructure(memory, started) || debugStructureOfLinker(target, started, finder);
   const linkMap = debugAddress === undefined ? undefined : readLinkMap(memory, debugAddress);
   const isDynamic = started.segments?.some(({ type }) => type === SegmentType.interpreter);
   if (linkMap ? !linkMap.complete : isDynamic) {
@@ -48,6 +49,16 @@ export function loadedModules(target: Target, finder: FileFinder, warnings: stri
   });
 }
 
+/** Needed where the program's file is missing, and for musl on MIPS, which leaves no pointer in a PIE. */
+function debugStructureOfLinker(target: Target, { file }: Module, finder: FileFinder): number | undefined {
+  const requestedPath = ifUnsound(
+    () => file?.elf.interpreter(),
+    () => undefined,
+  );
+  const image = interpreterImage(target, requestedPath);
+  return (image && findDebugStructure(target.memory, openModule(image, target.abi, finder))) || undefined;
+}
+
 function linkedModules(
   target: Target,
   started: Module,
@@ -61,9 +72,12 @@ function linkedModules(
   };
   const vdso = target.auxiliaryVector.get(Auxiliary.vdso) ?? Number.NaN;
   const isVdso = ({ dynamic }: LinkMapEntry): boolean => dynamic >= vdso && dynamic < vdso + VDSO_SIZE;
+  // The dynamic linker has no storage, and its name lies in a part of the program that may not have been dumped.
+  const isLinker = ({ bias }: LinkMapEntry): boolean =>
+    bias !== 0 && bias === target.auxiliaryVector.get(Auxiliary.interpreterBase);
   return [
     started.isProgram || !first ? { ...started, isProgram: true, entry: first } : open(first, true),
-    ...libraries.filter((entry) => !isVdso(entry)).map((entry) => open(entry, false)),
+    ...libraries.filter((entry) => !isVdso(entry) && !isLinker(entry)).map((entry) => open(entry, false)),
   ];
 }
 

@@ -1,4 +1,4 @@
-import { readlinkSync, statSync } from "node:fs";
+import { existsSync, readlinkSync, statSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
 import type { ElfArchitecture } from "../../elf/index.js";
 import { InspectError } from "../error.js";
@@ -28,7 +28,7 @@ export interface Surroundings {
 
 /** Looks for a module at its own path under each root, and then by name alone in the likely folders. */
 export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, around: Surroundings): FileFinder {
-  if (sysroot !== undefined && !statSync(sysroot, { throwIfNoEntry: false })?.isDirectory()) {
+  if (sysroot !== undefined && !isFolder(sysroot)) {
     throw new InspectError(`${sysroot}: no such folder`);
   }
   const program = exe === undefined ? undefined : { path: exe, source: files.open(exe) };
@@ -84,6 +84,10 @@ function resolveInRoot(root: string, path: string): string {
     }
   }
   return join(root, resolved);
+}
+
+function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
 }
 
 function linkTarget(path: string): string | undefined {

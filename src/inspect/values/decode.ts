@@ -4,6 +4,8 @@ import type { ValueType } from "./type.js";
 
 export type Reading = Pick<VariableReport, "value" | "display" | "unsigned" | "text" | "label">;
 
+/** From here on a number is more likely an address or a bit pattern, and is shown in hex first. */
+const LARGE = 2n ** 22n;
 const SHOWN_BYTES = 16;
 const SHOWN_CHARACTERS = 72;
 /** How many parts of one value are decoded. Unions of unions could otherwise multiply without end. */
@@ -17,13 +19,15 @@ export function readUntyped(contents: Fields): Reading {
     return text ? { value: null, text, display: quoted(text) } : { value: null, display: showBytes(contents) };
   }
   const [signed, unsigned] = [integer(contents, true), integer(contents, false)];
-  const others = [unsigned > 0xffffn || signed < 0n ? `0x${unsigned.toString(16)}` : "", text ? quoted(text) : ""];
-  const aside = others.filter(Boolean).join(", ");
+  const hex = `0x${unsigned.toString(16)}`;
+  const isLarge = signed >= LARGE || signed <= -LARGE;
+  const [first, ...others] = isLarge ? [hex, `${signed}`] : signed < 0n ? [`${signed}`, hex] : [`${signed}`];
+  if (text) others.push(quoted(text));
   return {
     value: exact(signed),
     ...(signed < 0n && { unsigned: exact(unsigned) }),
     ...(text && { text }),
-    display: aside ? `${signed} (${aside})` : `${signed}`,
+    display: others.length ? `${first} (${others.join(", ")})` : first,
   };
 }
 

@@ -1,0 +1,147 @@
+// Every process inspected here is started here.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { inspectProcess } from "../../src/inspect/node/index.js";
+import { execute, threadarea } from "../support/commands.js";
+import { compile } from "../support/compile.js";
+import { buildCrash } from "./support/programs.js";
+import { expectTruth, inspectJson } from "./support/truth.js";
+
+/** Starts a program and waits until it prints "ready". `finish` closes its input and gives its last line. */
+async function start(command, args = [], options = {}) {
+  const child = spawn(command, args, options);
+  onTestFinished(() => child.kill("SIGKILL"));
+  let output = "";
+  child.stdout.on("data", (data) => {
+    output += data;
+  });
+  await expect.poll(() => output, { timeout: 60_000 }).toContain("ready\n");
+  const finish = async () => {
+    child.stdin.end();
+    await once(child, "close");
+    return output.trim().split("\n").at(-1);
+  };
+  return { child, pid: child.pid, output, finish };
+}
+
+function startCrash(build = { linkage: "static" }) {
+  const { exe, root } = buildCrash({ arch: "x86_64", ...build });
+  return start(exe, ["wait"], { env: root ? { LD_LIBRARY_PATH: `${root}/lib` } : {} });
+}
+
+/** Each thread's state letter and tracer, without repeats. */
+function states(pid) {
+  const all = readdirSync(`/proc/${pid}/task`).map((tid) => {
+    const status = readFileSync(`/proc/${pid}/task/${tid}/status`, "utf8");
+    return status
+      .match(/State:\t(.).*TracerPid:\t(\d+)/s)
+      .slice(1)
+      .join(" ");
+  });
+  return [...new Set(all)];
+}
+
+/** Runs a module in another Node that can import this project's sources. */
+const script = (text) => [process.execPath, ["--import", "tsx", "--input-type=module", "-e", text]];
+
+const holder = (pid) =>
+  script(`
+    import { Attachment } from "./src/inspect/node/attachment.ts";
+    import { loadPtrace } from "./src/inspect/node/ptrace.ts";
+    new Attachment(loadPtrace(), ${pid}).stop();
+    console.log("ready");
+    process.stdin.resume();`);
+
+describe.runIf(process.arch === "x64")("a live process", () => {
+  test.each([
+    { libc: "glibc", linkage: "static" },
+    { libc: "glibc", linkage: "pie" },
+    { libc: "musl", linkage: "pie" },
+  ])("is read, and carries on: $libc $linkage", async (build) => {
+    const { pid, output, finish } = await startCrash(build);
+    const report = inspectJson("--pid", String(pid));
+    expectTruth(report, output, { ...build, arch: "x86_64", source: "fs_base" });
+    expect(report.threads[0].slots).toMatchObject([12, 13, 14].map((slot) => ({ slot, empty: true })));
+    expect(await finish()).toBe("3 threads carried on");
+  });
+
+  test("shows a slot that is in use", async () => {
+    const { pid } = await startCrash();
+    expect(execute(compile("x86_64", "guests/inspect/set-slot.c"), [String(pid)]).status).toBe(0);
+    expect(inspectProcess(pid).threads[0].slots[1]).toMatchObject({ slot: 13, base: "0x12345000", limit: "0xfff" });
+  });
+
+  test("is read though its program was deleted, and by the id of any thread", async () => {
+    const folder = mkdtempSync(join(tmpdir(), "inspect-"));
+    copyFileSync(buildCrash({ arch: "x86_64", linkage: "static" }).exe, join(folder, "gone"));
+    const { pid } = await start(join(folder, "gone"), ["wait"]);
+    rmSync(folder, { recursive: true });
+    const tid = Number(readdirSync(`/proc/${pid}/task`).find((name) => name !== String(pid)));
+    expect(inspectProcess(tid)).toMatchObject({
+      pid,
+      warnings: [],
+      threads: { 0: { variables: { counter: { value: 100 } } } },
+    });
+  });
+
+  test("is let go after an error", async () => {
+    const { pid, finish } = await startCrash();
+    expect(() => inspectProcess(pid, { variables: ["nothing"] })).toThrow("no thread-local variable is named nothing");
+    await expect.poll(() => states(pid)).toEqual(["S 0"]);
+    expect(await finish()).toBe("3 threads carried on");
+  });
+
+  test("stays stopped if it was stopped", async () => {
+    const { child, pid, finish } = await startCrash();
+    child.kill("SIGSTOP");
+    await expect.poll(() => states(pid)).toEqual(["T 0"]);
+    expect(inspectProcess(pid).threads).toHaveLength(4);
+    await expect.poll(() => states(pid)).toEqual(["T 0"]);
+    child.kill("SIGCONT");
+    expect(await finish()).toBe("3 threads carried on");
+  });
+
+  test.each(["SIGINT", "SIGKILL"])("carries on when its inspector dies of %s", async (signal) => {
+    const { pid, finish } = await startCrash();
+    const inspector = await start(...holder(pid));
+    expect(states(pid)).toEqual([`t ${inspector.pid}`]);
+    expect(() => inspectProcess(pid)).toThrow(`process ${inspector.pid} is already tracing it`);
+    inspector.child.kill(signal);
+    expect(await finish()).toBe("3 threads carried on");
+  });
+
+  test("loses no signal, while threads come and go and the first has exited", async () => {
+    const { pid, finish } = await start(compile("x86_64", "guests/inspect/busy.c"));
+    for (let round = 0; round < 100; round++) {
+      const roles = inspectProcess(pid, { variables: ["role"] }).threads.map(({ variables }) => variables.role.value);
+      expect(roles).toEqual(expect.arrayContaining([2, 3]));
+    }
+    expect(await finish()).toBe("no signal was lost");
+  });
+
+  test.runIf(process.getuid() === 0)("of another user gets advice", async () => {
+    const { pid } = await startCrash();
+    const asNobody = script(`
+      import { inspectProcess } from "./src/inspect/node/index.ts";
+      import { loadPtrace } from "./src/inspect/node/ptrace.ts";
+      loadPtrace();
+      process.setuid(65534);
+      try { inspectProcess(${pid}); } catch (error) { console.log(error.message); }`);
+    expect(execute(...asNobody).stdout).toBe(
+      `cannot attach to process ${pid}: it belongs to user 0; run this as that user or with sudo\n`,
+    );
+  });
+
+  test("cannot be the inspector itself, or one that does not exist", () => {
+    expect(() => inspectProcess(process.pid)).toThrow("a process cannot inspect itself");
+    const beyondAnyPid = String(2 ** 23);
+    expect(threadarea(["inspect", "--pid", beyondAnyPid])).toMatchObject({
+      status: 1,
+      stderr: `threadarea inspect: there is no process ${beyondAnyPid}\n`,
+    });
+  });
+});
