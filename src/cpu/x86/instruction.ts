@@ -9,8 +9,8 @@ import { Registers, type Size, signExtend, zeroExtend } from "./registers.js";
 /** Describes one instruction to the builder, after its prefixes, its opcode and usually its ModRM have been decoded. */
 export type Handler = (insn: Instruction) => void;
 
-export const MAX_LENGTH = 15;
-export const NO_OVERRIDE = -1;
+const MAX_LENGTH = 15;
+const NO_OVERRIDE = -1;
 export const REPNE = 0xf2;
 export const REP = 0xf3;
 
@@ -110,8 +110,15 @@ export class Instruction {
   /** As `read`, for an operand that `write` will replace. */
   readForUpdate(size: Size = this.size): I32 {
     if (this.mod === 3) return this.read(size);
-    this.updated = this.address(size, WRITE);
+    this.updated = this.addressForUpdate(size);
     return this.load(this.updated, size);
+  }
+
+  /** An operand that is read and then written faults as a write. */
+  addressForUpdate(bytes: number): I32 {
+    const address = this.address(bytes, WRITE);
+    this.b.probeWrite(address, bytes);
+    return address;
   }
 
   write(value: Int, size: Size = this.size): void {

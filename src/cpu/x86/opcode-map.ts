@@ -164,15 +164,14 @@ define(
   ),
 );
 
-const { sldt, str, smsw, storeTableRegister } = system;
-const sgdt = memoryOnly(storeTableRegister);
+const sgdt = memoryOnly(system.storeTableRegister);
 const privilegedOnMemory = memoryOnly(privileged);
-define(0x100, 1, MODRM, group(sldt, str, privileged, privileged, segments.verr, segments.verw));
+define(0x100, 1, MODRM, group(system.sldt, system.str, privileged, privileged, segments.verr, segments.verw));
 define(
   0x101,
   1,
   MODRM,
-  group(sgdt, sgdt, privilegedOnMemory, privilegedOnMemory, smsw, illegal, privileged, privilegedOnMemory),
+  group(sgdt, sgdt, privilegedOnMemory, privilegedOnMemory, system.smsw, illegal, privileged, privilegedOnMemory),
 );
 define(0x102, 1, MODRM, segments.lar);
 define(0x103, 1, MODRM, segments.lsl);

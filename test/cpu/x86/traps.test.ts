@@ -59,7 +59,7 @@ describe.each(TIERS)("traps, %s", (tier) => {
     ["pop to memory", "8f01", { ecx: DATA_END }, WRITE],
     ["popa", "61", { esp: DATA_END - 16 }, READ],
     ["leave", "c9", { ebp: DATA_END }, READ],
-    ["xadd", "0fc101", { ecx: DATA_END - 2 }, READ],
+    ["xadd", "0fc101", { ecx: DATA_END - 2 }, WRITE],
     ["movs", "a5", { esi: DATA, edi: DATA_END }, WRITE],
     ["a cmov that does not move", "0f4001", { ecx: DATA_END }, READ],
   ])("a fault in %s leaves the registers alone", (_, code, given, right) => {
@@ -107,6 +107,12 @@ describe.each(TIERS)("traps, %s", (tier) => {
     expect(run("0fa2", { eax: 1 })).toMatchObject({ ecx: 0, edx: CPU_FEATURES });
     const { ebx, edx, ecx } = run("0fa2", { eax: 0 });
     expect(Buffer.from(Uint32Array.of(ebx, edx, ecx).buffer).toString()).toBe("GenuineIntel");
+  });
+
+  test("the system registers that user code can read have fixed values", () => {
+    // smsw %eax; str %ecx; sldt %edx; sgdt (%esp); mov 2(%esp), %ebx
+    const expected = { kind: "syscall", eax: 0x80050033, ecx: 0x40, edx: 0, ebx: 0xfffe0000 };
+    expect(run("0f01e0 0f00c9 0f00c2 0f010424 8b5c2402", { edx: 7 })).toMatchObject(expected);
   });
 
   test("the time stamp always advances", () => {

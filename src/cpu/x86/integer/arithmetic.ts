@@ -1,6 +1,5 @@
 /** Addition, subtraction, comparison and logic, and the atomic instructions built on them. */
 
-import { WRITE } from "../../memory.js";
 import { type I32, I64, i32, select } from "../../translator/values.js";
 import type { Instruction } from "../instruction.js";
 import { EAX, EBX, ECX, EDX } from "../layout.js";
@@ -117,7 +116,7 @@ export function cmpxchg(insn: Instruction): void {
 
 export function cmpxchg8b(insn: Instruction): void {
   const { b, registers } = insn;
-  const address = insn.address(8, WRITE);
+  const address = insn.addressForUpdate(8);
   const found = b.load64(address);
   const equal = found.eq(I64.join(registers.get(EDX), registers.get(EAX)));
   b.store64(address, select(equal, I64.join(registers.get(ECX), registers.get(EBX)), found));

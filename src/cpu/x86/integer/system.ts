@@ -1,11 +1,11 @@
 /** Interrupts, and what user code can learn about the processor. */
 
-import { READ, WRITE } from "../../memory.js";
+import { READ } from "../../memory.js";
 import { hostFunction } from "../../translator/front-end.js";
 import { identify } from "../cpuid.js";
 import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW } from "../exceptions.js";
 import { OVERFLOWED } from "../flags.js";
-import { type Instruction, REP } from "../instruction.js";
+import { type Handler, type Instruction, REP } from "../instruction.js";
 import { EAX, EBX, ECX, EDX, GENERAL, STEPPED, STEPPING } from "../layout.js";
 
 const SYSTEM_CALL_VECTOR = 0x80;
@@ -73,7 +73,7 @@ export function rdtsc({ b }: Instruction): void {
 }
 
 /** No system tables exist here, so the instructions that reveal them give fixed, plausible values. */
-function storeWord(value: number): (insn: Instruction) => void {
+function storeWord(value: number): Handler {
   return (insn) => insn.write(value, insn.isRegister ? insn.size : 2);
 }
 
@@ -83,8 +83,7 @@ export const smsw = storeWord(0x80050033);
 
 /** sgdt and sidt. */
 export function storeTableRegister(insn: Instruction): void {
-  const address = insn.address(6, WRITE);
-  insn.b.probeWrite(address, 6);
+  const address = insn.addressForUpdate(6);
   insn.store(address, 2, 0);
   insn.store(address.add(2), 4, insn.reg === 0 ? 0xfffe0000 : 0xffff0000);
 }

@@ -6,8 +6,6 @@ import { heedMxcsr } from "./exact.js";
 import { INTEGER_INDEFINITE, INTEGERS, type Lane, SINGLES } from "./lanes.js";
 import { MMX, SSE, source, usingMmx, withLow, ZERO } from "./operands.js";
 
-export const TRUNCATING = true;
-
 /** A double holds any lane exactly. */
 function readLane(vector: V128, lane: Lane, index: number): F64 {
   if (lane === INTEGERS) return vector.laneI32(index).toF64();

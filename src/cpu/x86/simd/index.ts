@@ -14,7 +14,7 @@ export { emms, stateGroup } from "./control.js";
 type Row = readonly (Handler | undefined)[];
 
 const NONE = undefined;
-const { TRUNCATING } = convert;
+const TRUNCATING = true;
 
 function bothUnits(make: (unit: Unit) => Handler): Row {
   return [usingMmx(make(MMX)), make(SSE)];
@@ -29,11 +29,11 @@ function twice(handler: Handler): Row {
   return [handler, handler];
 }
 
-function binary(name: Parameters<typeof packed.binary>[1]): Row {
+function binary(name: packed.BinaryName): Row {
   return bothUnits((unit) => packed.binary(unit, name));
 }
 
-function shift(name: Parameters<typeof packed.shiftByVector>[1]): Row {
+function shift(name: packed.ShiftName): Row {
   return bothUnits((unit) => packed.shiftByVector(unit, name));
 }
 

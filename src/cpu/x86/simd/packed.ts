@@ -1,11 +1,11 @@
 /** Packed integer arithmetic and logic, alike for MMX and SSE2. */
 
 import type { VECTOR_BINARY, VECTOR_SHIFT } from "../../translator/opcodes.js";
-import { type I32, i32, select, type V128 } from "../../translator/values.js";
+import { type I32, type Int, i32, select, type V128 } from "../../translator/values.js";
 import { group, type Handler, registerOnly } from "../instruction.js";
 import { combine, MMX, pickLanes, SSE, type Unit, ZERO } from "./operands.js";
 
-type BinaryName = keyof typeof VECTOR_BINARY;
+export type BinaryName = keyof typeof VECTOR_BINARY;
 
 export function binary(unit: Unit, name: BinaryName): Handler {
   return combine(unit, (left, right) => left.binary(name, right));
@@ -48,20 +48,18 @@ export function psadbw(unit: Unit): Handler {
   });
 }
 
-type ShiftName = keyof typeof VECTOR_SHIFT;
+export type ShiftName = keyof typeof VECTOR_SHIFT;
 
 /** Counts do not wrap: one of the lane's width or more shifts everything out. */
-function shifted(value: V128, name: ShiftName, count: (mostUseful: number) => [I32, I32]): V128 {
-  const mostUseful = Number(name.slice(1, 3)) - 1;
-  const [amount, tooLarge] = count(mostUseful);
-  if (name.endsWith("_s")) return value.shift(name, select(tooLarge, mostUseful, amount));
-  return select(tooLarge, ZERO, value.shift(name, amount));
+function shifted(value: V128, name: ShiftName, low: I32, high: Int): V128 {
+  const greatest = Number.parseInt(name.slice(1), 10) - 1;
+  const tooLarge = low.and(~greatest).or(high);
+  if (name.endsWith("_s")) return value.shift(name, select(tooLarge, greatest, low));
+  return select(tooLarge, ZERO, value.shift(name, low));
 }
 
 export function shiftByVector(unit: Unit, name: ShiftName): Handler {
-  return combine(unit, (value, counts) =>
-    shifted(value, name, (most) => [counts.laneI32(0), counts.laneI64(0).gtU(BigInt(most))]),
-  );
+  return combine(unit, (value, count) => shifted(value, name, count.laneI32(0), count.laneI32(1)));
 }
 
 function changeRm(unit: Unit, change: (value: V128, count: number) => V128): Handler {
@@ -69,7 +67,7 @@ function changeRm(unit: Unit, change: (value: V128, count: number) => V128): Han
 }
 
 function shiftByImmediate(unit: Unit, name: ShiftName): Handler {
-  return changeRm(unit, (value, count) => shifted(value, name, (most) => [i32(count), i32(count > most ? 1 : 0)]));
+  return changeRm(unit, (value, count) => shifted(value, name, i32(count), 0));
 }
 
 function shiftBytes(direction: 1 | -1): Handler {
