@@ -1,7 +1,7 @@
 import { type BoundHostFunction, type HostFunction, hostFunction, type Shortcut } from "./front-end.js";
-import { CONSTANT, RESULT } from "./opcodes.js";
+import { CONSTANT, I32_ADD, RESULT } from "./opcodes.js";
 import { widthOfType } from "./statements.js";
-import { I32, type Int, i32, type Value, type ValueType } from "./values.js";
+import { I32, type Int, i32, known, type Value, type ValueType } from "./values.js";
 import { Code, OP } from "./wasm/code.js";
 import { Expressions, Locals } from "./wasm/expressions.js";
 import { assemble, instantiate, SIGNATURE } from "./wasm/module.js";
@@ -40,17 +40,16 @@ export class Routine {
   private depth = 0;
 
   load<V extends Value>(type: ValueType<V>, offset: Int): V {
-    this.push(i32(offset));
-    this.code.load(widthOfType(type.code));
+    this.code.load(widthOfType(type.code), this.pushBase(offset));
     const local = this.locals.add(type.code);
     this.code.set(local);
     return this.valueIn(type, local);
   }
 
   store(offset: Int, value: Value): void {
-    this.push(i32(offset));
+    const displacement = this.pushBase(offset);
     this.push(value);
-    this.code.store(widthOfType(value.type));
+    this.code.store(widthOfType(value.type), displacement);
   }
 
   /** Leaves all the work to the host function if the condition is zero, so no store may come before. */
@@ -59,32 +58,35 @@ export class Routine {
     this.code.brIf(this.depth);
   }
 
-  /** Runs only one of the two sides, and gives its values. */
-  branch<T extends Record<string, Value>>(condition: I32, ifTrue: () => T, ifFalse: () => T): T {
-    if (condition.op === CONSTANT) return condition.immediate ? ifTrue() : ifFalse();
+  /** Runs only one of the two sides. A value that one of them loads is of no use outside it. */
+  either(condition: I32, ifTrue: () => void, ifFalse: () => void): void {
     const outer = this.computed;
+    this.push(condition);
+    this.code.if();
+    this.depth++;
+    this.computed = new Map(outer);
+    ifTrue();
+    this.code.op(OP.else);
+    this.computed = new Map(outer);
+    ifFalse();
+    this.code.end();
+    this.depth--;
+    this.computed = outer;
+  }
+
+  /** As `either`, but gives the values of the side that ran. */
+  branch<T extends Record<string, Value>>(condition: I32, ifTrue: () => T, ifFalse: () => T): T {
     const merged = new Map<string, { local: number; type: ValueType<Value> }>();
-    const describeSide = (side: () => T): void => {
-      this.computed = new Map(outer);
+    const keeping = (side: () => T) => (): void => {
       for (const [name, value] of Object.entries(side())) {
-        const result = merged.get(name) ?? {
-          local: this.locals.add(value.type),
-          type: value.constructor as ValueType<Value>,
-        };
+        const type = value.constructor as ValueType<Value>;
+        const result = merged.get(name) ?? { local: this.locals.add(type.code), type };
         merged.set(name, result);
         this.push(value);
         this.code.set(result.local);
       }
     };
-    this.push(condition);
-    this.depth++;
-    this.code.if();
-    describeSide(ifTrue);
-    this.code.op(OP.else);
-    describeSide(ifFalse);
-    this.code.end();
-    this.depth--;
-    this.computed = outer;
+    this.either(condition, keeping(ifTrue), keeping(ifFalse));
     return Object.fromEntries([...merged].map(([name, { local, type }]) => [name, this.valueIn(type, local)])) as T;
   }
 
@@ -109,10 +111,18 @@ export class Routine {
     return value;
   }
 
+  /** Pushes an offset less the constant that was added to it, and returns that constant. */
+  private pushBase(offset: Int): number {
+    const sum = i32(offset);
+    const displacement = sum.op === I32_ADD ? (known(sum.b as I32) ?? 0) : 0;
+    this.push(displacement > 0 ? (sum.a as I32) : sum);
+    return Math.max(displacement, 0);
+  }
+
   private push(value: Value): void {
     const { code } = this;
-    const known = this.computed.get(value);
-    if (known !== undefined) code.get(known);
+    const place = this.computed.get(value);
+    if (place !== undefined) code.get(place);
     else if (value.op === CONSTANT) this.constants.push(value);
     else {
       for (const operand of [value.a, value.b, value.c]) if (operand) this.push(operand);

@@ -83,7 +83,8 @@ test("shortcuts give what exact arithmetic gives", () => {
   const transfers = [0, 1, 2, 4, 5, 6].flatMap((format) =>
     [0x4000, 0x6000].map((way) => `f210 ${hex(way | (format << 10))}`),
   );
-  for (const code of [...quick, ...transfers]) {
+  const constants = [0x00, 0x0b, 0x0f, 0x32, 0x37, 0x38, 0x3f].map((offset) => `f200 ${hex(0x5c00 | offset)}`);
+  for (const code of [...quick, ...transfers, ...constants]) {
     for (let sample = 0; sample < 150; sample++) {
       const fp0 = extended(random);
       const memory = random.pick([padded(extended(random)), random.float(64) << 32n, random.float(32) << 64n]);

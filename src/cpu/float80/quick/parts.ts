@@ -34,9 +34,11 @@ export function storeParts(routine: Routine, slot: Int, x: Parts): void {
 
 /** Lets through only the fields that `Parts` may hold. */
 export function requireOrdinary(routine: Routine, x: Parts): Parts {
-  const extreme = x.significand.eq(x.exponent.ne(0).toI64U().shl(63n));
-  const normal = x.exponent.sub(1).ltU(SPECIAL_EXPONENT - 1);
-  routine.require(select(normal, x.significand.ltS(0n), extreme));
+  routine.either(
+    x.exponent.sub(1).ltU(SPECIAL_EXPONENT - 1),
+    () => routine.require(x.significand.ltS(0n)),
+    () => routine.require(x.significand.eq(x.exponent.ne(0).toI64U().shl(63n))),
+  );
   return x;
 }
 

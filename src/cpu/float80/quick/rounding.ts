@@ -1,6 +1,6 @@
 import type { Routine } from "../../translator/shortcut.js";
 import { type I32, type I64, type Int, i32, i64, select } from "../../translator/values.js";
-import { INEXACT, ROUNDED_UP } from "../environment.js";
+import { DOWNWARD, INEXACT, NEAREST, ROUNDED_UP, UPWARD } from "../environment.js";
 import { BIAS, SPECIAL_EXPONENT } from "../formats.js";
 import { INTEGER_BIT, magnitude, type Real, unitsOf } from "../real.js";
 import { fromMagnitude, type Parts } from "./parts.js";
@@ -27,22 +27,22 @@ export function exactly(x: Parts): Unrounded {
   return { ...x, rest: i64(0n) };
 }
 
-/** For a positive irrational number. */
+/** For a number that is not negative. */
 export function fromConstant(x: Real): Unrounded {
-  const bits = unitsOf(x, magnitude(x) - 127);
-  return { sign: i32(0), exponent: i32(BIAS + magnitude(x)), significand: i64(bits >> 64n), rest: i64(bits | 1n) };
+  const leading = x.kind === "zero" ? -BIAS : magnitude(x);
+  const bits = unitsOf(x, leading - 127);
+  const sticky = bits << BigInt(leading - 127 - x.exponent) === x.significand ? 0n : 1n;
+  return { sign: i32(0), exponent: i32(BIAS + leading), significand: i64(bits >> 64n), rest: i64(bits | sticky) };
 }
 
-/** Whether to round up: 16 bits for each mode, indexed by sign, last kept bit, first dropped bit, any other. */
-const ROUNDS_UP = 0x0000_00ee_ee00_c8c8n;
+const HALF = 1n << 63n;
 
-function decide(mode: Int, sign: I32, kept: I64, rest: I64): { up: I32; flags: I32 } {
-  const dropped = rest.ltS(0n).shl(1).or(rest.shl(1n).ne(0n));
-  const row = i32(mode).shl(4).or(sign.shl(3));
-  const up = i64(ROUNDS_UP)
-    .shrU(row.or(kept.low().and(1).shl(2)).or(dropped).toI64U())
-    .low()
-    .and(1);
+function decide(routine: Routine, mode: Int, sign: I32, kept: I64, rest: I64): { up: I32; flags: I32 } {
+  const { up } = routine.branch(
+    i32(mode).eq(NEAREST),
+    () => ({ up: rest.or(kept.and(1n)).gtU(HALF) }),
+    () => ({ up: rest.ne(0n).and(select(sign, DOWNWARD, UPWARD).eq(mode)) }),
+  );
   return { up, flags: rest.ne(0n).mul(INEXACT).or(up.mul(ROUNDED_UP)) };
 }
 
@@ -64,28 +64,37 @@ export function round(routine: Routine, x: Unrounded, range: QuickRange, mode: I
   const { flags, ...rounded } = routine.branch(
     i32(range.precision).eq(64),
     () => {
-      const { up, flags } = decide(mode, sign, x.significand, x.rest);
+      const { up, flags } = decide(routine, mode, sign, x.significand, x.rest);
       return { flags, significand: x.significand.add(up.toI64U()) };
     },
     () => {
       const precision = i32(range.precision).toI64U();
       const spare = i64(64n).sub(precision);
       const kept = x.significand.shrU(spare);
-      const { up, flags } = decide(mode, sign, kept, x.significand.shl(precision).or(x.rest.ne(0n).toI64U()));
+      const { up, flags } = decide(routine, mode, sign, kept, x.significand.shl(precision).or(x.rest.ne(0n).toI64U()));
       return { flags, significand: kept.add(up.toI64U()).shl(spare) };
     },
   );
+  const requireNormal = (exponent: I32): I32 => {
+    routine.require(
+      exponent
+        .add(range.maximum)
+        .sub(BIAS + 1)
+        .ltU(i32(range.maximum).shl(1)),
+    );
+    return exponent;
+  };
+  // A significand of zero either was zero, or was all ones and has carried.
   const { exponent, significand } = routine.branch(
-    rounded.significand.eqz(),
-    () => {
-      const carried = x.significand.ne(0n);
-      return { exponent: select(carried, x.exponent.add(1), 0), significand: x.significand.and(INTEGER_BIT) };
-    },
-    () => ({ exponent: x.exponent, significand: rounded.significand }),
+    rounded.significand.ne(0n),
+    () => ({ exponent: requireNormal(x.exponent), significand: rounded.significand }),
+    () =>
+      routine.branch(
+        x.significand.eqz(),
+        () => ({ exponent: i32(0), significand: i64(0n) }),
+        () => ({ exponent: requireNormal(requireNormal(x.exponent).add(1)), significand: i64(INTEGER_BIT) }),
+      ),
   );
-  const maximum = i32(range.maximum);
-  const inRange = x.exponent.gtS(i32(BIAS).sub(maximum)).and(exponent.leS(maximum.add(BIAS)));
-  routine.require(inRange.or(significand.eqz()));
   return { sign, exponent, significand, flags };
 }
 
@@ -103,7 +112,7 @@ export const WHOLE = BIAS + 63;
 
 function roundMagnitude(routine: Routine, x: Parts, mode: Int): { magnitude: I64; flags: I32 } {
   const { kept, rest } = shiftRight(routine, x.significand, i32(WHOLE).sub(x.exponent));
-  const { up, flags } = decide(mode, x.sign, kept, rest);
+  const { up, flags } = decide(routine, mode, x.sign, kept, rest);
   return { magnitude: kept.add(up.toI64U()), flags };
 }
 

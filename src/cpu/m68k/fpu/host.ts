@@ -2,6 +2,7 @@
 import { MOTOROLA_EXTENDED } from "../../float80/formats.js";
 import * as formats from "../../float80/operands.js";
 import type { Parts } from "../../float80/quick/parts.js";
+import { fromConstant } from "../../float80/quick/rounding.js";
 import type { Real } from "../../float80/real.js";
 import { round, toInteger } from "../../float80/rounding.js";
 import { SLOT_HEAD, writeSlot } from "../../float80/slot.js";
@@ -72,7 +73,16 @@ export const WITH_PACKED = computations({
   },
 });
 
-export const loadConstant = onUnit((unit, offset, register) => unit.deliver(register, romConstant(offset)));
+const constantLoaders: HostFunction[] = [];
+
+/** Its argument is the slot of the destination. */
+export function constantLoader(offset: number): HostFunction {
+  constantLoaders[offset] ??= onUnit(
+    (unit, register) => unit.deliver(register, romConstant(offset)),
+    (unit, register) => unit.deliver(register, unit.round(fromConstant(romConstant(offset)))),
+  );
+  return constantLoaders[offset];
+}
 
 /** Integers saturate, and a NaN gives the top of its significand. */
 function encode(x: Real, destination: formats.Destination, unit: Unit): bigint {

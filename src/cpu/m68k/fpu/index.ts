@@ -6,7 +6,7 @@ import type { Decoder, Instruction } from "../decoder.js";
 import { LONG, WORD } from "../sizes.js";
 import { awaitExceptions, holds } from "./conditions.js";
 import { DATA_FORMATS, type DataFormat } from "./formats.js";
-import { loadConstant, WITH_SLOT } from "./host.js";
+import { constantLoader, WITH_SLOT } from "./host.js";
 import { FPIAR, slotOf } from "./layout.js";
 import { moveControl, moveData } from "./move-multiple.js";
 
@@ -48,7 +48,7 @@ const fromRegister = numeric((decoder, command) => {
 const fromOperand = numeric((decoder, command) => {
   const { specifier, slot, opmode } = fieldsOf(command);
   const format = DATA_FORMATS[specifier];
-  if (specifier === LAST_FORMAT) decoder.builder.callHost(loadConstant, opmode, slot);
+  if (specifier === LAST_FORMAT) decoder.builder.callHost(constantLoader(opmode), slot);
   else if (allows(decoder, format, DATA))
     compute(decoder, format.computations(opmode), () => format.read(decoder), slot);
   else decoder.illegal();

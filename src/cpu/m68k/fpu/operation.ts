@@ -1,6 +1,6 @@
 import type { QuickBinary } from "../../float80/quick/arithmetic.js";
 import type { Parts } from "../../float80/quick/parts.js";
-import { type QuickRange, type Rounded, round } from "../../float80/quick/rounding.js";
+import type { QuickRange, Rounded } from "../../float80/quick/rounding.js";
 import type { Real } from "../../float80/real.js";
 import type { Range } from "../../float80/rounding.js";
 import type { I32 } from "../../translator/values.js";
@@ -35,7 +35,7 @@ export function dyadic(compute: (destination: Real, source: Real, unit: Unit) =>
       quickly &&
       ((unit, source, register) => {
         const result = quickly(unit.routine, unit.read(register), source, unit.mode);
-        unit.deliver(register, round(unit.routine, result, range ?? unit.range, unit.mode));
+        unit.deliver(register, unit.round(result, range));
       }),
   });
 }

@@ -59,7 +59,7 @@ const fmod: Operation = {
   quick(unit, source, register) {
     const destination = unit.read(register);
     const { quotient, ...left } = quick.remainder(unit.routine, destination, source);
-    unit.deliver(register, quickRounding.round(unit.routine, left, unit.range, unit.mode));
+    unit.deliver(register, unit.round(left));
     unit.setQuotient(destination.sign.xor(source.sign), quotient.and(0x7f));
   },
 };
@@ -94,9 +94,7 @@ const fscale = dyadic(
   quick.scale,
 )();
 
-const fsqrt = monadic(exact.squareRoot, ({ routine, mode }, x, range) =>
-  quickRounding.round(routine, quick.squareRoot(routine, x), range, mode),
-);
+const fsqrt = monadic(exact.squareRoot, (unit, x, range) => unit.round(quick.squareRoot(unit.routine, x), range));
 
 /** Each family's opmode, and that of the 68040's form that rounds to single; the one for double is four more. */
 // biome-ignore format: a table

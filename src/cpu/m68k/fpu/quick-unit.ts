@@ -1,7 +1,7 @@
 import { INEXACT } from "../../float80/environment.js";
 import { SPECIAL_EXPONENT } from "../../float80/formats.js";
 import { loadParts, type Parts, requireOrdinary, storeParts } from "../../float80/quick/parts.js";
-import { lookUp, type QuickRange, type Rounded } from "../../float80/quick/rounding.js";
+import { lookUp, type QuickRange, type Rounded, round, type Unrounded } from "../../float80/quick/rounding.js";
 import type { Routine } from "../../translator/shortcut.js";
 import { I32, type I64, type Int, select } from "../../translator/values.js";
 import {
@@ -55,6 +55,10 @@ export class QuickUnit {
   read(slot: Int): Parts {
     const x = loadParts(this.routine, slot);
     return requireOrdinary(this.routine, { ...x, significand: x.significand.or(infinityBit(x)) });
+  }
+
+  round(x: Unrounded, range: QuickRange = this.range): Rounded {
+    return round(this.routine, x, range, this.mode);
   }
 
   write(slot: Int, x: Parts): void {

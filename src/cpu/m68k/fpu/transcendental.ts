@@ -1,6 +1,5 @@
 import * as exact from "../../float80/exponential.js";
 import { constant, fromParts, multiply, type Pair, pair, toUnrounded } from "../../float80/quick/pairs.js";
-import { round } from "../../float80/quick/rounding.js";
 import * as quick from "../../float80/quick/transcendental.js";
 import type { Real } from "../../float80/real.js";
 import { ln2, pi } from "../../float80/series.js";
@@ -15,9 +14,10 @@ type Quick = (routine: Routine, x: Pair) => Pair;
 
 /** The shortcut serves operands below two to the `limit`. */
 function accelerated(compute: Exact, quickly: Quick, limit?: number): Operation {
-  return monadic(compute, ({ routine, mode }, x, range) =>
-    round(routine, toUnrounded(routine, quickly(routine, fromParts(routine, x, limit))), range, mode),
-  )();
+  return monadic(compute, (unit, x) => {
+    const { routine } = unit;
+    return unit.round(toUnrounded(routine, quickly(routine, fromParts(routine, x, limit))));
+  })();
 }
 
 function exponential(compute: Exact, ofTwo: (x: Pair) => Pair, log2OfBase?: () => Real): Operation {

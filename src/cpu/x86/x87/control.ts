@@ -1,8 +1,6 @@
 /** Instructions on the control, status and tag words, and MMX's view of the registers. */
 import { SLOT_HEAD, SLOT_SIZE } from "../../float80/slot.js";
-import { READ, WRITE } from "../../memory.js";
 import type { Builder } from "../../translator/builder.js";
-import { type HostFunction, hostFunction } from "../../translator/front-end.js";
 import { stateFunction } from "../../translator/shortcut.js";
 import { I32, I64, i32, select } from "../../translator/values.js";
 import {
@@ -19,16 +17,7 @@ import {
   TOP_SHIFT,
   VALID,
 } from "./layout.js";
-import {
-  ENVIRONMENT_FIELDS,
-  type FieldSize,
-  fsaveSize,
-  resetX87,
-  restoreEnvironment,
-  restoreFsave,
-  saveEnvironment,
-  saveFsave,
-} from "./state.js";
+import { resetX87 } from "./state.js";
 
 function update(builder: Builder, field: number, change: (value: I32) => I32): void {
   builder.storeState(field, change(builder.loadState(I32, field)));
@@ -71,40 +60,6 @@ export function free(builder: Builder, index: number): void {
 }
 
 export const fninit = stateFunction(resetX87);
-
-/** An instruction that moves an image of the state. Its host function takes the address and the field size. */
-function imageTransfer(
-  size: (fieldSize: FieldSize) => number,
-  right: number,
-  transfer: (state: DataView, image: Uint8Array, fieldSize: FieldSize) => void,
-): ImageTransfer {
-  const run = hostFunction(({ memory, context }, address, fieldSize) => {
-    transfer(context.data, memory.range(address >>> 0, size(fieldSize as FieldSize), right), fieldSize as FieldSize);
-    return 0;
-  });
-  return { size, write: right === WRITE, run };
-}
-
-export interface ImageTransfer {
-  readonly size: (fieldSize: FieldSize) => number;
-  readonly write: boolean;
-  readonly run: HostFunction;
-}
-
-const environmentSize = (fieldSize: FieldSize): number => ENVIRONMENT_FIELDS * fieldSize;
-
-export const fldenv = imageTransfer(environmentSize, READ, restoreEnvironment);
-export const frstor = imageTransfer(fsaveSize, READ, restoreFsave);
-
-export const fnstenv = imageTransfer(environmentSize, WRITE, (state, image, fieldSize) => {
-  saveEnvironment(state, image, fieldSize);
-  state.setUint32(CONTROL, state.getUint32(CONTROL, true) | EXCEPTIONS, true);
-});
-
-export const fnsave = imageTransfer(fsaveSize, WRITE, (state, image, fieldSize) => {
-  image.set(saveFsave(state, fieldSize));
-  resetX87(state);
-});
 
 export function readMmx(builder: Builder, index: number): I64 {
   return builder.loadState(I64, REGISTERS + index * SLOT_SIZE);

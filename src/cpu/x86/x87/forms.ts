@@ -3,7 +3,7 @@ import { SLOT_HEAD } from "../../float80/slot.js";
 import type { Builder } from "../../translator/builder.js";
 import type { HostFunction } from "../../translator/front-end.js";
 import { I32, I64, type Int, i64, select } from "../../translator/values.js";
-import { describeWait, type ImageTransfer } from "./control.js";
+import { describeWait } from "./control.js";
 import { LAST_ADDRESS, LAST_OPERAND, OUTPUT } from "./layout.js";
 
 /** An instruction from D8 to DF, as far as the integer decoder has taken it. */
@@ -83,11 +83,4 @@ export function writing(size: MemorySize, operation: HostFunction): Form {
     if (oldHead) builder.store16(address.add(8), select(stored, builder.loadState(I32, OUTPUT + SLOT_HEAD), oldHead));
     builder.storeState(LAST_OPERAND, address);
   });
-}
-
-export function withImage({ size, write, run }: ImageTransfer): Form {
-  return (builder, instruction) => {
-    const fieldSize = instruction.operandSize16 ? 2 : 4;
-    builder.callHost(run, instruction.address(size(fieldSize), write), fieldSize);
-  };
 }

@@ -29,6 +29,13 @@ export const C2 = 0x400;
 export const C3 = 0x4000;
 export const CONDITIONS = C0 | C1 | C2 | C3;
 export const TOP_SHIFT = 11;
+/** The bits that STATUS holds. */
+export const STATUS_KEPT = EXCEPTIONS | STACK_FAULT | CONDITIONS;
+
+/** Parts of a saved environment. */
+export const TAG = { valid: 0, zero: 1, special: 2, empty: 3 } as const;
+export const OPCODE_BITS = 0x7ff;
+export const RESERVED_HALF = 0xffff0000;
 
 /** Fields of the control word. */
 export const PRECISION_SHIFT = 8;

@@ -25,7 +25,7 @@ export class QuickUnit {
 
   /** The fields of a register that is not empty, whatever they hold. */
   readBits(index: Int): Parts {
-    this.routine.require(this.valid.and(this.tagBit(index)));
+    this.routine.require(this.valid.shrU(this.physical(index)).and(1));
     return loadParts(this.routine, this.slot(index));
   }
 

@@ -9,9 +9,13 @@ import {
   LAST_ADDRESS,
   LAST_OPCODE,
   LAST_OPERAND,
+  OPCODE_BITS,
   REGISTERS,
+  RESERVED_HALF,
   STATUS,
+  STATUS_KEPT,
   SUMMARY,
+  TAG,
   TOP,
   TOP_SHIFT,
   VALID,
@@ -20,14 +24,11 @@ import {
 export { X87_END, X87_START } from "./layout.js";
 
 const INITIAL_CONTROL = 0x37f;
-const OPCODE_BITS = 0x7ff;
-const RESERVED_HALF = 0xffff0000;
-const TAG = { valid: 0, zero: 1, special: 2, empty: 3 } as const;
 
 /** The environment is seven fields, each as wide as the instruction's operand size. */
 export type FieldSize = 2 | 4;
 export const ENVIRONMENT_FIELDS = 7;
-export const REGISTER_IMAGE_SIZE = 10;
+const REGISTER_IMAGE_SIZE = 10;
 
 /** As `fninit`, which keeps the contents of the registers. */
 export function resetX87(state: DataView): void {
@@ -45,7 +46,7 @@ export function stackSlot(state: DataView, index: number): number {
   return REGISTERS + ((state.getUint32(TOP, true) + index) & 7) * SLOT_SIZE;
 }
 
-export function saveEnvironment(state: DataView, image: Uint8Array, fieldSize: FieldSize): void {
+function saveEnvironment(state: DataView, image: Uint8Array, fieldSize: FieldSize): void {
   const view = viewOf(image);
   const fields = [
     RESERVED_HALF | state.getUint32(CONTROL, true),
@@ -62,7 +63,7 @@ export function saveEnvironment(state: DataView, image: Uint8Array, fieldSize: F
   }
 }
 
-export function restoreEnvironment(state: DataView, image: Uint8Array, fieldSize: FieldSize): void {
+function restoreEnvironment(state: DataView, image: Uint8Array, fieldSize: FieldSize): void {
   const view = viewOf(image);
   const field = (index: number): number =>
     fieldSize === 4 ? view.getUint32(4 * index, true) : view.getUint16(2 * index, true);
@@ -115,7 +116,7 @@ function statusWord(state: DataView): number {
   return state.getUint32(STATUS, true) | (state.getUint32(TOP, true) << TOP_SHIFT) | summary;
 }
 
-function tagWord(state: DataView): number {
+export function tagWord(state: DataView): number {
   let word = 0;
   for (let physical = 0; physical < 8; physical++) word |= tagOf(state, physical) << (2 * physical);
   return word;
@@ -130,7 +131,7 @@ function tagOf(state: DataView, physical: number): number {
 
 function restoreWords(state: DataView, control: number, status: number, valid: number): void {
   state.setUint32(CONTROL, (control & CONTROL_WRITABLE) | CONTROL_ALWAYS_SET, true);
-  state.setUint32(STATUS, status & 0xffff & ~SUMMARY & ~(7 << TOP_SHIFT), true);
+  state.setUint32(STATUS, status & STATUS_KEPT, true);
   state.setUint32(TOP, (status >> TOP_SHIFT) & 7, true);
   state.setUint32(VALID, valid, true);
 }

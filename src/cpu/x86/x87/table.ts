@@ -16,9 +16,9 @@ import {
   reading,
   settingFlags,
   waiting,
-  withImage,
   writing,
 } from "./forms.js";
+import { fldenv, fnsave, fnstenv, frstor } from "./images.js";
 import { CONTROL } from "./layout.js";
 import { inMemory, type Operand, STACK } from "./operation.js";
 import * as transcendental from "./transcendental.js";
@@ -78,13 +78,13 @@ const fnstsw: Form = (builder, instruction) =>
 export const MEMORY_FORMS: readonly Row[] = [
   readingEach(4, basics(inMemory(formats.FROM_SINGLE))),
   [reading(4, transfer.load(formats.FROM_SINGLE)), _, ...stores(formats.TO_SINGLE),
-    waiting(withImage(control.fldenv)), fldcw, withImage(control.fnstenv), fnstcw],
+    waiting(fldenv), fldcw, fnstenv, fnstcw],
   readingEach(4, WITH_INTEGER),
   [reading(4, loadInteger), _, ...stores(formats.TO_INT32),
     _, reading(10, transfer.loadExtended), _, writing(10, transfer.storeExtended)],
   readingEach(8, basics(inMemory(formats.FROM_DOUBLE))),
   [reading(8, transfer.load(formats.FROM_DOUBLE)), _, ...stores(formats.TO_DOUBLE),
-    waiting(withImage(control.frstor)), _, withImage(control.fnsave), fnstsw],
+    waiting(frstor), _, fnsave, fnstsw],
   readingEach(2, WITH_INTEGER),
   [reading(2, loadInteger), _, ...stores(formats.TO_INT16),
     reading(10, transfer.loadDecimal), reading(8, transfer.load(formats.FROM_INT64)),

@@ -1,0 +1,113 @@
+/** Instructions that save and restore the state. Those for the environment are hot: libm's `floor` uses both. */
+import { SPECIAL_EXPONENT } from "../../float80/formats.js";
+import { loadParts } from "../../float80/quick/parts.js";
+import { SLOT_SIZE } from "../../float80/slot.js";
+import { READ, WRITE } from "../../memory.js";
+import { hostFunction } from "../../translator/front-end.js";
+import { type Routine, stateFunction } from "../../translator/shortcut.js";
+import { I32, i32, select } from "../../translator/values.js";
+import { setControlWord, statusWord } from "./control.js";
+import type { Form, X87Instruction } from "./forms.js";
+import {
+  CONTROL,
+  EXCEPTIONS,
+  LAST_ADDRESS,
+  LAST_OPCODE,
+  LAST_OPERAND,
+  OPCODE_BITS,
+  REGISTERS,
+  RESERVED_HALF,
+  STATUS,
+  STATUS_KEPT,
+  TAG,
+  TOP,
+  TOP_SHIFT,
+  VALID,
+} from "./layout.js";
+import { ENVIRONMENT_FIELDS, type FieldSize, fsaveSize, resetX87, restoreFsave, saveFsave, tagWord } from "./state.js";
+
+function fieldSizeOf({ operandSize16 }: X87Instruction): FieldSize {
+  return operandSize16 ? 2 : 4;
+}
+
+function quickTagOf(routine: Routine, physical: number): { tag: I32 } {
+  return routine.branch(
+    routine.load(I32, VALID).and(1 << physical),
+    () => {
+      const { exponent, significand } = loadParts(routine, REGISTERS + physical * SLOT_SIZE);
+      const normal = exponent
+        .sub(1)
+        .ltU(SPECIAL_EXPONENT - 1)
+        .and(significand.ltS(0n));
+      return { tag: select(normal, TAG.valid, select(exponent.eqz().and(significand.eqz()), TAG.zero, TAG.special)) };
+    },
+    () => ({ tag: i32(TAG.empty) }),
+  );
+}
+
+/** Gathers a field from each physical register. */
+function gather(width: number, fieldOf: (physical: number) => I32): I32 {
+  return Array.from({ length: 8 }, (_, physical) => fieldOf(physical).shl(width * physical)).reduce((all, one) =>
+    all.or(one),
+  );
+}
+
+const computeTags = stateFunction(tagWord, (routine) => gather(2, (physical) => quickTagOf(routine, physical).tag));
+
+export const fnstenv: Form = (builder, instruction) => {
+  const size = fieldSizeOf(instruction);
+  const address = instruction.address(ENVIRONMENT_FIELDS * size, true);
+  builder.probeWrite(address, ENVIRONMENT_FIELDS * size);
+  const control = builder.loadState(I32, CONTROL);
+  const fields = [
+    ...[control, statusWord(builder), builder.callHost(computeTags)].map((word) => word.or(RESERVED_HALF)),
+    builder.loadState(I32, LAST_ADDRESS),
+    builder.loadState(I32, LAST_OPCODE).shl(16),
+    builder.loadState(I32, LAST_OPERAND),
+    i32(RESERVED_HALF),
+  ];
+  for (const [index, field] of fields.entries())
+    builder[size === 2 ? "store16" : "store32"](address.add(index * size), field);
+  setControlWord(builder, control.or(EXCEPTIONS));
+};
+
+export const fldenv: Form = (builder, instruction) => {
+  const size = fieldSizeOf(instruction);
+  const address = instruction.address(ENVIRONMENT_FIELDS * size, false);
+  const [control, status, tags, lastAddress, opcode, operand] = Array.from({ length: ENVIRONMENT_FIELDS }, (_, index) =>
+    builder[size === 2 ? "load16" : "load32"](address.add(index * size)),
+  );
+  setControlWord(builder, control);
+  builder.storeState(STATUS, status.and(STATUS_KEPT));
+  builder.storeState(TOP, status.shrU(TOP_SHIFT).and(7));
+  builder.storeState(
+    VALID,
+    gather(1, (physical) =>
+      tags
+        .shrU(2 * physical)
+        .and(3)
+        .ne(TAG.empty),
+    ),
+  );
+  builder.storeState(LAST_ADDRESS, lastAddress);
+  builder.storeState(LAST_OPCODE, opcode.shrU(16).and(OPCODE_BITS));
+  builder.storeState(LAST_OPERAND, operand);
+};
+
+function withWholeImage(right: number, transfer: (state: DataView, image: Uint8Array, size: FieldSize) => void): Form {
+  const run = hostFunction(({ memory, context }, address, size) => {
+    transfer(context.data, memory.range(address >>> 0, fsaveSize(size as FieldSize), right), size as FieldSize);
+    return 0;
+  });
+  return (builder, instruction) => {
+    const size = fieldSizeOf(instruction);
+    builder.callHost(run, instruction.address(fsaveSize(size), right === WRITE), size);
+  };
+}
+
+export const frstor = withWholeImage(READ, restoreFsave);
+
+export const fnsave = withWholeImage(WRITE, (state, image, size) => {
+  image.set(saveFsave(state, size));
+  resetX87(state);
+});
