@@ -1,33 +1,11 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { readdirSync, readFileSync } from "node:fs";
 import { buildSync } from "esbuild";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import * as library from "../../src/area/index.js";
-import { execute } from "../support/commands.js";
+import { runModule } from "../support/run-module.js";
 import { desc, EMPTY, Guest, guestMemory, SET_FS } from "./guest.js";
 
 const { cloneTlsArgument, describeEvent, Kernel, Register } = library;
-
-/** Runs a module that imports "threadarea", with that name standing for the source. */
-function runModule(contents) {
-  const folder = mkdtempSync(join(tmpdir(), "threadarea-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const outfile = join(folder, "main.mjs");
-  const alias = { threadarea: resolve("src/area/index.ts") };
-  buildSync({
-    stdin: { contents, resolveDir: "." },
-    alias,
-    outfile,
-    bundle: true,
-    format: "esm",
-    platform: "node",
-    target: "node20",
-  });
-  const { status, stdout, stderr } = execute(process.execPath, [outfile]);
-  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
-  return stdout;
-}
 
 test("the README's example is short and prints what its comments say", () => {
   const [, example] = /^## Library$.*?^```js\n(.*?)^```/ms.exec(readFileSync("README.md", "utf8"));

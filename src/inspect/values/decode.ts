@@ -21,7 +21,7 @@ export function readUntyped(contents: Fields): Reading {
   const [signed, unsigned] = [integer(contents, true), integer(contents, false)];
   const hex = `0x${unsigned.toString(16)}`;
   const isLarge = signed >= LARGE || signed <= -LARGE;
-  const [first, ...others] = isLarge ? [hex, `${signed}`] : signed < 0n ? [`${signed}`, hex] : [`${signed}`];
+  const [first, ...others]: string[] = isLarge ? [hex, `${signed}`] : signed < 0n ? [`${signed}`, hex] : [`${signed}`];
   if (text) others.push(quoted(text));
   return {
     value: exact(signed),

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 
 /** A folder in the cache that `fill` makes once for each `key`. */
-export function cachedFolder(key, fill) {
+export function cachedFolder(key: unknown, fill: (folder: string) => void): string {
   const folder = resolve(".cache/inspect", createHash("sha256").update(JSON.stringify(key)).digest("hex").slice(0, 16));
   if (existsSync(folder)) return folder;
   const partial = `${folder}.${process.pid}`;

@@ -4,18 +4,27 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { execute } from "../../support/commands.js";
 import { cachedFolder } from "./cache.js";
+import type { Program } from "./programs.js";
 
 const ABORTED = 134;
 
+export interface Dump {
+  core: string;
+  /** What the program printed. */
+  output: string;
+}
+
+type Run = (folder: string) => ReturnType<typeof execute>;
+
 /** Compiling m68k's kernel takes minutes, so it is used only when it is there or asked for. */
-export function hasKernel(machine) {
+export function hasKernel(machine: string): boolean {
   const cache =
     process.env.REAL_LINUX_CACHE ?? join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "real-linux");
   return machine !== "m68k" || existsSync(join(cache, "m68k")) || Boolean(process.env.THREADAREA_M68K_KERNEL);
 }
 
-/** `run` leaves `core` in the folder it is given. The result also has what the program printed. */
-function cachedCore(key, run, expectedStatus = ABORTED) {
+/** `run` leaves `core` in the folder it is given. */
+function cachedCore(key: unknown[], run: Run, expectedStatus = ABORTED): Dump {
   const folder = cachedFolder(key, (into) => {
     const { status, stdout, stderr } = run(into);
     if (status !== expectedStatus || !existsSync(join(into, "core"))) {
@@ -26,14 +35,14 @@ function cachedCore(key, run, expectedStatus = ABORTED) {
   return { core: join(folder, "core"), output: readFileSync(join(folder, "output"), "utf8") };
 }
 
-export function kernelCore(machine, { exe, root }) {
+export function kernelCore(machine: string, { exe, root }: Program): Dump {
   return cachedCore(["real-linux", machine, exe, root], (folder) => {
     const options = ["--core", join(folder, "core"), ...(root ? ["--root", root] : [])];
     return execute(resolve("tools/real-linux/real-linux"), [...options, machine, exe]);
   });
 }
 
-export function qemuCore(arch, { exe, root }, args = []) {
+export function qemuCore(arch: string, { exe, root }: Program, args: string[] = []): Dump {
   return cachedCore(["qemu-user", arch, exe, root, args], (folder) => {
     // The filter keeps the kernel's dump of qemu itself, which follows the guest's, to a few pages.
     const script = 'ulimit -c unlimited; echo 0 >/proc/self/coredump_filter; exec "$@"';
@@ -46,10 +55,10 @@ export function qemuCore(arch, { exe, root }, args = []) {
 }
 
 /** Runs a command on this machine until it aborts, and has gdb write the core. */
-export function gdbCore(command, { root } = {}) {
+export function gdbCore(command: string[], { root }: Partial<Program> = {}): Dump {
   const setup = ["handle SIGUSR1 nostop noprint", "set print thread-events off", "set environment MALLOC_ARENA_MAX 1"];
   if (root) setup.push(`set environment LD_LIBRARY_PATH ${root}/lib`);
   const script = [...setup, "run", "gcore core"].flatMap((line) => ["-ex", line]);
-  const run = (folder) => execute("gdb", ["-nx", "-batch", ...script, "--args", ...command], { cwd: folder });
+  const run: Run = (folder) => execute("gdb", ["-nx", "-batch", ...script, "--args", ...command], { cwd: folder });
   return cachedCore(["gdb", command, root], run, 0);
 }

@@ -2,7 +2,7 @@ import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { ElfFile } from "../../../src/elf/index.js";
 import { compile, triple } from "../../support/compile.js";
-import { debianRoot } from "../../support/debian.js";
+import { type DebianArchitecture, debianRoot } from "../../support/debian.js";
 import { cachedFolder } from "./cache.js";
 
 const LINKAGE = {
@@ -12,7 +12,27 @@ const LINKAGE = {
   pie: ["-pie", "-fPIE"],
 };
 
-function glibcToolchain(arch) {
+export interface Build {
+  arch: string;
+  libc?: "glibc" | "musl";
+  linkage: keyof typeof LINKAGE;
+  flags?: string[];
+  /** For the library that is opened with dlopen. */
+  libraryFlags?: string[];
+}
+
+export interface Program {
+  exe: string;
+  root?: string;
+}
+
+interface Toolchain {
+  flags: string[];
+  /** The files that a dynamic program needs, by their path in its root. */
+  runtime(interpreter: string): Record<string, string>;
+}
+
+function glibcToolchain(arch: string): Toolchain {
   const folder = arch === "x86_64" ? "/lib/x86_64-linux-gnu" : `/usr/${triple(arch)}/lib`;
   return {
     flags: ["-pthread"],
@@ -24,8 +44,8 @@ function glibcToolchain(arch) {
 }
 
 /** Points the compiler at Debian's musl, with musl's own specs file moved to where the package is unpacked. */
-function muslToolchain(arch) {
-  const root = arch === "x86_64" ? "" : debianRoot(arch, ["musl-dev"]);
+function muslToolchain(arch: string): Toolchain {
+  const root = arch === "x86_64" ? "" : debianRoot(arch as DebianArchitecture, ["musl-dev"]);
   const folder = `${arch}-linux-musl`;
   const specs = cachedFolder(["specs", arch, root], (into) => {
     const text = readFileSync(`${root}/usr/lib/${folder}/musl-gcc.specs`, "utf8");
@@ -38,13 +58,13 @@ function muslToolchain(arch) {
 }
 
 /** Builds guests/inspect/crash.c. A dynamic build also gets a `root` that holds all its libraries. */
-export function buildCrash({ arch, libc = "glibc", linkage, flags = [], libraryFlags = [] }) {
+export function buildCrash({ arch, libc = "glibc", linkage, flags = [], libraryFlags = [] }: Build): Program {
   const toolchain = libc === "musl" ? muslToolchain(arch) : glibcToolchain(arch);
   const common = ["-O1", ...toolchain.flags, ...flags];
   const source = "guests/inspect/crash.c";
   if (linkage.startsWith("static")) return { exe: compile(arch, source, [...common, ...LINKAGE[linkage]]) };
 
-  const files = {};
+  const files: Record<string, string> = {};
   for (const name of ["linked", "closed", "plugin"]) {
     const own = ["-shared", "-fPIC", `-DVARIABLE=${name}`, `-Wl,-soname,lib${name}.so`];
     const extra = name === "plugin" ? libraryFlags : [];
@@ -52,7 +72,7 @@ export function buildCrash({ arch, libc = "glibc", linkage, flags = [], libraryF
   }
   const linked = ["-DLIBRARIES", files["/lib/liblinked.so"], "-Wl,-rpath,/lib"];
   const exe = compile(arch, source, [...common, ...LINKAGE[linkage], ...linked]);
-  Object.assign(files, toolchain.runtime(new ElfFile(readFileSync(exe)).interpreter()));
+  Object.assign(files, toolchain.runtime(new ElfFile(readFileSync(exe)).interpreter() ?? ""));
   const root = cachedFolder(files, (folder) => {
     for (const [path, file] of Object.entries(files)) {
       mkdirSync(dirname(join(folder, path)), { recursive: true });
