@@ -35,7 +35,10 @@ export function race(invocations: readonly Invocation[], rounds: number): { seco
 
 /** The peak resident size in MB, from GNU time. */
 export function peakMegabytes({ argv }: Invocation): number {
-  const { stderr, status } = spawnSync("/usr/bin/time", ["-f", "%M", ...argv], { encoding: "utf8" });
+  const { stderr, status } = spawnSync("/usr/bin/time", ["-f", "%M", ...argv], {
+    encoding: "utf8",
+    maxBuffer: 1 << 28,
+  });
   if (status !== 0) throw new Error(`${argv.join(" ")} failed: ${stderr}`);
   return Number(stderr.trim().split("\n").at(-1)) / 1024;
 }
