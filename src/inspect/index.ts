@@ -1,6 +1,6 @@
 // Every thread's thread-local variables. This entry point runs anywhere; in Node, node/index.ts adds to it.
 import { type ByteSource, toByteSource } from "../elf/index.js";
-import { MemoryStore } from "./core/decompress.js";
+import { MemoryStore } from "./core/sparse-store.js";
 import { coreTarget } from "./core/target.js";
 import { guestTarget, type PausedGuest } from "./guest.js";
 import { type InspectOptions, inspect } from "./inspect.js";

@@ -80,8 +80,10 @@ function planReading(
 
 function fileWarnings(modules: readonly LoadedModule[]): string[] {
   const warnings = modules.flatMap(({ problem, symbolFile, isProgram, name }) => {
+    if (!problem) return [];
+    if (symbolFile) return [`${problem}; ${symbolFile.path} is used instead`];
     const mend = isProgram ? "give the program with --exe" : "give the folder of its system with -L";
-    return problem && !symbolFile ? [`${problem}, so the variables of ${name} have no names: ${mend}`] : [];
+    return [`${problem}, so the variables of ${name} have no names: ${mend}`];
   });
   const unconfirmed = modules.flatMap(({ unconfirmed, file }) => (unconfirmed && file ? [file.path] : []));
   if (unconfirmed.length) warnings.push(`matched by layout alone, for want of a build ID: ${unconfirmed.join(", ")}`);

@@ -15,5 +15,5 @@ export function printable(text: string): string {
 
 /** Indented JSON that is as safe for a terminal: JSON.stringify leaves C1 controls and reordering marks raw. */
 export function printableJson(value: unknown): string {
-  return JSON.stringify(value, undefined, 2).replace(UNSAFE, (raw) => (raw === "\n" ? raw : unicodeEscape(raw)));
+  return JSON.stringify(value, undefined, 2).replace(/[\x7f-\uffff]/g, (raw) => raw.replace(UNSAFE, unicodeEscape));
 }

@@ -145,6 +145,7 @@ describe("refusals", () => {
     ["this is a core of AArch64", new ElfWriter("x86_64").file({ type: 4, machine: 183 })],
     ["it has no threads", i386.file({ type: 4 })],
     ["unpack it first with xz -d", join([[0xfd]], "7zXZ\0")],
+    ["its zstd window is too large", join(zstdFrame(join("\x7fELF")), zstdFrame(join("more")).fill(0xa0, 5, 6))],
     ["not a core dump inside its gzip", gzipSync(Buffer.alloc(2 ** 20))],
     [
       "claims 4294967295 mapped files",

@@ -1,9 +1,10 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { threadarea } from "../support/commands.js";
 import { compile, RUNNABLE } from "../support/compile.js";
+import { cachedFolder } from "./support/cache.js";
 import { gdbCore, hasKernel, kernelCore, qemuCore } from "./support/cores.js";
 import { buildCrash } from "./support/programs.js";
 import { expectTruth, fileArguments, inspectJson } from "./support/truth.js";
@@ -26,7 +27,7 @@ function check(build, dump, source = RECORDED[build.arch] ?? "inferred") {
 
 describe("written by real kernels", () => {
   const cases = [
-    ...builds(["x86_64", "i386", "mipsel", "m68k"], ["glibc"], ["static", "pie"]),
+    ...builds(["x86_64", ...RUNNABLE], ["glibc"], ["static", "pie"]),
     ...builds(["x86_64", "i386", "mipsel"], ["musl"], ["pie"]),
   ].map((build) => ({ ...build, machine: build.arch }));
   cases.push({ arch: "i386", libc: "glibc", linkage: "dynamic", machine: "x86_64" });
@@ -53,6 +54,22 @@ describe("written by qemu-user, which records no thread pointer and no mapped fi
     { arch: "mips", libraryFlags: ["-ftls-model=initial-exec"] },
   ])("$arch: a plugin that is given a fixed offset by $libraryFlags", (build) => {
     check({ ...build, linkage: "pie" }, (program) => qemuCore(build.arch, program), "inferred");
+  });
+
+  test.each(["x86_64", "m68k"])("%s: 80 plugins, the last in a namespace of its own", (arch) => {
+    const { root } = buildCrash({ arch, linkage: "pie" });
+    const copies = Array.from({ length: 80 }, (_, index) => `copy${index}.so`);
+    const folder = cachedFolder(["plugins", root], (into) => {
+      for (const name of copies) copyFileSync(join(root, "lib/libplugin.so"), join(into, name));
+    });
+    const exe = compile(arch, "guests/inspect/plugins.c", ["-pthread"]);
+    const paths = copies.map((name) => join(folder, name));
+    const { threads } = inspectJson(qemuCore(arch, { exe, root }, paths).core, "-L", root, "--var", "plugin");
+    const [user, bystander] = threads.map(({ variables }) => Object.values(variables));
+    expect(user.map(({ module, value }) => [module, value])).toEqual(copies.map((name, index) => [name, index + 1]));
+    expect(bystander.map(({ unavailable }) => unavailable)).toEqual(
+      copies.map(() => "not allocated in this thread yet"),
+    );
   });
 
   test("300 threads", () => {

@@ -70,6 +70,14 @@ describe.each(["i386", "mips"])("libraries on %s", (arch) => {
     expect([variables.errno.label, variables.linked.value]).toEqual(["ENOSYS", 2000]);
   });
 
+  test("are looked for further when the first is wrong, and that is said", () => {
+    const { sysroot, inspect } = crashed(arch);
+    copyFileSync(join(sysroot, "lib/libplugin.so"), join(sysroot, "lib/libc.so.6"));
+    const report = inspect();
+    expect(warningsOf(report)).toEqual([expect.stringContaining(`/usr/${triple(arch)}/lib/libc.so.6 is used instead`)]);
+    expect(report.threads[0].variables.errno.label).toBe("ENOSYS");
+  });
+
   test("are named when missing or wrong, and lend no names", () => {
     const { sysroot, inspect } = crashed(arch);
     copyFileSync(join(sysroot, "lib/libc.so.6"), join(sysroot, "lib/libplugin.so"));

@@ -1,13 +1,10 @@
 import { Gunzip } from "fflate";
 import { Decompress } from "fzstd";
 import { type ByteSource, isElf } from "../../elf/index.js";
+import { PAGE_SIZE } from "../abi.js";
 import { InspectError } from "../error.js";
-
-/** Holds a decompressed core. It starts as all zeros, and is given only the chunks that are not. */
-export interface SparseStore {
-  write(offset: number, bytes: Uint8Array): void;
-  read(offset: number, length: number): Uint8Array;
-}
+import { type SparseStore, tooLarge } from "./sparse-store.js";
+import { checkZstdLimits } from "./zstd-limits.js";
 
 interface Decoder {
   push(compressed: Uint8Array): void;
@@ -25,9 +22,7 @@ const FORMATS: readonly { name: string; magic: number[]; decoder?: (output: Outp
 
 /** Small, because gzip may turn one step into a thousand times as much in one piece. */
 const INPUT_STEP = 16 * 1024;
-const CHUNK_SIZE = 64 * 1024;
 const MAX_DECOMPRESSED_GIB = 64;
-const MAX_GIB_IN_MEMORY = 2;
 
 /** The core itself, whether `source` is compressed or not. A stream that ends early gives a truncated core. */
 export function decompressed(source: ByteSource, createStore: () => SparseStore): ByteSource {
@@ -36,15 +31,13 @@ export function decompressed(source: ByteSource, createStore: () => SparseStore)
   if (!format) return source;
   const { name, decoder: createDecoder } = format;
   if (!createDecoder) throw new InspectError(`compressed with ${name}: unpack it first with ${name} -d`);
+  if (name === "zstd") checkZstdLimits(source);
 
   const store = createStore();
   let size = 0;
   const decoder = createDecoder((bytes) => {
     if (size === 0 && bytes.length >= 4 && !isElf(bytes)) throw new InspectError(`not a core dump inside its ${name}`);
-    for (let at = 0; at < bytes.length; at += CHUNK_SIZE) {
-      const chunk = bytes.subarray(at, at + CHUNK_SIZE);
-      if (!isAllZero(chunk)) store.write(size + at, chunk);
-    }
+    writeNonZeroPages(store, size, bytes);
     size += bytes.length;
     if (size > MAX_DECOMPRESSED_GIB * 2 ** 30) throw tooLarge(MAX_DECOMPRESSED_GIB);
   });
@@ -58,8 +51,13 @@ export function decompressed(source: ByteSource, createStore: () => SparseStore)
   return { size, read: (at: number, length: number) => store.read(at, Math.max(0, Math.min(length, size - at))) };
 }
 
-function tooLarge(limit: number): InspectError {
-  return new InspectError(`it unpacks to more than ${limit} GiB: unpack it to a file first`);
+function writeNonZeroPages(store: SparseStore, offset: number, bytes: Uint8Array): void {
+  for (let start = 0; start < bytes.length; ) {
+    let end = start;
+    while (end < bytes.length && !isAllZero(bytes.subarray(end, end + PAGE_SIZE))) end += PAGE_SIZE;
+    if (end > start) store.write(offset + start, bytes.subarray(start, end));
+    start = end + PAGE_SIZE;
+  }
 }
 
 function isAllZero(bytes: Uint8Array): boolean {
@@ -67,35 +65,4 @@ function isAllZero(bytes: Uint8Array): boolean {
   const wholeWords = bytes.length & ~3;
   for (let at = 0; at < wholeWords; at += 4) if (view.getInt32(at) !== 0) return false;
   return bytes.subarray(wholeWords).every((byte) => byte === 0);
-}
-
-export class MemoryStore implements SparseStore {
-  readonly #chunks = new Map<number, Uint8Array>();
-
-  write(offset: number, bytes: Uint8Array): void {
-    for (const { index, from, to, at } of pieces(offset, bytes.length)) {
-      const chunk = this.#chunks.get(index) ?? new Uint8Array(CHUNK_SIZE);
-      chunk.set(bytes.subarray(at, at + to - from), from);
-      this.#chunks.set(index, chunk);
-    }
-    if (this.#chunks.size * CHUNK_SIZE > MAX_GIB_IN_MEMORY * 2 ** 30) throw tooLarge(MAX_GIB_IN_MEMORY);
-  }
-
-  read(offset: number, length: number): Uint8Array {
-    const bytes = new Uint8Array(length);
-    for (const { index, from, to, at } of pieces(offset, length)) {
-      bytes.set(this.#chunks.get(index)?.subarray(from, to) ?? [], at);
-    }
-    return bytes;
-  }
-}
-
-/** Splits a range at chunk boundaries: bytes `from` to `to` of chunk `index` lie `at` bytes into the range. */
-function* pieces(offset: number, length: number): Generator<Record<"index" | "from" | "to" | "at", number>> {
-  for (let at = 0; at < length; ) {
-    const from = (offset + at) % CHUNK_SIZE;
-    const to = Math.min(CHUNK_SIZE, from + length - at);
-    yield { index: Math.floor((offset + at) / CHUNK_SIZE), from, to, at };
-    at += to - from;
-  }
 }

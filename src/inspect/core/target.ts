@@ -13,8 +13,9 @@ import { ABIS, type Abi } from "../abi.js";
 import { InspectError, ifUnsound, refuse } from "../error.js";
 import { Memory, regionAt } from "../memory.js";
 import type { Target } from "../target.js";
-import { decompressed, type SparseStore } from "./decompress.js";
+import { decompressed } from "./decompress.js";
 import { interpretNotes } from "./notes.js";
+import type { SparseStore } from "./sparse-store.js";
 
 const MAX_NOTE_SEGMENTS = 16;
 

@@ -1,4 +1,4 @@
-import { ElfFile, findBuildId, MAX_BUILD_NOTES_BYTES, type Segment, SegmentType } from "../../elf/index.js";
+import { ElfFile, FileType, findBuildId, MAX_BUILD_NOTES_BYTES, type Segment, SegmentType } from "../../elf/index.js";
 import { PAGE_SIZE } from "../abi.js";
 import { ifUnsound } from "../error.js";
 import { type Memory, regionAt } from "../memory.js";
@@ -39,7 +39,8 @@ export function startedImage(target: Target): Image {
     ...describe(memory, headers, bias ?? 0),
     biasOf({ header, segments }: ElfFile): number | undefined {
       const sameCount = segments.length === auxiliaryVector.get(Auxiliary.programHeaderCount);
-      return sameCount && (entry - header.entry) % PAGE_SIZE === 0 ? entry - header.entry : undefined;
+      const shift = entry - header.entry;
+      return sameCount && (header.type === FileType.shared ? shift % PAGE_SIZE : shift) === 0 ? shift : undefined;
     },
   };
 }

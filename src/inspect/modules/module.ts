@@ -1,5 +1,6 @@
 import {
   architectureOf,
+  ElfError,
   ElfFile,
   hasFullSymbolTable,
   machineName,
@@ -25,7 +26,7 @@ export interface Module extends Omit<Image, "biasOf"> {
   readonly file?: OpenFile;
   /** The file, or its separate debug file. */
   readonly symbolFile?: OpenFile;
-  /** Why there is no file. */
+  /** Why there is no file, or why the first that was tried is not the one. */
   readonly problem?: string;
   /** The file fits, but no build ID could be compared. */
   readonly unconfirmed?: boolean;
@@ -36,25 +37,32 @@ export function tlsSegment({ segments }: Pick<Module, "segments">): Segment | un
 }
 
 export function openModule(image: Image, abi: Abi, finder: FileFinder): Module {
-  let problem: string | undefined;
-  for (const candidate of finder.moduleFiles(image)) {
-    const result = ifUnsound<Module | string>(
-      () => matchFile(image, abi, { path: candidate.path, elf: new ElfFile(candidate.source) }),
-      (error) => `cannot be read: ${error.message}`,
-    );
-    if (typeof result !== "string") return withSymbols(result, finder);
-    problem ??= `${candidate.path} ${result}`;
+  // A file of another architecture is a mere namesake, worth a word only if there is nothing else to say.
+  let mismatch: string | undefined;
+  let namesake: string | undefined;
+  for (const { path, source } of finder.moduleFiles(image)) {
+    try {
+      const elf = new ElfFile(source);
+      if (architectureOf(elf.header) !== abi.architecture) {
+        namesake ??= `${path} is for ${machineName(elf.header)}, not ${abi.architecture}`;
+        continue;
+      }
+      const result = matchFile(image, { path, elf });
+      if (typeof result !== "string") return withSymbols({ ...result, problem: mismatch }, finder);
+      mismatch ??= `${path} ${result}`;
+    } catch (error) {
+      if (!(error instanceof ElfError)) throw error;
+      mismatch ??= `${path} cannot be read: ${error.message}`;
+    }
   }
-  const buildId = image.buildId ? ` (build ID ${image.buildId})` : "";
-  problem ??= `${image.paths[0] ?? (image.isProgram ? "the program" : "a library")}${buildId} was not found`;
-  return withSymbols({ ...image, problem }, finder);
+  const name = image.paths[0] ?? (image.isProgram ? "the program" : "a library");
+  const missing = `${name}${image.buildId ? ` (build ID ${image.buildId})` : ""} was not found`;
+  return withSymbols({ ...image, problem: mismatch ?? (namesake ? `${missing} (${namesake})` : missing) }, finder);
 }
 
 /** The module, if `file` is what the process loaded; otherwise how it differs. */
-function matchFile(image: Image, abi: Abi, file: OpenFile): Module | string {
+function matchFile(image: Image, file: OpenFile): Module | string {
   const { elf } = file;
-  if (architectureOf(elf.header) !== abi.architecture)
-    return `is for ${machineName(elf.header)}, not ${abi.architecture}`;
   const buildId = readBuildId(elf);
   if (image.buildId) {
     if (buildId === image.buildId) return { ...image, file };

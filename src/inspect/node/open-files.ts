@@ -2,7 +2,7 @@ import { closeSync, constants, fstatSync, mkdtempSync, openSync, readSync, rmSyn
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { ByteSource } from "../../elf/index.js";
-import type { SparseStore } from "../core/decompress.js";
+import type { SparseStore } from "../core/sparse-store.js";
 import { InspectError } from "../error.js";
 
 const REASONS: Readonly<Record<string, string>> = {

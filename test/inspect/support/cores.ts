@@ -16,11 +16,12 @@ export interface Dump {
 
 type Run = (folder: string) => ReturnType<typeof execute>;
 
-/** Compiling m68k's kernel takes minutes, so it is used only when it is there or asked for. */
+/** The kernels for m68k and big-endian MIPS take minutes to compile, so they are used only if there or asked for. */
 export function hasKernel(machine: string): boolean {
   const cache =
     process.env.REAL_LINUX_CACHE ?? join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "real-linux");
-  return machine !== "m68k" || existsSync(join(cache, "m68k")) || Boolean(process.env.THREADAREA_M68K_KERNEL);
+  const isCompiled = machine === "m68k" || machine === "mips";
+  return !isCompiled || existsSync(join(cache, machine)) || Boolean(process.env.THREADAREA_COMPILE_KERNELS);
 }
 
 /** `run` leaves `core` in the folder it is given. */
@@ -38,7 +39,7 @@ function cachedCore(key: unknown[], run: Run, expectedStatus = ABORTED): Dump {
 export function kernelCore(machine: string, { exe, root }: Program): Dump {
   return cachedCore(["real-linux", machine, exe, root], (folder) => {
     const options = ["--core", join(folder, "core"), ...(root ? ["--root", root] : [])];
-    return execute(resolve("tools/real-linux/real-linux"), [...options, machine, exe]);
+    return execute(resolve("tools/real-linux/real-linux"), [...options, machine, exe], { timeout: undefined });
   });
 }
 
