@@ -41,6 +41,38 @@ The status is the guest's, or 128+N for signal N. The runner's own are 124 (time
   .action(async (path, args, options) => (await import("./run.js")).runCommand(path, args, options));
 
 program
+  .command("check")
+  .description("grade an emulator, a sandbox or a machine against the thread areas of real Linux kernels")
+  .argument("[command...]", "run as COMMAND PROBE CASE for each case (default: threadarea's own runner)")
+  .option("--arch <arch>", "i386, x86_64, mips, mipsel or m68k (default with no command: i386)")
+  .option("--kernel <release>", "expect this release's behaviour (default: that of 4.15 and later)")
+  .option("--kernel-bits <32|64>", "expect a kernel of this width (default: detected)")
+  .option("--case <name>", "run only this case; * matches any text; may be repeated", collect)
+  .option("--list", "list the cases and their rules")
+  .option("--json", "print JSON")
+  .option("--tap", "print TAP")
+  .option("--expected-failures <file>", "let the cases named in this file fail, and report any that pass")
+  .option("--save-failures <file>", "write such a file from this run")
+  .option("--export <dir>", "write the probes, the expectations and a shell script, for use without Node")
+  .option("--timeout <seconds>", "the limit for one case (default: 10)")
+  .option("--jobs <n>", "how many cases run at once (default: one for each core)")
+  .passThroughOptions()
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+  .addHelpText(
+    "after",
+    `
+Examples:
+  threadarea check --arch i386 -- qemu-i386
+  threadarea check --arch x86_64 -- env
+  threadarea check --arch i386 --case 'clone-*' -- ./my-emulator --quiet
+  threadarea check --arch mipsel --tap --expected-failures known.txt -- qemu-mipsel
+  threadarea check --arch i386 --kernel 3.17
+
+The status is 0 if all went as expected, 1 if a case did not, and 2 if nothing could be graded.`,
+  )
+  .action(async (command, options) => (await import("./check.js")).checkCommand(command, options));
+
+program
   .command("explain")
   .description("decode a user_desc, a descriptor, a selector or an rdhwr word, and say what each kernel does with it")
   .argument("[value...]", "as strace, gdb or xxd printed it; standard input if left out")
@@ -77,5 +109,18 @@ Examples:
   threadarea inspect core --json | jq '.threads[].variables.errno.value'`,
   )
   .action(async (core, options) => (await import("./inspect.js")).inspectCommand(core, options));
+
+program
+  .command("web")
+  .description("serve a page that draws each thread's area, to this machine only; nothing is uploaded")
+  .option("--port <port>", "the port on 127.0.0.1; 0 takes any free one", "8243")
+  .addHelpText(
+    "after",
+    `
+Examples:
+  threadarea web
+  threadarea web --port 0`,
+  )
+  .action(async (options) => (await import("./web.js")).webCommand(options));
 
 void program.parseAsync();

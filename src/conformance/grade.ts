@@ -1,0 +1,124 @@
+import { expectationOf, sameLines } from "./expectation.js";
+import { type Resemblance, resemblance } from "./resemblance.js";
+import { type Bits, type Case, CheckError, KERNEL_WIDTHS, type Suite } from "./suite.js";
+import { type Outcome, readTranscript } from "./transcript.js";
+
+/** What is being graded. */
+export interface Target {
+  /** As messages call it. */
+  readonly name: string;
+  /** Runs the probe with one argument. */
+  run(argument: string): Promise<Outcome>;
+}
+
+export interface Result extends Case {
+  readonly status: "pass" | "fail" | "skip";
+  readonly expected: readonly string[];
+  readonly actual: readonly string[];
+  /** Where `expected` comes from. */
+  readonly source?: string;
+  /** Why the case was skipped. */
+  readonly reason?: string;
+  /** The command's last words, if the probe did not reach its end. */
+  readonly stderr?: string;
+  /** The case is on the list of expected failures. */
+  readonly isListed: boolean;
+}
+
+export interface Report {
+  readonly suite: Suite;
+  readonly bits: Bits;
+  readonly release?: string;
+  readonly resembles: Resemblance;
+  readonly results: readonly Result[];
+}
+
+export interface GradeOptions {
+  readonly cases: readonly Case[];
+  readonly release?: string;
+  /** Detected if left out. */
+  readonly bits?: Bits;
+  readonly expectedFailures?: ReadonlySet<string>;
+  /** How many cases may run at once. */
+  readonly jobs: number;
+  /** Called in the order of the cases, as their results come in. */
+  readonly onResult?: (result: Result, index: number) => void;
+}
+
+const LONGEST_QUOTE = 300;
+
+/** A failure that is not on the list, or a listed case that passes. */
+export function isSurprise({ status, isListed }: Result): boolean {
+  return status === (isListed ? "pass" : "fail");
+}
+
+export async function grade(suite: Suite, target: Target, options: GradeOptions): Promise<Report> {
+  const { cases, release, expectedFailures, jobs, onResult } = options;
+  await greet(suite, target);
+  const bits = options.bits ?? (await detectBits(suite, target));
+
+  const gradeCase = async (one: Case): Promise<Result> => {
+    const known = { ...one, isListed: expectedFailures?.has(one.name) ?? false };
+    const expectation = expectationOf(suite, one.name, { bits, release });
+    if (typeof expectation === "string") {
+      return { ...known, status: "skip", reason: expectation, expected: [], actual: [] };
+    }
+    const outcome = await target.run(one.name);
+    const { lines, isComplete, skipReason } = readTranscript(outcome);
+    const seen = { ...known, expected: expectation.lines, source: expectation.source, actual: lines };
+    if (skipReason !== undefined) return { ...seen, status: "skip", reason: skipReason };
+    if (sameLines(lines, expectation.lines)) return { ...seen, status: "pass" };
+    return { ...seen, status: "fail", stderr: isComplete ? undefined : lastWords(outcome.stderr) };
+  };
+
+  const results = await mapInParallel(cases, jobs, gradeCase, onResult);
+  const resembles = resemblance(suite, bits, new Map(results.map(({ name, actual }) => [name, actual])));
+  return { suite, bits, release, resembles, results };
+}
+
+/** Makes sure that the target runs probes at all, so that one message can stand in for a failure of every case. */
+async function greet({ arch }: Suite, target: Target): Promise<void> {
+  const outcome = await target.run("hello");
+  const { lines, isComplete, lacksArgument } = readTranscript(outcome);
+  if (isComplete) return;
+  if (lacksArgument) {
+    throw new CheckError(`${target.name} ran the probe without its argument; a wrapper must pass on all of "$@"`);
+  }
+  const words = lastWords(outcome.stderr);
+  const evidence = words ? `${lines.at(-1)}; it said: ${words}` : lines.at(-1);
+  const mend =
+    typeof outcome.ending === "string"
+      ? "it must run the program named after it and exit, or have a longer --timeout"
+      : `name a command that runs the program after it and passes its output on, such as qemu-${arch}`;
+  throw new CheckError(`${target.name} does not run ${arch} programs (${evidence}); ${mend}`);
+}
+
+async function detectBits({ arch }: Suite, target: Target): Promise<Bits> {
+  const widths: readonly Bits[] = KERNEL_WIDTHS[arch];
+  if (widths.length === 1) return widths[0];
+  const { lines } = readTranscript(await target.run("width"));
+  return widths.find((bits) => lines.includes(`bits: 0x${bits.toString(16)}`)) ?? widths[0];
+}
+
+function lastWords(stderr: string): string | undefined {
+  return stderr.trim().split("\n").at(-1)?.trim().slice(0, LONGEST_QUOTE) || undefined;
+}
+
+async function mapInParallel<Item, Mapped>(
+  items: readonly Item[],
+  jobs: number,
+  map: (item: Item) => Promise<Mapped>,
+  inOrder?: (mapped: Mapped, index: number) => void,
+): Promise<Mapped[]> {
+  const all: Mapped[] = [];
+  const waiting = items.entries();
+  let delivered = 0;
+  const work = async (): Promise<void> => {
+    for (const [index, item] of waiting) {
+      all[index] = await map(item);
+      for (; delivered in all; delivered++) inOrder?.(all[delivered], delivered);
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(jobs, items.length) }, work));
+  return all;
+}

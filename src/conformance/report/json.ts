@@ -1,0 +1,34 @@
+import { printableJson } from "../../text/printable.js";
+import { isSurprise, type Report } from "../grade.js";
+import type { Format, Rerun } from "./format.js";
+import { count } from "./summary.js";
+
+export function jsonFormat(rerun: Rerun): Format {
+  return { result: () => [], end: (report) => [printableJson(toJson(report, rerun))] };
+}
+
+function toJson(report: Report, rerun: Rerun): object {
+  const { suite, bits, release, resembles, results } = report;
+  return {
+    passed: count(report, "pass"),
+    failed: count(report, "fail"),
+    skipped: count(report, "skip"),
+    unexpected: results.filter(isSurprise).map(({ name }) => name),
+    arch: suite.arch,
+    kernel: release ?? null,
+    kernelBits: bits,
+    resembles: resembles.releases,
+    cases: results.map(({ name, status, expected, actual, rule, source, reason, stderr, isListed }) => ({
+      name,
+      status,
+      expected: expected.join("\n"),
+      actual: actual.join("\n"),
+      rule,
+      source,
+      reason,
+      stderr,
+      expectedToFail: isListed || undefined,
+      rerun: status === "fail" ? rerun(name) : undefined,
+    })),
+  };
+}
