@@ -25,7 +25,7 @@ export type Binary = (x: Real, y: Real, environment: Environment) => Real;
 const WIDE = 100;
 
 /** A power of two that takes any number out of any range. */
-export const HUGE_POWER = 1 << 17;
+export const HUGE_POWER = 1 << 16;
 
 /** The sum of two numbers that are finite or zero. */
 export function sum(x: Real, y: Real): Real {

@@ -20,6 +20,8 @@ import { DENOMINATORS, lazy, ln2, ln10, series } from "./series.js";
 
 const MINUS_ONE = negate(ONE);
 const TWO = fromInteger(2);
+/** From here on, tanh rounds alike in every format. */
+const SATURATED = fromInteger(32);
 
 export const log2OfE = lazy(() => quotient(ONE, ln2()));
 export const log2Of10 = lazy(() => quotient(ln10(), ln2()));
@@ -36,9 +38,15 @@ export function irrational(x: Real): Real {
   return real(x.negative, unitsOf(x, exponent) | 1n, exponent);
 }
 
+/** A sum that stays short, and so quick to work with, however far apart its terms are. */
+function plus(x: Real, y: Real): Real {
+  const total = sum(x, y);
+  return total.significand >> 400n ? irrational(total) : total;
+}
+
 /** Writes two to the `x` as 2^power * (1 + excess). */
 function splitPower(x: Real): { power: number; excess: Real } {
-  if (magnitude(x) > 16) return { power: x.negative ? -HUGE_POWER : HUGE_POWER, excess: zero(false) };
+  if (magnitude(x) >= 16) return { power: x.negative ? -HUGE_POWER : HUGE_POWER, excess: zero(false) };
   const whole = quantize(x, 0, NEAREST).value;
   const natural = product(sum(x, negate(whole)), ln2());
   return { power: Number(signedUnitsOf(whole, 0)), excess: irrational(product(natural, exponentialSeries(natural))) };
@@ -55,7 +63,7 @@ export function exp2MinusOne(x: Real): Real {
   if (x.kind === "zero") return x;
   if (x.kind === "infinite") return x.negative ? MINUS_ONE : x;
   const { power, excess } = splitPower(x);
-  return power === 0 ? excess : sum(timesPowerOfTwo(sum(ONE, excess), power), MINUS_ONE);
+  return power === 0 ? excess : plus(timesPowerOfTwo(sum(ONE, excess), power), MINUS_ONE);
 }
 
 function times(x: Real, positiveConstant: Real): Real {
@@ -113,7 +121,7 @@ export function log10(x: Real, environment: Environment): Real {
 export function sinh(x: Real): Real {
   if (x.kind !== "finite") return x;
   const excess = expMinusOne(absolute(x));
-  const twice = sum(excess, quotient(excess, sum(excess, ONE)));
+  const twice = plus(excess, quotient(excess, plus(excess, ONE)));
   return withSign(irrational(timesPowerOfTwo(twice, -1)), x.negative);
 }
 
@@ -125,8 +133,8 @@ export function cosh(x: Real): Real {
 
 export function tanh(x: Real): Real {
   if (x.kind !== "finite") return x.kind === "zero" ? x : withSign(ONE, x.negative);
-  const excess = expMinusOne(timesPowerOfTwo(absolute(x), 1));
-  return withSign(quotient(excess, sum(excess, TWO)), x.negative);
+  const excess = expMinusOne(timesPowerOfTwo(magnitude(x) < 5 ? absolute(x) : SATURATED, 1));
+  return withSign(quotient(excess, plus(excess, TWO)), x.negative);
 }
 
 export function atanh(x: Real, environment: Environment): Real {

@@ -79,7 +79,10 @@ const double = new DataView(new ArrayBuffer(8));
 export function bitLength(value: bigint): number {
   double.setFloat64(0, Number(value));
   const length = (double.getUint16(0) >> 4) - 1022;
-  if (length > 1024) return 1000 + bitLength(value >> 1000n);
+  if (length > 1024) {
+    const spare = 4 * (value.toString(16).length - 1);
+    return spare + bitLength(value >> BigInt(spare));
+  }
   const mayHaveRoundedUp = double.getUint32(4) === 0 && double.getUint32(0) << 12 === 0;
   return mayHaveRoundedUp && value >> BigInt(length - 1) === 0n ? length - 1 : length;
 }
