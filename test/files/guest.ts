@@ -55,7 +55,7 @@ export function guestWith({ program, ...options }) {
         return action(...args) ?? "ok";
       } catch (error) {
         if (!(error instanceof errno.Errno)) throw error;
-        return Object.keys(errno).find((name) => errno[name] === error.code);
+        return Object.entries(errno).find(([, code]) => code === error.code)[0];
       }
     };
   const guest = Object.fromEntries(Object.entries(actions).map(([name, action]) => [name, reporting(action)]));

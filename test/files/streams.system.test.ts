@@ -72,9 +72,9 @@ describe("on a terminal", () => {
   test("a shell edits lines, and Ctrl-C and Ctrl-Z reach its jobs", async () => {
     const { type, see } = terminal("$RUN -E 'PS1=ready> ' busybox sh; echo status $?");
     for (const [keys, answer] of [
-      ["stty sizf\x7fe\r", "30 100\r\n"],
-      ["sh -c 'echo spinning$?; while :; do :; done'\r", "spinning0"],
-      ["sh -c 'echo reading$?; exec cat'\r", "reading0"],
+      ["busybox stty sizf\x7fe\r", "30 100\r\n"],
+      ["busybox sh -c 'echo spinning$?; while :; do :; done'\r", "spinning0"],
+      ["busybox sh -c 'echo reading$?; exec busybox cat'\r", "reading0"],
     ]) {
       await see("ready> ");
       type(keys);
@@ -89,7 +89,7 @@ describe("on a terminal", () => {
   });
 
   test("Ctrl-C reaches a handler while echo is off, and the modes are restored", async () => {
-    const guest = `'trap "exit 5" INT; stty -echo; echo waiting$?; while :; do :; done'`;
+    const guest = `'trap "exit 5" INT; busybox stty -echo; echo waiting$?; while :; do :; done'`;
     const { type, see } = terminal(
       `was=$(stty -g); $BUSYBOX sh -c ${guest}; echo status $?; [ $was = $(stty -g) ] && echo restored`,
     );

@@ -58,6 +58,8 @@ export class NodeFileHost implements FileHost {
     const sysroot = named ?? (real && crossSysroot(real));
     if (sysroot && !rootIsGranted) this.mount("/", sysroot);
     if (sysroot && rootIsGranted) this.mountFolders(sysroot, named ? SYSTEM_FOLDERS : ["lib"]);
+    // Paths into the sysroot as the host spells them, argv[0] among them, work as they do under qemu-user.
+    if (sysroot && !throughGrants(grants, sysroot)) this.mount(asGuestPath(sysroot), sysroot);
     for (const { guest, host, readOnly } of grants) {
       this.mount(guest, host, readOnly, true);
       if (guest === "/") this.mountFolders(host, ["tmp"], readOnly, true);
