@@ -1,3 +1,5 @@
 import { bundleCli } from "./bundle-cli.js";
+import { bundleWeb } from "./bundle-web.js";
 
-await bundleCli(process.argv[2] ?? "dist");
+const outDir = process.argv[2] ?? "dist";
+await Promise.all([bundleCli(outDir), bundleWeb(outDir)]);

@@ -2,7 +2,7 @@
 #include "../cases/x86.h"
 #include "runtime.h"
 
-__thread char name[8] = "main";
+__thread char name[16] = "main";
 __thread int secret = 1111;
 
 static int turn;
@@ -14,17 +14,19 @@ static void report(const char *when) {
 
 /* Wakes the main thread and goes to sleep, so that one processor passes straight from this thread to that one. */
 static void hand_over(int number) {
+  await(&turn, 1);
   copy(name, "other", 6);
   secret = 2222;
   advance(&turn);
-  await(&turn, 2);
+  await(&turn, 3);
 }
 
 static void run(void) {
+  spawn(hand_over, 1);
   LOAD(es, SELECTOR(gs));
   report("at first");
-  spawn(hand_over, 1);
-  await(&turn, 1);
+  advance(&turn);
+  await(&turn, 2);
   report("after a switch");
   advance(&turn);
 }

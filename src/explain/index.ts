@@ -8,9 +8,10 @@ import { ExplainError } from "./reading.js";
 import { tidy } from "./text.js";
 
 export { describe, describeSegment, type Explanation } from "./describe.js";
-export { ExplainError } from "./reading.js";
+export { BIT_FIELDS } from "./fields.js";
+export { ExplainError, hex, hexBytes, hexDescriptor } from "./reading.js";
 export { decodeText } from "./text.js";
-export { releaseSpan, userDescVerdicts, type Verdict } from "./verdicts.js";
+export { releaseSpan, releases, userDescVerdicts, type Verdict } from "./verdicts.js";
 
 export const MAX_INPUT = 4096;
 

@@ -31,7 +31,7 @@ interface Outcome {
 const I386 = callNumbers("i386");
 
 /** Every mainline release that the library models, in order. */
-function releases(): string[] {
+export function releases(): string[] {
   const newest = new Kernel({ arch: "x86" }).release;
   const series = (prefix: string, first: number, last: number): string[] =>
     Array.from({ length: last - first + 1 }, (_, i) => `${prefix}.${first + i}`);

@@ -1,0 +1,154 @@
+// Lays a report's threads out as cells and the links between them.
+
+import { hex } from "../../src/explain/index.js";
+import type { BlockReport, Report, SlotReport, ThreadReport } from "../../src/inspect/index.js";
+import { type Area, type Block, type Cell, type Lane, LIMITS, type Link } from "../recording.js";
+import { counted, shown } from "./text.js";
+
+const SEGMENT_REGISTERS = ["gs", "fs", "es", "ds"] as const;
+type SegmentRegister = (typeof SEGMENT_REGISTERS)[number];
+
+/** What a running guest can tell and a report does not hold. */
+export interface LiveState {
+  cachedBase(tid: number, register: SegmentRegister): number | undefined;
+  preview(address: number): string;
+}
+
+export function lanesOf(report: Report, live?: LiveState): Lane[] {
+  return report.threads.map((thread) => new LaneBuilder(report, thread, live).build());
+}
+
+const areaId = (tid: number, address: string): string => `${tid} at ${address}`;
+
+class LaneBuilder {
+  private readonly areas = new Map<string, Area>();
+
+  constructor(
+    private readonly report: Report,
+    private readonly thread: ThreadReport,
+    private readonly live: LiveState | undefined,
+  ) {
+    if (thread.threadPointer !== null) this.areas.set(thread.threadPointer, tlsArea(thread, thread.threadPointer));
+  }
+
+  build(): Lane {
+    const { tid, source, explanation } = this.thread;
+    const { architecture, pid } = this.report;
+    const cells =
+      architecture === "i386" ? this.i386Cells() : architecture === "x86_64" ? this.x64Cells() : this.pointerCells();
+    const isInDoubt = source === "inferred" || source === "unknown";
+    const note = isInDoubt
+      ? `${source === "unknown" ? "No thread pointer: " : "Thread pointer "}${explanation}`
+      : undefined;
+    return { tid, pid, note, ...cells, areas: [...this.areas.values()] };
+  }
+
+  private i386Cells(): Pick<Lane, "registers" | "slots"> {
+    const slots = (this.thread.slots ?? []).map((slot) => this.slotCell(slot));
+    return { registers: SEGMENT_REGISTERS.flatMap((name) => this.segmentCell(name) ?? []), slots };
+  }
+
+  private x64Cells(): Pick<Lane, "registers" | "slots"> {
+    const { gsBase = "0x0" } = this.thread;
+    const gs = gsBase === "0x0" ? [] : [this.cell("gs_base", gsBase, [this.linkToMemory(gsBase)])];
+    const fs = this.pointerCell("fs_base");
+    const register = (name: string, base: Cell): Cell => this.cell(name, "", [{ to: base.id, kind: "plain" }]);
+    return { registers: [register("FS", fs), ...gs.map((base) => register("GS", base))], slots: [fs, ...gs] };
+  }
+
+  private pointerCells(): Pick<Lane, "registers" | "slots"> {
+    const pointer = this.pointerCell("pointer");
+    const reader = this.report.architecture === "m68k" ? "get_thread_area" : "rdhwr $29";
+    return { registers: [this.cell(reader, "", [{ to: pointer.id, kind: "plain" }])], slots: [pointer] };
+  }
+
+  private pointerCell(label: string): Cell {
+    const { threadPointer } = this.thread;
+    const cell = this.cell(label, threadPointer ?? (this.live ? "not set" : "unknown"), this.linksToOwnArea());
+    return { ...cell, isEmpty: threadPointer === null };
+  }
+
+  private slotCell({ slot, empty, base, limit, description }: SlotReport): Cell {
+    if (empty) return { ...this.cell(`slot ${slot}`, "empty", []), isEmpty: true };
+    return { ...this.cell(`slot ${slot}`, base, [this.linkToMemory(base)]), detail: `${description}, limit ${limit}` };
+  }
+
+  /** GS is always drawn; the others only while they select a slot or an LDT entry. */
+  private segmentCell(name: SegmentRegister): Cell | undefined {
+    const { tid, selectors, slots } = this.thread;
+    if (!selectors) return undefined;
+    const { value, table, index } = selectors[name];
+    const slot = table === "GDT" ? slots?.find((candidate) => candidate.slot === index) : undefined;
+    if (name !== "gs" && !slot && table !== "LDT") return undefined;
+    const cell = this.cell(name.toUpperCase(), value, []);
+    if (table === "null") return { ...cell, value: "null", isEmpty: true };
+
+    const cached = this.live?.cachedBase(tid, name);
+    if (!slot) {
+      const direct = cached === undefined ? [] : [this.linkToMemory(hex(cached))];
+      return { ...cell, detail: `${table} entry ${index}`, links: name === "gs" ? this.linksToOwnArea() : direct };
+    }
+    const toSlot: Link = { to: `${tid} slot ${index}`, kind: "plain" };
+    if (cached === undefined || hex(cached) === slot.base) return { ...cell, links: [toSlot] };
+    return { ...cell, detail: `caches ${hex(cached)}`, links: [toSlot, this.linkToMemory(hex(cached), "stale")] };
+  }
+
+  private cell(label: string, value: string, links: readonly Link[]): Cell {
+    return { id: `${this.thread.tid} ${label}`, label, value, links };
+  }
+
+  private linksToOwnArea(): Link[] {
+    const { threadPointer, source } = this.thread;
+    return threadPointer === null ? [] : [this.linkToMemory(threadPointer, source === "inferred" ? source : "plain")];
+  }
+
+  /** To this thread's area, or another thread's, or else to plain memory. */
+  private linkToMemory(address: string, kind: Link["kind"] = "plain"): Link {
+    if (!this.areas.has(address)) {
+      const owner = this.report.threads.find(({ threadPointer }) => threadPointer === address);
+      if (owner) return { to: areaId(owner.tid, address), kind };
+      const preview = this.live && shown(this.live.preview(Number(address)));
+      this.areas.set(address, {
+        id: areaId(this.thread.tid, address),
+        address,
+        preview,
+        blocks: [],
+        hiddenVariables: 0,
+      });
+    }
+    return { to: areaId(this.thread.tid, address), kind };
+  }
+}
+
+function tlsArea({ tid, blocks, variables }: ThreadReport, address: string): Area {
+  const all = Object.entries(variables);
+  // Names that C reserves are the first to be left out.
+  const byInterest = all.toSorted(([a], [b]) => Number(a.startsWith("_")) - Number(b.startsWith("_")));
+  const kept = byInterest.slice(0, LIMITS.variables);
+  const modules = new Set([...blocks.map(({ module }) => module), ...kept.map(([, { module }]) => module)]);
+  const blockOf = (module: string): Block => {
+    const block = blocks.find((candidate) => candidate.module === module);
+    return {
+      module: shown(module),
+      place: block ? placeOf(block, address) : "",
+      bytes: block?.bytes && shown(block.bytes.replace(/(..)(?=.)/g, "$1 ")),
+      variables: kept
+        .filter(([, variable]) => variable.module === module)
+        .map(([key, { address, display }]) => ({
+          id: `${tid} ${shown(key)}=`,
+          name: shown(key),
+          address,
+          value: shown(display),
+        })),
+    };
+  };
+  const drawn = [...modules].slice(0, LIMITS.variables).map(blockOf);
+  return { id: areaId(tid, address), address, blocks: drawn, hiddenVariables: all.length - kept.length };
+}
+
+function placeOf({ address, size, unavailable }: BlockReport, pointer: string): string {
+  if (address === null) return unavailable ?? "";
+  const offset = Number(address) - Number(pointer);
+  const place = Math.abs(offset) < 2 ** 20 ? `${offset < 0 ? "−" : "+"}${hex(Math.abs(offset))}` : address;
+  return `${counted(size, "byte")} at ${place}`;
+}

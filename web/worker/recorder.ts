@@ -1,0 +1,110 @@
+import type { RunOptions, Snapshot, SyscallEvent, ThreadAreaEvent, ThreadEvent } from "../../src/linux/index.js";
+import { LIMITS, type Recording, type Step } from "../recording.js";
+import { Output } from "./output.js";
+import { sceneOfGuest } from "./scene.js";
+import { storyOf } from "./story.js";
+import { counted, shown } from "./text.js";
+
+type Caption = Omit<Step, "lines" | "scene">;
+
+/** Turns a run into steps, each with a picture of all threads, so that it can be walked both ways afterwards. */
+export class Recorder {
+  private readonly steps: Step[] = [];
+  private readonly output = new Output();
+  /** The process of each living thread. */
+  private readonly pids = new Map<number, number>();
+  private readonly sent = { steps: 0, characters: 0 };
+  private outputSteps = 0;
+  private omittedSteps = 0;
+  private pendingClone: ThreadAreaEvent | undefined;
+  private lastRead: string | undefined;
+
+  constructor(private readonly snapshot: (pid: number) => Snapshot | undefined) {}
+
+  listeners(): RunOptions {
+    return {
+      stdout: (bytes: Uint8Array) => this.output.write(bytes),
+      onThread: (event: ThreadEvent) => this.threadChanged(event),
+      onThreadArea: (event: ThreadAreaEvent) => this.areaChanged(event),
+      onSyscall: (event: SyscallEvent) => this.callEnded(event),
+      onCrash: ({ tid, pid, signal, text }) => {
+        // The first process crashes once, but its children may go on doing so.
+        if (pid !== this.steps[0].tid && !this.hasRoom()) return;
+        this.add({ kind: "refusal", tid, title: signal, detail: text, story: `Thread ${tid} crashes.` });
+      },
+    };
+  }
+
+  stopped(): void {
+    const [tid] = this.pids.keys();
+    if (tid !== undefined)
+      this.add({ kind: "moment", tid, title: "stopped", detail: "", story: "You stopped it here." });
+  }
+
+  /** What has been recorded since the last call. */
+  takeNews(): Recording {
+    const { steps, output, sent } = this;
+    const news = { steps: steps.slice(sent.steps), output: output.text.slice(sent.characters) };
+    sent.steps = steps.length;
+    sent.characters = output.text.length;
+    return { ...news, omitted: { steps: this.omittedSteps, bytes: output.omittedBytes } };
+  }
+
+  private threadChanged({ kind, tid, pid }: ThreadEvent): void {
+    if (kind === "end") {
+      this.pids.delete(tid);
+      return;
+    }
+    this.pids.set(tid, pid);
+    if (this.steps.length === 0) {
+      this.add({ kind: "moment", tid, title: "start", detail: "", story: "A new program has no thread area yet." });
+    }
+    if (this.pendingClone) this.addEvent(this.pendingClone);
+    this.pendingClone = undefined;
+  }
+
+  private areaChanged(event: ThreadAreaEvent): void {
+    // A clone is reported just before its thread exists.
+    if (event.kind === "clone" && !event.reason) this.pendingClone = event;
+    else if (!this.pendingClone) this.addEvent(event);
+  }
+
+  private addEvent(event: ThreadAreaEvent): void {
+    const { kind, thread, operation, register, reason, text } = event;
+    // On m68k every use of a variable is a call. A run of them is one step.
+    const isRead = kind === "get_thread_area" || kind === "rdhwr";
+    const isRepeat = isRead && text === this.lastRead;
+    this.lastRead = text;
+    if (isRepeat || !this.hasRoom()) return;
+    this.add({
+      kind: reason ? "refusal" : "event",
+      tid: thread,
+      title: [kind, operation, register].filter(Boolean).join(" "),
+      detail: /: (.*)/.exec(text)?.[1] ?? "",
+      story: storyOf(event),
+    });
+  }
+
+  private callEnded({ tid }: SyscallEvent): void {
+    const recordedLines = this.steps.at(-1)?.lines;
+    if (this.output.lines === recordedLines || this.outputSteps === LIMITS.outputSteps) return;
+    if (this.steps.length >= LIMITS.steps) return;
+    const lines = this.output.takeLines();
+    if (lines.length === 0) return;
+    this.outputSteps++;
+    const story = `Thread ${tid} prints ${lines.length === 1 ? "a line" : counted(lines.length, "line")}.`;
+    this.add({ kind: "output", tid, title: "output", detail: shown(lines.join(" ⏎ ")), story });
+  }
+
+  /** Counts the step as left out if there is none. */
+  private hasRoom(): boolean {
+    if (this.steps.length < LIMITS.steps) return true;
+    this.omittedSteps++;
+    return false;
+  }
+
+  private add(caption: Caption): void {
+    const snapshots = [...new Set(this.pids.values())].flatMap((pid) => this.snapshot(pid) ?? []);
+    this.steps.push({ ...caption, lines: this.output.lines, scene: sceneOfGuest(snapshots, caption.tid) });
+  }
+}
