@@ -1,4 +1,5 @@
-import { type BoundHostFunction, type HostFunction, hostFunction, type Shortcut } from "./front-end.js";
+import { BUDGET } from "../layout.js";
+import { type BoundHostFunction, type HostFunction, hostFunction, type Machine, type Shortcut } from "./front-end.js";
 import { CONSTANT, I32_ADD, RESULT } from "./opcodes.js";
 import { widthOfType } from "./statements.js";
 import { I32, type Int, i32, known, type Value, type ValueType } from "./values.js";
@@ -8,6 +9,9 @@ import { assemble, instantiate, SIGNATURE } from "./wasm/module.js";
 
 const PARAMETERS = 3;
 
+/** What a call that takes no shortcut costs in instructions, so that a loop of slow ones cannot outlast a time limit. */
+const SLOW_CALL_COST = 100;
+
 // biome-ignore lint/suspicious/noConfusingVoidType: most bodies have no result, which stands for 0
 export type Body<Subject, Word> = (subject: Subject, a: Word, b: Word, c: Word) => Word | void;
 
@@ -16,10 +20,11 @@ export type Body<Subject, Word> = (subject: Subject, a: Word, b: Word, c: Word) 
  * compiled code then runs as WebAssembly. The interpreter always calls `run`, so the two tiers check each other.
  */
 export function stateFunction(run: Body<DataView, number>, quick?: Body<Routine, I32>): HostFunction {
-  return hostFunction(({ context }, a, b, c) => run(context.data, a, b, c) ?? 0, {
-    usesRegisters: false,
-    shortcut: quick && shortcut(quick),
-  });
+  const charged = ({ context, memory }: Machine, a: number, b: number, c: number): number => {
+    new Int32Array(memory.bytes.buffer, BUDGET, 1)[0] -= SLOW_CALL_COST;
+    return run(context.data, a, b, c) ?? 0;
+  };
+  return hostFunction(charged, { usesRegisters: false, shortcut: quick && shortcut(quick) });
 }
 
 function shortcut(describe: Body<Routine, I32>): Shortcut {

@@ -77,6 +77,11 @@ describe.each([
   });
 });
 
+test("slow instructions use up the budget sooner than quick ones", () => {
+  const fifty = (instruction: string) => compile(`${instruction} 51c8 fffa`, { fp1: x(1e300), d0: 49 }).trap;
+  expect([fifty(FADD), fifty(operation(0x0e))]).toEqual([undefined, "budget 0 at +0"]);
+});
+
 test("shortcuts give what exact arithmetic gives", () => {
   const random = new Random("m68k shortcuts");
   const quick = [...OPERATIONS].filter(([, { quick }]) => quick).map(([opmode]) => operation(opmode));
