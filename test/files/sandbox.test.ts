@@ -27,7 +27,7 @@ describe("by default a guest", () => {
   });
 
   test("runs out of space, not the host's memory, and gets it back", () => {
-    const guest = guestWith({ maxFileBytes: 20_000 });
+    const guest = guestWith({ maxFileBytes: 22_000 });
     expect(guest.write("/tmp/big", "x".repeat(30_000))).toBe(16_384);
     expect(guest.write("/dev/shm/more")).toBe("ENOSPC");
     guest.unlink("/tmp/big");
@@ -101,6 +101,12 @@ describe("a grant", () => {
     expect([guest.rename("a/locked", "a/open"), guest.rename("a", "b")]).toEqual(["EBUSY", "EBUSY"]);
   });
 
+  test("that is read-only is so by every name", () => {
+    const top = scratchFolder({ "locked/file": "kept" });
+    const guest = guestWith({ directories: [parseGrant(`${top}::/work`, false), parseGrant(`${top}/locked`, true)] });
+    expect([guest.write("/work/locked/file"), guest.write("/work/other")]).toEqual(["EROFS", "ok"]);
+  });
+
   test("gains no set-id files", () => {
     const top = scratchFolder({ old: "" });
     chmodSync(`${top}/old`, 0o6755);
@@ -170,6 +176,7 @@ describe("the hint", () => {
     const top = scratchFolder({ "my data/file": "" });
     const guest = guestWith({});
     guest.read(`${top}/absent`);
+    expect(guest.mkdir(process.cwd())).toBe("EEXIST");
     expect(guest.system.hint([])).toBeUndefined();
     guest.read(`${top}/my data/file`);
     expect(guest.system.hint([])).toBe(

@@ -20,10 +20,13 @@ import { Mounts } from "./tree/mounts.js";
 
 /** For all the guest's processes together. */
 const MAX_OPEN_FILES = 16384;
+const MAX_SNAPSHOT_BYTES = 256 << 20;
 
 /** Everything that the processes of one run can see and open. */
 export class FileSystem {
   readonly store: Store;
+  /** Apart from `store`, so that a full /tmp can still be listed. */
+  readonly snapshots: Store = new Store(MAX_SNAPSHOT_BYTES, Date.now);
   readonly locks: Locks = new Locks();
   readonly denials: Denials = new Denials();
   readonly terminals: Terminals = new Terminals();
@@ -38,7 +41,7 @@ export class FileSystem {
     private readonly host?: FileHost,
   ) {
     this.store = new Store(Number.POSITIVE_INFINITY, () => kernel.clock.realtime());
-    this.mounts = new Mounts(this.store);
+    this.mounts = new Mounts(this.store, this.denials);
     this.mountAll();
     const cwd = options.cwd ?? host?.cwd ?? "/tmp";
     this.cwd = this.mounts.directory(cwd, options.cwd !== undefined);
@@ -96,7 +99,7 @@ export class FileSystem {
 
   private mountAll(): void {
     const { kernel, mounts, store, terminals } = this;
-    const make = new Generator(store.now());
+    const make = new Generator(store.now(), this.snapshots);
     const hostMounts = this.host?.mounts ?? [];
     const roots = hostMounts.filter(({ path }) => path === "/");
     for (const { inode, readOnly, granted } of roots) mounts.mount("/", inode, { readOnly, granted });

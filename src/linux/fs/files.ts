@@ -97,9 +97,7 @@ export class Files {
 
   /** For calls that add or remove the last name, and so never follow it. */
   locate(caller: Caller, dirfd: number, path: string): Place {
-    const place = this.walk(caller, "write").locate(this.startOf(dirfd, path), path, false);
-    if (place.directory.mount.readOnly) this.system.denials.note(place.directory.pathOf(place.name), "write");
-    return place;
+    return this.walk(caller, "write").locate(this.startOf(dirfd, path), path, false);
   }
 
   changeDirectory(entry: Entry): void {

@@ -15,12 +15,13 @@ export interface Lock {
   readonly pid: number;
 }
 
-const MAX_LOCKS_PER_FILE = 4096;
+const MAX_LOCKS = 16384;
 
 /** Advisory locks among the guest's processes. The host does not see them. */
 export class Locks {
   readonly released: WaitQueue = new WaitQueue();
   private readonly byFile = new Map<string, Lock[]>();
+  private count: number = 0;
   private readonly watched = new WeakSet<OpenFile>();
 
   conflict(file: OpenFile, wanted: Lock): Lock | undefined {
@@ -34,7 +35,7 @@ export class Locks {
     if (this.conflict(file, wanted)) return false;
     const key = keyOf(file);
     const locks = without(this.byFile.get(key) ?? [], wanted);
-    if (locks.length >= MAX_LOCKS_PER_FILE) fail(ENOLCK);
+
     this.update(key, merged(locks, wanted));
     if (wanted.owner === file && !this.watched.has(file)) {
       this.watched.add(file);
@@ -56,6 +57,9 @@ export class Locks {
   }
 
   private update(key: string, locks: Lock[]): void {
+    const count = this.count + locks.length - (this.byFile.get(key)?.length ?? 0);
+    if (count > MAX_LOCKS) fail(ENOLCK);
+    this.count = count;
     if (locks.length > 0) this.byFile.set(key, locks);
     else this.byFile.delete(key);
     this.released.wake();

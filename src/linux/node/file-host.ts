@@ -5,7 +5,7 @@ import { Store } from "../fs/memory/store.js";
 import type { FileHost, HostMount, HostStream } from "../fs/options.js";
 import type { Console } from "../fs/terminal/console.js";
 import { Mounts } from "../fs/tree/mounts.js";
-import { asGuestPath, type Grant, type ResolvedGrant, realFolder, resolveGrant, throughGrants } from "./grants.js";
+import { asGuestPath, type Grant, type ResolvedGrant, realFolder, resolveGrants, throughGrants } from "./grants.js";
 import { grantHint } from "./hints.js";
 import { HostConsole, isTerminal } from "./host-console.js";
 import { HostDisk } from "./host-disk.js";
@@ -41,14 +41,15 @@ export class NodeFileHost implements FileHost {
   readonly console: HostConsole | undefined;
   private readonly disk = new HostDisk();
   private readonly grants: ResolvedGrant[];
+  private readonly sysroot: string | undefined;
   private inputFile: HostInputFile | undefined;
   private stopForwarding: (() => void) | undefined;
 
   /** `program` is as the user named it, or undefined if it is not a file of the host's. */
   constructor(program: string | undefined, options: NodeFileOptions) {
     const hostCwd = attempt(() => process.cwd()) ?? "/";
-    const grants = (options.directories ?? []).map((grant) => resolveGrant(grant, asGuestPath(hostCwd)));
-    this.grants = grants.sort((a, b) => a.guest.length - b.guest.length);
+    const grants = resolveGrants(options.directories ?? [], asGuestPath(hostCwd));
+    this.grants = grants;
     const named = options.sysroot === undefined ? undefined : realFolder(options.sysroot, "-L");
     const rootIsGranted = grants.some(({ guest }) => guest === "/");
     this.cwd = throughGrants(grants, hostCwd) ?? (rootIsGranted ? "/" : asGuestPath(hostCwd));
@@ -56,6 +57,7 @@ export class NodeFileHost implements FileHost {
     const inSysroot = program === undefined || named === undefined ? undefined : this.findInSysroot(named, program);
     const real = program === undefined || inSysroot ? undefined : realProgram(program);
     const sysroot = named ?? (real && crossSysroot(real));
+    this.sysroot = sysroot;
     if (sysroot && !rootIsGranted) this.mount("/", sysroot);
     if (sysroot && rootIsGranted) this.mountFolders(sysroot, named ? SYSTEM_FOLDERS : ["lib"]);
     // Paths into the sysroot as the host spells them, argv[0] among them, work as they do under qemu-user.
@@ -78,7 +80,9 @@ export class NodeFileHost implements FileHost {
   }
 
   hint(denials: readonly Denial[], args: readonly string[]): string | undefined {
-    return grantHint(denials, args, this.grants, this.cwd);
+    // A guest that would write to its sysroot, as Python does its caches, gets by without.
+    const outside = denials.filter(({ path }) => !this.sysroot || !path.startsWith(`${asGuestPath(this.sysroot)}/`));
+    return grantHint(outside, args, this.grants, this.cwd);
   }
 
   close(inputPosition: number | undefined): void {

@@ -24,7 +24,21 @@ export function parseGrant(text: string, readOnly: boolean): Grant {
   return { host: text.slice(0, separator), guest: text.slice(separator + 2), readOnly };
 }
 
-export function resolveGrant({ host, guest, readOnly = false }: Grant, cwd: string): ResolvedGrant {
+/** In the order to mount them. A read-only folder is also made so where a writable grant would expose it. */
+export function resolveGrants(given: readonly Grant[], cwd: string): ResolvedGrant[] {
+  const grants = given.map((grant) => resolveGrant(grant, cwd));
+  const covers = grants
+    .filter(({ readOnly }) => readOnly)
+    .flatMap((locked) =>
+      grants.flatMap((outer) => {
+        const guest = outer.readOnly || outer.host === locked.host ? undefined : throughGrants([outer], locked.host);
+        return guest === undefined || guest === locked.guest ? [] : [{ ...locked, guest }];
+      }),
+    );
+  return [...covers, ...grants].sort((a, b) => a.guest.length - b.guest.length);
+}
+
+function resolveGrant({ host, guest, readOnly = false }: Grant, cwd: string): ResolvedGrant {
   const flag = readOnly ? "--ro-dir" : "--dir";
   if (guest === "") throw new HostSetupError("usage", `${flag} ${host}:: lacks the guest path after "::"`);
   return {

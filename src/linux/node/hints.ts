@@ -19,7 +19,7 @@ export function grantHint(
   const asked = ({ path }: Denial): boolean =>
     args.some((arg) => arg.includes(path) || posix.resolve(cwd, arg) === path);
   const candidates = denials.filter(({ path }) => !NEVER_THE_HOSTS.test(path));
-  const likely = candidates.filter(({ path, intent }) => intent !== "look" || !ROUTINE.test(path));
+  const likely = candidates.filter(({ path, intent }) => intent === "read" || !ROUTINE.test(path));
   for (const denial of [...candidates.filter(asked), ...likely]) {
     const flag = flagFor(denial, grants);
     if (flag)

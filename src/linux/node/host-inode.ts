@@ -148,7 +148,10 @@ export class HostInode extends Inode {
   }
 
   private get folder(): string {
-    return typeof this.parent === "string" ? this.parent : this.parent.path;
+    const names: string[] = [];
+    let { parent } = this;
+    for (; typeof parent !== "string"; parent = parent.parent) names.push(parent.name);
+    return join(parent, names.reverse().join("/"));
   }
 
   private get path(): string {

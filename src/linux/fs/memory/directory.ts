@@ -8,7 +8,7 @@ import { BLOCK_SIZE, MemoryInode } from "./inode.js";
 import type { Store } from "./store.js";
 
 /** What a name and its inode count for, so that empty files cannot fill the host's memory either. */
-const NAME_COST = 1024;
+const NAME_COST = BLOCK_SIZE;
 
 export class MemoryLink extends MemoryInode {
   constructor(

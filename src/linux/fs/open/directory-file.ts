@@ -1,20 +1,29 @@
 import { EINVAL, EISDIR, ENOENT, fail } from "../../errno.js";
 import { SEEK_CUR, SEEK_SET } from "../constants.js";
+import { Snapshot } from "../memory/snapshot.js";
+import type { Store } from "../memory/store.js";
+import type { Entry } from "../tree/entry.js";
 import { type Listed, listed } from "../tree/inode.js";
 import { OpenFile } from "./open-file.js";
+
+const COST_OF_A_NAME = 128;
 
 /** Reads from a snapshot taken at position 0, so removing files while listing skips nothing. */
 export class DirectoryFile extends OpenFile {
   position: number = 0;
-  private snapshot: Listed[] | undefined;
+  private readonly snapshot: Snapshot<Listed[]>;
+
+  constructor(entry: Entry, flags: number, snapshots: Store) {
+    super(entry, flags);
+    this.snapshot = new Snapshot(snapshots);
+  }
 
   listing(): readonly Listed[] {
-    const { entry } = this;
+    const { entry, snapshot } = this;
     if (entry.removed) fail(ENOENT);
-    if (!this.snapshot || this.position === 0) {
-      this.snapshot = [listed(".", entry.inode), listed("..", (entry.parent ?? entry).inode), ...entry.list()];
-    }
-    return this.snapshot;
+    if (snapshot.value && this.position > 0) return snapshot.value;
+    const names = [listed(".", entry.inode), listed("..", (entry.parent ?? entry).inode), ...entry.list()];
+    return snapshot.replace(names, names.length * COST_OF_A_NAME);
   }
 
   override read(): number {
@@ -30,5 +39,9 @@ export class DirectoryFile extends OpenFile {
     if (position < 0 || (whence !== SEEK_SET && whence !== SEEK_CUR)) fail(EINVAL);
     this.position = position;
     return position;
+  }
+
+  protected override close(): void {
+    this.snapshot.discard();
   }
 }

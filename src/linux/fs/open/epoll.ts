@@ -49,6 +49,8 @@ export class Epoll extends WaitableFile {
       file,
       interest,
       wake: () => {
+        // Without this, one event would take every route through nested instances.
+        if (file instanceof Epoll && this.pending.has(watch)) return;
         this.pending.add(watch);
         this.queue.wake();
       },

@@ -7,6 +7,8 @@ import { OpenFile } from "../open/open-file.js";
 import type { Entry } from "../tree/entry.js";
 import { type Caller, PlainInode } from "../tree/inode.js";
 
+const MAX_RANDOM_READ = 32 << 20;
+
 export type Opener = (entry: Entry, flags: number, caller: Caller) => OpenFile;
 
 export class Device extends PlainInode {
@@ -61,7 +63,8 @@ export class FullDevice extends ZeroDevice {
 
 export class RandomDevice extends NullDevice {
   override read(into: Uint8Array, thread: Thread): number {
-    thread.kernel.random.fill(into);
-    return into.length;
+    const part = into.subarray(0, MAX_RANDOM_READ);
+    thread.kernel.random.fill(part);
+    return part.length;
   }
 }

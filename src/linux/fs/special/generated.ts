@@ -2,6 +2,8 @@
 
 import { EACCES, ENOENT, fail } from "../../errno.js";
 import { S_IFDIR, S_IFLNK, S_IFREG } from "../constants.js";
+import { Snapshot } from "../memory/snapshot.js";
+import type { Store } from "../memory/store.js";
 import { type Contents, RegularFile } from "../open/regular-file.js";
 import { toBytes } from "../streams.js";
 import { Entry } from "../tree/entry.js";
@@ -9,10 +11,13 @@ import { type Caller, type Inode, type Listed, listed, PlainInode } from "../tre
 
 /** Makes the inodes of one run, which all date from its start. */
 export class Generator {
-  constructor(readonly time: bigint) {}
+  constructor(
+    readonly time: bigint,
+    private readonly snapshots: Store,
+  ) {}
 
   file(generate: (caller: Caller) => string | Uint8Array): Inode {
-    return new GeneratedFile(this.time, generate);
+    return new GeneratedFile(this.time, this.snapshots, generate);
   }
 
   link(target: (caller: Caller) => string | Entry | undefined): Inode {
@@ -73,26 +78,27 @@ class GeneratedLink extends PlainInode {
 class GeneratedFile extends PlainInode {
   constructor(
     time: bigint,
+    private readonly snapshots: Store,
     private readonly generate: (caller: Caller) => string | Uint8Array,
   ) {
     super(S_IFREG | 0o444, time);
   }
 
   override open(entry: Entry, flags: number, caller: Caller): RegularFile {
-    let text: Uint8Array | undefined;
+    const snapshot = new Snapshot<Uint8Array>(this.snapshots);
     const contents: Contents = {
       identity: {},
       stat: () => this.metadata,
       change: (attributes) => this.change(attributes),
       read: (position, into) => {
-        if (!text || position === 0) text = toBytes(this.generate(caller));
-        const part = text.subarray(position, position + into.length);
+        const text = (position > 0 && snapshot.value) || toBytes(this.generate(caller));
+        const part = snapshot.replace(text, text.length).subarray(position, position + into.length);
         into.set(part);
         return part.length;
       },
       write: () => fail(EACCES),
       resize: () => fail(EACCES),
-      close: () => {},
+      close: () => snapshot.discard(),
     };
     return new RegularFile(entry, flags, contents);
   }

@@ -1,4 +1,6 @@
 import { EROFS, fail } from "../../errno.js";
+import { PATH_MAX } from "../constants.js";
+import type { Denials } from "../denials.js";
 import { type Inode, type Listed, listed } from "./inode.js";
 
 /** Files cannot be renamed or linked from one mount to another. */
@@ -8,6 +10,8 @@ export interface Mount {
   readonly granted?: boolean;
   /** What statfs calls the file system, if its inodes do not say. */
   readonly magic?: number;
+  /** Told of writes that are refused. */
+  readonly denials?: Denials;
 }
 
 /** Where pipes, sockets and other nameless files belong. */
@@ -37,11 +41,13 @@ export class Entry {
     return new Entry(inode, NOWHERE, name);
   }
 
+  /** Cut short at the front if it is longer than any path can be. */
   get path(): string {
     if (!this.parent) return this.name || "/";
-    const names: string[] = [];
-    for (let entry: Entry = this; entry.parent; entry = entry.parent) names.push(entry.name);
-    return `/${names.reverse().join("/")}`;
+    let path = "";
+    for (let entry: Entry = this; entry.parent && path.length < PATH_MAX; entry = entry.parent)
+      path = `/${entry.name}${path}`;
+    return path;
   }
 
   pathOf(name: string): string {
@@ -53,8 +59,11 @@ export class Entry {
     return false;
   }
 
-  requireWritableMount(): void {
-    if (this.mount.readOnly) fail(EROFS);
+  /** `name` is what was to be made or removed in this directory. */
+  requireWritableMount(name?: string): void {
+    if (!this.mount.readOnly) return;
+    this.mount.denials?.note(name === undefined ? this.path : this.pathOf(name), "write");
+    fail(EROFS);
   }
 
   lookup(name: string): Entry | undefined {

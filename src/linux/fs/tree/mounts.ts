@@ -1,4 +1,5 @@
 import { S_IFDIR, S_IFLNK, S_IFREG } from "../constants.js";
+import type { Denials } from "../denials.js";
 import { MemoryDirectory } from "../memory/directory.js";
 import { MemoryFile } from "../memory/file.js";
 import type { Store } from "../memory/store.js";
@@ -12,15 +13,22 @@ import { Walk } from "./walk.js";
 /** Puts the guest's tree together before it runs. Nothing is ever made on the host for that. */
 export class Mounts {
   readonly root: Entry;
+  /** Holds the folders that only lead to mounts. */
+  private readonly passage: Mount;
   private readonly mounted = new Map<string, Mount>();
 
-  constructor(private readonly store: Store) {
-    this.root = new Entry(new MemoryDirectory(store, 0o755), { readOnly: true });
+  constructor(
+    private readonly store: Store,
+    private readonly denials?: Denials,
+  ) {
+    this.passage = { readOnly: true, denials };
+    this.root = new Entry(new MemoryDirectory(store, 0o755), this.passage);
     this.root.pinned = true;
     this.mounted.set("/", this.root.mount);
   }
 
-  mount(path: string, inode: Inode, mount: Mount): void {
+  mount(path: string, inode: Inode, kind: Mount): void {
+    const mount = { ...kind, denials: this.denials };
     const names = split(path);
     const name = names.pop();
     if (name === undefined) Object.assign(this.root, { inode, mount });
@@ -35,7 +43,7 @@ export class Mounts {
       const found = this.find(directory, name);
       if (found?.inode.isDirectory) directory = found;
       else if (writable) directory = this.create(directory, name, S_IFDIR | 0o755);
-      else directory = directory.attach(name, new MemoryDirectory(this.store, 0o755), { readOnly: true });
+      else directory = directory.attach(name, new MemoryDirectory(this.store, 0o755), this.passage);
     }
     return directory;
   }
@@ -43,7 +51,7 @@ export class Mounts {
   supply(path: string, file: SuppliedFile): void {
     const names = split(path);
     const name = names.pop();
-    if (name === undefined) throw new TypeError(`files: ${JSON.stringify(path)} does not name a file`);
+    if (name === undefined || name === "..") throw new TypeError(`files: ${JSON.stringify(path)} does not name a file`);
     const directory = this.directory(names, true);
     if (typeof file === "object" && "link" in file) {
       this.create(directory, name, S_IFLNK, file.link);

@@ -62,14 +62,14 @@ function isOrdinary({ name }: Place): boolean {
   return name !== "" && name !== "." && name !== "..";
 }
 
-function requireFree({ directory, entry, trailingSlash }: Place, forDirectory: boolean): void {
+function requireFree({ directory, name, entry, trailingSlash }: Place, forDirectory: boolean): void {
   if (entry) fail(EEXIST);
   if (directory.removed || (trailingSlash && !forDirectory)) fail(ENOENT);
-  directory.requireWritableMount();
+  directory.requireWritableMount(name);
 }
 
-function removable({ directory, entry }: Place): Entry {
-  directory.requireWritableMount();
+function removable({ directory, name, entry }: Place): Entry {
+  directory.requireWritableMount(name);
   if (!entry) fail(ENOENT);
   directory.inode.require(W_OK);
   return entry;

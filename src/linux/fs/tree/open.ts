@@ -1,4 +1,4 @@
-import { EEXIST, EINVAL, EISDIR, ELOOP, ENOTDIR, EOPNOTSUPP, EROFS, fail } from "../../errno.js";
+import { EEXIST, EINVAL, EISDIR, ELOOP, ENOTDIR, EOPNOTSUPP, fail } from "../../errno.js";
 import {
   O_ACCMODE,
   O_CLOEXEC,
@@ -39,15 +39,9 @@ export function openAt(
   const walk = files.walk(caller, access & W_OK || flags & O_CREAT ? "write" : flags & O_CLOEXEC ? "look" : "read");
   const follow = !exclusive && (!(flags & O_NOFOLLOW) || path.endsWith("/"));
   const place = walk.locate(files.startOf(dirfd, path), path, follow);
-  const requireWritable = (entry: Entry): void => {
-    if (!entry.mount.readOnly) return;
-    files.system.denials.note(place.directory.pathOf(place.name), "write");
-    fail(EROFS);
-  };
 
   if (flags & O_CREAT && place.trailingSlash) fail(EISDIR);
   if (flags & O_CREAT && !place.entry) {
-    requireWritable(place.directory);
     // The creator may use the file whatever its mode, so that is set only once it is open.
     const entry = createAt(place, fileMode | 0o600);
     const file = entry.inode.open(entry, flags & ~O_TRUNC, caller);
@@ -63,9 +57,9 @@ export function openAt(
   if (flags & O_TMPFILE) return openUnnamed(entry, flags, fileMode);
   if (inode.isLink) fail(ELOOP);
   if (inode.isDirectory && (access & W_OK || flags & O_CREAT)) fail(EISDIR);
-  if (inode.type === S_IFREG && access & W_OK) requireWritable(entry);
+  if (inode.type === S_IFREG && access & W_OK) entry.requireWritableMount();
   inode.require(access);
-  return inode.isDirectory ? new DirectoryFile(entry, flags) : inode.open(entry, flags, caller);
+  return inode.isDirectory ? new DirectoryFile(entry, flags, files.system.snapshots) : inode.open(entry, flags, caller);
 }
 
 function accessFor(flags: number): number {

@@ -1,6 +1,6 @@
 /** Changing a file's mode, owner, times and size. */
 
-import { EFBIG, EINVAL, EISDIR, ENODEV, EOPNOTSUPP, EPERM, EROFS, ESPIPE, fail } from "../../errno.js";
+import { EFBIG, EINVAL, EISDIR, ENODEV, EOPNOTSUPP, EPERM, ESPIPE, fail } from "../../errno.js";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
@@ -34,17 +34,14 @@ const TIMESPEC: TimeLayout = { ...TIMEVAL, nanosecondsPerUnit: 1 };
 const TIMESPEC64_LITTLE: TimeLayout = { ...TIMESPEC, struct: new Struct("seconds:8 fraction:4 _:4") };
 const TIMESPEC64_BIG: TimeLayout = { ...TIMESPEC, struct: new Struct("seconds:8 _:4 fraction:4") };
 
-function change(thread: Thread, subject: Subject, attributes: Attributes): number {
-  if (subject.entry.mount.readOnly) {
-    thread.files.system.denials.note(subject.entry.path, "write");
-    return -EROFS;
-  }
+function change(subject: Subject, attributes: Attributes): number {
+  subject.entry.requireWritableMount();
   subject.change(attributes);
   return 0;
 }
 
-function chmod(thread: Thread, subject: Subject, mode: number): number {
-  return subject.entry.inode.isLink ? -EOPNOTSUPP : change(thread, subject, { mode: mode & 0o7777 });
+function chmod(subject: Subject, mode: number): number {
+  return subject.entry.inode.isLink ? -EOPNOTSUPP : change(subject, { mode: mode & 0o7777 });
 }
 
 /** The guest has one user and one group, so the only change it may make is none. `unset` is -1 at the call's width. */
@@ -90,7 +87,7 @@ function setTimes(
   if (atime === undefined && mtime === undefined) return 0;
   const byDescriptor = path === 0 && dirfd !== AT_FDCWD;
   allowOnly(flags, byDescriptor ? 0 : AT_FLAGS);
-  return change(thread, byDescriptor ? fileOf(thread, dirfd) : subjectAt(thread, dirfd, path, flags), { atime, mtime });
+  return change(byDescriptor ? fileOf(thread, dirfd) : subjectAt(thread, dirfd, path, flags), { atime, mtime });
 }
 
 function resize(thread: Thread, file: OpenFile, size: number): number {
@@ -154,9 +151,9 @@ function extendedAttributeCalls(): Syscalls {
 }
 
 export const attributeCalls: Syscalls = {
-  chmod: syscall("str oct", (thread, path, mode) => chmod(thread, subjectAt(thread, AT_FDCWD, path), mode)),
-  fchmod: syscall("int oct", (thread, fd, mode) => chmod(thread, fileOf(thread, fd), mode)),
-  fchmodat: syscall("int str oct", (thread, dirfd, path, mode) => chmod(thread, subjectAt(thread, dirfd, path), mode)),
+  chmod: syscall("str oct", (thread, path, mode) => chmod(subjectAt(thread, AT_FDCWD, path), mode)),
+  fchmod: syscall("int oct", (thread, fd, mode) => chmod(fileOf(thread, fd), mode)),
+  fchmodat: syscall("int str oct", (thread, dirfd, path, mode) => chmod(subjectAt(thread, dirfd, path), mode)),
 
   ...chownForms("", ({ abi }) => (abi.family === "mips" ? 0xffffffff : 0xffff)),
   ...chownForms("32", () => 0xffffffff),

@@ -1,8 +1,8 @@
 /** Listing directories, and the working directory. */
 
 import { WRITE } from "../../../cpu/memory.js";
-import { EINVAL, ENOENT, ENOTDIR, ERANGE } from "../../errno.js";
-import { AT_FDCWD } from "../../fs/constants.js";
+import { EINVAL, ENAMETOOLONG, ENOENT, ENOTDIR, ERANGE } from "../../errno.js";
+import { AT_FDCWD, PATH_MAX } from "../../fs/constants.js";
 import { DirectoryFile } from "../../fs/open/directory-file.js";
 import { encodeText } from "../../user-memory.js";
 import { type Handler, type Syscalls, syscall } from "../syscall.js";
@@ -44,6 +44,7 @@ export const directoryCalls: Syscalls = {
   getcwd: syscall("ptr uint", ({ files, memory }, result, size) => {
     if (files.directories.cwd.removed) return -ENOENT;
     const path = encodeText(`${files.cwdPath}\0`);
+    if (path.length > PATH_MAX) return -ENAMETOOLONG;
     if (path.length > size) return -ERANGE;
     memory.write(result, path);
     return path.length;

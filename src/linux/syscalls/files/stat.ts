@@ -1,6 +1,6 @@
 /** Asking about files and file systems. */
 
-import { EINVAL, ENOENT, EOVERFLOW, EROFS } from "../../errno.js";
+import { EINVAL, ENOENT, EOVERFLOW } from "../../errno.js";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
@@ -102,11 +102,9 @@ function writeUsage64(thread: Thread, size: number, address: number, entry: Entr
 function access(thread: Thread, dirfd: number, path: number, wanted: number, flags: number): number {
   allowOnly(wanted, R_OK | W_OK | X_OK);
   allowOnly(flags, AT_EACCESS | AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH);
-  const { inode, mount, path: found } = subjectAt(thread, dirfd, path, flags).entry;
-  if (wanted & W_OK && mount.readOnly && inode.type !== S_IFCHR && inode.type !== S_IFIFO) {
-    thread.files.system.denials.note(found, "write");
-    return -EROFS;
-  }
+  const { entry } = subjectAt(thread, dirfd, path, flags);
+  const { inode } = entry;
+  if (wanted & W_OK && inode.type !== S_IFCHR && inode.type !== S_IFIFO) entry.requireWritableMount();
   if (wanted && !inode.isLink) inode.require(wanted);
   return 0;
 }
