@@ -7,7 +7,7 @@
 #include "../cases/bare.h"
 
 enum { MAX_THREADS = 8, AREA_SIZE = 256, STACK_SIZE = 16384 };
-enum { THREAD_FLAGS = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD | CLONE_SETTLS };
+enum { SHARE_ALL = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD | CLONE_SYSVSEM };
 
 static char areas[MAX_THREADS][AREA_SIZE] __attribute__((aligned(64)));
 static char stacks[MAX_THREADS][STACK_SIZE] __attribute__((aligned(16)));
@@ -107,7 +107,7 @@ static void spawn(void (*body)(int), int number) {
   int *stack = (int *)(stacks[number] + STACK_SIZE - 16);
   *stack = number;
   bodies[number] = body;
-  start_thread(THREAD_FLAGS, stack, new_area(number));
+  start_thread(SHARE_ALL | CLONE_SETTLS, stack, new_area(number));
 }
 
 /* Not inlined, so that no __thread access can move before the area exists. */

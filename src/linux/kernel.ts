@@ -2,12 +2,12 @@ import type { CpuOptions } from "../cpu/cpu.js";
 import type { AbiOptions } from "./abi/abi.js";
 import { AbiCatalogue } from "./abi/catalogue.js";
 import { FutexTable } from "./futex/table.js";
-import { MemoryBudget } from "./memory/budget.js";
 import { CpuPool } from "./memory/cpu-pool.js";
 import { SharedPages } from "./memory/shared-pages.js";
 import type { ChildEvent } from "./process/child-events.js";
 import type { Process } from "./process/process.js";
 import type { Thread } from "./process/thread.js";
+import { Quota } from "./quota.js";
 import { type Entropy, hostEntropy, SeededRandom } from "./random.js";
 import { Scheduler } from "./scheduler.js";
 import { type SignalInfo, sentByKernel } from "./signals/info.js";
@@ -18,6 +18,10 @@ import { Clock } from "./time/clock.js";
 const FIRST_ID = 100;
 /** glibc's mutexes on 32-bit machines cannot hold a larger id. */
 const LAST_ID = 0xffff;
+
+/** These two keep the runner's own records within its heap. */
+const MAX_MAPPINGS = 1 << 19;
+const MAX_SIGNALS = 1 << 16;
 
 export interface Limits {
   /** In bytes. */
@@ -61,7 +65,11 @@ export class Kernel {
   readonly clock: Clock;
   readonly scheduler: Scheduler;
   readonly random: Entropy;
-  readonly memoryBudget: MemoryBudget;
+  /** The bytes that are mapped in ways that can take up host memory. */
+  readonly memoryBudget: Quota;
+  readonly mappingQuota = new Quota(MAX_MAPPINGS);
+  /** Pending signals and POSIX timers. */
+  readonly signalQuota = new Quota(MAX_SIGNALS);
   readonly sharedPages = new SharedPages();
   readonly futexes = new FutexTable();
   private lastId = FIRST_ID - 1;
@@ -75,7 +83,7 @@ export class Kernel {
     this.clock = new Clock(seed !== undefined);
     this.scheduler = new Scheduler(this.clock, seed);
     this.random = seed === undefined ? hostEntropy : new SeededRandom(~seed);
-    this.memoryBudget = new MemoryBudget(limits.memory);
+    this.memoryBudget = new Quota(limits.memory);
   }
 
   get release(): string {

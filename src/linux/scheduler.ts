@@ -111,7 +111,7 @@ export class Scheduler {
     if (!next) this.account();
     else if (next !== previous) next.arch.switchFrom(previous);
     this.current = next;
-    this.turnLeft = this.turnLength();
+    this.turnLeft = next ? this.turnLength() : 0;
     return next;
   }
 

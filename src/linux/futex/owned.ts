@@ -6,7 +6,7 @@ import { ANY_BITS, FutexKey } from "./table.js";
 
 const WAITERS = 0x80000000;
 const OWNER_DIED = 0x40000000;
-const TID_MASK = 0x3fffffff;
+export const TID_MASK = 0x3fffffff;
 
 const key = new FutexKey();
 

@@ -1,10 +1,13 @@
 import { EAGAIN, ERESTART_RESTARTBLOCK, ERESTARTNOINTR, ERESTARTSYS, ETIMEDOUT } from "../errno.js";
 import type { Thread } from "../process/thread.js";
-import { hex } from "../user-memory.js";
+import { hex, unpackWords } from "../user-memory.js";
 import { BLOCKED, type Wait, type WaitQueue } from "../wait.js";
+import { TID_MASK } from "./owned.js";
 import { FutexKey } from "./table.js";
 
 const NO_QUEUES: readonly WaitQueue[] = [];
+/** A glibc mutex that has waiters starts with this word, and its third word names its owner. */
+const CONTENDED_MUTEX = 2;
 
 /** A thread's wait on a futex. Each thread has one, and uses it for every wait. */
 export class FutexWaiter implements Wait {
@@ -24,12 +27,17 @@ export class FutexWaiter implements Wait {
   constructor(readonly thread: Thread) {}
 
   get reason(): string {
-    const { kernel, process } = this.thread;
+    const { kernel, process, abi } = this.thread;
     for (const other of process.threads) {
       if (other.clearTid === this.address && other.tid === this.expected) return `thread ${other.tid} to end`;
     }
-    const holder = this.expected === undefined && kernel.threads.get(this.readWord() & 0x3fffffff);
-    return `the futex at ${hex(this.address)}${holder ? `, which thread ${holder.tid} holds` : ""}`;
+    const [word, , mutexOwner] = unpackWords(
+      process.space.peek(this.address, 12) ?? new Uint8Array(12),
+      abi.littleEndian,
+    );
+    const owner = this.expected === undefined ? word & TID_MASK : word === CONTENDED_MUTEX ? mutexOwner : 0;
+    const futex = `the futex at ${hex(this.address)}`;
+    return kernel.threads.has(owner) ? `${futex}, a lock that thread ${owner} holds` : futex;
   }
 
   begin(
@@ -63,7 +71,7 @@ export class FutexWaiter implements Wait {
     if (this.isReleased) return 0;
     if (this.isListed) return BLOCKED;
     // The wait goes on after a signal that ran no handler, and may have missed a wake-up meanwhile.
-    if (this.readWord() !== this.expected) return -EAGAIN;
+    if (this.thread.memory.read32(this.address) !== this.expected) return -EAGAIN;
     this.thread.kernel.futexes.add(this);
     return BLOCKED;
   }
@@ -77,9 +85,5 @@ export class FutexWaiter implements Wait {
     this.leave();
     if (this.expected === undefined) return -ERESTARTNOINTR;
     return this.deadline === undefined ? -ERESTARTSYS : -ERESTART_RESTARTBLOCK;
-  }
-
-  private readWord(): number {
-    return this.thread.memory.read32(this.address);
   }
 }

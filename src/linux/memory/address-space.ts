@@ -49,7 +49,7 @@ export class AddressSpace {
     this.memory = this.cpu.memory;
     this.areaMemory = new AreaMemory(this.memory);
     this.memory.pager = (address, page) => this.pageIn(address, page);
-    this.map = new MemoryMap(kernel.memoryBudget);
+    this.map = new MemoryMap(kernel.memoryBudget, kernel.mappingQuota);
     this.stackFloor = abi.taskSize;
   }
 
@@ -162,6 +162,7 @@ export class AddressSpace {
 
   fork(): AddressSpace {
     this.kernel.memoryBudget.require(this.map.chargedSize);
+    this.kernel.mappingQuota.require(this.map.count);
     const copy = new AddressSpace(this.kernel, this.abi, this.readImpliesExecute);
     copy.cpu.mode = this.cpu.mode;
     copy.heapStart = this.heapStart;
@@ -200,8 +201,8 @@ export class AddressSpace {
     this.memory.protect(start, end - start, 0);
   }
 
-  private surrender({ file, shared, start, end }: Mapping): void {
-    if (file && shared) this.kernel.sharedPages.surrender(file, this.memory, start, end);
+  private surrender(mapping: Mapping): void {
+    this.kernel.sharedPages.surrender(mapping, this.memory);
   }
 
   private pageIn(address: number, page: Uint8Array): boolean {
@@ -213,7 +214,7 @@ export class AddressSpace {
     if (mapping.shared) this.kernel.sharedPages.claim(file, position, this.memory, address);
     else this.kernel.sharedPages.flush(file.identity);
     if (file.read(position, page) > 0) return true;
-    if (mapping.shared) this.kernel.sharedPages.surrender(file, this.memory, address, address + PAGE_SIZE);
+    this.surrender(withRange(mapping, address, address + PAGE_SIZE));
     return false;
   }
 

@@ -1,6 +1,6 @@
 import { WRITE } from "../../cpu/memory.js";
 import { ENOMEM, fail } from "../errno.js";
-import type { MemoryBudget } from "./budget.js";
+import type { Quota } from "../quota.js";
 import { CHARGED, continues, GROWS_DOWN, type Mapping, withRange } from "./mapping.js";
 import { RangeTree } from "./range-tree.js";
 
@@ -15,7 +15,10 @@ export class MemoryMap extends RangeTree<Mapping> {
   sharedSize = 0;
   chargedSize = 0;
 
-  constructor(private readonly budget: MemoryBudget) {
+  constructor(
+    private readonly budget: Quota,
+    private readonly mappingQuota: Quota,
+  ) {
     super();
   }
 
@@ -53,6 +56,7 @@ export class MemoryMap extends RangeTree<Mapping> {
 
   requireRoom(): void {
     if (this.count >= MAX_MAPPINGS) fail(ENOMEM);
+    this.mappingQuota.require(1);
   }
 
   /** Splits mappings at both ends of a range, and returns those inside it. */
@@ -93,6 +97,7 @@ export class MemoryMap extends RangeTree<Mapping> {
   }
 
   private tally({ rights, shared, flags }: Mapping, bytes: number): void {
+    this.mappingQuota.used += Math.sign(bytes);
     this.size += bytes;
     if (shared) this.sharedSize += bytes;
     else if (rights & WRITE && !(flags & GROWS_DOWN)) this.dataSize += bytes;

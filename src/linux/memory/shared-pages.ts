@@ -1,7 +1,7 @@
 import { PAGE_SIZE } from "../../cpu/layout.js";
 import { type GuestMemory, WRITE } from "../../cpu/memory.js";
-import type { MemoryBudget } from "./budget.js";
-import { type MappedFile, pageFloor } from "./mapping.js";
+import type { Quota } from "../quota.js";
+import { filePosition, type MappedFile, type Mapping, pageFloor } from "./mapping.js";
 
 /** Where the one live copy of a shared page is. */
 interface Holder {
@@ -27,10 +27,12 @@ export class SharedPages {
     this.holders.set(file.identity, pages.set(position, { memory, address, file, position }));
   }
 
-  /** Writes back and gives up the pages of `file` that are held in a range of `memory`. */
-  surrender(file: MappedFile, memory: GuestMemory, start: number, end: number): void {
-    for (const holder of this.holders.get(file.identity)?.values() ?? []) {
-      if (holder.memory === memory && holder.address >= start && holder.address < end) this.evict(holder);
+  /** Writes back and gives up the pages that are held in a shared mapping of `memory`. */
+  surrender(mapping: Mapping, memory: GuestMemory): void {
+    const pages = mapping.shared && mapping.file && this.holders.get(mapping.file.identity);
+    for (let address = mapping.start; pages && address < mapping.end; address += PAGE_SIZE) {
+      const holder = memory.isUsed(address) ? pages.get(filePosition(mapping, address)) : undefined;
+      if (holder?.memory === memory && holder.address === address) this.evict(holder);
     }
   }
 
@@ -77,7 +79,7 @@ export class SharedMemory implements MappedFile {
 
   constructor(
     private readonly length: number,
-    private readonly budget: MemoryBudget,
+    private readonly budget: Quota,
   ) {
     budget.require(length);
     budget.used += length;

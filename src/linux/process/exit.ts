@@ -16,6 +16,7 @@ export function exitThread(thread: Thread, end: ChildEvent): void {
   const { process, kernel } = thread;
   thread.endWait();
   thread.state = "dead";
+  thread.signals.pending.discard();
   releaseFutexes(thread);
   process.threads.delete(thread);
   kernel.threads.delete(thread.tid);
@@ -38,6 +39,7 @@ export function reap(zombie: Process): void {
 }
 
 function endProcess(process: Process, end: ChildEvent): void {
+  process.pendingSignals.discard();
   process.deletePosixTimers();
   for (const timer of process.intervalTimers.values()) timer.stop();
   process.space.release();

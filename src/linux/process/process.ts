@@ -27,7 +27,7 @@ export class Process {
   isDumpable = true;
 
   actions = new SignalActions();
-  readonly pendingSignals = new PendingSignals();
+  readonly pendingSignals: PendingSignals;
   /** What the parent is sent when this process ends, and what this one is sent when the parent does. */
   exitSignal: number = SIGCHLD;
   parentDeathSignal = 0;
@@ -52,6 +52,7 @@ export class Process {
     public program: Program,
     public space: AddressSpace,
   ) {
+    this.pendingSignals = new PendingSignals(kernel.signalQuota);
     this.group = pid;
     this.session = INIT_PID;
   }
@@ -98,8 +99,12 @@ export class Process {
     this.vforkParent = undefined;
   }
 
+  deletePosixTimer(id: number): void {
+    this.posixTimers.get(id)?.stop();
+    if (this.posixTimers.delete(id)) this.kernel.signalQuota.used--;
+  }
+
   deletePosixTimers(): void {
-    for (const timer of this.posixTimers.values()) timer.stop();
-    this.posixTimers.clear();
+    for (const id of this.posixTimers.keys()) this.deletePosixTimer(id);
   }
 }

@@ -41,7 +41,7 @@ export class Thread implements Waiter {
   restartCode = 0;
   interruptedWait: Wait | undefined;
 
-  readonly signals: ThreadSignals = new ThreadSignals(this);
+  readonly signals: ThreadSignals;
   readonly futexWaiter: FutexWaiter = new FutexWaiter(this);
   readonly cpuClock: CpuClock = new CpuClock();
   /** The addresses given to `set_tid_address` and `set_robust_list`. */
@@ -55,6 +55,7 @@ export class Thread implements Waiter {
     readonly process: Process,
   ) {
     this.kernel = process.kernel;
+    this.signals = new ThreadSignals(this);
   }
 
   get abi(): Abi {
@@ -90,6 +91,7 @@ export class Thread implements Waiter {
 
   /** Suspends the system call in progress. Its handler must return what this returns. */
   block(wait: Wait): number {
+    if (this.state === "dead") return BLOCKED;
     this.endWait();
     this.wait = wait;
     for (const queue of wait.queues) queue.add(this);

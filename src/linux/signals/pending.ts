@@ -1,3 +1,4 @@
+import type { Quota } from "../quota.js";
 import type { SignalInfo } from "./info.js";
 import { has, SIGRTMIN, type SignalSet, SYNCHRONOUS, setOf } from "./numbers.js";
 
@@ -5,6 +6,8 @@ import { has, SIGRTMIN, type SignalSet, SYNCHRONOUS, setOf } from "./numbers.js"
 export class PendingSignals {
   set: SignalSet = 0n;
   private queue: SignalInfo[] = [];
+
+  constructor(private readonly quota: Quota) {}
 
   get length(): number {
     return this.queue.length;
@@ -17,6 +20,7 @@ export class PendingSignals {
   /** Only real-time signals can be pending more than once. */
   add(info: SignalInfo): void {
     if (info.signal < SIGRTMIN && has(this.set, info.signal)) return;
+    this.quota.used++;
     this.queue.push(info);
     this.set |= setOf(info.signal);
   }
@@ -31,13 +35,16 @@ export class PendingSignals {
       this.queue.findIndex(({ signal }) => has(lowest, signal)),
       1,
     );
+    this.quota.used--;
     if (!this.queue.some(({ signal }) => signal === info.signal)) this.set &= ~lowest;
     return info;
   }
 
-  discard(unwanted: SignalSet): void {
+  discard(unwanted: SignalSet = this.set): void {
     if ((this.set & unwanted) === 0n) return;
-    this.queue = this.queue.filter(({ signal }) => !has(unwanted, signal));
+    const kept = this.queue.filter(({ signal }) => !has(unwanted, signal));
+    this.quota.used -= this.queue.length - kept.length;
+    this.queue = kept;
     this.set &= ~unwanted;
   }
 }

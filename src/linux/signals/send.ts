@@ -71,7 +71,8 @@ function takeImmediateEffect(thread: Thread, signal: number): boolean {
 }
 
 function enqueue(process: Process, pending: PendingSignals, info: SignalInfo): boolean {
-  if (info.signal >= SIGRTMIN && pending.length >= process.limits.soft(RLIMIT_SIGPENDING)) return false;
+  const hasRoom = pending.length < process.limits.soft(RLIMIT_SIGPENDING) && process.kernel.signalQuota.allows(1);
+  if (info.signal >= SIGRTMIN && !hasRoom) return false;
   pending.add(info);
   return true;
 }

@@ -6,13 +6,15 @@ import { PendingSignals } from "./pending.js";
 
 /** One thread's share of signal handling. */
 export class ThreadSignals {
-  readonly pending = new PendingSignals();
+  readonly pending: PendingSignals;
   readonly stack = new AlternateStack();
   /** The mask to go back to once a call like `sigsuspend` is over. */
   savedMask: SignalSet | undefined;
   private blocked: SignalSet = 0n;
 
-  constructor(private readonly thread: Thread) {}
+  constructor(private readonly thread: Thread) {
+    this.pending = new PendingSignals(thread.kernel.signalQuota);
+  }
 
   get mask(): SignalSet {
     return this.blocked;

@@ -72,7 +72,7 @@ function createTimer(thread: Thread, clockId: number, event: number, idAddress: 
   const { timeline, epoch } = findClock(thread, clockId);
   let id = 0;
   while (process.posixTimers.has(id)) id++;
-  if (id >= process.limits.soft(RLIMIT_SIGPENDING)) return -EAGAIN;
+  if (id >= process.limits.soft(RLIMIT_SIGPENDING) || !kernel.signalQuota.allows(1)) return -EAGAIN;
   const [value, guestSignal, notify, tid] = event ? readWords(memory, event, 4) : [id, SIGALRM, SIGEV_SIGNAL];
   if (![SIGEV_SIGNAL, SIGEV_NONE, SIGEV_THREAD, SIGEV_THREAD_ID].includes(notify)) return -EINVAL;
   const signal = notify === SIGEV_NONE ? 0 : signalFromGuest(thread, guestSignal) || fail(EINVAL);
@@ -91,6 +91,7 @@ function createTimer(thread: Thread, clockId: number, event: number, idAddress: 
   };
   const timer = new IntervalTimer(timeline, expire, epoch);
   process.posixTimers.set(id, timer);
+  kernel.signalQuota.used++;
   return 0;
 }
 
@@ -120,8 +121,8 @@ export const timerCalls: Syscalls = {
   timer_gettime64: getTimer(TIMESPEC64),
   timer_getoverrun: syscall("int", (thread, id) => posixTimer(thread, id).overrun),
   timer_delete: syscall("int", (thread, id) => {
-    posixTimer(thread, id).stop();
-    thread.process.posixTimers.delete(id);
+    posixTimer(thread, id);
+    thread.process.deletePosixTimer(id);
     return 0;
   }),
 };
