@@ -3,9 +3,11 @@ import { BUDGET, MAX_STATE_SIZE } from "./layout.js";
 import type { GuestMemory } from "./memory.js";
 import { BlockCache } from "./translator/block-cache.js";
 import { CodePages } from "./translator/code-pages.js";
+import { Linker } from "./translator/compiler/linker.js";
 import { HOT_RUNS, Promoter } from "./translator/compiler/promoter.js";
 import { Decoder } from "./translator/decode.js";
-import { type FrontEnd, hostFunctions, type Machine } from "./translator/front-end.js";
+import type { FrontEnd, Machine } from "./translator/front-end.js";
+import { HostCalls } from "./translator/host-calls.js";
 import { createRuntime, type Runtime } from "./translator/runtime.js";
 import { Fault, LEAVE, type Trap, unpackTrap } from "./trap.js";
 
@@ -45,6 +47,7 @@ export class Cpu implements Machine {
     const pages = new CodePages(memory);
     const heat = tier === "compile" ? 0 : tier === "interpret" ? 2 ** 31 - 1 : HOT_RUNS;
     const blocks = new BlockCache(memory, this.decoder, pages, heat);
+    const hostCalls = new HostCalls(this, tier !== "interpret");
     let promoter: Promoter | undefined;
     this.blocks = blocks;
     this.runtime = createRuntime(memory.wasm, {
@@ -53,7 +56,13 @@ export class Cpu implements Machine {
         return blocks.add(pc >>> 0).record;
       },
       promote: (pc, _b, _c, _d) => {
-        promoter ??= new Promoter(this, this.runtime, this.decoder, blocks, pages);
+        promoter ??= new Promoter(
+          memory,
+          new Linker(memory.wasm, hostCalls, this.runtime, blocks),
+          this.decoder,
+          blocks,
+          pages,
+        );
         promoter.promote(pc >>> 0);
         return 0;
       },
@@ -65,7 +74,7 @@ export class Cpu implements Machine {
         memory.check(address >>> 0, size, right);
         return 0;
       },
-      callHost: (a, b, c, id) => hostFunctions[id].run(this, a, b, c),
+      callHost: (a, b, c, id) => hostCalls.fromInterpreter(id, a, b, c),
     });
     memory.codeWatcher = {
       invalidate: (address, length) => {
@@ -96,11 +105,7 @@ export class Cpu implements Machine {
 
   /** Runs a thread for about `budget` instructions, or until it traps. */
   run(context: Context, budget: number): Trap {
-    if (context !== this.loaded) {
-      this.loaded?.detach();
-      context.attach(this.stateWords, this.stateData);
-      this.loaded = context;
-    }
+    if (context !== this.loaded) this.load(context);
     this.words[BUDGET / 4] = budget;
     for (;;) {
       this.running = true;
@@ -110,20 +115,15 @@ export class Cpu implements Machine {
         return this.unpack(packed);
       } catch (thrown) {
         this.running = false;
-        const trap = thrown === CODE_CHANGED ? this.stepOverCodeChange(context) : asFault(thrown);
+        const trap = thrown === CODE_CHANGED ? this.step(context) : asFault(thrown);
         if (trap) return trap;
       }
     }
   }
 
-  /** Must be called before a thread runs in another address space. */
-  release(context: Context): void {
-    if (context !== this.loaded) return;
-    context.detach();
-    this.loaded = undefined;
-  }
-
-  private stepOverCodeChange(context: Context): Trap | undefined {
+  /** Runs exactly one instruction, slowly. It may overwrite any code, itself included. */
+  step(context: Context): Trap | undefined {
+    if (context !== this.loaded) this.load(context);
     try {
       if (this.blocks.isFull) this.blocks.clear();
       const outcome = this.runtime.interpret(this.blocks.addUnwatched(context.pc), 0);
@@ -135,6 +135,19 @@ export class Cpu implements Machine {
     } catch (thrown) {
       return asFault(thrown);
     }
+  }
+
+  /** Must be called before a thread runs in another address space. */
+  release(context: Context): void {
+    if (context !== this.loaded) return;
+    context.detach();
+    this.loaded = undefined;
+  }
+
+  private load(context: Context): void {
+    this.loaded?.detach();
+    context.attach(this.stateWords, this.stateData);
+    this.loaded = context;
   }
 
   private unpack(packed: number): Trap {

@@ -17,7 +17,7 @@ export type Body<Subject, Word> = (subject: Subject, a: Word, b: Word, c: Word) 
 
 /**
  * A host function that works only on state that no `Register` covers. `quick` describes its common cases, which
- * compiled code then runs as WebAssembly. The interpreter always calls `run`, so the two tiers check each other.
+ * compiled code then runs as WebAssembly. The "interpret" tier always calls `run`, so the tiers check each other.
  */
 export function stateFunction(run: Body<DataView, number>, quick?: Body<Routine, I32>): HostFunction {
   const charged = ({ context, memory }: Machine, a: number, b: number, c: number): number => {

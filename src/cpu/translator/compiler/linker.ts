@@ -1,8 +1,7 @@
 import type { BlockCache, CachedBlock } from "../block-cache.js";
-import type { BoundHostFunction, HostFunction, Machine } from "../front-end.js";
+import type { HostCalls } from "../host-calls.js";
 import type { Runtime } from "../runtime.js";
-import { Code } from "../wasm/code.js";
-import { assemble, instantiate, type RegionFunction, type Service, SIGNATURE } from "../wasm/module.js";
+import { assemble, instantiate, type RegionFunction } from "../wasm/module.js";
 import type { EmittedRegion } from "./emitter.js";
 
 /** A region's machine code. */
@@ -14,8 +13,6 @@ export interface Linked {
   readonly links: readonly number[];
 }
 
-let bridgeModule: WebAssembly.Module | undefined;
-
 /**
  * Instantiates regions and points calls at them. Each region has a small table of its own for its callees, because an
  * engine copies a shared table into every instance that imports it.
@@ -24,12 +21,12 @@ export class Linker {
   private readonly entries = new Map<number, Linked>();
   /** By guest address, the regions that call it, and through which slot. */
   private readonly callers = new Map<number, Map<Linked, number>>();
-  private readonly bridges = new Map<HostFunction, BoundHostFunction>();
   private readonly freeIndices: number[] = [];
   private nextIndex = 1;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly memory: WebAssembly.Memory,
+    private readonly hostCalls: HostCalls,
     private readonly runtime: Runtime,
     private readonly cache: BlockCache,
   ) {}
@@ -40,10 +37,10 @@ export class Linker {
 
   add({ module, hosts, links }: EmittedRegion, entries: readonly CachedBlock[]): Linked {
     const { runtime } = this;
-    const imports = [runtime.dispatch, ...hosts.map((host) => this.bridgeTo(host))];
+    const imports = [runtime.dispatch, ...hosts.map((host) => this.hostCalls.bridgeTo(host))];
     const { region, table } = instantiate<{ region: RegionFunction; table?: WebAssembly.Table }>(
       assemble(module),
-      this.machine.memory.wasm,
+      this.memory,
       imports,
     );
     const linked = { run: region, index: this.freeIndices.pop() ?? this.nextIndex++, table, links };
@@ -71,25 +68,5 @@ export class Linker {
     for (const [caller, slot] of this.callers.get(entry.start) ?? []) {
       caller.table?.set(slot, linked?.run ?? this.runtime.dispatch);
     }
-  }
-
-  /** A WebAssembly function that calls a host function, so that regions need no wrappers of their own. */
-  private bridgeTo(host: HostFunction): BoundHostFunction {
-    let bridge = this.bridges.get(host);
-    if (!bridge) {
-      const { machine } = this;
-      const { run } = host;
-      const service: Service = (a, b, c, _d) => run(machine, a, b, c);
-      bridgeModule ??= assemble({
-        imports: [SIGNATURE.service],
-        functions: [
-          { name: "call", signature: SIGNATURE.host, locals: [], body: new Code().get(0).get(1).get(2).i32(0).call(0) },
-        ],
-      });
-      bridge = instantiate<{ call: BoundHostFunction }>(bridgeModule, machine.memory.wasm, [service]).call;
-      bridge = host.shortcut?.(machine.memory.wasm, bridge) ?? bridge;
-      this.bridges.set(host, bridge);
-    }
-    return bridge;
   }
 }

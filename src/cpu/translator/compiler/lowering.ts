@@ -101,7 +101,7 @@ export function lower(node: Node, liveness: Liveness, inLocals: Int32Array, fact
       case "set": {
         const { register, value } = statement;
         if (register.flagBit) unsavedFlags.set(register, value);
-        else steps.push(statement);
+        else if (values.get(register) !== value) steps.push(statement);
         values.set(register, value);
         untouchedFacts = untouchedFacts.filter((fact) => fact.register !== register);
         break;

@@ -1,11 +1,10 @@
+import type { GuestMemory } from "../../memory.js";
 import { Fault } from "../../trap.js";
 import type { BlockCache, CachedBlock } from "../block-cache.js";
 import type { CodePages, Translation } from "../code-pages.js";
 import { type Decoder, Fetcher } from "../decode.js";
-import type { Machine } from "../front-end.js";
-import type { Runtime } from "../runtime.js";
 import { emitRegion } from "./emitter.js";
-import { Linker } from "./linker.js";
+import type { Linker } from "./linker.js";
 import { collectBlocks, RegionBuilder } from "./region-builder.js";
 
 /** After this many runs, interpreting a block has cost about as much as compiling its function will. */
@@ -13,6 +12,7 @@ export const HOT_RUNS = 400;
 /** A function of more instructions is compiled in parts, as engines take ever longer for each instruction. */
 const MAX_FUNCTION = 2500;
 const MAX_PART = 600;
+const MAX_EAGER_PART = 100;
 /** Runs to wait, for each instruction and earlier generation of a region, before compiling it again. */
 const PATIENCE = 4;
 
@@ -23,27 +23,28 @@ interface Region extends Translation {
 
 /** Decides what to compile when a block gets hot: the parts of its function that have run. */
 export class Promoter {
-  private readonly linker: Linker;
   /** By the address of each of their own blocks. */
   private readonly regions = new Map<number, Region>();
   /** By address, the regions that leave for it because it had not run when they were compiled. */
   private readonly coldExits = new Map<number, Set<Region>>();
 
   constructor(
-    private readonly machine: Machine,
-    runtime: Runtime,
+    private readonly memory: GuestMemory,
+    private readonly linker: Linker,
     private readonly decoder: Decoder,
     private readonly cache: BlockCache,
     private readonly pages: CodePages,
-  ) {
-    this.linker = new Linker(machine, runtime, cache);
-  }
+  ) {}
 
   /** Afterwards the block is compiled or has heat to spend. */
   promote(address: number): void {
     const { cache } = this;
     const hot = cache.find(address) as CachedBlock;
     hot.warm = true;
+    if (this.isEager) {
+      this.compilePart(hot, MAX_EAGER_PART);
+      return;
+    }
     const owner = this.regions.get(address);
     const outdated = owner ? [owner] : [...(this.coldExits.get(address) ?? [])];
     const relative = owner ?? this.regions.get(hot.root);
@@ -51,27 +52,27 @@ export class Promoter {
       (sum, { size, root }) => sum + PATIENCE * size * root.generation,
       0,
     );
-    hot.waiting = cost > 0 && !hot.waiting && !this.isEager;
+    hot.waiting = cost > 0 && !hot.waiting;
     if (hot.waiting) {
       cache.setHeat(hot, cost);
       return;
     }
-    if (owner || this.isEager) hot.wantsEntry = true;
+    if (owner) hot.wantsEntry = true;
     for (const region of outdated) region.discard();
 
     const root = (cache.callees.has(address) ? hot : (owner?.root ?? cache.find(hot.root))) ?? hot;
     const whole = collectBlocks(cache, root, MAX_FUNCTION, (next) => this.admit(next));
     if (whole.isWhole && whole.blocks.has(address)) this.compile(root, whole.blocks);
-    else {
-      const first = owner?.root ?? hot;
-      const part = collectBlocks(cache, first, MAX_PART, (next) =>
-        this.linker.entryAt(next) ? undefined : this.admit(next),
-      );
-      this.compile(first, part.blocks);
-    }
+    else this.compilePart(owner?.root ?? hot, MAX_PART);
     cache.setHeat(hot, 4 * HOT_RUNS);
   }
 
+  private compilePart(first: CachedBlock, limit: number): void {
+    const admit = (next: number): CachedBlock | undefined => (this.linker.entryAt(next) ? undefined : this.admit(next));
+    this.compile(first, collectBlocks(this.cache, first, limit, admit).blocks);
+  }
+
+  /** Whether code is compiled before it has run, as tests ask. */
   private get isEager(): boolean {
     return this.cache.initialHeat === 0;
   }
@@ -99,7 +100,7 @@ export class Promoter {
       cache.setHeat(block, 4 * cache.initialHeat);
     }
 
-    const fetcher = new Fetcher(this.machine.memory);
+    const fetcher = new Fetcher(this.memory);
     const builder = new RegionBuilder(cache, this.decoder, fetcher);
     const nodes = builder.build(root.start, new Set(blocks.keys()));
     const emitted = emitRegion(nodes);

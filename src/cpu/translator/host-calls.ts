@@ -1,0 +1,44 @@
+import { type BoundHostFunction, type HostFunction, hostFunctions, type Machine } from "./front-end.js";
+import { Code } from "./wasm/code.js";
+import { assemble, instantiate, type Service, SIGNATURE } from "./wasm/module.js";
+
+/** After this many calls from the interpreter, making a function's shortcut pays. */
+const CALLS_BEFORE_SHORTCUT = 200;
+
+let bridgeModule: WebAssembly.Module | undefined;
+
+/** How translated code of one machine reaches host functions. */
+export class HostCalls {
+  private readonly bridges: BoundHostFunction[] = [];
+  private readonly counts = new Float64Array(hostFunctions.length);
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly interpreterTakesShortcuts: boolean,
+  ) {}
+
+  fromInterpreter(id: number, a: number, b: number, c: number): number {
+    const host = hostFunctions[id];
+    const isHot = host.shortcut && this.interpreterTakesShortcuts && ++this.counts[id] > CALLS_BEFORE_SHORTCUT;
+    return isHot ? this.bridgeTo(host)(a, b, c) : host.run(this.machine, a, b, c);
+  }
+
+  /** A WebAssembly function for regions to import, so that they need no wrappers of their own. */
+  bridgeTo(host: HostFunction): BoundHostFunction {
+    this.bridges[host.id] ??= this.createBridge(host);
+    return this.bridges[host.id];
+  }
+
+  private createBridge({ run, shortcut }: HostFunction): BoundHostFunction {
+    const { machine } = this;
+    const service: Service = (a, b, c, _d) => run(machine, a, b, c);
+    bridgeModule ??= assemble({
+      imports: [SIGNATURE.service],
+      functions: [
+        { name: "call", signature: SIGNATURE.host, locals: [], body: new Code().get(0).get(1).get(2).i32(0).call(0) },
+      ],
+    });
+    const { call } = instantiate<{ call: BoundHostFunction }>(bridgeModule, machine.memory.wasm, [service]);
+    return shortcut?.(machine.memory.wasm, call) ?? call;
+  }
+}
