@@ -18,7 +18,7 @@ int main(int argc, char **argv) {
   size_t size = (size_t)atol(argv[2]) << 20;
   char *memory = mmap(0, size + 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (memory == MAP_FAILED) return 1;
-  for (size_t at = 0; at < size; at += 1 << 16) memory[at] = 1;
+  for (size_t at = 0; at < size; at += 1 << 20) memory[at] = 1;
 
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);

@@ -1,7 +1,7 @@
 // Every thread's thread-local variables. This entry point runs anywhere; in Node, node/index.ts adds to it.
 import { type ByteSource, toByteSource } from "../elf/index.js";
-import { MemoryStore } from "./core/sparse-store.js";
 import { coreTarget } from "./core/target.js";
+import { memoryStore } from "./core/unpacked.js";
 import { guestTarget, type PausedGuest } from "./guest.js";
 import { type InspectOptions, inspect } from "./inspect.js";
 import { type FileOptions, givenFiles } from "./modules/files.js";
@@ -24,7 +24,7 @@ export type { ByteSource, FileOptions, InspectOptions, PausedGuest };
 
 /** Reads a core, plain or compressed with gzip or zstd. A ByteSource is read on demand. */
 export function inspectCore(core: Uint8Array | ByteSource, options: InspectOptions & FileOptions = {}): Report {
-  const target = coreTarget(toByteSource(core), () => new MemoryStore());
+  const target = coreTarget(toByteSource(core), memoryStore);
   return inspect(target, givenFiles(options), options);
 }
 

@@ -66,14 +66,18 @@ export class Memory {
   }
 }
 
-/** The region that holds `address`, among regions in ascending order. */
-export function regionAt<T extends Region>(regions: readonly T[], address: number): T | undefined {
+/** The index of the first region that ends after `address`, among regions in ascending order. */
+export function firstRegionFrom(regions: readonly Region[], address: number): number {
   let [low, high] = [0, regions.length];
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (address < regions[middle].start) high = middle;
-    else if (address >= regions[middle].end) low = middle + 1;
-    else return regions[middle];
+    if (regions[middle].end > address) high = middle;
+    else low = middle + 1;
   }
-  return undefined;
+  return low;
+}
+
+export function regionAt<T extends Region>(regions: readonly T[], address: number): T | undefined {
+  const region = regions[firstRegionFrom(regions, address)];
+  return region?.start <= address ? region : undefined;
 }

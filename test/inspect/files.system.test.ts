@@ -1,4 +1,14 @@
-import { copyFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import fc from "fast-check";
@@ -105,6 +115,33 @@ test("a stripped static program still gives pointers, and its block as bytes", (
       .sort(),
   );
   expect(Buffer.from(threads[0].blocks[0].bytes, "hex").includes("worker-0\0")).toBe(true);
+});
+
+test.each([
+  { arch: "m68k", libc: "glibc" },
+  { arch: "mipsel", libc: "musl" },
+  { arch: "i386", libc: "musl" },
+])("a core that is cut anywhere tells nothing false: $arch $libc", (build) => {
+  const { exe, root: sysroot } = buildCrash({ ...build, linkage: "pie" });
+  const core = join(newFolder(), "core");
+  copyFileSync(qemuCore(build.arch, { exe, root: sysroot }).core, core);
+  const facts = ({ threads }) =>
+    threads.flatMap(({ tid, threadPointer, variables }) => [
+      ...(threadPointer ? [`${tid} ${threadPointer}`] : []),
+      ...Object.entries(variables).flatMap(([name, { address, bytes }]) =>
+        bytes ? [`${tid} ${name} ${address} ${bytes}`] : [],
+      ),
+    ]);
+  const whole = facts(inspectCoreFile(core, { exe, sysroot }));
+  const counts = new Set();
+  for (let size = statSync(core).size - 1; size > 8192; size -= 40_000) {
+    truncateSync(core, size);
+    const report = inspectCoreFile(core, { exe, sysroot });
+    expect(report.warnings[0]).toMatch(/truncated/);
+    expect(whole).toEqual(expect.arrayContaining(facts(report)));
+    counts.add(facts(report).length);
+  }
+  expect(counts.size).toBeGreaterThan(1);
 });
 
 test.each(["gzip", "zstd"])("a core packed by %s opens directly", (packer) => {

@@ -15,12 +15,12 @@ import { Memory, regionAt } from "../memory.js";
 import type { Target } from "../target.js";
 import { decompressed } from "./decompress.js";
 import { interpretNotes } from "./notes.js";
-import type { SparseStore } from "./sparse-store.js";
+import type { Store } from "./unpacked.js";
 
 const MAX_NOTE_SEGMENTS = 16;
 
 /** Opens a core. If it is compressed, it is first unpacked into a new store. */
-export function coreTarget(source: ByteSource, createStore: () => SparseStore): Target {
+export function coreTarget(source: ByteSource, createStore: () => Store): Target {
   return ifUnsound(() => readCore(new ElfFile(decompressed(source, createStore))), refuse);
 }
 

@@ -8,8 +8,8 @@ const MAX_LENGTH = 8192;
 class NotUnderstood extends Error {}
 
 /**
- * The source name of a C++ or Rust variable, spelled as c++filt spells it. Anything else comes back unchanged, as do
- * the rare names that hold an expression.
+ * The source name of a C++ variable (or a Rust one in C++'s style), spelled as c++filt spells it.
+ * Anything else comes back unchanged, as do the rare names that hold an expression.
  */
 export function demangle(symbol: string): string {
   if (!symbol.startsWith("_Z")) return symbol;

@@ -1,8 +1,18 @@
-import { closeSync, constants, fstatSync, mkdtempSync, openSync, readSync, rmSync, statSync, writeSync } from "node:fs";
+import {
+  appendFileSync,
+  closeSync,
+  constants,
+  fstatSync,
+  mkdtempSync,
+  openSync,
+  readSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { ByteSource } from "../../elf/index.js";
-import type { SparseStore } from "../core/sparse-store.js";
+import type { Store } from "../core/unpacked.js";
 import { InspectError } from "../error.js";
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -69,29 +79,28 @@ export class OpenFiles {
     }
   }
 
-  /** A sparse temporary file with no name, so that nothing is left behind however the process ends. */
-  temporaryStore(): SparseStore {
+  /** A temporary file with no name, so that nothing is left behind however the process ends. */
+  temporaryStore(): Store {
     const descriptor = unpacking(() => {
       const folder = mkdtempSync(join(tmpdir(), "threadarea-"));
       try {
-        return this.descriptor(join(folder, "core"), "wx+");
+        return this.descriptor(join(folder, "core"), "ax+");
       } finally {
         rmSync(folder, { recursive: true });
       }
     });
-    return {
-      write(offset: number, bytes: Uint8Array): void {
-        for (let done = 0; done < bytes.length; ) {
-          done += unpacking(() => writeSync(descriptor, bytes, done, bytes.length - done, offset + done));
-        }
-      },
-      read(offset: number, length: number): Uint8Array {
-        // Zeros at the end of the core were never written.
-        const written = readAt(descriptor, offset, length);
-        return new Uint8Array(written.buffer, 0, length);
-      },
+    let size = 0;
+    return (bytes: Uint8Array) => {
+      const start = size;
+      unpacking(() => appendFileSync(descriptor, bytes));
+      size += bytes.length;
+      return readerFrom(descriptor, start);
     };
   }
+}
+
+function readerFrom(descriptor: number, start: number): ByteSource["read"] {
+  return (offset: number, length: number) => readAt(descriptor, start + offset, length);
 }
 
 function reading<T>(path: string, work: () => T): T {
