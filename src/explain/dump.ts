@@ -8,7 +8,7 @@ export interface Dump {
   notes: string[];
 }
 
-const PROMPT = /^ *(?:\(gdb\)|\(lldb\)|gdb-peda\$|pwndbg>|gef➤|\$ ).*$/gm;
+const PROMPT = /^ *(?:\(gdb\)|\(lldb\)|gdb-peda\$|pwndbg>|gef\u27a4|\$ ).*$/gm;
 const GDB_ADDRESS = /^ *(?:=> *)?(?:0x[\da-f]{5,}|[\da-f]+(?= *<))(?: *<.*>)? *: */gm;
 const XXD_LINE = /^ *[\da-f]{7,8}: ((?:[\da-f]{2,8} )*[\da-f]{2,8})(?: {2,}(?=.*[^\da-f \n]).{1,16})? *$/gm;
 const OD_LINE = /^ *0000000 +([\da-f ]+)\n *00000\d\d *$/gm;

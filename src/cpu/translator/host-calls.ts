@@ -10,7 +10,7 @@ let bridgeModule: WebAssembly.Module | undefined;
 /** How translated code of one machine reaches host functions. */
 export class HostCalls {
   private readonly bridges: BoundHostFunction[] = [];
-  private readonly counts = new Float64Array(hostFunctions.length);
+  private readonly counts: number[] = [];
 
   constructor(
     private readonly machine: Machine,
@@ -19,8 +19,11 @@ export class HostCalls {
 
   fromInterpreter(id: number, a: number, b: number, c: number): number {
     const host = hostFunctions[id];
-    const isHot = host.shortcut && this.interpreterTakesShortcuts && ++this.counts[id] > CALLS_BEFORE_SHORTCUT;
-    return isHot ? this.bridgeTo(host)(a, b, c) : host.run(this.machine, a, b, c);
+    if (host.shortcut && this.interpreterTakesShortcuts) {
+      this.counts[id] = (this.counts[id] ?? 0) + 1;
+      if (this.counts[id] > CALLS_BEFORE_SHORTCUT) return this.bridgeTo(host)(a, b, c);
+    }
+    return host.run(this.machine, a, b, c);
   }
 
   /** A WebAssembly function for regions to import, so that they need no wrappers of their own. */
