@@ -46,6 +46,7 @@ static void limits(void) {
   for (pid_t pid; (pid = fork()) >= 0; processes++)
     if (!pid) _exit(0);
   SHOW(processes), STATUS(errno);
+  while (wait(0) > 0) {}
   while (!(error = start_small(&thread, (void *)pause, 0))) threads++;
   SHOW(threads), STATUS(error);
   while (map(1 << 20, RW, megabytes % 2 ? MAP_PRIVATE : MAP_SHARED) != MAP_FAILED) megabytes++;

@@ -29,13 +29,16 @@ function finderFor(files: Files, thread: Thread | undefined, { path, within }: C
   );
 }
 
-/** Creates the first process. Throws an `Errno`, or the error of a kernel that cannot exist. */
+/** The options describe a kernel that never existed for the program's architecture. */
+export class NoSuchKernel extends Error {}
+
+/** Creates the first process. Throws an `Errno` or a `NoSuchKernel`. */
 export async function startFirstProcess(kernel: Kernel, files: Files, command: Command): Promise<Process> {
   const finder = finderFor(files, undefined, command);
   try {
     const executable = finder.find(command.path, command.argv);
     const abi = await kernel.abis.load(executable.architecture);
-    if (abi instanceof Error) throw abi;
+    if (abi instanceof Error) throw new NoSuchKernel(abi.message);
     const loaded = loadProgram(kernel, { ...command, abi, executable, limits: new ResourceLimits() });
     const process = new Process(kernel, kernel.newId(), loaded.program, loaded.space);
     const thread = new Thread(process.pid, process);

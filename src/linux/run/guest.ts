@@ -4,7 +4,7 @@ import { printable } from "../../text/printable.js";
 import { E2BIG, EACCES, ENOENT, ENOMEM, ENOTDIR, Errno } from "../errno.js";
 import { type FileHost, FileSystem } from "../fs/index.js";
 import { Unrunnable } from "../loader/executable.js";
-import { startFirstProcess } from "../process/exec.js";
+import { NoSuchKernel, startFirstProcess } from "../process/exec.js";
 import { sentBy } from "../signals/info.js";
 import { signalNumber } from "../signals/numbers.js";
 import { signalProcess } from "../signals/send.js";
@@ -122,8 +122,7 @@ async function runToEnd(
 }
 
 function explainFailure(name: string, error: unknown): unknown {
-  // The thread-area library refuses kernels that never existed.
-  if (error instanceof RangeError) return new RunError(STATUS.failure, printable(error.message));
+  if (error instanceof NoSuchKernel) return new RunError(STATUS.failure, printable(error.message));
   if (!(error instanceof Errno)) return error;
   const isMissing = !(error instanceof Unrunnable) && (error.code === ENOENT || error.code === ENOTDIR);
   const problem = error instanceof Unrunnable ? error.reason : LOAD_PROBLEMS[error.code];

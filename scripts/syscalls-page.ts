@@ -1,0 +1,37 @@
+import { argv, stdout } from "node:process";
+import { m68kAbi } from "../src/linux/abi/m68k/index.js";
+import { mipsAbi } from "../src/linux/abi/mips/index.js";
+import { x86Abi } from "../src/linux/abi/x86/index.js";
+
+/** docs/syscalls.md, from the tables that dispatch the calls. */
+export function renderSyscallsPage(): string {
+  const tables = [x86Abi({}), mipsAbi("mips", {}), m68kAbi({})].map(({ calls }) => ({
+    definitions: calls.definitions,
+    numbers: new Map([...calls.names].map(([number, name]) => [name, number])),
+  }));
+  const rows: string[] = [];
+  const missing: string[] = [];
+  for (const name of [...new Set(tables.flatMap(({ numbers }) => [...numbers.keys()]))].sort()) {
+    const served = tables.filter(({ numbers, definitions }) => numbers.has(name) && definitions[name]);
+    const cells = tables.map((table) => (served.includes(table) ? table.numbers.get(name) : ""));
+    if (served.length > 0)
+      rows.push(`| \`${name}\` | ${cells.join(" | ")} | ${served[0].definitions[name].note ?? ""} |`);
+    else missing.push(`\`${name}\``);
+  }
+  return `# System calls
+
+What [\`threadarea run\`](run.md) serves, with each architecture's number. \`npm run docs:syscalls\` writes this page from
+the tables that dispatch the calls.
+
+| Call | i386 | MIPS o32 | m68k | Limits |
+|---|---|---|---|---|
+${rows.join("\n")}
+
+## Not served
+
+These fail with ENOSYS, as do numbers that Linux 6.1 does not know.
+
+${missing.join(", ").replace(/(.{1,119})(?: |$)/g, "$1\n")}`;
+}
+
+if (argv[1]?.endsWith("syscalls-page.ts")) stdout.write(renderSyscallsPage());
