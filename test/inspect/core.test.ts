@@ -63,6 +63,15 @@ describe("inference", () => {
     expect(report.warnings).toEqual(["no thread pointer was found for 1 of 2 threads"]);
   });
 
+  test.each([
+    ["a guard size in", { offset: 600, words: () => [0x3bfdd000, 0x21000, 4096] }],
+    ["a program's own list of ids beside", { offset: -64, words: (node) => [node, node, 4096] }],
+  ])("%s another thread's structure is not taken for an id", (_, decoy) => {
+    const { core, exe, threads } = madeUp("mips", { threads: [{ tid: 7, decoy }, { tid: 4096 }] });
+    const pointers = inspectCore(core, { exe }).threads.map(({ threadPointer }) => threadPointer);
+    expect(pointers).toEqual(threads.map(({ pointer }) => hex(pointer)));
+  });
+
   test.each(["i386", "m68k"])("a copy of a structure is not taken for it on %s", (arch) => {
     const copy = madeUp(arch).threads[0].memory;
     const { core, exe } = madeUp(arch, { threads: [{ tid: 100, bare: true }], data: copy });

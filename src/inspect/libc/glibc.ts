@@ -1,9 +1,9 @@
 // glibc's structures change size between releases and builds, and a stripped program says nothing about them. So only
 // the fields that have never moved are read at fixed offsets; the others are recognised by what they must contain.
-import { PAGE_SIZE, POINTER_BIAS } from "../abi.js";
+import { POINTER_BIAS } from "../abi.js";
 import type { Memory } from "../memory.js";
 import type { LinkedTls } from "./linked-tls.js";
-import { type BlockLocation, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
+import { type BlockLocation, isOnRing, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
 
 const MAX_THREAD_STRUCTURE_BYTES = 4096;
 const MAX_MODULES = 2 ** 16;
@@ -15,11 +15,12 @@ export function glibcThreadAt(memory: Memory, tidAddress: number): ThreadStructu
   const { wordSize, blocksAbove } = memory.abi;
   const links = tidAddress - 2 * wordSize;
   const address = links - (wordSize === 8 ? 704 : 96);
-  if (!mayBeListed(memory, links)) return undefined;
   if (!blocksAbove) {
     const pointsToItself = memory.word(address, 0) === address && memory.word(address, 2) === address;
     return pointsToItself ? { library: "glibc", address, threadPointer: address } : undefined;
   }
+  // Nothing here points to the structure's start, so the fields on either side must show that this is its id.
+  if (!isOnRing(memory, links, 0) || !hasKeyValuesAfter(memory, tidAddress)) return undefined;
   // The structure ends with the DTV pointer and a spare word, and the DTV's first block starts right there.
   for (let end = tidAddress + 12; end < address + MAX_THREAD_STRUCTURE_BYTES; end += 4) {
     const dtv = memory.word(end, -2);
@@ -28,12 +29,9 @@ export function glibcThreadAt(memory: Memory, tidAddress: number): ThreadStructu
   return undefined;
 }
 
-/** One neighbour that links back is enough, since the list may be half updated; a partial core may hold neither. */
-function mayBeListed(memory: Memory, links: number): boolean {
-  return [0, 1].some((side) => {
-    const neighbour = memory.word(links, side) ?? 0;
-    return neighbour >= PAGE_SIZE && (memory.word(neighbour, 1 - side) ?? links) === links;
-  });
+/** A few fields after the id come the values of the first 32 pthread keys, and then a pointer back to them. */
+function hasKeyValuesAfter(memory: Memory, tidAddress: number): boolean {
+  return [28, 32, 36, 40, 44].some((gap) => memory.word(tidAddress + gap, 2 * 32) === tidAddress + gap);
 }
 
 /** Finds libraries' blocks as `__tls_get_addr` would, short of allocating them. */

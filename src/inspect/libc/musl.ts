@@ -1,54 +1,38 @@
 import { POINTER_BIAS } from "../abi.js";
 import type { Memory } from "../memory.js";
 import type { LinkedTls } from "./linked-tls.js";
-import { type BlockLocation, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
+import { type BlockLocation, isOnRing, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
 
 /** In variant I a DTV entry lies this far past its block. */
 const DTV_BIAS = 0x8000;
 const MAX_THREAD_STRUCTURE_BYTES = 256;
 const MAX_MODULES = 4096;
 
-/** Word indices in `struct pthread`, which starts with its own address. errno follows the thread id. */
-interface Layout {
-  readonly links: number;
-  readonly tid: number;
-  /** In bytes; needed only in variant I, by programs with no block to mark the structure's end. */
-  readonly size?: number;
-}
-
-const BEFORE_1_2_2: Layout = { links: 2, tid: 7 };
-const VARIANT_I: readonly Layout[] = [{ links: 1, tid: 4, size: 112 }, BEFORE_1_2_2];
-const VARIANT_II: readonly Layout[] = [{ links: 2, tid: 6 }, BEFORE_1_2_2];
+/** Since musl 1.2.2. Word indices in `struct pthread`, which starts with its own address. errno follows the id. */
+const VARIANT_I = { links: 1, tid: 4 };
+const VARIANT_II = { links: 2, tid: 6 };
+const VARIANT_I_BYTES = 112;
 
 /** Recognises `struct pthread` around its thread id. */
 export function muslThreadAt(memory: Memory, tidAddress: number): ThreadStructure | undefined {
   const { wordSize, blocksAbove } = memory.abi;
-  for (const layout of blocksAbove ? VARIANT_I : VARIANT_II) {
-    const address = tidAddress - layout.tid * wordSize;
-    if (memory.word(address) !== address || !isOnRing(memory, address, layout)) continue;
-    const threadPointer = blocksAbove ? pointerAbove(memory, address, layout) : address;
-    if (!threadPointer) continue;
-    const blockCount = dtvEntry(memory, threadPointer, 0) ?? MAX_MODULES;
-    if (blockCount < MAX_MODULES) return { library: "musl", address, threadPointer, blockless: blockCount === 0 };
-  }
-  return undefined;
+  const { links, tid } = blocksAbove ? VARIANT_I : VARIANT_II;
+  const address = tidAddress - tid * wordSize;
+  if (memory.word(address) !== address || !isOnRing(memory, address, links)) return undefined;
+  const threadPointer = blocksAbove ? endOfStructure(memory, address) + POINTER_BIAS : address;
+  const blockCount = dtvEntry(memory, threadPointer, 0) ?? MAX_MODULES;
+  return blockCount < MAX_MODULES
+    ? { library: "musl", address, threadPointer, blockless: blockCount === 0 }
+    : undefined;
 }
 
-/** The structure ends with the DTV pointer, and the DTV's first block starts right there. */
-function pointerAbove(memory: Memory, address: number, { size }: Layout): number | undefined {
+/** The structure ends with the DTV pointer, and the DTV's first block starts right there, if the program has one. */
+function endOfStructure(memory: Memory, address: number): number {
   for (let end = address + 32; end <= address + MAX_THREAD_STRUCTURE_BYTES; end += 4) {
     const dtv = memory.word(end, -1);
-    if (dtv && memory.word(dtv, 1) === end + DTV_BIAS) return end + POINTER_BIAS;
+    if (dtv && memory.word(dtv, 1) === end + DTV_BIAS) return end;
   }
-  return size && address + size + POINTER_BIAS;
-}
-
-/** One neighbour that links back is enough, since the ring may be half updated. */
-function isOnRing(memory: Memory, address: number, { links }: Layout): boolean {
-  return [0, 1].some((side) => {
-    const neighbour = memory.word(address, links + side);
-    return neighbour && memory.word(neighbour, links + 1 - side) === address;
-  });
+  return address + VARIANT_I_BYTES;
 }
 
 /** Entry `index` of a thread's DTV. Entry 0 counts the others. */

@@ -1,3 +1,5 @@
+import type { Memory } from "../memory.js";
+
 /** A C library's record of one thread, recognised in memory. */
 export interface ThreadStructure {
   readonly library: "glibc" | "musl";
@@ -15,3 +17,14 @@ export type BlockLocation = { readonly address: number } | { readonly unavailabl
 
 export const NOT_ALLOCATED: BlockLocation = { unavailable: "not allocated in this thread yet" };
 export const UNREADABLE_DTV: BlockLocation = { unavailable: "the thread's table of blocks cannot be read" };
+
+/**
+ * Whether `node` is on a doubly linked ring whose members hold their two links at word `links`. One neighbour that
+ * links back is enough, since the ring may be half updated.
+ */
+export function isOnRing(memory: Memory, node: number, links: number): boolean {
+  return [0, 1].some((side) => {
+    const neighbour = memory.word(node, links + side);
+    return neighbour && memory.word(neighbour, links + 1 - side) === node;
+  });
+}

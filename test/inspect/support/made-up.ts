@@ -9,6 +9,7 @@ export const BLOCK_SIZE = 64;
 /**
  * A static glibc-like program and its core. `symbols` name the block, and each thread has a `tid` and a `block`.
  * A thread that has `exited` keeps its structure but is not in the notes; one that is `bare` has only notes.
+ * A `decoy` puts `words(address)` at an `offset` from the thread's structure.
  */
 export function madeUp(
   arch,
@@ -53,9 +54,12 @@ function layOut(writer, thread, start) {
   const above = !["i386", "x86_64"].includes(writer.arch);
   const blockAddress = above ? structure + 1200 : structure - BLOCK_SIZE;
   if (above) {
+    put(links + 8 + 32 + 256, writer.words(links + 8 + 32));
     put(blockAddress - 8, writer.words(start));
     put(start, writer.words(1, 0, blockAddress));
   } else put(structure, writer.words(structure, 0, structure));
+  if (thread.decoy)
+    put(structure + thread.decoy.offset, writer.words(...thread.decoy.words(structure + thread.decoy.offset)));
   put(blockAddress, thread.block ?? join());
   return { ...thread, start, memory, blockAddress, pointer: above ? blockAddress + 0x7000 : structure };
 }
