@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { Kernel } from "../area/index.js";
 import { ARCHITECTURES, type Architecture, type Bits, CheckError, KERNEL_WIDTHS } from "../conformance/suite.js";
+import { canWrite } from "./can-write.js";
 
 /** The options as typed. */
 export interface CheckFlags {
@@ -61,8 +62,12 @@ export function parseSettings(flags: CheckFlags, command: readonly string[]): Se
   const timeout = Number(flags.timeout ?? DEFAULT_TIMEOUT);
   if (!(timeout > 0 && timeout <= LONGEST_TIMEOUT))
     refuse("--timeout", flags.timeout, `seconds, above 0 and up to ${LONGEST_TIMEOUT}`);
-  const jobs = Number(flags.jobs ?? availableParallelism());
+  // The runner shares this process's one thread.
+  const jobs = Number(flags.jobs ?? (command.length > 0 ? availableParallelism() : 1));
   if (!(Number.isInteger(jobs) && jobs > 0)) refuse("--jobs", flags.jobs, "a whole number from 1 up");
+  if (flags.saveFailures !== undefined && !canWrite(flags.saveFailures)) {
+    refuse("--save-failures", flags.saveFailures, "a file that can be written");
+  }
   return { arch, bits, timeout, jobs };
 }
 
@@ -72,13 +77,16 @@ function refuse(flag: string, text: string | undefined, expected: string): never
 
 const option = (flag: string, value: string | undefined): string[] => (value === undefined ? [] : [flag, value]);
 
-/** The options that `check` and `run` have in common. */
-export function kernelFlags({ kernel, kernelBits }: CheckFlags): string[] {
-  return [...option("--kernel", kernel), ...option("--kernel-bits", kernelBits)];
-}
-
 export function rerunCommand(arch: Architecture, name: string, command: readonly string[], flags: CheckFlags): string {
-  const options = ["--arch", arch, ...kernelFlags(flags), ...option("--timeout", flags.timeout), "--case", name];
+  const options = [
+    "--arch",
+    arch,
+    ...option("--kernel", flags.kernel),
+    ...option("--kernel-bits", flags.kernelBits),
+    ...option("--timeout", flags.timeout),
+    "--case",
+    name,
+  ];
   return shellLine(["threadarea", "check", ...options, ...(command.length > 0 ? ["--", ...command] : [])]);
 }
 

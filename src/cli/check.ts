@@ -3,7 +3,7 @@ import { constants } from "node:os";
 import { fileURLToPath } from "node:url";
 import colors from "picocolors";
 import { formatExpectedFailures, parseExpectedFailures } from "../conformance/expected-failures.js";
-import { grade, isSurprise } from "../conformance/grade.js";
+import { grade, isSurprise, type Target } from "../conformance/grade.js";
 import { CommandTarget } from "../conformance/node/command.js";
 import { exportSuites, type Selection } from "../conformance/node/export.js";
 import { Installation } from "../conformance/node/installation.js";
@@ -21,7 +21,7 @@ import {
 } from "../conformance/suite.js";
 import { decodeText } from "../explain/index.js";
 import { printable } from "../text/printable.js";
-import { type CheckFlags, kernelFlags, parseSettings, rerunCommand, type Settings, shellLine } from "./check-flags.js";
+import { type CheckFlags, parseSettings, rerunCommand, type Settings, shellLine } from "./check-flags.js";
 
 const FAILED = 1;
 const NOT_GRADED = 2;
@@ -68,13 +68,10 @@ async function check(
   settings: Settings,
   flags: CheckFlags,
 ): Promise<void> {
-  const { arch, bits, jobs, timeout } = settings;
+  const { arch, bits, jobs } = settings;
   const expectedFailures =
     flags.expectedFailures === undefined ? undefined : readList(flags.expectedFailures, installation);
-  const [name, words] = command.length > 0 ? [shellLine(command), command] : ["the runner", ownRunner(arch, flags)];
-  const target = new CommandTarget(name, words, installation.runnableProbe(arch), timeout);
-  process.once("exit", () => target.killAll());
-
+  const target = await chooseTarget(command, installation, settings, flags);
   const format = chooseFormat(arch, cases.length, command, flags);
   const report = await grade(suite, target, {
     cases,
@@ -93,13 +90,24 @@ async function check(
   if (report.results.some(isSurprise)) process.exitCode = FAILED;
 }
 
-function ownRunner(arch: Architecture, flags: CheckFlags): string[] {
+async function chooseTarget(
+  command: string[],
+  installation: Installation,
+  { arch, bits, timeout }: Settings,
+  flags: CheckFlags,
+): Promise<Target> {
+  if (command.length > 0) {
+    const target = new CommandTarget(shellLine(command), command, installation.runnableProbe(arch), timeout);
+    process.once("exit", () => target.killAll());
+    return target;
+  }
   if (arch === "x86_64") {
     throw new CheckError(
       "the runner has no 64-bit front end; name a command for x86_64, such as -- env or -- qemu-x86_64",
     );
   }
-  return [process.execPath, ...process.execArgv, process.argv[1], "run", ...kernelFlags(flags)];
+  const { ownRunner } = await import("../conformance/own-runner.js");
+  return ownRunner(installation.readProbe(arch), { kernel: flags.kernel, kernelBits: bits, timeout });
 }
 
 function readList(path: string, installation: Installation): Set<string> {

@@ -46,6 +46,8 @@ export interface GradeOptions {
 }
 
 const LONGEST_QUOTE = 300;
+/** Ways in which ENOEXEC shows. After it, `env` hands the file to a shell, which stumbles over the ELF header. */
+const REFUSED_FORMAT = /exec format error|cannot execute binary file|: 1: syntax error: /i;
 
 /** A failure that is not on the list, or a listed case that passes. */
 export function isSurprise({ status, isListed }: Result): boolean {
@@ -85,6 +87,11 @@ async function greet({ arch }: Suite, target: Target): Promise<void> {
     throw new CheckError(`${target.name} ran the probe without its argument; a wrapper must pass on all of "$@"`);
   }
   const words = lastWords(outcome.stderr);
+  if (words && REFUSED_FORMAT.test(words)) {
+    throw new CheckError(
+      `this machine cannot run ${arch} programs with ${target.name}; name an emulator, as in -- qemu-${arch}`,
+    );
+  }
   const evidence = words ? `${lines.at(-1)}; it said: ${words}` : lines.at(-1);
   const mend =
     typeof outcome.ending === "string"

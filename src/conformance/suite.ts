@@ -45,7 +45,7 @@ export function loadCases(arch: Architecture, files: SuiteFiles): Case[] {
 }
 
 export function loadSuite(arch: Architecture, files: SuiteFiles): Suite {
-  const names = files.list("probes/recordings").sort();
+  const names = files.list("probes/recordings").sort((a, b) => a.length - b.length); // Plain boots first
   const current = [arch, OTHER_BYTE_ORDER[arch]]
     .flatMap((probe) => names.filter((name) => name.split(".")[0] === probe))
     .map((name) => parseRecording(files.read(`probes/recordings/${name}`)));

@@ -5,8 +5,6 @@
 #define PEEK_BORROWING(reg, selector) ({ unsigned word_, saved_; \
   __asm__ volatile("mov %%" #reg ", %1; mov %w2, %%" #reg "; mov %%" #reg ":0, %0; mov %w1, %%" #reg \
                    : "=&r"(word_), "=&r"(saved_) : "r"(selector) : "memory"); word_; })
-#define PASSES(instruction, selector) ({ unsigned char yes_; \
-  __asm__ volatile(instruction " %w1; setz %0" : "=q"(yes_) : "r"(selector) : "cc"); yes_; })
 
 static long limit_in_bytes(int entry) {
   long limit = 0;

@@ -34,6 +34,7 @@ BEHAVIOUR("rdhwr-annulled", "rdhwr does not run in the delay slot of a branch-li
   set_first(), show("$8", RESULT_OF("beqzl $8, 1f; rdhwr $8, $29; 1:"));
 }
 BEHAVIOUR("rdhwr-unknown-register", "rdhwr of a hardware register that does not exist is skipped, with no signal.") {
+  expect_fault();
   show("$8", RESULT_OF("rdhwr $8, $7"));
 }
 

@@ -15,9 +15,9 @@ BEHAVIOUR("pointer-like-an-error", "A pointer that looks like an error number re
   point_at(-512), show_pointer();
 }
 BEHAVIOUR("pointer-no-memory", "The argument is the pointer itself, and nothing is written where it points.") {
-  static long words[4] = {-1};
+  static long words[4] = {5};
   point_at((long)words);
-  show("reads back", pointer() == (long)words), show("first word", words[0]);
+  show("reads back", pointer() == (long)words), show("word", words[0]);
 }
 BEHAVIOUR("pointer-hot-code", "Code that has already run many times sees a new pointer, so a translator may not build it in.") {
   set_first();

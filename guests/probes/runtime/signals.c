@@ -38,6 +38,6 @@ static void report_fault(int signal, void *info, void *context) {
 }
 
 void expect_fault(void) {
-  on_signal(SIGSEGV, report_fault), on_signal(SIGBUS, report_fault);
+  on_signal(SIGSEGV, report_fault), on_signal(SIGBUS, report_fault), on_signal(SIGILL, report_fault);
   show("set up", 1); /* An earlier crash must not pass for the fault. */
 }

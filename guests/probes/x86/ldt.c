@@ -19,12 +19,19 @@ static void show_first_entry(void) {
   modify(READ, table, 8);
   show("low word", table[0]), show("high word", table[1]);
 }
-static void show_through_fs(void) {
+static void show_base(void) {
+  modify(READ, table, 16);
+  show("base", named(table[2] >> 16 | (table[3] & 0xff) << 16 | (table[3] & 0xff000000)));
+}
+
+BEHAVIOUR("ldt-segment", "An LDT entry can be loaded with the selector entry * 8 + 7.") {
+  point_at(A);
+#ifdef __x86_64__
+  if (!PASSES("verr", LDT(1))) skip("the processor does not see the LDT that the kernel made, as under the PVM hypervisor");
+#endif
   LOAD(fs, LDT(1));
   show("fs:0", PEEK(fs, 0));
 }
-
-BEHAVIOUR("ldt-segment", "An LDT entry can be loaded with the selector entry * 8 + 7.") { point_at(A), show_through_fs(); }
 BEHAVIOUR("ldt-read-none", "Reading gives 0 bytes while there is no LDT.") { show("read", modify(READ, table, sizeof table)); }
 BEHAVIOUR("ldt-read-raw", "Reading gives descriptors as the processor sees them, marked accessed.") {
   store(WRITE, (desc){0, 0x12345678, 0xabcde, USUAL | LM});
@@ -70,10 +77,10 @@ BEHAVIOUR("ldt-old-drops-useable", "Function 1 stores the useable bit as 0.") {
   show_first_entry();
 }
 BEHAVIOUR("ldt-shared-by-threads", "Unlike the slots, the LDT is shared by threads.") {
-  point_at(A), in_thread(point_at_b), show_through_fs();
+  point_at(A), in_thread(point_at_b), show_base();
 }
 BEHAVIOUR("ldt-copied-by-fork", "The child of fork has a copy of the LDT.") {
-  point_at(A), in_child(show_through_fs), in_child(point_at_b), show_through_fs();
+  point_at(A), in_child(show_base), in_child(point_at_b), show_base();
 }
 ENTRY("then-read-ldt") { show("read", modify(READ, table, sizeof table)); }
 BEHAVIOUR("ldt-dropped-by-exec", "execve drops the LDT.") { point_at(A), exec_into("then-read-ldt"); }

@@ -10,6 +10,8 @@
 enum { ANY = -1, WHOLE = 0xfffff };
 
 #define POKE(reg, offset, value) __asm__ volatile("movl %1, %%" #reg ":(%0)" ::"r"(offset), "r"(value) : "memory")
+#define PASSES(instruction, selector) ({ unsigned char yes_; \
+  __asm__ volatile(instruction " %w1; setz %0" : "=q"(yes_) : "r"(selector) : "cc"); yes_; })
 #define FRAME(context) (((struct ucontext *)(context))->uc_mcontext)
 
 static inline desc describe(int entry, void *base) { return (desc){entry, (unsigned long)base, WHOLE, USUAL}; }

@@ -24,6 +24,10 @@ export class Installation implements SuiteFiles {
     return readFileSync(join(this.guests, path), "utf8");
   }
 
+  readProbe(arch: Architecture): Uint8Array {
+    return readFileSync(this.probe(arch));
+  }
+
   copyProbe(arch: Architecture, destination: string): void {
     copyFileSync(this.probe(arch), destination);
     chmodSync(destination, 0o755);

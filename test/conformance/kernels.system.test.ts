@@ -1,0 +1,34 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { BOOTS, record } from "../../scripts/real-kernels.js";
+import { parseRecording } from "../../src/conformance/recording.js";
+import { execute } from "../support/commands.js";
+import { hasKernel } from "../support/real-linux.js";
+import { checkJson, namesWith, scratchFolder } from "./support.js";
+
+const { folder } = scratchFolder();
+
+test("the prebuilt probes are what their source compiles to", () => {
+  expect(execute("guests/probes/build", [folder])).toMatchObject({ status: 0, stderr: "" });
+  const prebuilt = "guests/probes/prebuilt";
+  expect(readdirSync(folder)).toEqual(readdirSync(prebuilt));
+  for (const name of readdirSync(prebuilt)) {
+    expect(readFileSync(join(folder, name)).equals(readFileSync(join(prebuilt, name))), name).toBe(true);
+  }
+});
+
+for (const boot of BOOTS.filter(({ option }) => option === undefined)) {
+  test.runIf(hasKernel(boot.machine))(`a real ${boot.machine} kernel prints what was recorded`, async () => {
+    for (const [path, { results }] of await record(boot)) {
+      expect(results, path).toEqual(parseRecording(readFileSync(path, "utf8")).results);
+    }
+  });
+}
+
+test.runIf(process.arch === "x64")("this machine's kernel fails no x86-64 case", () => {
+  const { cases, passed, resembles } = checkJson(["--arch", "x86_64", "--", "env"]);
+  expect(namesWith("fail", cases)).toEqual([]);
+  expect(passed).toBeGreaterThan(20);
+  expect(resembles).toEqual(["6.1"]);
+});
