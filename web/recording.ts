@@ -3,7 +3,8 @@
 /** So that no program can fill the tab's memory. docs/web.md states these. */
 export const LIMITS = {
   steps: 400,
-  outputSteps: 100,
+  /** Output and reads of a thread area each get no more than this, so that they cannot crowd out the rest. */
+  routineSteps: 100,
   outputCharacters: 200_000,
   outputLines: 2000,
   threadsInStep: 16,

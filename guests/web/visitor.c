@@ -36,8 +36,10 @@ int main(int argc, char **argv) {
 
   if (!strcmp(mode, "crash")) *(volatile int *)0 = 0;
   if (!strcmp(mode, "markup")) puts("<img src=x onerror=alert(1)>\033[2J\u202e");
-  if (!strcmp(mode, "spin"))
-    for (request = 99;;) __asm__ volatile("" ::: "memory");
+  if (!strcmp(mode, "spin")) {
+    request = 99;
+    for (puts("spinning");;) __asm__ volatile("");
+  }
   if (!strcmp(mode, "flood"))
     for (;;) {
       pthread_create(&thread, &small, nothing, NULL);

@@ -137,7 +137,7 @@ function BlockTable({ block, changes, isUnfolded }: { block: Block } & Detail): 
           <div key={id} class={classes("variable", { changed: changes.get(id) })} title={address ?? undefined}>
             <dt>{name}</dt>
             <dd>
-              {value} {changes.get(id) && <del>{changes.get(id)}</del>}
+              {changes.get(id) && <del>{changes.get(id)}</del>} <span>{value}</span>
             </dd>
           </div>
         ))}

@@ -53,7 +53,7 @@ export const EXAMPLES: readonly Example[] = [
     id: "stale",
     title: "A stale register",
     lesson:
-      "The processor caches a segment's base when its selector is loaded. Before 4.7, changing the slot left FS with the old base until the thread next slept. Compare 4.7.",
+      "The processor caches a segment's base when its selector is loaded. Before 4.7, a 64-bit kernel left FS with the old base from a change of its slot until the next switch. Compare 4.7.",
     files: [new File([stale], "stale")],
     release: "3.19",
     keyLine: 2,

@@ -69,7 +69,7 @@ export function StepList({ rows, position, omitted, names, onSeek }: Props): VNo
           );
         })}
       </ol>
-      {omitted > 0 && <p class="omitted">{omitted.toLocaleString("en")} later events were not recorded.</p>}
+      {omitted > 0 && <p class="omitted">{omitted.toLocaleString("en")} more events were not recorded.</p>}
     </section>
   );
 }

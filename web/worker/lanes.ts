@@ -5,6 +5,7 @@ import type { BlockReport, Report, SlotReport, ThreadReport } from "../../src/in
 import { type Area, type Block, type Cell, type Lane, LIMITS, type Link } from "../recording.js";
 import { counted, shown } from "./text.js";
 
+const UNNAMED_BYTES = 32;
 const SEGMENT_REGISTERS = ["gs", "fs", "es", "ds"] as const;
 type SegmentRegister = (typeof SEGMENT_REGISTERS)[number];
 
@@ -131,7 +132,7 @@ function tlsArea({ tid, blocks, variables }: ThreadReport, address: string): Are
     return {
       module: shown(module),
       place: block ? placeOf(block, address) : "",
-      bytes: block?.bytes && shown(block.bytes.replace(/(..)(?=.)/g, "$1 ")),
+      bytes: block?.bytes && shown(block.bytes.replace(/(..)(?=.)/g, "$1 "), 3 * UNNAMED_BYTES),
       variables: kept
         .filter(([, variable]) => variable.module === module)
         .map(([key, { address, display }]) => ({

@@ -14,10 +14,10 @@ export class Recorder {
   /** The process of each living thread. */
   private readonly pids = new Map<number, number>();
   private readonly sent = { steps: 0, characters: 0 };
-  private outputSteps = 0;
+  private readonly routineSteps = { output: 0, reads: 0 };
   private omittedSteps = 0;
   private pendingClone: ThreadAreaEvent | undefined;
-  private lastRead: string | undefined;
+  private lastEvent: string | undefined;
 
   constructor(private readonly snapshot: (pid: number) => Snapshot | undefined) {}
 
@@ -29,7 +29,7 @@ export class Recorder {
       onSyscall: (event: SyscallEvent) => this.callEnded(event),
       onCrash: ({ tid, pid, signal, text }) => {
         // The first process crashes once, but its children may go on doing so.
-        if (pid !== this.steps[0].tid && !this.hasRoom()) return;
+        if (pid !== this.steps[0].tid && !this.admitsEvent(false)) return;
         this.add({ kind: "refusal", tid, title: signal, detail: text, story: `Thread ${tid} crashes.` });
       },
     };
@@ -73,9 +73,9 @@ export class Recorder {
     const { kind, thread, operation, register, reason, text } = event;
     // On m68k every use of a variable is a call. A run of them is one step.
     const isRead = kind === "get_thread_area" || kind === "rdhwr";
-    const isRepeat = isRead && text === this.lastRead;
-    this.lastRead = text;
-    if (isRepeat || !this.hasRoom()) return;
+    const isRepeat = isRead && text === this.lastEvent;
+    this.lastEvent = text;
+    if (isRepeat || !this.admitsEvent(isRead)) return;
     this.add({
       kind: reason ? "refusal" : "event",
       tid: thread,
@@ -87,20 +87,20 @@ export class Recorder {
 
   private callEnded({ tid }: SyscallEvent): void {
     const recordedLines = this.steps.at(-1)?.lines;
-    if (this.output.lines === recordedLines || this.outputSteps === LIMITS.outputSteps) return;
-    if (this.steps.length >= LIMITS.steps) return;
+    const isFull = this.steps.length >= LIMITS.steps || this.routineSteps.output >= LIMITS.routineSteps;
+    if (isFull || this.output.lines === recordedLines) return;
     const lines = this.output.takeLines();
     if (lines.length === 0) return;
-    this.outputSteps++;
+    this.routineSteps.output++;
     const story = `Thread ${tid} prints ${lines.length === 1 ? "a line" : counted(lines.length, "line")}.`;
     this.add({ kind: "output", tid, title: "output", detail: shown(lines.join(" ⏎ ")), story });
   }
 
-  /** Counts the step as left out if there is none. */
-  private hasRoom(): boolean {
-    if (this.steps.length < LIMITS.steps) return true;
-    this.omittedSteps++;
-    return false;
+  /** Counts the event against the limits, or else as left out. */
+  private admitsEvent(isRead: boolean): boolean {
+    const hasRoom = this.steps.length < LIMITS.steps && (!isRead || this.routineSteps.reads++ < LIMITS.routineSteps);
+    if (!hasRoom) this.omittedSteps++;
+    return hasRoom;
   }
 
   private add(caption: Caption): void {
