@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ARCHITECTURES } from "../../src/conformance/suite.js";
 import { execute } from "../support/commands.js";
@@ -119,7 +119,7 @@ describe("a command", () => {
   test("gets an executable probe from an installation that lost the bit, and the copy is removed", () => {
     const [root, temporary] = [join(folder, "package"), join(folder, "tmp")];
     cpSync("guests/probes", join(root, "guests/probes"), { recursive: true });
-    cpSync(process.env.THREADAREA_BIN, join(root, "dist/bin/threadarea.cjs"));
+    cpSync(dirname(process.env.THREADAREA_BIN), join(root, "dist/bin"), { recursive: true });
     chmodSync(join(root, "guests/probes/prebuilt/m68k"), 0o444);
     mkdirSync(temporary);
     const args = [
