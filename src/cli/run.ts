@@ -1,11 +1,11 @@
-import { accessSync, closeSync, constants, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
-import { dirname } from "node:path";
+import { closeSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
 import type { CpuOptions } from "../cpu/cpu.js";
 import { parseGrant } from "../linux/node/file-host.js";
 import { asRunError, launchOnHost, type NodeRunOptions } from "../linux/node/launch.js";
 import type { CrashEvent } from "../linux/run/events.js";
 import { RunError, STATUS } from "../linux/run/result.js";
 import { printable } from "../text/printable.js";
+import { canWrite } from "./can-write.js";
 
 /** The options as typed. */
 export interface RunFlags {
@@ -49,7 +49,7 @@ function optionsFrom(flags: RunFlags): NodeRunOptions {
   const print = ({ text }: { text: string }): void => writeLine(text);
   if (flags.kernelBits !== undefined && !["32", "64"].includes(flags.kernelBits))
     refuse("--kernel-bits", flags.kernelBits, "32 or 64");
-  if (core !== undefined) checkWritable(core);
+  if (core !== undefined && !canWrite(core)) refuse("--core", core, "a file that can be written");
   return {
     kernel: flags.kernel,
     kernelBits: parseNumber("--kernel-bits", flags.kernelBits) as 32 | 64 | undefined,
@@ -101,16 +101,6 @@ function parseVariable(text: string): [string, string] {
 function parseOverride(text: string): [string, boolean] {
   const [, name, value] = /^(\w+)=(true|false)$/.exec(text) ?? refuse("--override", text, "NAME=true or NAME=false");
   return [name, value === "true"];
-}
-
-/** Found out before the run, since a crash may be hard to repeat. */
-function checkWritable(path: string): void {
-  try {
-    const existing = statSync(path, { throwIfNoEntry: false });
-    accessSync(existing ? path : dirname(path), constants.W_OK);
-    if (!existing?.isDirectory() && path !== "") return;
-  } catch {}
-  refuse("--core", path, "a file that can be written");
 }
 
 /** Stretches of zeros become holes, as in the kernel's own cores. */

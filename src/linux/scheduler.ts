@@ -14,6 +14,7 @@ const TRAP_COST = 200;
 /** Clocks are read, and alarms rung, after this many instructions or traps. */
 const TICK_INSTRUCTIONS = 1 << 18;
 const TICK_TRAPS = 64;
+const LONGEST_NUDGE = 12;
 
 /**
  * Gives runnable threads turns on the one processor. Turns are counted in instructions and never in host time, so
@@ -33,6 +34,7 @@ export class Scheduler {
   private instructionsToTick = TICK_INSTRUCTIONS;
   private trapsToTick = TICK_TRAPS;
   private accountedUntil: number;
+  private readonly jitter = new SeededRandom(0);
   private readonly random: SeededRandom | undefined;
 
   constructor(
@@ -61,8 +63,9 @@ export class Scheduler {
     while (!this.halted) {
       const thread = this.turnLeft > 0 && this.current?.state === "runnable" ? this.current : this.nextTurn();
       if (!thread) return false;
-      if (thread.attention) attend(thread);
-      else this.execute(thread);
+      if (!thread.attention) this.execute(thread);
+      else if (needsNudge(thread)) this.nudge(thread);
+      else attend(thread);
       if (--this.trapsToTick <= 0 || this.instructionsToTick <= 0) {
         this.tick();
         if (performance.now() >= until) break;
@@ -85,17 +88,30 @@ export class Scheduler {
     const { arch } = thread;
     const { cpu } = thread.process.space;
     const budget = Math.min(this.turnLeft, this.instructionsToTick);
-    arch.returnToUser(cpu);
-    if (thread.attention) return;
+    if (!arch.returnToUser(cpu)) return;
     const trap = cpu.run(arch.context, budget);
     const used = budget - cpu.remaining + TRAP_COST;
     this.turnLeft -= used;
     this.instructionsToTick -= used;
     this.clock.countInstructions(used);
-    if (trap.kind === "syscall") startCall(thread);
-    else if (trap.kind !== "budget") raiseFault(thread, trap);
+    thread.wasPreempted = trap.kind === "budget";
+    if (!thread.wasPreempted) handleTrap(thread, trap);
     // A CPU stops early at an instruction that says the thread is spinning.
     else if (cpu.remaining > 0) this.endTurn();
+  }
+
+  /**
+   * Translated code is pre-empted only at the head of a loop, but hardware interrupts it anywhere, and Go's collector
+   * keeps sending signals until one lands in a place that suits it. So the thread first runs a few instructions more.
+   */
+  private nudge(thread: Thread): void {
+    const { arch } = thread;
+    const { cpu } = thread.process.space;
+    thread.wasPreempted = false;
+    if (!arch.returnToUser(cpu)) return;
+    let trap: Trap | undefined;
+    for (let steps = this.jitter.next() % LONGEST_NUDGE; steps > 0 && !trap; steps--) trap = cpu.step(arch.context);
+    if (trap && trap.kind !== "budget") handleTrap(thread, trap);
   }
 
   private tick(): void {
@@ -149,6 +165,7 @@ function attend(thread: Thread): void {
     return;
   }
   thread.attention = false;
+  thread.wasPreempted = false;
   if (thread.wait) resumeCall(thread, thread.wait);
   if (thread.state !== "runnable") return;
   const { signals } = thread;
@@ -156,6 +173,11 @@ function attend(thread: Thread): void {
     deliverSignals(thread);
 }
 
-function raiseFault(thread: Thread, trap: Trap): void {
-  forceSignal(thread, { ...thread.arch.signalFor(trap), cause: trap });
+function needsNudge({ wasPreempted, signals, process, tracing }: Thread): boolean {
+  return wasPreempted && signals.hasDeliverable && !process.stopSignal && !tracing;
+}
+
+function handleTrap(thread: Thread, trap: Trap): void {
+  if (trap.kind === "syscall") startCall(thread);
+  else forceSignal(thread, { ...thread.arch.signalFor(trap), cause: trap });
 }

@@ -2,7 +2,7 @@ import type { Abi } from "../abi.js";
 import { type CloneOptions, checkAbi, checkMemory } from "../config.js";
 import { type Memory, unsigned } from "../memory.js";
 import { ARCH_SET_FS, archPrctl } from "./arch-prctl.js";
-import { dataSelector } from "./gdt.js";
+import { code32Selector, dataSelector } from "./gdt.js";
 import { type Fault, isNull, Register } from "./segment.js";
 import { fetchUserDesc, reportSlot, setOtherTasksSlot } from "./slots.js";
 import { DATA_REGISTERS, Task } from "./task.js";
@@ -88,6 +88,9 @@ function iret(task: Task, code: number, stack: number): Fault | undefined {
     const cleared = register < FS || task.kernel.behaviours.iretClearsNullFsGs;
     if (cleared && isNull(task.registers[register].selector)) task.setDescriptor(register, 0, 0, 0);
   }
+  // The usual descriptors never change, so a register that holds one needs no reloading.
+  const usual = code === code32Selector(task.kernel) && stack === dataSelector(task.kernel);
+  if (usual && task.registers[CS].selector === code && task.registers[SS].selector === stack) return undefined;
   return task.load(CS, code) ?? task.load(SS, stack);
 }
 

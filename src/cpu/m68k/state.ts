@@ -24,6 +24,7 @@ export const CARRY_BIT = 1;
 /** See `setSyscallShortcut`. */
 export const SHORTCUT_NUMBER = 20;
 export const SHORTCUT_RESULT = 21;
+export const SHORTCUT_SETTER = 23;
 
 /** See `trappingInstruction`. */
 export const TRAPPING_INSTRUCTION = 22;
@@ -83,10 +84,14 @@ export function setCcr({ words }: Context, ccr: number): void {
   words[OVERFLOW_CARRY] = (ccr & 8 ? INVERT_SIGN_BIT : 0) | (ccr & 2 ? OVERFLOW_BIT : 0) | (ccr & CARRY_BIT);
 }
 
-/** From now on TRAP #0 with `number` in D0 only puts `result` in D0, and does not stop the CPU. Number 0 ends that. */
-export function setSyscallShortcut({ words }: Context, number: number, result: number): void {
+/**
+ * From now on TRAP #0 with `number` in D0 only puts `result` in D0, and does not stop the CPU. With `setter` in D0 it
+ * only makes D1 that result, and clears D0. Either number can be 0 for none.
+ */
+export function setSyscallShortcut({ words }: Context, number: number, result: number, setter: number = 0): void {
   words[SHORTCUT_NUMBER] = number;
   words[SHORTCUT_RESULT] = result;
+  words[SHORTCUT_SETTER] = setter;
 }
 
 /** After a zeroDivide, check or conditionalTrap exception, the address of the instruction that raised it. */

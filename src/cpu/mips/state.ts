@@ -3,6 +3,8 @@ import { Context } from "../context.js";
 /** Byte offsets in a thread's state. General register N is at GENERAL + 4N; the slot of $0 stays zero. */
 export const GENERAL = 0x10;
 export const CYCLE_COUNTER = 0x04;
+/** See `setSyscallShortcut`. */
+export const SHORTCUT_NUMBER = 0x08;
 export const HI = 0x90;
 export const LO = 0x94;
 export const USER_LOCAL = 0x98;
@@ -97,6 +99,11 @@ export function getSpecial(context: Context, offset: SpecialRegister): number {
 
 export function setSpecial(context: Context, offset: SpecialRegister, value: number): void {
   context.words[offset / 4] = value;
+}
+
+/** From now on `syscall` with `number` in v0 only copies a0 to UserLocal and clears v0 and a3. Number 0 ends that. */
+export function setSyscallShortcut({ words }: Context, number: number): void {
+  words[SHORTCUT_NUMBER / 4] = number;
 }
 
 /** Makes the next `sc` fail, as a return from an exception does. Call it whenever `Cpu.run` returns. */

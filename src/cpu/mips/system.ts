@@ -1,15 +1,33 @@
 import { hostFunction } from "../translator/front-end.js";
-import { I32, type Int } from "../translator/values.js";
+import { I32, type Int, i32, select } from "../translator/values.js";
 import { Fault } from "../trap.js";
 import { byField, type Operation } from "./instruction.js";
-import { CYCLE_COUNTER, exceptionCode, type MipsOwner, MODE_NO_USER_LOCAL, USER_LOCAL } from "./state.js";
+import {
+  CYCLE_COUNTER,
+  exceptionCode,
+  LINK,
+  type MipsOwner,
+  MODE_NO_USER_LOCAL,
+  REGISTER,
+  SHORTCUT_NUMBER,
+  USER_LOCAL,
+} from "./state.js";
 
 /** Barriers, prefetches and `synci`: one thread runs at a time, and writes to code are noticed when they happen. */
 export const nothing: Operation = () => {};
 
 export const unusableCoprocessor: Operation = (i) => i.builder.trap("protection");
 
-export const syscall: Operation = ({ builder }) => builder.trapAfter("syscall", 0, builder.pc + 4);
+export const syscall: Operation = (i) => {
+  const { builder } = i;
+  const number = i.read(REGISTER.v0);
+  const isShortcut = select(number, builder.loadState(I32, SHORTCUT_NUMBER).eq(number), 0);
+  builder.storeState(USER_LOCAL, select(isShortcut, i.read(REGISTER.a0), builder.loadState(I32, USER_LOCAL)));
+  builder.storeState(LINK, i32(0));
+  for (const result of [REGISTER.v0, REGISTER.a3]) i.write(result, select(isShortcut, 0, i.read(result)));
+  builder.branchIf(isShortcut, builder.pc + 4);
+  builder.trapAfter("syscall", 0, builder.pc + 4);
+};
 
 export const breakpoint: Operation = (i) => {
   i.builder.trap("exception", exceptionCode("break", (i.word >>> 6) & 0xfffff));

@@ -77,8 +77,8 @@ export interface ArchThread {
 
   /** The thread takes over the processor from `previous`, or from nobody if it was idle. */
   switchFrom(previous: Thread | undefined): void;
-  /** Called each time the thread goes back to running its own code. */
-  returnToUser(cpu: Cpu): void;
+  /** Called each time the thread goes back to running its own code. False means that it got a signal instead. */
+  returnToUser(cpu: Cpu): boolean;
   /** The state of a new thread or process. `tls` is the argument of CLONE_SETTLS. May throw an `Errno`. */
   clone(child: Thread, tls: number | undefined): ArchThread;
 

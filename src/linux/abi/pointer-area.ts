@@ -1,22 +1,59 @@
-import type { Kernel as AreaKernel, PointerThread } from "../../area/index.js";
+import { Errno as AreaErrno, type Kernel as AreaKernel, callNumbers, type PointerThread } from "../../area/index.js";
+import { ENOSYS } from "../errno.js";
 import type { Thread } from "../process/thread.js";
 import type { ThreadAreaSnapshot } from "../run/snapshot.js";
 import type { ArchThread } from "./abi.js";
 
 export type PointerKernel = AreaKernel<"mips" | "mipsel" | "m68k">;
 
-/** What MIPS and m68k threads share: their thread area is one word, and no context switch can affect it. */
+const SET_THREAD_AREA = {
+  o32: callNumbers("o32").set_thread_area as number,
+  m68k: callNumbers("m68k").set_thread_area as number,
+};
+
+/**
+ * What MIPS and m68k threads share: their thread area is one word, which no context switch can affect. The CPU has a
+ * copy of it, and unless somebody is watching, translated code serves the calls from that copy alone.
+ */
 export abstract class PointerArchThread {
+  private readonly abi: "o32" | "m68k";
+
   constructor(
     readonly thread: Thread,
     protected readonly kernel: PointerKernel,
-    readonly area: PointerThread,
-  ) {}
+    private readonly libraryThread: PointerThread,
+  ) {
+    this.abi = kernel.arch === "m68k" ? "m68k" : "o32";
+  }
+
+  protected abstract get cpuPointer(): number;
+  protected abstract set cpuPointer(pointer: number);
+
+  /** The library's thread, told of any call that the CPU has served. */
+  protected get area(): PointerThread {
+    if (this.cpuPointer !== this.libraryThread.pointer) this.setThreadArea(this.cpuPointer);
+    return this.libraryThread;
+  }
+
+  /** The number by which the CPU may serve a call by itself, or 0 if it may not. */
+  protected shortcut(number: number, exists: boolean): number {
+    return exists && !this.kernel.observer && !this.thread.kernel.callTracer ? number : 0;
+  }
+
+  protected get setterShortcut(): number {
+    return this.shortcut(SET_THREAD_AREA[this.abi], this.kernel.behaviours.setThreadArea);
+  }
+
+  setThreadArea(pointer: number): number {
+    const result = this.libraryThread.syscall(this.abi, SET_THREAD_AREA[this.abi], pointer) ?? -ENOSYS;
+    this.cpuPointer = this.libraryThread.pointer;
+    return result === -AreaErrno.MIPS_ENOSYS ? -ENOSYS : result;
+  }
 
   switchFrom(): void {}
 
   describeArea(): ThreadAreaSnapshot {
-    return { threadPointer: this.area.pointer };
+    return { threadPointer: this.cpuPointer };
   }
 
   protected cloneArea(child: Thread, tls: number | undefined): PointerThread {

@@ -29,6 +29,8 @@ export class Thread implements Waiter {
   state: ThreadState = "runnable";
   /** There may be something to see to before the thread runs its own code again: a wait, a stop or a signal. */
   attention = false;
+  /** The thread last stopped running because its time was up. */
+  wasPreempted = false;
   /** The run queue's links. */
   queued = false;
   nextInQueue: Thread | undefined;

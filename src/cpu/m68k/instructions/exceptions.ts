@@ -4,14 +4,17 @@ import { ADDRESS_REGISTERS, type Decoder } from "../decoder.js";
 import { OVERFLOW_SET } from "../flags.js";
 import { signedSource } from "../operands.js";
 import { LONG, type Size, signed, WORD } from "../sizes.js";
-import { SHORTCUT_NUMBER, SHORTCUT_RESULT, VECTOR } from "../state.js";
+import { SHORTCUT_NUMBER, SHORTCUT_RESULT, SHORTCUT_SETTER, VECTOR } from "../state.js";
 
 export function systemCall(decoder: Decoder): void {
   const { builder } = decoder;
   const number = decoder.get(0);
-  const isShortcut = select(number, builder.loadState(I32, 4 * SHORTCUT_NUMBER).eq(number), 0);
-  decoder.set(0, select(isShortcut, builder.loadState(I32, 4 * SHORTCUT_RESULT), number));
-  builder.branchIf(isShortcut, decoder.next);
+  const names = (word: number): I32 => select(number, builder.loadState(I32, 4 * word).eq(number), 0);
+  const [gets, sets] = [names(SHORTCUT_NUMBER), names(SHORTCUT_SETTER)];
+  const result = builder.loadState(I32, 4 * SHORTCUT_RESULT);
+  builder.storeState(4 * SHORTCUT_RESULT, select(sets, decoder.get(1), result));
+  decoder.set(0, select(gets, result, select(sets, 0, number)));
+  builder.branchIf(gets.or(sets), decoder.next);
   builder.trapAfter("syscall", VECTOR.trap, decoder.next);
 }
 

@@ -1,6 +1,6 @@
 import { callNumbers, type PointerThread } from "../../../area/index.js";
 import type { Context } from "../../../cpu/context.js";
-import { A0, createContext, D0, SP, setSyscallShortcut } from "../../../cpu/m68k/state.js";
+import { A0, createContext, D0, SHORTCUT_RESULT, SP, setSyscallShortcut } from "../../../cpu/m68k/state.js";
 import type { Trap } from "../../../cpu/trap.js";
 import { ENOSYS } from "../../errno.js";
 import type { Thread } from "../../process/thread.js";
@@ -12,7 +12,6 @@ import { signalFor } from "./faults.js";
 import { PTRACE_REGISTERS_SIZE, registerSets } from "./registers.js";
 import { enterHandler } from "./signal-frame.js";
 
-const SET_THREAD_AREA = callNumbers("m68k").set_thread_area as number;
 const GET_THREAD_AREA = callNumbers("m68k").get_thread_area as number;
 
 export class M68kArchThread extends PointerArchThread implements ArchThread {
@@ -21,7 +20,7 @@ export class M68kArchThread extends PointerArchThread implements ArchThread {
   constructor(thread: Thread, kernel: PointerKernel, area: PointerThread, parent?: Context) {
     super(thread, kernel, area);
     this.context = parent ? parent.clone(this) : createContext(this);
-    this.publishPointer();
+    this.cpuPointer = area.pointer;
   }
 
   get stackPointer(): number {
@@ -32,17 +31,22 @@ export class M68kArchThread extends PointerArchThread implements ArchThread {
     this.context.words[SP] = address;
   }
 
-  setThreadArea(pointer: number): number {
-    const result = this.area.syscall("m68k", SET_THREAD_AREA, pointer) ?? -ENOSYS;
-    this.publishPointer();
-    return result;
+  protected get cpuPointer(): number {
+    return this.context.words[SHORTCUT_RESULT] >>> 0;
+  }
+
+  protected set cpuPointer(pointer: number) {
+    const getter = this.shortcut(GET_THREAD_AREA, this.kernel.behaviours.getThreadArea);
+    setSyscallShortcut(this.context, getter, pointer, this.setterShortcut);
   }
 
   getThreadArea(): number {
     return (this.area.syscall("m68k", GET_THREAD_AREA) ?? -ENOSYS) >>> 0;
   }
 
-  returnToUser(): void {}
+  returnToUser(): boolean {
+    return true;
+  }
 
   clone(child: Thread, tls: number | undefined): ArchThread {
     return new M68kArchThread(child, this.kernel, this.cloneArea(child, tls), this.context);
@@ -81,12 +85,5 @@ export class M68kArchThread extends PointerArchThread implements ArchThread {
   ptrace(tracer: Thread, request: number, address: number, data: number): number {
     const answer = this.traceArea(tracer, request, address, data);
     return answer ?? accessRegisters(tracer, this.registerSets(), PTRACE_REGISTERS_SIZE, request, address, data);
-  }
-
-  /** Every TLS access is a get_thread_area call, so translated code answers it alone unless somebody is watching. */
-  private publishPointer(): void {
-    const unwatched = !this.kernel.observer && !this.thread.kernel.callTracer;
-    const number = unwatched && this.kernel.behaviours.getThreadArea ? GET_THREAD_AREA : 0;
-    setSyscallShortcut(this.context, number, this.area.pointer);
   }
 }

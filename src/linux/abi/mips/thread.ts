@@ -1,19 +1,20 @@
-import { Errno as AreaErrno, callNumbers, type PointerThread } from "../../../area/index.js";
+import type { PointerThread } from "../../../area/index.js";
 import type { Context } from "../../../cpu/context.js";
 import { READ } from "../../../cpu/memory.js";
 import {
   clearLink,
   createContext,
   getRegister,
+  getSpecial,
   type MipsOwner,
   REGISTER,
   setFloatRegister,
   setRegister,
   setSpecial,
+  setSyscallShortcut,
   USER_LOCAL,
 } from "../../../cpu/mips/state.js";
 import type { Trap } from "../../../cpu/trap.js";
-import { ENOSYS } from "../../errno.js";
 import type { Thread } from "../../process/thread.js";
 import type { SignalInfo } from "../../signals/info.js";
 import type { ArchThread, Delivery, RegisterSet } from "../abi.js";
@@ -24,7 +25,6 @@ import { accessRegisters, registerSets } from "./registers.js";
 import { enterHandler } from "./signal-frame.js";
 
 const { v0, a0, a3, sp } = REGISTER;
-const SET_THREAD_AREA = callNumbers("o32").set_thread_area as number;
 /** syscall(2) as a system call: the real number comes first, and the arguments move up by one. */
 const INDIRECT_CALL = 4000;
 const REGISTER_ARGUMENTS = 4;
@@ -38,7 +38,8 @@ export class MipsArchThread extends PointerArchThread implements ArchThread, Mip
     super(thread, kernel, area);
     this.context = parent ? parent.clone(this) : createContext(this);
     for (let index = 0; !parent && index < 32; index++) setFloatRegister(this.context, index, 0xffff_ffff_ffff_ffffn);
-    setSpecial(this.context, USER_LOCAL, area.pointer);
+    this.cpuPointer = area.pointer;
+    setSyscallShortcut(this.context, this.setterShortcut);
   }
 
   get stackPointer(): number {
@@ -49,10 +50,12 @@ export class MipsArchThread extends PointerArchThread implements ArchThread, Mip
     setRegister(this.context, sp, address);
   }
 
-  setThreadArea(pointer: number): number {
-    const result = this.area.syscall("o32", SET_THREAD_AREA, pointer) ?? -ENOSYS;
-    setSpecial(this.context, USER_LOCAL, this.area.pointer);
-    return result === -AreaErrno.MIPS_ENOSYS ? -ENOSYS : result;
+  protected get cpuPointer(): number {
+    return getSpecial(this.context, USER_LOCAL);
+  }
+
+  protected set cpuPointer(pointer: number) {
+    setSpecial(this.context, USER_LOCAL, pointer);
   }
 
   emulateRdhwr(instruction: number): number | undefined {
@@ -60,8 +63,9 @@ export class MipsArchThread extends PointerArchThread implements ArchThread, Mip
     return result && Number(BigInt.asIntN(32, result.value));
   }
 
-  returnToUser(): void {
+  returnToUser(): boolean {
     clearLink(this.context);
+    return true;
   }
 
   clone(child: Thread, tls: number | undefined): ArchThread {

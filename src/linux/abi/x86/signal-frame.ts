@@ -143,7 +143,7 @@ function restoreRegisters(arch: X86ArchThread, address: number): void {
   const fault = arch.segments.area.sigreturn({ gs, fs, es, ds, cs, ss });
   arch.eip = eip;
   restoreFloatState(arch, floatState);
-  arch.checkReturn(fault);
+  if (fault) arch.failReturn(fault);
 }
 
 function saveFloatState({ thread: { memory }, context }: X86ArchThread, address: number): void {

@@ -79,14 +79,16 @@ export class X86ArchThread implements ArchThread {
     this.segments.switchFrom(other instanceof X86ArchThread ? other.segments : undefined);
   }
 
-  returnToUser(cpu: Cpu): void {
-    this.checkReturn(this.segments.returnToUser());
-    cpu.mode |= requiredMode(this.context);
+  returnToUser(cpu: Cpu): boolean {
+    const fault = this.segments.returnToUser();
+    const missingMode = requiredMode(this.context) & ~cpu.mode;
+    if (missingMode) cpu.mode |= missingMode;
+    if (fault) this.failReturn(fault);
+    return !fault;
   }
 
-  /** Takes the outcome of reloading CS and SS. */
-  checkReturn(fault: AreaFault | undefined): void {
-    if (!fault) return;
+  /** CS or SS could not be reloaded. */
+  failReturn(fault: AreaFault): void {
     this.lastFault = { ...this.lastFault, vector: fault.vector, errorCode: fault.errorCode };
     forceSignal(this.thread, failedReturnSignal(this.kernel.bits, fault.vector));
   }
