@@ -8,17 +8,32 @@ import { hasKernel, kernelCore, qemuCore } from "../test/inspect/support/cores.j
 import { type Build, buildCrash } from "../test/inspect/support/programs.js";
 import { execute } from "../test/support/commands.js";
 import { compile } from "../test/support/compile.js";
-import { peakMegabytes, printRow, race } from "./measure.js";
+import { median, printRow } from "./measure.js";
 
 const THREADS = 1000;
 const rounds = Number(process.argv[2] ?? 5);
 
 const inspect = (...args: string[]): string[] => [process.execPath, "dist/bin/threadarea.cjs", "inspect", ...args];
-const outputOf = ([command, ...args]: string[]): string => execute(command, args).stdout;
 
-function countersOf(argv: string[]): number[] {
-  const { threads }: Report = JSON.parse(outputOf([...argv, "--json"]));
+/** A command's output, and the medians of what GNU time says of it. Processor time holds up on a busy machine. */
+function measure(argv: string[]): Record<"output" | "seconds" | "cpuSeconds" | "megabytes", string> {
+  const runs = Array.from({ length: rounds }, () => execute("/usr/bin/time", ["-f", "\\n%e %U %S %M", ...argv]));
+  const figures = runs.map(({ stderr }) => stderr.trim().split(/\s/).slice(-4).map(Number));
+  return {
+    output: runs[0].stdout,
+    seconds: median(figures.map(([elapsed]) => elapsed)).toFixed(2),
+    cpuSeconds: median(figures.map(([, user, system]) => user + system)).toFixed(2),
+    megabytes: median(figures.map(([, , , kilobytes]) => kilobytes / 1024)).toFixed(0),
+  };
+}
+
+function ourCounters(json: string): number[] {
+  const { threads }: Report = JSON.parse(json);
   return threads.map(({ variables }) => Number(variables.counter?.value));
+}
+
+function gdbCounters(output: string): number[] {
+  return Array.from(output.matchAll(/^\$\d+ = (\d+)$/gm), ([, value]) => Number(value));
 }
 
 /** How many of the values from `first` to `first + count - 1` are among `values`. */
@@ -27,11 +42,9 @@ function countRight(values: number[], first: number, count: number): string {
 }
 
 function benchLargeCore(label: string, core: string): void {
-  const argv = inspect(core, "--json");
-  const [seconds] = race([{ argv }], rounds).seconds;
-  const size = (statSync(core).size / 2 ** 20).toFixed(0);
-  const right = countRight(countersOf(argv), 1000, THREADS);
-  printRow(`  ${label}`, size, right, seconds.toFixed(2), peakMegabytes({ argv }).toFixed(0));
+  const { output, seconds, cpuSeconds, megabytes } = measure(inspect(core, "--json"));
+  const size = (statSync(core).size / 2 ** 20).toFixed(1);
+  printRow(`  ${label}`, size, countRight(ourCounters(output), 1000, THREADS), seconds, cpuSeconds, megabytes);
 }
 
 /** This machine's kernel writes the core if it puts cores beside the program; otherwise gdb does. */
@@ -44,7 +57,7 @@ function dumpLargeProcess(folder: string): string {
 }
 
 function benchLargeCores(): void {
-  printRow(`${THREADS} threads, every variable`, "file MiB", "right", "seconds", "peak MB");
+  printRow(`${THREADS} threads, every variable`, "file MiB", "right", "seconds", "cpu s", "peak MB");
   const folder = mkdtempSync(join(tmpdir(), "threadarea-bench-"));
   try {
     const core = dumpLargeProcess(folder);
@@ -58,23 +71,30 @@ function benchLargeCores(): void {
   benchLargeCore("MIPS, pointers inferred", qemuCore("mips", { exe }, [String(THREADS), "64"]).core);
 }
 
-/** gdb is given its best chance: debug information, the right libraries, and leave to load libthread_db. */
+/**
+ * gdb gets debug information and the right libraries. It is asked twice: with this machine's libthread_db, which is of
+ * the same glibc release as the programs, and with none, as when the releases differ.
+ */
 function compareWithGdb(build: Build): void {
   const { exe, root } = buildCrash({ ...build, flags: ["-g"] });
   const { core } = kernelCore(build.arch, { exe, root });
-  const ours = inspect(core, "--exe", exe, ...(root ? ["-L", root] : []), "--var", "counter");
-  const setup = ["set auto-load safe-path /", `set sysroot ${root ?? "/"}`].flatMap((line) => ["-iex", line]);
-  const question = ["-ex", "thread apply all -c print 'crash.c'::counter", "-ex", "quit 0"];
-  const gdb = ["gdb-multiarch", "-nx", "-batch", ...setup, ...question, exe, core];
-
-  const gdbValues = Array.from(outputOf(gdb).matchAll(/^\$\d+ = (\d+)$/gm), ([, value]) => Number(value));
-  const [ourSeconds, gdbSeconds] = race([{ argv: ours }, { argv: gdb }], rounds).seconds;
-  const cells = [countRight(countersOf(ours), 100, 4), countRight(gdbValues, 100, 4)];
-  printRow(`  ${build.arch} ${build.libc} ${build.linkage}`, ...cells, ourSeconds.toFixed(2), gdbSeconds.toFixed(2));
+  const gdb = (...settings: string[]): string[] => [
+    ...["gdb-multiarch", "-nx", "-batch", exe, core],
+    ...["auto-load safe-path /", `sysroot ${root ?? "/"}`, ...settings].flatMap((setting) => [
+      "-iex",
+      `set ${setting}`,
+    ]),
+    ...["-ex", "thread apply all -c print 'crash.c'::counter"],
+  ];
+  const ours = measure(inspect(core, "--exe", exe, ...(root ? ["-L", root] : []), "--var", "counter", "--json"));
+  const [helped, alone] = [gdb(), gdb("libthread-db-search-path /nonexistent")].map(measure);
+  const values = [ourCounters(ours.output), gdbCounters(helped.output), gdbCounters(alone.output)];
+  const cells = [...values.map((counters) => countRight(counters, 100, 4)), ours.cpuSeconds, helped.cpuSeconds];
+  printRow(`  ${build.arch} ${build.libc} ${build.linkage}`, ...cells);
 }
 
 benchLargeCores();
-printRow("one variable in four threads", "ours right", "gdb right", "ours s", "gdb s");
+printRow("one variable in four threads", "ours right", "gdb right", "gdb alone", "ours cpu s", "gdb cpu s");
 for (const arch of ["x86_64", "i386", "mipsel", "m68k"].filter(hasKernel)) {
   for (const linkage of ["pie", "static"] as const) compareWithGdb({ arch, libc: "glibc", linkage });
   if (arch !== "m68k") compareWithGdb({ arch, libc: "musl", linkage: "pie" });
