@@ -4,7 +4,8 @@ import type { GuestMemory } from "./memory.js";
 import { BlockCache } from "./translator/block-cache.js";
 import { CodePages } from "./translator/code-pages.js";
 import { Linker } from "./translator/compiler/linker.js";
-import { HOT_RUNS, Promoter } from "./translator/compiler/promoter.js";
+import { HOT_RUNS, Profile } from "./translator/compiler/profile.js";
+import { Promoter } from "./translator/compiler/promoter.js";
 import { Decoder } from "./translator/decode.js";
 import type { FrontEnd, Machine } from "./translator/front-end.js";
 import { HostCalls } from "./translator/host-calls.js";
@@ -59,9 +60,7 @@ export class Cpu implements Machine {
         promoter ??= new Promoter(
           memory,
           new Linker(memory.wasm, hostCalls, this.runtime, blocks),
-          this.decoder,
-          blocks,
-          pages,
+          this.decoder, new Profile(blocks), pages,
         );
         promoter.promote(pc >>> 0);
         return 0;

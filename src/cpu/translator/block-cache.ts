@@ -16,14 +16,8 @@ export class CachedBlock implements Translation {
   readonly ending: Ending["kind"];
   /** Where its function goes on, as far as is known before running it: branch targets and return addresses. */
   readonly successors: number[] = [];
-  /** Whether it ever ran often. */
-  warm = false;
-  /** Whether compiled code must be enterable here, although it is no loop header or return address. */
-  wantsEntry = false;
-  /** Whether its last promotion was put off. */
-  waiting = false;
-  /** How often a region was compiled from it. */
-  generation = 0;
+  /** Its runs in the interpreter, plus the heat it has left. */
+  runsWhenHot = 0;
 
   constructor(
     private readonly cache: BlockCache,
@@ -138,11 +132,13 @@ export class BlockCache {
     return [...(this.targets.get(address) ?? [])];
   }
 
-  heatOf(block: CachedBlock): number {
-    return this.words[(block.record + RECORD.heat) / 4];
+  /** How often the interpreter has run it. */
+  runsOf(block: CachedBlock): number {
+    return block.runsWhenHot - this.words[(block.record + RECORD.heat) / 4];
   }
 
   setHeat(block: CachedBlock, runs: number): void {
+    block.runsWhenHot = this.runsOf(block) + runs;
     this.words[(block.record + RECORD.heat) / 4] = runs;
   }
 

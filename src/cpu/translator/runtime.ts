@@ -40,7 +40,7 @@ const FUNCTION = { decode: 0, promote: 1, noteTarget: 2, resolveAccess: 3, callH
 
 /** Blocks that stay cool after compiled code handed over an access: it will take over again at its next entry. */
 const GRACE_BLOCKS = 24;
-/** What entering compiled code from the top level costs, so that no cycle through it is free. */
+/** What looking up compiled code costs, so that no cycle of look-ups is free. */
 const ENTRY_COST = 4;
 
 let runtimeModule: WebAssembly.Module | undefined;
@@ -76,12 +76,13 @@ function lookUp(code: Code, pc: number, record: number): Code {
 }
 
 function generateDispatch(): FunctionDefinition {
-  const [pc, depth, record] = [0, 1, 2];
+  const [pc, depth, record, budget] = [0, 1, 2, 3];
   const code = lookUp(new Code(), pc, record);
-  code.get(record).if().get(record).load32(RECORD.compiled).tee(record).if();
+  code.i32(0).i32(0).load32(BUDGET).i32(ENTRY_COST).op(OP.sub).tee(budget).store32(BUDGET);
+  code.i32(0).get(record).get(budget).i32(0).op(OP.ltS).op(OP.select).if().get(record).load32(RECORD.compiled).tee(record).if();
   code.get(pc).get(depth).get(record).op(OP.returnCallIndirect).byte(SIGNATURE.region).byte(0);
   code.end().end().get(pc).op(OP.extendU);
-  return { name: "dispatch", signature: SIGNATURE.region, locals: [I32_TYPE], body: code };
+  return { name: "dispatch", signature: SIGNATURE.region, locals: [I32_TYPE, I32_TYPE], body: code };
 }
 
 function generateRun(): FunctionDefinition {

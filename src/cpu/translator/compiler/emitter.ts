@@ -31,6 +31,8 @@ export interface EmittedRegion {
   readonly hosts: HostFunction[];
   /** The guest address that each slot of the module's table stands for. */
   readonly links: number[];
+  /** In guest instructions. */
+  readonly size: number;
 }
 
 export function emitRegion(nodes: readonly Node[]): EmittedRegion {
@@ -75,13 +77,13 @@ class RegionEmitter {
       functions: [{ name: "region", signature: SIGNATURE.region, locals: this.locals.types, body: this.code }],
       table: this.links.size > 0 ? { size: this.links.size, grows: false } : undefined,
     };
-    return { module, hosts: this.hosts, links: [...this.links.keys()] };
+    return { module, hosts: this.hosts, links: [...this.links.keys()], size: this.size };
   }
 
   private prologue(): void {
     const { code, structure } = this;
     const [root, ...rest] = this.nodes;
-    if (this.nodes.some((node) => node.edges.some(({ kind }) => kind === "call" || kind === "tail"))) {
+    if (this.nodes.some((node) => node.edges.some((edge) => edge.kind === "call" || (edge.kind === "tail" && edge.isLinked)))) {
       this.charge(this.size);
       code.get(STACK_USED).i32(STACK_LIMIT).op(OP.gtU).op(OP.or);
       structure.if(() => code.get(ENTRY_PC).op(OP.extendU).i64Pair(LEAVE, 0).op(OP.i64Or).op(OP.return));
@@ -258,7 +260,7 @@ class RegionEmitter {
     this.values.push(edge.target);
     code.get(STACK_USED);
     if (!isTail) code.i32(256 + this.size).op(OP.add);
-    if (address === undefined) code.op(isTail ? OP.returnCall : OP.call).byte(DISPATCH);
+    if (address === undefined || (isTail && !edge.isLinked)) code.op(isTail ? OP.returnCall : OP.call).byte(DISPATCH);
     else {
       const slot = this.links.get(address >>> 0) ?? this.links.size;
       this.links.set(address >>> 0, slot);

@@ -7,8 +7,8 @@ export type Edge =
   | { readonly kind: "goto"; readonly node: Node; readonly cold?: boolean }
   /** Returns to the caller, and from there to the top level unless the caller expected `target`. */
   | { readonly kind: "leave"; readonly target: I32; readonly trap: number }
-  /** Goes on in another region. */
-  | { readonly kind: "tail"; readonly target: I32 }
+  /** Goes on in another region: through a slot of its own if `isLinked`, or else by looking it up. */
+  | { readonly kind: "tail"; readonly target: I32; readonly isLinked: boolean }
   /** `flagsRead` are the transient registers that the callee may read. */
   | {
       readonly kind: "call";

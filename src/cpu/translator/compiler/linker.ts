@@ -31,10 +31,6 @@ export class Linker {
     private readonly cache: BlockCache,
   ) {}
 
-  entryAt(address: number): Linked | undefined {
-    return this.entries.get(address);
-  }
-
   add({ module, hosts, links }: EmittedRegion, entries: readonly CachedBlock[]): Linked {
     const { runtime } = this;
     const imports = [runtime.dispatch, ...hosts.map((host) => this.hostCalls.bridgeTo(host))];

@@ -1,12 +1,12 @@
-import type { BlockCache, CachedBlock } from "../block-cache.js";
 import type { Decoder, Fetcher } from "../decode.js";
 import { type I32, i32, known } from "../values.js";
 import { type Edge, Node } from "./graph.js";
 import { flagsReadFrom } from "./liveness.js";
+import type { Profile } from "./profile.js";
 
-const MAX_INLINED_CALLEE = 70;
+const MAX_INLINED_CALLEE = +(globalThis.process?.env.INL??50);
 const MAX_INLINE_DEPTH = 3;
-const MAX_INLINED_TOTAL = 600;
+const MAX_INLINED_TOTAL = +(globalThis.process?.env.INLT??300);
 /** A computed call with more targets than this always looks its callee up. */
 const MAX_GUESSED_CALLEES = 3;
 
@@ -18,38 +18,16 @@ interface Scope {
   readonly depth: number;
 }
 
-/** The blocks that have run and that `first` leads to without a call, nearest first, up to a number of instructions. */
-export function collectBlocks(
-  cache: BlockCache,
-  first: CachedBlock,
-  limit: number,
-  admit: (address: number) => CachedBlock | undefined,
-): { blocks: Map<number, CachedBlock>; size: number; isWhole: boolean } {
-  const blocks = new Map([[first.start, first]]);
-  let size = first.instructionCount;
-  for (const block of blocks.values()) {
-    const computed = block.ending === "jump" ? cache.targetsOf(block.last) : [];
-    for (const address of [...block.successors, ...computed]) {
-      const next = blocks.has(address) ? undefined : admit(address);
-      if (!next) continue;
-      if (size + next.instructionCount > limit) return { blocks, size, isWhole: false };
-      blocks.set(address, next);
-      size += next.instructionCount;
-    }
-  }
-  return { blocks, size, isWhole: size <= limit };
-}
-
 /** Decodes blocks again for the compiler and links them into a graph, with small callees inlined. */
 export class RegionBuilder {
   readonly nodes: Node[] = [];
-  /** Addresses that the region leaves for because they had not run yet. */
+  /** Addresses that the region leaves for because they had hardly run. */
   readonly coldExits = new Set<number>();
   private readonly scopes: Scope[] = [];
   private inlined = 0;
 
   constructor(
-    private readonly cache: BlockCache,
+    private readonly profile: Profile,
     private readonly decoder: Decoder,
     private readonly fetcher: Fetcher,
   ) {}
@@ -65,7 +43,7 @@ export class RegionBuilder {
     let node = scope.nodes.get(address);
     if (!node) {
       node = new Node(this.nodes.length + 1, this.decoder.decode(this.fetcher, address, scope.starts), scope.depth > 0);
-      node.isEntry = !node.isInlined && (this.nodes.length === 0 || this.cache.find(address)?.wantsEntry === true);
+      node.isEntry = this.nodes.length === 0;
       scope.nodes.set(address, node);
       this.nodes.push(node);
       this.scopes.push(scope);
@@ -75,9 +53,9 @@ export class RegionBuilder {
 
   private edgeTo(scope: Scope, address: number): Edge {
     if (scope.starts.has(address)) return { kind: "goto", node: this.nodeAt(scope, address) };
-    if (this.cache.find(address)) return { kind: "tail", target: i32(address) };
-    this.coldExits.add(address);
-    return { kind: "leave", target: i32(address), trap: 0 };
+    const isWarm = this.profile.warmBlockAt(address) !== undefined;
+    if (!isWarm) this.coldExits.add(address);
+    return { kind: "tail", target: i32(address), isLinked: isWarm };
   }
 
   private link(node: Node, scope: Scope): void {
@@ -101,29 +79,29 @@ export class RegionBuilder {
         node.cases.push({ address: caller.returnAddress, edge: this.edgeTo(caller.scope, caller.returnAddress) });
     } else if (fixed !== undefined) node.otherwise = this.edgeTo(scope, fixed >>> 0);
     else {
-      const targets = this.cache.targetsOf(last);
+      const targets = this.profile.cache.targetsOf(last);
       for (const address of targets) {
         if (scope.starts.has(address) || targets.length <= MAX_GUESSED_CALLEES) {
           node.cases.push({ address, edge: this.edgeTo(scope, address) });
         }
       }
-      node.otherwise = { kind: "tail", target };
+      node.otherwise = { kind: "tail", target, isLinked: false };
     }
   }
 
   private linkCall(node: Node, scope: Scope, returnAddress: number): void {
     const { target } = node.block.ending;
     const fixed = known(target);
-    const isWarm = this.cache.find(node.block.start)?.warm === true;
+    const isFrequent = this.profile.isFrequent(node.block.start);
     const callTo = (address: number): Edge =>
-      (isWarm ? this.inline(scope, address, returnAddress) : undefined) ??
+      (isFrequent ? this.inline(scope, address, returnAddress) : undefined) ??
       this.call(scope, i32(address), returnAddress, false);
 
     if (fixed !== undefined) {
       node.otherwise = callTo(fixed >>> 0);
       return;
     }
-    const targets = this.cache.targetsOf(node.block.last);
+    const targets = this.profile.cache.targetsOf(node.block.last);
     if (targets.length <= MAX_GUESSED_CALLEES) {
       for (const address of targets) node.cases.push({ address, edge: callTo(address) });
     }
@@ -141,18 +119,18 @@ export class RegionBuilder {
   }
 
   private flagsReadAt(address: number | undefined): number {
-    if (address === undefined || !this.cache.find(address >>> 0)) return -1;
+    if (address === undefined || !this.profile.cache.find(address >>> 0)) return -1;
     return flagsReadFrom(this.decoder.decode(this.fetcher, address >>> 0));
   }
 
   private inline(scope: Scope, address: number, returnAddress: number): Edge | undefined {
-    const first = this.cache.find(address);
+    const first = this.profile.warmBlockAt(address);
     if (!first || scope.depth === MAX_INLINE_DEPTH || !scope.starts.has(returnAddress)) return undefined;
     for (let outer: Scope | undefined = scope; outer; outer = outer.caller?.scope) {
       if (outer.starts.has(address)) return undefined;
     }
     const limit = Math.min(MAX_INLINED_CALLEE, MAX_INLINED_TOTAL - this.inlined);
-    const { blocks, size, isWhole } = collectBlocks(this.cache, first, limit, (next) => this.cache.find(next));
+    const { blocks, size, isWhole } = this.profile.collect(first, limit);
     if (!isWhole) return undefined;
     this.inlined += size;
     const starts = new Set(blocks.keys());

@@ -1,0 +1,63 @@
+import { Fault } from "../../trap.js";
+import type { BlockCache, CachedBlock } from "../block-cache.js";
+
+/** After this many runs, interpreting a block has cost about as much as compiling it will. */
+export const HOT_RUNS = +(globalThis.process?.env.HOT??2000);
+/** A block that ran this often is compiled along with a hot one that leads to it. */
+const WARM_RUNS = +(globalThis.process?.env.WARM??16);
+/** A call that ran this often is worth inlining. */
+const FREQUENT_RUNS = HOT_RUNS / 4;
+
+export interface Collection {
+  readonly blocks: ReadonlyMap<number, CachedBlock>;
+  readonly size: number;
+  /** False if it was cut short. */
+  readonly isWhole: boolean;
+}
+
+/** What the interpreter has seen, as the compiler asks about it. */
+export class Profile {
+  /** Whether code is compiled before it has run, as tests ask. */
+  readonly isEager: boolean;
+
+  constructor(readonly cache: BlockCache) {
+    this.isEager = cache.initialHeat === 0;
+  }
+
+  warmBlockAt(address: number): CachedBlock | undefined {
+    const block = this.cache.find(address);
+    if (this.isEager) return block ?? this.decodeAhead(address);
+    return block && this.cache.runsOf(block) >= WARM_RUNS ? block : undefined;
+  }
+
+  isFrequent(address: number): boolean {
+    const block = this.cache.find(address);
+    return block !== undefined && (this.isEager || this.cache.runsOf(block) >= FREQUENT_RUNS);
+  }
+
+  /** The warm blocks that `first` leads to without a call, nearest first, up to a number of instructions. */
+  collect(first: CachedBlock, limit: number, stopsAt?: (address: number) => boolean): Collection {
+    const blocks = new Map([[first.start, first]]);
+    let size = first.instructionCount;
+    for (const block of blocks.values()) {
+      const computed = block.ending === "jump" ? this.cache.targetsOf(block.last) : [];
+      for (const address of [...block.successors, ...computed]) {
+        const next = blocks.has(address) || stopsAt?.(address) ? undefined : this.warmBlockAt(address);
+        if (!next) continue;
+        if (size + next.instructionCount > limit) return { blocks, size, isWhole: false };
+        blocks.set(address, next);
+        size += next.instructionCount;
+      }
+    }
+    return { blocks, size, isWhole: size <= limit };
+  }
+
+  private decodeAhead(address: number): CachedBlock | undefined {
+    try {
+      return this.cache.isFull ? undefined : this.cache.add(address);
+    } catch (fault) {
+      if (fault instanceof Fault) return undefined;
+      throw fault;
+    }
+  }
+}
