@@ -40,9 +40,14 @@ export interface KernelObserver {
   processEnded(process: Process, end: ChildEvent): void;
 }
 
-export interface KernelOptions {
+/** Choices that guests cannot tell apart. */
+export interface Machinery {
+  readonly cpu?: CpuOptions;
+  readonly entropy?: Entropy;
+}
+
+export interface KernelOptions extends Machinery {
   readonly abi: AbiOptions;
-  readonly cpu: CpuOptions;
   readonly limits: Limits;
   readonly seed: number | undefined;
   readonly observer: KernelObserver;
@@ -74,7 +79,7 @@ export class Kernel {
   readonly futexes = new FutexTable();
   private lastId = FIRST_ID - 1;
 
-  constructor({ abi, cpu, limits, seed, observer, callTracer }: KernelOptions) {
+  constructor({ abi, cpu = {}, entropy = hostEntropy, limits, seed, observer, callTracer }: KernelOptions) {
     this.limits = limits;
     this.observer = observer;
     this.callTracer = callTracer;
@@ -82,7 +87,7 @@ export class Kernel {
     this.cpus = new CpuPool(cpu);
     this.clock = new Clock(seed !== undefined);
     this.scheduler = new Scheduler(this.clock, seed);
-    this.random = seed === undefined ? hostEntropy : new SeededRandom(~seed);
+    this.random = seed === undefined ? entropy : new SeededRandom(~seed);
     this.memoryBudget = new Quota(limits.memory);
   }
 

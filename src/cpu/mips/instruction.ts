@@ -69,7 +69,12 @@ export class Instruction {
 export const reserved: Operation = (i) => i.builder.trap("illegal");
 
 /** Chooses an operation by the field of `width` bits that starts at bit `shift`. */
-export function byField(shift: number, width: number, operations: Record<number, Operation>): Operation {
+export function byField(
+  shift: number,
+  width: number,
+  operations: Record<number, Operation>,
+  otherwise: Operation = reserved,
+): Operation {
   const mask = (1 << width) - 1;
-  return (i) => (operations[(i.word >>> shift) & mask] ?? reserved)(i);
+  return (i) => (operations[(i.word >>> shift) & mask] ?? otherwise)(i);
 }

@@ -35,8 +35,8 @@ export const REGISTER = {
 
 export interface MipsOwner {
   /**
-   * Asked under MODE_NO_USER_LOCAL, where `rdhwr $29` is a reserved instruction. Returns the value for the destination
-   * register, or undefined for an "illegal" trap. The CPU then completes the instruction, and its branch if it has one.
+   * Asked about a hardware register that the CPU lacks, as it lacks $29 under MODE_NO_USER_LOCAL. Returns the value for
+   * the destination, or undefined for an "illegal" trap. The CPU then completes the instruction, and its branch if any.
    */
   emulateRdhwr(instruction: number): number | undefined;
 }

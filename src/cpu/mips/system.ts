@@ -49,10 +49,11 @@ const askOwner = hostFunction<MipsOwner>(({ context }, word) => {
   return value;
 });
 
+const emulated: Operation = (i) => i.write(i.rt, i.builder.callHost(askOwner, i.word));
+
 const readUserLocal: Operation = (i) => {
-  const { builder } = i;
-  const absent = builder.mode & MODE_NO_USER_LOCAL;
-  i.write(i.rt, absent ? builder.callHost(askOwner, i.word) : builder.loadState(I32, USER_LOCAL));
+  if (i.builder.mode & MODE_NO_USER_LOCAL) emulated(i);
+  else i.write(i.rt, i.builder.loadState(I32, USER_LOCAL));
 };
 
 const CYCLES_BETWEEN_READS = 1000;
@@ -68,10 +69,15 @@ const readConstant = (value: Int): Operation => {
   return (i) => i.write(i.rt, value);
 };
 
-export const rdhwr = byField(11, 5, {
-  0: readConstant(0), // CPU number
-  1: readConstant(32), // step for synci
-  2: readCycleCounter,
-  3: readConstant(2), // cycles a count
-  29: readUserLocal,
-});
+export const rdhwr = byField(
+  11,
+  5,
+  {
+    0: readConstant(0), // CPU number
+    1: readConstant(32), // step for synci
+    2: readCycleCounter,
+    3: readConstant(2), // cycles a count
+    29: readUserLocal,
+  },
+  emulated,
+);

@@ -7,8 +7,10 @@ export class AreaMemory implements Memory {
 
   read(address: number, into: Uint8Array): boolean {
     const { memory } = this;
-    if (memory.accessible(address, into.length, READ) < into.length) return false;
-    for (let index = 0; index < into.length; index++) into[index] = memory.bytes[address + index];
+    const { length } = into;
+    if (memory.accessible(address, length, READ) < length) return false;
+    const { bytes } = memory;
+    for (let index = 0; index < length; index++) into[index] = bytes[(address + index) >>> 0];
     return true;
   }
 

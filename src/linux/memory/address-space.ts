@@ -13,6 +13,7 @@ import {
   GROWS_DOWN,
   type Mapping,
   NEVER_WRITABLE,
+  ONCE_WRITABLE,
   pageFloor,
   WIPE_ON_FORK,
   withRange,
@@ -230,5 +231,8 @@ export class AddressSpace {
 /** Shared anonymous memory is charged once, when it is created, and not for each mapping of it. */
 function charged(mapping: Mapping): Mapping {
   const takesMemory = mapping.file ? !(mapping.file instanceof SharedMemory) : mapping.rights & WRITE;
-  return takesMemory ? { ...mapping, flags: mapping.flags | CHARGED } : mapping;
+  return {
+    ...mapping,
+    flags: mapping.flags | (takesMemory ? CHARGED : 0) | (mapping.rights & WRITE ? ONCE_WRITABLE : 0),
+  };
 }

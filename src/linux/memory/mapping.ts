@@ -27,6 +27,8 @@ export const GROWS_DOWN = 4;
 export const DONT_FORK = 8;
 export const WIPE_ON_FORK = 16;
 export const DONT_DUMP = 32;
+/** Keeps data that was made read-only apart from its neighbours, as Linux does in cores and /proc. */
+export const ONCE_WRITABLE = 64;
 
 export function anonymousMapping(
   start: number,

@@ -2,6 +2,7 @@ import type { CpuOptions } from "../../cpu/cpu.js";
 import { type Guest, launch, type ProgramSource } from "../run/guest.js";
 import type { RunOptions } from "../run/options.js";
 import { RunError, STATUS } from "../run/result.js";
+import { deviceEntropy } from "./entropy.js";
 import { HostSetupError, NodeFileHost, type NodeFileOptions } from "./file-host.js";
 
 export interface NodeRunOptions extends RunOptions, NodeFileOptions {}
@@ -17,7 +18,7 @@ export function launchOnHost(program: ProgramSource, options: NodeRunOptions, cp
   const openHost = (): NodeFileHost => asRunError(() => new NodeFileHost(isOnHost ? program : undefined, options));
   // A run that asks for nothing of the host behaves exactly as in a browser.
   const usesHost = isOnHost || options.sysroot !== undefined || options.directories || options.inheritStreams;
-  return launch(program, options, { openHost: usesHost ? openHost : undefined, cpu });
+  return launch(program, options, { openHost: usesHost ? openHost : undefined, cpu, entropy: deviceEntropy });
 }
 
 export function asRunError<T>(action: () => T): T {

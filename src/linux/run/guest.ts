@@ -1,8 +1,8 @@
-import type { CpuOptions } from "../../cpu/cpu.js";
 import { errnoNames } from "../../text/errno-names.js";
 import { printable } from "../../text/printable.js";
 import { E2BIG, EACCES, ENOENT, ENOMEM, ENOTDIR, Errno } from "../errno.js";
 import { type FileHost, FileSystem } from "../fs/index.js";
+import type { Machinery } from "../kernel.js";
 import { Unrunnable } from "../loader/executable.js";
 import { NoSuchKernel, startFirstProcess } from "../process/exec.js";
 import { sentBy } from "../signals/info.js";
@@ -33,10 +33,9 @@ export interface Guest {
 }
 
 /** What the platform adds to a run. */
-export interface Platform {
+export interface Platform extends Machinery {
   /** Called once the options have been checked. */
   readonly openHost?: () => FileHost;
-  readonly cpu?: CpuOptions;
 }
 
 /** Where a program that was given as bytes appears. */
@@ -51,7 +50,7 @@ const LOAD_PROBLEMS: Readonly<Record<number, string>> = {
 };
 
 export function launch(program: ProgramSource, options: RunOptions, platform: Platform = {}): Guest {
-  const supervisor = new Supervisor(options, platform.cpu ?? {});
+  const supervisor = new Supervisor(options, platform);
   const { loop, kernel } = supervisor;
   const earlySignals: number[] = [];
   const send = (signal: number): void => {

@@ -1,7 +1,6 @@
 import { describeEvent } from "../../area/index.js";
-import type { CpuOptions } from "../../cpu/cpu.js";
 import { dumpCore } from "../core/dump.js";
-import { Kernel, type KernelObserver } from "../kernel.js";
+import { Kernel, type KernelObserver, type Machinery } from "../kernel.js";
 import { CHILD, type ChildEvent } from "../process/child-events.js";
 import { exitProcess } from "../process/exit.js";
 import { RLIMIT_CORE } from "../process/limits.js";
@@ -32,7 +31,7 @@ export class Supervisor implements KernelObserver {
 
   constructor(
     private readonly options: RunOptions,
-    cpu: CpuOptions,
+    { cpu, entropy }: Machinery,
   ) {
     const { kernel: release, kernelBits: bits, overrides, seed, onThreadArea, onSyscall } = options;
     this.kernel = new Kernel({
@@ -43,6 +42,7 @@ export class Supervisor implements KernelObserver {
         observer: onThreadArea && ((event) => onThreadArea({ ...event, text: describeEvent(event) })),
       },
       cpu,
+      entropy,
       limits: limitsOf(options),
       seed,
       observer: this,

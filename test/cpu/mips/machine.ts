@@ -15,7 +15,7 @@ export function createMachine(tier, words, registers = {}, emulateRdhwr = undefi
   for (const [index, word] of [...words, SYSCALL].entries()) memory.write32(CODE + 4 * index, word);
   const cpu = new Cpu(mipsFrontEnd(false), memory, { tier });
   if (emulateRdhwr) cpu.mode = MODE_NO_USER_LOCAL;
-  const context = createContext({ emulateRdhwr });
+  const context = createContext({ emulateRdhwr: emulateRdhwr ?? (() => undefined) });
   context.pc = CODE;
   for (const [name, value] of Object.entries(registers)) setRegister(context, REGISTER[name], value);
   return {

@@ -1,4 +1,4 @@
-import type { PointerThread } from "../../../area/index.js";
+import { decodeRdhwr, type PointerThread } from "../../../area/index.js";
 import type { Context } from "../../../cpu/context.js";
 import { READ } from "../../../cpu/memory.js";
 import {
@@ -21,7 +21,7 @@ import type { ArchThread, Delivery, RegisterSet } from "../abi.js";
 import { PointerArchThread, type PointerKernel } from "../pointer-area.js";
 import { MIPS_ERRNOS } from "./conventions.js";
 import { signalFor } from "./faults.js";
-import { accessRegisters, registerSets } from "./registers.js";
+import { accessRegisters, lowWord, registerSets } from "./registers.js";
 import { enterHandler } from "./signal-frame.js";
 
 const { v0, a0, a3, sp } = REGISTER;
@@ -60,7 +60,9 @@ export class MipsArchThread extends PointerArchThread implements ArchThread, Mip
 
   emulateRdhwr(instruction: number): number | undefined {
     const result = this.area.emulateRdhwr(instruction);
-    return result && Number(BigInt.asIntN(32, result.value));
+    // Where the kernel skips the instruction, the register that it names keeps its value.
+    if (result?.destination === 0) return getRegister(this.context, decodeRdhwr(instruction)?.destination ?? 0);
+    return result && lowWord(result.value);
   }
 
   returnToUser(): boolean {
