@@ -17,3 +17,11 @@ describe.each(RUNNABLE)("on %s, as on real Linux", (arch) => {
   test("pipes, sockets and waiting for them", () => expectRecording("waiting"));
   test("a pseudo-terminal", () => expectRecording("terminal"));
 });
+
+test.each(["i386", "mips"])("careless file calls on %s fail in the guest, and never in the runner", (arch) => {
+  const program = compile(arch, "guests/programs/careless-calls.c", ["-O1", "-static", "-w"]);
+  const options = ["--seed", "1", "--dir", `${scratchFolder()}::/data`];
+  const { status, stdout, stderr } = threadarea(["run", ...options, program, "1", "10000"]);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  expect(Number(stdout)).toBeGreaterThan(1000);
+});

@@ -90,7 +90,9 @@ describe("a grant", () => {
       renameSync(`${top}/granted/sub`, `${top}/granted/old`);
       symlinkSync("../outside", `${top}/granted/sub`);
     }
-    expect([guest.read("secret"), guest.write("new"), guest.list(".")]).toEqual(Array(3).fill("ENOENT"));
+    guest.write("new");
+    expect([guest.read("secret"), guest.read("../sub/secret")]).toEqual(["ENOENT", "ENOENT"]);
+    expect(readdirSync(`${top}/outside`)).toEqual(["secret", "sub"]);
   });
 
   test("that is read-only stays so inside a writable one", () => {

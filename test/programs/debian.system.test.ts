@@ -8,7 +8,7 @@ import { runLikeQemu } from "./like-qemu.js";
 import { packagedRoot } from "./packages.js";
 
 const PIPELINES = `
-  cd /tmp && mkdir bin && /bin/busybox --install -s bin && PATH=/tmp/bin
+  cd /tmp && /bin/busybox mkdir bin && /bin/busybox --install -s bin && PATH=/tmp/bin
   seq 1 300 | grep 7 | sort -rn | head -n 3 | tr '\\n' ' '
   yes | head -n 2
   mkdir -p tree/sub && echo $((6 * 7)) > tree/sub/file && ln -s sub/file tree/link
@@ -70,7 +70,9 @@ describe.each(PACKAGED)("Debian's %s", (arch) => {
     expect(written.stdout).toBe("wal\n572|764190570|1335997.5\nok\n");
     expect(readdirSync(folder)).toEqual(["test.db"]);
     const check = [sqlite, `${folder}/test.db`, "select max(square) from squares", "pragma integrity_check"];
-    expect(runLikeQemu(arch, check, { sysroot, options: ["--dir", folder] }).stdout).toBe("4000000\nok\n");
+    expect(runLikeQemu(arch, check, { sysroot, options: ["--dir", folder, "-E", "HOME=/tmp"] }).stdout).toBe(
+      "4000000\nok\n",
+    );
   });
 
   test.each(["static", "dynamic"])("musl runs threads in a %s program", (linking) => {

@@ -2,12 +2,15 @@ import fs from "node:fs";
 import { EACCES, ENOENT, fail } from "../errno.js";
 import type { Stat } from "../fs/tree/inode.js";
 import { GID, UID } from "../process/identity.js";
-import { encodeText } from "../user-memory.js";
+import { decodeBytes, encodeText } from "../user-memory.js";
 import { attempt, onHost } from "./host-errors.js";
 
 /** Node has no name for this flag, which opens a file without the right to read it. */
 const O_PATH = 0o10000000;
 const DESCRIPTORS = "/proc/self/fd";
+const MAX_HELD_FOLDERS = 64;
+
+export type HostPath = string | Buffer;
 
 /** What one run knows of the host's disk: the files it has open, and the numbers it gives the guest. */
 export class HostDisk {
@@ -22,34 +25,31 @@ export class HostDisk {
   private readonly largeInodeNumbers = new Map<bigint, number>();
   private readonly identities = new Map<string, { openings: number }>();
   private readonly descriptors = new Set<number>();
+  /** Least recently used first. */
+  private readonly heldFolders = new Map<string, number>();
 
   /**
    * Runs `action` on the folder at `path`, having made sure that no link leads there. Node has no openat(2), so on
    * Linux the folder is held open and named through /proc, and swapping it for a link meanwhile achieves nothing.
+   * `ino` tells apart the folders that have had the same path.
    */
-  inFolder<T>(path: string, action: (pathOf: (name: string) => Buffer) => T): T {
-    const under = (folder: string) => (name: string) => hostPath(`${folder}/${name}`);
+  inFolder<T>(path: string, ino: bigint, action: (pathOf: (name: string) => HostPath) => T): T {
     return onHost(() => {
-      const expected = hostPath(path);
-      if (!this.canPin) {
-        if (!fs.realpathSync.native(expected, "buffer").equals(expected)) fail(ENOENT);
-        return action(under(path));
-      }
-      return this.holding(expected, fs.constants.O_DIRECTORY, (held) => {
-        if (!fs.readlinkSync(held, "buffer").equals(expected)) fail(ENOENT);
-        return action(under(held));
-      });
+      if (!this.canPin && decodeBytes(fs.realpathSync.native(hostPath(path), "buffer")) !== path) fail(ENOENT);
+      const folder = this.canPin ? `${DESCRIPTORS}/${this.hold(path, ino)}` : path;
+      return action((name) => hostPath(`${folder}/${name}`));
     });
   }
 
   /** chmod(2), except that it never follows a link. */
-  setMode(path: Buffer, mode: number): void {
-    const change = (target: Buffer | string, stats: fs.Stats): void => {
-      if (stats.isSymbolicLink()) fail(EACCES);
-      fs.chmodSync(target, mode);
-    };
-    if (this.canPin) this.holding(path, fs.constants.O_NOFOLLOW, (held) => change(held, fs.statSync(held)));
-    else change(path, fs.lstatSync(path));
+  setMode(path: HostPath, mode: number): void {
+    const fd = this.canPin ? fs.openSync(path, O_PATH | fs.constants.O_NOFOLLOW) : undefined;
+    try {
+      if ((fd === undefined ? fs.lstatSync(path) : fs.fstatSync(fd)).isSymbolicLink()) fail(EACCES);
+      fs.chmodSync(fd === undefined ? path : `${DESCRIPTORS}/${fd}`, mode);
+    } finally {
+      if (fd !== undefined) fs.closeSync(fd);
+    }
   }
 
   isOffLimits(stats: fs.BigIntStats): boolean {
@@ -90,18 +90,32 @@ export class HostDisk {
   }
 
   close(): void {
-    for (const fd of this.descriptors) attempt(() => fs.closeSync(fd));
+    for (const fd of [...this.descriptors, ...this.heldFolders.values()]) attempt(() => fs.closeSync(fd));
     this.descriptors.clear();
+    this.heldFolders.clear();
   }
 
-  private holding<T>(path: Buffer, flags: number, action: (held: string) => T): T {
-    const fd = fs.openSync(path, O_PATH | flags);
-    try {
-      return action(`${DESCRIPTORS}/${fd}`);
-    } finally {
-      fs.closeSync(fd);
+  private hold(path: string, ino: bigint): number {
+    const { heldFolders } = this;
+    const key = `${ino}${path}`;
+    const fd = heldFolders.get(key) ?? openFolder(path);
+    heldFolders.delete(key);
+    heldFolders.set(key, fd);
+    if (heldFolders.size > MAX_HELD_FOLDERS) {
+      const [[oldest, oldestFd]] = heldFolders;
+      heldFolders.delete(oldest);
+      fs.closeSync(oldestFd);
     }
+    return fd;
   }
+}
+
+function openFolder(path: string): number {
+  const fd = fs.openSync(hostPath(path), O_PATH | fs.constants.O_DIRECTORY);
+  const real = attempt(() => decodeBytes(fs.readlinkSync(`${DESCRIPTORS}/${fd}`, "buffer")));
+  if (real === path) return fd;
+  fs.closeSync(fd);
+  fail(ENOENT);
 }
 
 export function withoutSetId(mode: number): number {
@@ -109,8 +123,8 @@ export function withoutSetId(mode: number): number {
 }
 
 /** Names need not be UTF-8. */
-export function hostPath(path: string): Buffer {
-  return Buffer.from(encodeText(path));
+export function hostPath(path: string): HostPath {
+  return /\p{Surrogate}/u.test(path) ? Buffer.from(encodeText(path)) : path;
 }
 
 function intern(numbers: Map<bigint, number>, key: bigint): number {

@@ -19,7 +19,7 @@ import type { Entry } from "../fs/tree/entry.js";
 import { type Attributes, Inode, type Listed, type Stat, type Usage } from "../fs/tree/inode.js";
 import { decodeBytes } from "../user-memory.js";
 import { HostContents, timesOf } from "./host-contents.js";
-import { type HostDisk, hostPath, withoutSetId } from "./host-disk.js";
+import { type HostDisk, type HostPath, hostPath, withoutSetId } from "./host-disk.js";
 import { attempt } from "./host-errors.js";
 
 /** On Windows these would make one name a path, a stream or a device. */
@@ -75,7 +75,7 @@ export class HostInode extends Inode {
   }
 
   override usage(): Usage {
-    const { type, bsize, blocks, bavail } = this.disk.inFolder(this.folder, (pathOf) => fs.statfsSync(pathOf(".")));
+    const { type, bsize, blocks, bavail } = this.inParent((pathOf) => fs.statfsSync(pathOf(".")));
     return { magic: type, blocks: Math.floor((blocks * bsize) / 4096), free: Math.floor((bavail * bsize) / 4096) };
   }
 
@@ -108,7 +108,7 @@ export class HostInode extends Inode {
   }
 
   override list(): Listed[] {
-    return this.disk.inFolder(this.path, (pathOf) =>
+    return this.disk.inFolder(this.path, this.found.ino, (pathOf) =>
       fs.readdirSync(pathOf("."), "buffer").flatMap((bytes) => {
         const name = decodeBytes(bytes);
         const stats = attempt(() => fs.lstatSync(pathOf(name), { bigint: true }));
@@ -158,13 +158,17 @@ export class HostInode extends Inode {
     return join(this.folder, this.name);
   }
 
-  private withPath<T>(action: (path: Buffer) => T): T {
-    return this.disk.inFolder(this.folder, (pathOf) => action(pathOf(this.name)));
+  private inParent<T>(action: (pathOf: (name: string) => HostPath) => T): T {
+    return this.disk.inFolder(this.folder, (typeof this.parent === "string" ? this : this.parent).found.ino, action);
   }
 
-  private withChild<T>(name: string, action: (path: Buffer) => T): T {
+  private withPath<T>(action: (path: HostPath) => T): T {
+    return this.inParent((pathOf) => action(pathOf(this.name)));
+  }
+
+  private withChild<T>(name: string, action: (path: HostPath) => T): T {
     if (process.platform === "win32" && SPECIAL_ON_WINDOWS.test(name)) fail(EINVAL);
-    return this.disk.inFolder(this.path, (pathOf) => action(pathOf(name)));
+    return this.disk.inFolder(this.path, this.found.ino, (pathOf) => action(pathOf(name)));
   }
 }
 

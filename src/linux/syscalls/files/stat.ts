@@ -38,23 +38,22 @@ export const STATX: Struct = new Struct(`mask:4 blksize:4 _:8 nlink:4 uid:4 gid:
   rdev_major:4 rdev_minor:4 dev_major:4 dev_minor:4 _:112`);
 
 /** The fields of every kind of stat structure. */
-function fieldsOf({ atime, mtime, ctime, ...stat }: Stat): Record<string, number> {
-  const fields: Record<string, number> = {
-    ...stat,
-    mask: STATX_BASIC_STATS,
-    blksize: BLOCK_SIZE,
-    short_ino: stat.ino,
-    dev_major: stat.dev >> 8,
-    dev_minor: stat.dev & 0xff,
-    rdev_major: stat.rdev >> 8,
-    rdev_minor: stat.rdev & 0xff,
+function fieldsOf(stat: Stat): Record<string, number> {
+  const { dev, ino, mode, nlink, uid, gid, rdev, size, blocks } = stat;
+  const [atime, atime_nsec] = splitTime(stat.atime);
+  const [mtime, mtime_nsec] = splitTime(stat.mtime);
+  const [ctime, ctime_nsec] = splitTime(stat.ctime);
+  // biome-ignore format: related fields share a line
+  return {
+    mask: STATX_BASIC_STATS, ino, short_ino: ino, mode, nlink, uid, gid, size, blocks, blksize: BLOCK_SIZE,
+    dev, dev_major: dev >> 8, dev_minor: dev & 0xff, rdev, rdev_major: rdev >> 8, rdev_minor: rdev & 0xff,
+    atime, atime_nsec, mtime, mtime_nsec, ctime, ctime_nsec,
   };
-  for (const [name, time] of Object.entries({ atime, mtime, ctime })) {
-    const nanoseconds = ((time % BILLION) + BILLION) % BILLION;
-    fields[name] = Number((time - nanoseconds) / BILLION);
-    fields[`${name}_nsec`] = Number(nanoseconds);
-  }
-  return fields;
+}
+
+function splitTime(time: bigint): [seconds: number, nanoseconds: number] {
+  const nanoseconds = ((time % BILLION) + BILLION) % BILLION;
+  return [Number((time - nanoseconds) / BILLION), Number(nanoseconds)];
 }
 
 function writeStat(thread: Thread, layout: "stat" | "stat64", address: number, stat: Stat): number {
