@@ -4,10 +4,11 @@ import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Report } from "../src/inspect/index.js";
-import { hasKernel, kernelCore, qemuCore } from "../test/inspect/support/cores.js";
+import { kernelCore, qemuCore } from "../test/inspect/support/cores.js";
 import { type Build, buildCrash } from "../test/inspect/support/programs.js";
 import { execute } from "../test/support/commands.js";
 import { compile } from "../test/support/compile.js";
+import { hasKernel } from "../test/support/real-linux.js";
 import { median, printRow } from "./measure.js";
 
 const THREADS = 1000;

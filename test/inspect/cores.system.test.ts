@@ -4,8 +4,9 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { threadarea } from "../support/commands.js";
 import { compile, RUNNABLE } from "../support/compile.js";
+import { hasKernel } from "../support/real-linux.js";
 import { cachedFolder } from "./support/cache.js";
-import { gdbCore, hasKernel, kernelCore, qemuCore } from "./support/cores.js";
+import { gdbCore, kernelCore, qemuCore } from "./support/cores.js";
 import { buildCrash } from "./support/programs.js";
 import { expectTruth, fileArguments, inspectJson } from "./support/truth.js";
 

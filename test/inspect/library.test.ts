@@ -32,7 +32,7 @@ test.each(RUNNABLE)("a paused %s guest is read, and then goes on", async (arch) 
   const onSyscall = ({ name }) => name === "write" && writes++ === 0 && guest.pause();
   const guest = start(readFileSync(`examples/programs/threads.${arch}`), { onSyscall });
   await expect.poll(() => guest.paused, { timeout: 20_000 }).toBe(true);
-  const { threads } = anywhere.inspectGuest(guest.snapshot());
+  const { threads, warnings } = anywhere.inspectGuest(guest.snapshot());
   guest.resume();
 
   // The program has no C library, and prints what the report should hold.
@@ -41,6 +41,7 @@ test.each(RUNNABLE)("a paused %s guest is read, and then goes on", async (arch) 
     return `${name.text ?? name.value}: thread ${tid} has counter = ${counter.value} at ${counter.address}\n`;
   });
   expect(Buffer.from(stdout).toString()).toContain(lines.join(""));
+  expect(warnings).toEqual([]);
   expect(threads.map(({ source }) => source)).toEqual(Array(4).fill("guest"));
   expect(threads[0].slots?.[0].base).toBe(arch === "i386" ? threads[0].threadPointer : undefined);
 });

@@ -4,6 +4,8 @@ import { baseName } from "./images.js";
 export interface Candidate {
   readonly path: string;
   readonly source: ByteSource;
+  /** It is the very file that is mapped, so it needs no build ID to vouch for it. */
+  readonly isMapped?: boolean;
 }
 
 export interface WantedModule {
@@ -43,7 +45,7 @@ export function givenFiles(
       yield* all.filter((file) => paths.some((path) => baseName(path) === baseName(file.path)));
       for (const path of paths) {
         const contents = readFile?.(path);
-        if (contents) yield { path, source: toByteSource(contents) };
+        if (contents) yield { path, source: toByteSource(contents), isMapped: true };
       }
     },
     debugFiles: () => all,

@@ -40,14 +40,14 @@ export function openModule(image: Image, abi: Abi, finder: FileFinder): Module {
   // A file of another architecture is a mere namesake, worth a word only if there is nothing else to say.
   let mismatch: string | undefined;
   let namesake: string | undefined;
-  for (const { path, source } of finder.moduleFiles(image)) {
+  for (const { path, source, isMapped } of finder.moduleFiles(image)) {
     try {
       const elf = new ElfFile(source);
       if (architectureOf(elf.header) !== abi.architecture) {
         namesake ??= `${path} is for ${machineName(elf.header)}, not ${abi.architecture}`;
         continue;
       }
-      const result = matchFile(image, { path, elf });
+      const result = matchFile(image, { path, elf }, isMapped);
       if (typeof result !== "string") return withSymbols({ ...result, problem: mismatch }, finder);
       mismatch ??= `${path} ${result}`;
     } catch (error) {
@@ -61,7 +61,7 @@ export function openModule(image: Image, abi: Abi, finder: FileFinder): Module {
 }
 
 /** The module, if `file` is what the process loaded; otherwise how it differs. */
-function matchFile(image: Image, file: OpenFile): Module | string {
+function matchFile(image: Image, file: OpenFile, isMapped = false): Module | string {
   const { elf } = file;
   const buildId = readBuildId(elf);
   if (image.buildId) {
@@ -71,7 +71,7 @@ function matchFile(image: Image, file: OpenFile): Module | string {
   const bias = image.biasOf(elf);
   const sameSegments = !image.segments || JSON.stringify(image.segments) === JSON.stringify(elf.segments);
   if (bias === undefined || !sameSegments) return "is not the file that the process had: its layout differs";
-  return { ...image, segments: elf.segments, bias, buildId, file, unconfirmed: true };
+  return { ...image, segments: elf.segments, bias, buildId, file, unconfirmed: !isMapped };
 }
 
 function withSymbols(module: Module, finder: FileFinder): Module {

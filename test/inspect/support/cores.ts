@@ -1,6 +1,5 @@
 // Cores hold bytes of the C library, so they are made here and kept in the cache only.
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { execute } from "../../support/commands.js";
 import { cachedFolder } from "./cache.js";
@@ -15,14 +14,6 @@ export interface Dump {
 }
 
 type Run = (folder: string) => ReturnType<typeof execute>;
-
-/** The kernels for m68k and big-endian MIPS take minutes to compile, so they are used only if there or asked for. */
-export function hasKernel(machine: string): boolean {
-  const cache =
-    process.env.REAL_LINUX_CACHE ?? join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "real-linux");
-  const isCompiled = machine === "m68k" || machine === "mips";
-  return !isCompiled || existsSync(join(cache, machine)) || Boolean(process.env.THREADAREA_COMPILE_KERNELS);
-}
 
 /** `run` leaves `core` in the folder it is given. */
 function cachedCore(key: unknown[], run: Run, expectedStatus = ABORTED): Dump {
@@ -39,7 +30,7 @@ function cachedCore(key: unknown[], run: Run, expectedStatus = ABORTED): Dump {
 export function kernelCore(machine: string, { exe, root }: Program): Dump {
   return cachedCore(["real-linux", machine, exe, root], (folder) => {
     const options = ["--core", join(folder, "core"), ...(root ? ["--root", root] : [])];
-    return execute(resolve("tools/real-linux/real-linux"), [...options, machine, exe], { timeout: undefined });
+    return execute(resolve("tools/real-linux/real-linux"), [...options, machine, exe]);
   });
 }
 
