@@ -54,6 +54,16 @@ describe.each(RUNNABLE)("guests/linux prints on %s what Linux 6.1 did", (arch) =
   });
 });
 
+test("repeats of set_thread_area that the CPU serves act as those that the library does", () => {
+  const program = compile("i386", "guests/linux/switching.c", bareFlags("i386"));
+  for (const bits of ["32", "64"])
+    expectOutput(["--kernel-bits", bits, program], text("guests/linux/expected/switching.txt"));
+  const old = ["run", "--kernel", "3.17"];
+  expect(threadarea([...old, program]).stdout).toBe(
+    threadarea([...old, "--strace", program], { stdio: ["ignore", "pipe", "ignore"] }).stdout,
+  );
+});
+
 test("segment limits, rights and null selectors are enforced", () => {
   const killed = (name) => `${name} killed by signal: 11\n`;
   expectOutput(

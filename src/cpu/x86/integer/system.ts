@@ -2,6 +2,7 @@
 
 import { READ } from "../../memory.js";
 import { hostFunction } from "../../translator/front-end.js";
+import { describeBaseShortcut } from "../base-shortcut.js";
 import { identify } from "../cpuid.js";
 import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW } from "../exceptions.js";
 import { OVERFLOWED } from "../flags.js";
@@ -13,6 +14,7 @@ const SYSTEM_CALL_VECTOR = 0x80;
 function interrupt({ b, next }: Instruction, vector: number): void {
   // Entering the kernel clears TF, so no single-step trap follows.
   if (b.mode & STEPPING) b.set(STEPPED, 0);
+  else if (vector === SYSTEM_CALL_VECTOR) describeBaseShortcut(b, next);
   if (vector === SYSTEM_CALL_VECTOR) b.trapAfter("syscall", 0, next);
   else if (vector === BREAKPOINT || vector === OVERFLOW) b.trapAfter("exception", vector, next);
   else b.trap("protection", vector * 8 + 2);
