@@ -14,6 +14,8 @@ const TRAP_COST = 200;
 /** Clocks are read, and alarms rung, after this many instructions or traps. */
 const TICK_INSTRUCTIONS = 1 << 18;
 const TICK_TRAPS = 64;
+/** Some system calls take long, so the host's clock is read more often than that. */
+const HOST_CHECK_TRAPS = 8;
 const LONGEST_NUDGE = 12;
 
 /**
@@ -59,18 +61,19 @@ export class Scheduler {
 
   /** Runs threads until the host's clock passes `until`, or until halted. Returns false if none was left to run. */
   run(until: number): boolean {
+    // While the host had control, only a simulated clock stood still.
     if (!this.clock.simulated || !this.current) this.accountedUntil = this.clock.now();
-    while (!this.halted) {
+    for (let steps = 1; !this.halted; steps++) {
       const thread = this.turnLeft > 0 && this.current?.state === "runnable" ? this.current : this.nextTurn();
       if (!thread) return false;
       if (!thread.attention) this.execute(thread);
       else if (needsNudge(thread)) this.nudge(thread);
       else attend(thread);
-      if (--this.trapsToTick <= 0 || this.instructionsToTick <= 0) {
-        this.tick();
-        if (performance.now() >= until) break;
-      }
+      const isTick = --this.trapsToTick <= 0 || this.instructionsToTick <= 0;
+      if (isTick) this.tick();
+      if ((isTick || steps % HOST_CHECK_TRAPS === 0) && performance.now() >= until) break;
     }
+    if (!this.clock.simulated) this.tick();
     return true;
   }
 
