@@ -2,7 +2,7 @@ import { rank } from "../area/behaviours.js";
 import type { Recording } from "./recording.js";
 import type { Bits, Suite } from "./suite.js";
 
-/** By the kernel's source, nothing that a case looks at has changed since this release. */
+/** No change in Linux known since this release affects a case. */
 export const MODERN_SINCE = "4.15";
 
 export interface Expectation {

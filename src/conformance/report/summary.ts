@@ -19,8 +19,9 @@ function likeness({ suite, bits, resembles: { releases, agreeing, compared } }: 
   if (releasesOf(suite, bits).length === 1)
     return [`Linux ${releases[0]} is the only release recorded for ${suite.arch}.`];
   if (compared === 0) return [];
-  const name = releases.length === 0 ? "no recorded release" : `Linux ${releases.join(" or ")}`;
-  return [`The target resembles ${name} (in ${agreeing} of ${compared} cases that tell releases apart).`];
+  if (releases.length === 0) return ["The target resembles no recorded release."];
+  const evidence = `in ${agreeing} of ${compared} cases that tell releases apart`;
+  return [`The target resembles Linux ${releases.join(" or ")} (${evidence}).`];
 }
 
 function score(report: Report): string {
