@@ -64,9 +64,7 @@ func main() {
 	}()
 	fmt.Println(io.Copy(io.Discard, reader))
 
-	if os.Getenv("SPAWN") != "" {
-		self, _ := os.Executable()
-		output, err := exec.Command(self, "hello").Output()
-		fmt.Println(string(output), err)
-	}
+	self, _ := os.Executable()
+	output, err := exec.Command(self, "hello").Output()
+	fmt.Println(string(output), err)
 }

@@ -56,6 +56,12 @@ describe.each(PACKAGED)("Debian's %s", (arch) => {
     expect(runLikeQemu(arch, [...xz, "-d"], { sysroot, input: packed }).bytes.equals(input)).toBe(true);
   });
 
+  test("a program run without its sysroot is told which that is", () => {
+    const { status, stderr } = threadarea(["run", `${sysroot}/usr/bin/xz`, "--version"]);
+    expect(status).toBe(127);
+    expect(stderr).toContain(`liblzma.so.5; grant it with -L ${sysroot}\n`);
+  });
+
   test("perl runs threads", () => {
     // qemu-user looks in the sysroot for only some of the calls that perl makes.
     const modules = [`lib/${arch}-linux-gnu`, "share"].map((folder) => `-I${sysroot}/usr/${folder}/perl/5.36`);

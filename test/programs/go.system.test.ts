@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { expect, test } from "vitest";
 import { threadarea } from "../support/commands.js";
-import { runLikeQemu } from "./like-qemu.js";
 
 function buildGo(goArch) {
   const output = resolve(`.cache/go/goroutines-${goArch}`);
@@ -11,12 +11,9 @@ function buildGo(goArch) {
   return output;
 }
 
-test.each([
-  ["i386", "386"],
-  ["mips", "mips"],
-])("a Go program runs goroutines on %s", (arch, goArch) => {
-  const program = buildGo(goArch);
-  const { stdout } = runLikeQemu(arch, [program]);
-  expect(stdout).toContain("nil pointer dereference\n1048576 <nil>\n");
-  expect(threadarea(["run", "-E", "SPAWN=1", program]).stdout).toBe(`${stdout}child says hello <nil>\n`);
+// The output is real Linux's. Under qemu-i386, whose threads share their thread areas, the program often crashes.
+test.each(["386", "mips"])("a Go program runs goroutines on %s", (goArch) => {
+  const { status, stdout, stderr } = threadarea(["run", buildGo(goArch)]);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  expect(stdout).toBe(readFileSync("guests/programs/goroutines.txt", "utf8"));
 });

@@ -6,7 +6,7 @@ import type { FileHost, HostMount, HostStream } from "../fs/options.js";
 import type { Console } from "../fs/terminal/console.js";
 import { Mounts } from "../fs/tree/mounts.js";
 import { asGuestPath, type Grant, type ResolvedGrant, realFolder, resolveGrants, throughGrants } from "./grants.js";
-import { grantHint } from "./hints.js";
+import { grantHint, sysrootHint } from "./hints.js";
 import { HostConsole, isTerminal } from "./host-console.js";
 import { HostDisk } from "./host-disk.js";
 import { attempt } from "./host-errors.js";
@@ -42,6 +42,7 @@ export class NodeFileHost implements FileHost {
   private readonly disk = new HostDisk();
   private readonly grants: ResolvedGrant[];
   private readonly sysroot: string | undefined;
+  private readonly hostProgram: string | undefined;
   private inputFile: HostInputFile | undefined;
   private stopForwarding: (() => void) | undefined;
 
@@ -58,6 +59,7 @@ export class NodeFileHost implements FileHost {
     const real = program === undefined || inSysroot ? undefined : realProgram(program);
     const sysroot = named ?? (real && crossSysroot(real));
     this.sysroot = sysroot;
+    this.hostProgram = real;
     if (sysroot && !rootIsGranted) this.mount("/", sysroot);
     if (sysroot && rootIsGranted) this.mountFolders(sysroot, named ? SYSTEM_FOLDERS : ["lib"]);
     // Paths into the sysroot as the host spells them, argv[0] among them, work as they do under qemu-user.
@@ -82,7 +84,9 @@ export class NodeFileHost implements FileHost {
   hint(denials: readonly Denial[], args: readonly string[]): string | undefined {
     // A guest that would write to its sysroot, as Python does its caches, gets by without.
     const outside = denials.filter(({ path }) => !this.sysroot || !path.startsWith(`${asGuestPath(this.sysroot)}/`));
-    return grantHint(outside, args, this.grants, this.cwd);
+    return (
+      (this.hostProgram && sysrootHint(outside, this.hostProgram)) ?? grantHint(outside, args, this.grants, this.cwd)
+    );
   }
 
   close(inputPosition: number | undefined): void {

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { posix } from "node:path";
+import { dirname, join, posix } from "node:path";
 import type { Denial } from "../fs/denials.js";
 import { asGuestPath, type ResolvedGrant } from "./grants.js";
 import { attempt } from "./host-errors.js";
@@ -8,6 +8,8 @@ import { attempt } from "./host-errors.js";
 const NEVER_THE_HOSTS = /^\/(proc|sys|dev)(\/|$)/;
 /** What libraries and shells look for on their own, and do without. The host's programs would not run either. */
 const ROUTINE = /^\/(etc|usr|lib\w*|s?bin|var|run)(\/|$)|\/\.[^/]+$/;
+
+const LOADERS_LAST_TRY = /^\/usr\/lib\/([^/]+\.so[\d.]*)$/;
 
 /** Names the flag that grants the denied path most likely to matter. */
 export function grantHint(
@@ -24,6 +26,21 @@ export function grantHint(
     const flag = flagFor(denial, grants);
     if (flag)
       return `the program was denied ${denial.intent === "write" ? "writing " : ""}${quote(denial.path)}; grant it with ${flag}`;
+  }
+  return undefined;
+}
+
+/** If the dynamic loader gave up on a library that the tree around `program` has, names that tree as the sysroot. */
+export function sysrootHint(denials: readonly Denial[], program: string): string | undefined {
+  // After its last try, the loader asks whether that folder exists.
+  const library = denials
+    .slice(0, 2)
+    .map(({ path }) => LOADERS_LAST_TRY.exec(path)?.[1])
+    .find(Boolean);
+  const tried = denials.filter(({ path }) => posix.basename(path) === library);
+  for (let tree = dirname(program); tree !== dirname(tree); tree = dirname(tree)) {
+    const found = tried.find(({ path }) => attempt(() => fs.lstatSync(join(tree, path))));
+    if (found) return `the program was denied ${quote(found.path)}; grant it with -L ${quote(tree)}`;
   }
   return undefined;
 }
