@@ -60,7 +60,9 @@ export class Cpu implements Machine {
         promoter ??= new Promoter(
           memory,
           new Linker(memory.wasm, hostCalls, this.runtime, blocks),
-          this.decoder, new Profile(blocks), pages,
+          this.decoder,
+          new Profile(blocks),
+          pages,
         );
         promoter.promote(pc >>> 0);
         return 0;

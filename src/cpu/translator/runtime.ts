@@ -79,7 +79,18 @@ function generateDispatch(): FunctionDefinition {
   const [pc, depth, record, budget] = [0, 1, 2, 3];
   const code = lookUp(new Code(), pc, record);
   code.i32(0).i32(0).load32(BUDGET).i32(ENTRY_COST).op(OP.sub).tee(budget).store32(BUDGET);
-  code.i32(0).get(record).get(budget).i32(0).op(OP.ltS).op(OP.select).if().get(record).load32(RECORD.compiled).tee(record).if();
+  code
+    .i32(0)
+    .get(record)
+    .get(budget)
+    .i32(0)
+    .op(OP.ltS)
+    .op(OP.select)
+    .if()
+    .get(record)
+    .load32(RECORD.compiled)
+    .tee(record)
+    .if();
   code.get(pc).get(depth).get(record).op(OP.returnCallIndirect).byte(SIGNATURE.region).byte(0);
   code.end().end().get(pc).op(OP.extendU);
   return { name: "dispatch", signature: SIGNATURE.region, locals: [I32_TYPE, I32_TYPE], body: code };

@@ -1,42 +1,33 @@
 import { BUDGET, GUEST_BASE, PAGE_SHIFT, PC, READ_LIMITS, WRITE_LIMITS } from "../../layout.js";
 import { LEAVE } from "../../trap.js";
-import type { HostFunction, Register } from "../front-end.js";
+import type { Register } from "../front-end.js";
 import { I32_TYPE, I64_TYPE } from "../opcodes.js";
 import { widthOfType } from "../statements.js";
 import { known, type Value } from "../values.js";
 import { Code, OP } from "../wasm/code.js";
 import { Expressions, Locals } from "../wasm/expressions.js";
 import { loadLimit } from "../wasm/limit-check.js";
-import { type ModuleDefinition, SIGNATURE } from "../wasm/module.js";
+import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 import { baseOf, type Check } from "./access-checks.js";
 import { planLocals } from "./arrivals.js";
-import type { Edge, Node } from "./graph.js";
+import { type Batch, DISPATCH } from "./batch.js";
+import { commonFacts, type Fact } from "./facts.js";
+import { type Edge, type Node, sizeOf } from "./graph.js";
 import { Liveness } from "./liveness.js";
 import { LoopNest } from "./loops.js";
-import { type Exit, type Fact, lower, type Step } from "./lowering.js";
+import { type Exit, lower, type Step } from "./lowering.js";
 import { Structure } from "./structure.js";
 
 const ENTRY_PC = 0;
 const STACK_USED = 1;
-const DISPATCH = 0;
 
 /** Guest calls are host calls until their frames take about this many bytes; then all of them are unwound. */
 const STACK_LIMIT = 160_000;
 const MAX_CHARGE = 64;
-const MAX_FACTS = 24;
 
-export interface EmittedRegion {
-  /** It imports the runtime's `dispatch` and then `hosts`, and exports `region`. */
-  readonly module: ModuleDefinition;
-  readonly hosts: HostFunction[];
-  /** The guest address that each slot of the module's table stands for. */
-  readonly links: number[];
-  /** In guest instructions. */
-  readonly size: number;
-}
-
-export function emitRegion(nodes: readonly Node[]): EmittedRegion {
-  return new RegionEmitter(nodes).emit();
+/** Adds a region's function to a batch, and marks the nodes that became entries. */
+export function emitRegion(nodes: readonly Node[], batch: Batch): void {
+  batch.functions.push(new RegionEmitter(nodes, batch).emit());
 }
 
 /** Emits a region as one function. Registers are written through to the state, so leaving it costs almost nothing. */
@@ -48,16 +39,17 @@ class RegionEmitter {
   private readonly outcome = this.locals.add(I64_TYPE);
   private readonly registerLocals = new Map<Register, number>();
   private readonly facts = new Map<Node, Fact[]>();
-  private readonly hosts: HostFunction[] = [];
-  private readonly links = new Map<number, number>();
   private readonly nest: LoopNest;
   private readonly liveness: Liveness;
   private readonly inLocals: Int32Array;
   private readonly structure: Structure;
   private readonly size: number;
 
-  constructor(private readonly nodes: readonly Node[]) {
-    this.size = nodes.reduce((sum, node) => sum + node.block.instructionCount, 0);
+  constructor(
+    private readonly nodes: readonly Node[],
+    private readonly batch: Batch,
+  ) {
+    this.size = sizeOf(nodes);
     this.nest = new LoopNest(nodes);
     this.liveness = new Liveness(this.nest.order);
     this.inLocals = planLocals(this.nest, this.liveness);
@@ -65,25 +57,29 @@ class RegionEmitter {
     this.structure = new Structure(this.code, this.nest, route, this.scratch, (node) => this.loadExpected(node, 0));
   }
 
-  emit(): EmittedRegion {
+  emit(): FunctionDefinition {
     this.structure.sequence(
       this.nest.items,
       () => this.prologue(),
       (node) => this.node(node),
     );
     this.code.op(OP.unreachable);
-    const module = {
-      imports: [SIGNATURE.region, ...this.hosts.map(() => SIGNATURE.host)],
-      functions: [{ name: "region", signature: SIGNATURE.region, locals: this.locals.types, body: this.code }],
-      table: this.links.size > 0 ? { size: this.links.size, grows: false } : undefined,
+    return {
+      name: `${this.batch.functions.length}@${this.nodes[0].block.start.toString(16)}`,
+      signature: SIGNATURE.region,
+      locals: this.locals.types,
+      body: this.code,
     };
-    return { module, hosts: this.hosts, links: [...this.links.keys()], size: this.size };
   }
 
   private prologue(): void {
     const { code, structure } = this;
     const [root, ...rest] = this.nodes;
-    if (this.nodes.some((node) => node.edges.some((edge) => edge.kind === "call" || (edge.kind === "tail" && edge.isLinked)))) {
+    if (
+      this.nodes.some((node) =>
+        node.edges.some((edge) => edge.kind === "call" || (edge.kind === "tail" && edge.isLinked)),
+      )
+    ) {
       this.charge(this.size);
       code.get(STACK_USED).i32(STACK_LIMIT).op(OP.gtU).op(OP.or);
       structure.if(() => code.get(ENTRY_PC).op(OP.extendU).i64Pair(LEAVE, 0).op(OP.i64Or).op(OP.return));
@@ -125,9 +121,7 @@ class RegionEmitter {
     const { code, structure, values } = this;
     const loop = this.nest.loopOf(node);
     if (loop?.header === node) {
-      let size = 0;
-      for (const member of loop.members) size += member.block.instructionCount;
-      this.charge(size);
+      this.charge(sizeOf(loop.members));
       structure.if(() => code.i64Pair(LEAVE, node.block.start).op(OP.return));
     }
     const isOpen = node.isEntry || loop?.header === node || loop?.sideEntries.has(node);
@@ -202,8 +196,7 @@ class RegionEmitter {
       case "host":
         if (step.callee.usesRegisters) code.i32(0).i32(step.pc).store32(PC);
         for (const argument of step.args.slice(0, 3)) values.push(argument);
-        if (!this.hosts.includes(step.callee)) this.hosts.push(step.callee);
-        code.call(DISPATCH + 1 + this.hosts.indexOf(step.callee));
+        code.call(this.batch.indexOf(step.callee));
         values.define(step.result);
         break;
     }
@@ -240,7 +233,7 @@ class RegionEmitter {
   private follow(edge: Edge, held: number, facts: Fact[]): void {
     const { code } = this;
     if (edge.kind === "goto") {
-      this.meetFacts(edge.node, facts);
+      this.facts.set(edge.node, commonFacts(this.facts.get(edge.node), facts));
       if (this.structure.reachesDirectly(edge.node)) this.loadExpected(edge.node, held);
       this.structure.branch(edge.node);
       return;
@@ -262,34 +255,13 @@ class RegionEmitter {
     if (!isTail) code.i32(256 + this.size).op(OP.add);
     if (address === undefined || (isTail && !edge.isLinked)) code.op(isTail ? OP.returnCall : OP.call).byte(DISPATCH);
     else {
-      const slot = this.links.get(address >>> 0) ?? this.links.size;
-      this.links.set(address >>> 0, slot);
-      code
-        .i32(slot)
-        .op(isTail ? OP.returnCallIndirect : OP.callIndirect)
-        .byte(SIGNATURE.region)
-        .byte(0);
+      code.i32(this.batch.slotFor(address >>> 0));
+      code.op(isTail ? OP.returnCallIndirect : OP.callIndirect).append([SIGNATURE.region, 0]);
     }
     if (edge.kind === "tail") return;
     code.tee(this.outcome).i64Pair(0, edge.returnAddress).op(OP.i64Ne);
     this.structure.if(() => code.get(this.outcome).op(OP.return));
     this.follow(edge.onReturn, 0, []);
-  }
-
-  /** Keeps of a node's facts what also holds on one more way into it. */
-  private meetFacts(node: Node, arriving: Fact[]): void {
-    const earlier = this.facts.get(node);
-    const common = earlier?.flatMap((one) =>
-      arriving
-        .filter((other) => other.register === one.register && other.low < one.high && one.low < other.high)
-        .map((other) => ({
-          register: one.register,
-          low: Math.max(one.low, other.low),
-          high: Math.min(one.high, other.high),
-          write: one.write && other.write,
-        })),
-    );
-    this.facts.set(node, (common ?? arriving).slice(-MAX_FACTS));
   }
 
   private loadExpected(node: Node, held: number): void {

@@ -61,3 +61,10 @@ export function successorsOf(node: Node): Node[] {
   }
   return successors;
 }
+
+/** In guest instructions. */
+export function sizeOf(nodes: Iterable<Node>): number {
+  let size = 0;
+  for (const node of nodes) size += node.block.instructionCount;
+  return size;
+}

@@ -2,25 +2,32 @@ import type { BlockCache, CachedBlock } from "../block-cache.js";
 import type { HostCalls } from "../host-calls.js";
 import type { Runtime } from "../runtime.js";
 import { assemble, instantiate, type RegionFunction } from "../wasm/module.js";
-import type { EmittedRegion } from "./emitter.js";
+import type { Batch } from "./batch.js";
+
+/** A batch's instance. */
+interface Unit {
+  readonly table: WebAssembly.Table;
+  readonly slots: ReadonlyMap<number, number>;
+  liveRegions: number;
+}
 
 /** A region's machine code. */
 export interface Linked {
   readonly run: RegionFunction;
   /** Its index in the runtime's table. */
   readonly index: number;
-  readonly table: WebAssembly.Table | undefined;
-  readonly links: readonly number[];
+  readonly entries: readonly CachedBlock[];
+  readonly unit: Unit;
 }
 
 /**
- * Instantiates regions and points calls at them. Each region has a small table of its own for its callees, because an
+ * Instantiates regions and points calls at them. Each module has a small table of its own for its callees, because an
  * engine copies a shared table into every instance that imports it.
  */
 export class Linker {
   private readonly entries = new Map<number, Linked>();
-  /** By guest address, the regions that call it, and through which slot. */
-  private readonly callers = new Map<number, Map<Linked, number>>();
+  /** By the guest address that they call. */
+  private readonly callers = new Map<number, Set<Unit>>();
   private readonly freeIndices: number[] = [];
   private nextIndex = 1;
 
@@ -31,38 +38,41 @@ export class Linker {
     private readonly cache: BlockCache,
   ) {}
 
-  add({ module, hosts, links }: EmittedRegion, entries: readonly CachedBlock[]): Linked {
+  /** `entries` has a list for each of the batch's functions. */
+  add(batch: Batch, entries: readonly (readonly CachedBlock[])[]): Linked[] {
     const { runtime } = this;
-    const imports = [runtime.dispatch, ...hosts.map((host) => this.hostCalls.bridgeTo(host))];
-    const { region, table } = instantiate<{ region: RegionFunction; table?: WebAssembly.Table }>(
-      assemble(module),
-      this.memory,
-      imports,
-    );
-    const linked = { run: region, index: this.freeIndices.pop() ?? this.nextIndex++, table, links };
-    if (linked.index === runtime.table.length) runtime.table.grow(linked.index);
-    runtime.table.set(linked.index, region);
-    for (const entry of entries) this.point(entry, linked);
-    links.forEach((address, slot) => {
-      this.callers.set(address, (this.callers.get(address) ?? new Map()).set(linked, slot));
-      table?.set(slot, this.entries.get(address)?.run ?? runtime.dispatch);
+    const imports = [runtime.dispatch, ...batch.hosts.map((host) => this.hostCalls.bridgeTo(host))];
+    const exports = instantiate<WebAssembly.Exports>(assemble(batch.module), this.memory, imports);
+    const unit = { table: exports.table as WebAssembly.Table, slots: batch.slots, liveRegions: entries.length };
+    const regions = batch.functions.map(({ name }, position) => {
+      const index = this.freeIndices.pop() ?? this.nextIndex++;
+      const linked = { run: exports[name] as RegionFunction, index, entries: entries[position], unit };
+      if (index === runtime.table.length) runtime.table.grow(index);
+      runtime.table.set(index, linked.run);
+      for (const entry of linked.entries) this.point(entry, linked);
+      return linked;
     });
-    return linked;
+    for (const [address, slot] of unit.slots) {
+      this.callers.set(address, (this.callers.get(address) ?? new Set()).add(unit));
+      unit.table.set(slot, this.entries.get(address)?.run ?? runtime.dispatch);
+    }
+    return regions;
   }
 
-  remove(linked: Linked, entries: readonly CachedBlock[]): void {
-    for (const address of linked.links) this.callers.get(address)?.delete(linked);
+  remove(linked: Linked): void {
+    const { unit, entries, index } = linked;
+    if (--unit.liveRegions === 0) for (const address of unit.slots.keys()) this.callers.get(address)?.delete(unit);
     for (const entry of entries) if (this.entries.get(entry.start) === linked) this.point(entry, undefined);
-    this.runtime.table.set(linked.index, null);
-    this.freeIndices.push(linked.index);
+    this.runtime.table.set(index, null);
+    this.freeIndices.push(index);
   }
 
   private point(entry: CachedBlock, linked: Linked | undefined): void {
     if (linked) this.entries.set(entry.start, linked);
     else this.entries.delete(entry.start);
     this.cache.setCompiled(entry, linked?.index ?? 0);
-    for (const [caller, slot] of this.callers.get(entry.start) ?? []) {
-      caller.table?.set(slot, linked?.run ?? this.runtime.dispatch);
+    for (const { table, slots } of this.callers.get(entry.start) ?? []) {
+      table.set(slots.get(entry.start) as number, linked?.run ?? this.runtime.dispatch);
     }
   }
 }

@@ -4,7 +4,8 @@ import { CONSTANT, RESULT } from "../opcodes.js";
 import type { Statement } from "../statements.js";
 import { retain, retainOperands } from "../uses.js";
 import { type I32, i32, type Value } from "../values.js";
-import { type Access, AccessChecks, baseOf, type Check, type Checked, split } from "./access-checks.js";
+import { type Access, AccessChecks, baseOf, type Check, split } from "./access-checks.js";
+import { type Fact, factsFrom } from "./facts.js";
 import type { Edge, Node } from "./graph.js";
 import { flagsBefore, type Liveness } from "./liveness.js";
 
@@ -14,11 +15,6 @@ const MAX_EXIT_EXPRESSION = 24;
 export interface Assignment {
   readonly register: Register;
   readonly value: Value;
-}
-
-/** A range known to be accessible, relative to a register or else absolute. */
-export interface Fact extends Omit<Checked, "root"> {
-  readonly register: Register | undefined;
 }
 
 /** What must happen when an edge is taken. */
@@ -166,23 +162,6 @@ function flagsLiveAtEachStatement(node: Node, liveness: Liveness): Int32Array {
     result[i] = live;
   }
   return result;
-}
-
-/** Restates checked ranges in terms of the registers that now point into or near them. */
-function factsFrom(known: readonly Checked[], values: ReadonlyMap<Register, Value>): Fact[] {
-  const facts: Fact[] = [];
-  for (const { root, low, high, write } of known) {
-    if (!root) {
-      facts.push({ register: undefined, low, high, write });
-      continue;
-    }
-    for (const [register, value] of values) {
-      const address = split(value);
-      if (address.root !== root || register.flagBit || Math.abs(address.offset) > 0xffff) continue;
-      facts.push({ register, low: low - address.offset, high: high - address.offset, write });
-    }
-  }
-  return facts;
 }
 
 /** Drops register writes that are overwritten before anything can see them, and retains what the other steps use. */

@@ -1,103 +1,113 @@
 import type { GuestMemory } from "../../memory.js";
 import type { CachedBlock } from "../block-cache.js";
-import type { CodePages, Translation } from "../code-pages.js";
+import type { CodePages } from "../code-pages.js";
 import { type Decoder, Fetcher } from "../decode.js";
+import { Batch } from "./batch.js";
 import { emitRegion } from "./emitter.js";
+import { sizeOf } from "./graph.js";
 import type { Linker } from "./linker.js";
 import type { Profile } from "./profile.js";
 import { RegionBuilder } from "./region-builder.js";
+import { type RegionPlan, Regions } from "./regions.js";
 
 /** Engines take ever longer for each instruction of a larger function. */
-const MAX_REGION = +(globalThis.process?.env.MAXR??1200);
+const MAX_REGION = +(globalThis.process?.env.MAXR ?? 1200);
 const MAX_EAGER_REGION = 100;
 /** A region up to this size is compiled again, a few times, to take in paths that have become hot. */
-const SMALL_REGION = +(globalThis.process?.env.SMALL??150);
+const SMALL_REGION = +(globalThis.process?.env.SMALL ?? 150);
 const MAX_GENERATION = 4;
 
-interface Region extends Translation {
-  readonly root: CachedBlock;
-  readonly generation: number;
-  readonly canGrow: boolean;
-}
-
 /**
- * Decides what to compile when a block gets hot. A new hot path out of a large region becomes a region of its own, so
- * the work of compiling stays in proportion to the amount of hot code.
+ * Decides what to compile. Hot blocks queue up until one of them gets hot a second time, and then share a module. A new
+ * hot path out of a large region becomes a region of its own, so the work stays in proportion to the hot code.
  */
 export class Promoter {
-  /** By the addresses of their entries. */
-  private readonly regions = new Map<number, Region>();
-  /** By address, the small regions that leave for it because it had hardly run when they were compiled. */
-  private readonly coldExits = new Map<number, Set<Region>>();
+  private readonly regions: Regions;
+  private readonly queue = new Set<CachedBlock>();
+  /** The entries of the batch in the making, and whether their regions can grow. */
+  private readonly planned = new Map<number, boolean>();
 
   constructor(
     private readonly memory: GuestMemory,
     private readonly linker: Linker,
     private readonly decoder: Decoder,
     private readonly profile: Profile,
-    private readonly pages: CodePages,
-  ) {}
+    pages: CodePages,
+  ) {
+    this.regions = new Regions(linker, pages);
+  }
 
   /** Afterwards the block is an entry of compiled code, or has heat to spend. */
   promote(address: number): void {
-    const { profile } = this;
-    const { cache } = profile;
+    const { cache, isEager } = this.profile;
     const hot = cache.find(address) as CachedBlock;
-    const outgrown = [...(this.coldExits.get(address) ?? [])];
-    for (const region of outgrown) {
-      region.discard();
-      this.compile(region.root, region.generation + 1);
-    }
-    if (outgrown.length === 0) {
-      const start = cache.callees.has(address) || this.regions.has(hot.root) ? undefined : profile.warmBlockAt(hot.root);
-      this.compile(start && this.collect(start).has(address) ? start : hot, 1);
-    }
+    const isUrgent = isEager || this.queue.has(hot);
+    this.queue.add(hot);
     cache.setHeat(hot, cache.initialHeat);
+    if (isUrgent) this.compileQueue();
+  }
+
+  private compileQueue(): void {
+    const { queue, regions } = this;
+    const batch = new Batch();
+    const plans: RegionPlan[] = [];
+    for (const hot of queue) {
+      if (this.profile.cache.find(hot.start) !== hot) continue;
+      const outgrown = regions.awaiting(hot.start);
+      for (const region of outgrown) {
+        region.discard();
+        if (!this.planned.has(region.root.start)) plans.push(this.emit(region.root, region.generation + 1, batch));
+      }
+      if (outgrown.length === 0) plans.push(this.emit(this.rootFor(hot), 1, batch));
+    }
+    queue.clear();
+    this.planned.clear();
+    if (plans.length === 0) return;
+    const linked = this.linker.add(
+      batch,
+      plans.map(({ entries }) => entries),
+    );
+    plans.forEach((plan, index) => {
+      regions.add(plan, linked[index]);
+    });
+  }
+
+  /** The start of the block's function, unless that is cold or compiled already. */
+  private rootFor(hot: CachedBlock): CachedBlock {
+    const isTaken = this.canGrow(hot.root) !== undefined || this.profile.cache.callees.has(hot.start);
+    const start = isTaken ? undefined : this.profile.warmBlockAt(hot.root);
+    return start && this.collect(start).has(hot.start) ? start : hot;
+  }
+
+  /** Of the region that is entered at an address, if there is one. */
+  private canGrow(address: number): boolean | undefined {
+    return this.planned.get(address) ?? this.regions.enteredAt(address)?.canGrow;
   }
 
   private collect(root: CachedBlock): ReadonlyMap<number, CachedBlock> {
     const { profile } = this;
     const isElsewhere = (address: number): boolean =>
-      profile.cache.callees.has(address) || this.regions.get(address)?.canGrow === false;
+      profile.cache.callees.has(address) || this.canGrow(address) === false;
     return profile.collect(root, profile.isEager ? MAX_EAGER_REGION : MAX_REGION, isElsewhere).blocks;
   }
 
-  private compile(root: CachedBlock, generation: number): void {
-    const { profile, linker, pages, regions, coldExits } = this;
-    const { cache } = profile;
+  private emit(root: CachedBlock, generation: number, batch: Batch): RegionPlan {
+    const { profile } = this;
     const blocks = this.collect(root);
     const fetcher = new Fetcher(this.memory);
     const builder = new RegionBuilder(profile, this.decoder, fetcher);
     const nodes = builder.build(root.start, new Set(blocks.keys()));
-    const emitted = emitRegion(nodes);
+    emitRegion(nodes, batch);
+
     const entries = nodes.filter((node) => node.isEntry).map((node) => blocks.get(node.block.start) as CachedBlock);
-    const linked = linker.add(emitted, entries);
-    for (const block of blocks.values()) cache.setHeat(block, cache.initialHeat);
+    const canGrow = sizeOf(nodes) <= SMALL_REGION && generation < MAX_GENERATION && !profile.isEager;
+    for (const { start } of entries) this.planned.set(start, canGrow);
+    for (const block of blocks.values()) {
+      this.queue.delete(block);
+      profile.cache.setHeat(block, profile.cache.initialHeat);
+    }
     // The region is found through its entries' records, so it must not outlive them.
     const ranges = [...fetcher.ranges, ...entries.flatMap((entry) => entry.ranges)];
-    const canGrow = emitted.size <= SMALL_REGION && generation < MAX_GENERATION && !profile.isEager;
-    const awaited = canGrow ? [...builder.coldExits] : [];
-
-    let isLive = true;
-    const region: Region = {
-      root,
-      generation,
-      canGrow,
-      discard: () => {
-        if (!isLive) return;
-        isLive = false;
-        linker.remove(linked, entries);
-        pages.remove(region, ranges);
-        for (const address of awaited) coldExits.get(address)?.delete(region);
-        for (const { start } of entries) if (regions.get(start) === region) regions.delete(start);
-      },
-    };
-    pages.add(region, ranges);
-    for (const { start } of entries) {
-      const absorbed = regions.get(start);
-      regions.set(start, region);
-      if (absorbed?.root.start === start) absorbed.discard();
-    }
-    for (const address of awaited) coldExits.set(address, (coldExits.get(address) ?? new Set()).add(region));
+    return { root, generation, canGrow, entries, awaited: canGrow ? [...builder.coldExits] : [], ranges };
   }
 }

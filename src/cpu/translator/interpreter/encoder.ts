@@ -94,7 +94,7 @@ export class BlockEncoder {
         );
         break;
       case "probe":
-        this.emit(HANDLER.probe, 0, this.operand(statement.address), statement.size, statement.pc);
+        this.access(HANDLER.probe, statement.size, statement.address, statement.pc);
         break;
       case "loadState":
         statement.result.place = this.temporary();

@@ -29,7 +29,7 @@ export const HANDLER = {
   exit: 0,
   /** If `a` is not zero, ends the block: `c` is the next pc, `b` a packed trap or 0. */
   exitIf: 1,
-  /** `a` holds the address, `b` is the size, `c` the pc. */
+  /** Like a store, with the size in `destination`. */
   probe: 2,
   /** Arguments in `a`, `b` and `c`. A second operation has the function's id, the pc and the condition there. */
   host: 3,

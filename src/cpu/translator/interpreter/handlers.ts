@@ -16,31 +16,20 @@ export function generateInterpreter(resolveAccess: number, callHost: number): Fu
   const code = new Code();
   const field = (offset: number): Code => code.get(CURSOR).load32(offset);
   const operand = (offset: number, width: Width = WIDTHS.i32): Code => field(offset).load(width);
-  const advance = (by: number): Code => code.get(CURSOR).i32(by).op(OP.add).set(CURSOR);
+  const advance = (by: number): Code => code.get(CURSOR).add(by).set(CURSOR);
   const exitWithTrap = (): void => {
     code.op(OP.extendU);
     field(OPERATION.b).op(OP.extendU).i64Pair(0, 32).op(OP.i64Shl).op(OP.i64Or).op(OP.return);
   };
-  const resolve = (size: () => Code, write: boolean): void => {
-    code.i32(0);
-    field(OPERATION.c).store32(PC).get(ADDRESS);
-    size()
-      .i32(write ? WRITE : READ)
-      .i32(0)
-      .call(resolveAccess)
-      .op(OP.drop);
-  };
-  const checkAccess = (width: Width, write: boolean): void => {
+  /** Sets ADDRESS, and has JavaScript look at any access that the limits do not cover. */
+  const checkAccess = (size: () => Code, write: boolean): void => {
     operand(OPERATION.a);
-    field(OPERATION.b)
-      .op(OP.add)
-      .tee(ADDRESS)
-      .i32(width.size - 1)
-      .op(OP.add)
-      .get(ADDRESS);
-    loadLimit(code, write).op(OP.geU).if();
-    resolve(() => code.i32(width.size), write);
-    code.end();
+    field(OPERATION.b).op(OP.add).tee(ADDRESS);
+    size().op(OP.add).add(-1).get(ADDRESS);
+    loadLimit(code, write).op(OP.geU).if().i32(0);
+    field(OPERATION.c).store32(PC).get(ADDRESS);
+    size().i32(write ? WRITE : READ);
+    code.i32(0).call(resolveAccess).op(OP.drop).end();
   };
 
   const count = HANDLER.firstPure + PURE_OPERATIONS.length;
@@ -74,8 +63,7 @@ export function generateInterpreter(resolveAccess: number, callHost: number): Fu
   next();
 
   begin();
-  operand(OPERATION.a).set(ADDRESS);
-  resolve(() => field(OPERATION.b), true);
+  checkAccess(() => field(OPERATION.destination), true);
   next();
 
   begin();
@@ -116,14 +104,14 @@ export function generateInterpreter(resolveAccess: number, callHost: number): Fu
     operand(OPERATION.a, width).store(width);
   });
   eachWidth((width) => {
-    checkAccess(width, false);
+    checkAccess(() => code.i32(width.size), false);
     field(OPERATION.destination)
       .get(ADDRESS)
       .load(width, GUEST_BASE)
       .store(width.size < 4 ? WIDTHS.i32 : width);
   });
   eachWidth((width) => {
-    checkAccess(width, true);
+    checkAccess(() => code.i32(width.size), true);
     code.get(ADDRESS);
     operand(OPERATION.destination, width).store(width, GUEST_BASE);
   });

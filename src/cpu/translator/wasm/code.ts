@@ -72,6 +72,11 @@ export class Code {
     }
   }
 
+  /** Adds a constant to the i32 on the stack. */
+  add(value: number): this {
+    return this.i32(value).byte(OP.add);
+  }
+
   get(local: number): this {
     return this.byte(OP.localGet).unsigned(local);
   }
