@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { classes, Notice } from "../controls.js";
-import type { Area, Block, Cell, Lane, Scene } from "../recording.js";
+import type { Area, Block, Cell, Lane, Scene, Variable } from "../recording.js";
 import { Arrows } from "./arrows.js";
 import { type Changes, changesBetween } from "./changes.js";
 
@@ -45,7 +45,7 @@ export function Picture({ scene, previous, subject }: Props): VNode {
           >
             <h3>
               Thread {lane.tid}
-              {hasProcesses && <small> in process {lane.pid}</small>}
+              {hasProcesses && <small class="process"> process {lane.pid}</small>}
             </h3>
             <LaneParts lane={lane} changes={changes} isUnfolded={isUnfolded} />
           </section>
@@ -124,7 +124,8 @@ function AreaBox({ area, ...detail }: { area: Area } & Detail): VNode {
 
 function BlockTable({ block, changes, isUnfolded }: { block: Block } & Detail): VNode {
   const { module, place, bytes, variables } = block;
-  const drawn = variables.filter(({ id }, index) => isUnfolded || index < VARIABLES_AT_FIRST || changes.get(id));
+  const isNews = ({ id, name }: Variable): boolean => changes.get(id) !== undefined && !name.startsWith("_");
+  const drawn = variables.filter((variable, index) => isUnfolded || index < VARIABLES_AT_FIRST || isNews(variable));
   return (
     <div class="block">
       <small>

@@ -46,12 +46,13 @@ function readCore(core: GivenFile, exe: GivenFile | undefined, given: readonly G
 
 async function record(program: GivenFile, job: Job<GivenFile>, send: Send, stop: AbortSignal): Promise<void> {
   const subject = { kind: "program", name: shown(program.name), isX86: isI386(program) } as const;
-  const recorder: Recorder = new Recorder((pid) => guest.snapshot(pid));
+  const files = guestFiles(program, job.files);
+  const recorder: Recorder = new Recorder((pid) => guest.snapshot(pid), files);
   // This comes before the runner's own listener, so the threads are still there.
   stop.addEventListener("abort", () => recorder.stopped());
   const guest = start(`./${program.name}`, {
     ...recorder.listeners(),
-    files: guestFiles(program, job.files),
+    files,
     cwd: HOME,
     args: job.args,
     env: { HOME, PATH: HOME, LD_LIBRARY_PATH: HOME, TERM: "dumb" },

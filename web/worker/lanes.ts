@@ -29,7 +29,10 @@ class LaneBuilder {
     private readonly thread: ThreadReport,
     private readonly live: LiveState | undefined,
   ) {
-    if (thread.threadPointer !== null) this.areas.set(thread.threadPointer, tlsArea(thread, thread.threadPointer));
+    const { threadPointer: address } = thread;
+    if (address === null) return;
+    const area = tlsArea(thread, address);
+    this.areas.set(address, area.blocks.length > 0 ? area : this.plainArea(address));
   }
 
   build(): Lane {
@@ -108,16 +111,14 @@ class LaneBuilder {
     if (!this.areas.has(address)) {
       const owner = this.report.threads.find(({ threadPointer }) => threadPointer === address);
       if (owner) return { to: areaId(owner.tid, address), kind };
-      const preview = this.live && shown(this.live.preview(Number(address)));
-      this.areas.set(address, {
-        id: areaId(this.thread.tid, address),
-        address,
-        preview,
-        blocks: [],
-        hiddenVariables: 0,
-      });
+      this.areas.set(address, this.plainArea(address));
     }
     return { to: areaId(this.thread.tid, address), kind };
+  }
+
+  private plainArea(address: string): Area {
+    const preview = this.live && shown(this.live.preview(Number(address)));
+    return { id: areaId(this.thread.tid, address), address, preview, blocks: [], hiddenVariables: 0 };
   }
 }
 

@@ -1,3 +1,4 @@
+import type { FileOptions } from "../../src/inspect/index.js";
 import type { RunOptions, Snapshot, SyscallEvent, ThreadAreaEvent, ThreadEvent } from "../../src/linux/index.js";
 import { LIMITS, type Recording, type Step } from "../recording.js";
 import { Output } from "./output.js";
@@ -19,7 +20,11 @@ export class Recorder {
   private pendingClone: ThreadAreaEvent | undefined;
   private lastEvent: string | undefined;
 
-  constructor(private readonly snapshot: (pid: number) => Snapshot | undefined) {}
+  /** With `files` at hand, the inspector need not copy them out of the guest at every step. */
+  constructor(
+    private readonly snapshot: (pid: number) => Snapshot | undefined,
+    private readonly files: FileOptions["files"],
+  ) {}
 
   listeners(): RunOptions {
     return {
@@ -105,6 +110,6 @@ export class Recorder {
 
   private add(caption: Caption): void {
     const snapshots = [...new Set(this.pids.values())].flatMap((pid) => this.snapshot(pid) ?? []);
-    this.steps.push({ ...caption, lines: this.output.lines, scene: sceneOfGuest(snapshots, caption.tid) });
+    this.steps.push({ ...caption, lines: this.output.lines, scene: sceneOfGuest(snapshots, caption.tid, this.files) });
   }
 }

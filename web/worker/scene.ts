@@ -1,7 +1,7 @@
 // From the inspector's reports to scenes.
 
 import { Fields } from "../../src/elf/index.js";
-import { InspectError, inspectGuest, type Report } from "../../src/inspect/index.js";
+import { type FileOptions, InspectError, inspectGuest, type Report } from "../../src/inspect/index.js";
 import { readUntyped } from "../../src/inspect/values/decode.js";
 import type { Snapshot } from "../../src/linux/index.js";
 import { LIMITS, type Scene } from "../recording.js";
@@ -18,7 +18,7 @@ export function sceneOfCore(report: Report): Scene {
 }
 
 /** Where there are too many threads, `subject` and the oldest are drawn. */
-export function sceneOfGuest(processes: readonly Snapshot[], subject: number): Scene {
+export function sceneOfGuest(processes: readonly Snapshot[], subject: number, files: FileOptions["files"]): Scene {
   const tids = processes.flatMap(({ threads }) => threads.map(({ tid }) => tid));
   const drawn = new Set([subject, ...tids.filter((tid) => tid !== subject).slice(0, LIMITS.threadsInStep - 1)]);
   const warnings = new Set<string>();
@@ -27,7 +27,7 @@ export function sceneOfGuest(processes: readonly Snapshot[], subject: number): S
     if (process.threads.length === 0) return [];
     try {
       // Its warnings are left out: a program that is starting up lacks much, and the picture shows what.
-      return lanesOf(inspectGuest(process), liveState(process));
+      return lanesOf(inspectGuest(process, { files }), liveState(process));
     } catch (error) {
       if (!(error instanceof InspectError)) throw error;
       warnings.add(shownMessage(error.message));
