@@ -1,6 +1,19 @@
 import { Command } from "commander";
+import manifest from "../../package.json" with { type: "json" };
 
-const program = new Command("threadarea").enablePositionalOptions();
+const program = new Command("threadarea")
+  .description("Linux's thread-area calls for x86, m68k and MIPS, exactly as real kernels behave")
+  .version(manifest.version)
+  .enablePositionalOptions()
+  .addHelpText(
+    "after",
+    `
+Examples:
+  threadarea run --trace ./threads
+  threadarea inspect core
+  threadarea check --arch i386 -- qemu-i386
+  threadarea explain 0x63`,
+  );
 
 const collect = (value: string, values: string[] = []): string[] => [...values, value];
 

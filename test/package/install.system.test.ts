@@ -1,0 +1,125 @@
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { buildSync } from "esbuild";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { execute } from "../support/commands.js";
+import { compile } from "../support/compile.js";
+
+const work = mkdtempSync(join(tmpdir(), "threadarea-package-"));
+const checkout = join(work, "checkout");
+const tool = (name) => resolve("node_modules/.bin", name);
+const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+
+// Not blocking, since an install can outlast the patience of Vitest's worker.
+async function npm(cwd, ...args) {
+  const child = spawn("npm", [...args, "--no-audit", "--no-fund", "--prefer-offline"], {
+    cwd,
+    stdio: ["ignore", "ignore", "pipe"],
+  });
+  const [errors, [status]] = await Promise.all([child.stderr.toArray(), once(child, "close")]);
+  expect(status, errors.join("")).toBe(0);
+}
+
+beforeAll(() => {
+  // A repository of the working tree, so that changes not yet committed are tested too.
+  const listed = execFileSync("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]).toString();
+  for (const file of listed.split("\0").filter(Boolean)) cpSync(file, join(checkout, file));
+  const git = (...args) =>
+    execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.invalid", ...args], { cwd: checkout });
+  git("init", "-q");
+  git("add", "-A");
+  git("commit", "-qm", "Snapshot");
+});
+afterAll(() => rmSync(work, { recursive: true }));
+
+async function pack() {
+  await npm(checkout, "ci", "--ignore-scripts");
+  await npm(checkout, "pack", "--pack-destination", work);
+  return join(work, `threadarea-${version}.tgz`);
+}
+
+describe.each([
+  ["a tarball", pack],
+  ["a git URL", async () => `git+file://${checkout}`],
+])("installed from %s", (_, source) => {
+  const project = mkdtempSync(join(work, "project-"));
+  const installed = join(project, "node_modules/threadarea");
+  const bin = join(project, "node_modules/.bin/threadarea");
+  const command = (...args) => execute(bin, args, { cwd: project });
+
+  beforeAll(async () => {
+    writeFileSync(join(project, "package.json"), '{ "type": "module" }');
+    await npm(project, "install", await source());
+    cpSync("examples", join(project, "examples"), { recursive: true });
+  });
+
+  test("every command has help with examples, and there is a version", () => {
+    expect(command("--version").stdout).toBe(`${version}\n`);
+    expect(command("--help").stdout).toContain("Examples:");
+    for (const name of ["run", "inspect", "check", "explain", "web"]) {
+      expect(command(name, "--help").stdout).toContain(`Examples:\n  threadarea ${name}`);
+    }
+  });
+
+  test("run writes a core that inspect reads", () => {
+    const program = compile("i386", "guests/examples/crash.c");
+    expect(command("run", "--core", "core", program).status).toBe(139);
+    const { threads } = JSON.parse(command("inspect", "core", "--exe", program, "--json").stdout);
+    expect(threads.map(({ variables }) => variables.request.value)).toEqual([0, 42]);
+  });
+
+  test("check grades the runner", () => {
+    const { passed, failed } = JSON.parse(command("check", "--arch", "m68k", "--json").stdout);
+    expect(failed).toBe(0);
+    expect(passed).toBeGreaterThan(5);
+  });
+
+  test("web serves the page", async () => {
+    const server = spawn(bin, ["web", "--port", "0"]);
+    try {
+      const [url] = /http:\/\/127\.0\.0\.1:\d+\//.exec(String(await once(server.stdout, "data")));
+      expect(await (await fetch(url)).text()).toContain("page.js");
+      expect((await fetch(`${url}worker.js`)).status).toBe(200);
+    } finally {
+      server.kill();
+    }
+  });
+
+  test("the three entry points load, with their types", () => {
+    const uses = `
+      import { Kernel } from "threadarea";
+      import { inspectCore } from "threadarea/inspect";
+      import { run } from "threadarea/run";
+      console.log(new Kernel({ arch: "x86" }).slots.join(), inspectCore.name, run.name);
+      // @ts-expect-error
+      export const misuse = () => new Kernel({ arch: "arm" });
+      // @ts-expect-error
+      export const wrongCore = () => inspectCore(1);
+      // @ts-expect-error
+      export const wrongProgram = () => run(1);`;
+    for (const name of ["uses.ts", "uses.js"]) writeFileSync(join(project, name), uses);
+    expect(execute(process.execPath, ["uses.js"], { cwd: project }).stdout).toBe("12,13,14 inspectCore run\n");
+    const flags = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022"];
+    expect(execute(tool("tsc"), [...flags, "uses.ts"], { cwd: project })).toMatchObject({ status: 0, stdout: "" });
+    expect(execute(process.execPath, ["examples/run-program.mjs"], { cwd: project }).stdout).toContain("status 0");
+  });
+
+  test("the library alone pulls in nothing else, and all three bundle for browsers", () => {
+    const inputsOf = (entry) => {
+      const stdin = { contents: `export * from "${entry}"`, resolveDir: project };
+      const { metafile } = buildSync({ stdin, bundle: true, write: false, metafile: true, format: "esm" });
+      return Object.keys(metafile.inputs).filter((path) => path !== "<stdin>");
+    };
+    expect(inputsOf("threadarea").filter((path) => !path.includes("/dist/area/"))).toEqual([]);
+    expect(inputsOf("threadarea/run").filter((path) => path.includes("/dist/cpu/"))).not.toEqual([]);
+    expect(inputsOf("threadarea/inspect").filter((path) => path.includes("/dist/cpu/"))).toEqual([]);
+  });
+
+  test("publint finds nothing", () => {
+    const { status, stdout } = execute(tool("publint"), ["run", installed, "--strict", "--pack", "false"]);
+    expect(status, stdout).toBe(0);
+  });
+});
