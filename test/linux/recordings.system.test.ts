@@ -44,7 +44,7 @@ describe("guests/cases prints what real kernels did", () => {
   });
 });
 
-// guests/linux/record writes these files.
+// guests/linux/record writes these files, on i386, little-endian MIPS and m68k.
 describe.each(RUNNABLE)("guests/linux prints on %s what Linux 6.1 did", (arch) => {
   test.each(["signals", "processes", "memory", "locks", "tracing", "traps"])("%s", (name) => {
     const program = compile(arch, `guests/linux/${name}.c`, ["-O1", "-w", "-static", "-pthread"]);

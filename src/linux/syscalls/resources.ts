@@ -15,7 +15,7 @@ const RUSAGE_THREAD = 1;
 const RUSAGE_SIZE = 72;
 const UNLIMITED_64 = 2n ** 64n - 1n;
 
-const LIMITS_NOTE = "the limits on processor time, resident and locked memory are kept but not enforced";
+const LIMITS_NOTE = "the limits on processor time, file size, and resident and locked memory are kept but not enforced";
 
 function resourceOf({ abi }: Thread, resource: number): number {
   return resource < RESOURCE_COUNT ? abi.conventions.resources.fromGuest(resource) : fail(EINVAL);
