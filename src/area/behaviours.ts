@@ -66,7 +66,7 @@ const HISTORY = {
 export type Behaviours = { readonly [Name in keyof typeof HISTORY]: boolean };
 
 /** Orders releases. From 3.0 on the third number counts stable updates, which are taken to change nothing. */
-export function rank(release: string): number {
+function rank(release: string): number {
   if (typeof release !== "string") throw new TypeError("a release must be a string: as numbers, 3.1 and 3.10 are one");
   const match = /^v?(\d{1,3})\.(\d{1,3})(?:\.(\d+))?(?:[-+._~a-z][!-~]*)?$/i.exec(release.trim());
   if (!match) {

@@ -1,4 +1,3 @@
-import { rank } from "../area/behaviours.js";
 import type { Recording } from "./recording.js";
 import type { Bits, Suite } from "./suite.js";
 
@@ -17,6 +16,12 @@ export interface Reference {
 }
 
 type KernelRecording = Recording & { readonly release: string };
+
+/** Orders releases by their first two numbers. In those recorded, the third only counts stable updates. */
+function rank(release: string): number {
+  const [major, minor] = Array.from(release.matchAll(/\d+/g), ([digits]) => Number(digits));
+  return major * 1000 + minor;
+}
 
 export function sameLines(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((line, index) => line === b[index]);
