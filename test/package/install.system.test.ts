@@ -68,7 +68,7 @@ describe.each([
     const program = compile("i386", "guests/examples/crash.c");
     expect(command("run", "--core", "core", program).status).toBe(139);
     const { threads } = JSON.parse(command("inspect", "core", "--exe", program, "--json").stdout);
-    expect(threads.map(({ variables }) => variables.request.value)).toEqual([0, 42]);
+    expect(threads.map(({ variables }) => variables.request.value)).toEqual([42, 0]);
   });
 
   test("check grades the runner", () => {
