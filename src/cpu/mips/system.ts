@@ -1,5 +1,5 @@
 import { hostFunction } from "../translator/front-end.js";
-import { I32, type Int, i32, select } from "../translator/values.js";
+import { I32, type Int, select } from "../translator/values.js";
 import { Fault } from "../trap.js";
 import { byField, type Operation } from "./instruction.js";
 import {
@@ -23,7 +23,7 @@ export const syscall: Operation = (i) => {
   const number = i.read(REGISTER.v0);
   const isShortcut = select(number, builder.loadState(I32, SHORTCUT_NUMBER).eq(number), 0);
   builder.storeState(USER_LOCAL, select(isShortcut, i.read(REGISTER.a0), builder.loadState(I32, USER_LOCAL)));
-  builder.storeState(LINK, i32(0));
+  builder.storeState(LINK, select(isShortcut, 0, builder.loadState(I32, LINK)));
   for (const result of [REGISTER.v0, REGISTER.a3]) i.write(result, select(isShortcut, 0, i.read(result)));
   builder.branchIf(isShortcut, builder.pc + 4);
   builder.trapAfter("syscall", 0, builder.pc + 4);
