@@ -1,11 +1,13 @@
 // Remakes every recording that can be remade. With names of machines, only the probes' recordings on those.
 
 import { execFileSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { formatRecording } from "../src/conformance/recording.js";
 import { BOOTS, record } from "./real-kernels.js";
 
-const OTHER_RECORDERS = ["guests/cases/record", "guests/area/record", "guests/files/record"];
+const OTHER_RECORDERS = readdirSync("guests")
+  .map((folder) => `guests/${folder}/record`)
+  .filter(existsSync);
 
 const chosen = process.argv.slice(2);
 const machines = [...new Set(BOOTS.map(({ machine }) => machine))];
