@@ -186,6 +186,8 @@ export class AddressSpace {
     const mappings = this.map.all();
     for (const mapping of mappings) this.surrender(mapping);
     for (const mapping of mappings) this.map.remove(mapping);
+    // After the last thread, nobody is left to need another memory.
+    if (this.kernel.threads.size === 0) return;
     this.kernel.cpus.offer(this.abi.frontEnd, this.cpu, this.peakCharge, () => {
       for (const { start, end } of mappings) this.clear(start, end);
       this.clear(this.stackFloor, this.abi.taskSize);
