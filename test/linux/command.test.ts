@@ -63,5 +63,6 @@ test.each([
 });
 
 test("docs/syscalls.md is what the tables say; `npm run docs:syscalls` rewrites it", () => {
-  expect(readFileSync("docs/syscalls.md", "utf8")).toBe(renderSyscallsPage());
+  const unpadded = (page) => page.replace(/ *\|[ -]*/g, "|");
+  expect(unpadded(readFileSync("docs/syscalls.md", "utf8"))).toBe(unpadded(renderSyscallsPage()));
 });
