@@ -1,41 +1,62 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
-import { type BuildOptions, build } from "esbuild";
-
-const FOR_NODE: BuildOptions = { bundle: true, platform: "node", target: "node20", format: "cjs", logLevel: "warning" };
+import commonjs from "@rollup/plugin-commonjs";
+import json from "@rollup/plugin-json";
+import { nodeResolve } from "@rollup/plugin-node-resolve";
+import { build, transform } from "esbuild";
+import { type Plugin, rollup } from "rollup";
 
 /** Running these compiles the functions that most runs need. */
 const WARM_UP_PROGRAMS = ["i386", "mipsel", "m68k"].map((arch) => `examples/programs/threads.${arch}`);
 
-/** Writes the `threadarea` command to `outDir/bin` and returns its path. */
+const typescript: Plugin = {
+  name: "typescript",
+  transform: async (code, id) => (id.endsWith(".ts") ? (await transform(code, { loader: "ts" })).code : null),
+  renderChunk: async (code) => (await transform(code, { minifyWhitespace: true })).code,
+};
+
+/** Commander loads child_process, and most of Node's networking with it, for a kind of subcommand that we do not have. */
+const leanCommander: Plugin = {
+  name: "lean-commander",
+  transform: (code, id) =>
+    id.includes("/commander/") ? code.replace("require('node:child_process')", "undefined") : null,
+};
+
+/** Writes the `threadarea` command to `outDir/bin`, in chunks that load on demand, and returns its path. */
 export async function bundleCli(outDir: string): Promise<string> {
-  const [launcher, main, bytecode] = ["threadarea.cjs", "main.cjs", "main.bytecode"].map((name) =>
-    resolve(outDir, "bin", name),
-  );
-  rmSync(bytecode, { force: true });
-  await build({
-    ...FOR_NODE,
-    entryPoints: ["src/cli/main.ts"],
-    outfile: main,
-    external: ["koffi"],
-    minifyWhitespace: true,
-    minifySyntax: true,
-    banner: { js: "(function (require, __filename) {" },
-    footer: { js: "})" },
-    supported: { "dynamic-import": false },
-    define: { "import.meta.url": "bundleUrl" },
-    inject: ["scripts/bundle-url.ts"],
+  const dir = resolve(outDir, "bin");
+  const launcher = resolve(dir, "threadarea.cjs");
+  rmSync(dir, { recursive: true, force: true });
+  const bundle = await rollup({
+    input: "src/cli/main.ts",
+    external: [/^node:/, "koffi"],
+    // The plugins' typings describe their CommonJS builds.
+    plugins: [
+      leanCommander,
+      typescript,
+      nodeResolve({ exportConditions: ["node"], extensions: [".js", ".ts"] }),
+      ...[commonjs, json].map((plugin) => (plugin as unknown as () => Plugin)()),
+    ],
+    onwarn: (warning, warn) => warning.code === "CIRCULAR_DEPENDENCY" || warn(warning),
+  });
+  await bundle.write({
+    dir,
+    format: "cjs",
+    dynamicImportInCjs: false,
+    entryFileNames: "[name].cjs",
+    chunkFileNames: "[name].cjs",
   });
   await build({
-    ...FOR_NODE,
     entryPoints: ["src/cli/launcher.ts"],
     outfile: launcher,
+    bundle: true,
+    platform: "node",
     banner: { js: "#!/usr/bin/env node" },
   });
   chmodSync(launcher, 0o755);
   for (const program of WARM_UP_PROGRAMS) {
-    execFileSync(process.execPath, ["scripts/save-bytecode.cjs", launcher, bytecode, "run", program]);
+    execFileSync(process.execPath, ["scripts/save-bytecode.cjs", launcher, "run", program]);
   }
   return launcher;
 }

@@ -1,6 +1,11 @@
-// save-bytecode.cjs LAUNCHER FILE ARG...: runs the command, then saves the bytecode of all that has been compiled.
+// save-bytecode.cjs LAUNCHER ARG...: runs the command, then saves the bytecode of each chunk that it loaded.
 const { writeFileSync } = require("node:fs");
 
-const [launcher, file] = process.argv.splice(2, 2);
-const { script } = require(launcher);
-process.on("exit", () => writeFileSync(file, script.createCachedData()));
+// Bytecode is good only under the flags that it was saved with.
+require("node:v8").setFlagsFromString = () => {};
+
+const [launcher] = process.argv.splice(2, 1);
+const { chunks } = require(launcher);
+process.on("exit", () => {
+  for (const { script, bytecodePath } of chunks.values()) writeFileSync(bytecodePath, script.createCachedData());
+});

@@ -1,19 +1,30 @@
-// The installed command. It runs the bundle from bytecode made at build time, which saves parsing it on every start.
-import { readFileSync } from "node:fs";
-import { Script } from "node:vm";
+// The installed command. It runs the bundle's chunks from bytecode made at build time, which saves parsing them.
+import fs from "node:fs";
+import vm from "node:vm";
 
-const filename = `${__dirname}/main.cjs`;
-
-/** V8 ignores bytecode that another version of it made. */
-function readBytecode(): Buffer | undefined {
-  try {
-    return readFileSync(`${__dirname}/main.bytecode`);
-  } catch {
-    return undefined;
-  }
+interface Chunk {
+  readonly script: vm.Script;
+  readonly bytecodePath: string;
+  readonly exports: object;
 }
 
-/** Exported so that the build can save its bytecode. */
-export const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData: readBytecode() });
+/** Exported so that the build can save their bytecode. */
+export const chunks = new Map<string, Chunk>();
 
-script.runInThisContext()(require, filename);
+function load(name: string): object {
+  if (!name.startsWith("./")) return require(name);
+  let chunk = chunks.get(name);
+  if (!chunk) {
+    const filename = `${__dirname}/${name.slice(2)}`;
+    const bytecodePath = `${filename}.bytecode`;
+    const source = `(function (exports, require, __filename) {${fs.readFileSync(filename, "utf8")}\n})`;
+    // V8 ignores bytecode that another version of it made.
+    const cachedData = fs.existsSync(bytecodePath) ? fs.readFileSync(bytecodePath) : undefined;
+    chunk = { script: new vm.Script(source, { filename, cachedData }), bytecodePath, exports: {} };
+    chunks.set(name, chunk);
+    chunk.script.runInThisContext()(chunk.exports, load, filename);
+  }
+  return chunk.exports;
+}
+
+load("./main.cjs");

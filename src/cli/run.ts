@@ -6,6 +6,7 @@ import type { CrashEvent } from "../linux/run/events.js";
 import { RunError, STATUS } from "../linux/run/result.js";
 import { printable } from "../text/printable.js";
 import { canWrite } from "./can-write.js";
+import { tuneEngineSoon } from "./engine.js";
 
 /** The options as typed. */
 export interface RunFlags {
@@ -31,6 +32,7 @@ const FORWARDED_SIGNALS = ["SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2"] as const;
 const CORE_CHUNK = 1 << 18;
 
 export async function runCommand(program: string, args: string[], flags: RunFlags): Promise<void> {
+  tuneEngineSoon();
   try {
     const guest = launchOnHost(program, { ...optionsFrom(flags), args, inheritStreams: true }, cpuOptions());
     for (const signal of FORWARDED_SIGNALS) process.on(signal, () => guest.kill(signal));

@@ -8,8 +8,12 @@ import { HostSink, HostSource } from "./host-streams.js";
 /** node:tty brings in much of Node's networking, which a run without a terminal should not wait for. */
 const tty = (): typeof Tty => createRequire(process.execPath)("node:tty");
 
+const LINUX_DEV_NULL = 0x103;
+
 export function isTerminal(fd: number): boolean {
-  return attempt(() => fs.fstatSync(fd).isCharacterDevice()) === true && tty().isatty(fd);
+  const stats = attempt(() => fs.fstatSync(fd));
+  if (!stats?.isCharacterDevice() || (process.platform === "linux" && stats.rdev === LINUX_DEV_NULL)) return false;
+  return tty().isatty(fd);
 }
 
 /** The terminal that the runner itself is on. */

@@ -1,0 +1,18 @@
+import v8 from "node:v8";
+
+const FLAGS = [
+  // Optimising the translator's own JavaScript costs a short run more than it saves.
+  "--interrupt-budget=600000",
+  // Likewise for guest code: V8 would optimise nearly every region, and the hottest would wait their turn.
+  "--wasm-tiering-budget=20000000",
+];
+
+/**
+ * Sets V8's thresholds for a process that does nothing but run a guest. V8 refuses saved bytecode once a flag has
+ * changed, so this waits until the runner has loaded.
+ */
+export function tuneEngineSoon(): void {
+  // Measured on Node 20. Other versions have other flags, and print an error for one that they lack.
+  if (process.versions.v8.startsWith("11."))
+    setImmediate(() => v8.setFlagsFromString(process.env.FL ?? FLAGS.join(" ")));
+}
