@@ -9,11 +9,11 @@ import { Expressions, Locals } from "../wasm/expressions.js";
 import { loadLimit } from "../wasm/limit-check.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 import { baseOf, type Check } from "./access-checks.js";
-import { planLocals } from "./arrivals.js";
 import { type Batch, DISPATCH } from "./batch.js";
 import { commonFacts, type Fact } from "./facts.js";
 import { type Edge, type Node, sizeOf } from "./graph.js";
-import { Liveness } from "./liveness.js";
+import { BUDGET_BIT, BUDGET_REGISTER, Liveness } from "./liveness.js";
+import { LocalsPlan } from "./locals-plan.js";
 import { LoopNest } from "./loops.js";
 import { type Exit, lower, type Step } from "./lowering.js";
 import { Structure } from "./structure.js";
@@ -24,6 +24,8 @@ const STACK_USED = 1;
 /** Guest calls are host calls until their frames take about this many bytes; then all of them are unwound. */
 const STACK_LIMIT = 160_000;
 const MAX_CHARGE = 64;
+/** Enough for a region that is entered with the last of the budget to get somewhere. */
+const OVERDRAFT = -3 * MAX_CHARGE;
 
 /** Adds a region's function to a batch, and marks the nodes that became entries. */
 export function emitRegion(nodes: readonly Node[], batch: Batch): void {
@@ -41,7 +43,7 @@ class RegionEmitter {
   private readonly facts = new Map<Node, Fact[]>();
   private readonly nest: LoopNest;
   private readonly liveness: Liveness;
-  private readonly inLocals: Int32Array;
+  private readonly plan: LocalsPlan;
   private readonly structure: Structure;
   private readonly size: number;
 
@@ -52,7 +54,7 @@ class RegionEmitter {
     this.size = sizeOf(nodes);
     this.nest = new LoopNest(nodes);
     this.liveness = new Liveness(this.nest.order);
-    this.inLocals = planLocals(this.nest, this.liveness);
+    this.plan = new LocalsPlan(this.nest, this.liveness);
     const route = this.locals.add(I32_TYPE);
     this.structure = new Structure(this.code, this.nest, route, this.scratch, (node) => this.loadExpected(node, 0));
   }
@@ -100,35 +102,31 @@ class RegionEmitter {
     structure.enter(root);
   }
 
-  /** Takes from the budget, and leaves on the stack whether it was spent already. */
-  private charge(instructions: number): void {
+  /** Takes from the budget, and leaves on the stack whether it is spent. */
+  private charge(instructions: number, isInLocal: boolean = false): void {
     const { code } = this;
-    code
-      .i32(0)
-      .i32(0)
-      .load32(BUDGET)
-      .tee(this.scratch)
-      .i32(Math.min(instructions, MAX_CHARGE))
-      .op(OP.sub)
-      .store32(BUDGET);
-    code
-      .get(this.scratch)
-      .i32(-2 * MAX_CHARGE)
-      .op(OP.ltS);
+    const cost = Math.min(instructions, MAX_CHARGE);
+    if (isInLocal) code.get(this.localOf(BUDGET_REGISTER)).add(-cost).tee(this.localOf(BUDGET_REGISTER));
+    else code.i32(0).i32(0).load32(BUDGET).add(-cost).tee(this.scratch).store32(BUDGET).get(this.scratch);
+    code.i32(OVERDRAFT).op(OP.ltS);
   }
 
   private node(node: Node): void {
     const { code, structure, values } = this;
     const loop = this.nest.loopOf(node);
     if (loop?.header === node) {
-      this.charge(sizeOf(loop.members));
-      structure.if(() => code.i64Pair(LEAVE, node.block.start).op(OP.return));
+      const deferred = this.plan.deferredAt(node);
+      this.charge(sizeOf(loop.members), (deferred & BUDGET_BIT) !== 0);
+      structure.if(() => {
+        this.spill(deferred);
+        code.i64Pair(LEAVE, node.block.start).op(OP.return);
+      });
     }
     const isOpen = node.isEntry || loop?.header === node || loop?.sideEntries.has(node);
     const { arrivals, steps, cases, otherwise } = lower(
       node,
       this.liveness,
-      this.inLocals,
+      this.plan,
       isOpen ? [] : (this.facts.get(node) ?? []),
     );
     for (const { register, value } of arrivals) value.place = this.localOf(register);
@@ -222,8 +220,9 @@ class RegionEmitter {
     for (const input of exit.inputs) this.values.materialise(input);
   }
 
-  private exit({ edge, flags, moves, held, facts }: Exit): void {
-    for (const { register, value } of flags) this.storeRegister(register, value);
+  private exit({ edge, stores, spills, moves, held, facts }: Exit): void {
+    for (const { register, value } of stores) this.storeRegister(register, value);
+    this.spill(spills);
     // By way of the stack, since one register's new value may be another's old one.
     for (const { value } of moves) this.values.push(value);
     for (let i = moves.length - 1; i >= 0; i--) this.code.set(this.localOf(moves[i].register));
@@ -265,10 +264,15 @@ class RegionEmitter {
   }
 
   private loadExpected(node: Node, held: number): void {
-    for (let missing = this.inLocals[node.id] & ~held; missing; missing &= missing - 1) {
-      const register = this.liveness.registers[31 - Math.clz32(missing & -missing)];
+    for (const register of this.liveness.registersIn(this.plan.heldAt(node) & ~held)) {
       this.loadRegister(register);
       this.code.set(this.localOf(register));
+    }
+  }
+
+  private spill(registers: number): void {
+    for (const register of this.liveness.registersIn(registers)) {
+      this.code.i32(0).get(this.localOf(register)).store(widthOfType(register.type.code), register.offset);
     }
   }
 

@@ -1,6 +1,12 @@
-import type { Register } from "../front-end.js";
+import { BUDGET } from "../../layout.js";
+import { type Register, register } from "../front-end.js";
 import type { Block, Statement } from "../statements.js";
+import { I32 } from "../values.js";
 import type { Edge, Node } from "./graph.js";
+
+/** A tight loop keeps the budget in a local, like a register. */
+export const BUDGET_REGISTER = register(I32, BUDGET);
+export const BUDGET_BIT = 1;
 
 /** The flags that may be read from a statement on, given those after it and at its target. */
 export function flagsBefore(statement: Statement, live: number): number {
@@ -19,14 +25,14 @@ export function flagsReadFrom({ statements }: Block): number {
 
 /** Which flags, and which of the registers that can stay in locals, are read before they are next written. */
 export class Liveness {
-  /** The registers that can stay in locals from node to node: the 32 most read, so that a set of them is one word. */
-  readonly registers: Register[];
+  /** The registers that can stay in locals from node to node: the 32 most used, so that a set of them is one word. */
+  private readonly registers: Register[];
   private readonly bits = new Map<Register, number>();
   private readonly flags: Int32Array;
   private readonly wanted: Int32Array;
 
   constructor(order: readonly Node[]) {
-    this.registers = mostRead(order).slice(0, 32);
+    this.registers = [BUDGET_REGISTER, ...mostUsed(order).slice(0, 31)];
     for (const register of this.registers) this.bits.set(register, 1 << this.bits.size);
     this.flags = new Int32Array(order.length + 1);
     this.wanted = new Int32Array(order.length + 1);
@@ -38,6 +44,10 @@ export class Liveness {
 
   bitOf(register: Register): number {
     return this.bits.get(register) ?? 0;
+  }
+
+  registersIn(mask: number): Register[] {
+    return mask === 0 ? [] : this.registers.filter((_, index) => mask & (1 << index));
   }
 
   /** Registers that are read after the node starts, before a call makes their locals stale. */
@@ -80,15 +90,15 @@ export class Liveness {
   }
 }
 
-/** The registers, flags aside, that the nodes read, most often first. */
-export function mostRead(nodes: Iterable<Node>): Register[] {
-  const reads = new Map<Register, number>();
+/** The registers, flags aside, that the nodes use, most often first. */
+export function mostUsed(nodes: Iterable<Node>): Register[] {
+  const uses = new Map<Register, number>();
   for (const node of nodes) {
     for (const statement of node.block.statements) {
-      if (statement.kind === "get" && !statement.register.flagBit) {
-        reads.set(statement.register, (reads.get(statement.register) ?? 0) + 1);
+      if ((statement.kind === "get" || statement.kind === "set") && !statement.register.flagBit) {
+        uses.set(statement.register, (uses.get(statement.register) ?? 0) + 1);
       }
     }
   }
-  return [...reads].sort((a, b) => b[1] - a[1]).map(([register]) => register);
+  return [...uses].sort((a, b) => b[1] - a[1]).map(([register]) => register);
 }

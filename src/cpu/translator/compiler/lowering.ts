@@ -8,6 +8,7 @@ import { type Access, AccessChecks, baseOf, type Check, split } from "./access-c
 import { type Fact, factsFrom } from "./facts.js";
 import type { Edge, Node } from "./graph.js";
 import { flagsBefore, type Liveness } from "./liveness.js";
+import type { LocalsPlan } from "./locals-plan.js";
 
 /** An expression larger than this is not repeated in each exit that needs it. */
 const MAX_EXIT_EXPRESSION = 24;
@@ -20,8 +21,10 @@ export interface Assignment {
 /** What must happen when an edge is taken. */
 export interface Exit {
   readonly edge: Edge;
-  /** Flags are computed only on the way to where they are read. */
-  readonly flags: Assignment[];
+  /** Flags, which are computed only on the way to where they are read, and deferred registers. */
+  readonly stores: Assignment[];
+  /** Deferred registers to store from their locals. */
+  readonly spills: number;
   /** Registers that the target expects in locals, and that this node has a value for. */
   readonly moves: Assignment[];
   /** Registers whose locals hold the right value once the moves are made. */
@@ -46,7 +49,7 @@ export interface LoweredNode {
 }
 
 /** Turns a node's statements into steps: checks merged, needless register writes dropped, uses counted. */
-export function lower(node: Node, liveness: Liveness, inLocals: Int32Array, facts: readonly Fact[]): LoweredNode {
+export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: readonly Fact[]): LoweredNode {
   const { statements, ending } = node.block;
   const liveFlags = flagsLiveAtEachStatement(node, liveness);
   const arrivals: Assignment[] = [];
@@ -55,15 +58,22 @@ export function lower(node: Node, liveness: Liveness, inLocals: Int32Array, fact
   const checks = new AccessChecks();
   const values = new Map<Register, Value>();
   const unsavedFlags = new Map<Register, Value>();
-  let held = inLocals[node.id];
+  let held = plan.heldAt(node);
+  const deferred = plan.deferredAt(node);
   let untouchedFacts = facts.filter((fact) => fact.register);
   for (const fact of facts) if (!fact.register) checks.assume({ ...fact, root: undefined });
 
   const exitBy = (edge: Edge, live: number): Exit => {
-    const flags: Assignment[] = [];
+    const stores: Assignment[] = [];
     const moves: Assignment[] = [];
-    for (const [register, value] of unsavedFlags) if (register.flagBit & live) flags.push({ register, value });
-    const expected = edge.kind === "goto" ? inLocals[edge.node.id] : 0;
+    for (const [register, value] of unsavedFlags) if (register.flagBit & live) stores.push({ register, value });
+    let spills = plan.writtenBackOn(node, edge);
+    for (const [register, value] of spills ? values : []) {
+      if (!(liveness.bitOf(register) & spills)) continue;
+      stores.push({ register, value });
+      spills &= ~liveness.bitOf(register);
+    }
+    const expected = edge.kind === "goto" ? plan.heldAt(edge.node) : 0;
     let moved = 0;
     for (const [register, value] of expected ? values : []) {
       const bit = liveness.bitOf(register) & expected;
@@ -73,7 +83,7 @@ export function lower(node: Node, liveness: Liveness, inLocals: Int32Array, fact
       }
     }
     const facts = edge.kind === "goto" ? [...untouchedFacts, ...factsFrom(checks.known, values)] : [];
-    const exit = { edge, flags, moves, held: held | moved, facts, inputs: [] };
+    const exit = { edge, stores, spills, moves, held: held | moved, facts, inputs: [] };
     exits.push(exit);
     return exit;
   };
@@ -97,6 +107,7 @@ export function lower(node: Node, liveness: Liveness, inLocals: Int32Array, fact
       case "set": {
         const { register, value } = statement;
         if (register.flagBit) unsavedFlags.set(register, value);
+        else if (liveness.bitOf(register) & deferred) retain(value);
         else if (values.get(register) !== value) steps.push(statement);
         values.set(register, value);
         untouchedFacts = untouchedFacts.filter((fact) => fact.register !== register);
@@ -201,8 +212,8 @@ function retainAccess(step: Extract<Step, { kind: "access" }>): void {
   if (access.kind === "store") retain(access.value);
 }
 
-function outputsOf({ edge, flags, moves }: Exit): Value[] {
-  const outputs = [...flags, ...moves].map(({ value }) => value);
+function outputsOf({ edge, stores, moves }: Exit): Value[] {
+  const outputs = [...stores, ...moves].map(({ value }) => value);
   if (edge.kind !== "goto") outputs.push(edge.target);
   return outputs;
 }

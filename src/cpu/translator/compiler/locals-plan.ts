@@ -1,0 +1,98 @@
+import type { Edge, Node } from "./graph.js";
+import { sizeOf } from "./graph.js";
+import { BUDGET_BIT, type Liveness, mostUsed } from "./liveness.js";
+import { Loop, type LoopNest } from "./loops.js";
+
+/** About as many values as a host can hold in registers. */
+const MAX_LOOP_REGISTERS = 10;
+/** In a larger loop, writing registers back at each exit would make too much code. */
+const MAX_TIGHT_LOOP = +(globalThis.process?.env.TIGHT ?? 80);
+
+/**
+ * Which registers each node finds in locals; the rest are loaded when first read. A node gets what all its
+ * predecessors hold anyway, and a loop gets what it uses most. Sets of registers are masks, as in `Liveness`.
+ */
+export class LocalsPlan {
+  private readonly held: Int32Array;
+  private readonly deferred = new Map<Loop | undefined, number>();
+
+  constructor(
+    private readonly nest: LoopNest,
+    private readonly liveness: Liveness,
+  ) {
+    this.held = new Int32Array(nest.order.length + 1).fill(-1);
+    for (const node of nest.order) this.plan(node);
+  }
+
+  heldAt(node: Node): number {
+    return this.held[node.id];
+  }
+
+  /** Registers that the node's loop writes only to their locals, and to the state when it is left. */
+  deferredAt(node: Node): number {
+    return this.deferred.get(this.nest.loopOf(node)) ?? 0;
+  }
+
+  /** The deferred registers that must be written back on an edge. */
+  writtenBackOn(from: Node, edge: Edge): number {
+    const staysInLoop = edge.kind === "goto" && this.nest.loopOf(edge.node) === this.nest.loopOf(from);
+    return staysInLoop ? 0 : this.deferredAt(from);
+  }
+
+  private plan(node: Node): void {
+    const { liveness } = this;
+    const loop = this.nest.loopOf(node);
+    let held = this.held[node.id];
+    if (loop?.header === node) held = this.planLoop(loop);
+    else if (node.isEntry || loop?.sideEntries.has(node) || held === -1) held = 0;
+    held = (held & liveness.wantedAt(node)) | this.deferredAt(node);
+    this.held[node.id] = held;
+
+    let branch = 0;
+    for (const statement of node.block.statements) {
+      if (statement.kind === "get" || statement.kind === "set") held |= liveness.bitOf(statement.register);
+      else if (statement.kind === "host" && statement.callee.usesRegisters) held = 0;
+      else if (statement.kind === "branchIf") this.offer(node, node.branches[branch++], held);
+    }
+    for (const { edge } of node.cases) this.offer(node, edge, held);
+    this.offer(node, node.otherwise, held);
+  }
+
+  private offer(from: Node, edge: Edge, registers: number): void {
+    if (edge.kind === "call") this.offer(from, edge.onReturn, 0);
+    if (edge.kind !== "goto" || edge.cold) return;
+    const loop = this.nest.loopOf(edge.node);
+    const goesBack = loop?.header === edge.node && loop.members.has(from);
+    if (!goesBack) this.held[edge.node.id] &= registers;
+  }
+
+  private planLoop(loop: Loop): number {
+    if (loop.sideEntries.size > 0) return 0;
+    const tight = isTight(loop);
+    const written = tight ? this.writtenIn(loop) : 0;
+    const candidates = this.liveness.wantedAt(loop.header) | written;
+    const chosen = mostUsed(loop.members)
+      .map((register) => this.liveness.bitOf(register) & candidates)
+      .filter((bit) => bit !== 0)
+      .slice(0, MAX_LOOP_REGISTERS)
+      .reduce((mask, bit) => mask | bit, 0);
+    if (tight) this.deferred.set(loop, (chosen & written) | BUDGET_BIT);
+    return chosen;
+  }
+
+  private writtenIn(loop: Loop): number {
+    let written = 0;
+    for (const { block } of loop.members) {
+      for (const statement of block.statements)
+        if (statement.kind === "set") written |= this.liveness.bitOf(statement.register);
+    }
+    return written;
+  }
+}
+
+/** Small, innermost, and with nothing in it that looks at the state. */
+function isTight({ items, members }: Loop): boolean {
+  const callsHost = ({ block }: Node): boolean =>
+    block.statements.some((statement) => statement.kind === "host" && statement.callee.usesRegisters);
+  return sizeOf(members) <= MAX_TIGHT_LOOP && !items.some((item) => item instanceof Loop || callsHost(item));
+}
