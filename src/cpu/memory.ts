@@ -42,6 +42,7 @@ export class GuestMemory {
   codeWatcher: CodeWatcher | undefined;
 
   private readonly pages = new Uint8Array(2 ** 32 / PAGE_SIZE);
+  private readonly pageQuartets = new Int32Array(this.pages.buffer);
   private readonly readLimits = new Uint32Array(this.wasm.buffer, READ_LIMITS, this.pages.length);
   private readonly writeLimits = new Uint32Array(this.wasm.buffer, WRITE_LIMITS, this.pages.length);
 
@@ -62,6 +63,8 @@ export class GuestMemory {
     const { pages } = this;
     const state = deferred ? DEFERRED : 0;
     for (let page = start >>> PAGE_SHIFT, end = endPage(start, length); page < end; page++) {
+      if (!deferred) page = this.nextTouched(page, end);
+      if (page === end) break;
       if (pages[page] & CODE) this.forgetCode(page);
       if (pages[page] & CACHED) this.uncache(page);
       if (pages[page] & USED) this.bytes.fill(0, page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
@@ -179,6 +182,17 @@ export class GuestMemory {
     this.check(address, 1, EXECUTE);
     this.pages[page] |= CODE;
     dropLimit(this.writeLimits, page);
+  }
+
+  /** The first page from `page` on, or else `end`, that has more than rights. Stacks are mostly untouched. */
+  private nextTouched(first: number, end: number): number {
+    const { pages, pageQuartets } = this;
+    let page = first;
+    while (page < end && !(pages[page] & ~RIGHTS)) {
+      page++;
+      if (page % 4 === 0) while (page < end && !(pageQuartets[page >> 2] & ~(RIGHTS * 0x01010101))) page += 4;
+    }
+    return Math.min(page, end);
   }
 
   private prepare(address: number, length: number, right: number, required: number): void {

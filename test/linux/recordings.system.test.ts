@@ -54,7 +54,7 @@ describe.each(RUNNABLE)("guests/linux prints on %s what Linux 6.1 did", (arch) =
   });
 });
 
-test("repeats of set_thread_area that the CPU serves act as those that the library does", () => {
+test("set_thread_area acts the same whether or not it leaves translated code", () => {
   const program = compile("i386", "guests/linux/switching.c", bareFlags("i386"));
   for (const bits of ["32", "64"])
     expectOutput(["--kernel-bits", bits, program], text("guests/linux/expected/switching.txt"));

@@ -75,6 +75,7 @@ export function switchTo(task: Task, previous: Task | null): void {
 }
 
 export function returnToUser(task: Task): Fault | undefined {
+  if (task.revision === task.settledRevision) return undefined;
   for (let i = 0; i < DATA_REGISTERS.length; i++) {
     if (task.reloadsOnReturn(DATA_REGISTERS[i])) task.reload(DATA_REGISTERS[i]);
   }
@@ -90,8 +91,11 @@ function iret(task: Task, code: number, stack: number): Fault | undefined {
   }
   // The usual descriptors never change, so a register that holds one needs no reloading.
   const usual = code === code32Selector(task.kernel) && stack === dataSelector(task.kernel);
-  if (usual && task.registers[CS].selector === code && task.registers[SS].selector === stack) return undefined;
-  return task.load(CS, code) ?? task.load(SS, stack);
+  if (!usual || task.registers[CS].selector !== code || task.registers[SS].selector !== stack) {
+    return task.load(CS, code) ?? task.load(SS, stack);
+  }
+  if (!task.reloadsOnReturn(DS)) task.settledRevision = task.revision;
+  return undefined;
 }
 
 export function enterSignalHandler(task: Task, abi: Abi): void {

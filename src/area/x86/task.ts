@@ -34,6 +34,8 @@ export class Task {
   /** FS and GS as the kernel last noted them, which is what arch_prctl went by before 4.7. */
   readonly notedSelectors = { [FS]: 0, [GS]: 0 };
   revision = 0;
+  /** A revision at which returning to user mode is known to change nothing. */
+  settledRevision = -1;
 
   constructor(
     readonly kernel: X86Config,

@@ -61,8 +61,6 @@ export const STEPPED = register(I32, 0x180);
 export const MXCSR_WRITTEN = 0x184;
 /** Three vectors on their way to and from a host function. */
 export const SIMD_SCRATCH = 0x190;
-/** Seven words, laid out by base-shortcut.ts. */
-export const BASE_SHORTCUT = 0x1c0;
 
 /** The x87's registers come last. */
 export const STATE_SIZE = X87_END;

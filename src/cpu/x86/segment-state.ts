@@ -33,6 +33,11 @@ export interface X86Owner {
   loadSegment(segment: number, selector: number): void;
   /** Undefined if the selector names no descriptor that user code may see. */
   describeSelector(selector: number): SelectorDescription | undefined;
+  /**
+   * Offers a system call that is followed by `next`. Returning true means that it is done, and the CPU need not stop.
+   * It must not change what is mapped.
+   */
+  serveInPlace?(number: number, next: number): boolean;
 }
 
 const WHOLE_SPACE = 2 ** 32;

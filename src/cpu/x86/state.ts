@@ -7,7 +7,6 @@ import { resetFpu } from "./fpu-image.js";
 import { CS, DS, ES, GENERAL, SS, STATE_SIZE } from "./layout.js";
 import { setSegment, type X86Owner } from "./segment-state.js";
 
-export { endBaseShortcut, startBaseShortcut } from "./base-shortcut.js";
 export { CPU_FEATURES } from "./cpuid.js";
 export { DF, getEflags, setEflags, TF } from "./eflags.js";
 export * from "./exceptions.js";

@@ -3,27 +3,22 @@ import { type GuestMemory, READ, WRITE } from "../../cpu/memory.js";
 
 /** An address space as the thread-area library reaches it. The loops are faster than `set` for a few bytes. */
 export class AreaMemory implements Memory {
-  private substitute: Uint8Array | undefined;
-
-  constructor(readonly memory: GuestMemory) {}
-
-  /** Repeats a call whose argument is no longer in guest memory: any read during `call` gives `argument`. */
-  replay(argument: Uint8Array, call: () => void): void {
-    this.substitute = argument;
-    call();
-    this.substitute = undefined;
-  }
+  constructor(private readonly memory: GuestMemory) {}
 
   read(address: number, into: Uint8Array): boolean {
     const { memory } = this;
     const { length } = into;
-    if (this.substitute) {
-      into.set(this.substitute);
-      return true;
-    }
     if (memory.accessible(address, length, READ) < length) return false;
-    const { bytes } = memory;
-    for (let index = 0; index < length; index++) into[index] = bytes[(address + index) >>> 0];
+    const { view } = memory;
+    let index = 0;
+    for (; index + 4 <= length; index += 4) {
+      const word = view.getInt32((address + index) >>> 0, true);
+      into[index] = word;
+      into[index + 1] = word >> 8;
+      into[index + 2] = word >> 16;
+      into[index + 3] = word >> 24;
+    }
+    for (; index < length; index++) into[index] = memory.bytes[address + index];
     return true;
   }
 

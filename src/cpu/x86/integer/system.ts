@@ -2,19 +2,23 @@
 
 import { READ } from "../../memory.js";
 import { hostFunction } from "../../translator/front-end.js";
-import { describeBaseShortcut } from "../base-shortcut.js";
 import { identify } from "../cpuid.js";
 import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW } from "../exceptions.js";
 import { OVERFLOWED } from "../flags.js";
 import { type Handler, type Instruction, REP } from "../instruction.js";
 import { EAX, EBX, ECX, EDX, GENERAL, STEPPED, STEPPING } from "../layout.js";
+import type { X86Owner } from "../segment-state.js";
 
 const SYSTEM_CALL_VECTOR = 0x80;
+
+const serveInPlace = hostFunction<X86Owner>(({ context }, number, next) =>
+  context.owner.serveInPlace?.(number, next) ? 1 : 0,
+);
 
 function interrupt({ b, next }: Instruction, vector: number): void {
   // Entering the kernel clears TF, so no single-step trap follows.
   if (b.mode & STEPPING) b.set(STEPPED, 0);
-  else if (vector === SYSTEM_CALL_VECTOR) describeBaseShortcut(b, next);
+  else if (vector === SYSTEM_CALL_VECTOR) b.branchIf(b.callHost(serveInPlace, b.get(GENERAL[EAX]), next), next);
   if (vector === SYSTEM_CALL_VECTOR) b.trapAfter("syscall", 0, next);
   else if (vector === BREAKPOINT || vector === OVERFLOW) b.trapAfter("exception", vector, next);
   else b.trap("protection", vector * 8 + 2);

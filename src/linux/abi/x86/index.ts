@@ -18,6 +18,7 @@ const own = (thread: Thread): X86ArchThread => thread.arch as X86ArchThread;
 
 function areaCall(name: keyof ReturnType<typeof callNumbers>, signature: string): Syscall {
   const number = callNumbers("i386")[name] as number;
+  // The earliest set_thread_area takes three arguments, and all registers are read whatever the signature says.
   return syscall(signature, (thread, a, b, c) => own(thread).segments.syscall(number, a, b, c));
 }
 
@@ -37,10 +38,7 @@ export function x86Abi(options: AbiOptions): Abi {
       {
         ...commonCalls,
         clone: cloneCall("i386"),
-        // The earliest version takes three arguments, and all registers are read whatever the signature says.
-        set_thread_area: syscall("ptr", (thread, a, b, c) =>
-          own(thread).segments.setThreadArea(a, b, c, thread.kernel.callTracer !== undefined),
-        ),
+        set_thread_area: areaCall("set_thread_area", "ptr"),
         get_thread_area: areaCall("get_thread_area", "ptr"),
         modify_ldt: areaCall("modify_ldt", "int ptr uint"),
         arch_prctl: areaCall("arch_prctl", "hex ptr"),

@@ -1,28 +1,25 @@
-import {
-  type Fault as AreaFault,
-  type Kernel as AreaKernel,
-  callNumbers,
-  type Register,
-  type X86Thread,
-} from "../../../area/index.js";
+import { type Fault as AreaFault, callNumbers, type Register, type X86Thread } from "../../../area/index.js";
 import type { Context } from "../../../cpu/context.js";
 import { READ, WRITE } from "../../../cpu/memory.js";
 import { Fault } from "../../../cpu/trap.js";
+import { requiredMode } from "../../../cpu/x86/mode.js";
 import {
   CS,
-  endBaseShortcut,
+  EAX,
+  EBX,
+  ECX,
+  EDX,
   exceptionCode,
-  FS,
+  getRegister,
   type SelectorDescription,
+  setRegister,
   setSegment,
-  startBaseShortcut,
   type X86Owner,
 } from "../../../cpu/x86/state.js";
 import { ENOSYS } from "../../errno.js";
-import type { AreaMemory } from "../area-memory.js";
 import { GENERAL_PROTECTION } from "./faults.js";
 
-const SET_THREAD_AREA = callNumbers("i386").set_thread_area as number;
+const { set_thread_area: SET_THREAD_AREA, get_thread_area: GET_THREAD_AREA } = callNumbers("i386");
 
 /** Joins the CPU to the thread-area library, which has every rule about selectors and descriptors. */
 export class Segments implements X86Owner {
@@ -30,20 +27,12 @@ export class Segments implements X86Owner {
   /** The descriptor tables may have changed since the thread last ran its own code. */
   private tablesChanged = false;
   private copiedRevision: number | undefined;
-  /** Whether the CPU may serve repeats of the last set_thread_area. That lasts until it next stops. */
-  private shortcut: "off" | "granted" | "running" = "off";
 
+  /** `isWatched` means that listeners must see each call, and be able to pause at it. */
   constructor(
-    private readonly libraryThread: X86Thread,
-    private readonly kernel: AreaKernel<"x86">,
-    private readonly memory: AreaMemory,
+    readonly area: X86Thread,
+    private readonly isWatched: boolean,
   ) {}
-
-  /** The library's thread, told of any call that the CPU has served. */
-  get area(): X86Thread {
-    if (this.shortcut !== "off") this.endShortcut();
-    return this.libraryThread;
-  }
 
   selector(register: number): number {
     return this.area.segments[register].selector;
@@ -67,12 +56,20 @@ export class Segments implements X86Owner {
     return this.area.syscall("i386", number, first, second, third) ?? -ENOSYS;
   }
 
-  /** `isWatched` means that every call must be seen. */
-  setThreadArea(address: number, second: number, third: number, isWatched: boolean): number {
-    const result = this.syscall(SET_THREAD_AREA, address, second, third);
-    if (result === 0 && !isWatched && !this.kernel.observer && !this.kernel.behaviours.earlyInterface)
-      this.grantShortcut(address);
-    return result;
+  serveInPlace(number: number, next: number): boolean {
+    if ((number !== SET_THREAD_AREA && number !== GET_THREAD_AREA) || this.isWatched) return false;
+    const { context } = this;
+    const mode = requiredMode(context);
+    setRegister(
+      context,
+      EAX,
+      this.syscall(number, getRegister(context, EBX) | 0, getRegister(context, ECX) | 0, getRegister(context, EDX) | 0),
+    );
+    if (!this.returnToUser() && requiredMode(context) === mode) return true;
+    // The scheduler returns to user mode again, and sees to the fault or the new mode.
+    this.tablesChanged = true;
+    context.pc = next;
+    throw new Fault("budget");
   }
 
   switchFrom(previous: Segments | undefined): void {
@@ -82,39 +79,14 @@ export class Segments implements X86Owner {
 
   /** Returns the fault if CS or SS has lost its descriptor. */
   returnToUser(): AreaFault | undefined {
-    if (this.shortcut === "running") this.endShortcut();
-    else if (this.shortcut === "granted") this.shortcut = "running";
-    const fault = this.tablesChanged ? this.libraryThread.returnToUser() : undefined;
+    const fault = this.tablesChanged ? this.area.returnToUser() : undefined;
     this.tablesChanged = false;
     this.copyToCpu();
     return fault;
   }
 
-  /** Only where another base can change nothing but the slot, and FS or GS if they name it. */
-  private grantShortcut(address: number): void {
-    const { memory } = this.memory;
-    const { segments } = this.libraryThread;
-    // With a limit of zero, the base decides whether a descriptor counts as empty.
-    if (memory.read32(address + 8) === 0) return;
-    const selector = memory.read32(address) * 8 + 3;
-    let followers = 0;
-    for (let register = 0; register < segments.length; register++) {
-      if ((segments[register].selector | 3) !== selector) continue;
-      const isRefreshed = segments[register].selector === selector && this.kernel.behaviours.refreshesRegisters;
-      if (register < FS || !isRefreshed) return;
-      followers |= 1 << register;
-    }
-    startBaseShortcut(this.context, memory, SET_THREAD_AREA, address, followers);
-    this.shortcut = "granted";
-  }
-
-  private endShortcut(): void {
-    this.shortcut = "off";
-    this.memory.replay(endBaseShortcut(this.context), () => this.libraryThread.syscall("i386", SET_THREAD_AREA));
-  }
-
-  private copyToCpu(): void {
-    const { revision, segments } = this.libraryThread;
+  copyToCpu(): void {
+    const { revision, segments } = this.area;
     if (revision === this.copiedRevision) return;
     this.copiedRevision = revision;
     for (let register = 0; register < segments.length; register++) {

@@ -53,7 +53,7 @@ export class X86ArchThread implements ArchThread {
     area: X86Thread,
     parent?: Context,
   ) {
-    this.segments = new Segments(area, kernel, thread.process.space.areaMemory);
+    this.segments = new Segments(area, kernel.observer !== undefined || thread.kernel.callTracer !== undefined);
     this.context = parent ? parent.clone(this.segments) : createContext(this.segments);
     this.segments.context = this.context;
   }
