@@ -14,19 +14,30 @@ export interface Timing {
   readonly output: string;
 }
 
-export function time({ argv: [command, ...args], input }: Invocation): Timing {
+// Where it is set, every start of Node loads these certificates, which would flatter our start-up ratio.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
+/** qemu-user now and then crashes on programs that create many threads. */
+const QEMU_ATTEMPTS = 5;
+
+export function time(invocation: Invocation, attempt: number = 1): Timing {
+  const {
+    input,
+    argv: [command, ...args],
+  } = invocation;
   const stdin = input ? openSync(input, "r") : "ignore";
   const start = performance.now();
   const result = spawnSync(command, args, { stdio: [stdin, "pipe", "pipe"], maxBuffer: 1 << 28 });
   const seconds = (performance.now() - start) / 1000;
   if (typeof stdin === "number") closeSync(stdin);
+  if (result.signal && command.startsWith("qemu-") && attempt < QEMU_ATTEMPTS) return time(invocation, attempt + 1);
   if (result.status !== 0) throw new Error(`${command} ${args.join(" ")} failed: ${result.error ?? result.stderr}`);
   return { seconds, output: createHash("sha256").update(result.stdout).digest("hex") };
 }
 
 /** Median seconds of each invocation. They take turns, so that a busy moment hits them alike. */
 export function race(invocations: readonly Invocation[], rounds: number): { seconds: number[]; agree: boolean } {
-  const timings = Array.from({ length: rounds }, () => invocations.map(time));
+  const timings = Array.from({ length: rounds }, () => invocations.map((invocation) => time(invocation)));
   return {
     seconds: invocations.map((_, index) => median(timings.map((round) => round[index].seconds))),
     agree: new Set(timings.flat().map(({ output }) => output)).size === 1,

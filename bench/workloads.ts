@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { compile, triple } from "../test/support/compile.js";
-import { type DebianArchitecture, debianRoot, PACKAGED } from "../test/support/debian.js";
+import { type DebianArchitecture, debianRoot } from "../test/support/debian.js";
 import type { Invocation } from "./measure.js";
 
 /** Arguments that mean the same to qemu-user and to `threadarea run`, and a file for standard input. */
@@ -14,8 +14,6 @@ export interface Job {
 
 export interface Workload {
   readonly name: string;
-  /** By default, all. */
-  readonly arches?: readonly string[];
   readonly job: (arch: string, repeats: number) => Job;
 }
 
@@ -46,7 +44,6 @@ export const COMPILED: readonly Workload[] = [
 function packaged(name: string, args: (repeats: number) => string[], input: (repeats: number) => string): Workload {
   return {
     name,
-    arches: PACKAGED,
     job: (arch, repeats) => {
       const root = debianRoot(arch as DebianArchitecture, ["xz-utils", "perl-base", "sqlite3"]);
       const file = `.cache/bench/${name}.input`;

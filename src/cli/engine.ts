@@ -4,7 +4,9 @@ const FLAGS = [
   // Optimising the translator's own JavaScript costs a short run more than it saves.
   "--interrupt-budget=600000",
   // Likewise for guest code: V8 would optimise nearly every region, and the hottest would wait their turn.
-  "--wasm-tiering-budget=20000000",
+  "--wasm-tiering-budget=40000000",
+  // Unrolling guest loops doubles the time to compile them, for little gain.
+  "--no-wasm-loop-unrolling",
 ];
 
 /**
@@ -13,6 +15,5 @@ const FLAGS = [
  */
 export function tuneEngineSoon(): void {
   // Measured on Node 20. Other versions have other flags, and print an error for one that they lack.
-  if (process.versions.v8.startsWith("11."))
-    setImmediate(() => v8.setFlagsFromString(process.env.FL ?? FLAGS.join(" ")));
+  if (process.versions.v8.startsWith("11.")) setImmediate(() => v8.setFlagsFromString(FLAGS.join(" ")));
 }

@@ -6,7 +6,7 @@ import { Loop, type LoopNest } from "./loops.js";
 /** About as many values as a host can hold in registers. */
 const MAX_LOOP_REGISTERS = 10;
 /** In a larger loop, writing registers back at each exit would make too much code. */
-const MAX_TIGHT_LOOP = +(globalThis.process?.env.TIGHT ?? 80);
+const MAX_TIGHT_LOOP = 80;
 
 /**
  * Which registers each node finds in locals; the rest are loaded when first read. A node gets what all its
@@ -90,9 +90,8 @@ export class LocalsPlan {
   }
 }
 
-/** Small, innermost, and with nothing in it that looks at the state. */
+/** Small and innermost. Host functions look at the registers in the state, or take from the budget there. */
 function isTight({ items, members }: Loop): boolean {
-  const callsHost = ({ block }: Node): boolean =>
-    block.statements.some((statement) => statement.kind === "host" && statement.callee.usesRegisters);
+  const callsHost = ({ block }: Node): boolean => block.statements.some(({ kind }) => kind === "host");
   return sizeOf(members) <= MAX_TIGHT_LOOP && !items.some((item) => item instanceof Loop || callsHost(item));
 }

@@ -2,9 +2,9 @@ import { Fault } from "../../trap.js";
 import type { BlockCache, CachedBlock } from "../block-cache.js";
 
 /** After twice this many runs, interpreting a block has cost about as much as compiling it will. */
-export const HOT_RUNS = +(globalThis.process?.env.HOT ?? 1500);
+export const HOT_RUNS = 1000;
 /** A block that ran this often is compiled along with a hot one that leads to it. */
-const WARM_RUNS = +(globalThis.process?.env.WARM ?? 16);
+const WARM_RUNS = 8;
 /** A call that ran this often is worth inlining. */
 const FREQUENT_RUNS = HOT_RUNS / 3;
 

@@ -11,10 +11,10 @@ import { RegionBuilder } from "./region-builder.js";
 import { type RegionPlan, Regions } from "./regions.js";
 
 /** Engines take ever longer for each instruction of a larger function. */
-const MAX_REGION = +(globalThis.process?.env.MAXR ?? 1200);
+const MAX_REGION = 800;
 const MAX_EAGER_REGION = 100;
 /** A region up to this size is compiled again, a few times, to take in paths that have become hot. */
-const SMALL_REGION = +(globalThis.process?.env.SMALL ?? 150);
+const SMALL_REGION = 150;
 const MAX_GENERATION = 4;
 
 /**

@@ -4,9 +4,9 @@ import { type Edge, Node } from "./graph.js";
 import { flagsReadFrom } from "./liveness.js";
 import type { Profile } from "./profile.js";
 
-const MAX_INLINED_CALLEE = +(globalThis.process?.env.INL ?? 50);
+const MAX_INLINED_CALLEE = 40;
 const MAX_INLINE_DEPTH = 3;
-const MAX_INLINED_TOTAL = +(globalThis.process?.env.INLT ?? 300);
+const MAX_INLINED_TOTAL = 160;
 /** A computed call with more targets than this always looks its callee up. */
 const MAX_GUESSED_CALLEES = 3;
 
