@@ -17,7 +17,7 @@ export interface Timing {
 // Where it is set, every start of Node loads these certificates, which would flatter our start-up ratio.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
-/** qemu-user now and then crashes on programs that create many threads. */
+/** qemu-user now and then crashes, or ends without output, on programs that create many threads. */
 const QEMU_ATTEMPTS = 5;
 
 export function time(invocation: Invocation, attempt: number = 1): Timing {
@@ -30,7 +30,8 @@ export function time(invocation: Invocation, attempt: number = 1): Timing {
   const result = spawnSync(command, args, { stdio: [stdin, "pipe", "pipe"], maxBuffer: 1 << 28 });
   const seconds = (performance.now() - start) / 1000;
   if (typeof stdin === "number") closeSync(stdin);
-  if (result.signal && command.startsWith("qemu-") && attempt < QEMU_ATTEMPTS) return time(invocation, attempt + 1);
+  const isCutShort = result.signal !== null || result.stdout.length === 0;
+  if (isCutShort && command.startsWith("qemu-") && attempt < QEMU_ATTEMPTS) return time(invocation, attempt + 1);
   if (result.status !== 0) throw new Error(`${command} ${args.join(" ")} failed: ${result.error ?? result.stderr}`);
   return { seconds, output: createHash("sha256").update(result.stdout).digest("hex") };
 }
