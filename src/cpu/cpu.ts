@@ -10,6 +10,7 @@ import { Decoder } from "./translator/decode.js";
 import type { FrontEnd, Machine } from "./translator/front-end.js";
 import { HostCalls } from "./translator/host-calls.js";
 import { createRuntime, type Runtime } from "./translator/runtime.js";
+import type { SharedBlocks } from "./translator/shared-blocks.js";
 import { Fault, LEAVE, type Trap, unpackTrap } from "./trap.js";
 
 export interface CpuOptions {
@@ -37,6 +38,7 @@ export class Cpu implements Machine {
     frontEnd: FrontEnd,
     readonly memory: GuestMemory,
     { tier }: CpuOptions = {},
+    shared?: SharedBlocks,
   ) {
     if (frontEnd.stateSize > MAX_STATE_SIZE) throw new RangeError("the register state is too large");
     const { buffer } = memory.wasm;
@@ -47,13 +49,13 @@ export class Cpu implements Machine {
 
     const pages = new CodePages(memory);
     const heat = tier === "compile" ? 0 : tier === "interpret" ? 2 ** 31 - 1 : HOT_RUNS;
-    const blocks = new BlockCache(memory, this.decoder, pages, heat);
+    const blocks = new BlockCache(memory, this.decoder, pages, heat, shared);
     const hostCalls = new HostCalls(this, tier !== "interpret");
     let promoter: Promoter | undefined;
     this.blocks = blocks;
     this.runtime = createRuntime(memory.wasm, {
       decode: (pc, _b, _c, _d) => {
-        if (blocks.isFull) blocks.clear();
+        blocks.makeRoom();
         return blocks.add(pc >>> 0).record;
       },
       promote: (pc, _b, _c, _d) => {
@@ -126,7 +128,7 @@ export class Cpu implements Machine {
   step(context: Context): Trap | undefined {
     if (context !== this.loaded) this.load(context);
     try {
-      if (this.blocks.isFull) this.blocks.clear();
+      this.blocks.makeRoom();
       const outcome = this.runtime.interpret(this.blocks.addUnwatched(context.pc), 0);
       context.pc = Number(BigInt.asUintN(32, outcome));
       // Translating again is slow, and must not let a thread outstay its turn.

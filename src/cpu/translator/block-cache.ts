@@ -4,39 +4,24 @@ import type { CodePages, Translation } from "./code-pages.js";
 import { type Decoder, Fetcher } from "./decode.js";
 import { BlockEncoder } from "./interpreter/encoder.js";
 import { RECORD } from "./interpreter/format.js";
+import { type Outline, outline } from "./outline.js";
 import { bucketOf } from "./runtime.js";
-import type { Block, Ending } from "./statements.js";
-import { known } from "./values.js";
+import type { SharedBlocks } from "./shared-blocks.js";
 
 /** A block that the interpreter has run, and what was learnt about it. */
 export class CachedBlock implements Translation {
   readonly start: number;
-  readonly last: number;
-  readonly instructionCount: number;
-  readonly ending: Ending["kind"];
-  /** Where its function goes on, as far as is known before running it: branch targets and return addresses. */
-  readonly successors: number[] = [];
   /** Its runs in the interpreter, plus the heat it has left. */
   runsWhenHot = 0;
 
   constructor(
     private readonly cache: BlockCache,
-    block: Block,
+    readonly outline: Outline,
     readonly record: number,
-    readonly ranges: readonly number[],
     /** The start of the function that it was first reached in. */
     readonly root: number,
   ) {
-    const { ending } = block;
-    this.start = block.start;
-    this.last = block.last;
-    this.instructionCount = block.instructionCount;
-    this.ending = ending.kind;
-    for (const statement of block.statements) {
-      if (statement.kind === "branchIf") this.successors.push(statement.target);
-    }
-    const next = ending.kind === "call" ? ending.returnAddress : known(ending.target);
-    if (next !== undefined && ending.kind !== "return") this.successors.push(next >>> 0);
+    this.start = outline.start;
   }
 
   discard(): void {
@@ -63,6 +48,7 @@ export class BlockCache {
     private readonly decoder: Decoder,
     private readonly pages: CodePages,
     readonly initialHeat: number,
+    private readonly shared: SharedBlocks | undefined,
   ) {
     this.encoder = new BlockEncoder(memory.wasm.buffer);
     this.words = new Int32Array(memory.wasm.buffer, 0, GUEST_BASE / 4);
@@ -72,21 +58,27 @@ export class BlockCache {
     return this.encoder.isFull;
   }
 
+  /** Reclaims the arena if it is full, or if nothing in it is of use. No translated code may be running. */
+  makeRoom(): void {
+    if (this.isFull || this.blocks.size === 0) this.clear();
+  }
+
   find(address: number): CachedBlock | undefined {
     return this.blocks.get(address);
   }
 
   /** Throws a `Fault` if there is no code at the address. */
   add(address: number): CachedBlock {
-    const fetcher = new Fetcher(this.memory);
-    const block = this.decoder.decode(fetcher, address);
     const root = this.callees.has(address) ? address : (this.roots.get(address) ?? address);
-    const cached = new CachedBlock(this, block, this.encoder.encode(block), fetcher.ranges, root);
+    const shared = this.shared?.find(this.memory, address, this.decoder.mode);
+    const cached = shared
+      ? new CachedBlock(this, shared.outline, this.encoder.place(shared.image), root)
+      : this.decode(address, root);
+    const { ranges, successors, callee } = cached.outline;
     this.blocks.set(address, cached);
-    this.pages.add(cached, fetcher.ranges);
-    for (const successor of cached.successors) this.roots.set(successor, root);
-    const callee = block.ending.kind === "call" ? known(block.ending.target) : undefined;
-    if (callee !== undefined) this.callees.add(callee >>> 0);
+    this.pages.add(cached, ranges);
+    for (const successor of successors) this.roots.set(successor, root);
+    if (callee !== undefined) this.callees.add(callee);
 
     const bucket = bucketOf(address) / 4;
     this.words[(cached.record + RECORD.next) / 4] = this.words[bucket];
@@ -103,8 +95,8 @@ export class BlockCache {
   remove(block: CachedBlock): void {
     if (this.blocks.get(block.start) !== block) return;
     this.blocks.delete(block.start);
-    this.targets.delete(block.last);
-    this.pages.remove(block, block.ranges);
+    this.targets.delete(block.outline.last);
+    this.pages.remove(block, block.outline.ranges);
     let link = bucketOf(block.start) / 4;
     while (this.words[link] !== block.record) link = (this.words[link] + RECORD.next) / 4;
     this.words[link] = this.words[(block.record + RECORD.next) / 4];
@@ -121,9 +113,9 @@ export class BlockCache {
   noteTarget(start: number, target: number): void {
     const block = this.blocks.get(start);
     if (!block) return;
-    const targets = this.targets.get(block.last) ?? new Set();
-    if (targets.size < MAX_TARGETS) this.targets.set(block.last, targets.add(target));
-    if (block.ending === "call") this.callees.add(target);
+    const targets = this.targets.get(block.outline.last) ?? new Set();
+    if (targets.size < MAX_TARGETS) this.targets.set(block.outline.last, targets.add(target));
+    if (block.outline.ending === "call") this.callees.add(target);
     else this.roots.set(target, block.root);
   }
 
@@ -144,5 +136,15 @@ export class BlockCache {
 
   setCompiled(block: CachedBlock, tableIndex: number): void {
     this.words[(block.record + RECORD.compiled) / 4] = tableIndex;
+  }
+
+  private decode(address: number, root: number): CachedBlock {
+    const { memory, encoder, decoder, shared } = this;
+    const fetcher = new Fetcher(memory);
+    const block = decoder.decode(fetcher, address);
+    const cached = new CachedBlock(this, outline(block, fetcher.ranges), encoder.encode(block), root);
+    const image = shared && encoder.imageOf(cached.record);
+    if (image) shared.add(memory, cached.outline, image, decoder.mode);
+    return cached;
   }
 }

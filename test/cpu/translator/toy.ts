@@ -70,7 +70,7 @@ const frontEnd = {
 };
 
 /** A program in memory, with writable code and a stack that holds returns to the start. */
-export function load(program, options = {}) {
+export function load(program, options = {}, shared = undefined) {
   const memory = new GuestMemory(true);
   memory.protect(CODE, 0x1000, READ | WRITE | EXECUTE);
   memory.protect(DATA, DATA_SIZE, READ | WRITE);
@@ -83,7 +83,7 @@ export function load(program, options = {}) {
   context.words[1 + SP] = STACK + STACK_SIZE - 0x4000;
   for (let offset = 4; offset <= 0x4000; offset += 4) memory.write32(STACK + STACK_SIZE - offset, CODE);
   for (let index = 0; index < REGISTER_COUNT; index++) context.words[1 + index] = DATA + 0xff0 + 5 * index;
-  return { memory, context, cpu: new Cpu(frontEnd, memory, options) };
+  return { memory, context, cpu: new Cpu(frontEnd, memory, options, shared) };
 }
 
 /** Runs one instruction without the translator. Returns the kind of its trap, if any. */

@@ -38,15 +38,15 @@ export class Profile {
   /** The warm blocks that `first` leads to without a call, nearest first, up to a number of instructions. */
   collect(first: CachedBlock, limit: number, stopsAt?: (address: number) => boolean): Collection {
     const blocks = new Map([[first.start, first]]);
-    let size = first.instructionCount;
-    for (const block of blocks.values()) {
-      const computed = block.ending === "jump" ? this.cache.targetsOf(block.last) : [];
-      for (const address of [...block.successors, ...computed]) {
+    let size = first.outline.instructionCount;
+    for (const { outline } of blocks.values()) {
+      const computed = outline.ending === "jump" ? this.cache.targetsOf(outline.last) : [];
+      for (const address of [...outline.successors, ...computed]) {
         const next = blocks.has(address) || stopsAt?.(address) ? undefined : this.warmBlockAt(address);
         if (!next) continue;
-        if (size + next.instructionCount > limit) return { blocks, size, isWhole: false };
+        if (size + next.outline.instructionCount > limit) return { blocks, size, isWhole: false };
         blocks.set(address, next);
-        size += next.instructionCount;
+        size += next.outline.instructionCount;
       }
     }
     return { blocks, size, isWhole: size <= limit };

@@ -107,7 +107,7 @@ export class Promoter {
       profile.cache.setHeat(block, profile.cache.initialHeat);
     }
     // The region is found through its entries' records, so it must not outlive them.
-    const ranges = [...fetcher.ranges, ...entries.flatMap((entry) => entry.ranges)];
+    const ranges = [...fetcher.ranges, ...entries.flatMap((entry) => entry.outline.ranges)];
     return { root, generation, canGrow, entries, awaited: canGrow ? [...builder.coldExits] : [], ranges };
   }
 }

@@ -28,12 +28,24 @@ for (const lane of ["i16", "i32", "i64", "f32", "f64"] as const) {
   LANE_WIDTHS.set(EXTRACT_LANE[lane], width).set(REPLACE_LANE[lane], width);
 }
 
+/** An encoded block that can be placed in any arena. */
+export interface BlockImage {
+  /** Its record and operations, and then its constants. */
+  readonly words: readonly number[];
+  readonly constantsAt: number;
+  /** The indices of the words that hold a constant's offset among the constants. */
+  readonly references: readonly number[];
+}
+
 /** Writes blocks into the arena as operations, from the bottom up, and their constants from the top down. */
 export class BlockEncoder {
   private readonly words: Int32Array;
   private readonly data: DataView;
   private cursor = BLOCK_ARENA;
   private constants = GUEST_BASE;
+  /** Of the block encoded last: where its constants end, and how many it has. */
+  private constantsEnd = GUEST_BASE;
+  private constantCount = 0;
   private nextTemporary = TEMPORARIES;
   /** Values that are read straight from a register, and must move out before it is overwritten. */
   private residents: Value[] = [];
@@ -64,12 +76,47 @@ export class BlockEncoder {
     this.cursor += RECORD.size;
     this.nextTemporary = TEMPORARIES;
     this.residents = [];
+    this.constantsEnd = this.constants;
+    this.constantCount = 0;
 
     const statements = neededStatements(block.statements);
     retain(ending.target);
     for (let i = statements.length - 1; i >= 0; i--) this.statement(statements[i]);
     this.emit(HANDLER.exit, 0, this.operand(ending.target), ending.kind === "trap" ? ending.trap : 0, 0);
     return record;
+  }
+
+  /** Copies out the block encoded last, unless a number in it could be mistaken for the address of a constant. */
+  imageOf(record: number): BlockImage | undefined {
+    const { constants, constantsEnd } = this;
+    const words: number[] = [];
+    const references: number[] = [];
+    for (let at = record >> 2; at < this.cursor >> 2; at++) {
+      const word = this.words[at];
+      const isReference = word >= constants && word < constantsEnd;
+      if (isReference) references.push(words.length);
+      words.push(isReference ? word - constants : word);
+    }
+    const constantsAt = words.length;
+    for (let at = constants >> 2; at < constantsEnd >> 2; at++) words.push(this.words[at]);
+    return references.length === this.constantCount ? { words, constantsAt, references } : undefined;
+  }
+
+  /** Returns the address of the block's record. */
+  place({ words, constantsAt, references }: BlockImage): number {
+    const record = this.cursor;
+    this.cursor += 4 * constantsAt;
+    this.constants -= 4 * (words.length - constantsAt);
+    const { constants, words: arena } = this;
+    for (let i = 0; i < constantsAt; i++) arena[(record >> 2) + i] = words[i];
+    for (let i = constantsAt; i < words.length; i++) arena[(constants >> 2) + i - constantsAt] = words[i];
+    for (const index of references) arena[(record >> 2) + index] += constants;
+    return record;
+  }
+
+  private allocateConstant(size: number): void {
+    this.constants -= size;
+    this.constantCount++;
   }
 
   private statement(statement: Statement): void {
@@ -191,7 +238,7 @@ export class BlockEncoder {
   }
 
   private swizzleIndices(indices: Uint8Array): number {
-    this.constants -= 32;
+    this.allocateConstant(32);
     indices.forEach((index, lane) => {
       this.data.setUint8(this.constants + lane, index);
       this.data.setUint8(this.constants + 16 + lane, index - 16);
@@ -200,14 +247,14 @@ export class BlockEncoder {
   }
 
   private word(value: number): number {
-    this.constants -= 4;
-    this.words[this.constants / 4] = value;
+    this.allocateConstant(4);
+    this.words[this.constants >> 2] = value;
     return this.constants;
   }
 
   private constant({ type, immediate }: Value): number {
     if (type === I32_TYPE) return this.word(immediate as number);
-    this.constants -= widthOfType(type).size;
+    this.allocateConstant(widthOfType(type).size);
     if (type === I64_TYPE) this.data.setBigInt64(this.constants, immediate as bigint, true);
     else if (type === F32_TYPE) this.data.setFloat32(this.constants, immediate as number, true);
     else if (type === F64_TYPE) this.data.setFloat64(this.constants, immediate as number, true);
@@ -223,7 +270,7 @@ export class BlockEncoder {
 
   private emit(handler: number, destination: number, a: number, b: number, c: number): void {
     const { words } = this;
-    const at = this.cursor / 4;
+    const at = this.cursor >> 2;
     words[at] = handler;
     words[at + 1] = destination;
     words[at + 2] = a;
