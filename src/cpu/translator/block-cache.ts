@@ -5,8 +5,8 @@ import { type Decoder, Fetcher } from "./decode.js";
 import { BlockEncoder } from "./interpreter/encoder.js";
 import { RECORD } from "./interpreter/format.js";
 import { type Outline, outline } from "./outline.js";
-import { bucketOf } from "./runtime.js";
 import type { SharedBlocks } from "./shared-blocks.js";
+import { bucketOf } from "./top-level.js";
 
 /** A block that the interpreter has run, and what was learnt about it. */
 export class CachedBlock implements Translation {
