@@ -1,5 +1,3 @@
-// npm run build && npx tsx bench/inspect.ts [ROUNDS]
-// Measures `threadarea inspect` on very large cores, and compares it with gdb on the cores of real kernels.
 import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -12,12 +10,11 @@ import { hasKernel } from "../test/support/real-linux.js";
 import { median, printRow } from "./measure.js";
 
 const THREADS = 1000;
-const rounds = Number(process.argv[2] ?? 5);
 
 const inspect = (...args: string[]): string[] => [process.execPath, "dist/bin/threadarea.cjs", "inspect", ...args];
 
 /** A command's output, and the medians of what GNU time says of it. Processor time holds up on a busy machine. */
-function measure(argv: string[]): Record<"output" | "seconds" | "cpuSeconds" | "megabytes", string> {
+function measure(argv: string[], rounds: number): Record<"output" | "seconds" | "cpuSeconds" | "megabytes", string> {
   const runs = Array.from({ length: rounds }, () => execute("/usr/bin/time", ["-f", "\\n%e %U %S %M", ...argv]));
   const figures = runs.map(({ stderr }) => stderr.trim().split(/\s/).slice(-4).map(Number));
   return {
@@ -42,8 +39,8 @@ function countRight(values: number[], first: number, count: number): string {
   return `${new Set(values.filter((value) => value >= first && value < first + count)).size}/${count}`;
 }
 
-function benchLargeCore(label: string, core: string): void {
-  const { output, seconds, cpuSeconds, megabytes } = measure(inspect(core, "--json"));
+function benchLargeCore(label: string, core: string, rounds: number): void {
+  const { output, seconds, cpuSeconds, megabytes } = measure(inspect(core, "--json"), rounds);
   const size = (statSync(core).size / 2 ** 20).toFixed(1);
   printRow(`  ${label}`, size, countRight(ourCounters(output), 1000, THREADS), seconds, cpuSeconds, megabytes);
 }
@@ -57,26 +54,26 @@ function dumpLargeProcess(folder: string): string {
   return core;
 }
 
-function benchLargeCores(): void {
+function benchLargeCores(rounds: number): void {
   printRow(`${THREADS} threads, every variable`, "file MiB", "right", "seconds", "cpu s", "peak MB");
   const folder = mkdtempSync(join(tmpdir(), "threadarea-bench-"));
   try {
     const core = dumpLargeProcess(folder);
-    benchLargeCore("x86-64", core);
+    benchLargeCore("x86-64", core, rounds);
     execute("zstd", ["-q", core]);
-    benchLargeCore("x86-64, packed by zstd", `${core}.zst`);
+    benchLargeCore("x86-64, packed by zstd", `${core}.zst`, rounds);
   } finally {
     rmSync(folder, { recursive: true });
   }
   const exe = compile("mips", "guests/inspect/many.c");
-  benchLargeCore("MIPS, pointers inferred", qemuCore("mips", { exe }, [String(THREADS), "64"]).core);
+  benchLargeCore("MIPS, pointers inferred", qemuCore("mips", { exe }, [String(THREADS), "64"]).core, rounds);
 }
 
 /**
  * gdb gets debug information and the right libraries. It is asked twice: with this machine's libthread_db, which is of
  * the same glibc release as the programs, and with none, as when the releases differ.
  */
-function compareWithGdb(build: Build): void {
+function compareWithGdb(build: Build, rounds: number): void {
   const { exe, root } = buildCrash({ ...build, flags: ["-g"] });
   const { core } = kernelCore(build.arch, { exe, root });
   const gdb = (...settings: string[]): string[] => [
@@ -87,16 +84,22 @@ function compareWithGdb(build: Build): void {
     ]),
     ...["-ex", "thread apply all -c print 'crash.c'::counter"],
   ];
-  const ours = measure(inspect(core, "--exe", exe, ...(root ? ["-L", root] : []), "--var", "counter", "--json"));
-  const [helped, alone] = [gdb(), gdb("libthread-db-search-path /nonexistent")].map(measure);
+  const ours = measure(
+    inspect(core, "--exe", exe, ...(root ? ["-L", root] : []), "--var", "counter", "--json"),
+    rounds,
+  );
+  const [helped, alone] = [gdb(), gdb("libthread-db-search-path /nonexistent")].map((argv) => measure(argv, rounds));
   const values = [ourCounters(ours.output), gdbCounters(helped.output), gdbCounters(alone.output)];
   const cells = [...values.map((counters) => countRight(counters, 100, 4)), ours.cpuSeconds, helped.cpuSeconds];
   printRow(`  ${build.arch} ${build.libc} ${build.linkage}`, ...cells);
 }
 
-benchLargeCores();
-printRow("one variable in four threads", "ours right", "gdb right", "gdb alone", "ours cpu s", "gdb cpu s");
-for (const arch of ["x86_64", "i386", "mipsel", "m68k"].filter(hasKernel)) {
-  for (const linkage of ["pie", "static"] as const) compareWithGdb({ arch, libc: "glibc", linkage });
-  if (arch !== "m68k") compareWithGdb({ arch, libc: "musl", linkage: "pie" });
+/** Measures `threadarea inspect` on very large cores, and compares it with gdb on the cores of real kernels. */
+export function benchInspect(rounds: number): void {
+  benchLargeCores(rounds);
+  printRow("one variable in four threads", "ours right", "gdb right", "gdb alone", "ours cpu s", "gdb cpu s");
+  for (const arch of ["x86_64", "i386", "mipsel", "m68k"].filter(hasKernel)) {
+    for (const linkage of ["pie", "static"] as const) compareWithGdb({ arch, libc: "glibc", linkage }, rounds);
+    if (arch !== "m68k") compareWithGdb({ arch, libc: "musl", linkage: "pie" }, rounds);
+  }
 }

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { buildSync } from "esbuild";
@@ -36,7 +36,7 @@ beforeAll(() => {
 afterAll(() => rmSync(work, { recursive: true }));
 
 async function pack() {
-  await npm(checkout, "ci", "--ignore-scripts");
+  symlinkSync(resolve("node_modules"), join(checkout, "node_modules"));
   await npm(checkout, "pack", "--pack-destination", work);
   return join(work, `threadarea-${version}.tgz`);
 }
