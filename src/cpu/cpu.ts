@@ -21,6 +21,10 @@ export interface CpuOptions {
 /** Thrown through translated code when an instruction is about to overwrite code, maybe the code that is running. */
 const CODE_CHANGED = Symbol("code changed");
 
+/** Translating is slow, and takes from the budget so that it cannot make a thread outstay its turn. */
+const DECODE_COST = 50;
+const STEP_COST = 1000;
+
 /** Runs the threads of one address space, one at a time. */
 export class Cpu implements Machine {
   private loaded: Context | undefined;
@@ -55,6 +59,7 @@ export class Cpu implements Machine {
     this.blocks = blocks;
     this.runtime = createRuntime(memory.wasm, {
       decode: (pc, _b, _c, _d) => {
+        this.words[BUDGET / 4] -= DECODE_COST;
         blocks.makeRoom();
         return blocks.add(pc >>> 0).record;
       },
@@ -131,8 +136,7 @@ export class Cpu implements Machine {
       this.blocks.makeRoom();
       const outcome = this.runtime.interpret(this.blocks.addUnwatched(context.pc), 0);
       context.pc = Number(BigInt.asUintN(32, outcome));
-      // Translating again is slow, and must not let a thread outstay its turn.
-      this.words[BUDGET / 4] -= 1000;
+      this.words[BUDGET / 4] -= STEP_COST;
       const packed = Number(outcome >> 32n);
       return packed === 0 || packed === LEAVE ? undefined : this.unpack(packed);
     } catch (thrown) {

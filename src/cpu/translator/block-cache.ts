@@ -31,6 +31,8 @@ export class CachedBlock implements Translation {
 
 /** More targets of one computed jump than this are not remembered. */
 const MAX_TARGETS = 512;
+/** Bounds the memory that a guest can make the cache take. */
+const MAX_BLOCKS = 150_000;
 
 /** The interpreter's blocks, and the profile that regions are formed from. */
 export class BlockCache {
@@ -55,7 +57,7 @@ export class BlockCache {
   }
 
   get isFull(): boolean {
-    return this.encoder.isFull;
+    return this.encoder.isFull || this.blocks.size >= MAX_BLOCKS;
   }
 
   /** Reclaims the arena if it is full, or if nothing in it is of use. No translated code may be running. */
