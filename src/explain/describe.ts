@@ -1,4 +1,5 @@
 import { Descriptor, decodeRdhwr, encodeUserDesc, type Rdhwr, type UserDesc } from "../area/index.js";
+import { O32_REGISTERS } from "./assembly.js";
 import { BIT_FIELDS } from "./fields.js";
 import { hex, hexBytes, hexDescriptor, isConforming, type Reading } from "./reading.js";
 import { rdhwrVerdicts, selectorVerdicts, userDescVerdicts, type Verdict } from "./verdicts.js";
@@ -14,8 +15,6 @@ export interface Explanation {
 
 type Body = Omit<Explanation, "kind">;
 
-const O32_REGISTERS =
-  "zero at v0 v1 a0 a1 a2 a3 t0 t1 t2 t3 t4 t5 t6 t7 s0 s1 s2 s3 s4 s5 s6 s7 t8 t9 k0 k1 gp sp fp ra".split(" ");
 const HARDWARE_REGISTERS = ["the CPU's number", "the cache line size", "the cycle counter", "the counter's resolution"];
 
 export function describe(reading: Reading): Explanation {

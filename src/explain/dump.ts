@@ -15,7 +15,7 @@ const OD_LINE = /^ *0000000 +([\da-f ]+)\n *00000\d\d *$/gm;
 const HEXDUMP_LINE = /^ *[\da-f]{7,8} +((?:[\da-f]{2} +)+)\|.*\| *(?:\n[\da-f]{7,8} *$)?/gm;
 const BARE_ADDRESS = /^ *[\da-f]{3,}: +/gm;
 /** "gs 0x63 99" from `info registers`, "gs=0063" from a crash report, "$1 = 0x63" from `print`. */
-const LABEL = /^ *(?:[%$]?[cdefgs]s\b *[=:]?|\$\d+ *=) */;
+const LABEL = /^ *(?:(?:[%$]?[cdefgs]s|selector|descriptor|user_desc|\.word|\.quad)\b *[=:]?|\$\d+ *=) */;
 
 /** Finds the numbers in a line or two of output from gdb, xxd, hexdump, od or objdump, or typed out. */
 export function readDump(text: string): Dump {
@@ -42,6 +42,11 @@ export function readDump(text: string): Dump {
   const looksDecimal = tokens.length === 4 && tokens.some((token) => token.startsWith("-") || token.length > 8);
   if (onlyDigits && (printed || looksDecimal || /\bx *\/\d*[bhwg]?[du]/.test(text))) {
     return { groups: tokens.map(fromDecimal), order: "numbers", notes: ["The numbers were read as decimal."] };
+  }
+  // Beside words that have their 0x, "12" is the slot and not 0x12.
+  if (tokens.length === 4 && /^1[1-4]$/.test(tokens[0]) && tokens.some((token) => token.startsWith("0x"))) {
+    const groups = [fromDecimal(tokens[0]), ...tokens.slice(1).map(fromHex)];
+    return { groups, order: "numbers", notes: [`The entry number ${tokens[0]} was read as decimal.`] };
   }
   const doubtful =
     tokens.length === 1 || tokens.length === 4 ? tokens.filter((token) => /^[1-9]\d{1,2}$/.test(token)) : [];

@@ -13,6 +13,15 @@ export const BIT_FIELDS = {
 } as const;
 
 const NAMES = ["entry_number", "base_addr", "limit", ...Object.keys(BIT_FIELDS)];
+/** As the library's UserDesc has them. Its `flags` is all the bit-fields in one word. */
+const ALIASES = new Map([
+  ["entrynumber", "entry_number"],
+  ["base", "base_addr"],
+]);
+const FLAGS = "flags";
+/** A name and its value with only space between them, as in a table. */
+const UNPUNCTUATED = new RegExp(`\\b(${[...NAMES, ...ALIASES.keys(), FLAGS].join("|")}) +(?=-?\\d)`, "g");
+const STRUCT = /\{([^{}]*\b(?:entry_?number|base|base_addr|limit)\b[^{}]*)/g;
 const ASSIGNMENT = /\b([a-z_]\w*)\s*[=:]\s*((?:-\s*)?[^\s,;{}()[\]]*)/g;
 
 const CONSTANTS = new Map([
@@ -25,7 +34,7 @@ const CONSTANTS = new Map([
 ]);
 
 export function hasFields(text: string): boolean {
-  return new RegExp(`\\b(${NAMES.join("|")})\\s*[=:]`).test(text);
+  return new RegExp(`\\b(${NAMES.join("|")}|entrynumber)(\\s*[=:]| +-?\\d)`).test(text);
 }
 
 /** A user_desc with its fields named: by strace old or new, by gdb's print, in C or in JSON. */
@@ -35,9 +44,12 @@ export function readFields(text: string): Reading {
   const bareHex = ["base_addr", "limit"].some((name) =>
     /^(?=.*[1-9a-f])(0|\d*[a-f])[\da-f]*$/.test(written.get(name) ?? ""),
   );
+  // No program means a limit of over 20 bits, which 1048575 would be in hexadecimal.
+  const isHex = (name: string, spelling: string): boolean =>
+    bareHex && (name === "base_addr" || name === FLAGS || (name === "limit" && !/^[1-9]\d{5,6}$/.test(spelling)));
   const field = (name: string, most = 0xffff_ffff): number => {
     const spelling = written.get(name) ?? "0";
-    const value = parseValue(spelling, bareHex && (name === "base_addr" || name === "limit"));
+    const value = parseValue(spelling, isHex(name, spelling));
     const least = most === 0xffff_ffff ? -(2 ** 31) : 0;
     if (value >= least && value <= most) return value >>> 0;
     throw new ExplainError(
@@ -45,10 +57,19 @@ export function readFields(text: string): Reading {
     );
   };
 
-  let flags = 0;
+  let flags = field(FLAGS);
   for (const [name, [bit, most]] of Object.entries(BIT_FIELDS)) flags |= bit * field(name, most);
-  const desc = { entryNumber: field("entry_number") | 0, base: field("base_addr"), limit: field("limit"), flags };
-  const missing = NAMES.filter((name) => name !== "lm" && !written.has(name));
+  const desc = {
+    entryNumber: field("entry_number") | 0,
+    base: field("base_addr"),
+    limit: field("limit"),
+    flags: flags >>> 0,
+  };
+  const isGiven = (name: string): boolean => written.has(name) || (name in BIT_FIELDS && written.has(FLAGS));
+  const missing = NAMES.filter((name) => name !== "lm" && !isGiven(name));
+  if (missing.length > 0 && /\.\.\.\s*\}/.test(text)) {
+    throw new ExplainError(`this user_desc is abbreviated, and lacks ${missing.join(", ")}; strace -v prints it all`);
+  }
   const notes = missing.length > 0 ? [`Not given, so taken as 0: ${missing.join(", ")}.`] : [];
   const ldtFunction = /modify_ldt\s*\(\s*(1|17|0x1|0x11)\b/.exec(text)?.[1];
   return { kind: "user_desc", desc, notes, ...(ldtFunction && { ldtFunction: Number(ldtFunction) }) };
@@ -57,15 +78,18 @@ export function readFields(text: string): Reading {
 function collect(text: string): Map<string, string> {
   // strace reports the chosen slot after the result: "= 0 (entry_number=12)".
   const request = text.replace(/\(\s*entry_number\s*=\s*\w+\s*\)/g, "").replace(/\s*[-=]>\s*\w+/g, "");
+  // What stands around the braces, such as clone's flags, is not the user_desc's.
+  const structs = Array.from(request.matchAll(STRUCT), ([, inside]) => inside);
+  const assignments = (structs.join(",") || request).replace(UNPUNCTUATED, "$1=").matchAll(ASSIGNMENT);
   const written = new Map<string, string>();
-  for (const [, name, value] of request.matchAll(ASSIGNMENT)) {
-    if (!NAMES.includes(name)) continue;
+  for (const [, spelling, value] of assignments) {
+    const name = ALIASES.get(spelling) ?? spelling;
     if (written.has(name)) throw new ExplainError(`${name} is given more than once; paste one user_desc at a time`);
-    written.set(name, value.replace(/\s/g, ""));
+    if (NAMES.includes(name) || name === FLAGS) written.set(name, value.replace(/\s/g, ""));
+    else if (structs.length > 0) {
+      throw new ExplainError(`a user_desc has no field ${quoted(name)}; it has ${NAMES.join(", ")}`);
+    }
   }
-  const struct = /\{([^{}]*\b(?:entry_number|base_addr)\b[^{}]*)/.exec(request)?.[1] ?? "";
-  const stranger = [...struct.matchAll(ASSIGNMENT)].find(([, name]) => !NAMES.includes(name));
-  if (stranger) throw new ExplainError(`a user_desc has no field ${quoted(stranger[1])}; it has ${NAMES.join(", ")}`);
   return written;
 }
 

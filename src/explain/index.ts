@@ -1,5 +1,6 @@
 // Decodes what people paste, and says what each kernel would do with it. It runs in a browser too.
 
+import { readAssembly } from "./assembly.js";
 import { describe, type Explanation } from "./describe.js";
 import { readDump } from "./dump.js";
 import { hasFields, readFields } from "./fields.js";
@@ -22,7 +23,9 @@ export function explain(input: string): Explanation {
   const text = tidy(input);
   if (hasFields(text)) return describe(readFields(text));
   if (/[gs]et_thread_area *\(/.test(text)) {
-    throw new ExplainError("this call shows only an address; give the 16 bytes there (gdb: x/4wx ADDRESS)");
+    throw new ExplainError(
+      "this call shows only an address: on MIPS and m68k, the thread pointer itself; on x86, give the 16 bytes there (gdb: x/4wx ADDRESS)",
+    );
   }
-  return describe(guess(readDump(text)));
+  return describe(readAssembly(text) ?? guess(readDump(text)));
 }

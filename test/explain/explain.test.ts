@@ -22,6 +22,10 @@ describe("one user_desc, however it is written", () => {
     "$1 = {entry_number = 4294967295, base_addr = 4160282880, limit = 1048575, seg_32bit = 1, contents = 0,\n  read_exec_only = 0, limit_in_pages = 1, seg_not_present = 0, useable = 1, lm = 0}",
     "struct user_desc d = { .entry_number = -1, .base_addr = 0xf7f8e100UL, .limit = 0xfffff, .seg_32bit = 1, .contents = MODIFY_LDT_CONTENTS_DATA, .limit_in_pages = true, .useable = 1 };",
     '{"entry_number": -1, "base_addr": "0xf7f8e100", "limit": 1048575, "seg_32bit": 1, "limit_in_pages": 1, "useable": 1}',
+    '{"entryNumber":-1,"base":4160282880,"limit":1048575,"flags":81}',
+    "entry_number -1, base 0xf7f8e100, limit 0xfffff, flags 0x51",
+    STRACE.replace("0x", "").replace("0x0fffff", "1048575"),
+    `clone3({flags=CLONE_SETTLS, exit_signal=0, tls=${STRACE}} => {parent_tid=[5]}, 88) = 5`,
     BYTES,
     BYTES.toUpperCase().replaceAll(" ", ""),
     BYTES.replaceAll(" ", ":"),
@@ -150,6 +154,16 @@ describe("verdicts", () => {
   });
 });
 
+test.each([
+  ["12 0x1000 0xfffff 0x51", "c 1000 fffff 51"],
+  ["Selector: 0x63", "63"],
+  [".word 0x7c03e83b", "7c03e83b"],
+  ["rdhwr $3,$29", "7c03e83b"],
+  ["RDHWR a0, hwr_ulr", "7c04e83b"],
+])("%j is %j", (input, plain) => {
+  expect(explain(input).fields).toEqual(explain(plain).fields);
+});
+
 test.each(["00006b3c", "63 00", "0x0040f300 0x0040f200"])(
   "%j is ambiguous, and each spelling offered is not",
   (input) => {
@@ -174,6 +188,7 @@ test.each([
   [BYTES.slice(3), /15 bytes/],
   ["set_thread_area(0xffd0a0) = 0", /only an address/],
   [`${STRACE}\n${STRACE}`, /one user_desc at a time/],
+  ["set_thread_area({entry_number:-1 -> 6, base_addr:0x1000, limit:1048575, ...}) = 0", /abbreviated/],
   [STRACE.replace("useable", "usable"), /no field "usable"/],
   [STRACE.replace("contents=0", "contents=4"), /contents is "4", but must be a number from 0 to 3/],
   [STRACE.replace("0xf7", "0x1f7"), /base_addr is/],
