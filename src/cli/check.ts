@@ -50,7 +50,9 @@ export async function checkCommand(command: string[], flags: CheckFlags): Promis
     } else if (flags.list) list(select(settings.arch), flags);
     else await check(command, select(settings.arch), installation, settings, flags);
   } catch (error) {
-    process.stderr.write(`threadarea check: ${printable((error as Error).message)}\n`, () => process.exit(NOT_GRADED));
+    complain((error as Error).message, NOT_GRADED);
+    // Other cases may still be running.
+    process.stderr.write("", () => process.exit());
   }
 }
 
@@ -85,9 +87,23 @@ async function check(
       if (index + 1 < cases.length) showProgress(`${index + 1} of ${cases.length} cases done`);
     },
   });
+  if (report.breakdown) {
+    // A person needs only the one line; a program still gets a result for each case.
+    if (flags.json || flags.tap) print([...report.results.flatMap(format.result), ...format.end(report)]);
+    complain(report.breakdown, FAILED);
+    return;
+  }
   print(format.end(report));
   if (flags.saveFailures !== undefined) writeFileSync(flags.saveFailures, formatExpectedFailures(report));
   if (report.results.some(isSurprise)) process.exitCode = FAILED;
+  else if (report.results.every(({ status }) => status === "skip")) {
+    complain(`every case was skipped, so nothing was checked (${report.results[0].reason})`, NOT_GRADED);
+  }
+}
+
+function complain(message: string, status: number): void {
+  process.stderr.write(`threadarea check: ${printable(message)}\n`);
+  process.exitCode = status;
 }
 
 async function chooseTarget(

@@ -31,6 +31,8 @@ export interface Report {
   readonly release?: string;
   readonly resembles: Resemblance;
   readonly results: readonly Result[];
+  /** Why every case failed without being tried: the target cannot run even the simplest probe. */
+  readonly breakdown?: string;
 }
 
 export interface GradeOptions {
@@ -41,7 +43,7 @@ export interface GradeOptions {
   readonly expectedFailures?: ReadonlySet<string>;
   /** How many cases may run at once. */
   readonly jobs: number;
-  /** Called in the order of the cases, as their results come in. */
+  /** Called in the order of the cases, as their results come in; not after a breakdown. */
   readonly onResult?: (result: Result, index: number) => void;
 }
 
@@ -56,8 +58,9 @@ export function isSurprise({ status, isListed }: Result): boolean {
 
 export async function grade(suite: Suite, target: Target, options: GradeOptions): Promise<Report> {
   const { cases, release, expectedFailures, jobs, onResult } = options;
-  await greet(suite, target);
-  const bits = options.bits ?? (await detectBits(suite, target));
+  const greeting = await ask(target, "hello");
+  const breakdown = diagnose(suite, target, greeting);
+  const bits = options.bits ?? (breakdown ? KERNEL_WIDTHS[suite.arch][0] : await detectBits(suite, target));
 
   const gradeCase = async (one: Case): Promise<Result> => {
     const known = { ...one, isListed: expectedFailures?.has(one.name) ?? false };
@@ -65,24 +68,31 @@ export async function grade(suite: Suite, target: Target, options: GradeOptions)
     if (typeof expectation === "string") {
       return { ...known, status: "skip", reason: expectation, expected: [], actual: [] };
     }
-    const outcome = await target.run(one.name);
+    const outcome = breakdown ? greeting : await target.run(one.name);
     const { lines, isComplete, skipReason } = readTranscript(outcome);
     const seen = { ...known, expected: expectation.lines, source: expectation.source, actual: lines };
-    if (skipReason !== undefined) return { ...seen, status: "skip", reason: skipReason };
-    if (sameLines(lines, expectation.lines)) return { ...seen, status: "pass" };
+    if (!breakdown) {
+      if (skipReason !== undefined) return { ...seen, status: "skip", reason: skipReason };
+      if (sameLines(lines, expectation.lines)) return { ...seen, status: "pass" };
+    }
     return { ...seen, status: "fail", stderr: isComplete ? undefined : lastWords(outcome.stderr) };
   };
 
-  const results = await mapInParallel(cases, jobs, gradeCase, onResult);
+  const results = await mapInParallel(cases, jobs, gradeCase, breakdown ? undefined : onResult);
   const resembles = resemblance(suite, bits, new Map(results.map(({ name, actual }) => [name, actual])));
-  return { suite, bits, release, resembles, results };
+  return { suite, bits, release, resembles, results, breakdown };
 }
 
-/** Makes sure that the target runs probes at all, so that one message can stand in for a failure of every case. */
-async function greet({ arch }: Suite, target: Target): Promise<void> {
-  const outcome = await target.run("hello");
+/** Every case depends on the answer, so one crash or hang must not decide it. */
+async function ask(target: Target, question: "hello" | "width"): Promise<Outcome> {
+  const outcome = await target.run(question);
+  return readTranscript(outcome).isComplete ? outcome : target.run(question);
+}
+
+/** Why the target does not run probes, if it does not. Throws if the fault is in how it was named. */
+function diagnose({ arch }: Suite, target: Target, outcome: Outcome): string | undefined {
   const { lines, isComplete, lacksArgument } = readTranscript(outcome);
-  if (isComplete) return;
+  if (isComplete) return undefined;
   if (lacksArgument) {
     throw new CheckError(`${target.name} ran the probe without its argument; a wrapper must pass on all of "$@"`);
   }
@@ -97,13 +107,13 @@ async function greet({ arch }: Suite, target: Target): Promise<void> {
     typeof outcome.ending === "string"
       ? "it must run the program named after it and exit, or have a longer --timeout"
       : `name a command that runs the program after it and passes its output on, such as qemu-${arch}`;
-  throw new CheckError(`${target.name} does not run ${arch} programs (${evidence}); ${mend}`);
+  return `${target.name} does not run ${arch} programs (${evidence}); ${mend}`;
 }
 
 async function detectBits({ arch }: Suite, target: Target): Promise<Bits> {
   const widths: readonly Bits[] = KERNEL_WIDTHS[arch];
   if (widths.length === 1) return widths[0];
-  const { lines } = readTranscript(await target.run("width"));
+  const { lines } = readTranscript(await ask(target, "width"));
   return widths.find((bits) => lines.includes(`bits: 0x${bits.toString(16)}`)) ?? widths[0];
 }
 

@@ -81,6 +81,29 @@ describe("a command", () => {
     ]);
   });
 
+  test("that crashes the first time only is still graded", () => {
+    const once = `mkdir '${folder}/first' 2>/dev/null && kill -KILL $$; exec "$@"`;
+    expect(checkJson([...TWO_CASES, "--", "sh", "-c", once, "sh", ...emulator(RIGHT).slice(1)]).passed).toBe(2);
+  });
+
+  test("that runs no probe fails every case, with one line to say why", () => {
+    const { status, stdout, stderr } = check(["--json", "--arch", "i386", "--", "true"]);
+    expect(status).toBe(1);
+    expect(JSON.parse(stdout)).toMatchObject({ passed: 0, skipped: 0 });
+    expect(stderr).toMatch(/^threadarea check: true does not run i386 programs \(exited early with status 0\).*\n$/);
+    expect(check(["--timeout", "0.1", ...TWO_CASES, "--", "sh", "-c", "sleep 99"])).toMatchObject({
+      status: 1,
+      stdout: "",
+      stderr: expect.stringContaining("timed out after 0.1 s"),
+    });
+  });
+
+  test("that is spared every case does not pass", () => {
+    const { status, stderr } = check(["--kernel", "2.6.34", ...TWO_CASES, ...emulator(RIGHT)]);
+    expect(status).toBe(2);
+    expect(stderr).toContain("nothing was checked (not recorded on a 32-bit Linux 2.6.34)");
+  });
+
   test("that hangs is stopped with all that it started", async () => {
     const pidFile = join(folder, "hung");
     const { cases } = checkJson([
@@ -145,9 +168,7 @@ test.each([
   [["--arch", "m68k", "--", "no-such-emulator"], 'the command "no-such-emulator" was not found'],
   [["--arch", "m68k", "--", "qemu-m68k -cpu m68040"], "separate words"],
   [["--arch", "m68k", "--", "./README.md"], "not an executable file"],
-  [["--arch", "m68k", "--", "true"], "true does not run m68k programs (exited early with status 0)"],
   [["--arch", "m68k", "--", "sh"], "this machine cannot run m68k programs with sh"],
-  [["--arch", "m68k", "--timeout", "0.2", "--", "sh", "-c", "sleep 99"], "timed out after 0.2 s"],
   [["--arch", "m68k", "--", "sh", "-c", "echo 'probe> [usage]'"], "without its argument"],
   [["--arch", "x86_64"], "the runner has no 64-bit front end"],
   [["--", "env"], "say with --arch"],
@@ -204,6 +225,7 @@ test("an export grades without Node, and is not overwritten", () => {
   const run = (script) => execute(join(into, "m68k/run"), emulator(script).slice(1));
   expect(run(RIGHT)).toMatchObject({ status: 0, stdout: "1..2\nok 1 - pointer-set\nok 2 - switch-pointer\n" });
   expect(run(WRONG)).toMatchObject({ status: 1, stdout: expect.stringContaining("# actual   pointer: 0\n") });
+  expect(execute(join(into, "m68k/run"), ["sh", "-c", "printf 'probe> [skip] no\\nprobe> [end]\\n'"]).status).toBe(2);
   expect(check(["--export", into]).stderr).toContain("exists already");
 });
 

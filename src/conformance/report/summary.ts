@@ -8,11 +8,7 @@ export function count({ results }: Report, status: Result["status"]): number {
 /** The closing sentences: what the target is like, what it was held to, and the score. */
 export function summary(report: Report): string[] {
   const { bits, release = `${MODERN_SINCE} and later` } = report;
-  return [
-    ...likeness(report),
-    `Graded as ${report.suite.arch} on ${bits}-bit Linux ${release}: ${score(report)}.`,
-    ...(count(report, "skip") === report.results.length ? ["Every case was skipped, so nothing was checked."] : []),
-  ];
+  return [...likeness(report), `Graded as ${report.suite.arch} on ${bits}-bit Linux ${release}: ${score(report)}.`];
 }
 
 function likeness({ suite, bits, resembles: { releases, agreeing, compared } }: Report): string[] {
