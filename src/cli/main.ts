@@ -1,4 +1,4 @@
-import { Command } from "commander";
+import { Command, type CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 
 const program = new Command("threadarea")
@@ -16,6 +16,10 @@ Examples:
   );
 
 const collect = (value: string, values: string[] = []): string[] => [...values, value];
+
+function usageStatus(status: number): (error: CommanderError) => never {
+  return ({ exitCode }: CommanderError) => process.exit(exitCode === 0 ? 0 : status);
+}
 
 program
   .command("run")
@@ -38,7 +42,7 @@ program
   .option("--max-processes <n>", "limit their number (default: 256)")
   .option("--core <file>", "write a core dump if a process crashes")
   .passThroughOptions()
-  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 125))
+  .exitOverride(usageStatus(125))
   .addHelpText(
     "after",
     `
@@ -70,7 +74,7 @@ program
   .option("--timeout <seconds>", "the limit for one case (default: 10)")
   .option("--jobs <n>", "how many cases run at once (default: one for each core)")
   .passThroughOptions()
-  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+  .exitOverride(usageStatus(2))
   .addHelpText(
     "after",
     `
@@ -91,6 +95,7 @@ program
   .argument("[value...]", "as strace, gdb or xxd printed it; standard input if left out")
   .allowUnknownOption() // A value may start with -1.
   .option("--json", "print JSON")
+  .exitOverride(usageStatus(2))
   .addHelpText(
     "after",
     `
@@ -110,8 +115,9 @@ program
   .option("--pid <pid>", "read a running process instead; it is stopped for a moment, then carries on")
   .option("--exe <file>", "the program or its debug file, if it is not where the process had it")
   .option("-L, --sysroot <dir>", "a folder that holds the libraries of the system where the process ran")
-  .option("--var <name>", "show only this variable; may be repeated", (name, names: string[] = []) => [...names, name])
+  .option("--var <name>", "show only this variable; may be repeated", collect)
   .option("--json", "print JSON")
+  .exitOverride(usageStatus(2))
   .addHelpText(
     "after",
     `
