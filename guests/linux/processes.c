@@ -107,6 +107,8 @@ static void identity(void) {
   char name[16];
   SHOW(setsid() == getpid()), TRY(setsid()), SHOW(getpgrp() == getsid(0)), TRY(getpgid(60000));
   prctl(PR_SET_NAME, "a name that is too long"), prctl(PR_GET_NAME, name), printf("  %s\n", name);
+  pthread_t other = start((void *)pause, 0);
+  STATUS(pthread_setname_np(other, "worker")), pthread_getname_np(other, name, sizeof name), printf("  %s\n", name);
   TRY(syscall(9999)), TRY(syscall(SYS_clone, CLONE_THREAD, 0, 0, 0, 0));
 }
 

@@ -1,6 +1,7 @@
 /* Programs that the runner must stop, limit, report on or repeat. The first argument chooses one. */
 #include "harness.h"
 
+#include <poll.h>
 #include <sys/utsname.h>
 
 static __thread long own;
@@ -53,6 +54,25 @@ static void limits(void) {
   SHOW(megabytes / 16), STATUS(errno);
 }
 
+static int channel[2];
+static void *await_input(void *value) {
+  struct pollfd input = {channel[0], POLLIN};
+  return own = (long)value, poll(&input, 1, -1), (void *)(own + input.revents);
+}
+/* Touches 512 MiB, 8 at a time, while a waiting thread and shared memory must come to no harm. */
+static void wandering(void) {
+  enum { STEP = 8 << 20 };
+  int *steps = map(PAGE, RW, MAP_SHARED);
+  pipe(channel);
+  pthread_t waiting = start(await_input, (void *)100);
+  for (char *at = (char *)0x10000000; at < (char *)0x30000000; at += STEP, ++*steps, own++) {
+    mmap(at, STEP, RW, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
+    for (int offset = 0; offset < STEP; offset += PAGE) at[offset] = 1;
+    munmap(at, STEP);
+  }
+  write(channel[1], "", 1), SHOW(join(waiting)), SHOW(*steps), SHOW(own);
+}
+
 static volatile unsigned mixed;
 static void *race(void *number) {
   for (int i = 0; i < 300000; i++) mixed = mixed * 31 + (long)number;
@@ -84,5 +104,5 @@ int main(int count, char **words) {
   arguments = words;
 #define OFFER(scenario) if (!strcmp(words[1], #scenario)) scenario()
   OFFER(together); OFFER(in_turn); OFFER(deadlock); OFFER(crashing); OFFER(limits); OFFER(racing); OFFER(awaiting);
-  OFFER(straggler); OFFER(chain); OFFER(system_name);
+  OFFER(straggler); OFFER(chain); OFFER(system_name); OFFER(wandering);
 }

@@ -1,6 +1,9 @@
 /* Delivery, frames, masks, restarting, timers and stops. */
 #include "harness.h"
 
+#include <poll.h>
+#include <sys/signalfd.h>
+
 #include <ucontext.h>
 
 static __thread int own = 7;
@@ -167,8 +170,29 @@ static void broken_pipe(void) {
   handle(SIGPIPE, SIG_DFL, 0), TRY(write(channel[1], "x", 1));
 }
 
+static void read_as_a_file(void) {
+  struct signalfd_siginfo got[3];
+  sigset_t set = mask(SIG_BLOCK, SIGUSR1), children = mask(SIG_BLOCK, SIGCHLD);
+  struct pollfd file = {signalfd(-1, &set, SFD_NONBLOCK), POLLIN};
+  TRY(read(file.fd, got, sizeof got)), TRY(read(file.fd, got, 8)), TRY(signalfd(1, &set, 0)), SHOW(poll(&file, 1, 0));
+  sigqueue(getpid(), SIGUSR1, (union sigval){42}), raise(SIGUSR1), SHOW(read(file.fd, got, sizeof got));
+  SHOW(got[0].ssi_code == SI_TKILL), SHOW(got[1].ssi_signo == SIGUSR1), SHOW(got[1].ssi_int), SHOW(got[1].ssi_ptr);
+  pid_t child = fork();
+  if (!child) settle(), _exit(7);
+  SHOW(signalfd(file.fd, &children, 0) == file.fd), SHOW(poll(&file, 1, -1)), SHOW(read(file.fd, got, sizeof got));
+  SHOW(got[0].ssi_pid == child), SHOW(got[0].ssi_code), SHOW(got[0].ssi_status);
+}
+
+static void say_which(int signal) { printf("  %s\n", sigabbrev_np(signal)); }
+static void processor_limit(void) {
+  handle(SIGXCPU, say_which, 0), setrlimit(RLIMIT_CPU, &(struct rlimit){0, 1});
+  for (struct rlimit limit = {0}; limit.rlim_cur == 0;) getrlimit(RLIMIT_CPU, &limit);
+  for (setrlimit(RLIMIT_CPU, &(struct rlimit){0, 0});;) {}
+}
+
 int main(void) {
   CASE(information), CASE(queueing), CASE(one_shot), CASE(faults), CASE(repaired_fault), CASE(blocked_fault);
   CASE(alternate_stack), CASE(no_room_for_a_frame), CASE(restarting), CASE(waiting), CASE(registers_survive);
   CASE(spinning_thread), CASE(timers), CASE(stopping), CASE(broken_pipe), CASE(abort);
+  CASE(read_as_a_file), CASE(processor_limit);
 }

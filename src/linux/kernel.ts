@@ -3,6 +3,7 @@ import type { AbiOptions } from "./abi/abi.js";
 import { AbiCatalogue } from "./abi/catalogue.js";
 import { FutexTable } from "./futex/table.js";
 import { CpuPool } from "./memory/cpu-pool.js";
+import { Reclaimer } from "./memory/reclaimer.js";
 import { SharedPages } from "./memory/shared-pages.js";
 import type { ChildEvent } from "./process/child-events.js";
 import type { Process } from "./process/process.js";
@@ -14,6 +15,7 @@ import { type SignalInfo, sentByKernel } from "./signals/info.js";
 import { signalProcess } from "./signals/send.js";
 import type { CallTracer } from "./syscalls/tracer.js";
 import { Clock } from "./time/clock.js";
+import { WaitQueue } from "./wait.js";
 
 const FIRST_ID = 100;
 /** glibc's mutexes on 32-bit machines cannot hold a larger id. */
@@ -72,9 +74,12 @@ export class Kernel {
   readonly random: Entropy;
   /** The bytes that are mapped in ways that can take up host memory. */
   readonly memoryBudget: Quota;
+  readonly reclaimer: Reclaimer;
   readonly mappingQuota = new Quota(MAX_MAPPINGS);
   /** Pending signals and POSIX timers. */
   readonly signalQuota = new Quota(MAX_SIGNALS);
+  /** What readers of a signalfd wait on. A signal may come from the host. */
+  readonly signalSent: WaitQueue = new WaitQueue(true);
   readonly sharedPages = new SharedPages();
   readonly futexes = new FutexTable();
   private lastId = FIRST_ID - 1;
@@ -84,11 +89,12 @@ export class Kernel {
     this.observer = observer;
     this.callTracer = callTracer;
     this.abis = new AbiCatalogue(abi);
-    this.cpus = new CpuPool(cpu);
+    this.cpus = new CpuPool(cpu, limits.memory);
     this.clock = new Clock(seed !== undefined);
     this.scheduler = new Scheduler(this.clock, seed);
     this.random = seed === undefined ? entropy : new SeededRandom(~seed);
     this.memoryBudget = new Quota(limits.memory);
+    this.reclaimer = new Reclaimer(limits.memory);
   }
 
   get release(): string {

@@ -47,6 +47,10 @@ export class Scheduler {
     this.accountedUntil = clock.now();
   }
 
+  get running(): Thread | undefined {
+    return this.current;
+  }
+
   makeRunnable(thread: Thread): void {
     thread.state = "runnable";
     this.enqueue(thread);
@@ -88,7 +92,8 @@ export class Scheduler {
   }
 
   private execute(thread: Thread): void {
-    const { arch } = thread;
+    const { arch, kernel } = thread;
+    if (kernel.reclaimer.isDue) kernel.reclaimer.reclaim();
     const { cpu } = thread.process.space;
     const budget = Math.min(this.turnLeft, this.instructionsToTick);
     if (!arch.returnToUser(cpu)) return;

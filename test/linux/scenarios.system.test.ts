@@ -15,21 +15,21 @@ const play = (arch, options, ...scenario) => threadarea(["run", ...options, scen
 const folder = mkdtempSync(join(tmpdir(), "threadarea-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-function measure(arch, ...scenario) {
-  const command = [process.execPath, process.env.THREADAREA_BIN, "run", scenarios(arch), ...scenario];
+function measure(arch, options, ...scenario) {
+  const command = [process.execPath, process.env.THREADAREA_BIN, "run", ...options, scenarios(arch), ...scenario];
   const { stdout, stderr } = execute("/usr/bin/time", ["-f", "%M", ...command]);
   return { stdout, megabytes: Number(stderr) / 1024 };
 }
 
 describe.each(RUNNABLE)("on %s", (arch) => {
   test("1,000 live threads keep their own values in under 512 MB", () => {
-    const { stdout, megabytes } = measure(arch, "together");
+    const { stdout, megabytes } = measure(arch, [], "together");
     expect(stdout).toBe("  correct: 1000\n");
     expect(megabytes).toBeLessThan(512);
   });
 
   test("threads that come and go leave nothing behind", () => {
-    const [few, many] = [10_000, 40_000].map((count) => measure(arch, "in_turn", String(count)));
+    const [few, many] = [10_000, 40_000].map((count) => measure(arch, [], "in_turn", String(count)));
     expect([few.stdout, many.stdout]).toEqual(["  correct: 10000\n", "  correct: 40000\n"]);
     expect(many.megabytes - few.megabytes).toBeLessThan(30);
   });
@@ -81,6 +81,17 @@ test("limits reach the guest as errors", () => {
   expect(stdout.replace(/\s+/g, " ")).toBe(
     " processes: 5 errno: EAGAIN threads: 20 error: EAGAIN megabytes / 16: 3 errno: ENOMEM ",
   );
+});
+
+test("the host gets back the memory that a guest unmaps", () => {
+  const { stdout, megabytes } = measure("i386", ["--max-memory", "32M"], "wandering");
+  expect(stdout).toBe("  join(waiting): 101\n  *steps: 64\n  own: 64\n");
+  expect(megabytes).toBeLessThan(350);
+});
+
+test("a C library that fails for want of set_thread_area is explained", () => {
+  const { status, stderr } = play("m68k", ["--kernel", "2.6.32"], "system_name");
+  expect([status, stderr]).toEqual([127, expect.stringContaining("Linux 2.6.32 for m68k has no set_thread_area")]);
 });
 
 test("a seed repeats a race, its clocks and its random bytes", () => {

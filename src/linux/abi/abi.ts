@@ -23,6 +23,8 @@ export interface Abi {
   readonly machine: string;
   /** As `uname -r` prints it. */
   readonly release: string;
+  /** False for a release from before `set_thread_area`. */
+  readonly hasThreadAreas: boolean;
   readonly frontEnd: FrontEnd;
   readonly conventions: Conventions;
   readonly calls: SyscallTable;

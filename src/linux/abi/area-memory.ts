@@ -3,10 +3,10 @@ import { type GuestMemory, READ, WRITE } from "../../cpu/memory.js";
 
 /** An address space as the thread-area library reaches it. The loops are faster than `set` for a few bytes. */
 export class AreaMemory implements Memory {
-  constructor(private readonly memory: GuestMemory) {}
+  constructor(private readonly space: { readonly memory: GuestMemory }) {}
 
   read(address: number, into: Uint8Array): boolean {
-    const { memory } = this;
+    const { memory } = this.space;
     const { length } = into;
     if (memory.accessible(address, length, READ) < length) return false;
     const { view } = memory;
@@ -23,7 +23,7 @@ export class AreaMemory implements Memory {
   }
 
   write(address: number, from: Uint8Array): boolean {
-    const { memory } = this;
+    const { memory } = this.space;
     const length = memory.accessible(address, from.length, WRITE);
     for (let index = 0; index < length; index++) memory.bytes[address + index] = from[index];
     return length === from.length;

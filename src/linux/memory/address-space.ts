@@ -6,6 +6,8 @@ import type { Abi } from "../abi/abi.js";
 import { AreaMemory } from "../abi/area-memory.js";
 import { EACCES, ENOMEM, fail } from "../errno.js";
 import type { Kernel } from "../kernel.js";
+import type { Hardware } from "./cpu-pool.js";
+import type { Footprint } from "./footprint.js";
 import {
   CHARGED,
   DONT_FORK,
@@ -28,17 +30,18 @@ const STACK_REGION = 128 << 20;
 
 /** The memory of a process, or of several that share it: what is mapped, and the CPU that runs in it. */
 export class AddressSpace {
-  readonly cpu: Cpu;
-  readonly memory: GuestMemory;
-  readonly areaMemory: AreaMemory;
+  /** These two change when the space is relocated, so a call that waits must not keep them. */
+  cpu!: Cpu;
+  memory!: GuestMemory;
+  readonly areaMemory: AreaMemory = new AreaMemory(this);
   readonly map: MemoryMap;
   heapStart = 0;
   /** The program break. */
   heapEnd = 0;
   /** Where the ABI's `signalReturnCode` is. */
   signalReturn = 0;
-  private stackFloor: number;
-  private peakCharge = 0;
+  private footprint!: Footprint;
+  private stackFloor!: number;
   private users = 1;
 
   constructor(
@@ -46,16 +49,18 @@ export class AddressSpace {
     private readonly abi: Abi,
     private readonly readImpliesExecute: boolean,
   ) {
-    this.cpu = kernel.cpus.take(abi.frontEnd);
-    this.memory = this.cpu.memory;
-    this.areaMemory = new AreaMemory(this.memory);
-    this.memory.pager = (address, page) => this.pageIn(address, page);
+    this.occupy(kernel.cpus.take(abi.frontEnd));
     this.map = new MemoryMap(kernel.memoryBudget, kernel.mappingQuota);
-    this.stackFloor = abi.taskSize;
+    kernel.reclaimer.spaces.add(this);
   }
 
   get size(): number {
     return this.map.size;
+  }
+
+  /** How many bytes the host may be holding for pages that are no longer mapped. */
+  get waste(): number {
+    return this.footprint.size - this.map.chargedSize;
   }
 
   /** Only the main stack goes above this unasked. */
@@ -108,7 +113,7 @@ export class AddressSpace {
       overlap(before.map(change), start, end, CHARGED) - overlap(before, start, end, CHARGED),
     );
     this.map.update(start, end, change);
-    this.applyRights({ start, end, rights });
+    this.applyRights({ start, end, rights, flags: rights & WRITE ? CHARGED : 0 });
   }
 
   /** Drops the contents of private pages, which then read as zero or as their file. */
@@ -125,7 +130,9 @@ export class AddressSpace {
     this.surrender(mapping);
     this.memory.copyPages(destination, this.memory, start, end - start);
     this.clear(start, end);
-    this.map.replace([mapping], [{ ...mapping, start: destination, end: destination + end - start }]);
+    const moved = { ...mapping, start: destination, end: destination + end - start };
+    this.map.replace([mapping], [moved]);
+    this.applyRights(moved);
   }
 
   /** Lets the main stack grow to `limit` bytes. The pages below it are deferred, so touching one calls the pager. */
@@ -170,33 +177,68 @@ export class AddressSpace {
     copy.heapEnd = this.heapEnd;
     copy.signalReturn = this.signalReturn;
     for (const mapping of this.map.all()) {
-      const { start, end, shared, flags } = mapping;
-      if (flags & DONT_FORK) continue;
+      if (mapping.flags & DONT_FORK) continue;
       copy.map.add(mapping);
-      if (shared) copy.memory.discard(start, end - start, true);
-      else if (!(flags & WIPE_ON_FORK)) copy.memory.copyPages(start, this.memory, start, end - start);
-      copy.applyRights(mapping);
+      copy.populate(mapping, mapping.flags & WIPE_ON_FORK ? undefined : this.memory);
     }
     copy.allowStack(this.abi.taskSize - this.stackFloor);
     return copy;
   }
 
+  /** Carries on in a new memory, which holds only what is mapped now. */
+  relocate(): void {
+    const { kernel, cpu, footprint, stackFloor } = this;
+    const hardware = kernel.cpus.create(this.abi.frontEnd);
+    const mappings = this.map.all();
+    for (const mapping of mappings) this.surrender(mapping);
+    for (const { arch } of kernel.threads.values()) cpu.release(arch.context);
+    kernel.reclaimer.held -= footprint.size;
+    this.occupy(hardware);
+    this.cpu.mode = cpu.mode;
+    for (const mapping of mappings) this.populate(mapping, cpu.memory);
+    this.allowStack(this.abi.taskSize - stackFloor);
+  }
+
   release(): void {
     if (--this.users > 0) return;
+    const { kernel, cpu, footprint } = this;
+    kernel.reclaimer.spaces.delete(this);
+    kernel.reclaimer.held -= footprint.size;
     const mappings = this.map.all();
     for (const mapping of mappings) this.surrender(mapping);
     for (const mapping of mappings) this.map.remove(mapping);
     // After the last thread, nobody is left to need another memory.
-    if (this.kernel.threads.size === 0) return;
-    this.kernel.cpus.offer(this.abi.frontEnd, this.cpu, this.peakCharge, () => {
+    if (kernel.threads.size === 0) return;
+    kernel.cpus.offer(this.abi.frontEnd, { cpu, footprint }, () => {
       for (const { start, end } of mappings) this.clear(start, end);
       this.clear(this.stackFloor, this.abi.taskSize);
     });
   }
 
-  private applyRights({ start, end, rights }: Pick<Mapping, "start" | "end" | "rights">): void {
+  private occupy({ cpu, footprint }: Hardware): void {
+    this.cpu = cpu;
+    this.memory = cpu.memory;
+    this.memory.pager = (address, page) => this.pageIn(address, page);
+    this.footprint = footprint;
+    this.stackFloor = this.abi.taskSize;
+    this.kernel.reclaimer.held += footprint.size;
+  }
+
+  /** Sets up the pages of a mapping that is new to this memory. Private ones are copied from `source`, if any. */
+  private populate(mapping: Mapping, source: GuestMemory | undefined): void {
+    const { start, end } = mapping;
+    if (mapping.shared) this.memory.discard(start, end - start, true);
+    else if (source) this.memory.copyPages(start, source, start, end - start);
+    this.applyRights(mapping);
+  }
+
+  private applyRights({ start, end, rights, flags }: Pick<Mapping, "start" | "end" | "rights" | "flags">): void {
     this.memory.protect(start, end - start, this.hardwareRights(rights));
-    this.peakCharge = Math.max(this.peakCharge, this.map.chargedSize + this.map.sharedSize);
+    if (flags & CHARGED) this.reach(start, end);
+  }
+
+  private reach(start: number, end: number): void {
+    this.kernel.reclaimer.held += this.footprint.include(start, end);
   }
 
   private clear(start: number, end: number): void {
@@ -214,6 +256,7 @@ export class AddressSpace {
     const { file } = mapping;
     if (!file) return true;
     const position = filePosition(mapping, address);
+    if (!(mapping.flags & CHARGED)) this.reach(address, address + PAGE_SIZE);
     if (mapping.shared) this.kernel.sharedPages.claim(file, position, this.memory, address);
     else this.kernel.sharedPages.flush(file.identity);
     if (file.read(position, page) > 0) return true;
@@ -225,7 +268,7 @@ export class AddressSpace {
     const stack = this.map.atOrAbove(address);
     if (!stack || !(stack.flags & GROWS_DOWN) || !this.kernel.memoryBudget.allows(stack.start - address)) return false;
     this.map.replace([stack], [withRange(stack, address, stack.end)]);
-    this.applyRights({ start: address, end: stack.start, rights: stack.rights });
+    this.applyRights(withRange(stack, address, stack.start));
     return true;
   }
 }

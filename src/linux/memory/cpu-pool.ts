@@ -3,34 +3,49 @@ import { GuestMemory } from "../../cpu/memory.js";
 import type { FrontEnd } from "../../cpu/translator/front-end.js";
 import { SharedBlocks } from "../../cpu/translator/shared-blocks.js";
 import { ENOMEM, fail } from "../errno.js";
+import { Footprint } from "./footprint.js";
 
 const MAX_IDLE = 4;
 /** A memory never gives pages back to the host, so one that may have grown larger is left to the garbage collector. */
 const MAX_IDLE_BYTES = 64 << 20;
 
+/** A CPU, and what its memory costs the host. */
+export interface Hardware {
+  readonly cpu: Cpu;
+  readonly footprint: Footprint;
+}
+
 /** Creating a 4 GiB memory is the slowest part of `fork` and `execve`, so a few emptied ones are kept. */
 export class CpuPool {
-  private readonly idle: { frontEnd: FrontEnd; cpu: Cpu }[] = [];
+  private readonly idle: { frontEnd: FrontEnd; hardware: Hardware }[] = [];
   private readonly shared = new Map<FrontEnd, SharedBlocks>();
 
-  constructor(private readonly options: CpuOptions) {}
+  constructor(
+    private readonly options: CpuOptions,
+    private readonly memoryLimit: number,
+  ) {}
 
   /** A CPU whose memory has nothing mapped. */
-  take(frontEnd: FrontEnd): Cpu {
+  take(frontEnd: FrontEnd): Hardware {
     const index = this.idle.findIndex((entry) => entry.frontEnd === frontEnd);
-    if (index >= 0) return this.idle.splice(index, 1)[0].cpu;
+    return index >= 0 ? this.idle.splice(index, 1)[0].hardware : this.create(frontEnd);
+  }
+
+  create(frontEnd: FrontEnd): Hardware {
     const isFirst = !this.shared.has(frontEnd);
     if (isFirst) this.shared.set(frontEnd, new SharedBlocks());
     // Most runs have one process, and would pay for sharing in vain.
     const shared = isFirst ? undefined : this.shared.get(frontEnd);
-    return new Cpu(frontEnd, reserveMemory(frontEnd.littleEndian), this.options, shared);
+    const cpu = new Cpu(frontEnd, reserveMemory(frontEnd.littleEndian), this.options, shared);
+    return { cpu, footprint: new Footprint() };
   }
 
   /** Calls `empty` to clear the CPU's memory, if it is worth keeping. */
-  offer(frontEnd: FrontEnd, cpu: Cpu, peakBytes: number, empty: () => void): void {
-    if (this.idle.length >= MAX_IDLE || peakBytes > MAX_IDLE_BYTES) return;
+  offer(frontEnd: FrontEnd, hardware: Hardware, empty: () => void): void {
+    const largest = Math.min(MAX_IDLE_BYTES, this.memoryLimit / MAX_IDLE);
+    if (this.idle.length >= MAX_IDLE || hardware.footprint.size > largest) return;
     empty();
-    this.idle.push({ frontEnd, cpu });
+    this.idle.push({ frontEnd, hardware });
   }
 }
 

@@ -3,6 +3,7 @@ import { EAGAIN, EINVAL, EPERM } from "../errno.js";
 import { BLOCKED, WaitQueue } from "../wait.js";
 import { RLIMIT_NPROC } from "./limits.js";
 import { Process } from "./process.js";
+import { applyProcessorLimit } from "./processor-limit.js";
 import { Thread } from "./thread.js";
 
 export const CLONE_VM = 0x100;
@@ -83,6 +84,7 @@ function forkProcess(parent: Process, pid: number, { flags, exitSignal, clearsHa
   child.group = parent.group;
   child.session = parent.session;
   child.limits = parent.limits.clone();
+  applyProcessorLimit(child);
   child.isDumpable = parent.isDumpable;
   if (flags & CLONE_SIGHAND) child.actions = parent.actions;
   else child.actions = clearsHandlers ? parent.actions.withoutHandlers() : parent.actions.clone();

@@ -7,6 +7,7 @@ import { SIGCHLD } from "../signals/numbers.js";
 import { PendingSignals } from "../signals/pending.js";
 import { CpuClock } from "../time/clock.js";
 import type { IntervalTimer } from "../time/interval-timer.js";
+import type { Alarm } from "../time/timeline.js";
 import { WaitQueue } from "../wait.js";
 import type { ChildEvent } from "./child-events.js";
 import { INIT_PID } from "./identity.js";
@@ -42,6 +43,8 @@ export class Process {
 
   readonly cpuClock = new CpuClock();
   childrenCpuTime = 0;
+  /** Rings at RLIMIT_CPU. */
+  processorAlarm: Alarm | undefined;
   /** The timers of `setitimer`, by their kind, and of `timer_create`, by their id. */
   readonly intervalTimers = new Map<number, IntervalTimer>();
   readonly posixTimers = new Map<number, IntervalTimer>();

@@ -10,9 +10,12 @@ import { checkSetSize, readSet } from "../signals/structures.js";
 import { ThreadSignals } from "../signals/thread-signals.js";
 import { CpuClock } from "../time/clock.js";
 import { Alarm } from "../time/timeline.js";
+import { decodeBytes } from "../user-memory.js";
 import { BLOCKED, type Wait, type Waiter } from "../wait.js";
 import type { Process } from "./process.js";
 import type { Tracing } from "./tracing.js";
+
+export const NAME_SIZE = 16;
 
 export type ThreadState = "runnable" | "blocked" | "stopped" | "dead";
 
@@ -119,6 +122,11 @@ export class Thread implements Waiter {
   unstop(): void {
     this.attention = true;
     if (this.state === "stopped") this.kernel.scheduler.makeRunnable(this);
+  }
+
+  /** The name ends at a zero byte, or where Linux cuts it. */
+  rename(bytes: Uint8Array): void {
+    this.name = decodeBytes(bytes.subarray(0, NAME_SIZE - 1)).split("\0")[0];
   }
 
   raise(signal: number): void {

@@ -5,12 +5,14 @@ import { type FileHost, FileSystem } from "../fs/index.js";
 import type { Machinery } from "../kernel.js";
 import { Unrunnable } from "../loader/executable.js";
 import { NoSuchKernel, startFirstProcess } from "../process/exec.js";
+import type { Process } from "../process/process.js";
 import { sentBy } from "../signals/info.js";
 import { signalNumber } from "../signals/numbers.js";
 import { signalProcess } from "../signals/send.js";
 import { encodeText } from "../user-memory.js";
 import { CapturedOutput } from "./captured-output.js";
 import { checkOptions, type RunOptions } from "./options.js";
+import { describeMissingAreas } from "./reports.js";
 import { type Ending, RunError, type RunResult, STATUS } from "./result.js";
 import { type Snapshot, takeSnapshot } from "./snapshot.js";
 import { Supervisor } from "./supervisor.js";
@@ -115,7 +117,10 @@ async function runToEnd(
     ...ending,
     stdout: stdout.finish(),
     stderr: stderr.finish(),
-    hint: ending.status === 0 ? undefined : fileSystem.hint(args),
+    hint:
+      ending.status === 0
+        ? undefined
+        : (describeMissingAreas((supervisor.first as Process).abi) ?? fileSystem.hint(args)),
     readFile: (path: string) => fileSystem.readFile(path),
   };
 }

@@ -3,6 +3,7 @@
 import { EXECUTE, WRITE } from "../../cpu/memory.js";
 import type { Trap, TrapKind } from "../../cpu/trap.js";
 import { printable } from "../../text/printable.js";
+import type { Abi } from "../abi/abi.js";
 import type { Kernel } from "../kernel.js";
 import type { Process } from "../process/process.js";
 import type { Thread } from "../process/thread.js";
@@ -39,6 +40,13 @@ function describeAccess({ process }: Thread, { code, address }: Trap, signal: nu
 function codeAt({ process, abi }: Thread, pc: number): string {
   const bytes = Array.from({ length: INSTRUCTION_BYTES[abi.family] }, (_, at) => process.space.peek(pc + at, 1)?.[0]);
   return bytes.flatMap((byte) => byte?.toString(16).padStart(2, "0") ?? []).join(" ");
+}
+
+/** Why a program may have failed on an old release, about which C libraries say little. */
+export function describeMissingAreas({ hasThreadAreas, release, machine }: Abi): string | undefined {
+  if (hasThreadAreas) return undefined;
+  const mend = `choose a later --kernel${machine === "x86_64" ? " or --kernel-bits 32" : ""}`;
+  return printable(`Linux ${release} for ${machine} has no set_thread_area, which C libraries need; ${mend}`);
 }
 
 /** Whether nothing can ever run again, given that nothing can now. */

@@ -74,5 +74,6 @@ function enqueue(process: Process, pending: PendingSignals, info: SignalInfo): b
   const hasRoom = pending.length < process.limits.soft(RLIMIT_SIGPENDING) && process.kernel.signalQuota.allows(1);
   if (info.signal >= SIGRTMIN && !hasRoom) return false;
   pending.add(info);
+  process.kernel.signalSent.wake();
   return true;
 }

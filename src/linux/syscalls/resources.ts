@@ -1,7 +1,8 @@
 import { WRITE } from "../../cpu/memory.js";
 import { EINVAL, EPERM, fail } from "../errno.js";
-import { type Limit, RESOURCE_COUNT, RLIMIT_STACK, UNLIMITED } from "../process/limits.js";
+import { type Limit, RESOURCE_COUNT, RLIMIT_CPU, RLIMIT_STACK, UNLIMITED } from "../process/limits.js";
 import type { Process } from "../process/process.js";
+import { applyProcessorLimit } from "../process/processor-limit.js";
 import type { Thread } from "../process/thread.js";
 import { CLOCK_TICKS } from "../time/clock.js";
 import { TIMEVAL } from "../time/timespec.js";
@@ -15,7 +16,7 @@ const RUSAGE_THREAD = 1;
 const RUSAGE_SIZE = 72;
 const UNLIMITED_64 = 2n ** 64n - 1n;
 
-const LIMITS_NOTE = "the limits on processor time, file size, and resident and locked memory are kept but not enforced";
+const LIMITS_NOTE = "the limits on file size and on resident and locked memory are kept but not enforced";
 
 function resourceOf({ abi }: Thread, resource: number): number {
   return resource < RESOURCE_COUNT ? abi.conventions.resources.fromGuest(resource) : fail(EINVAL);
@@ -25,6 +26,7 @@ function setLimit(process: Process, resource: number, limit: Limit): number {
   if (limit.soft > limit.hard) fail(EINVAL);
   if (limit.hard > process.limits.get(resource).hard) fail(EPERM);
   process.limits.set(resource, limit);
+  if (resource === RLIMIT_CPU) applyProcessorLimit(process);
   if (resource === RLIMIT_STACK && process.threads.size > 0) process.space.allowStack(limit.soft);
   return 0;
 }

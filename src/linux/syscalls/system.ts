@@ -1,8 +1,8 @@
 import { WRITE } from "../../cpu/memory.js";
 import { EINVAL } from "../errno.js";
-import type { Thread } from "../process/thread.js";
+import { NAME_SIZE, type Thread } from "../process/thread.js";
 import { signalFromGuest } from "../signals/structures.js";
-import { decodeBytes, encodeText, writeWords } from "../user-memory.js";
+import { encodeText, writeWords } from "../user-memory.js";
 import { type Syscalls, syscall } from "./syscall.js";
 
 const UTSNAME_FIELD = 65;
@@ -22,7 +22,6 @@ const PR_GET_NAME = 16;
 const PR_SET_NO_NEW_PRIVS = 38;
 const PR_GET_TID_ADDRESS = 40;
 const PR_SET_PTRACER = 0x59616d61;
-const NAME_SIZE = 16;
 
 function writeField({ memory }: Thread, address: number, size: number, text: string): void {
   memory
@@ -61,10 +60,10 @@ function getrandom({ memory, kernel }: Thread, address: number, length: number, 
   return bytes.length;
 }
 
-function readName({ memory }: Thread, address: number): string {
+function readName({ memory }: Thread, address: number): Uint8Array {
   let length = 0;
   while (length < NAME_SIZE - 1 && memory.read8(address + length) !== 0) length++;
-  return decodeBytes(memory.bytes.subarray(address, address + length));
+  return memory.bytes.subarray(address, address + length);
 }
 
 function prctl(thread: Thread, option: number, argument: number): number {
@@ -83,7 +82,7 @@ function prctl(thread: Thread, option: number, argument: number): number {
     case PR_GET_DUMPABLE:
       return process.isDumpable ? 1 : 0;
     case PR_SET_NAME:
-      thread.name = readName(thread, argument);
+      thread.rename(readName(thread, argument));
       return 0;
     case PR_GET_NAME:
       writeField(thread, argument, NAME_SIZE, thread.name);

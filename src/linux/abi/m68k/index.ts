@@ -27,6 +27,7 @@ export function m68kAbi(options: AbiOptions): Abi {
     littleEndian: false,
     machine: "m68k",
     release: kernel.release,
+    hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: m68k,
     conventions: { ...GENERIC_CONVENTIONS, wordAlignment: 2 },
     calls: new SyscallTable(

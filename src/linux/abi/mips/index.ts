@@ -37,6 +37,7 @@ export function mipsAbi(name: "mips" | "mipsel", options: AbiOptions): Abi {
     littleEndian,
     machine: kernel.bits === 64 ? "mips64" : "mips",
     release: kernel.release,
+    hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: mipsFrontEnd(littleEndian),
     conventions: MIPS_CONVENTIONS,
     calls: new SyscallTable(

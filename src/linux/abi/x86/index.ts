@@ -31,6 +31,7 @@ export function x86Abi(options: AbiOptions): Abi {
     littleEndian: true,
     machine: wide ? "x86_64" : "i686",
     release: kernel.release,
+    hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: x86,
     conventions: GENERIC_CONVENTIONS,
     calls: new SyscallTable(

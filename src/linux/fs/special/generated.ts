@@ -16,8 +16,9 @@ export class Generator {
     private readonly snapshots: Store,
   ) {}
 
-  file(generate: (caller: Caller) => string | Uint8Array): Inode {
-    return new GeneratedFile(this.time, this.snapshots, generate);
+  /** With `accept`, the file can be written, and each write is handed to that whole. */
+  file(generate: (caller: Caller) => string | Uint8Array, accept?: (data: Uint8Array) => void): Inode {
+    return new GeneratedFile(this.time, this.snapshots, generate, accept);
   }
 
   link(target: (caller: Caller) => string | Entry | undefined): Inode {
@@ -80,8 +81,9 @@ class GeneratedFile extends PlainInode {
     time: bigint,
     private readonly snapshots: Store,
     private readonly generate: (caller: Caller) => string | Uint8Array,
+    private readonly accept: ((data: Uint8Array) => void) | undefined,
   ) {
-    super(S_IFREG | 0o444, time);
+    super(S_IFREG | (accept ? 0o644 : 0o444), time);
   }
 
   override open(entry: Entry, flags: number, caller: Caller): RegularFile {
@@ -96,7 +98,10 @@ class GeneratedFile extends PlainInode {
         into.set(part);
         return part.length;
       },
-      write: () => fail(EACCES),
+      write: (_position, data) => {
+        (this.accept ?? fail(EACCES))(data);
+        return data.length;
+      },
       resize: () => fail(EACCES),
       close: () => snapshot.discard(),
     };

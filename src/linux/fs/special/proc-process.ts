@@ -52,7 +52,10 @@ export class ProcessDirectories {
     return make.directory({
       auxv: make.file(() => process.auxv),
       cmdline: make.file(() => process.commandLine),
-      comm: make.file(() => `${thread()?.name ?? ""}\n`),
+      comm: make.file(
+        () => `${thread()?.name ?? ""}\n`,
+        (name) => thread()?.rename(name),
+      ),
       cwd: make.link(() => thread()?.files.directories.cwd),
       environ: make.file(() => process.environment),
       exe: make.link(() => process.executablePath),

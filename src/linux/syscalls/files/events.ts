@@ -1,10 +1,13 @@
-/** epoll, eventfd and timerfd. */
+/** epoll, eventfd, signalfd and timerfd. */
 
 import { EINTR, EINVAL, fail } from "../../errno.js";
 import { O_CLOEXEC } from "../../fs/constants.js";
 import { EventFile, TimerFile } from "../../fs/open/counters.js";
 import { Epoll } from "../../fs/open/epoll.js";
+import { SignalFile } from "../../fs/open/signal-file.js";
 import type { Thread } from "../../process/thread.js";
+import { UNBLOCKABLE } from "../../signals/numbers.js";
+import { checkSetSize, readSet } from "../../signals/structures.js";
 import { TIMESPEC32, TIMESPEC64, type TimeFormat } from "../../time/timespec.js";
 import { type Handler, type Syscalls, syscall } from "../syscall.js";
 import { allowOnly, creationFlags, fileOf, install } from "./arguments.js";
@@ -47,11 +50,11 @@ function controlEpoll(thread: Thread, epollFd: number, operation: number, fd: nu
 }
 
 function waitOnEpoll(thread: Thread, fd: number, address: number, limit: number, timeout: Timeout): number {
-  const { memory } = thread;
   const { epollDataOffset } = fileAbi(thread);
   if (limit <= 0) return -EINVAL;
   const epoll = epollOf(thread, fd);
   return waitForEvents(thread, [epoll], timeout, EINTR, () => {
+    const { memory } = thread;
     const ready = epoll.take(limit);
     for (const [index, { events, data }] of ready.entries()) {
       const at = address + index * (epollDataOffset + 8);
@@ -65,6 +68,18 @@ function waitOnEpoll(thread: Thread, fd: number, address: number, limit: number,
 function eventfd(thread: Thread, initial: number, guestFlags: number): number {
   const flags = creationFlags(thread, guestFlags & ~EFD_SEMAPHORE);
   return install(thread, new EventFile(flags, initial, (guestFlags & EFD_SEMAPHORE) !== 0), flags);
+}
+
+function signalfd(thread: Thread, fd: number, address: number, size: number, guestFlags: number): number {
+  checkSetSize(thread, size);
+  const wanted = readSet(thread, address) & ~UNBLOCKABLE;
+  const flags = creationFlags(thread, guestFlags);
+  if (fd === -1) return install(thread, new SignalFile(flags, thread.kernel, wanted), flags);
+  const file = fileOf(thread, fd);
+  if (!(file instanceof SignalFile)) return -EINVAL;
+  file.wanted = wanted;
+  file.queue.wake();
+  return fd;
 }
 
 function timerOf(thread: Thread, fd: number): TimerFile {
@@ -111,6 +126,9 @@ export const eventCalls: Syscalls = {
 
   eventfd: syscall("uint", (thread, initial) => eventfd(thread, initial, 0)),
   eventfd2: syscall("uint hex", eventfd),
+
+  signalfd: syscall("int ptr uint", (thread, fd, address, size) => signalfd(thread, fd, address, size, 0)),
+  signalfd4: syscall("int ptr uint hex", signalfd),
 
   timerfd_create: syscall("int hex", (thread, clockId, guestFlags) => {
     const { clock } = thread.kernel;

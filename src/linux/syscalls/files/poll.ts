@@ -30,10 +30,10 @@ export function timeoutInMilliseconds(milliseconds: number): Timeout {
   return { milliseconds: milliseconds < 0 ? undefined : milliseconds };
 }
 
-function timeoutAt({ memory }: Thread, format: TimeFormat, address: number): Timeout {
+function timeoutAt(thread: Thread, format: TimeFormat, address: number): Timeout {
   if (address === 0) return { milliseconds: undefined };
-  const milliseconds = format.read(memory, address);
-  return { milliseconds, update: (remaining) => milliseconds > 0 && format.write(memory, address, remaining) };
+  const milliseconds = format.read(thread.memory, address);
+  return { milliseconds, update: (remaining) => milliseconds > 0 && format.write(thread.memory, address, remaining) };
 }
 
 /** Waits until `scan` counts something. It is told if this is its last chance, when even nothing is an answer. */
@@ -78,7 +78,7 @@ function poll(thread: Thread, address: number, count: number, timeout: Timeout, 
     let ready = 0;
     for (const { at, fd, wanted, file } of requests) {
       const events = file ? file.poll(wanted) & (wanted | POLLERR | POLLHUP) : fd < 0 ? 0 : POLLNVAL;
-      memory.write16(at + 6, pollEvents.toGuest(events));
+      thread.memory.write16(at + 6, pollEvents.toGuest(events));
       if (events) ready++;
     }
     return ready;
@@ -106,7 +106,7 @@ function select(thread: Thread, limit: number, addresses: number[], timeout: Tim
     for (const [index, { address }] of sets.entries()) {
       const words = new Array<number>(wordCount).fill(0);
       for (const { fd } of ready[index]) words[fd >> 5] |= 1 << fd;
-      writeWords(memory, address, words);
+      writeWords(thread.memory, address, words);
     }
     return total;
   });

@@ -1,0 +1,20 @@
+import { PAGE_SHIFT, PAGE_SIZE } from "../../cpu/layout.js";
+
+/** The pages of one memory that may ever have been written. The host keeps them for as long as that memory lives. */
+export class Footprint {
+  /** In bytes. */
+  size = 0;
+  private readonly pages = new Uint8Array(2 ** 32 / PAGE_SIZE);
+
+  /** Returns by how many bytes it grew. */
+  include(start: number, end: number): number {
+    const range = this.pages.subarray(start >>> PAGE_SHIFT, end / PAGE_SIZE);
+    let added = 0;
+    for (let page = range.indexOf(0); page >= 0 && page < range.length; page++) {
+      added += range[page] ? 0 : PAGE_SIZE;
+      range[page] = 1;
+    }
+    this.size += added;
+    return added;
+  }
+}
