@@ -42,7 +42,8 @@ export class PointerThread {
   }
 
   /** Serves a system call: the result register, with errors negated, or undefined if the number is not ours. */
-  syscall(abi: Abi, number: number, first: Word = 0, _second?: Word, _third?: Word): number | undefined {
+  syscall(abi: Abi, call: Word, first: Word = 0, _second?: Word, _third?: Word): number | undefined {
+    const number = Number(call);
     const numbers = abi === this.#abi ? this.#numbers : callNumbers(checkAbi(this.#kernel, abi));
     const { behaviours, observer } = this.#kernel;
     if (number === numbers.set_thread_area) {
@@ -78,7 +79,8 @@ export class PointerThread {
   }
 
   /** Serves this thread's ptrace request on a stopped tracee, or gives undefined if the request is not ours. */
-  ptrace(request: number, tracee: PointerThread, _address: Word, data: Word, abi: Abi = this.#abi): number | undefined {
+  ptrace(code: Word, tracee: PointerThread, _address: Word, data: Word, abi: Abi = this.#abi): number | undefined {
+    const request = Number(code);
     const { arch, bits, behaviours } = this.#kernel;
     const native64 = checkAbi(this.#kernel, abi) === "n64";
     const wide = request === Ptrace.GET_THREAD_AREA_3264 && bits === 64 && !native64;

@@ -71,6 +71,13 @@ test("events tell the story of a thread", () => {
   ]);
 });
 
+test("the number of a call or a request may be a bigint, as a 64-bit register is", () => {
+  const { thread } = Guest.start();
+  const mips = new Kernel({ arch: "mips", bits: 64 }).createThread(guestMemory(), { abi: "n64" });
+  expect([thread.syscall("x86_64", 205n), thread.ptrace(25n, thread, -1n, 0n)]).toEqual([-38, -5]);
+  expect([mips.syscall("n64", 5242n, 1n), mips.ptrace(26n, mips, 0n, 0n)]).toEqual([0, -5]);
+});
+
 test("clone's tls argument", () => {
   expect(["i386", "o32", "n32", "n64", "x86_64", "x32", "m68k"].map(cloneTlsArgument)).toEqual([3, 3, 3, 3, 4, 4, 4]);
 });
@@ -90,6 +97,8 @@ test.each([
   [() => Guest.start().load("gs", 0), /Register\.GS, not "gs"/],
   [() => Guest.start().thread.writeBase(Register.DS, 0), /one of Register\.FS, Register\.GS,/],
   [() => library.decodeUserDesc(new Uint8Array(12)), /16 bytes/],
+  [() => library.encodeUserDesc({ entry_number: -1, base_addr: 4096, limit: 1, flags: 1 }), /entryNumber, base/],
+  [() => Guest.start().thread.translate(Register.DS, 0, 4, true), /"read" or "write"/],
 ])("misuse %# throws", (misuse, message) => {
   expect(misuse).toThrow(message);
 });

@@ -35,8 +35,8 @@ export class X86Thread {
   }
 
   /** Serves a system call: the result register, with errors negated, or undefined if the number is not ours. */
-  syscall(abi: Abi, number: number, first: Word = 0, second: Word = 0, third: Word = 0): number | undefined {
-    return dispatch(this.#task, abi, number, first, second, third);
+  syscall(abi: Abi, number: Word, first: Word = 0, second: Word = 0, third: Word = 0): number | undefined {
+    return dispatch(this.#task, abi, Number(number), first, second, third);
   }
 
   // The processor
@@ -55,6 +55,7 @@ export class X86Thread {
   /** The linear address of a data access of `size` bytes at segment:offset, or the fault it raises. */
   translate(register: Register, offset: number, size = 1, access: "read" | "write" = "read"): number | Fault {
     const segment = this.segments[checkRegister(register)];
+    if (access !== "read" && access !== "write") throw new RangeError('the access must be "read" or "write"');
     if (this.segments[Register.CS].long) return register >= Register.FS ? segment.base + offset : offset;
     return accessFault(register, segment, offset >>> 0, size, access === "write") ?? (segment.base + offset) >>> 0;
   }
@@ -106,8 +107,8 @@ export class X86Thread {
   // Debuggers
 
   /** Serves this thread's ptrace request on a stopped tracee, or gives undefined if the request is not ours. */
-  ptrace(request: number, tracee: X86Thread, address: Word, data: Word, abi: Abi = this.#task.abi): number | undefined {
-    return tracing.ptrace(this.#task, checkAbi(this.#task.kernel, abi), request, tracee.#task, address, data);
+  ptrace(request: Word, tracee: X86Thread, address: Word, data: Word, abi: Abi = this.#task.abi): number | undefined {
+    return tracing.ptrace(this.#task, checkAbi(this.#task.kernel, abi), Number(request), tracee.#task, address, data);
   }
 
   /** A tracer's write to one of this thread's selectors: 0 or a negated errno. */

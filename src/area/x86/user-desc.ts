@@ -31,6 +31,10 @@ export function decodeUserDesc(bytes: Uint8Array): UserDesc {
 }
 
 export function encodeUserDesc(desc: UserDesc): Uint8Array {
+  // A field under its C name, such as base_addr, would otherwise be encoded as 0.
+  if (![desc.entryNumber, desc.base, desc.limit, desc.flags].every(Number.isInteger)) {
+    throw new TypeError("a UserDesc needs the integers entryNumber, base, limit and flags");
+  }
   const bytes = new Uint8Array(USER_DESC_SIZE);
   writeFields(new DataView(bytes.buffer), desc);
   return bytes;
