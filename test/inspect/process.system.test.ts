@@ -1,7 +1,7 @@
 // Every process inspected here is started here.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -75,11 +75,14 @@ describe.runIf(process.arch === "x64")("a live process", () => {
     expect(inspectProcess(pid).threads[0].slots[1]).toMatchObject({ slot: 13, base: "0x12345000", limit: "0xfff" });
   });
 
-  test("is read though its program was deleted, and by the id of any thread", async () => {
+  test("is read though its program was rebuilt and has no build ID, and by the id of any thread", async () => {
     const folder = mkdtempSync(join(tmpdir(), "inspect-"));
-    copyFileSync(buildCrash({ arch: "x86_64", linkage: "static" }).exe, join(folder, "gone"));
+    const { exe } = buildCrash({ arch: "x86_64", linkage: "static", flags: ["-Wl,--build-id=none"] });
+    copyFileSync(exe, join(folder, "gone"));
     const { pid } = await start(join(folder, "gone"), ["wait"]);
-    rmSync(folder, { recursive: true });
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    rmSync(join(folder, "gone"));
+    writeFileSync(join(folder, "gone"), readFileSync(exe, "latin1").replaceAll("counter", "renamed"), "latin1");
     const tid = Number(readdirSync(`/proc/${pid}/task`).find((name) => name !== String(pid)));
     expect(inspectProcess(tid)).toMatchObject({
       pid,

@@ -36,10 +36,15 @@ export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, aroun
   const roots = [sysroot, around.root, "/", debianCrossRoot].filter((root) => root !== undefined);
   const folders = [...(exe ? [dirname(exe)] : []), ...(around.folders ?? []), ...(sysroot ? [sysroot] : [])];
 
+  // The file at a running program's path may have been rebuilt or removed; the kernel still has the one that runs.
+  const startedAs = around.program && linkTarget(around.program)?.replace(/ \(deleted\)$/, "");
+  const runningPath = startedAs && resolveInRoot(around.root ?? "/", startedAs);
+
   function* existing(paths: readonly string[]): Generator<Candidate> {
     for (const path of new Set(paths)) {
-      const source = files.find(path);
-      if (source) yield { path, source };
+      const running = path === runningPath ? around.program : undefined;
+      const source = files.find(running ?? path);
+      if (source) yield { path, source, isMapped: running !== undefined };
     }
   }
   const underRoots = (paths: readonly string[]): string[] =>
