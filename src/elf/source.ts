@@ -1,4 +1,4 @@
-/** Bytes that can be read at any offset, so that a large file never has to be in memory. */
+/** Bytes that can be read at any offset, so that a large file never has to be in memory. They never change. */
 export interface ByteSource {
   readonly size: number;
   /** Returns `length` bytes from `offset`, or fewer where the source ends. The caller must not change them. */

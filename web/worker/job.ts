@@ -1,3 +1,4 @@
+import { toByteSource } from "../../src/elf/index.js";
 import { inspectCore } from "../../src/inspect/index.js";
 import { type RunResult, start } from "../../src/linux/index.js";
 import { EMPTY_RECORDING, type Ending, type Job, LIMITS, type Recording, type Step } from "../recording.js";
@@ -47,7 +48,9 @@ function readCore(core: GivenFile, exe: GivenFile | undefined, given: readonly G
 async function record(program: GivenFile, job: Job<GivenFile>, send: Send, stop: AbortSignal): Promise<void> {
   const subject = { kind: "program", name: shown(program.name), isX86: isI386(program) } as const;
   const files = guestFiles(program, job.files);
-  const recorder: Recorder = new Recorder((pid) => guest.snapshot(pid), files);
+  // The inspector remembers what it has read of a ByteSource.
+  const sources = Object.fromEntries(Object.entries(files).map(([path, bytes]) => [path, toByteSource(bytes)]));
+  const recorder: Recorder = new Recorder((pid) => guest.snapshot(pid), sources);
   // This comes before the runner's own listener, so the threads are still there.
   stop.addEventListener("abort", () => recorder.stopped());
   const guest = start(`./${program.name}`, {

@@ -1,4 +1,4 @@
-import type { ElfFile, Fields } from "../../elf/index.js";
+import type { ByteSource, ElfFile, Fields } from "../../elf/index.js";
 import type { ValueType } from "../values/type.js";
 import { Cursor } from "./cursor.js";
 import { Attribute, blockOf, DebugInfo, type Entry, nameOf, type Unit } from "./entries.js";
@@ -17,8 +17,17 @@ export interface DebugVariable {
   readonly type: ValueType;
 }
 
+/** Unpacking DWARF takes far longer than all the rest, and a guest may be inspected at every step. */
+const known = new WeakMap<ByteSource, Map<number, DebugVariable[]>>();
+
 /** The thread-local variables that a file's DWARF describes, by offset. Discarded ones all claim offset 0. */
 export function readDebugVariables(file: ElfFile): Map<number, DebugVariable[]> {
+  const variables = known.get(file.source) ?? parseVariables(file);
+  known.set(file.source, variables);
+  return variables;
+}
+
+function parseVariables(file: ElfFile): Map<number, DebugVariable[]> {
   const variables = new Map<number, DebugVariable[]>();
   const sections = readDebugSections(file);
   if (!sections) return variables;
