@@ -22,16 +22,19 @@ import {
 import { decodeText } from "../explain/index.js";
 import { printable } from "../text/printable.js";
 import { type CheckFlags, parseSettings, rerunCommand, type Settings, shellLine } from "./check-flags.js";
+import { complainer, watchOutput } from "./complain.js";
 
 const FAILED = 1;
 const NOT_GRADED = 2;
 const CLEAR_LINE = "\r\x1b[K";
+const complain = complainer("check");
 
 export async function checkCommand(command: string[], flags: CheckFlags): Promise<void> {
   // Exiting, unlike dying of a signal, runs the listeners that clean up.
   const exitFor = (signal: NodeJS.Signals): never => process.exit(128 + constants.signals[signal]);
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const) process.on(signal, exitFor);
-  process.stdout.on("error", () => exitFor("SIGPIPE"));
+  watchOutput(complain, NOT_GRADED);
+  process.stdout.on("error", ({ code }) => (code === "EPIPE" ? exitFor("SIGPIPE") : process.exit()));
   try {
     const settings = parseSettings(flags, command);
     const installation = new Installation(fileURLToPath(new URL("../../guests", import.meta.url)));
@@ -99,11 +102,6 @@ async function check(
   else if (report.results.every(({ status }) => status === "skip")) {
     complain(`every case was skipped, so nothing was checked (${report.results[0].reason})`, NOT_GRADED);
   }
-}
-
-function complain(message: string, status: number): void {
-  process.stderr.write(`threadarea check: ${printable(message)}\n`);
-  process.exitCode = status;
 }
 
 async function chooseTarget(

@@ -1,18 +1,21 @@
 import colors from "picocolors";
 import { decodeText, ExplainError, type Explanation, explain, MAX_INPUT, releaseSpan } from "../explain/index.js";
-import { printable, printableJson } from "../text/printable.js";
+import { printableJson } from "../text/printable.js";
+import { complainer, watchOutput } from "./complain.js";
 
+const FAILURE = 1;
 const USAGE_ERROR = 2;
+const complain = complainer("explain");
 
 export async function explainCommand(words: string[], { json }: { json?: boolean }): Promise<void> {
+  watchOutput(complain, FAILURE);
   try {
     const fromInput = words.length === 0 ? !process.stdin.isTTY : words.length === 1 && words[0] === "-";
     const explanation = explain(fromInput ? await readInput() : words.join(" "));
     process.stdout.write(`${json ? printableJson(explanation) : render(explanation)}\n`);
   } catch (error) {
     if (!(error instanceof ExplainError)) throw error;
-    process.stderr.write(`threadarea explain: ${printable(error.message)}\n`);
-    process.exitCode = USAGE_ERROR;
+    complain(error.message, USAGE_ERROR);
   }
 }
 

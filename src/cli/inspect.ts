@@ -1,9 +1,12 @@
 import colors from "picocolors";
-import { formatReport, InspectError, inspectCoreFile, inspectProcess, type Report } from "../inspect/node/index.js";
+import { InspectError, inspectCoreFile, inspectProcess, type Report } from "../inspect/node/index.js";
+import { paintReport } from "../inspect/table.js";
 import { printable, printableJson } from "../text/printable.js";
+import { complainer, watchOutput } from "./complain.js";
 
 const FAILURE = 1;
 const USAGE_ERROR = 2;
+const complain = complainer("inspect");
 
 interface Flags {
   readonly pid?: string;
@@ -35,16 +38,8 @@ function usageMistake(core: string | undefined, { pid }: Flags): string | undefi
 }
 
 function print(report: Report, { json }: Flags): void {
-  // A reader such as `head` may leave before the end.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") complain(`cannot write the report: ${error.message}`, FAILURE);
-  });
+  watchOutput(complain, FAILURE);
   const paint = colors.createColors(process.stdout.isTTY === true && colors.isColorSupported);
-  process.stdout.write(json ? `${printableJson(report)}\n` : formatReport(report, paint));
+  process.stdout.write(json ? `${printableJson(report)}\n` : paintReport(report, paint));
   for (const warning of report.warnings) process.stderr.write(`threadarea inspect: warning: ${printable(warning)}\n`);
-}
-
-function complain(message: string, status: number): void {
-  process.stderr.write(`threadarea inspect: ${printable(message)}\n`);
-  process.exitCode = status;
 }

@@ -3,11 +3,12 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import { extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { printable } from "../text/printable.js";
+import { complainer } from "./complain.js";
 import { CONTENT_SECURITY_POLICY } from "./web-policy.js";
 
 const FAILURE = 1;
 const USAGE_ERROR = 2;
+const complain = complainer("web");
 const LOOPBACK = "127.0.0.1";
 
 /** Any other name may be a stranger's, made to resolve to this machine. Any port will do: it may be forwarded. */
@@ -85,9 +86,4 @@ function answer(site: ReadonlyMap<string, Content>, { method, url = "", headers 
   const [path] = url.split("?");
   const content = site.get(path === "/" ? "/index.html" : path);
   return content ? [200, content] : refusal(404, "There is no such file.");
-}
-
-function complain(message: string, status: number): void {
-  process.stderr.write(`threadarea web: ${printable(message)}\n`);
-  process.exitCode = status;
 }

@@ -7,11 +7,13 @@ const SHOWN_BLOCK_BYTES = 256;
 
 type Paint = (text: string) => string;
 
-/** The report as a table for people, without its warnings. Untrusted text is escaped before it is painted. */
-export function formatReport(
-  report: Report,
-  paint: { bold: Paint; dim: Paint } = { bold: String, dim: String },
-): string {
+/** The report as a table for people, without its warnings. */
+export function formatReport(report: Report): string {
+  return paintReport(report, { bold: String, dim: String });
+}
+
+/** Untrusted text is escaped before it is painted. */
+export function paintReport(report: Report, paint: { bold: Paint; dim: Paint }): string {
   const { architecture, pid, signal, threads, modules } = report;
   const title = [
     `${modules[0].name} (${architecture})`,

@@ -1,3 +1,5 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { threadarea } from "../support/commands.js";
@@ -27,4 +29,10 @@ test("bad input gets one harmless line and status 2", () => {
 
 test("a quoted value may start with a minus sign", () => {
   expect(JSON.parse(threadarea(["explain", "-1 0 0 28", "--json"]).stdout).fields.entry_number).toBe(-1);
+});
+
+test("a reader that has left is no error", async () => {
+  const child = spawn(process.execPath, [process.env.THREADAREA_BIN, "explain", "0x63"]);
+  child.stdout.destroy();
+  expect(await once(child, "exit")).toEqual([0, null]);
 });
