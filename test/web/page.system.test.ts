@@ -14,10 +14,17 @@ const VISITOR = "guests/web/visitor.c";
 const MARKUP = "<img src=x onerror=alert(1)>";
 
 let server, browser, page, complaints;
+let visits = 0;
 
 beforeAll(async () => {
   server = await serve();
   browser = await launchChromium();
+  // A new page costs as much as most of the tests, so they share one.
+  page = await browser.newPage();
+  page.setDefaultTimeout(60_000);
+  page.on("pageerror", (error) => complaints.push(error.message));
+  page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
+  page.on("dialog", (dialog) => complaints.push(`dialog ${dialog.message()}`));
 });
 
 afterAll(async () => {
@@ -26,16 +33,12 @@ afterAll(async () => {
 });
 
 beforeEach(async () => {
-  page = await browser.newPage({ viewport: { width: 1340, height: 900 } });
-  page.setDefaultTimeout(60_000);
   complaints = [];
-  page.on("pageerror", (error) => complaints.push(error.message));
-  page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
-  page.on("dialog", (dialog) => complaints.push(`dialog ${dialog.message()}`));
+  await page.setViewportSize({ width: 1340, height: 900 });
+  await page.emulateMedia({ colorScheme: "light" });
 });
 
-afterEach(async () => {
-  await page.close();
+afterEach(() => {
   expect(complaints).toEqual([]);
 });
 
@@ -48,7 +51,8 @@ const fileOf = (path, name = basename(path)) => ({ name, buffer: readFileSync(pa
 const values = async (name) =>
   (await texts(`.variable:has(dt:text-is("${name}")) dd span`)).map((dd) => dd.split(" ")[0]);
 
-async function visit(fragment = "", url = server.url) {
+/** The query makes each visit a new document. */
+async function visit(fragment = "", url = `${server.url}?${visits++}`) {
   await page.goto(`${url}#${fragment}`);
   await page.locator('.stage[aria-busy="false"]').waitFor({ state: "attached" });
 }
