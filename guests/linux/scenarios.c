@@ -50,7 +50,7 @@ static void limits(void) {
   while (wait(0) > 0) {}
   while (!(error = start_small(&thread, (void *)pause, 0))) threads++;
   SHOW(threads), STATUS(error);
-  while (map(1 << 20, RW, megabytes % 2 ? MAP_PRIVATE : MAP_SHARED) != MAP_FAILED) megabytes++;
+  while (map(1 << 20, megabytes % 3 ? RW : PROT_READ, megabytes % 2 ? MAP_PRIVATE : MAP_SHARED) != MAP_FAILED) megabytes++;
   SHOW(megabytes / 16), STATUS(errno);
 }
 

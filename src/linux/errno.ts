@@ -38,7 +38,6 @@ export const ENOLCK = 37;
 export const ENOSYS = 38;
 export const ENOTEMPTY = 39;
 export const ELOOP = 40;
-export const ENODATA = 61;
 export const EOVERFLOW = 75;
 export const ELIBBAD = 80;
 export const ENOTSOCK = 88;
@@ -47,12 +46,9 @@ export const ENOPROTOOPT = 92;
 export const EPROTONOSUPPORT = 93;
 export const EOPNOTSUPP = 95;
 export const EAFNOSUPPORT = 97;
-export const ENETUNREACH = 101;
 export const ECONNRESET = 104;
 export const EISCONN = 106;
-export const ENOTCONN = 107;
 export const ETIMEDOUT = 110;
-export const ECONNREFUSED = 111;
 export const EDQUOT = 122;
 
 // These four never reach a guest: they say what becomes of a call that a signal interrupted.

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { Writable } from "node:stream";
 import { describe, expect, test } from "vitest";
 import { ElfFile, FileType } from "../../src/elf/index.js";
 import * as browserApi from "../../src/linux/index.js";
@@ -90,6 +91,21 @@ test("a crash is described, and its core can be read", async () => {
   expect(new ElfFile(core).header.type).toBe(FileType.core);
 });
 
+test("a program may be an ArrayBuffer, and its output a Node stream that is slow to take it", async () => {
+  let text = "";
+  const stdout = new Writable({
+    highWaterMark: 1,
+    write(chunk, _encoding, done) {
+      text += chunk;
+      setImmediate(done);
+    },
+  });
+  expect((await run(Uint8Array.from(example("i386")).buffer, { stdout })).status).toBe(0);
+  expect(text.match(REPORT)).toHaveLength(4);
+  expect((await run(example("i386"), { stdout: stdout.destroy() })).signal).toBe("SIGPIPE");
+  await expect(run(new URL("file:///program"))).rejects.toThrow("must be a path");
+});
+
 test("a script in memory runs its interpreter", async () => {
   const files = { "/bin/example": example("mips"), "/script": "#!/bin/example\n" };
   expect((await run("/script", { files })).stdout.match(REPORT)).toHaveLength(4);
@@ -113,13 +129,20 @@ test("the release and overrides choose the kernel's behaviour", async () => {
   expect([trapped.stdout.match(REPORT).length, kinds.has("rdhwr")]).toEqual([4, true]);
 });
 
-test.each([{ seed: -1 }, { timeout: 0 }, { maxThreads: 1.5 }, { kernel: "new" }, { kernelBits: 16 }, { args: ["\0"] }])(
-  "%j is refused",
-  async (options) => {
-    const error = await run(example("i386"), options).catch((thrown) => thrown);
-    expect([error instanceof RunError, error.status]).toEqual([true, 125]);
-  },
-);
+test.each([
+  { seed: -1 },
+  { timeout: 0 },
+  { maxThreads: 1.5 },
+  { kernel: "new" },
+  { kernelBits: 16 },
+  { args: ["\0"] },
+  { stdout: "inherit" },
+  { stdin: 0 },
+  { files: { "/a": 1 } },
+])("%j is refused", async (options) => {
+  const error = await run(example("i386"), options).catch((thrown) => thrown);
+  expect([error instanceof RunError, error.status]).toEqual([true, 125]);
+});
 
 test.each(["onThreadArea", "onSyscall", "onThread"])("an error thrown by %s ends the run", async (listener) => {
   const error = new RangeError("mine");

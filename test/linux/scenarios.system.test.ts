@@ -94,6 +94,12 @@ test("a C library that fails for want of set_thread_area is explained", () => {
   expect([status, stderr]).toEqual([127, expect.stringContaining("Linux 2.6.32 for m68k has no set_thread_area")]);
 });
 
+test("MIPS's dynamic linker accepts a program with 64-bit float registers, and MIPS16 is named", () => {
+  const runBuilt = (...flags) => threadarea(["run", compile("mips", "guests/cases/threads.c", ["-pthread", ...flags])]);
+  expect(runBuilt("-mfp64").stdout).toBe(readFileSync("guests/cases/expected/threads.txt", "utf8"));
+  expect(runBuilt("-mips16").stderr).toContain("jump to MIPS16");
+});
+
 test("a seed repeats a race, its clocks and its random bytes", () => {
   const [first, again, other] = ["7", "7", "8"].map((seed) => play("i386", ["--seed", seed], "racing").stdout);
   expect(again).toBe(first);

@@ -18,7 +18,6 @@ import {
 } from "./real.js";
 import { quantize } from "./rounding.js";
 
-export type Unary = (x: Real, environment: Environment) => Real;
 export type Binary = (x: Real, y: Real, environment: Environment) => Real;
 
 /** The least width of an inexact quotient or root. */

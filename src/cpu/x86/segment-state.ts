@@ -76,7 +76,3 @@ function setSpan(words: Int32Array, offset: number, span: number): void {
 export function getSelector({ words }: Context, segment: number): number {
   return words[(segmentRecord(segment) + SELECTOR) / 4];
 }
-
-export function getSegmentBase({ words }: Context, segment: number): number {
-  return words[(segmentRecord(segment) + BASE) / 4] >>> 0;
-}

@@ -13,7 +13,12 @@ export type Input = string | Uint8Array | AsyncIterable<Uint8Array | string> | R
  * Where the guest writes. The bytes are the receiver's to keep. If it returns a promise, the guest's next write waits
  * for that; if it throws or rejects, the guest finds the pipe broken.
  */
-export type Output = ((bytes: Uint8Array) => unknown) | WritableStream<Uint8Array>;
+export type Output = ((bytes: Uint8Array) => unknown) | WritableStream<Uint8Array> | NodeWritable;
+
+/** As much of Node's `Writable` as is needed. */
+interface NodeWritable {
+  write(bytes: Uint8Array, done: (error?: Error | null) => void): boolean;
+}
 
 /** Bytes from the host. After BLOCKED or "waiting", `queue` is woken when it is worth asking again. */
 export interface Source {
@@ -101,14 +106,24 @@ export class OutputSink implements Sink {
   }
 
   private deliver(data: Uint8Array): void {
-    const { output } = this;
     try {
-      if (typeof output === "object") this.writer ??= output.getWriter();
-      const result = typeof output === "function" ? output(data.slice()) : this.writer?.write(data.slice());
+      const result = this.send(data.slice());
       if (result instanceof Promise) void this.waitFor(result);
     } catch {
       this.broken = true;
     }
+  }
+
+  private send(bytes: Uint8Array): unknown {
+    const { output } = this;
+    if (typeof output !== "object") return output?.(bytes);
+    if ("write" in output) {
+      return new Promise<void>((resolve, reject) => {
+        if (output.write(bytes, (error) => (error ? reject(error) : resolve())) !== false) resolve();
+      });
+    }
+    this.writer ??= output.getWriter();
+    return this.writer.write(bytes);
   }
 
   private async waitFor(delivery: Promise<unknown>): Promise<void> {

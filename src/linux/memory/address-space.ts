@@ -113,7 +113,7 @@ export class AddressSpace {
       overlap(before.map(change), start, end, CHARGED) - overlap(before, start, end, CHARGED),
     );
     this.map.update(start, end, change);
-    this.applyRights({ start, end, rights, flags: rights & WRITE ? CHARGED : 0 });
+    this.applyRights({ start, end, rights, flags: rights === 0 ? 0 : CHARGED });
   }
 
   /** Drops the contents of private pages, which then read as zero or as their file. */
@@ -273,9 +273,12 @@ export class AddressSpace {
   }
 }
 
-/** Shared anonymous memory is charged once, when it is created, and not for each mapping of it. */
+/**
+ * Shared anonymous memory is charged once, when it is created, and not for each mapping of it. Zeros that can only be
+ * read are charged too, since some hosts give each such page memory of its own.
+ */
 function charged(mapping: Mapping): Mapping {
-  const takesMemory = mapping.file ? !(mapping.file instanceof SharedMemory) : mapping.rights & WRITE;
+  const takesMemory = mapping.file ? !(mapping.file instanceof SharedMemory) : mapping.rights !== 0;
   return {
     ...mapping,
     flags: mapping.flags | (takesMemory ? CHARGED : 0) | (mapping.rights & WRITE ? ONCE_WRITABLE : 0),

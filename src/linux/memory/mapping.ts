@@ -19,7 +19,7 @@ export interface Mapping {
   readonly flags: number;
 }
 
-/** The mapping counts against the memory limit: it has a file or has been writable. */
+/** The mapping counts against the memory limit: it has a file or has been accessible. */
 export const CHARGED = 1;
 /** A shared mapping of a file that is not open for writing. */
 export const NEVER_WRITABLE = 2;

@@ -18,7 +18,7 @@ import { type Snapshot, takeSnapshot } from "./snapshot.js";
 import { Supervisor } from "./supervisor.js";
 
 /** The path of a program, or its contents. */
-export type ProgramSource = string | Uint8Array;
+export type ProgramSource = string | Uint8Array | ArrayBuffer;
 
 /** A program that has been started. */
 export interface Guest {
@@ -99,7 +99,7 @@ async function runToEnd(
   const captures = host?.streams
     ? {}
     : { stdout: options.stdout ?? stdout.write, stderr: options.stderr ?? stderr.write };
-  const files = typeof program === "string" ? options.files : { ...options.files, [name]: program };
+  const files = typeof program === "string" ? options.files : { ...options.files, [name]: bytesOf(program) };
   const fileSystem = new FileSystem(kernel, { ...options, ...captures, files }, host);
   let ending: Ending;
   try {
@@ -123,6 +123,12 @@ async function runToEnd(
         : (describeMissingAreas((supervisor.first as Process).abi) ?? fileSystem.hint(args)),
     readFile: (path: string) => fileSystem.readFile(path),
   };
+}
+
+function bytesOf(program: Uint8Array | ArrayBuffer): Uint8Array {
+  if (program instanceof Uint8Array) return program;
+  if (program instanceof ArrayBuffer) return new Uint8Array(program);
+  throw new RunError(STATUS.failure, "the program must be a path, a Uint8Array or an ArrayBuffer");
 }
 
 function explainFailure(name: string, error: unknown): unknown {

@@ -1,4 +1,5 @@
 import type { Behaviours } from "../../area/index.js";
+import { printable } from "../../text/printable.js";
 import type { FileOptions } from "../fs/index.js";
 import type { Limits } from "../kernel.js";
 import type { Listeners } from "./events.js";
@@ -54,6 +55,22 @@ export function checkOptions(options: RunOptions): void {
       refuse("arguments and environment must be strings without NUL");
   }
   if (options.kernel !== undefined && options.kernel.length > 64) refuse("a kernel release has at most 64 characters");
+  checkFiles(options);
+}
+
+/** A guest would take these mistakes for an empty file or a broken pipe. */
+function checkFiles({ stdin, stdout, stderr, files = {} }: FileOptions): void {
+  const isData = (value: unknown): boolean => typeof value === "string" || value instanceof Uint8Array;
+  const offers = (value: unknown, ...keys: PropertyKey[]): boolean => keys.some((key) => key in Object(value));
+  if (stdin !== undefined && !isData(stdin) && !offers(stdin, "getReader", Symbol.asyncIterator))
+    refuse("stdin must be a string, a Uint8Array, an async iterable or a readable stream");
+  for (const [name, output] of Object.entries({ stdout, stderr })) {
+    if (output !== undefined && typeof output !== "function" && !offers(output, "getWriter", "write"))
+      refuse(`${name} must be a function or a writable stream`);
+  }
+  for (const [path, file] of Object.entries(files)) {
+    if (!isData(file) && !offers(file, "link")) refuse(printable(`${path} must be a string, a Uint8Array or { link }`));
+  }
 }
 
 function checkWhole(what: string, value: number, least: number, most: number): void {

@@ -27,6 +27,7 @@ export function describeCrash(thread: Thread, { signal, cause }: SignalInfo): st
   const where = `${signalName(signal)} in thread ${thread.tid} at ${hex(pc)}`;
   if (!cause) return where;
   if (cause.kind === "page") return `${where}: ${describeAccess(thread, cause, signal)}`;
+  if (thread.abi.family === "mips" && pc & 1) return `${where}: jump to MIPS16 or microMIPS code, which cannot be run`;
   const isAboutInstruction = cause.kind === "illegal" || cause.kind === "protection";
   return `${where}: ${TRAP_TEXTS[cause.kind] ?? "trap"}${isAboutInstruction ? ` (bytes ${codeAt(thread, pc)})` : ""}`;
 }

@@ -103,5 +103,9 @@ export const systemCalls: Syscalls = {
   uname: syscall("ptr", uname),
   sysinfo: syscall("ptr", sysinfo),
   getrandom: syscall("ptr uint hex", getrandom),
-  prctl: syscall("int hex", prctl, "thread names, the parent-death signal, dumpability and the tid address"),
+  prctl: syscall(
+    "int hex",
+    prctl,
+    "thread names, the parent-death signal, dumpability, the tid address and the MIPS FPU mode",
+  ),
 };

@@ -2,7 +2,7 @@ import { Kernel as AreaKernel } from "../../../area/index.js";
 import { mipsFrontEnd } from "../../../cpu/mips/index.js";
 import { MODE_FR1, MODE_NO_USER_LOCAL, REGISTER, setRegister } from "../../../cpu/mips/state.js";
 import { type ElfFile, SegmentType } from "../../../elf/index.js";
-import { ENOSYS } from "../../errno.js";
+import { ENOSYS, EOPNOTSUPP } from "../../errno.js";
 import { Unrunnable } from "../../loader/executable.js";
 import type { Thread } from "../../process/thread.js";
 import { signalReturn } from "../../signals/frames.js";
@@ -17,6 +17,7 @@ import { packWords } from "../../user-memory.js";
 import type { Abi, AbiOptions, ArchThread } from "../abi.js";
 import { CALL_NUMBERS } from "./call-numbers.js";
 import { MIPS_CONVENTIONS } from "./conventions.js";
+import { hasWideFloatRegisters } from "./registers.js";
 import { RETURN_CODE, restoreFrame, restoreInfoFrame } from "./signal-frame.js";
 import { MipsArchThread } from "./thread.js";
 
@@ -25,6 +26,10 @@ const EF_MIPS_ARCH_32R6 = 9;
 /** The floating-point ABIs, in .MIPS.abiflags, that need 64-bit registers. */
 const FP_ABI_OFFSET = 7;
 const FP_ABIS_WITH_FR1 = [6, 7];
+
+const PR_SET_FP_MODE = 45;
+const PR_GET_FP_MODE = 46;
+const PR_FP_MODE_FR = 1;
 
 const own = (thread: Thread): MipsArchThread => thread.arch as MipsArchThread;
 
@@ -49,6 +54,7 @@ export function mipsAbi(name: "mips" | "mipsel", options: AbiOptions): Abi {
         clone: cloneCall("o32"),
         mmap: mmapInRegisters,
         cacheflush,
+        prctl: { ...commonCalls.prctl, handler: prctl },
         pipe: pipeInRegisters((thread, fd) => setRegister(thread.arch.context, REGISTER.v1, fd)),
         sigsuspend: sigsuspendByPointer,
         set_thread_area: syscall("ptr", (thread, pointer) => own(thread).setThreadArea(pointer)),
@@ -65,6 +71,16 @@ export function mipsAbi(name: "mips" | "mipsel", options: AbiOptions): Abi {
     start: (thread: Thread, previous: ArchThread | undefined) =>
       new MipsArchThread(thread, kernel, MipsArchThread.startingArea(thread, kernel, previous)),
   };
+}
+
+/** The dynamic linker asks for the FPU's mode, and switches it, to suit the libraries that it loads. */
+function prctl(thread: Thread, option: number, mode: number): number {
+  const { cpu } = thread.process.space;
+  if (option === PR_GET_FP_MODE) return hasWideFloatRegisters(thread) ? PR_FP_MODE_FR : 0;
+  if (option !== PR_SET_FP_MODE) return commonCalls.prctl.handler(thread, option, mode, 0, 0, 0, 0);
+  if (mode & ~PR_FP_MODE_FR) return -EOPNOTSUPP;
+  cpu.mode = (cpu.mode & ~MODE_FR1) | (mode ? MODE_FR1 : 0);
+  return 0;
 }
 
 function floatMode(program: ElfFile): number {
