@@ -63,6 +63,5 @@ test.each([
 });
 
 test("docs/syscalls.md is what the tables say; `npm run docs:syscalls` rewrites it", () => {
-  const unpadded = (page) => page.replace(/ *\|[ -]*/g, "|");
-  expect(unpadded(readFileSync("docs/syscalls.md", "utf8"))).toBe(unpadded(renderSyscallsPage()));
+  expect(readFileSync("docs/syscalls.md", "utf8")).toBe(renderSyscallsPage());
 });
