@@ -36,7 +36,7 @@ function unswapped(value: I32): I32 | undefined {
   return value.op === I32_OR && value.immediate === SWAPPED ? (value.a?.a?.a as I32) : undefined;
 }
 
-/** It repeats the constructor of `Value`, since calling that would add a tenth to the time that cold code takes. */
+/** It repeats the constructor of `Value`, since a call of `super` is slow until V8 has optimised it. */
 export class I32 implements Value {
   static readonly code = I32_TYPE;
   declare readonly op: number;
