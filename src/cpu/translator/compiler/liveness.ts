@@ -9,7 +9,7 @@ export const BUDGET_REGISTER = register(I32, BUDGET);
 export const BUDGET_BIT = 1;
 
 /** The flags that may be read from a statement on, given those after it and at its target. */
-export function flagsBefore(statement: Statement, live: number): number {
+function flagsBefore(statement: Statement, live: number): number {
   if (statement.kind === "set") return live & ~statement.register.flagBit;
   if (statement.kind === "readFlags") return live | statement.flags;
   return statement.kind === "host" && statement.callee.usesRegisters ? -1 : live;
@@ -30,12 +30,14 @@ export class Liveness {
   private readonly bits = new Map<Register, number>();
   private readonly flags: Int32Array;
   private readonly wanted: Int32Array;
+  private readonly statementFlags: number[][] = [];
 
   constructor(order: readonly Node[]) {
     this.registers = [BUDGET_REGISTER, ...mostUsed(order).slice(0, 31)];
     for (const register of this.registers) this.bits.set(register, 1 << this.bits.size);
     this.flags = new Int32Array(order.length + 1);
     this.wanted = new Int32Array(order.length + 1);
+    for (const { id, block } of order) this.statementFlags[id] = block.statements.map(() => 0);
     for (let changed = true; changed; ) {
       changed = false;
       for (let i = order.length - 1; i >= 0; i--) changed = this.update(order[i]) || changed;
@@ -53,6 +55,11 @@ export class Liveness {
   /** Registers that are read after the node starts, before a call makes their locals stale. */
   wantedAt(node: Node): number {
     return this.wanted[node.id];
+  }
+
+  /** For each of the node's statements, the flags that may be read from it on. */
+  flagsAtStatements(node: Node): readonly number[] {
+    return this.statementFlags[node.id];
   }
 
   flagsOn(edge: Edge): number {
@@ -82,6 +89,7 @@ export class Liveness {
         wanted |= this.wantedOn(branches[--branch]);
         flags |= this.flagsOn(branches[branch]);
       } else if (statement.kind === "host" && statement.callee.usesRegisters) wanted = 0;
+      this.statementFlags[node.id][i] = flags;
     }
     const changed = flags !== this.flags[node.id] || wanted !== this.wanted[node.id];
     this.flags[node.id] = flags;

@@ -1,5 +1,4 @@
-import type { Edge, Node } from "./graph.js";
-import { sizeOf } from "./graph.js";
+import { type Edge, type Node, sizeOf } from "./graph.js";
 import { BUDGET_BIT, type Liveness, mostUsed } from "./liveness.js";
 import { Loop, type LoopNest } from "./loops.js";
 

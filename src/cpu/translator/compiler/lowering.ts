@@ -7,7 +7,7 @@ import { type I32, i32, type Value } from "../values.js";
 import { type Access, AccessChecks, baseOf, type Check, split } from "./access-checks.js";
 import { type Fact, factsFrom } from "./facts.js";
 import type { Edge, Node } from "./graph.js";
-import { flagsBefore, type Liveness } from "./liveness.js";
+import type { Liveness } from "./liveness.js";
 import type { LocalsPlan } from "./locals-plan.js";
 
 /** An expression larger than this is not repeated in each exit that needs it. */
@@ -51,7 +51,7 @@ export interface LoweredNode {
 /** Turns a node's statements into steps: checks merged, needless register writes dropped, uses counted. */
 export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: readonly Fact[]): LoweredNode {
   const { statements, ending } = node.block;
-  const liveFlags = flagsLiveAtEachStatement(node, liveness);
+  const liveFlags = liveness.flagsAtStatements(node);
   const arrivals: Assignment[] = [];
   const steps: Step[] = [];
   const exits: Exit[] = [];
@@ -157,22 +157,6 @@ export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: r
   if (cases.length > 0) retain(ending.target);
   retainForExits(exits);
   return { arrivals, steps: needed, cases, otherwise };
-}
-
-function flagsLiveAtEachStatement(node: Node, liveness: Liveness): Int32Array {
-  const { statements } = node.block;
-  const result = new Int32Array(statements.length);
-  let live = node.cases.reduce((flags, { edge }) => flags | liveness.flagsOn(edge), liveness.flagsOn(node.otherwise));
-  let branch = node.branches.length;
-  for (let i = statements.length - 1; i >= 0; i--) {
-    const statement = statements[i];
-    live = flagsBefore(
-      statement,
-      statement.kind === "branchIf" ? live | liveness.flagsOn(node.branches[--branch]) : live,
-    );
-    result[i] = live;
-  }
-  return result;
 }
 
 /** Drops register writes that are overwritten before anything can see them, and retains what the other steps use. */
