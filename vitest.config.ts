@@ -1,6 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 const SYSTEM_TESTS = "test/**/*.system.test.ts";
+const SLOW_TESTS = "test/**/*.slow.test.ts";
 const setupFiles = "test/support/yield-between-tests.ts";
 
 export default defineConfig({
@@ -12,12 +13,13 @@ export default defineConfig({
         test: {
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: [SYSTEM_TESTS],
+          exclude: [SYSTEM_TESTS, SLOW_TESTS],
           setupFiles,
           testTimeout: 60_000,
         },
       },
       { test: { name: "system", include: [SYSTEM_TESTS], setupFiles, testTimeout: 180_000, hookTimeout: 300_000 } },
+      { test: { name: "slow", include: [SLOW_TESTS], setupFiles, testTimeout: 1_800_000, hookTimeout: 1_800_000 } },
     ],
   },
 });
