@@ -1,6 +1,6 @@
 export const FileType = { relocatable: 1, executable: 2, shared: 3, core: 4 } as const;
 
-export const Machine = { i386: 3, m68k: 4, mips: 8, x86_64: 62 } as const;
+export const Machine = { i386: 3, m68k: 4, mips: 8, arm: 40, x86_64: 62, aarch64: 183, riscv: 243 } as const;
 
 export const SegmentType = {
   load: 1,

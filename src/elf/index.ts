@@ -4,7 +4,13 @@ export { ElfError, type ElfProblem } from "./error.js";
 export { type Encoding, Fields } from "./fields.js";
 export { ElfFile } from "./file.js";
 export { type ElfHeader, isElf } from "./header.js";
-export { architectureOf, type ElfArchitecture, machineName } from "./machine.js";
+export {
+  architectureOf,
+  ELF_ARCHITECTURES,
+  type ElfArchitecture,
+  machineName,
+  runnableArchitectureOf,
+} from "./machine.js";
 export { findBuildId, MAX_BUILD_NOTES_BYTES, type Note, parseNotes, readBuildId } from "./notes.js";
 export { readSection, readSections, type Section } from "./sections.js";
 export { parseSegments, programHeaderSize, type Segment } from "./segments.js";

@@ -1,25 +1,22 @@
-import type { ElfArchitecture, Fields } from "../elf/index.js";
+import { Fields } from "../elf/index.js";
+import type { Abi } from "./abi.js";
 import type { Selectors, TargetThread } from "./target.js";
 
-type Registers = Pick<TargetThread, "stackPointer" | "selectors" | "fsBase" | "gsBase">;
+type Registers = Pick<TargetThread, "stackPointer" | "pointerRegister" | "selectors" | "gsBase">;
 
-/** Picks what matters here from the general register set, which cores and ptrace lay out alike. */
-export function parseRegisters(architecture: ElfArchitecture, set: Fields): Registers {
-  switch (architecture) {
-    case "i386":
-      return { stackPointer: set.wordAt(15), selectors: selectorsFrom(set, 7) };
-    case "x86_64":
-      return {
-        stackPointer: set.wordAt(19),
-        fsBase: set.wordAt(21),
-        gsBase: set.wordAt(22),
-        selectors: selectorsFrom(set, 23),
-      };
-    case "m68k":
-      return { stackPointer: set.wordAt(15) };
-    default:
-      return { stackPointer: set.wordAt(35) };
-  }
+/** Picks what matters here from the general register set. */
+export function parseRegisters(abi: Abi, set: Fields): Registers {
+  const { size = abi.wordSize, stackPointer, threadPointer, selectors, bases } = abi.registers;
+  const registers = new Fields(set.bytes, { wordSize: size, littleEndian: abi.littleEndian });
+  return {
+    stackPointer: registers.wordAt(stackPointer),
+    ...(threadPointer !== undefined && { pointerRegister: { source: "tp", value: registers.wordAt(threadPointer) } }),
+    ...(selectors !== undefined && { selectors: selectorsFrom(registers, selectors) }),
+    ...(bases !== undefined && {
+      pointerRegister: { source: "fs_base", value: registers.wordAt(bases) },
+      gsBase: registers.wordAt(bases + 1),
+    }),
+  };
 }
 
 function selectorsFrom(set: Fields, first: number): Selectors {

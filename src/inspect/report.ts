@@ -1,6 +1,8 @@
+import type { ElfArchitecture } from "../elf/index.js";
+
 /** What the inspector found. It is plain data: `--json` prints exactly this. Addresses are written "0x…". */
 export interface Report {
-  architecture: "i386" | "x86_64" | "mips" | "mipsel" | "m68k";
+  architecture: ElfArchitecture;
   pid: number | null;
   /** The signal that ended the process. The thread that received it comes first. */
   signal: string | null;
@@ -20,7 +22,8 @@ export interface ModuleReport {
   symbolFile: string | null;
 }
 
-export type PointerSource = "fs_base" | "NT_386_TLS" | "PTRACE_GET_THREAD_AREA" | "guest" | "inferred" | "unknown";
+export type PointerSource =
+  "fs_base" | "tp" | "NT_386_TLS" | "NT_ARM_TLS" | "PTRACE_GET_THREAD_AREA" | "guest" | "inferred" | "unknown";
 
 export interface ThreadReport {
   tid: number;

@@ -31,12 +31,13 @@ export interface TargetThread {
   readonly stackPointer?: number;
   /** Where the target states it outright. */
   readonly threadPointer?: number;
+  /** On machines that keep the pointer in a register, where the target records that. */
+  readonly pointerRegister?: { readonly source: "fs_base" | "tp" | "NT_ARM_TLS"; readonly value: number };
   /** x86. */
   readonly selectors?: Selectors;
   /** x86: three `struct user_desc`. */
   readonly slots?: Uint8Array;
   /** x86-64. */
-  readonly fsBase?: number;
   readonly gsBase?: number;
 }
 

@@ -19,9 +19,12 @@ export function findThreadPointers(target: Target, hasBlocks: boolean): ThreadPo
 }
 
 function recordedPointer({ abi, areaSource: source }: Target, thread: TargetThread): ThreadPointer | undefined {
-  const { fsBase, threadPointer: address, selectors } = thread;
+  const { pointerRegister: register, threadPointer: address, selectors } = thread;
   // qemu-user writes 0 for fs_base, so 0 is not taken at its word.
-  if (fsBase) return { address: fsBase, source: "fs_base", explanation: "the fs_base register" };
+  if (register?.value) {
+    const name = register.source !== "NT_ARM_TLS" ? register.source : abi.wordSize === 8 ? "tpidr_el0" : "tpidruro";
+    return { address: register.value, source: register.source, explanation: `the ${name} register` };
+  }
   if (address === 0) return unknown("the thread has not set one");
   if (address) return { address, source, explanation: selectors ? "the base of gs" : "the kernel's value" };
   if (abi.architecture !== "i386" || !selectors) return undefined;

@@ -100,8 +100,8 @@ test.each([
 });
 
 test.each([
-  ["x86_64", 183, "AArch64"],
-  ["x86_64", 8, "little-endian MIPS64"],
+  ["x86_64", 21, "PowerPC64"],
+  ["i386", 243, "RISC-V"],
   ["i386", 62, "x32"],
   ["mips", 4242, "unknown machine 4242"],
 ])("names a foreign machine: %s %i", (encoding, machine, name) => {

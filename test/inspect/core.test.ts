@@ -151,7 +151,7 @@ describe("refusals", () => {
   test.each([
     ["not an ELF file", join("hello")],
     ["not a core dump but a program", madeUp("i386").exe],
-    ["this is a core of AArch64", new ElfWriter("x86_64").file({ type: 4, machine: 183 })],
+    ["this is a core of PowerPC64", new ElfWriter("x86_64").file({ type: 4, machine: 21 })],
     ["it has no threads", i386.file({ type: 4 })],
     ["unpack it first with xz -d", join([[0xfd]], "7zXZ\0")],
     ["its zstd window is too large", join(zstdFrame(join("\x7fELF")), zstdFrame(join("more")).fill(0xa0, 5, 6))],

@@ -1,6 +1,13 @@
 // Works out what a handful of dropped files are for.
 
-import { architectureOf, type ByteSource, ElfError, ElfFile, FileType } from "../../src/elf/index.js";
+import {
+  architectureOf,
+  type ByteSource,
+  ElfError,
+  ElfFile,
+  FileType,
+  runnableArchitectureOf,
+} from "../../src/elf/index.js";
 import { LIMITS } from "../recording.js";
 
 export interface GivenFile extends ByteSource {
@@ -52,8 +59,7 @@ export function guestFiles(program: GivenFile, files: readonly GivenFile[]): Rec
 
 /** No linker is asked for on behalf of a program that the runner will refuse anyway. */
 function wantedLinker(elf: ElfFile): string | undefined {
-  const architecture = architectureOf(elf.header);
-  return architecture && architecture !== "x86_64" ? elf.interpreter() : undefined;
+  return runnableArchitectureOf(elf.header) ? elf.interpreter() : undefined;
 }
 
 /** Saying what is wrong with a file is left to the runner and the inspector. */

@@ -1,4 +1,5 @@
-import type { ElfArchitecture, Fields, Note } from "../../elf/index.js";
+import type { Fields, Note } from "../../elf/index.js";
+import type { Abi } from "../abi.js";
 import { InspectError } from "../error.js";
 import { parseRegisters } from "../registers.js";
 import { type FileMapping, parseAuxiliaryVector, type TargetThread } from "../target.js";
@@ -9,15 +10,6 @@ const SIGNAL_OFFSET = 12;
 const SLOTS_SIZE = 48;
 const MAX_THREADS = 2 ** 16;
 
-/** Offsets of pr_pid and pr_reg in `struct elf_prstatus`, and of pr_pid in `struct elf_prpsinfo`. */
-const LAYOUTS: Readonly<Record<ElfArchitecture, { tid: number; registers: number; pid: number }>> = {
-  i386: { tid: 24, registers: 72, pid: 12 },
-  x86_64: { tid: 32, registers: 112, pid: 24 },
-  mips: { tid: 24, registers: 72, pid: 16 },
-  mipsel: { tid: 24, registers: 72, pid: 16 },
-  m68k: { tid: 22, registers: 70, pid: 12 },
-};
-
 export interface CoreNotes {
   pid?: number;
   signal?: number;
@@ -26,8 +18,8 @@ export interface CoreNotes {
   mappings: FileMapping[];
 }
 
-export function interpretNotes(architecture: ElfArchitecture, notes: Iterable<Note>): CoreNotes {
-  const layout = LAYOUTS[architecture];
+export function interpretNotes(abi: Abi, notes: Iterable<Note>): CoreNotes {
+  const layout = abi.notes;
   const threads: TargetThread[] = [];
   const found: CoreNotes = { threads, auxiliaryVector: new Map(), mappings: [] };
   for (const { owner, type, contents } of notes) {
@@ -37,9 +29,9 @@ export function interpretNotes(architecture: ElfArchitecture, notes: Iterable<No
       found.signal ??= contents.u16(SIGNAL_OFFSET);
       threads.push({
         tid: contents.u32(layout.tid),
-        ...parseRegisters(architecture, contents.slice(layout.registers)),
+        ...parseRegisters(abi, contents.slice(layout.registers)),
       });
-    } else if (type === NoteType.x86Slots && architecture === "i386") {
+    } else if (type === NoteType.x86Slots && abi.architecture === "i386") {
       // A thread's other notes follow its status.
       const thread = threads.pop();
       if (thread) threads.push({ ...thread, slots: contents.slice(0, SLOTS_SIZE).bytes });

@@ -30,12 +30,13 @@ function readCore(core: ElfFile): Target {
   }
   const architecture = architectureOf(core.header);
   if (!architecture) {
-    const known = "x86-64, i386, 32-bit MIPS and m68k";
+    const known = "x86-64, i386, MIPS, m68k, RISC-V 64, and little-endian AArch64 and ARM";
     throw new InspectError(`this is a core of ${machineName(core.header)}; only ${known} can be read`);
   }
 
+  const abi = ABIS[architecture];
   const truncation = describeTruncation(core);
-  const notes = interpretNotes(architecture, readNotes(core));
+  const notes = interpretNotes(abi, readNotes(core));
   if (notes.threads.length === 0) {
     throw new InspectError(truncation ? `${truncation}, and its threads are lost` : "corrupt core: it has no threads");
   }
@@ -47,7 +48,6 @@ function readCore(core: ElfFile): Target {
   ) {
     warnings.push("the list of threads is cut short, so there may have been more");
   }
-  const abi = ABIS[architecture];
   return { ...notes, abi, memory: coreMemory(core, abi), areaSource: "NT_386_TLS", warnings };
 }
 

@@ -1,6 +1,5 @@
 // glibc's structures change size between releases and builds, and a stripped program says nothing about them. So only
 // the fields that have never moved are read at fixed offsets; the others are recognised by what they must contain.
-import { POINTER_BIAS } from "../abi.js";
 import type { Memory } from "../memory.js";
 import type { LinkedTls } from "./linked-tls.js";
 import { type BlockLocation, isOnRing, NOT_ALLOCATED, type ThreadStructure, UNREADABLE_DTV } from "./threads.js";
@@ -24,7 +23,8 @@ export function glibcThreadAt(memory: Memory, tidAddress: number): ThreadStructu
   // The structure ends with the DTV pointer and a spare word, and the DTV's first block starts right there.
   for (let end = tidAddress + 12; end < address + MAX_THREAD_STRUCTURE_BYTES; end += 4) {
     const dtv = memory.word(end, -2);
-    if (dtv && memory.word(dtv, 2) === end) return { library: "glibc", address, threadPointer: end + POINTER_BIAS };
+    if (dtv && memory.word(dtv, 2) === end)
+      return { library: "glibc", address, threadPointer: end + memory.abi.pointerBias };
   }
   return undefined;
 }
@@ -50,10 +50,12 @@ export class GlibcBlocks {
     const { blocksAbove } = memory.abi;
     // A block at a fixed offset is used without the DTV. The other modules have 0, -1 or -2 here.
     if (tls.offset < 2 ** 31 && (blocksAbove || tls.offset > 0)) {
-      return { address: blocksAbove ? threadPointer - POINTER_BIAS + tls.offset : threadPointer - tls.offset };
+      return {
+        address: blocksAbove ? threadPointer - memory.abi.pointerBias + tls.offset : threadPointer - tls.offset,
+      };
     }
 
-    const dtv = blocksAbove ? memory.word(threadPointer - POINTER_BIAS, -2) : memory.word(threadPointer, 1);
+    const dtv = blocksAbove ? memory.word(threadPointer - memory.abi.pointerBias, -2) : memory.word(threadPointer, 1);
     const [length, generation, address] = [-2, 0, 2 * tls.id].map((index) => dtv && memory.word(dtv, index));
     if (!length || generation === undefined) return UNREADABLE_DTV;
     if (tls.id > length) return NOT_ALLOCATED;

@@ -1,5 +1,5 @@
 import { type Segment, SegmentType } from "../../elf/index.js";
-import { type Abi, PAGE_SIZE, POINTER_BIAS } from "../abi.js";
+import { type Abi, PAGE_SIZE, programBlockOffset } from "../abi.js";
 import { ifUnsound } from "../error.js";
 import { GlibcBlocks } from "../libc/glibc.js";
 import { findTlsFields, isGlibcLinkMap, type LinkedTls, readLinkedTls } from "../libc/linked-tls.js";
@@ -81,10 +81,9 @@ function linkedModules(
   ];
 }
 
-/** The ABI fixes where the program's own block is, whatever the C library. It keeps its segment's alignment. */
-function programStorage({ blocksAbove }: Abi, { address, memorySize, alignment }: Segment): Storage {
-  const misalignment = (value: number): number => (alignment > 1 ? ((value % alignment) + alignment) % alignment : 0);
-  const offset = blocksAbove ? misalignment(address) - POINTER_BIAS : -memorySize - misalignment(-address - memorySize);
+/** The ABI fixes where the program's own block is, whatever the C library. */
+function programStorage(abi: Abi, tls: Segment): Storage {
+  const [{ memorySize }, offset] = [tls, programBlockOffset(abi, tls)];
   return { size: memorySize, locate: (threadPointer: number) => ({ address: threadPointer + offset }) };
 }
 

@@ -1,6 +1,7 @@
 import { existsSync, readlinkSync, statSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
 import type { ElfArchitecture } from "../../elf/index.js";
+import { ABIS } from "../abi.js";
 import { InspectError } from "../error.js";
 import type { Candidate, FileFinder, WantedDebugFile, WantedModule } from "../modules/files.js";
 import { baseName } from "../modules/images.js";
@@ -32,8 +33,8 @@ export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, aroun
     throw new InspectError(`${sysroot}: no such folder`);
   }
   const program = exe === undefined ? undefined : { path: exe, source: files.open(exe) };
-  const debianCrossRoot = `/usr/${around.architecture === "i386" ? "i686" : around.architecture}-linux-gnu`;
-  const roots = [sysroot, around.root, "/", debianCrossRoot].filter((root) => root !== undefined);
+  const debianCrossRoots = ABIS[around.architecture].triples.map((triple) => `/usr/${triple}`);
+  const roots = [sysroot, around.root, "/", ...debianCrossRoots].filter((root) => root !== undefined);
   const folders = [...(exe ? [dirname(exe)] : []), ...(around.folders ?? []), ...(sysroot ? [sysroot] : [])];
 
   // The file at a running program's path may have been rebuilt or removed; the kernel still has the one that runs.

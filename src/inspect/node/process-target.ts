@@ -50,7 +50,7 @@ function readThread(ptrace: Ptrace, abi: Abi, tid: number): TargetThread {
     tid,
     ownTid: Number(statusOf(tid, "NSpid")?.split(/\s/).at(-1) ?? tid),
     slots: readSlots(ptrace, tid),
-    ...(hasOwnWidth && parseRegisters(abi.architecture, new Fields(registers, abi))),
+    ...(hasOwnWidth && parseRegisters(abi, new Fields(registers, abi))),
   };
 }
 

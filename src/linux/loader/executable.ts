@@ -1,4 +1,4 @@
-import { architectureOf, ElfError, ElfFile, FileType, machineName } from "../../elf/index.js";
+import { ElfError, ElfFile, FileType, machineName, runnableArchitectureOf } from "../../elf/index.js";
 import type { Architecture } from "../abi/abi.js";
 import { ELIBBAD, ELOOP, ENOENT, ENOEXEC, Errno } from "../errno.js";
 import type { MappableFile } from "../fs/index.js";
@@ -119,8 +119,8 @@ function readImage(file: MappableFile): ElfImage {
 }
 
 function runnableArchitecture({ header, segments }: ElfFile): Architecture {
-  const architecture = architectureOf(header);
-  if (architecture === undefined || architecture === "x86_64") {
+  const architecture = runnableArchitectureOf(header);
+  if (architecture === undefined) {
     const supported = "only i386, MIPS o32 and m68k programs can be run";
     throw new Unrunnable(`its architecture is ${machineName(header)}, and ${supported}`);
   }
