@@ -5,7 +5,7 @@ import { underRunner } from "./workloads.js";
 export function benchStartUp(arches: readonly string[], rounds: number): void {
   printRow("start-up", "node ms", "ours ms", "times node", "peak MB");
   for (const arch of arches) {
-    const run = underRunner({ args: [compile(arch, "guests/cases/threads.c")] });
+    const run = underRunner({ args: [compile(arch, "test/linux/run/programs/threads.c")] });
     const [bare, whole] = race([{ argv: [process.execPath, "-e", "0"] }, run], 7 * rounds).seconds;
     const cells = [(1000 * bare).toFixed(0), (1000 * whole).toFixed(0), (whole / bare).toFixed(2)];
     printRow(`  ${arch} threads.c`, ...cells, peakMegabytes(run).toFixed(0));

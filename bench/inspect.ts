@@ -47,7 +47,7 @@ function benchLargeCore(label: string, core: string, rounds: number): void {
 
 /** This machine's kernel writes the core if it puts cores beside the program; otherwise gdb does. */
 function dumpLargeProcess(folder: string): string {
-  const command = [compile("x86_64", "guests/inspect/many.c", ["-O2", "-pthread"]), String(THREADS), "4096"];
+  const command = [compile("x86_64", "test/inspect/programs/many.c", ["-O2", "-pthread"]), String(THREADS), "4096"];
   execute("sh", ["-c", 'ulimit -c unlimited; exec "$@"', "sh", ...command], { cwd: folder });
   const core = join(folder, "core");
   if (!existsSync(core)) execute("gdb", ["-nx", "-batch", "-ex", "run", "-ex", `gcore ${core}`, "--args", ...command]);
@@ -65,7 +65,7 @@ function benchLargeCores(rounds: number): void {
   } finally {
     rmSync(folder, { recursive: true });
   }
-  const exe = compile("mips", "guests/inspect/many.c");
+  const exe = compile("mips", "test/inspect/programs/many.c");
   benchLargeCore("MIPS, pointers inferred", qemuCore("mips", { exe }, [String(THREADS), "64"]).core, rounds);
 }
 

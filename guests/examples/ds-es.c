@@ -1,5 +1,5 @@
 /* Reads a __thread variable through ES. Before 3.19, a 64-bit kernel loads ES from the outgoing thread's slot. */
-#include "../cases/x86.h"
+#include "../include/x86.h"
 #include "runtime.h"
 
 __thread char name[16] = "main";

@@ -4,7 +4,7 @@
 #include <linux/futex.h>
 #include <linux/sched.h>
 
-#include "../cases/bare.h"
+#include "../include/bare.h"
 
 enum { MAX_THREADS = 8, AREA_SIZE = 256, STACK_SIZE = 16384 };
 enum { SHARE_ALL = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD | CLONE_SYSVSEM };

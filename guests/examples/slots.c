@@ -1,7 +1,7 @@
 /* Asks for TLS slots until they run out, with two requests that Linux 3.19 began to treat differently. */
 #include <asm/errno.h>
 
-#include "../cases/x86.h"
+#include "../include/x86.h"
 #include "runtime.h"
 
 __thread char name[16] = "main";

@@ -1,5 +1,5 @@
 /* Changes a slot that FS has already loaded. Before 4.7, a 64-bit kernel leaves FS as it was until the next switch. */
-#include "../cases/x86.h"
+#include "../include/x86.h"
 #include "runtime.h"
 
 __thread char name[16] = "main";

@@ -2,7 +2,7 @@
 #pragma once
 #define LINE_PREFIX "probe> "
 #define HAS_OWN_ENTRY
-#include "../cases/bare.h"
+#include "../include/bare.h"
 
 #include <asm/errno.h>
 #include <asm/signal.h>

@@ -1,4 +1,4 @@
-// Linux 3.17 and 3.19 were recorded with the programs in guests/cases, each of which runs several cases in a row.
+// Linux 3.17 and 3.19 were recorded with the programs in guests/probes/classic, each of which runs several cases.
 // The probes include those programs' code, so the recordings only need cutting into cases.
 
 import type { Recording } from "./recording.js";
@@ -51,7 +51,7 @@ export function classicRecordings(arch: Architecture, current: readonly Recordin
     const { release, bits, machine } = kernel;
     const results = new Map<string, string[]>();
     for (const [program, names] of Object.entries(programs)) {
-      const lines = files.read(`cases/expected/${program}.${release}-${machine}.txt`).split(/\r?\n/);
+      const lines = files.read(`probes/classic/recordings/${program}.${release}-${machine}.txt`).split(/\r?\n/);
       for (const name of names) results.set(name, lines.splice(0, model.results.get(name)?.length));
     }
     return { source: `Linux ${release}.0 ${machine}`, release, bits, results };

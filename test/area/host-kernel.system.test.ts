@@ -36,7 +36,7 @@ test.runIf(process.platform === "linux" && process.arch === "x64")(
     const input = requests
       .map(({ number, address, words, buffer }) => `${hex([number, address, ...words, buffer])}\n`)
       .join("");
-    const host = execute(compile("x86_64", "guests/area/tracer.c", ["-O2"]), [], { input });
+    const host = execute(compile("x86_64", "test/area/programs/tracer.c", ["-O2"]), [], { input });
     expect({ status: host.status, stderr: host.stderr }).toEqual({ status: 0, stderr: "" });
     const answers = host.stdout.trimEnd().split("\n");
 

@@ -7,13 +7,13 @@ function start({ abi, ...options }) {
   return { memory, thread: new Kernel(options).createThread(memory, { abi }) };
 }
 
-// guests/area/pointer-life.c, step for step.
+// test/area/programs/pointer-life.c, step for step.
 test.each([
-  ["o32", { arch: "mipsel", abi: "o32" }],
-  ["o32-on-64", { arch: "mipsel", abi: "o32", bits: 64 }],
-  ["n64", { arch: "mipsel", abi: "n64", bits: 64 }],
-  ["m68k", { arch: "m68k", abi: "m68k" }],
-])("Linux 6.1, %s", (name, options) => {
+  ["pointer-life.6.1-mipsel", { arch: "mipsel", abi: "o32" }],
+  ["pointer-life.6.1-mips64el", { arch: "mipsel", abi: "o32", bits: 64 }],
+  ["pointer-life-n64.6.1-mips64el", { arch: "mipsel", abi: "n64", bits: 64 }],
+  ["pointer-life.6.1-m68k", { arch: "m68k", abi: "m68k" }],
+])("%s", (name, options) => {
   const { thread, memory } = start({ release: "6.1", ...options });
   const { abi } = options;
   const output = [];
@@ -39,7 +39,7 @@ test.each([
   set(0x4000);
   thread.exec(guestMemory());
   show("after exec", pointer());
-  expect(output).toEqual(lines(`test/area/recordings/pointer-life.6.1-${name}.txt`));
+  expect(output).toEqual(lines(`test/area/programs/recordings/${name}.txt`));
 });
 
 test("MIPS has one call in each ABI, and no get", () => {

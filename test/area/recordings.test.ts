@@ -1,8 +1,9 @@
-// The probes of guests/cases, step for step through the library, against what real kernels printed.
-import { readdirSync } from "node:fs";
-import { expect, test } from "vitest";
+// The classic probes, step for step through the library, against what real kernels printed.
+
+import { describe, expect, test } from "vitest";
 import { callNumbers, Flag, Kernel, Register } from "../../src/area/index.js";
-import { desc, EMPTY, Guest, gdt, guestMemory, lines, SET_FS, shown, USUAL } from "./guest.js";
+import { recordedKernels, recording } from "../support/recordings.js";
+import { desc, EMPTY, Guest, gdt, guestMemory, SET_FS, shown, USUAL } from "./guest.js";
 
 const { ES, DS, FS, GS } = Register;
 // The probes' arrays are placed so that each word's address gives the value they hold there.
@@ -159,19 +160,15 @@ function pointerProbe(arch, release, show) {
   show("rdhwr in a delay slot", rdhwr(thread, 0x7c09e83b, { inDelaySlot: true }));
 }
 
-const FOLDER = "guests/cases/expected";
-const recordings = readdirSync(FOLDER).filter((name) => /^(x86-(flags|slots|history)|x64-prctl|pointer)\./.test(name));
+const sourceOf = (probe) => `${probe === "pointer" ? "test/area/programs" : "guests/probes/classic"}/${probe}.c`;
 
-test("every probe has recordings", () => {
-  expect(new Set(recordings.map((name) => name.split(".")[0])).size).toBe(5);
-});
-
-test.each(recordings)("%s", (file) => {
-  const [, probe, release, machine] = /^([^.]+)\.([\d.]+)-(\w+)\.txt$/.exec(file);
-  const output = [];
-  const show = (name, value) => output.push(shown(name, value));
-  const options = { release, bits: machine === "i386" ? 32 : 64, abi: probe === "x64-prctl" ? "x86_64" : "i386" };
-  if (probe === "pointer") pointerProbe(machine, release, show);
-  else for (const step of X86[probe]) step(Guest.start(options), show);
-  expect(output).toEqual(lines(`${FOLDER}/${file}`));
+describe.each([...Object.keys(X86), "pointer"])("%s", (probe) => {
+  test.each(recordedKernels(sourceOf(probe)))("$kernel", ({ source, kernel, release, machine }) => {
+    const output = [];
+    const show = (name, value) => output.push(shown(name, value));
+    const options = { release, bits: machine === "i386" ? 32 : 64, abi: probe === "x64-prctl" ? "x86_64" : "i386" };
+    if (probe === "pointer") pointerProbe(machine, release, show);
+    else for (const step of X86[probe]) step(Guest.start(options), show);
+    expect(output).toEqual(recording(source, kernel).trimEnd().split("\n"));
+  });
 });

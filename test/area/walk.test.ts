@@ -1,4 +1,4 @@
-// Replays the random walks that guests/area/walk.c took on real kernels.
+// Replays the random walks that test/area/programs/walk.c took on real kernels.
 import { expect, test } from "vitest";
 import { Register } from "../../src/area/index.js";
 import { BUFFER, desc, Guest, lines } from "./guest.js";
@@ -57,7 +57,7 @@ const MACHINES = {
 function firstDifference(machine, changes = {}) {
   const { bits, overrides } = MACHINES[machine];
   const guest = Guest.start({ release: "6.1", bits, overrides: { ...overrides, ...changes } });
-  for (const [index, recorded] of lines(`test/area/recordings/walk.6.1-${machine}.txt`).entries()) {
+  for (const [index, recorded] of lines(`test/area/programs/recordings/walk.6.1-${machine}.txt`).entries()) {
     const [input] = recorded.split(" =");
     const [name, ...args] = input.split(" ");
     const results = STEPS[name](guest, ...args.map((arg) => Number.parseInt(arg, 16)));

@@ -48,7 +48,9 @@ test.each([
   const [current, ...others] = suiteOf(arch).recordings.filter((recording) => recording.bits === bits);
   const olds = others.filter(({ release }) => release.startsWith("3."));
   expect(olds.length).toBeGreaterThan(0);
-  const whole = programs.map((name) => installation.read(`cases/expected/${name}.6.1-${machine}.txt`)).join("");
+  const whole = programs
+    .map((name) => installation.read(`probes/classic/recordings/${name}.6.1-${machine}.txt`))
+    .join("");
   for (const old of olds) {
     for (const [name, lines] of old.results) {
       expect(lines.map(label), name).toEqual(current.results.get(name).map(label));

@@ -63,7 +63,7 @@ describe("written by qemu-user, which records no thread pointer and no mapped fi
     const folder = cachedFolder(["plugins", root], (into) => {
       for (const name of copies) copyFileSync(join(root, "lib/libplugin.so"), join(into, name));
     });
-    const exe = compile(arch, "guests/inspect/plugins.c", ["-pthread"]);
+    const exe = compile(arch, "test/inspect/programs/plugins.c", ["-pthread"]);
     const paths = copies.map((name) => join(folder, name));
     const { threads } = inspectJson(qemuCore(arch, { exe, root }, paths).core, "-L", root, "--var", "plugin");
     const [user, bystander] = threads.map(({ variables }) => Object.values(variables));
@@ -74,7 +74,7 @@ describe("written by qemu-user, which records no thread pointer and no mapped fi
   });
 
   test("300 threads", () => {
-    const exe = compile("mips", "guests/inspect/many.c");
+    const exe = compile("mips", "test/inspect/programs/many.c");
     const { threads } = inspectJson(qemuCore("mips", { exe }, ["300", "0"]).core, "--var", "counter");
     const values = threads.map(({ variables }) => variables.counter.value).sort();
     expect(values).toEqual(Array.from({ length: 300 }, (_, id) => 1000 + id));

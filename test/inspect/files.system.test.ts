@@ -180,7 +180,7 @@ describe("types from debug information", () => {
   });
 
   test("C++", () => {
-    const exe = compile("mipsel", "guests/inspect/names.cc", ["-g", "-static"]);
+    const exe = compile("mipsel", "test/inspect/programs/names.cc", ["-g", "-static"]);
     const [main] = inspectCoreFile(qemuCore("mipsel", { exe }).core, { exe }).threads;
     expect(readings(main)).toMatchObject({
       "app::depth": ["int", 3],

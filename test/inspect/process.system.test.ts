@@ -71,7 +71,7 @@ describe.runIf(process.arch === "x64")("a live process", () => {
 
   test("shows a slot that is in use", async () => {
     const { pid } = await startCrash();
-    expect(execute(compile("x86_64", "guests/inspect/set-slot.c"), [String(pid)]).status).toBe(0);
+    expect(execute(compile("x86_64", "test/inspect/programs/set-slot.c"), [String(pid)]).status).toBe(0);
     expect(inspectProcess(pid).threads[0].slots[1]).toMatchObject({ slot: 13, base: "0x12345000", limit: "0xfff" });
   });
 
@@ -118,7 +118,7 @@ describe.runIf(process.arch === "x64")("a live process", () => {
   });
 
   test("loses no signal, while threads come and go and the first has exited", async () => {
-    const { pid, finish } = await start(compile("x86_64", "guests/inspect/busy.c"));
+    const { pid, finish } = await start(compile("x86_64", "test/inspect/programs/busy.c"));
     for (let round = 0; round < 100; round++) {
       const roles = inspectProcess(pid, { variables: ["role"] }).threads.map(({ variables }) => variables.role.value);
       expect(roles).toEqual(expect.arrayContaining([2, 3]));

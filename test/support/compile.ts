@@ -1,27 +1,38 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 
 export const RUNNABLE = ["i386", "mips", "mipsel", "m68k"];
 
 export const triple = (arch: string): string => `${arch === "i386" ? "i686" : arch}-linux-gnu`;
 
-/** Cross-compiles one C, C++ or assembly file, cached by its text, its folder's headers and the flags. */
+/** Headers that any program may include by name. */
+const SHARED_HEADERS = ["guests/include", "test/support/include"];
+
+/** Cross-compiles one C, C++ or assembly file, cached by its text, the headers it includes and the flags. */
 export function compile(arch: string, source: string, flags = ["-O2", "-static", "-pthread"]): string {
   const hash = createHash("sha256").update(JSON.stringify(flags)).update(readFileSync(source));
-  for (const header of readdirSync(dirname(source)).filter((name) => name.endsWith(".h"))) {
-    hash.update(readFileSync(join(dirname(source), header)));
-  }
+  for (const header of ownHeaders(source)) hash.update(readFileSync(header));
   const folder = resolve(".cache/guests", `${arch}-${hash.digest("hex").slice(0, 16)}`);
   const output = join(folder, basename(source, extname(source)));
   if (!existsSync(output)) {
     mkdirSync(folder, { recursive: true });
     const partial = `${output}.${process.pid}`;
-    execFileSync(`${triple(arch)}-${/\.(cc|cpp)$/.test(source) ? "g++" : "gcc"}`, [source, "-o", partial, ...flags]);
+    const compiler = `${triple(arch)}-${/\.(cc|cpp)$/.test(source) ? "g++" : "gcc"}`;
+    execFileSync(compiler, [source, "-o", partial, ...SHARED_HEADERS.flatMap((path) => ["-iquote", path]), ...flags]);
     renameSync(partial, output);
   }
   return output;
+}
+
+/** The project's files that `source` includes, directly or not. */
+function ownHeaders(source: string, found = new Set<string>()): Set<string> {
+  for (const [, name] of readFileSync(source, "utf8").matchAll(/^\s*#\s*include "(.+?)"/gm)) {
+    const header = [dirname(source), ...SHARED_HEADERS].map((folder) => join(folder, name)).find(existsSync);
+    if (header && !found.has(header)) ownHeaders(header, found.add(header));
+  }
+  return found;
 }
 
 /** Flags for a program with no C library that starts at `entry`. */

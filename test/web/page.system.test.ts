@@ -10,7 +10,7 @@ import { compile } from "../support/compile.js";
 import { launchChromium } from "./browser.js";
 import { serve } from "./serve.js";
 
-const VISITOR = "guests/web/visitor.c";
+const VISITOR = "test/web/programs/visitor.c";
 const MARKUP = "<img src=x onerror=alert(1)>";
 
 let server, browser, page, complaints;

@@ -1,7 +1,7 @@
 /* The bodies of these cases were recorded on Linux 3.17 and 3.19, and must not change. */
 #include "../probe.h"
 
-#include "../../cases/x86-history.c"
+#include "../classic/x86-history.c"
 
 BEHAVIOUR("clear-with-lm", "The lm bit does not stop an empty descriptor from clearing, except on 64-bit kernels before 3.19.") { empty_with_lm(); }
 BEHAVIOUR("clear-with-padding", "Bits 8 to 31 of the flags do not stop an empty descriptor from clearing.") { empty_with_padding(); }

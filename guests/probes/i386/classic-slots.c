@@ -1,7 +1,7 @@
 /* The bodies of these cases were recorded on Linux 3.17 and 3.19, and must not change. */
 #include "../x86/segments.h"
 
-#include "../../cases/x86-slots.c"
+#include "../classic/x86-slots.c"
 
 BEHAVIOUR("start-selectors", "A program starts with null FS and GS, and the data selector of its kernel in DS.") { at_entry(); }
 BEHAVIOUR("allocate-three", "Entry -1 gives the three slots in order, and then ESRCH.") { allocation(); }

@@ -2,7 +2,7 @@
 #pragma once
 #include "../probe.h"
 
-#include "../../cases/x86.h"
+#include "../../include/x86.h"
 #include <asm/ptrace.h>
 #include <asm/sigcontext.h>
 #include <asm/ucontext.h>

@@ -1,7 +1,7 @@
 /* The bodies of these cases were recorded on Linux 3.17 and 3.19, and must not change. */
 #include "../probe.h"
 
-#include "../../cases/x64-prctl.c"
+#include "../classic/x64-prctl.c"
 #include <asm/sigcontext.h>
 #include <asm/ucontext.h>
 

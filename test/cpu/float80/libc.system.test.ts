@@ -18,7 +18,7 @@ signal 8 code 3
 `;
 
 describe.each(["i386", "m68k"])("glibc on %s", (arch) => {
-  const program = () => compile(arch, "guests/float/libc.c", ["-O2", "-static", "-frounding-math", "-lm"]);
+  const program = () => compile(arch, "test/cpu/float80/programs/libc.c", ["-O2", "-static", "-frounding-math", "-lm"]);
 
   test("prints and reads back doubles and long doubles", () => {
     const { stdout } = threadarea(["run", program(), "text"]);

@@ -7,7 +7,13 @@ test.each([
   ["mipsel", "-mfp32"],
   ["mipsel", "-mfp64"],
 ])("glibc's mathematics on %s with %s gives qemu's results and exceptions", (arch, registers) => {
-  const program = compile(arch, "guests/mips-libm.c", ["-O2", "-static", "-frounding-math", registers, "-lm"]);
+  const program = compile(arch, "test/cpu/mips/programs/libm.c", [
+    "-O2",
+    "-static",
+    "-frounding-math",
+    registers,
+    "-lm",
+  ]);
   const expected = qemu(arch, [program]);
   expect(expected.status).toBe(0);
   expect(threadarea(["run", program])).toMatchObject({ status: 0, stdout: expected.stdout });

@@ -57,18 +57,18 @@ function muslToolchain(arch: string): Toolchain {
   };
 }
 
-/** Builds guests/inspect/crash.c. A dynamic build also gets a `root` that holds all its libraries. */
+/** Builds test/inspect/programs/crash.c. A dynamic build also gets a `root` that holds all its libraries. */
 export function buildCrash({ arch, libc = "glibc", linkage, flags = [], libraryFlags = [] }: Build): Program {
   const toolchain = libc === "musl" ? muslToolchain(arch) : glibcToolchain(arch);
   const common = ["-O1", ...toolchain.flags, ...flags];
-  const source = "guests/inspect/crash.c";
+  const source = "test/inspect/programs/crash.c";
   if (linkage.startsWith("static")) return { exe: compile(arch, source, [...common, ...LINKAGE[linkage]]) };
 
   const files: Record<string, string> = {};
   for (const name of ["linked", "closed", "plugin"]) {
     const own = ["-shared", "-fPIC", `-DVARIABLE=${name}`, `-Wl,-soname,lib${name}.so`];
     const extra = name === "plugin" ? libraryFlags : [];
-    files[`/lib/lib${name}.so`] = compile(arch, "guests/inspect/library.c", [...common, ...own, ...extra]);
+    files[`/lib/lib${name}.so`] = compile(arch, "test/inspect/programs/library.c", [...common, ...own, ...extra]);
   }
   const linked = ["-DLIBRARIES", files["/lib/liblinked.so"], "-Wl,-rpath,/lib"];
   const exe = compile(arch, source, [...common, ...LINKAGE[linkage], ...linked]);

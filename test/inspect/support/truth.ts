@@ -12,7 +12,7 @@ export function inspectJson(...args) {
 
 export const fileArguments = ({ exe, root }) => ["--exe", exe, ...(root ? ["-L", root] : [])];
 
-/** What guests/inspect/crash.c printed: its threads by their role, each with its own view of its variables. */
+/** What test/inspect/programs/crash.c printed: its threads by their role, each with its own view of its variables. */
 export function parseTruth(output) {
   const lines = output.split("\n").map((line) => line.split("\t"));
   const threads = [];

@@ -1,0 +1,67 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import { renderSyscallsPage } from "../../scripts/syscalls-page.js";
+import { threadarea } from "../support/commands.js";
+import { example, examplePath, REPORT } from "../support/examples.js";
+
+const PROGRAM = examplePath("i386");
+const folder = mkdtempSync(join(tmpdir(), "threadarea-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function file(name, contents) {
+  writeFileSync(join(folder, name), contents);
+  return join(folder, name);
+}
+
+test("what `npm start` runs shows each thread getting its own area", () => {
+  const [, command] = JSON.parse(readFileSync("package.json", "utf8")).scripts.start.split("threadarea.cjs ");
+  const { status, stdout, stderr } = threadarea(command.split(" "));
+  expect([status, stdout.replace(REPORT, "line")]).toEqual([0, "line\n".repeat(4)]);
+  expect(stderr).toMatch(/^\[100\] set_thread_area: slot 12, selector 0x63, base 0x/);
+  expect(new Set(stderr.match(/(?<=clone: .*base )\w+/g)).size).toBe(3);
+});
+
+test("--strace and --kernel-bits apply, and options end at the program", () => {
+  const { status, stderr } = threadarea([
+    "run",
+    "--strace",
+    "--trace",
+    "--kernel-bits",
+    "32",
+    PROGRAM,
+    "--help",
+    "--seed",
+  ]);
+  expect(status).toBe(0);
+  expect(stderr).toContain("slot 6, selector 0x33");
+  expect(stderr).toMatch(/^\[100\] futex\(0x\w+, 128, 1, NULL, .*\) waits$/m);
+  expect(stderr).toMatch(/^\[103\] exit\(0\) = \?$/m);
+});
+
+test.each([
+  [127, /no such file|not found/i, () => [join(folder, "missing")]],
+  [126, /not an ELF file/, () => [file("text", "hello\n")]],
+  [126, /truncated/, () => [file("short", example("i386").subarray(0, 300))]],
+  [126, /ARM/, () => [file("arm", example("i386").fill(40, 18, 19))]],
+  [126, /interpreter \/no\\x1bwhere was not found/, () => [file("script", "#!/no\x1bwhere\n")]],
+  [126, /--max-memory/, () => ["--max-memory", "16K", PROGRAM]],
+  [125, /unknown option/, () => ["--kernal", "3.17", PROGRAM]],
+  [125, /missing required argument/, () => []],
+  [125, /2\.5\.29/, () => ["--kernel", "2.4.20", PROGRAM]],
+  [125, /no 64-bit m68k/, () => ["--kernel-bits", "64", examplePath("m68k")]],
+  [125, /such as 256M/, () => ["--max-memory", "lots", PROGRAM]],
+  [125, /NAME=VALUE/, () => ["-E", "HOME", PROGRAM]],
+  [125, /no behaviour is named/, () => ["--override", "magic=true", PROGRAM]],
+  [125, /can be written/, () => ["--core", join(folder, "no", "core"), PROGRAM]],
+])("status %d comes with one line that matches %s", (expected, message, args) => {
+  const { status, stdout, stderr } = threadarea(["run", ...args()]);
+  expect([status, stdout]).toEqual([expected, ""]);
+  expect(stderr).toMatch(message);
+  expect(stderr.replace(/\(Did you mean.*\n/, "")).toMatch(/^.+\n$/);
+});
+
+test("docs/syscalls.md is what the tables say; `npm run docs:syscalls` rewrites it", () => {
+  expect(readFileSync("docs/syscalls.md", "utf8")).toBe(renderSyscallsPage());
+});

@@ -1,0 +1,7 @@
+import { test } from "vitest";
+import { RUNNABLE } from "../../support/compile.js";
+import { expectRecording } from "../../support/recordings.js";
+
+test.each(RUNNABLE)("memory calls on %s answer as on Linux 6.1", (arch) => {
+  expectRecording(arch, "test/linux/memory/programs/memory.c", "6.1-x86_64");
+});

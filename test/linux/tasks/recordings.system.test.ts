@@ -1,0 +1,9 @@
+import { describe, test } from "vitest";
+import { RUNNABLE } from "../../support/compile.js";
+import { expectRecording } from "../../support/recordings.js";
+
+describe.each(RUNNABLE)("on %s, as on Linux 6.1", (arch) => {
+  test.each(["signals", "processes", "locks", "tracing"])("%s", (name) => {
+    expectRecording(arch, `test/linux/tasks/programs/${name}.c`, "6.1-x86_64");
+  });
+});

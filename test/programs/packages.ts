@@ -1,4 +1,0 @@
-import { debianRoot } from "../support/debian.js";
-
-/** The one sysroot that all tests of Debian's programs share. */
-export const packagedRoot = (arch) => debianRoot(arch, ["busybox", "xz-utils", "perl", "sqlite3", "musl-dev"]);
