@@ -1,7 +1,7 @@
 import { argv, stdout } from "node:process";
-import { m68kAbi } from "../src/linux/abi/m68k/index.js";
-import { mipsAbi } from "../src/linux/abi/mips/index.js";
-import { x86Abi } from "../src/linux/abi/x86/index.js";
+import { m68kAbi } from "../src/linux/arch/m68k/index.js";
+import { mipsAbi } from "../src/linux/arch/mips/index.js";
+import { x86Abi } from "../src/linux/arch/x86/index.js";
 
 /** docs/syscalls.md, from the tables that dispatch the calls. */
 export function renderSyscallsPage(): string {

@@ -4,6 +4,9 @@ import { Decoder } from "./decoder.js";
 import { instructionFor } from "./lookup.js";
 import { STATE_SIZE, VECTOR } from "./state.js";
 
+export { readFpuControl, restoreFpuRegister, saveFpuRegister, writeFpuControl } from "./fpu/index.js";
+export * from "./state.js";
+
 /** A 68040 in user mode. It also runs code for the 68020 and 68030. */
 export const m68k: FrontEnd = {
   littleEndian: false,

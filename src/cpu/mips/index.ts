@@ -4,6 +4,8 @@ import { anyInstruction } from "./decode.js";
 import { Instruction } from "./instruction.js";
 import { STATE_SIZE } from "./state.js";
 
+export * from "./state.js";
+
 /** MIPS32 release 2 in user mode, with its floating-point unit. */
 export function mipsFrontEnd(littleEndian: boolean): FrontEnd {
   return {

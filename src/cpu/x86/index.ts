@@ -9,6 +9,8 @@ import { DEBUG } from "./exceptions.js";
 import { Instruction } from "./instruction.js";
 import { CS, LAST, SEGMENTED, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, segmentRecord } from "./layout.js";
 
+export * from "./state.js";
+
 export const x86: FrontEnd = {
   littleEndian: true,
   stateSize: STATE_SIZE,

@@ -46,8 +46,6 @@ export interface Conventions {
   readonly unlimited: number;
   /** The size of a user id in the oldest structures. */
   readonly oldIdSize: 2 | 4;
-  /** How the compiler aligns a 32-bit field. */
-  readonly wordAlignment: 2 | 4;
 }
 
 const SAME = new Renumbering();
@@ -66,5 +64,4 @@ export const GENERIC_CONVENTIONS: Conventions = {
   resources: SAME,
   unlimited: 0xffffffff,
   oldIdSize: 2,
-  wordAlignment: 4,
 };

@@ -1,4 +1,4 @@
-import { EBADF, EMFILE, fail } from "../errno.js";
+import { EBADF, EMFILE, fail } from "../abi/errno.js";
 import { O_PATH } from "./constants.js";
 import type { Locks } from "./locks.js";
 import type { OpenFile } from "./open/open-file.js";

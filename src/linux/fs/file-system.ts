@@ -1,5 +1,5 @@
-import { ENFILE, fail } from "../errno.js";
-import type { Kernel } from "../kernel.js";
+import { ENFILE, fail } from "../abi/errno.js";
+import type { Kernel } from "../tasks/kernel.js";
 import { DEVPTS_MAGIC, PROC_MAGIC, SYSFS_MAGIC, TMPFS_MAGIC } from "./constants.js";
 import { Denials } from "./denials.js";
 import { Descriptors } from "./descriptors.js";

@@ -1,6 +1,6 @@
-import { EACCES, ENODEV, ENOTDIR, EPERM, fail } from "../errno.js";
-import { RLIMIT_NOFILE } from "../process/limits.js";
-import type { Thread } from "../process/thread.js";
+import { EACCES, ENODEV, ENOTDIR, EPERM, fail } from "../abi/errno.js";
+import { RLIMIT_NOFILE } from "../abi/limits.js";
+import type { Thread } from "../tasks/thread.js";
 import { AT_FDCWD, O_RDONLY, S_IFREG, X_OK } from "./constants.js";
 import type { Intent } from "./denials.js";
 import type { Descriptors } from "./descriptors.js";

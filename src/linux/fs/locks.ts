@@ -1,5 +1,5 @@
-import { ENOLCK, fail } from "../errno.js";
-import { WaitQueue } from "../wait.js";
+import { ENOLCK, fail } from "../abi/errno.js";
+import { WaitQueue } from "../base/wait.js";
 import { O_PATH } from "./constants.js";
 import type { OpenFile } from "./open/open-file.js";
 

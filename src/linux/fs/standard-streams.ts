@@ -1,4 +1,4 @@
-import type { Kernel } from "../kernel.js";
+import type { Kernel } from "../tasks/kernel.js";
 import { O_LARGEFILE, O_RDONLY, O_RDWR, O_WRONLY, SEEK_SET } from "./constants.js";
 import type { OpenFile } from "./open/open-file.js";
 import { RegularFile } from "./open/regular-file.js";

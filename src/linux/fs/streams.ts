@@ -1,6 +1,6 @@
-import { EACCES, EPIPE, fail } from "../errno.js";
-import { encodeText } from "../user-memory.js";
-import { BLOCKED, WaitQueue } from "../wait.js";
+import { EACCES, EPIPE, fail } from "../abi/errno.js";
+import { encodeText } from "../abi/user-memory.js";
+import { BLOCKED, WaitQueue } from "../base/wait.js";
 import { POLLHUP, POLLIN, POLLRDNORM, READABLE, S_IFIFO, WRITABLE } from "./constants.js";
 import { WaitableFile } from "./open/open-file.js";
 import type { Entry } from "./tree/entry.js";

@@ -1,11 +1,9 @@
-import type { Cpu } from "../../cpu/cpu.js";
-import { PAGE_SIZE } from "../../cpu/layout.js";
-import { EXECUTE, type GuestMemory, READ, WRITE } from "../../cpu/memory.js";
-import { Fault } from "../../cpu/trap.js";
-import type { Abi } from "../abi/abi.js";
-import { AreaMemory } from "../abi/area-memory.js";
-import { EACCES, ENOMEM, fail } from "../errno.js";
-import type { Kernel } from "../kernel.js";
+import type { Cpu } from "../../cpu/index.js";
+import { EXECUTE, Fault, type GuestMemory, PAGE_SIZE, READ, WRITE } from "../../cpu/index.js";
+import { EACCES, ENOMEM, fail } from "../abi/errno.js";
+import type { Abi } from "../tasks/abi.js";
+import type { Kernel } from "../tasks/kernel.js";
+import { AreaMemory } from "./area-memory.js";
 import type { Hardware } from "./cpu-pool.js";
 import type { Footprint } from "./footprint.js";
 import {

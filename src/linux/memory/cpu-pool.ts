@@ -1,8 +1,6 @@
-import { Cpu, type CpuOptions } from "../../cpu/cpu.js";
-import { GuestMemory } from "../../cpu/memory.js";
-import type { FrontEnd } from "../../cpu/translator/front-end.js";
-import { SharedBlocks } from "../../cpu/translator/shared-blocks.js";
-import { ENOMEM, fail } from "../errno.js";
+import type { FrontEnd } from "../../cpu/index.js";
+import { Cpu, type CpuOptions, GuestMemory, SharedBlocks } from "../../cpu/index.js";
+import { ENOMEM, fail } from "../abi/errno.js";
 import { Footprint } from "./footprint.js";
 
 const MAX_IDLE = 4;

@@ -1,4 +1,4 @@
-import { PAGE_SHIFT, PAGE_SIZE } from "../../cpu/layout.js";
+import { PAGE_SHIFT, PAGE_SIZE } from "../../cpu/index.js";
 
 /** The pages of one memory that may ever have been written. The host keeps them for as long as that memory lives. */
 export class Footprint {

@@ -1,4 +1,4 @@
-import { PAGE_SIZE } from "../../cpu/layout.js";
+import { PAGE_SIZE } from "../../cpu/index.js";
 import type { MappableFile } from "../fs/index.js";
 
 /** What a mapping needs of its file. */

@@ -1,6 +1,6 @@
-import { WRITE } from "../../cpu/memory.js";
-import { ENOMEM, fail } from "../errno.js";
-import type { Quota } from "../quota.js";
+import { WRITE } from "../../cpu/index.js";
+import { ENOMEM, fail } from "../abi/errno.js";
+import type { Quota } from "../base/quota.js";
 import { CHARGED, continues, GROWS_DOWN, type Mapping, withRange } from "./mapping.js";
 import { RangeTree } from "./range-tree.js";
 

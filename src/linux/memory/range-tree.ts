@@ -1,4 +1,4 @@
-import { SeededRandom } from "../random.js";
+import { SeededRandom } from "../base/random.js";
 
 export interface Range {
   readonly start: number;

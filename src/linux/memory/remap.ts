@@ -1,6 +1,6 @@
-import { PAGE_SIZE } from "../../cpu/layout.js";
-import { EFAULT, EINVAL, ENOMEM, fail } from "../errno.js";
-import type { Process } from "../process/process.js";
+import { PAGE_SIZE } from "../../cpu/index.js";
+import { EFAULT, EINVAL, ENOMEM, fail } from "../abi/errno.js";
+import type { Process } from "../tasks/process.js";
 import { type AddressSpace, LOWEST_ADDRESS } from "./address-space.js";
 import { CHARGED, type Mapping, pageCeiling, withRange } from "./mapping.js";
 import { checkGrowth } from "./resource-limits.js";

@@ -1,7 +1,7 @@
-import { WRITE } from "../../cpu/memory.js";
-import { ENOMEM, fail } from "../errno.js";
-import { RLIMIT_AS, RLIMIT_DATA } from "../process/limits.js";
-import type { Process } from "../process/process.js";
+import { WRITE } from "../../cpu/index.js";
+import { ENOMEM, fail } from "../abi/errno.js";
+import { RLIMIT_AS, RLIMIT_DATA } from "../abi/limits.js";
+import type { Process } from "../tasks/process.js";
 import type { Mapping } from "./mapping.js";
 
 /** Fails unless the process's own limits allow `bytes` more of that kind of memory. */

@@ -1,6 +1,5 @@
-import { PAGE_SIZE } from "../../cpu/layout.js";
-import { type GuestMemory, WRITE } from "../../cpu/memory.js";
-import type { Quota } from "../quota.js";
+import { type GuestMemory, PAGE_SIZE, WRITE } from "../../cpu/index.js";
+import type { Quota } from "../base/quota.js";
 import { filePosition, type MappedFile, type Mapping, pageFloor } from "./mapping.js";
 
 /** Where the one live copy of a shared page is. */

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { type Entropy, hostEntropy } from "../random.js";
+import { type Entropy, hostEntropy } from "../base/random.js";
 
 /** Every program asks for a few random bytes, and the device has them sooner than Node can load its crypto module. */
 export const deviceEntropy: Entropy = {

@@ -1,8 +1,8 @@
 import fs from "node:fs";
-import { EACCES, ENOENT, fail } from "../errno.js";
+import { EACCES, ENOENT, fail } from "../abi/errno.js";
+import { GID, UID } from "../abi/identity.js";
+import { decodeBytes, encodeText } from "../abi/user-memory.js";
 import type { Stat } from "../fs/tree/inode.js";
-import { GID, UID } from "../process/identity.js";
-import { decodeBytes, encodeText } from "../user-memory.js";
 import { attempt, onHost } from "./host-errors.js";
 
 /** Node has no name for this flag, which opens a file without the right to read it. */

@@ -1,4 +1,4 @@
-import * as errno from "../errno.js";
+import * as errno from "../abi/errno.js";
 
 /** Calls the host, and turns its failure into the guest's. Codes go by name, as their numbers differ between hosts. */
 export function onHost<T>(action: () => T): T {

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { EACCES, EINVAL, ENOENT, EPERM, EXDEV, fail } from "../errno.js";
+import { EACCES, EINVAL, ENOENT, EPERM, EXDEV, fail } from "../abi/errno.js";
+import { decodeBytes } from "../abi/user-memory.js";
 import {
   O_ACCMODE,
   O_APPEND,
@@ -17,7 +18,6 @@ import { RegularFile } from "../fs/open/regular-file.js";
 import { unlessRefused } from "../fs/refusal.js";
 import type { Entry } from "../fs/tree/entry.js";
 import { type Attributes, Inode, type Listed, type Stat, type Usage } from "../fs/tree/inode.js";
-import { decodeBytes } from "../user-memory.js";
 import { HostContents, timesOf } from "./host-contents.js";
 import { type HostDisk, type HostPath, hostPath, withoutSetId } from "./host-disk.js";
 import { attempt } from "./host-errors.js";

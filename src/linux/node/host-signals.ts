@@ -1,5 +1,5 @@
+import { SIGINT, SIGQUIT, SIGTSTP } from "../abi/signals.js";
 import type { Console } from "../fs/terminal/console.js";
-import { SIGINT, SIGQUIT, SIGTSTP } from "../signals/numbers.js";
 import type { HostConsole } from "./host-console.js";
 
 /** Passes on what the host's terminal sends its foreground job. Returns a function that stops doing so. */

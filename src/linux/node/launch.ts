@@ -1,4 +1,4 @@
-import type { CpuOptions } from "../../cpu/cpu.js";
+import type { CpuOptions } from "../../cpu/index.js";
 import { type Guest, launch, type ProgramSource } from "../run/guest.js";
 import type { RunOptions } from "../run/options.js";
 import { RunError, STATUS } from "../run/result.js";

@@ -1,4 +1,4 @@
-import type { Kernel } from "../kernel.js";
+import type { Kernel } from "../tasks/kernel.js";
 
 /** How long guests run before the host's event loop gets a turn, in milliseconds. */
 const BURST = 10;

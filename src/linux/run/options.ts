@@ -1,7 +1,7 @@
 import type { Behaviours } from "../../area/index.js";
 import { printable } from "../../text/printable.js";
 import type { FileOptions } from "../fs/index.js";
-import type { Limits } from "../kernel.js";
+import type { Limits } from "../tasks/kernel.js";
 import type { Listeners } from "./events.js";
 import { RunError, STATUS } from "./result.js";
 

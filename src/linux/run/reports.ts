@@ -1,15 +1,15 @@
 /** What the runner tells people about crashes and deadlocks. */
 
-import { EXECUTE, WRITE } from "../../cpu/memory.js";
-import type { Trap, TrapKind } from "../../cpu/trap.js";
+import type { Trap, TrapKind } from "../../cpu/index.js";
+import { EXECUTE, WRITE } from "../../cpu/index.js";
 import { printable } from "../../text/printable.js";
-import type { Abi } from "../abi/abi.js";
-import type { Kernel } from "../kernel.js";
-import type { Process } from "../process/process.js";
-import type { Thread } from "../process/thread.js";
-import type { SignalInfo } from "../signals/info.js";
-import { SIGBUS, SIGINT, SIGTERM, signalName } from "../signals/numbers.js";
-import { hex } from "../user-memory.js";
+import type { SignalInfo } from "../abi/signal-info.js";
+import { SIGBUS, SIGINT, SIGTERM, signalName } from "../abi/signals.js";
+import { hex } from "../abi/user-memory.js";
+import type { Abi } from "../tasks/abi.js";
+import type { Kernel } from "../tasks/kernel.js";
+import type { Process } from "../tasks/process.js";
+import type { Thread } from "../tasks/thread.js";
 
 const MOST_THREADS_LISTED = 100;
 const INSTRUCTION_BYTES = { x86: 8, mips: 4, m68k: 6 } as const;

@@ -1,5 +1,5 @@
-import type { Architecture } from "../abi/abi.js";
-import type { Process } from "../process/process.js";
+import type { Architecture } from "../tasks/abi.js";
+import type { Process } from "../tasks/process.js";
 
 type BySegment = { readonly [Register in "ds" | "es" | "fs" | "gs"]: number };
 

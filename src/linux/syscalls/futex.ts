@@ -1,9 +1,9 @@
-import { EAGAIN, EINVAL, ENOSYS, ESRCH, fail } from "../errno.js";
-import { lock, tryLock, unlock } from "../futex/owned.js";
-import { ANY_BITS, FutexKey } from "../futex/table.js";
-import type { Thread } from "../process/thread.js";
-import { TIMESPEC32, TIMESPEC64, type TimeFormat } from "../time/timespec.js";
-import { type Syscall, type Syscalls, syscall } from "./syscall.js";
+import { EAGAIN, EINVAL, ENOSYS, ESRCH, fail } from "../abi/errno.js";
+import { TIMESPEC, TIMESPEC64, type TimeFormat } from "../abi/time.js";
+import { lock, tryLock, unlock } from "../tasks/futex/owned.js";
+import { ANY_BITS, FutexKey } from "../tasks/futex/table.js";
+import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 
 const WAIT = 0;
 const WAKE = 1;
@@ -43,7 +43,7 @@ function futexCall(format: TimeFormat): Syscall {
     switch (command) {
       case WAIT:
       case WAIT_BITSET: {
-        const deadline = fourth ? deadlineOf(thread, operation, format.read(thread.memory, fourth)) : undefined;
+        const deadline = fourth ? deadlineOf(thread, operation, format.read(thread, fourth)) : undefined;
         const bits = command === WAIT ? ANY_BITS : last | 0;
         if (bits === 0) return -EINVAL;
         if (thread.memory.read32(address) !== value) return -EAGAIN;
@@ -73,7 +73,7 @@ function futexCall(format: TimeFormat): Syscall {
           thread,
           address,
           isPrivate,
-          fourth ? deadlineOf(thread, operation, format.read(thread.memory, fourth)) : undefined,
+          fourth ? deadlineOf(thread, operation, format.read(thread, fourth)) : undefined,
         );
       case TRYLOCK_PI:
         return tryLock(thread, address);
@@ -112,7 +112,7 @@ function operateAndCompare({ memory }: Thread, address: number, encoded: number)
 }
 
 export const futexCalls: Syscalls = {
-  futex: futexCall(TIMESPEC32),
+  futex: futexCall(TIMESPEC),
   futex_time64: futexCall(TIMESPEC64),
   set_tid_address: syscall("ptr", (thread, address) => {
     thread.clearTid = address;

@@ -1,10 +1,10 @@
 /** Who a process is: its ids, its group and session, and its user. */
 
-import { EINVAL, EPERM, ESRCH, fail } from "../errno.js";
-import { GID, UID } from "../process/identity.js";
-import type { Process } from "../process/process.js";
-import type { Thread } from "../process/thread.js";
-import { type Syscall, type Syscalls, syscall } from "./syscall.js";
+import { EINVAL, EPERM, ESRCH, fail } from "../abi/errno.js";
+import { GID, UID } from "../abi/identity.js";
+import type { Process } from "../tasks/process.js";
+import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 
 /** A pid of 0 is the caller. */
 export function processById({ kernel, process }: Thread, pid: number): Process {

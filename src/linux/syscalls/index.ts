@@ -1,3 +1,4 @@
+import type { Syscalls } from "../tasks/syscall.js";
 import { fileCalls } from "./files/index.js";
 import { futexCalls } from "./futex.js";
 import { identityCalls } from "./identity.js";
@@ -8,7 +9,6 @@ import { resourceCalls } from "./resources.js";
 import { schedulingCalls } from "./scheduling.js";
 import { signalSendingCalls } from "./signal-sending.js";
 import { signalCalls } from "./signals.js";
-import type { Syscalls } from "./syscall.js";
 import { systemCalls } from "./system.js";
 import { timeCalls } from "./time.js";
 import { timerCalls } from "./timers.js";

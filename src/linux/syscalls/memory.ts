@@ -1,6 +1,6 @@
-import { PAGE_SIZE } from "../../cpu/layout.js";
-import { EXECUTE, READ, WRITE } from "../../cpu/memory.js";
-import { EEXIST, EINVAL, ENOMEM, EPERM, Errno, fail } from "../errno.js";
+import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../cpu/index.js";
+import { EEXIST, EINVAL, ENOMEM, EPERM, Errno, fail } from "../abi/errno.js";
+import { readWords } from "../abi/user-memory.js";
 import type { MappableFile } from "../fs/index.js";
 import { LOWEST_ADDRESS } from "../memory/address-space.js";
 import {
@@ -17,9 +17,8 @@ import {
 import { remap } from "../memory/remap.js";
 import { checkGrowth } from "../memory/resource-limits.js";
 import { SharedMemory } from "../memory/shared-pages.js";
-import type { Thread } from "../process/thread.js";
-import { readWords } from "../user-memory.js";
-import { type Syscall, type Syscalls, syscall } from "./syscall.js";
+import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 
 /** PROT_READ, PROT_WRITE and PROT_EXEC have the values of the CPU's rights. */
 const PROT_RIGHTS = READ | WRITE | EXECUTE;

@@ -1,16 +1,15 @@
 import { type Abi as AreaAbi, cloneTlsArgument } from "../../area/index.js";
-import { PAGE_SIZE } from "../../cpu/layout.js";
-import { READ } from "../../cpu/memory.js";
-import { E2BIG, EINVAL, ENOENT, EPERM, fail } from "../errno.js";
-import { MAX_ARGUMENT_BYTES } from "../loader/load.js";
-import { CLONE_PARENT, CLONE_THREAD, CLONE_VFORK, CLONE_VM, clone } from "../process/clone.js";
-import { execute } from "../process/exec.js";
-import { exited, exitProcess, exitThread } from "../process/exit.js";
-import type { Thread } from "../process/thread.js";
-import { SIGCHLD } from "../signals/numbers.js";
-import { signalFromGuest } from "../signals/structures.js";
-import { readBytes, readString } from "../user-memory.js";
-import { REGISTERS_SET, type Syscall, type Syscalls, syscall } from "./syscall.js";
+import { PAGE_SIZE, READ } from "../../cpu/index.js";
+import { E2BIG, EINVAL, ENOENT, EPERM, fail } from "../abi/errno.js";
+import { signalFromGuest } from "../abi/signal-structures.js";
+import { SIGCHLD } from "../abi/signals.js";
+import { readBytes, readString } from "../abi/user-memory.js";
+import { CLONE_PARENT, CLONE_THREAD, CLONE_VFORK, CLONE_VM, clone } from "../tasks/clone.js";
+import { execute } from "../tasks/exec.js";
+import { exited, exitProcess, exitThread } from "../tasks/exit.js";
+import { MAX_ARGUMENT_BYTES } from "../tasks/loader/load.js";
+import { REGISTERS_SET, type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 
 const EXIT_SIGNAL = 0xff;
 const CLONE_CLEAR_SIGHAND = 1n << 32n;

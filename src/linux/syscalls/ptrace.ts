@@ -1,16 +1,16 @@
-import { READ, WRITE } from "../../cpu/memory.js";
-import type { RegisterSet } from "../abi/abi.js";
-import { patchRegisters } from "../abi/register-sets.js";
-import { EINVAL, EIO, EPERM, ESRCH, fail } from "../errno.js";
+import { READ, WRITE } from "../../cpu/index.js";
+import { EINVAL, EIO, EPERM, ESRCH, fail } from "../abi/errno.js";
+import { sentByKernel } from "../abi/signal-info.js";
+import { writeInfo } from "../abi/signal-structures.js";
+import { SIGKILL, SIGSTOP } from "../abi/signals.js";
+import { packWords, readWords } from "../abi/user-memory.js";
+import { patchRegisters } from "../arch/common/register-sets.js";
 import { NEVER_WRITABLE } from "../memory/mapping.js";
-import type { Thread } from "../process/thread.js";
-import { PTRACE_O_EXITKILL, PTRACE_O_TRACEEXEC, Tracing } from "../process/tracing.js";
-import { sentByKernel } from "../signals/info.js";
-import { SIGKILL, SIGSTOP } from "../signals/numbers.js";
-import { signalThread } from "../signals/send.js";
-import { writeInfo } from "../signals/structures.js";
-import { packWords, readWords } from "../user-memory.js";
-import { type Syscalls, syscall } from "./syscall.js";
+import type { RegisterSet } from "../tasks/abi.js";
+import { signalThread } from "../tasks/send-signals.js";
+import { type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
+import { PTRACE_O_EXITKILL, PTRACE_O_TRACEEXEC, Tracing } from "../tasks/tracing.js";
 
 const TRACEME = 0;
 const PEEKTEXT = 1;

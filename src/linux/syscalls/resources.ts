@@ -1,14 +1,14 @@
-import { WRITE } from "../../cpu/memory.js";
-import { EINVAL, EPERM, fail } from "../errno.js";
-import { type Limit, RESOURCE_COUNT, RLIMIT_CPU, RLIMIT_STACK, UNLIMITED } from "../process/limits.js";
-import type { Process } from "../process/process.js";
-import { applyProcessorLimit } from "../process/processor-limit.js";
-import type { Thread } from "../process/thread.js";
+import { WRITE } from "../../cpu/index.js";
+import { EINVAL, EPERM, fail } from "../abi/errno.js";
+import { type Limit, RESOURCE_COUNT, RLIMIT_CPU, RLIMIT_STACK, UNLIMITED } from "../abi/limits.js";
+import { TIMEVAL } from "../abi/time.js";
+import { readWords, writeWords } from "../abi/user-memory.js";
+import type { Process } from "../tasks/process.js";
+import { applyProcessorLimit } from "../tasks/processor-limit.js";
+import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 import { CLOCK_TICKS } from "../time/clock.js";
-import { TIMEVAL } from "../time/timespec.js";
-import { readWords, writeWords } from "../user-memory.js";
 import { processById } from "./identity.js";
-import { type Syscall, type Syscalls, syscall } from "./syscall.js";
 
 const RUSAGE_SELF = 0;
 const RUSAGE_CHILDREN = -1;
@@ -65,9 +65,9 @@ function prlimit(thread: Thread, pid: number, guestResource: number, newAddress:
 }
 
 /** Writes a struct rusage in which all time is user time. */
-export function writeUsage({ memory }: Thread, address: number, cpuTime: number): void {
-  memory.range(address, RUSAGE_SIZE, WRITE).fill(0);
-  TIMEVAL.write(memory, address, cpuTime);
+export function writeUsage(thread: Thread, address: number, cpuTime: number): void {
+  thread.memory.range(address, RUSAGE_SIZE, WRITE).fill(0);
+  TIMEVAL.write(thread, address, cpuTime);
 }
 
 function getrusage(thread: Thread, who: number, address: number): number {

@@ -1,10 +1,10 @@
 /** There is one processor and one policy, and every thread has the same share of it. */
 
-import { READ } from "../../cpu/memory.js";
-import { EACCES, EINVAL, EPERM, ESRCH, fail } from "../errno.js";
-import type { Thread } from "../process/thread.js";
-import { TIMESPEC32, TIMESPEC64, type TimeFormat } from "../time/timespec.js";
-import { type Syscall, type Syscalls, syscall } from "./syscall.js";
+import { READ } from "../../cpu/index.js";
+import { EACCES, EINVAL, EPERM, ESRCH, fail } from "../abi/errno.js";
+import { TIMESPEC, TIMESPEC64, type TimeFormat } from "../abi/time.js";
+import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 
 const SCHED_OTHER = 0;
 const REAL_TIME_POLICIES = [1, 2];
@@ -46,7 +46,7 @@ function setScheduler(thread: Thread, tid: number, policy: number, parameters: n
 function turnLength(format: TimeFormat): Syscall {
   return syscall("int ptr", (thread, tid, address) => {
     threadById(thread, tid);
-    format.write(thread.memory, address, TURN_MILLISECONDS);
+    format.write(thread, address, TURN_MILLISECONDS);
     return 0;
   });
 }
@@ -94,7 +94,7 @@ export const schedulingCalls: Syscalls = {
   ),
   sched_get_priority_min: priorityBound(1),
   sched_get_priority_max: priorityBound(MAX_REAL_TIME_PRIORITY),
-  sched_rr_get_interval: turnLength(TIMESPEC32),
+  sched_rr_get_interval: turnLength(TIMESPEC),
   sched_rr_get_interval_time64: turnLength(TIMESPEC64),
   nice: syscall("int", (thread, step) => (renice(thread, thread.niceness + step) ? 0 : -EPERM), NO_EFFECT),
   getpriority: syscall("uint int", (thread, kind, id) => NICEST + 1 - priorityOwner(thread, kind, id).niceness),

@@ -1,11 +1,11 @@
-import { EAGAIN, EINVAL, EPERM, ESRCH } from "../errno.js";
-import { INIT_PID } from "../process/identity.js";
-import type { Process } from "../process/process.js";
-import type { Thread } from "../process/thread.js";
-import { SI_TKILL, type SignalInfo, sentBy } from "../signals/info.js";
-import { signalProcess, signalThread } from "../signals/send.js";
-import { readInfo, signalFromGuest } from "../signals/structures.js";
-import { type Syscalls, syscall } from "./syscall.js";
+import { EAGAIN, EINVAL, EPERM, ESRCH } from "../abi/errno.js";
+import { INIT_PID } from "../abi/identity.js";
+import { SI_TKILL, type SignalInfo, sentBy } from "../abi/signal-info.js";
+import { readInfo, signalFromGuest } from "../abi/signal-structures.js";
+import type { Process } from "../tasks/process.js";
+import { signalProcess, signalThread } from "../tasks/send-signals.js";
+import { type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 
 function recipients({ kernel, process }: Thread, pid: number): Process[] {
   if (pid === -1) return [...kernel.processes.values()].filter((other) => other !== process);

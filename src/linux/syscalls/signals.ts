@@ -1,10 +1,6 @@
 /** The calls that say what becomes of signals, and those that wait for one. */
 
-import { EAGAIN, EINTR, EINVAL, ERESTARTNOHAND } from "../errno.js";
-import type { Thread } from "../process/thread.js";
-import { SA_NODEFER, SA_RESETHAND, type SignalAction } from "../signals/actions.js";
-import { has, type SignalSet, setOf, UNBLOCKABLE } from "../signals/numbers.js";
-import { discardSignals } from "../signals/send.js";
+import { EAGAIN, EINTR, EINVAL, ERESTARTNOHAND } from "../abi/errno.js";
 import {
   checkSetSize,
   readFields,
@@ -16,11 +12,15 @@ import {
   stackToWords,
   writeInfo,
   writeSet,
-} from "../signals/structures.js";
-import { TIMESPEC32, TIMESPEC64, type TimeFormat } from "../time/timespec.js";
-import { readWords, writeWords } from "../user-memory.js";
-import { BLOCKED } from "../wait.js";
-import { type Syscall, type Syscalls, syscall } from "./syscall.js";
+} from "../abi/signal-structures.js";
+import { has, type SignalSet, setOf, UNBLOCKABLE } from "../abi/signals.js";
+import { TIMESPEC, TIMESPEC64, type TimeFormat } from "../abi/time.js";
+import { readWords, writeWords } from "../abi/user-memory.js";
+import { BLOCKED } from "../base/wait.js";
+import { discardSignals } from "../tasks/send-signals.js";
+import { SA_NODEFER, SA_RESETHAND, type SignalAction } from "../tasks/signals/actions.js";
+import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 
 /** The oldest calls reach only the first 32 signals. */
 const FIRST_WORD: SignalSet = 0xffffffffn;
@@ -120,10 +120,10 @@ function suspend(thread: Thread, mask: SignalSet): number {
 
 function timedWait(format: TimeFormat): Syscall {
   return syscall("ptr ptr ptr uint", (thread, setAddress, infoAddress, timeoutAddress, size) => {
-    const { signals, memory, abi, kernel } = thread;
+    const { signals, abi, kernel } = thread;
     checkSetSize(thread, size);
     const wanted = readSet(thread, setAddress) & ~UNBLOCKABLE;
-    const timeout = timeoutAddress ? format.read(memory, timeoutAddress) : undefined;
+    const timeout = timeoutAddress ? format.read(thread, timeoutAddress) : undefined;
     const attempt = (): number => {
       const info = signals.take(wanted);
       if (!info) return BLOCKED;
@@ -181,7 +181,7 @@ export const signalCalls: Syscalls = {
   }),
   sigsuspend: syscall("hex hex hex", (thread, _unused, _alsoUnused, mask) => suspend(thread, BigInt(mask))),
   pause: syscall("", pause),
-  rt_sigtimedwait: timedWait(TIMESPEC32),
+  rt_sigtimedwait: timedWait(TIMESPEC),
   rt_sigtimedwait_time64: timedWait(TIMESPEC64),
   sigaltstack: syscall("ptr ptr", sigaltstack),
   // Interrupted waits go on without the program's help, so there is never one to restart.

@@ -1,9 +1,9 @@
-import { WRITE } from "../../cpu/memory.js";
-import { EINVAL } from "../errno.js";
-import { NAME_SIZE, type Thread } from "../process/thread.js";
-import { signalFromGuest } from "../signals/structures.js";
-import { encodeText, writeWords } from "../user-memory.js";
-import { type Syscalls, syscall } from "./syscall.js";
+import { WRITE } from "../../cpu/index.js";
+import { EINVAL } from "../abi/errno.js";
+import { signalFromGuest } from "../abi/signal-structures.js";
+import { encodeText, writeWords } from "../abi/user-memory.js";
+import { type Syscalls, syscall } from "../tasks/syscall.js";
+import { NAME_SIZE, type Thread } from "../tasks/thread.js";
 
 const UTSNAME_FIELD = 65;
 const HOST_NAME = "threadarea";

@@ -1,10 +1,10 @@
-import { EINVAL, EPERM, ERESTART_RESTARTBLOCK } from "../errno.js";
-import type { Thread } from "../process/thread.js";
-import { findClock } from "../time/clock-ids.js";
-import { TIMESPEC32, TIMESPEC64, TIMEVAL, type TimeFormat } from "../time/timespec.js";
-import { writeWords } from "../user-memory.js";
-import { BLOCKED } from "../wait.js";
-import { type Syscall, type Syscalls, syscall } from "./syscall.js";
+import { EINVAL, EPERM, ERESTART_RESTARTBLOCK } from "../abi/errno.js";
+import { TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from "../abi/time.js";
+import { writeWords } from "../abi/user-memory.js";
+import { BLOCKED } from "../base/wait.js";
+import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
+import { findClock } from "./clock-ids.js";
 
 const CLOCK_MONOTONIC = 1;
 export const TIMER_ABSTIME = 1;
@@ -14,7 +14,7 @@ const RESOLUTION = 1e-6;
 function getTime(format: TimeFormat): Syscall {
   return syscall("int ptr", (thread, id, address) => {
     const { timeline, epoch } = findClock(thread, id);
-    format.write(thread.memory, address, epoch + timeline.now());
+    format.write(thread, address, epoch + timeline.now());
     return 0;
   });
 }
@@ -22,7 +22,7 @@ function getTime(format: TimeFormat): Syscall {
 function getResolution(format: TimeFormat): Syscall {
   return syscall("int ptr", (thread, id, address) => {
     findClock(thread, id);
-    if (address) format.write(thread.memory, address, RESOLUTION);
+    if (address) format.write(thread, address, RESOLUTION);
     return 0;
   });
 }
@@ -37,7 +37,7 @@ function sleep(
 ): number {
   const { clock } = thread.kernel;
   const { timeline, epoch } = findClock(thread, id);
-  const time = format.read(thread.memory, request);
+  const time = format.read(thread, request);
   if (timeline !== clock) return -EINVAL;
   const isAbsolute = (flags & TIMER_ABSTIME) !== 0;
   const deadline = isAbsolute ? clock.deadlineAt(time, epoch !== 0) : clock.deadlineAfter(time);
@@ -47,7 +47,7 @@ function sleep(
     deadline,
     retry: () => BLOCKED,
     interrupted(): number {
-      if (remainder && !isAbsolute) format.write(thread.memory, remainder, deadline - clock.now());
+      if (remainder && !isAbsolute) format.write(thread, remainder, deadline - clock.now());
       return -ERESTART_RESTARTBLOCK;
     },
   });
@@ -64,20 +64,21 @@ function clockSleep(format: TimeFormat): Syscall {
 const setClock = syscall("int ptr", () => -EPERM, "always EPERM");
 
 export const timeCalls: Syscalls = {
-  clock_gettime: getTime(TIMESPEC32),
+  clock_gettime: getTime(TIMESPEC),
   clock_gettime64: getTime(TIMESPEC64),
-  clock_getres: getResolution(TIMESPEC32),
+  clock_getres: getResolution(TIMESPEC),
   clock_getres_time64: getResolution(TIMESPEC64),
   clock_settime: setClock,
   clock_settime64: setClock,
   settimeofday: setClock,
-  clock_nanosleep: clockSleep(TIMESPEC32),
+  clock_nanosleep: clockSleep(TIMESPEC),
   clock_nanosleep_time64: clockSleep(TIMESPEC64),
   nanosleep: syscall("ptr ptr", (thread, request, remainder) =>
-    sleep(thread, TIMESPEC32, CLOCK_MONOTONIC, 0, request, remainder),
+    sleep(thread, TIMESPEC, CLOCK_MONOTONIC, 0, request, remainder),
   ),
-  gettimeofday: syscall("ptr ptr", ({ memory, kernel }, address, zone) => {
-    if (address) TIMEVAL.write(memory, address, kernel.clock.realtime());
+  gettimeofday: syscall("ptr ptr", (thread, address, zone) => {
+    const { memory, kernel } = thread;
+    if (address) TIMEVAL.write(thread, address, kernel.clock.realtime());
     if (zone) writeWords(memory, zone, [0, 0]);
     return 0;
   }),

@@ -1,16 +1,15 @@
-import type { GuestMemory } from "../../cpu/memory.js";
-import { EAGAIN, EINVAL, fail } from "../errno.js";
-import { RLIMIT_SIGPENDING } from "../process/limits.js";
-import type { Thread } from "../process/thread.js";
-import { SI_TIMER, type SignalInfo, sentByKernel } from "../signals/info.js";
-import { SIGALRM, SIGPROF, SIGVTALRM } from "../signals/numbers.js";
-import { signalProcess, signalThread } from "../signals/send.js";
-import { signalFromGuest } from "../signals/structures.js";
-import { findClock } from "../time/clock-ids.js";
+import { EAGAIN, EINVAL, fail } from "../abi/errno.js";
+import { RLIMIT_SIGPENDING } from "../abi/limits.js";
+import { SI_TIMER, type SignalInfo, sentByKernel } from "../abi/signal-info.js";
+import { signalFromGuest } from "../abi/signal-structures.js";
+import { SIGALRM, SIGPROF, SIGVTALRM } from "../abi/signals.js";
+import { TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from "../abi/time.js";
+import { readWords } from "../abi/user-memory.js";
+import { signalProcess, signalThread } from "../tasks/send-signals.js";
+import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 import { IntervalTimer } from "../time/interval-timer.js";
-import { TIMESPEC32, TIMESPEC64, TIMEVAL, type TimeFormat } from "../time/timespec.js";
-import { readWords } from "../user-memory.js";
-import { type Syscall, type Syscalls, syscall } from "./syscall.js";
+import { findClock } from "./clock-ids.js";
 import { TIMER_ABSTIME } from "./time.js";
 
 const ITIMER_REAL = 0;
@@ -38,24 +37,24 @@ function posixTimer({ process, kernel }: Thread, id: number): IntervalTimer {
 }
 
 /** Both struct itimerval and struct itimerspec hold the interval and then the value. */
-function describe(timer: IntervalTimer, format: TimeFormat, memory: GuestMemory, address: number): number {
-  format.write(memory, address, timer.interval);
-  format.write(memory, address + format.size, timer.remaining);
+function describe(timer: IntervalTimer, format: TimeFormat, thread: Thread, address: number): number {
+  format.write(thread, address, timer.interval);
+  format.write(thread, address + format.size(thread.abi), timer.remaining);
   return 0;
 }
 
 function rearm(
   timer: IntervalTimer,
   format: TimeFormat,
-  memory: GuestMemory,
+  thread: Thread,
   newAddress: number,
   oldAddress: number,
   absolute: boolean,
 ): number {
   const [interval, value] = newAddress
-    ? [format.read(memory, newAddress), format.read(memory, newAddress + format.size)]
+    ? [format.read(thread, newAddress), format.read(thread, newAddress + format.size(thread.abi))]
     : [0, 0];
-  if (oldAddress) describe(timer, format, memory, oldAddress);
+  if (oldAddress) describe(timer, format, thread, oldAddress);
   timer.start(value, interval, absolute);
   return 0;
 }
@@ -98,26 +97,26 @@ function createTimer(thread: Thread, clockId: number, event: number, idAddress: 
 function setTimer(format: TimeFormat): Syscall {
   return syscall("int hex ptr ptr", (thread, id, flags, newAddress, oldAddress) => {
     if (!newAddress) return -EINVAL;
-    return rearm(posixTimer(thread, id), format, thread.memory, newAddress, oldAddress, (flags & TIMER_ABSTIME) !== 0);
+    return rearm(posixTimer(thread, id), format, thread, newAddress, oldAddress, (flags & TIMER_ABSTIME) !== 0);
   });
 }
 
 function getTimer(format: TimeFormat): Syscall {
-  return syscall("int ptr", (thread, id, address) => describe(posixTimer(thread, id), format, thread.memory, address));
+  return syscall("int ptr", (thread, id, address) => describe(posixTimer(thread, id), format, thread, address));
 }
 
 export const timerCalls: Syscalls = {
   alarm: syscall("uint", alarm),
   setitimer: syscall("int ptr ptr", (thread, kind, newAddress, oldAddress) =>
-    rearm(intervalTimer(thread, kind), TIMEVAL, thread.memory, newAddress, oldAddress, false),
+    rearm(intervalTimer(thread, kind), TIMEVAL, thread, newAddress, oldAddress, false),
   ),
   getitimer: syscall("int ptr", (thread, kind, address) =>
-    describe(intervalTimer(thread, kind), TIMEVAL, thread.memory, address),
+    describe(intervalTimer(thread, kind), TIMEVAL, thread, address),
   ),
   timer_create: syscall("int ptr ptr", createTimer),
-  timer_settime: setTimer(TIMESPEC32),
+  timer_settime: setTimer(TIMESPEC),
   timer_settime64: setTimer(TIMESPEC64),
-  timer_gettime: getTimer(TIMESPEC32),
+  timer_gettime: getTimer(TIMESPEC),
   timer_gettime64: getTimer(TIMESPEC64),
   timer_getoverrun: syscall("int", (thread, id) => posixTimer(thread, id).overrun),
   timer_delete: syscall("int", (thread, id) => {

@@ -1,13 +1,13 @@
-import { ECHILD, EINVAL } from "../errno.js";
-import { CHILD, type ChildEvent, childInfo, isEnd, waitStatus } from "../process/child-events.js";
-import { reap } from "../process/exit.js";
-import type { Process } from "../process/process.js";
-import type { Thread } from "../process/thread.js";
-import { SIGCHLD } from "../signals/numbers.js";
-import { writeInfo } from "../signals/structures.js";
-import { BLOCKED } from "../wait.js";
+import { ECHILD, EINVAL } from "../abi/errno.js";
+import { writeInfo } from "../abi/signal-structures.js";
+import { SIGCHLD } from "../abi/signals.js";
+import { BLOCKED } from "../base/wait.js";
+import { CHILD, type ChildEvent, childInfo, isEnd, waitStatus } from "../tasks/child-events.js";
+import { reap } from "../tasks/exit.js";
+import type { Process } from "../tasks/process.js";
+import { type Syscalls, syscall } from "../tasks/syscall.js";
+import type { Thread } from "../tasks/thread.js";
 import { writeUsage } from "./resources.js";
-import { type Syscalls, syscall } from "./syscall.js";
 
 const WNOHANG = 1;
 const WSTOPPED = 2;

@@ -1,5 +1,5 @@
 import { onTestFinished } from "vitest";
-import * as errno from "../../../src/linux/errno.js";
+import * as errno from "../../../src/linux/abi/errno.js";
 import { AT_FDCWD, O_CREAT, O_RDONLY, O_TRUNC, O_WRONLY, S_IFDIR, S_IFLNK } from "../../../src/linux/fs/constants.js";
 import { FileSystem } from "../../../src/linux/fs/index.js";
 import * as names from "../../../src/linux/fs/tree/names.js";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeBytes, encodeText } from "../../../src/linux/user-memory.js";
+import { decodeBytes, encodeText } from "../../../src/linux/abi/user-memory.js";
 
 const check = (property) => fc.assert(property, { seed: 243, numRuns: 200 });
 

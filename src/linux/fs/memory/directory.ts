@@ -1,5 +1,5 @@
-import { ENOSPC, ENOTEMPTY, EPERM, EXDEV, fail } from "../../errno.js";
-import { encodeText } from "../../user-memory.js";
+import { ENOSPC, ENOTEMPTY, EPERM, EXDEV, fail } from "../../abi/errno.js";
+import { encodeText } from "../../abi/user-memory.js";
 import { S_IFDIR, S_IFIFO, S_IFLNK, S_IFMT, S_IFREG, S_IFSOCK } from "../constants.js";
 import { Pipe } from "../open/pipe.js";
 import { type Inode, type Listed, listed } from "../tree/inode.js";

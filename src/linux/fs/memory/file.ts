@@ -1,4 +1,4 @@
-import { ENOSPC, EPERM, fail } from "../../errno.js";
+import { ENOSPC, EPERM, fail } from "../../abi/errno.js";
 import { O_TRUNC } from "../constants.js";
 import { type Contents, RegularFile } from "../open/regular-file.js";
 import type { Entry } from "../tree/entry.js";

@@ -1,4 +1,4 @@
-import { ENOMEM, fail } from "../../errno.js";
+import { ENOMEM, fail } from "../../abi/errno.js";
 import type { Store } from "./store.js";
 
 /** A copy that an open file reads from. It counts against a store, since a guest can open one file many times. */

@@ -1,10 +1,10 @@
 /** eventfd and timerfd: files that read as one 64-bit count. */
 
-import { EINVAL, fail } from "../../errno.js";
-import type { Thread } from "../../process/thread.js";
+import { EINVAL, fail } from "../../abi/errno.js";
+import { BLOCKED } from "../../base/wait.js";
+import type { Thread } from "../../tasks/thread.js";
 import { IntervalTimer } from "../../time/interval-timer.js";
 import type { Timeline } from "../../time/timeline.js";
-import { BLOCKED } from "../../wait.js";
 import { O_RDWR, POLLIN, POLLOUT } from "../constants.js";
 import { Entry } from "../tree/entry.js";
 import { PlainInode } from "../tree/inode.js";

@@ -1,4 +1,4 @@
-import { EINVAL, EISDIR, ENOENT, fail } from "../../errno.js";
+import { EINVAL, EISDIR, ENOENT, fail } from "../../abi/errno.js";
 import { SEEK_CUR, SEEK_SET } from "../constants.js";
 import { Snapshot } from "../memory/snapshot.js";
 import type { Store } from "../memory/store.js";

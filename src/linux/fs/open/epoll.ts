@@ -1,5 +1,5 @@
-import { EEXIST, ELOOP, ENOENT, ENOSPC, EPERM, fail } from "../../errno.js";
-import type { Waiter, WaitQueue } from "../../wait.js";
+import { EEXIST, ELOOP, ENOENT, ENOSPC, EPERM, fail } from "../../abi/errno.js";
+import type { Waiter, WaitQueue } from "../../base/wait.js";
 import { O_RDWR, POLLERR, POLLHUP, READABLE } from "../constants.js";
 import type { Store } from "../memory/store.js";
 import { anonymousEntry } from "./counters.js";

@@ -1,6 +1,6 @@
-import { EINVAL, ESPIPE, fail } from "../../errno.js";
-import type { Thread } from "../../process/thread.js";
-import { WaitQueue } from "../../wait.js";
+import { EINVAL, ESPIPE, fail } from "../../abi/errno.js";
+import { WaitQueue } from "../../base/wait.js";
+import type { Thread } from "../../tasks/thread.js";
 import {
   O_ACCMODE,
   O_CLOEXEC,

@@ -1,5 +1,5 @@
-import { EBUSY, ENFILE, ENXIO, EPERM, EPIPE, fail } from "../../errno.js";
-import { BLOCKED, WaitQueue } from "../../wait.js";
+import { EBUSY, ENFILE, ENXIO, EPERM, EPIPE, fail } from "../../abi/errno.js";
+import { BLOCKED, WaitQueue } from "../../base/wait.js";
 import {
   O_ACCMODE,
   O_NONBLOCK,

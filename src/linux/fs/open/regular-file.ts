@@ -1,5 +1,5 @@
-import { EFBIG, EINVAL, ENXIO, fail } from "../../errno.js";
-import type { Thread } from "../../process/thread.js";
+import { EFBIG, EINVAL, ENXIO, fail } from "../../abi/errno.js";
+import type { Thread } from "../../tasks/thread.js";
 import { MAX_FILE_SIZE, O_APPEND, SEEK_CUR, SEEK_DATA, SEEK_END, SEEK_HOLE, SEEK_SET } from "../constants.js";
 import type { Entry } from "../tree/entry.js";
 import type { Attributes, Stat } from "../tree/inode.js";

@@ -1,9 +1,9 @@
-import { EINVAL, fail } from "../../errno.js";
-import type { Kernel } from "../../kernel.js";
-import type { Thread } from "../../process/thread.js";
-import { SI_KERNEL, SI_TIMER, SI_USER, type SignalInfo } from "../../signals/info.js";
-import { has, SIGCHLD, type SignalSet, SYNCHRONOUS } from "../../signals/numbers.js";
-import { BLOCKED } from "../../wait.js";
+import { EINVAL, fail } from "../../abi/errno.js";
+import { SI_KERNEL, SI_TIMER, SI_USER, type SignalInfo } from "../../abi/signal-info.js";
+import { has, SIGCHLD, type SignalSet, SYNCHRONOUS } from "../../abi/signals.js";
+import { BLOCKED } from "../../base/wait.js";
+import type { Kernel } from "../../tasks/kernel.js";
+import type { Thread } from "../../tasks/thread.js";
 import { O_RDWR, POLLIN } from "../constants.js";
 import { anonymousEntry } from "./counters.js";
 import { WaitableFile } from "./open-file.js";

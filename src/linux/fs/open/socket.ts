@@ -1,5 +1,5 @@
-import { EMSGSIZE, ENFILE, EPIPE, fail } from "../../errno.js";
-import { BLOCKED } from "../../wait.js";
+import { EMSGSIZE, ENFILE, EPIPE, fail } from "../../abi/errno.js";
+import { BLOCKED } from "../../base/wait.js";
 import { O_RDWR, POLLHUP, POLLRDHUP, READABLE, S_IFSOCK, WRITABLE } from "../constants.js";
 import type { Store } from "../memory/store.js";
 import { Entry } from "../tree/entry.js";

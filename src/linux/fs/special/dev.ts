@@ -1,4 +1,4 @@
-import type { Kernel } from "../../kernel.js";
+import type { Kernel } from "../../tasks/kernel.js";
 import type { Terminals } from "../terminal/pseudo-terminal.js";
 import type { Inode } from "../tree/inode.js";
 import { Device, FullDevice, NullDevice, RandomDevice, ZeroDevice } from "./devices.js";

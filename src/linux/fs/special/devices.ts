@@ -1,7 +1,7 @@
 /** Character devices. None is the host's. */
 
-import { ENOSPC, fail } from "../../errno.js";
-import type { Thread } from "../../process/thread.js";
+import { ENOSPC, fail } from "../../abi/errno.js";
+import type { Thread } from "../../tasks/thread.js";
 import { S_IFCHR } from "../constants.js";
 import { OpenFile } from "../open/open-file.js";
 import type { Entry } from "../tree/entry.js";

@@ -1,6 +1,6 @@
 /** Files that are made up when they are looked at, as in /proc. */
 
-import { EACCES, ENOENT, fail } from "../../errno.js";
+import { EACCES, ENOENT, fail } from "../../abi/errno.js";
 import { S_IFDIR, S_IFLNK, S_IFREG } from "../constants.js";
 import { Snapshot } from "../memory/snapshot.js";
 import type { Store } from "../memory/store.js";

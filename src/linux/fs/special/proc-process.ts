@@ -1,9 +1,8 @@
-import { PAGE_SIZE } from "../../../cpu/layout.js";
-import { EXECUTE, READ, WRITE } from "../../../cpu/memory.js";
-import type { Kernel } from "../../kernel.js";
-import { GID, UID } from "../../process/identity.js";
-import type { Process } from "../../process/process.js";
-import type { Thread } from "../../process/thread.js";
+import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../cpu/index.js";
+import { GID, UID } from "../../abi/identity.js";
+import type { Kernel } from "../../tasks/kernel.js";
+import type { Process } from "../../tasks/process.js";
+import type { Thread } from "../../tasks/thread.js";
 import type { Inode } from "../tree/inode.js";
 import type { Generator } from "./generated.js";
 

@@ -1,7 +1,7 @@
 /** The parts of /proc and /sys that are about the machine. They describe the guest's, never the host. */
 
-import type { Kernel } from "../../kernel.js";
-import type { Thread } from "../../process/thread.js";
+import type { Kernel } from "../../tasks/kernel.js";
+import type { Thread } from "../../tasks/thread.js";
 import type { Caller, Inode } from "../tree/inode.js";
 import type { Generator } from "./generated.js";
 import { ProcessDirectories } from "./proc-process.js";

@@ -1,6 +1,6 @@
-import type { Kernel } from "../../kernel.js";
-import { SIGTSTP } from "../../signals/numbers.js";
-import { BLOCKED, WaitQueue } from "../../wait.js";
+import { SIGTSTP } from "../../abi/signals.js";
+import { BLOCKED, WaitQueue } from "../../base/wait.js";
+import type { Kernel } from "../../tasks/kernel.js";
 import { ByteQueue } from "../open/byte-queue.js";
 import { unlessRefused } from "../refusal.js";
 import type { Sink, Source } from "../streams.js";

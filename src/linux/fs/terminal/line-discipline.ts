@@ -1,5 +1,5 @@
-import { SIGINT, SIGQUIT, SIGTSTP } from "../../signals/numbers.js";
-import { BLOCKED } from "../../wait.js";
+import { SIGINT, SIGQUIT, SIGTSTP } from "../../abi/signals.js";
+import { BLOCKED } from "../../base/wait.js";
 import { ByteQueue } from "../open/byte-queue.js";
 import * as termios from "./termios.js";
 

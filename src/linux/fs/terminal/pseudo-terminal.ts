@@ -1,8 +1,8 @@
-import { EIO, ENOSPC, ENXIO, fail } from "../../errno.js";
-import type { Kernel } from "../../kernel.js";
-import type { Thread } from "../../process/thread.js";
-import { SIGCONT, SIGHUP } from "../../signals/numbers.js";
-import { BLOCKED, WaitQueue } from "../../wait.js";
+import { EIO, ENOSPC, ENXIO, fail } from "../../abi/errno.js";
+import { SIGCONT, SIGHUP } from "../../abi/signals.js";
+import { BLOCKED, WaitQueue } from "../../base/wait.js";
+import type { Kernel } from "../../tasks/kernel.js";
+import type { Thread } from "../../tasks/thread.js";
 import { O_NOCTTY, POLLHUP, READABLE, WRITABLE } from "../constants.js";
 import { ByteQueue } from "../open/byte-queue.js";
 import { type OpenFile, WaitableFile } from "../open/open-file.js";

@@ -1,8 +1,8 @@
-import { EIO, ERESTARTSYS, fail } from "../../errno.js";
-import type { Kernel } from "../../kernel.js";
-import type { Thread } from "../../process/thread.js";
-import { SIGTTIN, SIGTTOU, SIGWINCH } from "../../signals/numbers.js";
-import { BLOCKED, type WaitQueue } from "../../wait.js";
+import { EIO, ERESTARTSYS, fail } from "../../abi/errno.js";
+import { SIGTTIN, SIGTTOU, SIGWINCH } from "../../abi/signals.js";
+import { BLOCKED, type WaitQueue } from "../../base/wait.js";
+import type { Kernel } from "../../tasks/kernel.js";
+import type { Thread } from "../../tasks/thread.js";
 import { POLLHUP, READABLE, WRITABLE } from "../constants.js";
 import { type OpenFile, WaitableFile } from "../open/open-file.js";
 import { Device } from "../special/devices.js";

@@ -1,4 +1,4 @@
-import { EROFS, fail } from "../../errno.js";
+import { EROFS, fail } from "../../abi/errno.js";
 import { PATH_MAX } from "../constants.js";
 import type { Denials } from "../denials.js";
 import { type Inode, type Listed, listed } from "./inode.js";

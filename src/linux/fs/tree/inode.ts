@@ -1,6 +1,6 @@
-import { EACCES, EINVAL, ENOTDIR, ENXIO, EPERM, fail } from "../../errno.js";
-import { GID, UID } from "../../process/identity.js";
-import type { Thread } from "../../process/thread.js";
+import { EACCES, EINVAL, ENOTDIR, ENXIO, EPERM, fail } from "../../abi/errno.js";
+import { GID, UID } from "../../abi/identity.js";
+import type { Thread } from "../../tasks/thread.js";
 import { S_IFDIR, S_IFLNK, S_IFMT } from "../constants.js";
 import type { OpenFile } from "../open/open-file.js";
 import type { Entry } from "./entry.js";

@@ -1,6 +1,6 @@
 /** Adding, removing and moving names, with Linux's order of errors. */
 
-import { EBUSY, EEXIST, EINVAL, EISDIR, ENOENT, ENOTDIR, ENOTEMPTY, EPERM, EXDEV, fail } from "../../errno.js";
+import { EBUSY, EEXIST, EINVAL, EISDIR, ENOENT, ENOTDIR, ENOTEMPTY, EPERM, EXDEV, fail } from "../../abi/errno.js";
 import { S_IFDIR, S_IFMT, W_OK } from "../constants.js";
 import type { Entry } from "./entry.js";
 import type { Place } from "./walk.js";

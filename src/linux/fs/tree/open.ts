@@ -1,4 +1,4 @@
-import { EEXIST, EINVAL, EISDIR, ELOOP, ENOTDIR, EOPNOTSUPP, fail } from "../../errno.js";
+import { EEXIST, EINVAL, EISDIR, ELOOP, ENOTDIR, EOPNOTSUPP, fail } from "../../abi/errno.js";
 import {
   O_ACCMODE,
   O_CLOEXEC,

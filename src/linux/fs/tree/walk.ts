@@ -1,5 +1,5 @@
-import { ELOOP, ENAMETOOLONG, ENOENT, ENOTDIR, fail } from "../../errno.js";
-import { encodeText } from "../../user-memory.js";
+import { ELOOP, ENAMETOOLONG, ENOENT, ENOTDIR, fail } from "../../abi/errno.js";
+import { encodeText } from "../../abi/user-memory.js";
 import { NAME_MAX, X_OK } from "../constants.js";
 import type { Denials, Intent } from "../denials.js";
 import type { Entry } from "./entry.js";

@@ -1,13 +1,13 @@
 /** Reading the arguments that many file calls share. */
 
-import { EINVAL, fail } from "../../errno.js";
+import { EINVAL, fail } from "../../abi/errno.js";
+import { readString } from "../../abi/user-memory.js";
 import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_NOFOLLOW, O_CLOEXEC, O_NONBLOCK } from "../../fs/constants.js";
 import type { OpenFile } from "../../fs/open/open-file.js";
 import type { Entry } from "../../fs/tree/entry.js";
 import type { Attributes, Stat } from "../../fs/tree/inode.js";
 import type { Place } from "../../fs/tree/walk.js";
-import type { Thread } from "../../process/thread.js";
-import { readString } from "../../user-memory.js";
+import type { Thread } from "../../tasks/thread.js";
 import { fileAbi } from "./file-abi.js";
 
 /** A file named by a path or by a descriptor. An open file answers for itself, even after it has lost its name. */

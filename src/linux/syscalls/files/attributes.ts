@@ -1,6 +1,8 @@
 /** Changing a file's mode, owner, times and size. */
 
-import { EFBIG, EINVAL, EISDIR, ENODEV, EOPNOTSUPP, EPERM, ESPIPE, fail } from "../../errno.js";
+import { EFBIG, EINVAL, EISDIR, ENODEV, EOPNOTSUPP, EPERM, ESPIPE, fail } from "../../abi/errno.js";
+import { GID, UID } from "../../abi/identity.js";
+import { readString } from "../../abi/user-memory.js";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
@@ -14,10 +16,8 @@ import type { OpenFile } from "../../fs/open/open-file.js";
 import { RegularFile } from "../../fs/open/regular-file.js";
 import type { Attributes } from "../../fs/tree/inode.js";
 import { openAt } from "../../fs/tree/open.js";
-import { GID, UID } from "../../process/identity.js";
-import type { Thread } from "../../process/thread.js";
-import { readString } from "../../user-memory.js";
-import { type Handler, type Syscalls, syscall } from "../syscall.js";
+import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, entryAt, fileOf, type Subject, subjectAt } from "./arguments.js";
 import { Struct } from "./struct.js";
 import { writableFile } from "./transfer.js";

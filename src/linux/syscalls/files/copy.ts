@@ -1,13 +1,13 @@
 /** Copying from one descriptor to another. */
 
-import { EAGAIN, EBADF, EINVAL, EISDIR, ESPIPE, fail } from "../../errno.js";
+import { EAGAIN, EBADF, EINVAL, EISDIR, ESPIPE, fail } from "../../abi/errno.js";
+import { BLOCKED } from "../../base/wait.js";
 import { O_APPEND } from "../../fs/constants.js";
 import type { OpenFile } from "../../fs/open/open-file.js";
 import { PipeEnd } from "../../fs/open/pipe.js";
 import { RegularFile } from "../../fs/open/regular-file.js";
-import type { Thread } from "../../process/thread.js";
-import { BLOCKED } from "../../wait.js";
-import { type Handler, type Syscalls, syscall } from "../syscall.js";
+import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { allowOnly } from "./arguments.js";
 import { readableFile, signalBrokenPipe, writableFile } from "./transfer.js";
 

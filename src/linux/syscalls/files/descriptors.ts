@@ -1,13 +1,13 @@
 /** Closing, duplicating and controlling descriptors. */
 
-import { EBADF, EINVAL, EPERM, fail } from "../../errno.js";
+import { EBADF, EINVAL, EPERM, fail } from "../../abi/errno.js";
 import { O_APPEND, O_ASYNC, O_CLOEXEC, O_DIRECT, O_NOATIME, O_NONBLOCK } from "../../fs/constants.js";
 import { descriptorLimit } from "../../fs/files.js";
 import { MemoryFile, SEAL_SEAL } from "../../fs/memory/file.js";
 import type { OpenFile } from "../../fs/open/open-file.js";
 import { type Pipe, PipeEnd } from "../../fs/open/pipe.js";
-import type { Thread } from "../../process/thread.js";
-import { type Handler, type Syscalls, syscall } from "../syscall.js";
+import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, fileOf } from "./arguments.js";
 import { fileAbi } from "./file-abi.js";
 import { recordLockCommand } from "./locks.js";

@@ -1,11 +1,11 @@
 /** Listing directories, and the working directory. */
 
-import { WRITE } from "../../../cpu/memory.js";
-import { EINVAL, ENAMETOOLONG, ENOENT, ENOTDIR, ERANGE } from "../../errno.js";
+import { WRITE } from "../../../cpu/index.js";
+import { EINVAL, ENAMETOOLONG, ENOENT, ENOTDIR, ERANGE } from "../../abi/errno.js";
+import { encodeText } from "../../abi/user-memory.js";
 import { AT_FDCWD, PATH_MAX } from "../../fs/constants.js";
 import { DirectoryFile } from "../../fs/open/directory-file.js";
-import { encodeText } from "../../user-memory.js";
-import { type Handler, type Syscalls, syscall } from "../syscall.js";
+import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
 import { entryAt, fileOf } from "./arguments.js";
 
 /** `width` is that of a record's inode number and offset, and also its alignment. */

@@ -1,15 +1,15 @@
 /** epoll, eventfd, signalfd and timerfd. */
 
-import { EINTR, EINVAL, fail } from "../../errno.js";
+import { EINTR, EINVAL, fail } from "../../abi/errno.js";
+import { checkSetSize, readSet } from "../../abi/signal-structures.js";
+import { UNBLOCKABLE } from "../../abi/signals.js";
+import { TIMESPEC, TIMESPEC64, type TimeFormat } from "../../abi/time.js";
 import { O_CLOEXEC } from "../../fs/constants.js";
 import { EventFile, TimerFile } from "../../fs/open/counters.js";
 import { Epoll } from "../../fs/open/epoll.js";
 import { SignalFile } from "../../fs/open/signal-file.js";
-import type { Thread } from "../../process/thread.js";
-import { UNBLOCKABLE } from "../../signals/numbers.js";
-import { checkSetSize, readSet } from "../../signals/structures.js";
-import { TIMESPEC32, TIMESPEC64, type TimeFormat } from "../../time/timespec.js";
-import { type Handler, type Syscalls, syscall } from "../syscall.js";
+import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, creationFlags, fileOf, install } from "./arguments.js";
 import { fileAbi } from "./file-abi.js";
 import { type Timeout, timeoutInMilliseconds, waitForEvents } from "./poll.js";
@@ -90,12 +90,12 @@ function timerOf(thread: Thread, fd: number): TimerFile {
 function timerForms(suffix: string, format: TimeFormat): Syscalls {
   const getTime = (thread: Thread, fd: number, result: number): number => {
     const { timer } = timerOf(thread, fd);
-    format.write(thread.memory, result, timer.interval);
-    format.write(thread.memory, result + format.size, timer.remaining);
+    format.write(thread, result, timer.interval);
+    format.write(thread, result + format.size(thread.abi), timer.remaining);
     return 0;
   };
   const setTime: Handler = (thread, fd, flags, address, old) => {
-    const [interval, value] = [0, format.size].map((offset) => format.read(thread.memory, address + offset));
+    const [interval, value] = [0, format.size(thread.abi)].map((offset) => format.read(thread, address + offset));
     allowOnly(flags, TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET);
     if (old !== 0) getTime(thread, fd, old);
     timerOf(thread, fd).start(value, interval, (flags & TFD_TIMER_ABSTIME) !== 0);
@@ -119,7 +119,7 @@ export const eventCalls: Syscalls = {
     return waitOnEpoll(thread, fd, address, limit, timeoutInMilliseconds(milliseconds));
   }),
   epoll_pwait2: syscall("int ptr int ptr ptr uint", (thread, fd, address, limit, time, mask, maskSize) => {
-    const milliseconds = time === 0 ? undefined : TIMESPEC64.read(thread.memory, time);
+    const milliseconds = time === 0 ? undefined : TIMESPEC64.read(thread, time);
     thread.maskDuringCall(mask, maskSize);
     return waitOnEpoll(thread, fd, address, limit, { milliseconds });
   }),
@@ -136,6 +136,6 @@ export const eventCalls: Syscalls = {
     if (![CLOCK_REALTIME, CLOCK_MONOTONIC, CLOCK_BOOTTIME].includes(clockId)) return -EINVAL;
     return install(thread, new TimerFile(flags, clock, clockId === CLOCK_REALTIME ? clock.bootTime : 0), flags);
   }),
-  ...timerForms("", TIMESPEC32),
+  ...timerForms("", TIMESPEC),
   ...timerForms("64", TIMESPEC64),
 };

@@ -2,7 +2,7 @@
 
 import * as flags from "../../fs/constants.js";
 import { IEXTEN, TOSTOP } from "../../fs/terminal/termios.js";
-import type { Thread } from "../../process/thread.js";
+import type { Thread } from "../../tasks/thread.js";
 import { Struct } from "./struct.js";
 
 /** Translates bits that an architecture keeps elsewhere than i386. */

@@ -1,4 +1,4 @@
-import type { Syscalls } from "../syscall.js";
+import type { Syscalls } from "../../tasks/syscall.js";
 import { attributeCalls } from "./attributes.js";
 import { copyCalls } from "./copy.js";
 import { descriptorCalls } from "./descriptors.js";

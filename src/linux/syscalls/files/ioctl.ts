@@ -1,15 +1,15 @@
-import { READ, WRITE } from "../../../cpu/memory.js";
-import { EINVAL, ENOTTY, EPERM, ESRCH, fail } from "../../errno.js";
+import { READ, WRITE } from "../../../cpu/index.js";
+import { EINVAL, ENOTTY, EPERM, ESRCH, fail } from "../../abi/errno.js";
+import { SIGTTOU } from "../../abi/signals.js";
+import { readWords, writeWords } from "../../abi/user-memory.js";
 import { AT_FDCWD, O_NONBLOCK } from "../../fs/constants.js";
 import type { OpenFile } from "../../fs/open/open-file.js";
 import { MasterFile, PseudoTerminal } from "../../fs/terminal/pseudo-terminal.js";
 import { type Terminal, TerminalFile } from "../../fs/terminal/terminal.js";
 import { DEFAULT_TERMIOS, type Termios } from "../../fs/terminal/termios.js";
 import { openAt } from "../../fs/tree/open.js";
-import type { Thread } from "../../process/thread.js";
-import { SIGTTOU } from "../../signals/numbers.js";
-import { readWords, writeWords } from "../../user-memory.js";
-import { type Syscalls, syscall } from "../syscall.js";
+import { type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { fileOf, install } from "./arguments.js";
 import { fileAbi, type Ioctl } from "./file-abi.js";
 

@@ -1,11 +1,11 @@
-import { EAGAIN, EBADF, EINVAL, fail } from "../../errno.js";
+import { EAGAIN, EBADF, EINVAL, fail } from "../../abi/errno.js";
+import { BLOCKED } from "../../base/wait.js";
 import { SEEK_CUR, SEEK_END, SEEK_SET } from "../../fs/constants.js";
 import type { Lock } from "../../fs/locks.js";
 import type { OpenFile } from "../../fs/open/open-file.js";
 import { RegularFile } from "../../fs/open/regular-file.js";
-import type { Thread } from "../../process/thread.js";
-import { BLOCKED } from "../../wait.js";
-import { type Syscalls, syscall } from "../syscall.js";
+import { type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { fileOf } from "./arguments.js";
 import { fileAbi, type LockField } from "./file-abi.js";
 

@@ -1,6 +1,7 @@
 /** Making, removing and moving names. */
 
-import { EINVAL, ENOENT, EPERM } from "../../errno.js";
+import { EINVAL, ENOENT, EPERM } from "../../abi/errno.js";
+import { readString } from "../../abi/user-memory.js";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
@@ -15,9 +16,8 @@ import {
   S_IFSOCK,
 } from "../../fs/constants.js";
 import * as names from "../../fs/tree/names.js";
-import type { Thread } from "../../process/thread.js";
-import { readString } from "../../user-memory.js";
-import { type Syscalls, syscall } from "../syscall.js";
+import { type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, placeAt, subjectAt } from "./arguments.js";
 
 const AT_REMOVEDIR = 0x200;

@@ -1,17 +1,17 @@
 /** Calls that make descriptors for files and pipes. */
 
-import { WRITE } from "../../../cpu/memory.js";
-import { EINVAL, ERESTARTSYS } from "../../errno.js";
+import { WRITE } from "../../../cpu/index.js";
+import { EINVAL, ERESTARTSYS } from "../../abi/errno.js";
+import { decodeBytes, readBytes, readString, writeWords } from "../../abi/user-memory.js";
+import { BLOCKED } from "../../base/wait.js";
 import { AT_FDCWD, O_CLOEXEC, O_CREAT, O_LARGEFILE, O_RDWR, O_TRUNC, O_WRONLY, S_IFREG } from "../../fs/constants.js";
 import { descriptorLimit } from "../../fs/files.js";
 import { MemoryFile } from "../../fs/memory/file.js";
 import { createPipe, PipeEnd } from "../../fs/open/pipe.js";
 import { Entry } from "../../fs/tree/entry.js";
 import { openAt } from "../../fs/tree/open.js";
-import type { Thread } from "../../process/thread.js";
-import { decodeBytes, readBytes, readString, writeWords } from "../../user-memory.js";
-import { BLOCKED } from "../../wait.js";
-import { type Syscall, type Syscalls, syscall } from "../syscall.js";
+import { type Syscall, type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, creationFlags, install, installPair } from "./arguments.js";
 import { fileAbi } from "./file-abi.js";
 

@@ -1,14 +1,14 @@
 /** poll and select. */
 
-import { EINVAL, ERESTART_RESTARTBLOCK, ERESTARTNOHAND, fail } from "../../errno.js";
+import { EINVAL, ERESTART_RESTARTBLOCK, ERESTARTNOHAND, fail } from "../../abi/errno.js";
+import { TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from "../../abi/time.js";
+import { readWords, writeWords } from "../../abi/user-memory.js";
+import { BLOCKED } from "../../base/wait.js";
 import { O_PATH, POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } from "../../fs/constants.js";
 import { descriptorLimit } from "../../fs/files.js";
 import type { OpenFile } from "../../fs/open/open-file.js";
-import type { Thread } from "../../process/thread.js";
-import { TIMESPEC32, TIMESPEC64, TIMEVAL, type TimeFormat } from "../../time/timespec.js";
-import { readWords, writeWords } from "../../user-memory.js";
-import { BLOCKED } from "../../wait.js";
-import { type Handler, type Syscalls, syscall } from "../syscall.js";
+import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { fileOf } from "./arguments.js";
 import { fileAbi } from "./file-abi.js";
 
@@ -32,8 +32,8 @@ export function timeoutInMilliseconds(milliseconds: number): Timeout {
 
 function timeoutAt(thread: Thread, format: TimeFormat, address: number): Timeout {
   if (address === 0) return { milliseconds: undefined };
-  const milliseconds = format.read(thread.memory, address);
-  return { milliseconds, update: (remaining) => milliseconds > 0 && format.write(thread.memory, address, remaining) };
+  const milliseconds = format.read(thread, address);
+  return { milliseconds, update: (remaining) => milliseconds > 0 && format.write(thread, address, remaining) };
 }
 
 /** Waits until `scan` counts something. It is told if this is its last chance, when even nothing is an answer. */
@@ -137,7 +137,7 @@ export const pollCalls: Syscalls = {
   poll: syscall("ptr uint int", (thread, address, count, milliseconds) =>
     poll(thread, address, count, timeoutInMilliseconds(milliseconds), ERESTART_RESTARTBLOCK),
   ),
-  ppoll: syscall("ptr uint ptr ptr uint", ppoll(TIMESPEC32)),
+  ppoll: syscall("ptr uint ptr ptr uint", ppoll(TIMESPEC)),
   ppoll_time64: syscall("ptr uint ptr ptr uint", ppoll(TIMESPEC64)),
 
   select: syscall("ptr", (thread, address) => {
@@ -145,6 +145,6 @@ export const pollCalls: Syscalls = {
     return newSelect(thread, limit, input, output, urgent, time);
   }),
   _newselect: syscall("int ptr ptr ptr ptr", newSelect),
-  pselect6: syscall("int ptr ptr ptr ptr ptr", pselect(TIMESPEC32)),
+  pselect6: syscall("int ptr ptr ptr ptr ptr", pselect(TIMESPEC)),
   pselect6_time64: syscall("int ptr ptr ptr ptr ptr", pselect(TIMESPEC64)),
 };

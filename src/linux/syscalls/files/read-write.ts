@@ -1,6 +1,6 @@
-import { EINVAL, EOPNOTSUPP, EOVERFLOW, fail } from "../../errno.js";
-import type { Thread } from "../../process/thread.js";
-import { type Handler, type Syscalls, syscall } from "../syscall.js";
+import { EINVAL, EOPNOTSUPP, EOVERFLOW, fail } from "../../abi/errno.js";
+import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { fileOf } from "./arguments.js";
 import { readableFile, readVectors, receive, send, type Vector, vector, writableFile } from "./transfer.js";
 

@@ -1,6 +1,6 @@
 /** There is no network. The only sockets are the pairs that socketpair makes. */
 
-import { WRITE } from "../../../cpu/memory.js";
+import { WRITE } from "../../../cpu/index.js";
 import {
   EAFNOSUPPORT,
   EAGAIN,
@@ -11,13 +11,13 @@ import {
   EOPNOTSUPP,
   EPROTONOSUPPORT,
   fail,
-} from "../../errno.js";
+} from "../../abi/errno.js";
+import { GID, UID } from "../../abi/identity.js";
+import { packWords, readWords, writeWords } from "../../abi/user-memory.js";
+import { BLOCKED } from "../../base/wait.js";
 import { SOCKET_CAPACITY, Socket, type SocketType } from "../../fs/open/socket.js";
-import { GID, UID } from "../../process/identity.js";
-import type { Thread } from "../../process/thread.js";
-import { packWords, readWords, writeWords } from "../../user-memory.js";
-import { BLOCKED } from "../../wait.js";
-import { type Handler, type Syscall, type Syscalls, syscall } from "../syscall.js";
+import { type Handler, type Syscall, type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { creationFlags, fileOf, installPair } from "./arguments.js";
 import { fileAbi } from "./file-abi.js";
 import { readVectors, receive, send, totalOf, type Vector, vector } from "./transfer.js";

@@ -1,6 +1,7 @@
 /** Asking about files and file systems. */
 
-import { EINVAL, ENOENT, EOVERFLOW } from "../../errno.js";
+import { EINVAL, ENOENT, EOVERFLOW } from "../../abi/errno.js";
+import { encodeText } from "../../abi/user-memory.js";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
@@ -15,9 +16,8 @@ import {
 } from "../../fs/constants.js";
 import type { Entry } from "../../fs/tree/entry.js";
 import type { Stat } from "../../fs/tree/inode.js";
-import type { Thread } from "../../process/thread.js";
-import { encodeText } from "../../user-memory.js";
-import { type Syscalls, syscall } from "../syscall.js";
+import { type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, entryAt, subjectAt } from "./arguments.js";
 import { fileAbi } from "./file-abi.js";
 import { Struct } from "./struct.js";

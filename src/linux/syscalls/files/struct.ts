@@ -1,4 +1,4 @@
-import { type GuestMemory, READ, WRITE } from "../../../cpu/memory.js";
+import { type GuestMemory, READ, WRITE } from "../../../cpu/index.js";
 
 /**
  * A C structure of integers. It is described by its fields in order, each a name and a width in bytes, with "_" for

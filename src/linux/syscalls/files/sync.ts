@@ -1,10 +1,10 @@
 /** Flushing, and advice about caches. Nothing is buffered here, so only the host has anything to flush. */
 
-import { EINVAL, ESPIPE } from "../../errno.js";
+import { EINVAL, ESPIPE } from "../../abi/errno.js";
 import { S_IFIFO } from "../../fs/constants.js";
 import { RegularFile } from "../../fs/open/regular-file.js";
-import type { Thread } from "../../process/thread.js";
-import { type Syscalls, syscall } from "../syscall.js";
+import { type Syscalls, syscall } from "../../tasks/syscall.js";
+import type { Thread } from "../../tasks/thread.js";
 import { fileOf } from "./arguments.js";
 
 function fsync(thread: Thread, fd: number): number {

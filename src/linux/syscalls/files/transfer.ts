@@ -1,12 +1,11 @@
 /** Moving bytes between guest memory and files, and waiting until that is possible. */
 
-import { type GuestMemory, READ, WRITE } from "../../../cpu/memory.js";
-import { Fault } from "../../../cpu/trap.js";
-import { EAGAIN, EBADF, EFAULT, EINVAL, EPIPE, ERESTARTSYS, Errno, fail } from "../../errno.js";
+import { Fault, type GuestMemory, READ, WRITE } from "../../../cpu/index.js";
+import { EAGAIN, EBADF, EFAULT, EINVAL, EPIPE, ERESTARTSYS, Errno, fail } from "../../abi/errno.js";
+import { SIGPIPE } from "../../abi/signals.js";
+import { BLOCKED } from "../../base/wait.js";
 import type { OpenFile } from "../../fs/open/open-file.js";
-import type { Thread } from "../../process/thread.js";
-import { SIGPIPE } from "../../signals/numbers.js";
-import { BLOCKED } from "../../wait.js";
+import type { Thread } from "../../tasks/thread.js";
 import { fileOf } from "./arguments.js";
 
 const MAX_VECTORS = 1024;

@@ -1,0 +1,9 @@
+// What other folders may use of the CPUs' common core. Each CPU has an index of its own, so that it loads on demand.
+
+export type { Context } from "./context.js";
+export { Cpu, type CpuOptions } from "./cpu.js";
+export { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE } from "./layout.js";
+export { EXECUTE, GuestMemory, READ, WRITE } from "./memory.js";
+export type { FrontEnd } from "./translator/front-end.js";
+export { SharedBlocks } from "./translator/shared-blocks.js";
+export { Fault, type Trap, type TrapKind } from "./trap.js";

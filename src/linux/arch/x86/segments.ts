@@ -1,0 +1,104 @@
+import { type Fault as AreaFault, callNumbers, type Register, type X86Thread } from "../../../area/index.js";
+import type { Context } from "../../../cpu/index.js";
+import { Fault, READ, WRITE } from "../../../cpu/index.js";
+import {
+  CS,
+  EAX,
+  EBX,
+  ECX,
+  EDX,
+  exceptionCode,
+  getRegister,
+  requiredMode,
+  type SelectorDescription,
+  setRegister,
+  setSegment,
+  type X86Owner,
+} from "../../../cpu/x86/index.js";
+import { ENOSYS } from "../../abi/errno.js";
+import { GENERAL_PROTECTION } from "./faults.js";
+
+const { set_thread_area: SET_THREAD_AREA, get_thread_area: GET_THREAD_AREA } = callNumbers("i386");
+
+/** Joins the CPU to the thread-area library, which has every rule about selectors and descriptors. */
+export class Segments implements X86Owner {
+  context!: Context;
+  /** The descriptor tables may have changed since the thread last ran its own code. */
+  private tablesChanged = false;
+  private copiedRevision: number | undefined;
+
+  /** `isWatched` means that listeners must see each call, and be able to pause at it. */
+  constructor(
+    readonly area: X86Thread,
+    private readonly isWatched: boolean,
+  ) {}
+
+  selector(register: number): number {
+    return this.area.segments[register].selector;
+  }
+
+  loadSegment(segment: number, selector: number): void {
+    const target = segment === CS ? this.area.descriptor(selector) : undefined;
+    if (target?.present && !target.big) throw new Fault("protection", selector & 0xfffc);
+    const fault = this.area.loadSegment(segment as Register, selector);
+    if (fault?.vector === GENERAL_PROTECTION) throw new Fault("protection", fault.errorCode);
+    if (fault) throw new Fault("exception", exceptionCode(fault.vector, fault.errorCode));
+    this.copyToCpu();
+  }
+
+  describeSelector(selector: number): SelectorDescription | undefined {
+    return this.area.descriptor(selector);
+  }
+
+  syscall(number: number, first: number, second: number, third: number): number {
+    this.tablesChanged = true;
+    return this.area.syscall("i386", number, first, second, third) ?? -ENOSYS;
+  }
+
+  serveInPlace(number: number, next: number): boolean {
+    if ((number !== SET_THREAD_AREA && number !== GET_THREAD_AREA) || this.isWatched) return false;
+    const { context } = this;
+    const mode = requiredMode(context);
+    setRegister(
+      context,
+      EAX,
+      this.syscall(number, getRegister(context, EBX) | 0, getRegister(context, ECX) | 0, getRegister(context, EDX) | 0),
+    );
+    if (!this.returnToUser() && requiredMode(context) === mode) return true;
+    // The scheduler returns to user mode again, and sees to the fault or the new mode.
+    this.tablesChanged = true;
+    context.pc = next;
+    throw new Fault("budget");
+  }
+
+  switchFrom(previous: Segments | undefined): void {
+    this.tablesChanged = true;
+    this.area.switchFrom(previous ? previous.area : null);
+  }
+
+  /** Returns the fault if CS or SS has lost its descriptor. */
+  returnToUser(): AreaFault | undefined {
+    const fault = this.tablesChanged ? this.area.returnToUser() : undefined;
+    this.tablesChanged = false;
+    this.copyToCpu();
+    return fault;
+  }
+
+  copyToCpu(): void {
+    const { revision, segments } = this.area;
+    if (revision === this.copiedRevision) return;
+    this.copiedRevision = revision;
+    for (let register = 0; register < segments.length; register++) {
+      const { selector, base, firstOffset, lastOffset, readable, writable } = segments[register];
+      setSegment(
+        this.context,
+        register,
+        selector,
+        base,
+        firstOffset,
+        lastOffset,
+        (readable ? READ : 0) | (writable ? WRITE : 0),
+      );
+    }
+  }
+}

@@ -1,0 +1,31 @@
+import type { Memory } from "../../area/index.js";
+import { type GuestMemory, READ, WRITE } from "../../cpu/index.js";
+
+/** An address space as the thread-area library reaches it. The loops are faster than `set` for a few bytes. */
+export class AreaMemory implements Memory {
+  constructor(private readonly space: { readonly memory: GuestMemory }) {}
+
+  read(address: number, into: Uint8Array): boolean {
+    const { memory } = this.space;
+    const { length } = into;
+    if (memory.accessible(address, length, READ) < length) return false;
+    const { view } = memory;
+    let index = 0;
+    for (; index + 4 <= length; index += 4) {
+      const word = view.getInt32((address + index) >>> 0, true);
+      into[index] = word;
+      into[index + 1] = word >> 8;
+      into[index + 2] = word >> 16;
+      into[index + 3] = word >> 24;
+    }
+    for (; index < length; index++) into[index] = memory.bytes[address + index];
+    return true;
+  }
+
+  write(address: number, from: Uint8Array): boolean {
+    const { memory } = this.space;
+    const length = memory.accessible(address, from.length, WRITE);
+    for (let index = 0; index < length; index++) memory.bytes[address + index] = from[index];
+    return length === from.length;
+  }
+}

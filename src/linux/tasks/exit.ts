@@ -1,0 +1,66 @@
+import { sentBy } from "../abi/signal-info.js";
+import { SIGCHLD } from "../abi/signals.js";
+import { CHILD, type ChildEvent, notifyParent } from "./child-events.js";
+import { releaseFutexes } from "./futex/release.js";
+import type { Process } from "./process.js";
+import { signalProcess } from "./send-signals.js";
+import { SIG_IGN } from "./signals/actions.js";
+import type { Thread } from "./thread.js";
+
+export function exited(code: number): ChildEvent {
+  return { code: CHILD.exited, value: code & 0xff };
+}
+
+/** Ends one thread, and with the last thread its process. */
+export function exitThread(thread: Thread, end: ChildEvent): void {
+  const { process, kernel } = thread;
+  thread.endWait();
+  thread.state = "dead";
+  thread.signals.pending.discard();
+  releaseFutexes(thread);
+  process.threads.delete(thread);
+  kernel.threads.delete(thread.tid);
+  process.space.cpu.release(thread.arch.context);
+  thread.files.release();
+  thread.tracing?.traceeEnded(end);
+  kernel.observer.threadEnded(thread);
+  if (process.threads.size === 0) endProcess(process, end);
+  else process.offerPendingSignals();
+}
+
+export function exitProcess(process: Process, end: ChildEvent): void {
+  for (const thread of process.threads) exitThread(thread, end);
+}
+
+/** Forgets a zombie. */
+export function reap(zombie: Process): void {
+  zombie.parent?.children.delete(zombie);
+  zombie.kernel.processes.delete(zombie.pid);
+}
+
+function endProcess(process: Process, end: ChildEvent): void {
+  process.pendingSignals.discard();
+  process.deletePosixTimers();
+  for (const timer of process.intervalTimers.values()) timer.stop();
+  process.space.release();
+  process.releaseVforkParent();
+  for (const tracing of process.tracees) tracing.tracerEnded();
+  for (const child of process.children) orphan(child, process);
+  process.children.clear();
+  notifyParent(process, end);
+  if (!isAwaited(process)) reap(process);
+  process.kernel.observer.processEnded(process, end);
+}
+
+function orphan(child: Process, parent: Process): void {
+  child.parent = undefined;
+  if (child.threads.size === 0) reap(child);
+  else if (child.parentDeathSignal) signalProcess(child, sentBy(parent.pid, child.parentDeathSignal));
+}
+
+/** A parent can ask not to be left with zombies. */
+function isAwaited({ parent, exitSignal }: Process): boolean {
+  if (!parent) return false;
+  const { handler, flags } = parent.actions.get(SIGCHLD);
+  return exitSignal !== SIGCHLD || (handler !== SIG_IGN && !(flags & parent.abi.conventions.actionFlags.noZombies));
+}

@@ -1,0 +1,141 @@
+import type { CpuOptions } from "../../cpu/index.js";
+import { type SignalInfo, sentByKernel } from "../abi/signal-info.js";
+import { Quota } from "../base/quota.js";
+import { type Entropy, hostEntropy, SeededRandom } from "../base/random.js";
+import { WaitQueue } from "../base/wait.js";
+import { CpuPool } from "../memory/cpu-pool.js";
+import { Reclaimer } from "../memory/reclaimer.js";
+import { SharedPages } from "../memory/shared-pages.js";
+import type { CallTracer } from "../run/call-tracer.js";
+import { Clock } from "../time/clock.js";
+import type { AbiOptions } from "./abi.js";
+import { AbiCatalogue } from "./abi-catalogue.js";
+import type { ChildEvent } from "./child-events.js";
+import { FutexTable } from "./futex/table.js";
+import type { Process } from "./process.js";
+import { Scheduler } from "./scheduler.js";
+import { signalProcess } from "./send-signals.js";
+import type { Thread } from "./thread.js";
+
+const FIRST_ID = 100;
+/** glibc's mutexes on 32-bit machines cannot hold a larger id. */
+const LAST_ID = 0xffff;
+
+/** These two keep the runner's own records within its heap. */
+const MAX_MAPPINGS = 1 << 19;
+const MAX_SIGNALS = 1 << 16;
+
+export interface Limits {
+  /** In bytes. */
+  readonly memory: number;
+  readonly threads: number;
+  /** Zombies count. */
+  readonly processes: number;
+}
+
+/** What the kernel tells whoever runs it. */
+export interface KernelObserver {
+  threadStarted(thread: Thread): void;
+  threadEnded(thread: Thread): void;
+  /** The process is still whole. Returns whether its core was dumped. */
+  fatalSignal(thread: Thread, info: SignalInfo): boolean;
+  processEnded(process: Process, end: ChildEvent): void;
+}
+
+/** Choices that guests cannot tell apart. */
+export interface Machinery {
+  readonly cpu?: CpuOptions;
+  readonly entropy?: Entropy;
+}
+
+export interface KernelOptions extends Machinery {
+  readonly abi: AbiOptions;
+  readonly limits: Limits;
+  readonly seed: number | undefined;
+  readonly observer: KernelObserver;
+  readonly callTracer: CallTracer | undefined;
+}
+
+/** All that the processes of one run share. */
+export class Kernel {
+  readonly processes = new Map<number, Process>();
+  readonly threads = new Map<number, Thread>();
+  /** The process group that the terminal's signals go to. */
+  foregroundGroup = 0;
+  readonly cpuCount = 1;
+
+  readonly limits: Limits;
+  readonly observer: KernelObserver;
+  readonly callTracer: CallTracer | undefined;
+  readonly abis: AbiCatalogue;
+  readonly cpus: CpuPool;
+  readonly clock: Clock;
+  readonly scheduler: Scheduler;
+  readonly random: Entropy;
+  /** The bytes that are mapped in ways that can take up host memory. */
+  readonly memoryBudget: Quota;
+  readonly reclaimer: Reclaimer;
+  readonly mappingQuota = new Quota(MAX_MAPPINGS);
+  /** Pending signals and POSIX timers. */
+  readonly signalQuota = new Quota(MAX_SIGNALS);
+  /** What readers of a signalfd wait on. A signal may come from the host. */
+  readonly signalSent: WaitQueue = new WaitQueue(true);
+  readonly sharedPages = new SharedPages();
+  readonly futexes = new FutexTable();
+  private lastId = FIRST_ID - 1;
+
+  constructor({ abi, cpu = {}, entropy = hostEntropy, limits, seed, observer, callTracer }: KernelOptions) {
+    this.limits = limits;
+    this.observer = observer;
+    this.callTracer = callTracer;
+    this.abis = new AbiCatalogue(abi);
+    this.cpus = new CpuPool(cpu, limits.memory);
+    this.clock = new Clock(seed !== undefined);
+    this.scheduler = new Scheduler(this.clock, seed);
+    this.random = seed === undefined ? entropy : new SeededRandom(~seed);
+    this.memoryBudget = new Quota(limits.memory);
+    this.reclaimer = new Reclaimer(limits.memory);
+  }
+
+  get release(): string {
+    const [process] = this.processes.values();
+    return process.abi.release;
+  }
+
+  /** An id that no thread or process has. The limits leave some free. */
+  newId(): number {
+    do this.lastId = this.lastId === LAST_ID ? FIRST_ID : this.lastId + 1;
+    while (this.threads.has(this.lastId) || this.processes.has(this.lastId));
+    return this.lastId;
+  }
+
+  /** Makes a new thread, and its process if that is new too, known and runnable. */
+  admit(thread: Thread): void {
+    const { process } = thread;
+    if (process.threads.size === 0) {
+      this.processes.set(process.pid, process);
+      process.parent?.children.add(process);
+    }
+    process.threads.add(thread);
+    this.threads.set(thread.tid, thread);
+    this.scheduler.makeRunnable(thread);
+    this.observer.threadStarted(thread);
+  }
+
+  /** The process with this id, or that has a thread with it. */
+  findProcess(id: number): Process | undefined {
+    return this.processes.get(id) ?? this.threads.get(id)?.process;
+  }
+
+  members(group: number): Process[] {
+    return [...this.processes.values()].filter((process) => process.group === group);
+  }
+
+  signalGroup(group: number, signal: number): void {
+    for (const process of this.members(group)) signalProcess(process, sentByKernel(signal));
+  }
+
+  signalForeground(signal: number): void {
+    this.signalGroup(this.foregroundGroup, signal);
+  }
+}

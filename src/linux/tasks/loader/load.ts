@@ -1,0 +1,152 @@
+import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../cpu/index.js";
+import { FileType, SegmentFlag, SegmentType } from "../../../elf/index.js";
+import { E2BIG, fail } from "../../abi/errno.js";
+import { GID, UID } from "../../abi/identity.js";
+import { type ResourceLimits, RLIMIT_STACK } from "../../abi/limits.js";
+import { encodeText, joinStrings, packWords } from "../../abi/user-memory.js";
+import { AddressSpace } from "../../memory/address-space.js";
+import { anonymousMapping, GROWS_DOWN, pageCeiling } from "../../memory/mapping.js";
+import { CLOCK_TICKS } from "../../time/clock.js";
+import type { Abi } from "../abi.js";
+import type { Kernel } from "../kernel.js";
+import { type Executable, whileReadingElf } from "./executable.js";
+import { type LoadedImage, mapImage } from "./image.js";
+import { AT, StackBuilder } from "./stack.js";
+
+/** The most that arguments and environment may take up, with their pointers. */
+export const MAX_ARGUMENT_BYTES = 2 << 20;
+
+export interface LoadRequest {
+  readonly abi: Abi;
+  readonly executable: Executable;
+  /** As the caller named it. */
+  readonly path: string;
+  readonly environment: readonly Uint8Array[];
+  readonly limits: ResourceLimits;
+}
+
+/** What a process is running. */
+export interface Program {
+  readonly abi: Abi;
+  readonly path: string;
+  /** The ELF header's e_machine. */
+  readonly machine: number;
+  /** These two hold strings that each end in a NUL. */
+  readonly commandLine: Uint8Array;
+  readonly environment: Uint8Array;
+  readonly auxv: Uint8Array;
+}
+
+export interface LoadedProgram {
+  readonly program: Program;
+  readonly space: AddressSpace;
+  readonly entry: number;
+  readonly stackPointer: number;
+  /** What the thread is called, until it says otherwise. */
+  readonly name: string;
+}
+
+/** Builds a program's address space. Nothing else changes, so a failure leaves the caller as it was. */
+export function loadProgram(kernel: Kernel, request: LoadRequest): LoadedProgram {
+  const { abi, executable } = request;
+  // A program too old to say whether its stack is executable gets every readable page executable.
+  const declaresStack = executable.program.elf.segment(SegmentType.gnuStack) !== undefined;
+  const space = new AddressSpace(kernel, abi, !abi.hasNoExecute || !declaresStack);
+  try {
+    return whileReadingElf(() => fill(kernel, space, request));
+  } catch (error) {
+    space.release();
+    throw error;
+  }
+}
+
+function fill(kernel: Kernel, space: AddressSpace, request: LoadRequest): LoadedProgram {
+  const { abi, executable, path } = request;
+  const { program, dynamicLinker } = executable;
+  const { header } = program.elf;
+  space.cpu.mode = abi.cpuMode(program.elf);
+  const image = mapImage(space, program, dynamicLinker && abi.programBase);
+  const linker = dynamicLinker && mapImage(space, dynamicLinker, undefined);
+  // A program that is its own loader lies among the other mappings, where a heap could not grow.
+  space.heapStart = space.heapEnd = header.type === FileType.shared && !linker ? abi.programBase : image.end;
+  mapSignalReturn(space, abi);
+
+  const commandLine = joinStrings(executable.argv);
+  const environment = joinStrings(request.environment);
+  const pointerBytes = 4 * (executable.argv.length + request.environment.length);
+  const stack = mapStack(space, request, commandLine.length + environment.length + pointerBytes);
+  const pathAddress = stack.push(joinStrings([encodeText(path)]));
+  const envp = stack.pushStrings(environment);
+  const argv = stack.pushStrings(commandLine);
+  const platform = abi.platform ? [AT.platform, stack.push(joinStrings([encodeText(abi.platform)]))] : [];
+  const random = new Uint8Array(16);
+  kernel.random.fill(random);
+  const auxv = [
+    ...describeProgram(request, image, linker),
+    AT.random,
+    stack.push(random),
+    AT.path,
+    pathAddress,
+    ...platform,
+    0,
+    0,
+  ];
+  stack.pushVectors(argv, envp, auxv);
+
+  return {
+    program: {
+      abi,
+      path: program.file.path,
+      machine: header.machine,
+      commandLine,
+      environment,
+      auxv: packWords(auxv, abi.littleEndian),
+    },
+    space,
+    entry: (linker ?? image).entry,
+    stackPointer: stack.pointer,
+    name: path.slice(path.lastIndexOf("/") + 1).slice(0, 15),
+  };
+}
+
+function mapSignalReturn(space: AddressSpace, { signalReturnCode }: Abi): void {
+  const address = space.findRoom(PAGE_SIZE);
+  space.add(anonymousMapping(address, address + PAGE_SIZE, READ | EXECUTE, "[sigpage]"));
+  space.memory.force(address, signalReturnCode.length, WRITE);
+  space.memory.bytes.set(signalReturnCode, address);
+  space.signalReturn = address;
+}
+
+function mapStack(space: AddressSpace, { abi, executable, limits }: LoadRequest, argumentBytes: number): StackBuilder {
+  if (argumentBytes > MAX_ARGUMENT_BYTES) fail(E2BIG);
+  const flags = executable.program.elf.segment(SegmentType.gnuStack)?.flags ?? SegmentFlag.execute;
+  const rights = READ | WRITE | (flags & SegmentFlag.execute ? EXECUTE : 0);
+  const size = pageCeiling(StackBuilder.initialSize(argumentBytes));
+  space.add(anonymousMapping(abi.taskSize - size, abi.taskSize, rights, "[stack]", GROWS_DOWN));
+  space.allowStack(limits.soft(RLIMIT_STACK));
+  return new StackBuilder(space.memory, abi.taskSize);
+}
+
+function describeProgram(
+  { abi, executable }: LoadRequest,
+  image: LoadedImage,
+  linker: LoadedImage | undefined,
+): number[] {
+  const { programHeaders } = executable.program.elf.header;
+  return [
+    [AT.capabilities, abi.capabilities],
+    [AT.pageSize, PAGE_SIZE],
+    [AT.clockTicks, CLOCK_TICKS],
+    [AT.programHeaders, image.programHeaders],
+    [AT.programHeaderSize, programHeaders.entrySize],
+    [AT.programHeaderCount, programHeaders.count],
+    [AT.linkerBase, linker?.bias ?? 0],
+    [AT.flags, 0],
+    [AT.entry, image.entry],
+    [AT.uid, UID],
+    [AT.effectiveUid, UID],
+    [AT.gid, GID],
+    [AT.effectiveGid, GID],
+    [AT.secure, 0],
+  ].flat();
+}

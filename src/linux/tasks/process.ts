@@ -1,0 +1,113 @@
+import { INIT_PID } from "../abi/identity.js";
+import { ResourceLimits } from "../abi/limits.js";
+import { SIGCHLD } from "../abi/signals.js";
+import { WaitQueue } from "../base/wait.js";
+import type { AddressSpace } from "../memory/address-space.js";
+import { CpuClock } from "../time/clock.js";
+import type { IntervalTimer } from "../time/interval-timer.js";
+import type { Alarm } from "../time/timeline.js";
+import type { Abi } from "./abi.js";
+import type { ChildEvent } from "./child-events.js";
+import type { Kernel } from "./kernel.js";
+import type { Program } from "./loader/load.js";
+import { SignalActions } from "./signals/actions.js";
+import { PendingSignals } from "./signals/pending.js";
+import type { Thread } from "./thread.js";
+import type { Tracing } from "./tracing.js";
+
+/** A thread group. Once its last thread has gone it is a zombie, until its parent waits for it. */
+export class Process {
+  readonly threads = new Set<Thread>();
+  /** Undefined for the first process and for orphans. */
+  parent: Process | undefined;
+  readonly children = new Set<Process>();
+  readonly tracees = new Set<Tracing>();
+  group: number;
+  session: number;
+  limits = new ResourceLimits();
+  isDumpable = true;
+
+  actions = new SignalActions();
+  readonly pendingSignals: PendingSignals;
+  /** What the parent is sent when this process ends, and what this one is sent when the parent does. */
+  exitSignal: number = SIGCHLD;
+  parentDeathSignal = 0;
+  /** The signal that stopped the process, or 0. */
+  stopSignal = 0;
+
+  /** The latest change that the parent has not waited for. */
+  unreported: ChildEvent | undefined;
+  readonly childChanged = new WaitQueue();
+  /** Where the parent waits during `vfork`, until this process calls `execve` or ends. */
+  vforkParent: WaitQueue | undefined;
+
+  readonly cpuClock = new CpuClock();
+  childrenCpuTime = 0;
+  /** Rings at RLIMIT_CPU. */
+  processorAlarm: Alarm | undefined;
+  /** The timers of `setitimer`, by their kind, and of `timer_create`, by their id. */
+  readonly intervalTimers = new Map<number, IntervalTimer>();
+  readonly posixTimers = new Map<number, IntervalTimer>();
+
+  constructor(
+    readonly kernel: Kernel,
+    readonly pid: number,
+    public program: Program,
+    public space: AddressSpace,
+  ) {
+    this.pendingSignals = new PendingSignals(kernel.signalQuota);
+    this.group = pid;
+    this.session = INIT_PID;
+  }
+
+  get abi(): Abi {
+    return this.program.abi;
+  }
+
+  get parentPid(): number {
+    return this.parent?.pid ?? INIT_PID;
+  }
+
+  get executablePath(): string {
+    return this.program.path;
+  }
+
+  get commandLine(): Uint8Array {
+    return this.program.commandLine;
+  }
+
+  get environment(): Uint8Array {
+    return this.program.environment;
+  }
+
+  get auxv(): Uint8Array {
+    return this.program.auxv;
+  }
+
+  /** Wakes a thread for each signal that is pending for the whole process, if any thread wants it. */
+  offerPendingSignals(): void {
+    if (this.pendingSignals.length === 0) return;
+    let unclaimed = this.pendingSignals.set;
+    for (const thread of this.threads) {
+      const { wanted } = thread.signals;
+      if ((wanted & unclaimed) === 0n || thread.tracing?.isStopped) continue;
+      thread.wake();
+      unclaimed &= ~wanted;
+      if (unclaimed === 0n) return;
+    }
+  }
+
+  releaseVforkParent(): void {
+    this.vforkParent?.wake();
+    this.vforkParent = undefined;
+  }
+
+  deletePosixTimer(id: number): void {
+    this.posixTimers.get(id)?.stop();
+    if (this.posixTimers.delete(id)) this.kernel.signalQuota.used--;
+  }
+
+  deletePosixTimers(): void {
+    for (const id of this.posixTimers.keys()) this.deletePosixTimer(id);
+  }
+}

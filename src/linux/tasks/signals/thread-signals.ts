@@ -1,0 +1,61 @@
+import type { SignalInfo } from "../../abi/signal-info.js";
+import { has, type SignalSet, UNBLOCKABLE } from "../../abi/signals.js";
+import type { Thread } from "../thread.js";
+import { AlternateStack } from "./alternate-stack.js";
+import { PendingSignals } from "./pending.js";
+
+/** One thread's share of signal handling. */
+export class ThreadSignals {
+  readonly pending: PendingSignals;
+  readonly stack = new AlternateStack();
+  /** The mask to go back to once a call like `sigsuspend` is over. */
+  savedMask: SignalSet | undefined;
+  private blocked: SignalSet = 0n;
+
+  constructor(private readonly thread: Thread) {
+    this.pending = new PendingSignals(thread.kernel.signalQuota);
+  }
+
+  get mask(): SignalSet {
+    return this.blocked;
+  }
+
+  set mask(mask: SignalSet) {
+    this.blocked = mask & ~UNBLOCKABLE;
+    if (this.hasDeliverable) this.thread.attention = true;
+    this.thread.process.offerPendingSignals();
+  }
+
+  get allPending(): SignalSet {
+    return this.pending.set | this.thread.process.pendingSignals.set;
+  }
+
+  get hasDeliverable(): boolean {
+    if (this.pending.length === 0 && this.thread.process.pendingSignals.length === 0) return false;
+    return (this.allPending & ~this.blocked) !== 0n;
+  }
+
+  /** The signals that the thread would act on now. */
+  get wanted(): SignalSet {
+    return ~this.blocked | (this.thread.wait?.awaitedSignals ?? 0n);
+  }
+
+  blocks(signal: number): boolean {
+    return has(this.blocked, signal);
+  }
+
+  take(wanted: SignalSet): SignalInfo | undefined {
+    return this.pending.take(wanted) ?? this.thread.process.pendingSignals.take(wanted);
+  }
+
+  maskDuringCall(mask: SignalSet): void {
+    this.savedMask ??= this.blocked;
+    this.mask = mask;
+  }
+
+  restoreSavedMask(): void {
+    if (this.savedMask === undefined) return;
+    this.mask = this.savedMask;
+    this.savedMask = undefined;
+  }
+}

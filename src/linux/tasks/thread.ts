@@ -1,0 +1,146 @@
+import type { GuestMemory } from "../../cpu/index.js";
+import { ERESTARTSYS } from "../abi/errno.js";
+import { sentBy } from "../abi/signal-info.js";
+import { checkSetSize, readSet } from "../abi/signal-structures.js";
+import { decodeBytes } from "../abi/user-memory.js";
+import { BLOCKED, type Wait, type Waiter } from "../base/wait.js";
+import type { Files } from "../fs/index.js";
+import { CpuClock } from "../time/clock.js";
+import { Alarm } from "../time/timeline.js";
+import type { Abi, ArchThread } from "./abi.js";
+import { FutexWaiter } from "./futex/waiter.js";
+import type { Kernel } from "./kernel.js";
+import type { Process } from "./process.js";
+import { signalThread } from "./send-signals.js";
+import { ThreadSignals } from "./signals/thread-signals.js";
+import type { Tracing } from "./tracing.js";
+
+export const NAME_SIZE = 16;
+
+export type ThreadState = "runnable" | "blocked" | "stopped" | "dead";
+
+export class Thread implements Waiter {
+  readonly kernel: Kernel;
+  /** Whoever creates a thread sets these two before `Kernel.admit`. */
+  arch!: ArchThread;
+  files!: Files;
+  name = "";
+  /** Kept for the program to read back. */
+  niceness = 0;
+  policy = 0;
+
+  state: ThreadState = "runnable";
+  /** There may be something to see to before the thread runs its own code again: a wait, a stop or a signal. */
+  attention = false;
+  /** The thread last stopped running because its time was up. */
+  wasPreempted = false;
+  /** The run queue's links. */
+  queued = false;
+  nextInQueue: Thread | undefined;
+
+  /** What the system call in progress is waiting for. */
+  wait: Wait | undefined;
+  /** Set while a wait's deadline has yet to pass. */
+  readonly deadline: Alarm = new Alarm(() => this.wake());
+  /** The ERESTART code of a call that a signal interrupted, until it is known whether a handler runs. */
+  restartCode = 0;
+  interruptedWait: Wait | undefined;
+
+  readonly signals: ThreadSignals;
+  readonly futexWaiter: FutexWaiter = new FutexWaiter(this);
+  readonly cpuClock: CpuClock = new CpuClock();
+  /** The addresses given to `set_tid_address` and `set_robust_list`. */
+  clearTid = 0;
+  robustList = 0;
+  tracing: Tracing | undefined;
+
+  /** The id changes only when a thread other than the first calls `execve`. */
+  constructor(
+    public tid: number,
+    readonly process: Process,
+  ) {
+    this.kernel = process.kernel;
+    this.signals = new ThreadSignals(this);
+  }
+
+  get abi(): Abi {
+    return this.process.abi;
+  }
+
+  get memory(): GuestMemory {
+    return this.process.space.memory;
+  }
+
+  /** Whether a signal or a stop has caught the thread inside a system call. */
+  get inCall(): boolean {
+    return this.wait !== undefined || this.restartCode !== 0;
+  }
+
+  /** What debuggers then see as the call's result. The register itself still holds what a restart needs. */
+  get callResult(): number {
+    return -(this.restartCode || ERESTARTSYS);
+  }
+
+  /** Whether the call survives a tracer's write to the registers: changing its result, or its number to -1, ends it. */
+  keepsCall(number: number, result: number): boolean {
+    if (this.inCall && (number | 0) >= 0 && (result | 0) === this.callResult) return true;
+    this.abandonCall();
+    return false;
+  }
+
+  abandonCall(): void {
+    this.futexWaiter.leave();
+    this.endWait();
+    this.restartCode = 0;
+  }
+
+  /** Suspends the system call in progress. Its handler must return what this returns. */
+  block(wait: Wait): number {
+    if (this.state === "dead") return BLOCKED;
+    this.endWait();
+    this.wait = wait;
+    for (const queue of wait.queues) queue.add(this);
+    if (wait.deadline !== undefined) this.kernel.clock.set(this.deadline, wait.deadline);
+    if (!this.attention) this.state = "blocked";
+    return BLOCKED;
+  }
+
+  endWait(): void {
+    if (!this.wait) return;
+    for (const queue of this.wait.queues) queue.remove(this);
+    this.kernel.clock.cancel(this.deadline);
+    this.wait = undefined;
+  }
+
+  /** Has the thread look again at what it is waiting for, and at its signals. */
+  wake(): void {
+    this.attention = true;
+    if (this.state === "blocked") this.kernel.scheduler.makeRunnable(this);
+  }
+
+  /** Has a stopped thread look again at why it is stopped. */
+  unstop(): void {
+    this.attention = true;
+    if (this.state === "stopped") this.kernel.scheduler.makeRunnable(this);
+  }
+
+  /** The name ends at a zero byte, or where Linux cuts it. */
+  rename(bytes: Uint8Array): void {
+    this.name = decodeBytes(bytes.subarray(0, NAME_SIZE - 1)).split("\0")[0];
+  }
+
+  raise(signal: number): void {
+    signalThread(this, sentBy(this.process.pid, signal));
+  }
+
+  ignoresOrBlocks(signal: number): boolean {
+    return this.signals.blocks(signal) || this.process.actions.ignores(signal);
+  }
+
+  /** Uses the signal set at `address`, unless that is 0, as the mask until the system call in progress is over. */
+  maskDuringCall(address: number, size: number): void {
+    if (address === 0) return;
+    checkSetSize(this, size);
+    this.signals.maskDuringCall(readSet(this, address));
+  }
+}
