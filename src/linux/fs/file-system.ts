@@ -62,7 +62,7 @@ export class FileSystem {
     const standard = this.streams.open(this.mounts.find(this.root, "/dev/pts/0"));
     for (const [fd, file] of standard.entries()) descriptors.set(fd, file, false);
     this.host?.start((signal) => this.kernel.signalForeground(signal), this.streams.console);
-    return new Files(this, descriptors, { cwd: this.cwd, umask: 0o022 });
+    return new Files(this, descriptors, { cwd: this.cwd, umask: this.host?.umask ?? 0o022 });
   }
 
   /** Counts a file that is about to get a descriptor. */

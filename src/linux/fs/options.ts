@@ -37,6 +37,7 @@ export interface FileHost {
   /** Later ones cover earlier ones. */
   readonly mounts: readonly HostMount[];
   readonly cwd?: string;
+  readonly umask?: number;
   /** The guest path of the program that the user named, which runs whatever its mode. */
   readonly programPath?: string;
   /** The host's own standard input, output and error, if the guest is to have them. */

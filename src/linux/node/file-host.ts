@@ -36,6 +36,7 @@ const SYSTEM_FOLDERS = ["bin", "etc", "lib", "sbin", "usr"];
 export class NodeFileHost implements FileHost {
   readonly mounts: HostMount[] = [];
   readonly cwd: string;
+  readonly umask: number = process.umask();
   readonly programPath: string | undefined;
   readonly streams: HostStream[] | undefined;
   readonly console: HostConsole | undefined;

@@ -1,17 +1,27 @@
 import fs from "node:fs";
 import type { Contents } from "../fs/open/regular-file.js";
 import type { Attributes, Stat } from "../fs/tree/inode.js";
-import { type HostDisk, withoutSetId } from "./host-disk.js";
+import { type HostDescriptor, type HostDisk, withoutSetId } from "./host-disk.js";
 import { onHost } from "./host-errors.js";
 
-/** A regular file of the host's, open. */
+/**
+ * A regular file of the host's, open. Its descriptor never has O_APPEND, with which the host would ignore the position
+ * of every write, and which Node cannot take off again. Appending goes through a second one.
+ */
 export class HostContents implements Contents {
+  readonly identity: object;
+  private readonly fd: number;
+  /** Null once it is known that there can be none. */
+  private appender: HostDescriptor | null | undefined;
+
   constructor(
     private readonly disk: HostDisk,
-    private readonly fd: number,
-    readonly identity: object,
-    readonly close: () => void,
-  ) {}
+    private readonly descriptor: HostDescriptor,
+    private readonly openAppender?: () => HostDescriptor | undefined,
+  ) {
+    this.fd = descriptor.fd;
+    this.identity = descriptor.identity;
+  }
 
   stat(): Stat {
     return this.disk.toStat(onHost(() => fs.fstatSync(this.fd, { bigint: true })));
@@ -28,9 +38,14 @@ export class HostContents implements Contents {
     return onHost(() => fs.readSync(this.fd, into, 0, into.length, position));
   }
 
-  /** A file opened for appending is so on the host too, which then ignores the position. */
   write(position: number, data: Uint8Array): number {
     return onHost(() => fs.writeSync(this.fd, data, 0, data.length, position));
+  }
+
+  append(data: Uint8Array): number | undefined {
+    if (this.appender === undefined) this.appender = this.openAppender?.() ?? null;
+    const { appender } = this;
+    return appender ? onHost(() => fs.writeSync(appender.fd, data)) : undefined;
   }
 
   resize(size: number): void {
@@ -39,6 +54,11 @@ export class HostContents implements Contents {
 
   sync(): void {
     onHost(() => fs.fsyncSync(this.fd));
+  }
+
+  close(): void {
+    this.appender?.close();
+    this.descriptor.close();
   }
 }
 

@@ -12,6 +12,13 @@ const MAX_HELD_FOLDERS = 64;
 
 export type HostPath = string | Buffer;
 
+/** A descriptor of the host's, and an identity that all openings of its file share. */
+export interface HostDescriptor {
+  readonly fd: number;
+  readonly identity: object;
+  close(): void;
+}
+
 /** What one run knows of the host's disk: the files it has open, and the numbers it gives the guest. */
 export class HostDisk {
   /** The user that the guest's stands for. */
@@ -23,7 +30,8 @@ export class HostDisk {
     : undefined;
   private readonly devices = new Map<bigint, number>();
   private readonly largeInodeNumbers = new Map<bigint, number>();
-  private readonly identities = new Map<string, { openings: number }>();
+  /** The descriptors of each open file. The set also serves as the file's identity. */
+  private readonly openings = new Map<string, Set<number>>();
   private readonly descriptors = new Set<number>();
   /** Least recently used first. */
   private readonly heldFolders = new Map<string, number>();
@@ -75,18 +83,24 @@ export class HostDisk {
     };
   }
 
-  /** Takes over an open descriptor. Returns an identity that all openings of the file share, and a way to close it. */
-  adopt(fd: number, stats: fs.BigIntStats): { identity: object; close(): void } {
-    const key = `${stats.dev}:${stats.ino}`;
-    const identity = this.identities.get(key) ?? { openings: 0 };
-    identity.openings++;
-    this.identities.set(key, identity);
+  /** Takes over an open descriptor. */
+  adopt(fd: number, stats: fs.BigIntStats): HostDescriptor {
+    const key = keyOf(stats);
+    const identity = this.openings.get(key) ?? new Set();
+    this.openings.set(key, identity.add(fd));
     this.descriptors.add(fd);
     const close = (): void => {
-      if (--identity.openings === 0) this.identities.delete(key);
+      identity.delete(fd);
+      if (identity.size === 0) this.openings.delete(key);
       if (this.descriptors.delete(fd)) attempt(() => fs.closeSync(fd));
     };
-    return { identity, close };
+    return { fd, identity, close };
+  }
+
+  /** A link to a file that the guest has open, which holds whatever has become of its names. */
+  linkTo(stats: fs.BigIntStats): string | undefined {
+    const [fd] = this.openings.get(keyOf(stats)) ?? [];
+    return fd === undefined || !this.canPin ? undefined : `${DESCRIPTORS}/${fd}`;
   }
 
   close(): void {
@@ -108,6 +122,10 @@ export class HostDisk {
     }
     return fd;
   }
+}
+
+export function keyOf({ dev, ino }: fs.BigIntStats): string {
+  return `${dev}:${ino}`;
 }
 
 function openFolder(path: string): number {

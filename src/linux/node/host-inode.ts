@@ -2,25 +2,14 @@ import fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { EACCES, EINVAL, ENOENT, EPERM, EXDEV, fail } from "../abi/errno.js";
 import { decodeBytes } from "../abi/user-memory.js";
-import {
-  O_ACCMODE,
-  O_APPEND,
-  O_RDONLY,
-  O_TRUNC,
-  O_WRONLY,
-  S_IFDIR,
-  S_IFLNK,
-  S_IFMT,
-  S_IFREG,
-  X_OK,
-} from "../fs/constants.js";
+import { O_ACCMODE, O_RDONLY, O_TRUNC, O_WRONLY, S_IFDIR, S_IFLNK, S_IFMT, S_IFREG, X_OK } from "../fs/constants.js";
 import { RegularFile } from "../fs/open/regular-file.js";
 import { unlessRefused } from "../fs/refusal.js";
 import type { Entry } from "../fs/tree/entry.js";
 import { type Attributes, Inode, type Listed, type Stat, type Usage } from "../fs/tree/inode.js";
 import { HostContents, timesOf } from "./host-contents.js";
-import { type HostDisk, type HostPath, hostPath, withoutSetId } from "./host-disk.js";
-import { attempt } from "./host-errors.js";
+import { type HostDescriptor, type HostDisk, type HostPath, hostPath, keyOf, withoutSetId } from "./host-disk.js";
+import { attempt, onHost } from "./host-errors.js";
 
 /** On Windows these would make one name a path, a stream or a device. */
 const SPECIAL_ON_WINDOWS = /[\\:]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
@@ -28,6 +17,8 @@ const SPECIAL_ON_WINDOWS = /[\\:]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 /** A file of the host's. No call made here follows a link, in the last name or before it. */
 export class HostInode extends Inode {
   readonly type: number;
+  /** Its name is gone, and may by now be another file's. */
+  private nameless: boolean = false;
 
   private constructor(
     private readonly disk: HostDisk,
@@ -49,13 +40,17 @@ export class HostInode extends Inode {
   }
 
   override is(other: Inode): boolean {
-    if (!(other instanceof HostInode)) return false;
-    return other.found.ino === this.found.ino && other.found.dev === this.found.dev && other.type === this.type;
+    return other instanceof HostInode && keyOf(other.found) === keyOf(this.found) && other.type === this.type;
+  }
+
+  override loseName(): void {
+    this.nameless = true;
   }
 
   stat(): Stat {
     // A folder that was removed while in use still has to answer.
-    const stats = unlessRefused(() => this.withPath((path) => fs.lstatSync(path, { bigint: true })));
+    const look = this.nameless ? fs.statSync : fs.lstatSync;
+    const stats = unlessRefused(() => this.withFile((path) => look(path, { bigint: true })));
     return stats ? this.disk.toStat(stats) : { ...this.disk.toStat(this.found), nlink: 0 };
   }
 
@@ -63,6 +58,7 @@ export class HostInode extends Inode {
     if (this.disk.isOffLimits(this.found)) return false;
     // The host checks the right to search a folder whenever something in it is used.
     if (access === X_OK && this.isDirectory) return true;
+    if (this.nameless) return super.permits(access);
     return this.withPath((path) => attempt(() => fs.accessSync(path, access) ?? true) ?? false);
   }
 
@@ -75,16 +71,15 @@ export class HostInode extends Inode {
   }
 
   override usage(): Usage {
-    const { type, bsize, blocks, bavail } = this.inParent((pathOf) => fs.statfsSync(pathOf(".")));
-    return { magic: type, blocks: Math.floor((blocks * bsize) / 4096), free: Math.floor((bavail * bsize) / 4096) };
+    const { type, bsize, blocks, bfree, bavail, files, ffree } = this.inParent((pathOf) => fs.statfsSync(pathOf(".")));
+    const scaled = (count: number): number => Math.floor((count * bsize) / 4096);
+    return { magic: type, blocks: scaled(blocks), bfree: scaled(bfree), bavail: scaled(bavail), files, ffree };
   }
 
   override open(entry: Entry, flags: number): RegularFile {
     if (this.type !== S_IFREG) fail(EACCES);
-    const fd = this.withPath((path) => fs.openSync(path, hostFlags(flags)));
-    const stats = fs.fstatSync(fd, { bigint: true });
-    const { identity, close } = this.disk.adopt(fd, stats);
-    const contents = new HostContents(this.disk, fd, identity, close);
+    const [descriptor, stats] = this.openOnHost(hostFlags(flags));
+    const contents = new HostContents(this.disk, descriptor, () => this.openAppender(descriptor.identity));
     try {
       if (!stats.isFile()) fail(EACCES);
       const mode = Number(stats.mode) & 0o7777;
@@ -93,7 +88,7 @@ export class HostInode extends Inode {
       if (writes && mode !== withoutSetId(mode)) contents.change({ mode });
       return new RegularFile(entry, flags, contents);
     } catch (error) {
-      close();
+      contents.close();
       throw error;
     }
   }
@@ -126,7 +121,13 @@ export class HostInode extends Inode {
       else if (type === S_IFREG) fs.closeSync(fs.openSync(path, "wx", permissions));
       else fail(EPERM);
     });
-    return this.lookup(name) ?? fail(ENOENT);
+    const made = this.lookup(name) ?? fail(ENOENT);
+    // Only the guest's umask counts, so what the runner's own took away is given back, where the disk keeps modes.
+    const given = Number(made.found.mode) & 0o7777;
+    if (type !== S_IFLNK && permissions & ~given) {
+      unlessRefused(() => made.withPath((path) => this.disk.setMode(path, given | permissions)));
+    }
+    return made;
   }
 
   override link(name: string, file: Inode): void {
@@ -147,6 +148,23 @@ export class HostInode extends Inode {
     file.name = newName;
   }
 
+  /** Should the file have become a link, a FIFO or a terminal since it was looked at, opening it does no harm. */
+  private openOnHost(flags: number): [HostDescriptor, fs.BigIntStats] {
+    const { O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = fs.constants;
+    const harmless = O_NONBLOCK | O_NOCTTY | (this.nameless ? 0 : O_NOFOLLOW);
+    const fd = this.withFile((path) => fs.openSync(path, flags | harmless));
+    const stats = fs.fstatSync(fd, { bigint: true });
+    return [this.disk.adopt(fd, stats), stats];
+  }
+
+  /** Undefined if the file with this `identity` can no longer be opened. */
+  private openAppender(identity: object): HostDescriptor | undefined {
+    const [appender] = unlessRefused(() => this.openOnHost(fs.constants.O_WRONLY | fs.constants.O_APPEND)) ?? [];
+    if (appender?.identity === identity) return appender;
+    appender?.close();
+    return undefined;
+  }
+
   private get folder(): string {
     const names: string[] = [];
     let { parent } = this;
@@ -162,7 +180,13 @@ export class HostInode extends Inode {
     return this.disk.inFolder(this.folder, (typeof this.parent === "string" ? this : this.parent).found.ino, action);
   }
 
+  /** As `withPath`, but a file that has no name is given as a link to follow. */
+  private withFile<T>(action: (path: HostPath) => T): T {
+    return this.nameless ? onHost(() => action(this.disk.linkTo(this.found) ?? fail(ENOENT))) : this.withPath(action);
+  }
+
   private withPath<T>(action: (path: HostPath) => T): T {
+    if (this.nameless) fail(ENOENT);
     return this.inParent((pathOf) => action(pathOf(this.name)));
   }
 
@@ -172,11 +196,9 @@ export class HostInode extends Inode {
   }
 }
 
-/** Should the file have become a link, a FIFO or a terminal since it was looked at, opening it does no harm. */
 function hostFlags(flags: number): number {
   const host = fs.constants;
   const mode = flags & O_ACCMODE;
   const access = mode === O_RDONLY ? host.O_RDONLY : mode === O_WRONLY ? host.O_WRONLY : host.O_RDWR;
-  const wanted = (flags & O_TRUNC ? host.O_TRUNC : 0) | (flags & O_APPEND ? host.O_APPEND : 0);
-  return access | wanted | host.O_NOFOLLOW | host.O_NONBLOCK | host.O_NOCTTY;
+  return access | (flags & O_TRUNC ? host.O_TRUNC : 0);
 }

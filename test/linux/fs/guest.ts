@@ -19,8 +19,9 @@ export function guestWith({ program, ...options }) {
 
   const place = (path) => files.locate(thread, AT_FDCWD, path);
   const find = (path, follow = true) => files.find(thread, AT_FDCWD, path, follow);
+  const open = (path, flags) => openAt(files, thread, AT_FDCWD, path, flags, 0o6666);
   function using(path, flags, use) {
-    const file = openAt(files, thread, AT_FDCWD, path, flags, 0o6666);
+    const file = open(path, flags);
     try {
       return use(file);
     } finally {
@@ -59,5 +60,5 @@ export function guestWith({ program, ...options }) {
       }
     };
   const guest = Object.fromEntries(Object.entries(actions).map(([name, action]) => [name, reporting(action)]));
-  return { ...guest, files, host, system };
+  return { ...guest, open, caller: thread, files, host, system };
 }

@@ -22,8 +22,9 @@ export class MemoryInode extends PlainInode {
 
   override usage(): Usage {
     const { limit, used } = this.store;
-    const blocks = (bytes: number): number => Math.floor(bytes / BLOCK_SIZE);
-    return { magic: TMPFS_MAGIC, blocks: blocks(limit), free: blocks(limit - used) };
+    const [blocks, free] = [limit, limit - used].map((bytes) => Math.floor(bytes / BLOCK_SIZE));
+    // A name takes a block of the same allowance, so there is room for as many files as blocks.
+    return { magic: TMPFS_MAGIC, blocks, bfree: free, bavail: free, files: blocks, ffree: free };
   }
 
   addLinks(count: number): void {

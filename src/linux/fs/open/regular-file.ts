@@ -13,6 +13,8 @@ export interface Contents {
   change(attributes: Attributes): void;
   read(position: number, into: Uint8Array): number;
   write(position: number, data: Uint8Array): number;
+  /** For a file that others outside the run may be adding to as well: writes at its end in one step, if it can. */
+  append?(data: Uint8Array): number | undefined;
   resize(size: number): void;
   sync?(): void;
   close(): void;
@@ -84,7 +86,7 @@ export class RegularFile extends OpenFile {
   private store(position: number, data: Uint8Array, thread: Thread): number {
     if (position + data.length > MAX_FILE_SIZE) fail(EFBIG);
     const { contents } = this;
-    const count = contents.write(position, data);
+    const count = (this.flags & O_APPEND ? contents.append?.(data) : undefined) ?? contents.write(position, data);
     thread.kernel.sharedPages.changed(contents.identity, position, data.subarray(0, count));
     return count;
   }

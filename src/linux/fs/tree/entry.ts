@@ -115,6 +115,7 @@ export class Entry {
 
   markRemoved(): void {
     this.removed = true;
+    this.inode.loseName();
     this.forget();
   }
 

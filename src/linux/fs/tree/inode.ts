@@ -34,7 +34,11 @@ export interface Listed {
 export interface Usage {
   readonly magic: number;
   readonly blocks: number;
-  readonly free: number;
+  readonly bfree: number;
+  /** The free blocks that are not kept for root. */
+  readonly bavail: number;
+  readonly files: number;
+  readonly ffree: number;
 }
 
 /** Processes are unknown while the first program is being found. */
@@ -62,6 +66,9 @@ export abstract class Inode {
   is(other: Inode): boolean {
     return this === other;
   }
+
+  /** The name by which it was looked up has been removed, or given to another file. */
+  loseName(): void {}
 
   /** `access` combines R_OK, W_OK and X_OK. */
   permits(access: number): boolean {

@@ -77,15 +77,17 @@ function statForms(name: "stat" | "stat64"): Syscalls {
 }
 
 function writeUsage(thread: Thread, layout: "statfs" | "statfs64", address: number, { inode, mount }: Entry): number {
-  const { magic, blocks, free } = inode.usage() ?? { magic: mount.magic ?? TMPFS_MAGIC, blocks: 0, free: 0 };
-  const capped = (count: number): number => (layout === "statfs" ? Math.min(count, 0xffffffff) : count);
+  const usage = inode.usage();
+  const capped = (count: number = 0): number => (layout === "statfs" ? Math.min(count, 0xffffffff) : count);
   fileAbi(thread)[layout].write(thread.memory, address, {
-    type: magic,
+    type: usage?.magic ?? mount.magic ?? TMPFS_MAGIC,
     bsize: BLOCK_SIZE,
     frsize: BLOCK_SIZE,
-    blocks: capped(blocks),
-    bfree: capped(free),
-    bavail: capped(free),
+    blocks: capped(usage?.blocks),
+    bfree: capped(usage?.bfree),
+    bavail: capped(usage?.bavail),
+    files: capped(usage?.files),
+    ffree: capped(usage?.ffree),
     namelen: NAME_MAX,
     flags: ST_VALID | ST_NOSUID | (mount.readOnly ? ST_RDONLY : 0),
   });
