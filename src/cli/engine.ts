@@ -14,6 +14,6 @@ const FLAGS = [
  * changed, so this waits until the runner has loaded.
  */
 export function tuneEngineSoon(): void {
-  // Measured on Node 20. Other versions have other flags, and print an error for one that they lack.
-  if (process.versions.v8.startsWith("11.")) setImmediate(() => v8.setFlagsFromString(FLAGS.join(" ")));
+  // Measured on Node 20's V8. Other versions, even Node 21's 11.8, have other flags, and print an error for one they lack.
+  if (process.versions.v8.startsWith("11.3.")) setImmediate(() => v8.setFlagsFromString(FLAGS.join(" ")));
 }
