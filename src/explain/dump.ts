@@ -40,7 +40,8 @@ export function readDump(text: string): Dump {
 
   const onlyDigits = tokens.every((token) => /^(0|-?[1-9]\d*)$/.test(token));
   const looksDecimal = tokens.length === 4 && tokens.some((token) => token.startsWith("-") || token.length > 8);
-  if (onlyDigits && (printed || looksDecimal || /\bx *\/\d*[bhwg]?[du]/.test(text))) {
+  const isJsonArray = /^\[.*,.*\]$/s.test(rest);
+  if (onlyDigits && (printed || looksDecimal || isJsonArray || /\bx *\/\d*[bhwg]?[du]/.test(text))) {
     return { groups: tokens.map(fromDecimal), order: "numbers", notes: ["The numbers were read as decimal."] };
   }
   // Beside words that have their 0x, "12" is the slot and not 0x12.
@@ -50,14 +51,14 @@ export function readDump(text: string): Dump {
   }
   const doubtful =
     tokens.length === 1 || tokens.length === 4 ? tokens.filter((token) => /^[1-9]\d{1,2}$/.test(token)) : [];
-  const notes =
-    doubtful.length === 1
-      ? [`${doubtful[0]} was read as hexadecimal; in decimal it would be 0x${fromDecimal(doubtful[0])}.`]
-      : [];
+  const notes = [...new Set(doubtful)].map(
+    (token) => `${token} was read as hexadecimal; in decimal it would be 0x${fromDecimal(token)}.`,
+  );
   return { groups: tokens.map(fromHex), order, notes };
 }
 
 function fromDecimal(token: string): string {
+  if (Number(token) < -(2 ** 31)) throw new ExplainError(`${quoted(token)} does not fit in 32 bits`);
   return (token.startsWith("-") ? BigInt.asUintN(32, BigInt(token)) : BigInt(token)).toString(16);
 }
 

@@ -22,16 +22,20 @@ const FLAGS = "flags";
 /** A name and its value with only space between them, as in a table. */
 const UNPUNCTUATED = new RegExp(`\\b(${[...NAMES, ...ALIASES.keys(), FLAGS].join("|")}) +(?=-?\\d)`, "g");
 const STRUCT = /\{([^{}]*\b(?:entry_?number|base|base_addr|limit)\b[^{}]*)/g;
-const ASSIGNMENT = /\b([a-z_]\w*)\s*[=:]\s*((?:-\s*)?[^\s,;{}()[\]]*)/g;
+/** The rest of a value that is more than one number. A sign before another field's name only separates the two. */
+const EXPRESSION = / *(?:[-+*/|&^%?]|<<|>>) *(?![a-z_]\w*\s*[=:])[\w(~][^,;}\n]*/;
+const DIGIT_GROUPS = /(?<=\b\d{1,3})(?:[ ,]\d{3}\b)+/;
+const ASSIGNMENT = new RegExp(
+  String.raw`\b([a-z_]\w*)\s*([=:])\s*((?:-\s*)?[^\s,;{}()[\]]*(?:${EXPRESSION.source}|${DIGIT_GROUPS.source})?)`,
+  "g",
+);
 
-const CONSTANTS = new Map([
-  ["null", 0],
-  ["false", 0],
-  ["true", 1],
-  ["modify_ldt_contents_data", 0],
-  ["modify_ldt_contents_stack", 1],
-  ["modify_ldt_contents_code", 2],
-]);
+/** The words that stand for 0, 1 and so on, in the fields where they mean something. */
+function constantsOf(name: string): readonly string[] {
+  if (name === "base_addr") return ["null"];
+  if (name === "contents") return ["data", "stack", "code"].map((kind) => `modify_ldt_contents_${kind}`);
+  return name in BIT_FIELDS ? ["false", "true"] : [];
+}
 
 export function hasFields(text: string): boolean {
   return new RegExp(`\\b(${NAMES.join("|")}|entrynumber)(\\s*[=:]| +-?\\d)`).test(text);
@@ -49,7 +53,7 @@ export function readFields(text: string): Reading {
     bareHex && (name === "base_addr" || name === FLAGS || (name === "limit" && !/^[1-9]\d{5,6}$/.test(spelling)));
   const field = (name: string, most = 0xffff_ffff): number => {
     const spelling = written.get(name) ?? "0";
-    const value = parseValue(spelling, isHex(name, spelling));
+    const value = parseValue(spelling, constantsOf(name), isHex(name, spelling));
     const least = most === 0xffff_ffff ? -(2 ** 31) : 0;
     if (value >= least && value <= most) return value >>> 0;
     throw new ExplainError(
@@ -58,7 +62,13 @@ export function readFields(text: string): Reading {
   };
 
   let flags = field(FLAGS);
-  for (const [name, [bit, most]] of Object.entries(BIT_FIELDS)) flags |= bit * field(name, most);
+  for (const [name, [bit, most]] of Object.entries(BIT_FIELDS)) {
+    const bits = bit * field(name, most);
+    if (written.has(FLAGS) && written.has(name) && bits !== (flags & (bit * most))) {
+      throw new ExplainError(`flags and ${name} disagree; give only one of them`);
+    }
+    flags |= bits;
+  }
   const desc = {
     entryNumber: field("entry_number") | 0,
     base: field("base_addr"),
@@ -71,6 +81,8 @@ export function readFields(text: string): Reading {
     throw new ExplainError(`this user_desc is abbreviated, and lacks ${missing.join(", ")}; strace -v prints it all`);
   }
   const notes = missing.length > 0 ? [`Not given, so taken as 0: ${missing.join(", ")}.`] : [];
+  const takenAsHex = [...written].filter(([name, value]) => isHex(name, value) && /^0*[1-9a-f][\da-f]+$/.test(value));
+  if (takenAsHex.length > 0) notes.push(`Read as hexadecimal: ${takenAsHex.map(([name]) => name).join(", ")}.`);
   const ldtFunction = /modify_ldt\s*\(\s*(1|17|0x1|0x11)\b/.exec(text)?.[1];
   return { kind: "user_desc", desc, notes, ...(ldtFunction && { ldtFunction: Number(ldtFunction) }) };
 }
@@ -82,20 +94,25 @@ function collect(text: string): Map<string, string> {
   const structs = Array.from(request.matchAll(STRUCT), ([, inside]) => inside);
   const assignments = (structs.join(",") || request).replace(UNPUNCTUATED, "$1=").matchAll(ASSIGNMENT);
   const written = new Map<string, string>();
-  for (const [, spelling, value] of assignments) {
+  for (const [, spelling, separator, value] of assignments) {
     const name = ALIASES.get(spelling) ?? spelling;
     if (written.has(name)) throw new ExplainError(`${name} is given more than once; paste one user_desc at a time`);
-    if (NAMES.includes(name) || name === FLAGS) written.set(name, value.replace(/\s/g, ""));
-    else if (structs.length > 0) {
+    if (!NAMES.includes(name) && name !== FLAGS) {
+      if (structs.length === 0) continue;
       throw new ExplainError(`a user_desc has no field ${quoted(name)}; it has ${NAMES.join(", ")}`);
     }
+    // C's NULL is an address. JSON's null is what is left of a value that was lost, such as a NaN.
+    if (separator === ":" && value === "null") {
+      throw new ExplainError(`${name} is null; give a number, or leave the field out for 0`);
+    }
+    written.set(name, value.replace(/^-\s*/, "-").trim());
   }
   return written;
 }
 
-function parseValue(spelling: string, bareHex: boolean): number {
+function parseValue(spelling: string, constants: readonly string[], bareHex: boolean): number {
   const match = /^(-?)(0x)?([\da-f]+)[ul]*$/.exec(spelling);
-  if (!match) return CONSTANTS.get(spelling) ?? Number.NaN;
+  if (!match) return constants.includes(spelling) ? constants.indexOf(spelling) : Number.NaN;
   const [, sign, prefix, digits] = match;
   return Number.parseInt(sign + digits, prefix || bareHex || /[a-f]/.test(digits) ? 16 : 10);
 }

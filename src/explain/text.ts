@@ -22,6 +22,8 @@ export function tidy(text: string): string {
       .replace(/\r\n?|[\u0085\u2028\u2029]/g, "\n")
       .replace(/[\u2010-\u2015\u2212]/g, "-")
       .replace(/^```.*$/gm, "")
+      // JSON's 1e3 and 4096.0 must be made plain while the quotes still show that they are not hexadecimal.
+      .replace(/(?<="\s*:\s*)-?\d+(\.\d+(e[+-]?\d+)?|e[+-]?\d+)(?=\s*[,}])/gi, (number) => String(Number(number)))
       .replace(/["'`\u2018\u2019\u201c\u201d]/g, "")
       .replace(/[^\S\n]/g, " ")
       .toLowerCase()
