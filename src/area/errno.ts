@@ -1,5 +1,15 @@
-/** Error numbers, the same on every architecture here except for ENOSYS. Calls return them negated. */
-export const Errno = { EPERM: 1, ESRCH: 3, EIO: 5, EFAULT: 14, EINVAL: 22, ENOSYS: 38, MIPS_ENOSYS: 89 } as const;
+/** Error numbers. Of those that its calls return, MIPS has its own only for ENOSYS. Calls return them negated. */
+export const Errno = {
+  EPERM: 1,
+  ESRCH: 3,
+  EIO: 5,
+  EFAULT: 14,
+  ENODEV: 19,
+  EINVAL: 22,
+  ENOSYS: 38,
+  MIPS_ENOSYS: 89,
+  EOPNOTSUPP: 95,
+} as const;
 
 export function errnoName(errno: number): string {
   if (errno === Errno.MIPS_ENOSYS) return "ENOSYS";

@@ -112,7 +112,9 @@ export class PointerThread {
       if (this.#kernel.observer) this.#report("rdhwr", { register: `$${destination}` });
       return { destination, value: BigInt.asIntN(64, this.pointer64) };
     }
-    if (source < hardware.length) return { destination, value: BigInt(hardware[source] | 0) };
+    if (source < hardware.length && behaviours.emulatesRdhwr0To3) {
+      return { destination, value: BigInt(hardware[source] | 0) };
+    }
     return behaviours.rdhwrSkipsUnknownRegisters ? { destination: 0, value: 0n } : undefined;
   }
 

@@ -30,13 +30,21 @@ interface Outcome {
 
 const I386 = callNumbers("i386");
 
+const CLOSED_SERIES: readonly (readonly [prefix: string, first: number, last: number])[] = [
+  ["2.5", 29, 75],
+  ["2.6", 0, 39],
+  ["3", 0, 19],
+  ["4", 0, 20],
+  ["5", 0, 19],
+  ["6", 0, 19],
+];
+
 /** Every mainline release that the library models, in order. */
 export function releases(): string[] {
-  const newest = new Kernel({ arch: "x86" }).release;
+  const [major, minor] = new Kernel({ arch: "x86" }).release.split(".");
   const series = (prefix: string, first: number, last: number): string[] =>
     Array.from({ length: last - first + 1 }, (_, i) => `${prefix}.${first + i}`);
-  const all = [series("2.5", 29, 75), series("2.6", 0, 39), series("3", 0, 19), series("4", 0, 20), series("5", 0, 19)];
-  return [...all.flat(), ...series("6", 0, Number(newest.split(".")[1]))];
+  return [...CLOSED_SERIES.flatMap((closed) => series(...closed)), ...series(major, 0, Number(minor))];
 }
 
 /** Asks about each release, and joins neighbours that answer alike. No answer means the question does not arise. */

@@ -121,3 +121,22 @@ describe("arch_prctl", () => {
     expect(Guest.start().call("arch_prctl", [SET_FS, 0x1000])).toBe(EINVAL);
   });
 });
+
+describe("without IA32 emulation", () => {
+  const faults = (options) => {
+    const { kernel, thread } = Guest.start(options);
+    return kernel.abis.map((abi) => thread.entryFault(abi)?.errorCode);
+  };
+
+  test.each([{ ia32Emulation: false }, { ia32DisabledAtBoot: true }])("%j closes only int $0x80", (overrides) => {
+    expect(faults({ overrides: { ...overrides, x32: false } })).toEqual([0x402, undefined, undefined]);
+    expect(faults({ overrides, bits: 32 })).toEqual([undefined]);
+    expect(Guest.start({ overrides }).set(-1, 0x1000)).toBe(-38);
+  });
+
+  test("only the build option takes NT_386_TLS from a tracee in 32-bit code", () => {
+    const read = (overrides) => Guest.start({ overrides }).thread.readTlsRegset();
+    expect(read({ ia32Emulation: false })).toBe(EINVAL);
+    expect(read({ ia32DisabledAtBoot: true })).toHaveLength(48);
+  });
+});

@@ -49,6 +49,21 @@ test("a poked selector needs privilege 3 but not a segment", () => {
   expect(tracee.thread.pokeBase(FS, 2n ** 47n)).toBe(EIO);
 });
 
+test.each([
+  ["x86_64", "i386", true, 0x1000],
+  ["x32", "i386", true, 0x1000],
+  ["x86_64", "i386", false, 0x2000],
+  ["i386", "i386", true, 0x2000],
+  ["i386", "x86_64", true, 0x2000],
+  [undefined, "x86_64", true, 0x1000],
+])("a %s tracer pokes an %s tracee's FS, with fsgsbase %s, and the base is %i", (tracer, abi, fsgsbase, base) => {
+  const g = Guest.start({ abi, overrides: { fsgsbase } });
+  g.load(FS, gdt(g.set(13, 0x1000)));
+  g.thread.pokeSelector(FS, gdt(g.set(14, 0x2000)), tracer);
+  g.thread.switchFrom(null);
+  expect([g.selector(FS), g.base(FS)]).toEqual([0x73, base]);
+});
+
 describe("NT_386_TLS", () => {
   test("reads up to three records", () => {
     const g = Guest.start();

@@ -30,6 +30,7 @@ const ldtWriteUnderDs = steps(
   (g) => g.writeLdt(desc(0, 2)),
   (g) => g.base(DS),
 );
+const write16Bit = (g) => g.writeLdt(desc(0, 1, 1, 0));
 const setFsLow = steps(
   (g) => g.archPrctl(SET_FS, 0x1000),
   (g) => g.selector(FS),
@@ -54,7 +55,7 @@ test.each([
   ],
   ["slot borrowing", PROGRAM_64, "2.5.64", "2.5.65", setFsLow, 0, 0x5b],
   ["seg_32bit read-back", K32, "2.6.6", "2.6.7", (g) => g.get(g.set(6, 1, 1, Flag.SEG_32BIT)).flags, 0, 1],
-  ["the first slot", K64, "2.6.17", "2.6.18", (g) => g.set(-1, 1), 11, 12],
+  ["the first slot", K64, "2.6.11", "2.6.12", (g) => g.set(-1, 1), 11, 12],
   [
     "clone with empty",
     K32,
@@ -67,6 +68,8 @@ test.each([
   ["the core note", K32, "2.6.24", "2.6.25", steps(fill, (g) => g.thread.coreNote()?.length), undefined, 48],
   ["register sets", K32, "2.6.33", "2.6.34", (g) => g.thread.writeTlsRegset(new Uint8Array(16)), EIO, 16],
   ["x32", K64, "3.3", "3.4", (g) => g.call("arch_prctl", [SET_FS, 0], "x32"), ENOSYS, 0],
+  ["16-bit LDT segments", K64, "3.14", "3.15", write16Bit, 0, EINVAL],
+  ["16-bit LDT segments", K64, "3.15", "3.16", write16Bit, EINVAL, 0],
   ["16-bit segments", K32, "3.18", "3.19", (g) => g.set(6, 1, 1, 0), 6, EINVAL],
   ["the zero descriptor", K32, "3.18", "3.19", (g) => g.get(g.set(6, 0, 0, 0)).flags, 0, EMPTY],
   [
@@ -97,8 +100,8 @@ test.each([
   [
     "clone by int $0x80",
     PROGRAM_64,
-    "4.5",
-    "4.6",
+    "4.0",
+    "4.1",
     (g) => g.spawn({ abi: "i386", tls: g.place(desc(14, 7)) }).get(14).base,
     0,
     7,
@@ -148,12 +151,12 @@ test.each([
     0xd0f200,
     0xd0f300,
   ],
-  ["an LDT write under DS", K64, "4.14", "4.15", ldtWriteUnderDs, 1, 2],
+  ["an LDT write under DS", K64, "4.13", "4.14", ldtWriteUnderDs, 1, 2],
   [
     "poking fs_base",
     PROGRAM_64,
-    "4.20",
-    "5.0",
+    "5.8",
+    "5.9",
     steps(
       hold(FS),
       (g) => g.thread.pokeBase(FS, 5),
@@ -176,6 +179,11 @@ test.each([
     0x1000,
     -8,
   ],
+  ["ARCH_GET_CPUID", K64, "4.11", "4.12", (g) => g.archPrctl(0x1011, 0), EINVAL, 1],
+  ["ARCH_GET_XCOMP_SUPP", K32, "5.15", "5.16", (g) => g.call("arch_prctl", [0x1021, BUFFER]), EINVAL, 0],
+  ["ARCH_GET_XCOMP_GUEST_PERM", K64, "5.16", "5.17", (g) => g.archPrctl(0x1024, BUFFER), EINVAL, 0],
+  ["the CPU's number", K32, "6.2", "6.3", (g) => g.thread.descriptor(0xe3)?.accessRights, undefined, 0x40f500],
+  ["asking for APX", K64, "6.15", "6.16", (g) => g.archPrctl(0x1023, 19), EINVAL, -95],
   ["sigreturn of 0", K64, "6.14", "6.15", fsAfterSigreturn(() => 0), 3, 0],
   ["sigreturn of privilege 0", K32, "6.14", "6.15", fsAfterSigreturn((g) => g.first * 8), 0x30, 0x33],
 ])("%s on %j changes between %s and %s", (_, options, before, after, probe, old, fresh) => {
@@ -186,6 +194,7 @@ test.each([
   ["set", "mips", "2.6.14", "2.6.15", (t) => t.syscall("o32", 4283, 1), -89, 0],
   ["CLONE_SETTLS", "mips", "2.6.14", "2.6.15", (t) => t.clone({ tls: 5 }).pointer, 0, 5],
   ["rdhwr", "mips", "2.6.14", "2.6.15", (t) => t.emulateRdhwr(0x7c03e83b)?.destination, undefined, 3],
+  ["rdhwr $1", "mips", "2.6.24", "2.6.25", (t) => t.emulateRdhwr(0x7c03083b)?.value, undefined, 32n],
   ["rdhwr $7", "mips", "3.9", "3.10", (t) => t.emulateRdhwr(0x7c03383b)?.destination, undefined, 0],
   [
     "microMIPS v1",
@@ -199,8 +208,8 @@ test.each([
   [
     "microMIPS v0",
     "mips",
-    "4.8",
-    "4.9",
+    "4.4",
+    "4.5",
     (t) => t.emulateRdhwr(0x005d6b3c, { microMips: true })?.destination,
     undefined,
     2,
@@ -211,6 +220,10 @@ test.each([
 ])("%s on %s changes between %s and %s", (_, arch, before, after, probe, old, fresh) => {
   const results = [before, after].map((release) => probe(new Kernel({ arch, release }).createThread(guestMemory())));
   expect(results).toEqual([old, fresh]);
+});
+
+test("32-bit 3.15 kept its 16-bit segments", () => {
+  expect(write16Bit(Guest.start({ bits: 32, release: "3.15" }))).toBe(0);
 });
 
 describe("spelling", () => {

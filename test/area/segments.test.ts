@@ -39,7 +39,8 @@ describe("loading", () => {
   });
 
   test.each([
-    [{ bits: 32 }, [0x73, 0x7b]],
+    [{ bits: 32 }, [0x73, 0x7b, 0xe3]],
+    [{ bits: 32, release: "6.1" }, [0x73, 0x7b]],
     [{ bits: 64 }, [0x23, 0x2b, 0x33, 0x7b]],
     [{ bits: 64, release: "2.6.18" }, [0x23, 0x2b, 0x33]],
     [{ bits: 32, release: "2.5.31" }, [0x23, 0x2b]],
@@ -103,4 +104,14 @@ describe("translating", () => {
     g.load(DS, gdt(g.set(-1, 0x1000, 0, SEG_32BIT)));
     expect([g.thread.translate(GS, -8, 8, "write"), g.thread.translate(DS, 0x50)]).toEqual([2 ** 40 - 8, 0x50]);
   });
+});
+
+test.each([
+  [{}, 0],
+  [{ iretClearsNullDsEs: false }, 3],
+])("with %j, a return to user mode leaves the null selector 3 in DS as %i", (overrides, selector) => {
+  const g = Guest.start({ overrides });
+  g.load(Register.DS, 3);
+  g.thread.returnToUser();
+  expect(g.selector(Register.DS)).toBe(selector);
 });

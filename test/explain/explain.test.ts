@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { readDump } from "../../src/explain/dump.js";
 import { guess } from "../../src/explain/guess.js";
-import { ExplainError, explain, releaseSpan } from "../../src/explain/index.js";
+import { ExplainError, explain, releaseSpan, releases } from "../../src/explain/index.js";
 import { tidy } from "../../src/explain/text.js";
 
 const STRACE =
@@ -23,6 +23,11 @@ describe("one user_desc, however it is written", () => {
     "struct user_desc d = { .entry_number = -1, .base_addr = 0xf7f8e100UL, .limit = 0xfffff, .seg_32bit = 1, .contents = MODIFY_LDT_CONTENTS_DATA, .limit_in_pages = true, .useable = 1 };",
     '{"entry_number": -1, "base_addr": "0xf7f8e100", "limit": 1048575, "seg_32bit": 1, "limit_in_pages": 1, "useable": 1}',
     '{"entryNumber":-1,"base":4160282880,"limit":1048575,"flags":81}',
+    '{"entryNumber": -1.0, "base": 4.16028288e9, "limit": 1048575, "flags": 81e0, "useable": true}',
+    "{.entry_number = - 1, /* any */ .base_addr = 0xf7f8e100 /* tcb */, .limit = 0xfffff, .flags = 0x51 // usual\n}",
+    "| entry_number = -1 | base = 0xf7f8e100 | limit = 0xfffff | flags = 0x51 |",
+    "[4294967295, 4160282880, 1048575, 81]",
+    "[255,255,255,255,0,225,248,247,255,255,15,0,81,0,0,0]",
     "entry_number -1, base 0xf7f8e100, limit 0xfffff, flags 0x51",
     STRACE.replace("0x", "").replace("0x0fffff", "1048575"),
     `clone3({flags=CLONE_SETTLS, exit_signal=0, tls=${STRACE}} => {parent_tid=[5]}, 88) = 5`,
@@ -139,6 +144,10 @@ describe("verdicts", () => {
     expect(on("64-bit x86", "0x33")).toEqual(["from 2.5.43: the 64-bit user code segment"]);
   });
 
+  test("the CPU's number came to 32-bit kernels late", () => {
+    expect(on("32-bit x86", "0xe3").at(-1)).toBe("from 6.3: the segment whose limit is the CPU's number");
+  });
+
   test("rdhwr of an unknown register", () => {
     expect(explain("7c03383b").verdicts).toMatchObject([
       { lastRelease: "3.9", error: "SIGILL" },
@@ -156,6 +165,8 @@ describe("verdicts", () => {
 
 test.each([
   ["12 0x1000 0xfffff 0x51", "c 1000 fffff 51"],
+  ["[12, 4096, 65535, 81]", "c 1000 ffff 51"],
+  ["{.entry_number = 12, .base_addr = NULL, .limit = 1}", "c 00000000 1 0"],
   ["Selector: 0x63", "63"],
   [".word 0x7c03e83b", "7c03e83b"],
   ["rdhwr $3,$29", "7c03e83b"],
@@ -192,9 +203,40 @@ test.each([
   [STRACE.replace("useable", "usable"), /no field "usable"/],
   [STRACE.replace("contents=0", "contents=4"), /contents is "4", but must be a number from 0 to 3/],
   [STRACE.replace("0xf7", "0x1f7"), /base_addr is/],
+  ...["entry_number", "base", "limit", "flags", "lm"].map((name) => [
+    JSON.stringify({ entry_number: 6, [name]: null }),
+    /^\w+ is null; give a number/,
+  ]),
+  ["{.entry_number = NULL}", /entry_number is "null"/],
+  ['{"limit": true}', /limit is "true"/],
+  ['{"limit": 1, "contents": true}', /contents is "true"/],
+  ['{"limit": 1.5}', /limit is "1.5"/],
+  ["{.limit = MODIFY_LDT_CONTENTS_CODE}", /limit is "modify/],
+  ["{.limit = 1 << 12, .useable = 1}", /limit is "1 << 12"/],
+  ["{.limit = 4096 - 1}", /limit is "4096 - 1"/],
+  ['{"limit": "1,048,575"}', /limit is "1,048,575"/],
+  ['{"limit": 1, "flags": 81, "seg_32bit": 0}', /flags and seg_32bit disagree/],
+  ["-5000000000 0 0 0", /does not fit in 32 bits/],
   ["0".repeat(5000), /over 4096 characters/],
 ])("%j is refused", (input, message) => {
   expect(() => explain(input)).toThrow(message);
+});
+
+test.each([
+  ["{entry_number=6, base_addr=f000, limit=1000, flags=0x51}", ["Read as hexadecimal: base_addr, limit."]],
+  [
+    "12 1000 fffff 51",
+    [
+      "12 was read as hexadecimal; in decimal it would be 0xc.",
+      "51 was read as hexadecimal; in decimal it would be 0x33.",
+    ],
+  ],
+])("%j says what it assumed", (input, notes) => {
+  expect(explain(input).notes).toEqual(notes);
+});
+
+test("the releases run on from one series to the next", () => {
+  expect(releases().slice(-5)).toEqual(["6.18", "6.19", "7.0", "7.1", "7.2"]);
 });
 
 test("any dump is read or refused in one line", () => {

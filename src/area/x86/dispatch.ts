@@ -1,14 +1,29 @@
 import { type Abi, type CallName, callNumbers } from "../abi.js";
-import { checkAbi } from "../config.js";
+import { checkAbi, type KernelConfig } from "../config.js";
 import { Errno } from "../errno.js";
 import { int32, unsigned, type Word } from "../memory.js";
 import { archPrctl } from "./arch-prctl.js";
 import { setEarlyThreadArea } from "./early.js";
 import { modifyLdt } from "./ldt.js";
+import { processorControl } from "./processor-controls.js";
+import { type Fault, GENERAL_PROTECTION } from "./segment.js";
 import { getThreadArea, setThreadArea } from "./slots.js";
 import type { Task } from "./task.js";
 
 const I386 = callNumbers("i386");
+
+/** The error code names the gate: its vector times 8, plus 2 for the table of interrupts. */
+const NO_GATE: Fault = Object.freeze({
+  vector: GENERAL_PROTECTION,
+  errorCode: 0x80 * 8 + 2,
+  reason: "IA32 emulation is off, so int $0x80 has no gate",
+});
+
+/** `syscall` always reaches a 64-bit kernel, even one without x32. */
+export function entryFault({ bits, behaviours }: KernelConfig, abi: Abi): Fault | undefined {
+  const closed = abi === "i386" && bits === 64 && (!behaviours.ia32Emulation || behaviours.ia32DisabledAtBoot);
+  return closed ? NO_GATE : undefined;
+}
 
 /** Decides whether a call exists on this kernel by this entry path, and cuts its arguments to size. */
 export function dispatch(task: Task, abi: Abi, number: number, a: Word, b: Word, c: Word): number | undefined {
@@ -16,7 +31,7 @@ export function dispatch(task: Task, abi: Abi, number: number, a: Word, b: Word,
   const compat = abi === "i386";
   const numbers = compat ? I386 : callNumbers(checkAbi(task.kernel, abi));
   const bits = compat ? 32 : 64;
-  const open = compat ? task.kernel.bits === 32 || behaviours.ia32Emulation : abi === "x86_64" || behaviours.x32;
+  const open = abi === "x32" ? behaviours.x32 : !entryFault(task.kernel, abi);
   const reachesSlots = open && (compat || (abi === "x86_64" && behaviours.callsBy64BitEntry));
 
   switch (number) {
@@ -33,10 +48,18 @@ export function dispatch(task: Task, abi: Abi, number: number, a: Word, b: Word,
       // The kernel returns an int without extending its sign, so a 64-bit caller sees errors as large numbers.
       return compat ? result : result >>> 0;
     }
-    case numbers.arch_prctl:
+    case numbers.arch_prctl: {
       if (!open || (compat && !behaviours.archPrctlOnI386)) return missing(task, "arch_prctl", abi);
-      if (compat) return task.refuse("arch_prctl", Errno.EINVAL, "the 32-bit call cannot reach the FS and GS bases");
+      const result = processorControl(task, int32(a), unsigned(b, bits));
+      if (result !== undefined) return result;
+      if (compat)
+        return task.refuse(
+          "arch_prctl",
+          Errno.EINVAL,
+          "the 32-bit call has no such code, and none for the FS and GS bases",
+        );
       return archPrctl(task, int32(a), unsigned(b, 64), task.memory);
+    }
     default:
       return undefined;
   }

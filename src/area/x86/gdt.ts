@@ -31,5 +31,6 @@ export function fixedDescriptor(kernel: Layout, index: number): Descriptor {
   if (index === code32Selector(kernel) >> 3) return CODE_32;
   if (index === dataSelector(kernel) >> 3) return DATA;
   if (index === CODE_64_SELECTOR >> 3 && kernel.bits === 64) return CODE_64;
-  return index === 15 && kernel.behaviours.cpuNumberSegment ? CPU_NUMBER : NO_DESCRIPTOR;
+  const cpuNumberIndex = kernel.bits === 64 ? 15 : 28;
+  return index === cpuNumberIndex && kernel.behaviours.cpuNumberSegment ? CPU_NUMBER : NO_DESCRIPTOR;
 }

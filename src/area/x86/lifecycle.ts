@@ -84,9 +84,10 @@ export function returnToUser(task: Task): Fault | undefined {
 
 /** Besides loading CS and SS, the instruction turns the null selectors 1 to 3 into 0. */
 function iret(task: Task, code: number, stack: number): Fault | undefined {
+  const { behaviours } = task.kernel;
   for (let i = 0; i < DATA_REGISTERS.length; i++) {
     const register = DATA_REGISTERS[i];
-    const cleared = register < FS || task.kernel.behaviours.iretClearsNullFsGs;
+    const cleared = register < FS ? behaviours.iretClearsNullDsEs : behaviours.iretClearsNullFsGs;
     if (cleared && isNull(task.registers[register].selector)) task.setDescriptor(register, 0, 0, 0);
   }
   // The usual descriptors never change, so a register that holds one needs no reloading.

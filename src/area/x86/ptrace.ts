@@ -42,15 +42,15 @@ function copySlotOut(task: Task, index: number, memory: Memory, address: number)
 }
 
 /** The selector is only loaded when the tracee runs again, so one that names nothing is accepted here. */
-export function pokeSelector(task: Task, register: Register, selector: number): number {
+export function pokeSelector(task: Task, register: Register, selector: number, abi: Abi): number {
   const mayBeNull = register !== Register.CS && register !== Register.SS;
   if (selector === 0 ? !mayBeNull : (selector & 3) !== 3) {
     return task.refuse(KIND, Errno.EIO, "the selector does not have privilege 3");
   }
   const { low, high, base } = task.lookUp(selector);
   task.setDescriptor(register, selector, low, high);
-  // A 64-bit tracer writes the base separately; for a 32-bit program it follows the selector.
-  if (register < Register.FS || task.abi === "i386") task.setBase(register, base);
+  // A 64-bit tracer writes the base separately. A 32-bit one cannot, so for it the base follows the selector.
+  if (register < Register.FS || abi === "i386") task.setBase(register, base);
   task.noteSelectors();
   return 0;
 }
@@ -66,7 +66,9 @@ export function pokeBase(task: Task, register: BaseRegister, base: number): numb
 
 /** Only 32-bit tasks have NT_386_TLS. */
 function has32BitView(task: Task): boolean {
-  return task.kernel.behaviours.regsetViewFollowsCs ? !task.registers[Register.CS].long : task.abi === "i386";
+  const { bits, behaviours } = task.kernel;
+  if (bits === 64 && !behaviours.ia32Emulation) return false;
+  return behaviours.regsetViewFollowsCs ? !task.registers[Register.CS].long : task.abi === "i386";
 }
 
 function checkRegset(task: Task, length: number): number {

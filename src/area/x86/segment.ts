@@ -11,7 +11,7 @@ export const isNull = (selector: number): boolean => selector <= 3;
 
 const NOT_PRESENT = 11;
 const STACK_FAULT = 12;
-const GENERAL_PROTECTION = 13;
+export const GENERAL_PROTECTION = 13;
 
 /** A processor exception. Linux turns vectors 11 and 12 into SIGBUS, and 13 into SIGSEGV. */
 export interface Fault {

@@ -3,7 +3,7 @@ import { type CloneOptions, checkAbi } from "../config.js";
 import { type Memory, unsigned, type Word } from "../memory.js";
 import type { BaseRegister } from "./arch-prctl.js";
 import { ACCESSED, Descriptor } from "./descriptor.js";
-import { dispatch } from "./dispatch.js";
+import { dispatch, entryFault } from "./dispatch.js";
 import * as lifecycle from "./lifecycle.js";
 import * as tracing from "./ptrace.js";
 import { accessFault, type Fault, REGISTER_NAMES, Register, type Segment } from "./segment.js";
@@ -40,6 +40,11 @@ export class X86Thread {
   }
 
   // The processor
+
+  /** What the instruction that makes a system call of this ABI raises instead, if the kernel has closed that way in. */
+  entryFault(abi: Abi): Fault | undefined {
+    return entryFault(this.#task.kernel, checkAbi(this.#task.kernel, abi));
+  }
 
   /** `mov`, `pop` and `lds` into a segment register; for CS, a far jump or call. */
   loadSegment(register: Register, selector: number): Fault | undefined {
@@ -111,9 +116,10 @@ export class X86Thread {
     return tracing.ptrace(this.#task, checkAbi(this.#task.kernel, abi), Number(request), tracee.#task, address, data);
   }
 
-  /** A tracer's write to one of this thread's selectors: 0 or a negated errno. */
-  pokeSelector(register: Register, selector: number): number {
-    return tracing.pokeSelector(this.#task, checkRegister(register), selector & 0xffff);
+  /** A tracer's write to one of this thread's selectors: 0 or a negated errno. `abi` is the tracer's way in. */
+  pokeSelector(register: Register, selector: number, abi: Abi = this.#task.abi): number {
+    const task = this.#task;
+    return tracing.pokeSelector(task, checkRegister(register), selector & 0xffff, checkAbi(task.kernel, abi));
   }
 
   /** A tracer's write to this thread's fs_base or gs_base: 0 or a negated errno. */

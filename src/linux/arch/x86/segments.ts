@@ -56,6 +56,8 @@ export class Segments implements X86Owner {
   }
 
   serveInPlace(number: number, next: number): boolean {
+    const refusal = this.area.entryFault("i386");
+    if (refusal) throw new Fault("protection", refusal.errorCode);
     if ((number !== SET_THREAD_AREA && number !== GET_THREAD_AREA) || this.isWatched) return false;
     const { context } = this;
     const mode = requiredMode(context);
