@@ -102,6 +102,16 @@ describe.each(TIERS)("segments, %s", (tier) => {
     expect(getSelector(context, CS)).toBe(0x23);
   });
 
+  test.each([
+    ["ljmp", "ea 10000000 6300", 0, 0],
+    ["lcall", "9a 10000000 6300", 0, 0],
+    ["lret", "6a63 6a10 cb", 4, 8],
+  ])("%s past the limit faults before CS changes", (_, code, at, pushed) => {
+    const { context, run } = start(code, { last: 15, description: { high: 0x40fb00, limit: 15 } });
+    expect(run()).toMatchObject({ kind: "protection", code: 0, at, esp: DATA + 0x1000 - pushed });
+    expect(getSelector(context, CS)).not.toBe(SELECTOR);
+  });
+
   test("code ends at the limit of CS", () => {
     const { run } = start("ea000000006300 | 40 40 40", { base: CODE + 7, last: 1, rights: READ }, { eax: 0 });
     expect(run()).toMatchObject({ kind: "protection", at: 9, eax: 2 });

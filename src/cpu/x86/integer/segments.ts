@@ -1,7 +1,7 @@
 /** Instructions that load or examine selectors. What a selector means is for the owner to say. */
 
 import { READ } from "../../memory.js";
-import { hostFunction, type Machine } from "../../translator/front-end.js";
+import { type HostFunction, hostFunction, type Machine } from "../../translator/front-end.js";
 import { I32, type Int, i32, select } from "../../translator/values.js";
 import { Fault } from "../../trap.js";
 import { NT } from "../eflags.js";
@@ -18,6 +18,8 @@ interface FarPointer {
 }
 
 const PRIVILEGE = 3;
+/** In a descriptor's upper word. */
+const PRESENT_CODE = 0x9800;
 
 function loadThroughOwner(machine: Machine<X86Owner>, segment: number, selector: number): number {
   machine.context.owner.loadSegment(segment, selector & 0xffff);
@@ -27,10 +29,20 @@ function loadThroughOwner(machine: Machine<X86Owner>, segment: number, selector:
 
 const loadSegment = hostFunction(loadThroughOwner);
 
-/** A return, unlike a jump, changes to the privilege level in its selector, and user code can only stay at its own. */
-const returnToSegment = hostFunction<X86Owner>((machine, selector) => {
-  if ((selector & PRIVILEGE) !== PRIVILEGE) throw new Fault("protection", selector & 0xfffc);
+/** An offset past the limit faults before CS changes, but after any fault in the segment itself. */
+function enterThroughOwner(machine: Machine<X86Owner>, selector: number, offset: number): number {
+  const target = machine.context.owner.describeSelector(selector & 0xffff);
+  const isCode = target !== undefined && (target.high & PRESENT_CODE) === PRESENT_CODE;
+  if (isCode && offset >>> 0 > target.limit) throw new Fault("protection");
   return loadThroughOwner(machine, CS, selector);
+}
+
+const jumpToSegment = hostFunction(enterThroughOwner);
+
+/** A return, unlike a jump, changes to the privilege level in its selector, and user code can only stay at its own. */
+const returnToSegment = hostFunction<X86Owner>((machine, selector, offset) => {
+  if ((selector & PRIVILEGE) !== PRIVILEGE) throw new Fault("protection", selector & 0xfffc);
+  return enterThroughOwner(machine, selector, offset);
 });
 
 /** The load can fail, so it comes after the instruction's memory accesses and before its register writes. */
@@ -86,18 +98,23 @@ function continueAt(insn: Instruction, offset: I32): void {
   insn.b.jump(insn.zeroExtend(offset).add(insn.b.loadState(I32, segmentRecord(CS) + BASE)));
 }
 
-function jmpFar(insn: Instruction, { selector, offset }: FarPointer): void {
-  load(insn, CS, selector);
-  continueAt(insn, offset);
+function enter(insn: Instruction, transfer: HostFunction, { selector, offset }: FarPointer): void {
+  insn.b.callHost(transfer, selector, insn.zeroExtend(offset));
+  insn.b.endRun();
 }
 
-function callFar(insn: Instruction, { selector, offset }: FarPointer): void {
+function jmpFar(insn: Instruction, target: FarPointer): void {
+  enter(insn, jumpToSegment, target);
+  continueAt(insn, target.offset);
+}
+
+function callFar(insn: Instruction, target: FarPointer): void {
   const top = insn.registers.get(ESP);
   insn.storeTo(SS, top.sub(insn.size), selectorOf(insn, CS));
   insn.storeTo(SS, top.sub(2 * insn.size), returnOffset(insn));
-  load(insn, CS, selector);
+  enter(insn, jumpToSegment, target);
   insn.moveStack(-2 * insn.size);
-  continueAt(insn, offset);
+  continueAt(insn, target.offset);
 }
 
 export function jmpFarDirect(insn: Instruction): void {
@@ -119,8 +136,7 @@ export function callFarIndirect(insn: Instruction): void {
 /** Loads CS from the stack and pops `bytes` in all. Returns the offset to go on at. */
 function popReturn(insn: Instruction, bytes: number): I32 {
   const offset = insn.peek(0);
-  insn.b.callHost(returnToSegment, insn.peek(insn.size, 2));
-  insn.b.endRun();
+  enter(insn, returnToSegment, { selector: insn.peek(insn.size, 2), offset });
   insn.moveStack(bytes);
   return offset;
 }
