@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { type DebianArchitecture, PACKAGED } from "../test/support/debian.js";
+import { PACKAGED } from "../test/support/debian.js";
 import { benchScaling, benchStartUp } from "./footprint.js";
 import { benchInspect } from "./inspect.js";
 import { benchLibrary } from "./library.js";
@@ -23,7 +23,7 @@ const chosen = (part: string, all: readonly Workload[]): Workload[] =>
   all.filter(({ name }) => isChosen(part) || isChosen(name));
 
 for (const arch of arches) {
-  const packaged = PACKAGED.includes(arch as DebianArchitecture) ? chosen("debian", DEBIAN) : [];
+  const packaged = PACKAGED.includes(arch) ? chosen("debian", DEBIAN) : [];
   if (!benchAgainstQemu(arch, "compiled", chosen("compiled", COMPILED), rounds)) process.exitCode = 1;
   if (!benchAgainstQemu(arch, "Debian programs", packaged, rounds)) process.exitCode = 1;
 }

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { compile, triple } from "../test/support/compile.js";
-import { type DebianArchitecture, debianRoot } from "../test/support/debian.js";
+import { debianRoot } from "../test/support/debian.js";
 import type { Invocation } from "./measure.js";
 
 /** Arguments that mean the same to qemu-user and to `threadarea run`, and a file for standard input. */
@@ -45,7 +45,7 @@ function packaged(name: string, args: (repeats: number) => string[], input: (rep
   return {
     name,
     job: (arch, repeats) => {
-      const root = debianRoot(arch as DebianArchitecture, ["xz-utils", "perl-base", "sqlite3"]);
+      const root = debianRoot(arch, ["xz-utils", "perl-base", "sqlite3"]);
       const file = `.cache/bench/${name}.input`;
       mkdirSync(dirname(file), { recursive: true });
       writeFileSync(file, input(repeats));

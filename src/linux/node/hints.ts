@@ -39,6 +39,8 @@ export function sysrootHint(denials: readonly Denial[], program: string): string
     .find(Boolean);
   const tried = denials.filter(({ path }) => posix.basename(path) === library);
   for (let tree = dirname(program); tree !== dirname(tree); tree = dirname(tree)) {
+    // Where /lib is a link to /usr/lib, a sysroot's usr looks like a sysroot itself.
+    if (/.\/usr$/.test(tree)) continue;
     const found = tried.find(({ path }) => attempt(() => fs.lstatSync(join(tree, path))));
     if (found) return `the program was denied ${quote(found.path)}; grant it with -L ${quote(tree)}`;
   }

@@ -2,7 +2,7 @@ import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { ElfFile } from "../../../src/elf/index.js";
 import { compile, triple } from "../../support/compile.js";
-import { type DebianArchitecture, debianRoot } from "../../support/debian.js";
+import { debianRoot } from "../../support/debian.js";
 import { cachedFolder } from "./cache.js";
 
 const LINKAGE = {
@@ -45,7 +45,7 @@ function glibcToolchain(arch: string): Toolchain {
 
 /** Points the compiler at Debian's musl, with musl's own specs file moved to where the package is unpacked. */
 function muslToolchain(arch: string): Toolchain {
-  const root = arch === "x86_64" ? "" : debianRoot(arch as DebianArchitecture, ["musl-dev"]);
+  const root = arch === "x86_64" ? "" : debianRoot(arch, ["musl-dev"]);
   const folder = `${arch}-linux-musl`;
   const specs = cachedFolder(["specs", arch, root], (into) => {
     const text = readFileSync(`${root}/usr/lib/${folder}/musl-gcc.specs`, "utf8");
