@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { BOOTS, record } from "../../scripts/real-kernels.js";
+import { KERNELS } from "../../scripts/record/kernels.js";
+import { recordProbes } from "../../scripts/record/probes.js";
 import { parseRecording } from "../../src/conformance/recording.js";
 import { execute } from "../support/commands.js";
 import { hasKernel } from "../support/real-linux.js";
@@ -18,9 +19,9 @@ test("the prebuilt probes are what their source compiles to", () => {
   }
 });
 
-for (const boot of BOOTS.filter(({ option }) => option === undefined)) {
+for (const boot of KERNELS.filter(({ option }) => option === undefined)) {
   test.runIf(hasKernel(boot.machine))(`a real ${boot.machine} kernel prints what was recorded`, async () => {
-    for (const [path, { results }] of await record(boot)) {
+    for (const [path, { results }] of await recordProbes(boot)) {
       expect(results, path).toEqual(parseRecording(readFileSync(path, "utf8")).results);
     }
   });

@@ -7,6 +7,9 @@ export const RUNNABLE = ["i386", "mips", "mipsel", "m68k"];
 
 export const triple = (arch: string): string => `${arch === "i386" ? "i686" : arch}-linux-gnu`;
 
+/** Flags for a program with a C library that is recorded on real kernels. */
+export const TEST_FLAGS = ["-O1", "-w", "-static", "-pthread"];
+
 /** Headers that any program may include by name. */
 const SHARED_HEADERS = ["guests/include", "test/support/include"];
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { expect } from "vitest";
 import { threadarea } from "./commands.js";
-import { compile } from "./compile.js";
+import { compile, TEST_FLAGS } from "./compile.js";
 
 const folderOf = (source: string): string => join(dirname(source), "recordings");
 const nameOf = (source: string): string => basename(source, extname(source));
@@ -30,7 +30,7 @@ export function expectOutput(args: readonly string[], expected: string): void {
 
 /** Requires a program with a C library, built for `arch`, to print what it did on a real kernel. */
 export function expectRecording(arch: string, source: string, kernel: string): void {
-  const program = compile(arch, source, ["-O1", "-w", "-static", "-pthread"]);
+  const program = compile(arch, source, TEST_FLAGS);
   // With a seed, time follows the instructions run, so a busy host cannot upset the cases that sleep.
   expectOutput(["--kernel", kernel.split("-")[0], "--seed", "1", program], recording(source, kernel));
 }
