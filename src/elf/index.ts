@@ -1,5 +1,6 @@
 export { FileType, Machine, SectionType, SegmentFlag, SegmentType, SymbolType } from "./constants.js";
 export { DynamicTag, parseTags, readDynamicTags, type TagEntry } from "./dynamic.js";
+export { type DynamicSymbol, DynamicTable } from "./dynamic-table.js";
 export { ElfError, type ElfProblem } from "./error.js";
 export { type Encoding, Fields } from "./fields.js";
 export { ElfFile } from "./file.js";
@@ -12,6 +13,7 @@ export {
   runnableArchitectureOf,
 } from "./machine.js";
 export { findBuildId, MAX_BUILD_NOTES_BYTES, type Note, parseNotes, readBuildId } from "./notes.js";
+export { readRelocations } from "./relocations.js";
 export { readSection, readSections, type Section } from "./sections.js";
 export { parseSegments, programHeaderSize, type Segment } from "./segments.js";
 export { type ByteSource, toByteSource } from "./source.js";

@@ -1,5 +1,5 @@
-import { SectionType, SegmentType } from "./constants.js";
-import { DynamicTag, readDynamicTags } from "./dynamic.js";
+import { SectionType } from "./constants.js";
+import { DynamicTable, symbolSize } from "./dynamic-table.js";
 import { corrupt } from "./error.js";
 import type { Fields } from "./fields.js";
 import type { ElfFile } from "./file.js";
@@ -18,8 +18,6 @@ interface SymbolTable {
   readonly entries: Fields;
   readonly names: Fields;
 }
-
-const symbolSize = (wordSize: number): number => (wordSize === 8 ? 24 : 16);
 
 /** Whether the file has a .symtab, which also names what it does not export. */
 export function hasFullSymbolTable(file: ElfFile): boolean {
@@ -58,43 +56,7 @@ function tableFromSections(file: ElfFile): SymbolTable | undefined {
 
 /** For files whose section headers were removed, as is usual on embedded systems. */
 function tableFromDynamicTags(file: ElfFile): SymbolTable | undefined {
-  const tags = readDynamicTags(file);
-  const value = (tag: number): number | undefined => tags.get(tag)?.value;
-  const [symbols, strings, hash, gnuHash] = [
-    DynamicTag.symbols,
-    DynamicTag.strings,
-    DynamicTag.hash,
-    DynamicTag.gnuHash,
-  ].map(value);
-  if (symbols === undefined || strings === undefined) return undefined;
-
-  let count = value(DynamicTag.mipsSymbolCount) ?? 0;
-  if (hash !== undefined) count = readAddress(file, hash, 8).u32(4);
-  else if (gnuHash !== undefined) count = countFromGnuHash(file, gnuHash);
-  return {
-    entries: readAddress(file, symbols, count * symbolSize(file.header.wordSize)),
-    names: readAddress(file, strings, value(DynamicTag.stringsSize) ?? 0),
-  };
-}
-
-/** The table gives no count: the last symbol ends the chain that starts latest. */
-function countFromGnuHash(file: ElfFile, address: number): number {
-  const header = readAddress(file, address, 16);
-  const [bucketCount, firstHashed, filterWords] = [header.u32(0), header.u32(4), header.u32(8)];
-  const bucketsAt = address + 16 + filterWords * file.header.wordSize;
-  const buckets = readAddress(file, bucketsAt, 4 * bucketCount);
-  let last = 0;
-  for (let at = 0; at < buckets.bytes.length; at += 4) last = Math.max(last, buckets.u32(at));
-  if (last < firstHashed) return firstHashed;
-  const chainsAt = bucketsAt + 4 * (bucketCount - firstHashed);
-  while ((readAddress(file, chainsAt + 4 * last, 4).u32(0) & 1) === 0) last++;
-  return last + 1;
-}
-
-function readAddress(file: ElfFile, at: number, length: number): Fields {
-  const segment = file.segments.find(
-    ({ type, address, fileSize }) => type === SegmentType.load && at >= address && at + length <= address + fileSize,
-  );
-  if (!segment) throw corrupt("its dynamic symbols lie outside the file");
-  return file.read(segment.offset + at - segment.address, length, "dynamic symbols");
+  const table = new DynamicTable(file);
+  const entries = table.symbolEntries();
+  return entries && { entries, names: table.strings };
 }
