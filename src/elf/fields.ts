@@ -3,6 +3,8 @@ import { corrupt } from "./error.js";
 export interface Encoding {
   readonly wordSize: 4 | 8;
   readonly littleEndian: boolean;
+  /** The processor ignores the top byte of a pointer, and programs may keep a tag there. */
+  readonly taggedPointers?: boolean;
 }
 
 const utf8 = new TextDecoder();
@@ -38,9 +40,21 @@ export class Fields {
     return this.u32(high) * 2 ** 32 + this.u32(low);
   }
 
+  /** A pointer, without any tag. */
+  address(offset: number): number {
+    if (!this.encoding.taggedPointers) return this.word(offset);
+    return Number(BigInt.asUintN(56, this.#view.getBigUint64(this.#checked(offset, 8), this.encoding.littleEndian)));
+  }
+
   /** Element `index` of an array of words. */
   wordAt(index: number): number {
     return this.word(index * this.encoding.wordSize);
+  }
+
+  /** The same, for a word that need not be an address. */
+  exactWordAt(index: number): number | bigint {
+    const rounded = this.wordAt(index);
+    return Number.isSafeInteger(rounded) ? rounded : this.#view.getBigUint64(8 * index, this.encoding.littleEndian);
   }
 
   /** The text from `offset` to the next NUL, cut at `maxLength` bytes. */

@@ -22,13 +22,15 @@ interface RegisterLayout {
   readonly size?: 8;
   readonly stackPointer: number;
   readonly threadPointer?: number;
+  /** Where Go code keeps its goroutine. */
+  readonly goroutine?: number;
   /** x86: where ds, es, fs and gs start. */
   readonly selectors?: number;
   /** x86-64: where fs_base and gs_base start. */
   readonly bases?: number;
 }
 
-interface Description extends TlsLayout {
+interface Description extends TlsLayout, Pick<Encoding, "taggedPointers"> {
   /** The alignment of a word inside a structure, if that is not its size. */
   readonly wordAlignment?: number;
   readonly notes: NoteLayout;
@@ -50,9 +52,9 @@ const NOTES_32: NoteLayout = { tid: 24, registers: 72, pid: 16 };
 const NOTES_32_SHORT_UIDS: NoteLayout = { ...NOTES_32, pid: 12 };
 const NOTES_64: NoteLayout = { tid: 32, registers: 112, pid: 24 };
 
-const MIPS_O32 = { ...BIASED, notes: NOTES_32, registers: { stackPointer: 35 } };
+const MIPS_O32 = { ...BIASED, notes: NOTES_32, registers: { stackPointer: 35, goroutine: 36 } };
 const MIPS_N32 = { ...BIASED, notes: NOTES_32, registers: { size: 8, stackPointer: 29 } } as const;
-const MIPS_N64 = { ...BIASED, notes: NOTES_64, registers: { stackPointer: 29 } };
+const MIPS_N64 = { ...BIASED, notes: NOTES_64, registers: { stackPointer: 29, goroutine: 30 } };
 
 const DESCRIPTIONS: Readonly<Record<ElfArchitecture, Description>> = {
   i386: {
@@ -64,7 +66,7 @@ const DESCRIPTIONS: Readonly<Record<ElfArchitecture, Description>> = {
   x86_64: {
     ...BELOW,
     notes: NOTES_64,
-    registers: { stackPointer: 19, bases: 21, selectors: 23 },
+    registers: { stackPointer: 19, goroutine: 1, bases: 21, selectors: 23 },
     triples: ["x86_64-linux-gnu"],
   },
   m68k: {
@@ -84,21 +86,22 @@ const DESCRIPTIONS: Readonly<Record<ElfArchitecture, Description>> = {
     ...ABOVE,
     controlBlockSize: 8,
     notes: NOTES_32_SHORT_UIDS,
-    registers: { stackPointer: 13 },
+    registers: { stackPointer: 13, goroutine: 10 },
     triples: ["arm-linux-gnueabihf", "arm-linux-gnueabi"],
   },
   aarch64: {
     ...ABOVE,
     controlBlockSize: 16,
+    taggedPointers: true,
     notes: NOTES_64,
-    registers: { stackPointer: 31 },
+    registers: { stackPointer: 31, goroutine: 28 },
     triples: ["aarch64-linux-gnu"],
   },
   riscv64: {
     ...ABOVE,
     dtvBias: 0x800,
     notes: NOTES_64,
-    registers: { stackPointer: 2, threadPointer: 4 },
+    registers: { stackPointer: 2, threadPointer: 4, goroutine: 27 },
     triples: ["riscv64-linux-gnu"],
   },
 };

@@ -9,6 +9,7 @@ export interface PausedGuest {
   readonly pid: number;
   readonly threads: readonly {
     readonly tid: number;
+    readonly name?: string;
     /** The kernel's value on MIPS and m68k; on i386, the base of gs. */
     readonly threadPointer?: number;
     /** i386: three `struct user_desc`, as in NT_386_TLS. */

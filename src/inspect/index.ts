@@ -15,6 +15,7 @@ export type {
   Report,
   SelectorReport,
   SlotReport,
+  SpecificReport,
   ThreadReport,
   Value,
   VariableReport,

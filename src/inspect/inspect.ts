@@ -1,4 +1,7 @@
+import { doubtBlankStacks } from "./core/blank-stacks.js";
 import { InspectError } from "./error.js";
+import { GOROUTINE, isGoWithoutTls } from "./goroutine.js";
+import { readSpecifics } from "./libc/specifics.js";
 import type { FileFinder } from "./modules/files.js";
 import { type LoadedModule, loadedModules } from "./modules/loaded.js";
 import { answersTo, listVariables, type Variable } from "./names/variables.js";
@@ -29,11 +32,17 @@ export function inspect(target: Target, finder: FileFinder, { variables: request
   const plan = planReading(target, modules, all, requests, warnings);
   const hasBlocks = modules.some(({ storage }) => storage);
   const pointers = findThreadPointers(target, hasBlocks);
-  const threads = target.threads.map((thread, index) => readThread(memory, plan, thread, pointers[index]));
+  warnings.push(...doubtBlankStacks(target, pointers));
+  const structures = requests.length === 0 ? pointers.map(({ structure }) => structure) : [];
+  const specifics = readSpecifics(memory, structures, modules, warnings);
+  const threads = target.threads.map((thread, index) => ({
+    ...readThread(memory, plan, thread, pointers[index]),
+    ...(specifics[index]?.length && { specifics: specifics[index] }),
+  }));
 
-  const foundErrno = threads.some(({ variables }) => variables.errno);
   for (const request of requests) {
-    const found = all.some((variable) => answersTo(variable, request)) || (request === "errno" && foundErrno);
+    const found =
+      all.some((variable) => answersTo(variable, request)) || threads.some(({ variables }) => variables[request]);
     if (!found) throw noSuchVariable(request, all, warnings);
   }
   return {
@@ -47,7 +56,7 @@ export function inspect(target: Target, finder: FileFinder, { variables: request
 }
 
 function planReading(
-  { abi, threads }: Target,
+  { abi, memory, threads }: Target,
   modules: readonly LoadedModule[],
   all: readonly Variable[],
   requests: readonly string[],
@@ -67,6 +76,7 @@ function planReading(
 
   const errno = errnoType(abi.architecture);
   const lacksErrno = (everything || requests.includes("errno")) && !all.some(({ key }) => key === "errno");
+  const wantsGoroutine = (everything || requests.includes(GOROUTINE)) && isGoWithoutTls(memory, modules[0]);
   const named = new Set(all.map(({ module }) => module));
   return {
     modules,
@@ -74,6 +84,7 @@ function planReading(
     variables,
     types: findTypes(variables, errno, warnings),
     muslErrno: lacksErrno ? { module: "musl", type: errno } : undefined,
+    goProgram: wantsGoroutine ? modules[0].name : undefined,
     maxBytes,
   };
 }
@@ -91,7 +102,9 @@ function fileWarnings(modules: readonly LoadedModule[]): string[] {
 }
 
 function threadWarnings(threads: readonly ThreadReport[]): string[] {
-  const pointerless = threads.filter(({ threadPointer }) => threadPointer === null).length;
+  const pointerless = threads.filter(
+    ({ threadPointer, variables }) => threadPointer === null && !variables[GOROUTINE]?.bytes,
+  ).length;
   const incomplete = threads.filter(({ variables }) =>
     Object.values(variables).some(({ address, bytes }) => address !== null && bytes === null),
   ).length;

@@ -16,6 +16,7 @@ const MAX_STRING_BYTES = 4096;
 export class Memory {
   readonly #read: ReadBytes;
   readonly #pages = new Map<number, Fields | undefined>();
+  readonly #doubted = new Set<Region>();
 
   constructor(
     readonly abi: Abi,
@@ -36,10 +37,10 @@ export class Memory {
     return this.fields(address, 4)?.u32(0);
   }
 
-  /** Element `index` of the array of words at `address`. */
+  /** Element `index` of the array of words at `address`, less any pointer tag. */
   word(address: number, index = 0): number | undefined {
     const { wordSize } = this.abi;
-    return this.fields(address + index * wordSize, wordSize)?.word(0);
+    return this.fields(address + index * wordSize, wordSize)?.address(0);
   }
 
   string(address: number): string | undefined {
@@ -52,6 +53,17 @@ export class Memory {
     return undefined;
   }
 
+  isBlankPage(address: number): boolean {
+    const page = this.#present(address - (address % PAGE_SIZE), PAGE_SIZE);
+    return page !== undefined && isAllZero(page);
+  }
+
+  /** From now on, pages of zeros in one of the writable regions count as missing. */
+  doubtZerosIn(region: Region): void {
+    this.#doubted.add(region);
+    this.#pages.clear();
+  }
+
   #page(address: number): Fields | undefined {
     if (!this.#pages.has(address)) {
       if (this.#pages.size >= MAX_CACHED_PAGES) this.#pages.clear();
@@ -61,8 +73,21 @@ export class Memory {
   }
 
   #uncached(address: number, length: number): Fields | undefined {
-    const bytes = address >= 0 && Number.isSafeInteger(address + length) ? this.#read(address, length) : undefined;
-    return bytes && new Fields(bytes, this.abi);
+    const bytes = this.#present(address, length);
+    return bytes && !this.#isInDoubt(address, length) ? new Fields(bytes, this.abi) : undefined;
+  }
+
+  #present(address: number, length: number): Uint8Array | undefined {
+    return address >= 0 && Number.isSafeInteger(address + length) ? this.#read(address, length) : undefined;
+  }
+
+  #isInDoubt(address: number, length: number): boolean {
+    if (this.#doubted.size === 0) return false;
+    for (let page = address - (address % PAGE_SIZE); page < address + length; page += PAGE_SIZE) {
+      const region = regionAt(this.writableRegions, page);
+      if (region && this.#doubted.has(region) && this.isBlankPage(page)) return true;
+    }
+    return false;
   }
 }
 
@@ -80,4 +105,11 @@ export function firstRegionFrom(regions: readonly Region[], address: number): nu
 export function regionAt<T extends Region>(regions: readonly T[], address: number): T | undefined {
   const region = regions[firstRegionFrom(regions, address)];
   return region?.start <= address ? region : undefined;
+}
+
+export function isAllZero(bytes: Uint8Array): boolean {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const wholeWords = bytes.length & ~3;
+  for (let at = 0; at < wholeWords; at += 4) if (view.getInt32(at) !== 0) return false;
+  return bytes.subarray(wholeWords).every((byte) => byte === 0);
 }

@@ -27,6 +27,8 @@ export type PointerSource =
 
 export interface ThreadReport {
   tid: number;
+  /** A core of Linux's has only the first thread's name, and other cores have none. */
+  name?: string;
   threadPointer: string | null;
   source: PointerSource;
   /** How the pointer was found, or why it was not, in words. */
@@ -39,6 +41,16 @@ export interface ThreadReport {
   blocks: BlockReport[];
   /** By name; where several share a name, the later ones are `MODULE:NAME`. The object has no prototype. */
   variables: Record<string, VariableReport>;
+  /** What the thread stored with pthread_setspecific, if anything. Absent if variables were chosen. */
+  specifics?: SpecificReport[];
+}
+
+export interface SpecificReport {
+  key: number;
+  value: string;
+  destructor?: string;
+  /** No symbol leads to the C library's table of keys, so this key may have been deleted since. */
+  unconfirmed?: true;
 }
 
 export interface SelectorReport {
@@ -97,6 +109,6 @@ export interface VariableReport {
   display: string;
 }
 
-export function hex(value: number): string {
+export function hex(value: number | bigint): string {
   return `0x${value.toString(16)}`;
 }

@@ -26,9 +26,10 @@ export interface Selectors {
 
 export interface TargetThread {
   readonly tid: number;
-  /** The id that the thread knows itself by, if it lives in another PID namespace. */
-  readonly ownTid?: number;
+  readonly name?: string;
   readonly stackPointer?: number;
+  /** What the register holds that Go code keeps its goroutine in. */
+  readonly goroutineRegister?: number;
   /** Where the target states it outright. */
   readonly threadPointer?: number;
   /** On machines that keep the pointer in a register, where the target records that. */

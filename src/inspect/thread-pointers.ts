@@ -1,4 +1,5 @@
 import { findThreadStructures } from "./libc/search.js";
+import { structuresAt } from "./libc/structures.js";
 import type { ThreadStructure } from "./libc/threads.js";
 import { hex, type PointerSource } from "./report.js";
 import { slotInGs } from "./segments.js";
@@ -8,14 +9,22 @@ export interface ThreadPointer {
   readonly address?: number;
   readonly source: PointerSource;
   readonly explanation: string;
+  readonly structure?: ThreadStructure;
 }
 
 /** Each thread's pointer, in order: as the kernel recorded it, or else as the C library's structures imply. */
 export function findThreadPointers(target: Target, hasBlocks: boolean): ThreadPointer[] {
   const recorded = target.threads.map((thread) => recordedPointer(target, thread));
   const unrecorded = target.threads.filter((_, index) => recorded[index] === undefined);
-  const structures = findThreadStructures(target.memory, unrecorded);
-  return target.threads.map(({ tid }, index) => recorded[index] ?? inferredPointer(structures.get(tid), hasBlocks));
+  const inferred = findThreadStructures(target.memory, unrecorded);
+  const structures = structuresAt(
+    target.memory,
+    recorded.map((pointer) => pointer?.address),
+  );
+  return target.threads.map(({ tid }, index) => {
+    const pointer = recorded[index];
+    return pointer ? { ...pointer, structure: structures[index] } : inferredPointer(inferred.get(tid), hasBlocks);
+  });
 }
 
 function recordedPointer({ abi, areaSource: source }: Target, thread: TargetThread): ThreadPointer | undefined {
@@ -25,7 +34,7 @@ function recordedPointer({ abi, areaSource: source }: Target, thread: TargetThre
     const name = register.source !== "NT_ARM_TLS" ? register.source : abi.wordSize === 8 ? "tpidr_el0" : "tpidruro";
     return { address: register.value, source: register.source, explanation: `the ${name} register` };
   }
-  if (address === 0) return unknown("the thread has not set one");
+  if (address === 0 || (register && register.source !== "fs_base")) return unknown("the thread has not set one");
   if (address) return { address, source, explanation: selectors ? "the base of gs" : "the kernel's value" };
   if (abi.architecture !== "i386" || !selectors) return undefined;
   if (selectors.gs < 4) return unknown("gs holds the null selector");
@@ -39,7 +48,7 @@ function inferredPointer(structure: ThreadStructure | undefined, hasBlocks: bool
   }
   const { library, address, threadPointer } = structure;
   const explanation = `inferred from ${library}'s thread structure at ${hex(address)}, which holds this thread's id`;
-  return { address: threadPointer, source: "inferred", explanation };
+  return { address: threadPointer, source: "inferred", explanation, structure };
 }
 
 function unknown(explanation: string): ThreadPointer {

@@ -1,3 +1,4 @@
+import { GOROUTINE, readGoroutine } from "./goroutine.js";
 import { muslErrnoAddress } from "./libc/musl.js";
 import type { BlockLocation } from "./libc/threads.js";
 import type { Memory } from "./memory.js";
@@ -22,6 +23,8 @@ export interface Plan {
   readonly types: ReadonlyMap<Variable, ValueType>;
   /** Set if errno is wanted and no symbol has that name: it may then be musl's. */
   readonly muslErrno?: { readonly module: string; readonly type: ValueType };
+  /** The program's name, if it is Go's, has no block, and its goroutine is wanted. */
+  readonly goProgram?: string;
   readonly maxBytes: number;
 }
 
@@ -46,15 +49,16 @@ export function readThread(memory: Memory, plan: Plan, thread: TargetThread, poi
     const identity = { module: module.name, ...(symbol !== name && { symbol }), size };
     variables[key] = readVariable(memory, identity, location, plan.types.get(variable), plan.maxBytes);
   }
-  const errnoAddress =
-    plan.muslErrno && threadPointer && muslErrnoAddress(memory, threadPointer, thread.ownTid ?? thread.tid);
+  const errnoAddress = muslErrnoAddress(pointer.structure);
   if (plan.muslErrno && errnoAddress) {
     const { module, type } = plan.muslErrno;
     variables.errno = readVariable(memory, { module, size: type.size }, { address: errnoAddress }, type, type.size);
   }
+  if (plan.goProgram) variables[GOROUTINE] = readGoroutine(memory, plan.goProgram, thread, threadPointer);
 
   return {
     tid: thread.tid,
+    ...(thread.name && { name: thread.name }),
     threadPointer: threadPointer === undefined ? null : hex(threadPointer),
     source,
     explanation,

@@ -1,12 +1,14 @@
 import type { Fields, Note } from "../../elf/index.js";
 import type { Abi } from "../abi.js";
 import { InspectError } from "../error.js";
-import { parseRegisters } from "../registers.js";
+import { NT_ARM_TLS, parseArmTls, parseRegisters } from "../registers.js";
 import { type FileMapping, parseAuxiliaryVector, type TargetThread } from "../target.js";
 
 const NoteType = { status: 1, process: 3, auxiliaryVector: 6, files: 0x46494c45, x86Slots: 0x200 } as const;
 
 const SIGNAL_OFFSET = 12;
+/** From pr_pid to pr_fname, and its size. */
+const [NAME_OFFSET, NAME_SIZE] = [16, 16];
 const SLOTS_SIZE = 48;
 const MAX_THREADS = 2 ** 16;
 
@@ -22,6 +24,9 @@ export function interpretNotes(abi: Abi, notes: Iterable<Note>): CoreNotes {
   const layout = abi.notes;
   const threads: TargetThread[] = [];
   const found: CoreNotes = { threads, auxiliaryVector: new Map(), mappings: [] };
+  // A thread's other notes follow its status.
+  const addToThread = (more: Partial<TargetThread>): unknown => Object.assign(threads.at(-1) ?? {}, more);
+  let name: string | undefined;
   for (const { owner, type, contents } of notes) {
     if (owner !== "CORE" && owner !== "LINUX") continue;
     if (type === NoteType.status) {
@@ -32,13 +37,18 @@ export function interpretNotes(abi: Abi, notes: Iterable<Note>): CoreNotes {
         ...parseRegisters(abi, contents.slice(layout.registers)),
       });
     } else if (type === NoteType.x86Slots && abi.architecture === "i386") {
-      // A thread's other notes follow its status.
-      const thread = threads.pop();
-      if (thread) threads.push({ ...thread, slots: contents.slice(0, SLOTS_SIZE).bytes });
-    } else if (type === NoteType.process) found.pid = contents.u32(layout.pid);
-    else if (type === NoteType.auxiliaryVector) found.auxiliaryVector = parseAuxiliaryVector(contents);
+      addToThread({ slots: contents.slice(0, SLOTS_SIZE).bytes });
+    } else if (type === NT_ARM_TLS) addToThread(parseArmTls(contents));
+    else if (type === NoteType.process) {
+      found.pid = contents.u32(layout.pid);
+      // gcore writes this note first, and names the program's file in it.
+      if (threads.length > 0) name = contents.string(layout.pid + NAME_OFFSET, NAME_SIZE);
+    } else if (type === NoteType.auxiliaryVector) found.auxiliaryVector = parseAuxiliaryVector(contents);
     else if (type === NoteType.files) found.mappings = parseMappings(contents);
   }
+  // Linux records the name of the first thread alone. qemu-user, which lists no files, names the program instead.
+  const first = found.mappings.length > 0 ? threads.find(({ tid }) => tid === found.pid) : undefined;
+  if (first && name) Object.assign(first, { name });
   return found;
 }
 

@@ -1,7 +1,7 @@
 import type { ByteSource } from "../../elf/index.js";
 import { PAGE_SIZE } from "../abi.js";
 import { InspectError } from "../error.js";
-import { firstRegionFrom, type Region } from "../memory.js";
+import { firstRegionFrom, isAllZero, type Region } from "../memory.js";
 
 const MAX_GIB = 64;
 const MAX_GIB_IN_MEMORY = 2;
@@ -56,11 +56,4 @@ export class UnpackedCore implements ByteSource {
 
 function tooLarge(): InspectError {
   return new InspectError("it is too large to unpack here: unpack it to a file first");
-}
-
-function isAllZero(bytes: Uint8Array): boolean {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const wholeWords = bytes.length & ~3;
-  for (let at = 0; at < wholeWords; at += 4) if (view.getInt32(at) !== 0) return false;
-  return bytes.subarray(wholeWords).every((byte) => byte === 0);
 }

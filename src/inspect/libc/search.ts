@@ -1,7 +1,6 @@
 import { type Memory, type Region, regionAt } from "../memory.js";
 import type { TargetThread } from "../target.js";
-import { glibcThreadAt } from "./glibc.js";
-import { muslThreadAt } from "./musl.js";
+import { threadAt } from "./structures.js";
 import type { ThreadStructure } from "./threads.js";
 
 const STACK_REACH = 2 ** 20;
@@ -73,7 +72,7 @@ class Search {
 
   #examine(tid: number, address: number): void {
     if (this.#candidates++ > MAX_CANDIDATES) return;
-    const structure = muslThreadAt(this.memory, address) ?? glibcThreadAt(this.memory, address);
+    const structure = threadAt(this.memory, address);
     if (!structure) return;
     this.found.set(tid, structure);
     if (!structure.blockless) this.missing.delete(tid);

@@ -37,7 +37,7 @@ function fromDynamicTags(memory: Memory, { segments, bias, file }: Module): numb
   // MIPS keeps the section read-only, and so out of cores; its tags lead to a writable word instead.
   const tags = loaded ? parseTags(loaded) : file && readDynamicTags(file.elf);
   const relative = tags?.get(DynamicTag.mipsRelativeDebugPointer);
-  if (relative) return memory.word((address + relative.offset + relative.value) >>> 0);
+  if (relative) return memory.word((address + relative.offset + relative.value) % 256 ** memory.abi.wordSize);
   const absolute = tags?.get(DynamicTag.mipsDebugPointer);
   return absolute ? memory.word(bias + absolute.value) : tags?.get(DynamicTag.debug)?.value;
 }
@@ -62,10 +62,10 @@ export function readLinkMap(memory: Memory, debugAddress: number): LinkMap {
       if (entries.size === MAX_LIBRARIES) throw new InspectError(`there are more than ${MAX_LIBRARIES} libraries`);
       const entry = memory.fields(address, 4 * memory.abi.wordSize);
       if (entry) {
-        const [bias, name, dynamic] = [0, 1, 2].map((index) => entry.wordAt(index));
+        const [bias, name, dynamic] = [0, 1, 2].map((index) => entry.address(index * memory.abi.wordSize));
         entries.set(address, { address, bias, name: memory.string(name), dynamic });
       }
-      address = entry?.wordAt(3);
+      address = entry?.address(3 * memory.abi.wordSize);
     }
     complete &&= address === 0;
   }

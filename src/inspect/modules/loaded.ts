@@ -1,11 +1,11 @@
 import { type Segment, SegmentType } from "../../elf/index.js";
 import { type Abi, PAGE_SIZE, programBlockOffset } from "../abi.js";
 import { ifUnsound } from "../error.js";
-import { GlibcBlocks } from "../libc/glibc.js";
-import { findTlsFields, isGlibcLinkMap, type LinkedTls, readLinkedTls } from "../libc/linked-tls.js";
+import { findTlsFields, type LinkedTls, libraryOfLinkMap, readLinkedTls } from "../libc/linked-tls.js";
 import { locateMuslBlock } from "../libc/musl.js";
-import type { BlockLocation } from "../libc/threads.js";
-import type { Memory } from "../memory.js";
+import { NptlBlocks } from "../libc/nptl-blocks.js";
+import type { BlockLocation, CLibrary } from "../libc/threads.js";
+import type { Region } from "../memory.js";
 import { Auxiliary, type Target } from "../target.js";
 import type { FileFinder } from "./files.js";
 import { baseName, interpreterImage, linkedImage, startedImage } from "./images.js";
@@ -26,6 +26,8 @@ export interface LoadedModule extends Module {
 type LinkedModule = Module & { readonly entry?: LinkMapEntry };
 
 const VDSO_SIZE = 2 * PAGE_SIZE;
+const GLIBC_DATA_REACH = 32 * 1024;
+const UCLIBC_LINKER_BYTES = 256 * 1024;
 
 /** The program, then each library that has thread-local storage. */
 export function loadedModules(target: Target, finder: FileFinder, warnings: string[]): LoadedModule[] {
@@ -39,7 +41,7 @@ export function loadedModules(target: Target, finder: FileFinder, warnings: stri
   }
 
   const modules = linkedModules(target, started, linkMap?.entries ?? [], finder);
-  const libraryStorage = storageFromLinker(memory, modules, debugAddress ?? 0);
+  const libraryStorage = storageFromLinker(target, modules, debugAddress ?? 0);
   const names = new Set<string>();
   return modules.flatMap((module) => {
     const tls = tlsSegment(module);
@@ -87,29 +89,39 @@ function programStorage(abi: Abi, tls: Segment): Storage {
   return { size: memorySize, locate: (threadPointer: number) => ({ address: threadPointer + offset }) };
 }
 
+/** glibc's `r_debug` is one of its dynamic linker's variables. uClibc's is not, but its dynamic linker is small. */
+function linkerData({ auxiliaryVector }: Target, library: CLibrary, debugAddress: number): Region {
+  if (library === "glibc") return { start: debugAddress - GLIBC_DATA_REACH, end: debugAddress + GLIBC_DATA_REACH };
+  const start = auxiliaryVector.get(Auxiliary.interpreterBase) ?? 0;
+  return { start, end: start + UCLIBC_LINKER_BYTES };
+}
+
 function storageFromLinker(
-  memory: Memory,
+  target: Target,
   modules: readonly LinkedModule[],
   debugAddress: number,
 ): (module: LinkedModule) => Storage | undefined {
+  const { memory } = target;
   let fields: number | undefined;
   for (const module of modules) {
     const [tls, entry] = [tlsSegment(module), module.entry];
     if (tls && entry) fields ??= findTlsFields(memory, entry.address, entry.bias, tls);
   }
-  const glibc = isGlibcLinkMap(memory, modules[0].entry?.address ?? 0);
+  const library = libraryOfLinkMap(memory, modules[0].entry?.address ?? 0, fields);
   const records = new Map<Module, LinkedTls>();
   for (const module of modules) {
-    const record = fields && module.entry && readLinkedTls(memory, module.entry.address, fields, glibc);
+    const record = fields && module.entry && readLinkedTls(memory, module.entry.address, fields, library);
     if (record) records.set(module, record);
   }
-  const glibcBlocks = new GlibcBlocks(memory, debugAddress, [...records.values()]);
+  const nptl =
+    library !== "musl" &&
+    new NptlBlocks(memory, library, linkerData(target, library, debugAddress), [...records.values()]);
 
   return (module: LinkedModule): Storage | undefined => {
     const record = records.get(module);
     if (record) {
       const locate = (pointer: number): BlockLocation =>
-        glibc ? glibcBlocks.locate(record, pointer) : locateMuslBlock(memory, record, pointer);
+        nptl ? nptl.locate(record, pointer) : locateMuslBlock(memory, record, pointer);
       return { size: record.size, locate };
     }
     const size = tlsSegment(module)?.memorySize;

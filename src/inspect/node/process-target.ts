@@ -3,14 +3,20 @@ import { Fields } from "../../elf/index.js";
 import { ABIS, type Abi } from "../abi.js";
 import { InspectError } from "../error.js";
 import { Memory } from "../memory.js";
-import { parseRegisters } from "../registers.js";
+import { NT_ARM_TLS, parseArmTls, parseRegisters } from "../registers.js";
 import { parseAuxiliaryVector, type Target, type TargetThread } from "../target.js";
 import type { Attachment } from "./attachment.js";
 import { errorCode, type OpenFiles, readAt } from "./open-files.js";
-import { readMappings, statusOf } from "./procfs.js";
+import { readMappings, readProc } from "./procfs.js";
 import type { Ptrace } from "./ptrace.js";
 
-const I386_REGISTER_SET_BYTES = 68;
+/** The size of its general registers tells what kind of program a thread runs. */
+const ABIS_BY_REGISTER_BYTES: Readonly<Record<number, Abi>> = {
+  68: ABIS.i386,
+  216: ABIS.x86_64,
+  72: ABIS.arm,
+  272: ABIS.aarch64,
+};
 /** Of a 64-bit kernel and of a 32-bit one. */
 const FIRST_SLOTS = [12, 6];
 
@@ -22,7 +28,7 @@ export function processTarget(attachment: Attachment, files: OpenFiles): Target 
   const registers = stopped.length > 0 ? ptrace.registers(stopped[0]) : undefined;
   if (!registers) throw new InspectError(warnings[0] ?? `process ${pid} has exited`);
 
-  const abi = registers.length === I386_REGISTER_SET_BYTES ? ABIS.i386 : ABIS.x86_64;
+  const abi = ABIS_BY_REGISTER_BYTES[registers.length];
   // The first thread may have exited, and its entries in /proc are then empty.
   const [reader] = stopped;
   try {
@@ -45,11 +51,14 @@ export function processTarget(attachment: Attachment, files: OpenFiles): Target 
 
 function readThread(ptrace: Ptrace, abi: Abi, tid: number): TargetThread {
   const registers = ptrace.registers(tid);
-  const hasOwnWidth = registers && (registers.length === I386_REGISTER_SET_BYTES) === (abi.wordSize === 4);
+  const hasOwnWidth = registers && ABIS_BY_REGISTER_BYTES[registers.length] === abi;
+  const isX86 = abi.registers.selectors !== undefined;
+  const armTls = isX86 ? undefined : ptrace.registers(tid, NT_ARM_TLS);
   return {
     tid,
-    ownTid: Number(statusOf(tid, "NSpid")?.split(/\s/).at(-1) ?? tid),
-    slots: readSlots(ptrace, tid),
+    name: readProc(`${tid}/comm`)?.slice(0, -1),
+    ...(isX86 && { slots: readSlots(ptrace, tid) }),
+    ...(armTls && parseArmTls(new Fields(armTls, abi))),
     ...(hasOwnWidth && parseRegisters(abi, new Fields(registers, abi))),
   };
 }

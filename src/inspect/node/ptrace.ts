@@ -10,7 +10,7 @@ export const Request = {
 } as const;
 
 const NT_PRSTATUS = 1;
-const MAX_REGISTER_SET_BYTES = 256;
+const MAX_REGISTER_SET_BYTES = 512;
 const P_PID = 1;
 const CLD_TRAPPED = 4;
 const Wait = { noHang: 1, stopped: 2, exited: 4, keep: 0x1000000, allThreads: 0x40000000 } as const;
@@ -21,7 +21,8 @@ export type TraceeState = { readonly pendingSignal: number } | "dead" | "running
 /** The host's ptrace and waitid. Failures are returned as negative errno values. */
 export interface Ptrace {
   request(request: number, tid: number, data?: number): number;
-  registers(tid: number): Uint8Array | undefined;
+  /** The general registers, or the set that a core would hold in the given kind of note. */
+  registers(tid: number, note?: number): Uint8Array | undefined;
   threadArea(tid: number, slot: number): Uint8Array | undefined;
   /** Leaves the event with the kernel, so that a signal is still delivered if this process is killed. */
   poll(tid: number): TraceeState;
@@ -31,8 +32,10 @@ export interface Ptrace {
 let loaded: Ptrace | undefined;
 
 export function loadPtrace(): Ptrace {
-  if (process.platform !== "linux" || !["x64", "ia32"].includes(process.arch)) {
-    throw new InspectError("live processes can be read only on x86 Linux: take a core, and inspect that");
+  if (process.platform !== "linux" || !["x64", "ia32", "arm64"].includes(process.arch)) {
+    throw new InspectError(
+      "live processes can be read only on Linux for x86 and AArch64: take a core, and inspect that",
+    );
   }
   loaded ??= bind(loadKoffi());
   return loaded;
@@ -51,17 +54,17 @@ function bind(koffi: typeof import("koffi")): Ptrace {
   const withValue = libc.func("long ptrace(int request, int tid, long address, long data)");
   const withBuffer = libc.func("long ptrace(int request, int tid, long address, void *data)");
   const waitid = libc.func("int waitid(int kind, int id, void *information, int options)");
-  const is64Bit = process.arch === "x64";
+  const is64Bit = process.arch !== "ia32";
   // Its own ArrayBuffer keeps this where it is while the kernel holds its address.
   const registerSet = new Uint8Array(new ArrayBuffer(MAX_REGISTER_SET_BYTES));
 
   return {
     request: (request: number, tid: number, data = 0) => (withValue(request, tid, 0, data) < 0 ? -koffi.errno() : 0),
 
-    registers(tid: number): Uint8Array | undefined {
+    registers(tid: number, note = NT_PRSTATUS): Uint8Array | undefined {
       const words = [koffi.address(registerSet), BigInt(registerSet.length)];
       const vector = is64Bit ? BigUint64Array.from(words) : Uint32Array.from(words, Number);
-      const failed = withBuffer(Request.getRegisterSet, tid, NT_PRSTATUS, vector) < 0;
+      const failed = withBuffer(Request.getRegisterSet, tid, note, vector) < 0;
       return failed ? undefined : registerSet.slice(0, Number(vector[1]));
     },
 

@@ -1,0 +1,54 @@
+// A Go program that uses no C has no TLS segment. Its one thread-local variable, the current goroutine, is the word
+// below the thread pointer on x86 and a register elsewhere.
+import { parseNotes, readSections, SegmentType } from "../elf/index.js";
+import { ifUnsound } from "./error.js";
+import type { Memory } from "./memory.js";
+import { type Module, tlsSegment } from "./modules/module.js";
+import { hex, type VariableReport } from "./report.js";
+import type { TargetThread } from "./target.js";
+
+export const GOROUTINE = "g";
+const MAX_NOTE_BYTES = 512;
+/** The word of a `runtime.g` that points to its `runtime.m`, whose first word is that thread's own goroutine. */
+const M_WORD = 6;
+
+export function isGoWithoutTls(memory: Memory, program: Module): boolean {
+  const { segments = [], bias = 0, symbolFile } = program;
+  if (tlsSegment(program)) return false;
+  const hasNote = segments.some(({ type, address, fileSize }) => {
+    const notes = type === SegmentType.note && memory.fields(bias + address, Math.min(fileSize, MAX_NOTE_BYTES));
+    return notes && [...parseNotes(notes)].some(({ owner }) => owner === "Go");
+  });
+  const hasSection = (): boolean =>
+    symbolFile !== undefined && readSections(symbolFile.elf).some(({ name }) => name === ".go.buildinfo");
+  return hasNote || ifUnsound(hasSection, () => false);
+}
+
+export function readGoroutine(
+  memory: Memory,
+  module: string,
+  { goroutineRegister }: TargetThread,
+  threadPointer: number | undefined,
+): VariableReport {
+  const { wordSize: size, blocksAbove, littleEndian } = memory.abi;
+  const address = threadPointer && !blocksAbove ? threadPointer - size : undefined;
+  const known = { module, size, address: address === undefined ? null : hex(address), type: "*runtime.g" };
+  const value = address === undefined ? ifGoroutine(memory, goroutineRegister) : memory.word(address);
+  if (value === undefined) {
+    const unavailable = address === undefined ? "no register holds a goroutine" : "its memory is missing";
+    return { ...known, bytes: null, value: null, unavailable, display: `(${unavailable})` };
+  }
+  const digits =
+    value
+      .toString(16)
+      .padStart(2 * size, "0")
+      .match(/../g) ?? [];
+  return { ...known, bytes: (littleEndian ? digits.reverse() : digits).join(""), value, display: hex(value) };
+}
+
+/** Code that is not Go's, such as the vDSO's, may have put something else in the register. */
+function ifGoroutine(memory: Memory, g: number | undefined): number | undefined {
+  const m = g && memory.word(g, M_WORD);
+  const threadsOwn = m && memory.word(m);
+  return threadsOwn && memory.word(threadsOwn, M_WORD) === m ? g : undefined;
+}
