@@ -1,5 +1,5 @@
-const MACHINES = { i386: 3, m68k: 4, mips: 8, mipsel: 8, x86_64: 62 };
-export const ARCHITECTURES = Object.keys(MACHINES);
+const MACHINES = { i386: 3, m68k: 4, mips: 8, mipsel: 8, x86_64: 62, arm: 40, aarch64: 183, riscv64: 243, mips64el: 8 };
+export const ARCHITECTURES = ["i386", "m68k", "mips", "mipsel", "x86_64"];
 
 export const join = (...parts) => Buffer.concat(parts.flat().map((part) => Buffer.from(part)));
 const padded = (bytes) => join(bytes, Buffer.alloc(-bytes.length & 3));
@@ -8,7 +8,7 @@ const padded = (bytes) => join(bytes, Buffer.alloc(-bytes.length & 3));
 export class ElfWriter {
   constructor(arch) {
     this.arch = arch;
-    this.wordSize = arch === "x86_64" ? 8 : 4;
+    this.wordSize = arch.includes("64") ? 8 : 4;
     this.littleEndian = arch !== "mips" && arch !== "m68k";
   }
 

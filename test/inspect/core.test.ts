@@ -11,7 +11,9 @@ const i386 = new ElfWriter("i386");
 const zstdFrame = (bytes) =>
   join(i386.u32(0xfd2fb528), [[0, 0x38]], i386.u32(bytes.length * 8 + 1).subarray(0, 3), bytes);
 
-describe.each(ARCHITECTURES)("%s", (arch) => {
+const RECORDED = { x86_64: "fs_base", aarch64: "NT_ARM_TLS", riscv64: "tp" };
+
+describe.each([...ARCHITECTURES, "arm", "aarch64", "riscv64", "mips64el"])("%s", (arch) => {
   const { core, exe, threads } = madeUp(arch);
 
   test("gives each thread's pointer and variables", () => {
@@ -22,7 +24,7 @@ describe.each(ARCHITECTURES)("%s", (arch) => {
       threads.map(({ tid, pointer, blockAddress, block }) => ({
         tid,
         threadPointer: hex(pointer),
-        source: arch === "x86_64" ? "fs_base" : "inferred",
+        source: RECORDED[arch] ?? "inferred",
         variables: {
           counter: {
             module: "made-up",
@@ -36,7 +38,7 @@ describe.each(ARCHITECTURES)("%s", (arch) => {
     );
   });
 
-  test("reads or refuses every mutation of the core and of the program", () => {
+  test.runIf(ARCHITECTURES.includes(arch))("reads or refuses every mutation of the core and of the program", () => {
     const headersAndNotes = mutationsOf(core.subarray(0, 1400)).map((start) =>
       join(start, core.subarray(start.length)),
     );
@@ -114,6 +116,23 @@ describe("partial cores", () => {
     expect(report.threads).toHaveLength(1);
     expect(report.warnings[1]).toMatch(/list of threads is cut short/);
     expect(() => inspectCore(core.subarray(0, 400))).toThrow(/truncated.*threads are lost/);
+  });
+});
+
+describe.each(["x86_64", "aarch64", "riscv64"])("a stack that was dumped as zeros on %s", (arch) => {
+  const [sound, zero, blank] = [{ tid: 1, block: i386.u32(41) }, { tid: 2 }, { tid: 3, blank: true }];
+
+  test("is missing, though a variable that is truly 0 is not", () => {
+    const { core, exe } = madeUp(arch, { threads: [sound, zero, blank] });
+    const report = inspectCore(core, { exe });
+    expect(valuesOf(report, "counter")).toEqual([41, 0, null]);
+    expect(report.threads[2].variables.counter.unavailable).toBe("its memory is missing");
+    expect(report.warnings[0]).toMatch(/structures of 1 of 3 threads are all zeros/);
+  });
+
+  test("is missing however many come before the first sound one", () => {
+    const { core, exe } = madeUp(arch, { threads: [...Array(20).fill(blank), sound] });
+    expect(valuesOf(inspectCore(core, { exe }), "counter")).toEqual([...Array(20).fill(null), 41]);
   });
 });
 

@@ -9,7 +9,7 @@ export const BLOCK_SIZE = 64;
 /**
  * A static glibc-like program and its core. `symbols` name the block, and each thread has a `tid` and a `block`.
  * A thread that has `exited` keeps its structure but is not in the notes; one that is `bare` has only notes.
- * A `decoy` puts `words(address)` at an `offset` from the thread's structure.
+ * The memory of one that is `blank` is zeros. A `decoy` puts `words(address)` at an `offset` from the thread's structure.
  */
 export function madeUp(
   arch,
@@ -49,29 +49,42 @@ function layOut(writer, thread, start) {
   const memory = Buffer.alloc(4096);
   const put = (address, bytes) => bytes.copy(memory, address - start);
   const structure = start + 1024;
-  const links = structure + (writer.wordSize === 8 ? 704 : 96);
+  const { arch, wordSize } = writer;
+  const links = structure + (arch === "x86_64" ? 704 : 24 * wordSize);
   put(links, join(writer.words(links, links), writer.u32(thread.exited ? 0 : thread.tid)));
-  const above = !["i386", "x86_64"].includes(writer.arch);
+  const keyValues = links + 10 * wordSize;
+  put(keyValues + 64 * wordSize, writer.words(keyValues));
+  const above = !["i386", "x86_64"].includes(arch);
   const blockAddress = above ? structure + 1200 : structure - BLOCK_SIZE;
+  const pointer = above ? blockAddress + ({ arm: -16, aarch64: -16, riscv64: 0 }[arch] ?? 0x7000) : structure;
   if (above) {
-    put(links + 8 + 32 + 256, writer.words(links + 8 + 32));
-    put(blockAddress - 8, writer.words(start));
-    put(start, writer.words(1, 0, blockAddress));
+    put(Math.min(pointer, blockAddress - 2 * wordSize), writer.words(start + 2 * wordSize));
+    put(start, writer.words(16, 0, 1, 0, blockAddress));
   } else put(structure, writer.words(structure, 0, structure));
   if (thread.decoy)
     put(structure + thread.decoy.offset, writer.words(...thread.decoy.words(structure + thread.decoy.offset)));
   put(blockAddress, thread.block ?? join());
-  return { ...thread, start, memory, blockAddress, pointer: above ? blockAddress + 0x7000 : structure };
+  if (thread.blank) memory.fill(0);
+  return { ...thread, start, memory, blockAddress, pointer };
 }
 
 function threadNotes(writer, { tid, pointer, start, slots }) {
-  const [tidAt, registersAt] = { x86_64: [32, 112], m68k: [22, 70] }[writer.arch] ?? [24, 72];
-  const registers = { i386: { 10: 0x63, 15: start }, x86_64: { 19: start, 21: pointer }, m68k: { 15: start } };
+  const [tidAt, registersAt] = writer.arch === "m68k" ? [22, 70] : writer.wordSize === 8 ? [32, 112] : [24, 72];
+  const registers = {
+    i386: { 10: 0x63, 15: start },
+    x86_64: { 19: start, 21: pointer },
+    m68k: { 15: start },
+    riscv64: { 4: pointer },
+  };
   const values = Object.assign(Array(45).fill(0), registers[writer.arch] ?? { 35: start });
   const status = join(Buffer.alloc(registersAt), writer.words(...values));
   writer.u16(10).copy(status, 12);
   writer.u32(tid).copy(status, tidAt);
-  return [writer.note("CORE", 1, status), ...(slots ? [writer.note("LINUX", 0x200, writer.u32(...slots))] : [])];
+  return [
+    writer.note("CORE", 1, status),
+    ...(slots ? [writer.note("LINUX", 0x200, writer.u32(...slots))] : []),
+    ...(writer.arch === "aarch64" ? [writer.note("LINUX", 0x401, writer.words(pointer))] : []),
+  ];
 }
 
 export const hex = (number) => `0x${number.toString(16)}`;
