@@ -5,7 +5,17 @@ import { basename, dirname, extname, join, resolve } from "node:path";
 
 export const RUNNABLE = ["i386", "mips", "mipsel", "m68k"];
 
-export const triple = (arch: string): string => `${arch === "i386" ? "i686" : arch}-linux-gnu`;
+/** The compilers that are not named after the machine. Those for 64-bit MIPS also build for n32. */
+const TRIPLES = {
+  i386: "i686-linux-gnu",
+  arm: "arm-linux-gnueabihf",
+  mips64: "mips64-linux-gnuabi64",
+  mipsn32: "mips64-linux-gnuabi64",
+  mips64el: "mips64el-linux-gnuabi64",
+  mipsn32el: "mips64el-linux-gnuabi64",
+};
+
+export const triple = (arch: string): string => TRIPLES[arch] ?? `${arch}-linux-gnu`;
 
 /** Flags for a program with a C library that is recorded on real kernels. */
 export const TEST_FLAGS = ["-O1", "-w", "-static", "-pthread"];
@@ -23,7 +33,11 @@ export function compile(arch: string, source: string, flags = ["-O2", "-static",
     mkdirSync(folder, { recursive: true });
     const partial = `${output}.${process.pid}`;
     const compiler = `${triple(arch)}-${/\.(cc|cpp)$/.test(source) ? "g++" : "gcc"}`;
-    execFileSync(compiler, [source, "-o", partial, ...SHARED_HEADERS.flatMap((path) => ["-iquote", path]), ...flags]);
+    const common = [
+      ...SHARED_HEADERS.flatMap((path) => ["-iquote", path]),
+      ...(arch.includes("n32") ? ["-mabi=n32"] : []),
+    ];
+    execFileSync(compiler, [source, "-o", partial, ...common, ...flags]);
     renameSync(partial, output);
   }
   return output;
