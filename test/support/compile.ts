@@ -6,7 +6,7 @@ import { basename, dirname, extname, join, resolve } from "node:path";
 export const RUNNABLE = ["i386", "mips", "mipsel", "m68k"];
 
 /** The compilers that are not named after the machine. Those for 64-bit MIPS also build for n32. */
-const TRIPLES = {
+const TRIPLES: Record<string, string> = {
   i386: "i686-linux-gnu",
   arm: "arm-linux-gnueabihf",
   mips64: "mips64-linux-gnuabi64",
