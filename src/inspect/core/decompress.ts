@@ -22,10 +22,14 @@ const FORMATS: readonly { name: string; magic: number[]; decoder?: (output: Outp
 /** Small, because gzip may turn one step into a thousand times as much in one piece. */
 const INPUT_STEP = 16 * 1024;
 
+export function compressionOf(source: ByteSource): (typeof FORMATS)[number] | undefined {
+  const start = source.read(0, 4);
+  return FORMATS.find(({ magic }) => magic.every((byte, index) => start[index] === byte));
+}
+
 /** The core itself, whether `source` is compressed or not. A stream that ends early gives a truncated core. */
 export function decompressed(source: ByteSource, createStore: () => Store): ByteSource {
-  const start = source.read(0, 4);
-  const format = FORMATS.find(({ magic }) => magic.every((byte, index) => start[index] === byte));
+  const format = compressionOf(source);
   if (!format) return source;
   const { name, decoder: createDecoder } = format;
   if (!createDecoder) throw new InspectError(`compressed with ${name}: unpack it first with ${name} -d`);

@@ -11,8 +11,11 @@ const PUBLIC_WORDS = 5;
 /** What the dynamic linker recorded of one module's thread-local storage. */
 export interface LinkedTls {
   readonly linkMap: number;
+  /** The address of the block's initial contents. */
+  readonly image: number;
   readonly size: number;
-  /** From the thread pointer. */
+  readonly alignment: number;
+  /** From the thread pointer. In glibc and uClibc, a block that is not static has 0, -1 or -2. */
   readonly offset: number;
   /** The module's index in each thread's DTV (dynamic thread vector). */
   readonly id: number;
@@ -39,7 +42,10 @@ export function readLinkedTls(
   fields: number,
   library: CLibrary,
 ): LinkedTls | undefined {
-  const indices = library === "musl" ? [2, 4, 5] : [2, 5, 6];
-  const [size, offset, id] = indices.map((index) => memory.word(linkMap + fields, index));
-  return size && id && offset !== undefined ? { linkMap, size, offset, id } : undefined;
+  const words = memory.fields(linkMap + fields, 7 * memory.abi.wordSize);
+  if (!words) return undefined;
+  const [offsetAt, idAt] = library === "musl" ? [4, 5] : [5, 6];
+  const [image, size, alignment, id] = [0, 2, 3, idAt].map((index) => words.wordAt(index));
+  const lowHalf = offsetAt * memory.abi.wordSize + (memory.abi.littleEndian ? 0 : memory.abi.wordSize - 4);
+  return size && id ? { linkMap, image, size, alignment, offset: words.u32(lowHalf) | 0, id } : undefined;
 }

@@ -21,8 +21,8 @@ export class NptlBlocks {
   locate(tls: LinkedTls, threadPointer: number): BlockLocation {
     const { memory } = this;
     const { blocksAbove, pointerBias, wordSize } = memory.abi;
-    // A block at a fixed offset is used without the DTV. The other modules have 0, -1 or -2 here.
-    if (tls.offset < 2 ** 31 && (tls.offset > 0 || (blocksAbove && tls.id === 1))) {
+    // A block at a fixed offset is used without the DTV.
+    if (tls.offset > 0 || (tls.offset === 0 && blocksAbove && tls.id === 1)) {
       return { address: blocksAbove ? threadPointer - pointerBias + tls.offset : threadPointer - tls.offset };
     }
 
@@ -35,19 +35,24 @@ export class NptlBlocks {
     if (address === 0 || isMinusOne) return NOT_ALLOCATED;
 
     // An entry older than the module is the block of a closed library that had the same number.
-    this.#slotList ??= { address: this.#findSlotList() };
+    this.#slotList ??= { address: this.#readSlotList() };
     const loaded = this.#slotList.address && this.#generationOf(this.#slotList.address, tls);
     if (loaded === undefined) return { unavailable: "the dynamic linker's table of modules cannot be read" };
     return generation < loaded ? NOT_ALLOCATED : { address };
   }
 
+  #readSlotList(): number | undefined {
+    const pointer = this.findSlotListPointer();
+    return pointer && this.memory.word(pointer);
+  }
+
   /** Finds `_dl_tls_dtv_slotinfo_list`: the one pointer in the dynamic linker's data whose table lists every module. */
-  #findSlotList(): number | undefined {
+  findSlotListPointer(): number | undefined {
     const { memory, modules, linkerData } = this;
     const sample = [modules[0], modules[modules.length - 1]];
     for (let at = linkerData.start; at < linkerData.end; at += memory.abi.wordAlignment) {
       const list = memory.word(at);
-      if (list && sample.every((tls) => this.#generationOf(list, tls) !== undefined)) return list;
+      if (list && sample.every((tls) => this.#generationOf(list, tls) !== undefined)) return at;
     }
     return undefined;
   }

@@ -1,16 +1,13 @@
-import { type Segment, SegmentType } from "../../elf/index.js";
-import { type Abi, PAGE_SIZE, programBlockOffset } from "../abi.js";
-import { ifUnsound } from "../error.js";
-import { findTlsFields, type LinkedTls, libraryOfLinkMap, readLinkedTls } from "../libc/linked-tls.js";
+import type { Segment } from "../../elf/index.js";
+import { type Abi, programBlockOffset } from "../abi.js";
 import { locateMuslBlock } from "../libc/musl.js";
 import { NptlBlocks } from "../libc/nptl-blocks.js";
-import type { BlockLocation, CLibrary } from "../libc/threads.js";
-import type { Region } from "../memory.js";
-import { Auxiliary, type Target } from "../target.js";
+import type { BlockLocation } from "../libc/threads.js";
+import type { Target } from "../target.js";
 import type { FileFinder } from "./files.js";
-import { baseName, interpreterImage, linkedImage, startedImage } from "./images.js";
-import { findDebugStructure, type LinkMapEntry, readLinkMap } from "./link-map.js";
-import { type Module, openModule, tlsSegment } from "./module.js";
+import { baseName } from "./images.js";
+import { type LinkerState, readLinkerState } from "./linker-state.js";
+import { type Module, tlsSegment } from "./module.js";
 
 /** A module's thread-local storage. */
 export interface Storage {
@@ -23,64 +20,21 @@ export interface LoadedModule extends Module {
   readonly storage?: Storage;
 }
 
-type LinkedModule = Module & { readonly entry?: LinkMapEntry };
-
-const VDSO_SIZE = 2 * PAGE_SIZE;
-const GLIBC_DATA_REACH = 32 * 1024;
-const UCLIBC_LINKER_BYTES = 256 * 1024;
-
 /** The program, then each library that has thread-local storage. */
 export function loadedModules(target: Target, finder: FileFinder, warnings: string[]): LoadedModule[] {
-  const { abi, memory } = target;
-  const started = openModule(startedImage(target), abi, finder);
-  const debugAddress = findDebugStructure(memory, started) || debugStructureOfLinker(target, started, finder);
-  const linkMap = debugAddress === undefined ? undefined : readLinkMap(memory, debugAddress);
-  const isDynamic = started.segments?.some(({ type }) => type === SegmentType.interpreter);
-  if (linkMap ? !linkMap.complete : isDynamic) {
+  const { abi } = target;
+  const state = readLinkerState(target, finder);
+  if (!state.isComplete) {
     warnings.push("the dynamic linker's list of libraries cannot be read in full, so libraries may be missing");
   }
-
-  const modules = linkedModules(target, started, linkMap?.entries ?? [], finder);
-  const libraryStorage = storageFromLinker(target, modules, debugAddress ?? 0);
+  const libraryStorage = storageFromLinker(target, state);
   const names = new Set<string>();
-  return modules.flatMap((module) => {
+  return state.modules.flatMap((module) => {
     const tls = tlsSegment(module);
     const storage = module.isProgram && tls ? programStorage(abi, tls) : libraryStorage(module);
     const mayHaveStorage = storage || module.isProgram || !module.segments;
     return mayHaveStorage ? [{ ...checkedAgainst(storage, module), name: uniqueName(module, names) }] : [];
   });
-}
-
-/** Needed where the program's file is missing, and for musl on MIPS, which leaves no pointer in a PIE. */
-function debugStructureOfLinker(target: Target, { file }: Module, finder: FileFinder): number | undefined {
-  const requestedPath = ifUnsound(
-    () => file?.elf.interpreter(),
-    () => undefined,
-  );
-  const image = interpreterImage(target, requestedPath);
-  return (image && findDebugStructure(target.memory, openModule(image, target.abi, finder))) || undefined;
-}
-
-function linkedModules(
-  target: Target,
-  started: Module,
-  [first, ...libraries]: readonly LinkMapEntry[],
-  finder: FileFinder,
-): LinkedModule[] {
-  const open = (entry: LinkMapEntry, isProgram: boolean): LinkedModule => {
-    const image = linkedImage(target, entry, isProgram);
-    const hasNoStorage = image.segments && !tlsSegment(image) && !isProgram;
-    return { ...(hasNoStorage ? image : openModule(image, target.abi, finder)), entry };
-  };
-  const vdso = target.auxiliaryVector.get(Auxiliary.vdso) ?? Number.NaN;
-  const isVdso = ({ dynamic }: LinkMapEntry): boolean => dynamic >= vdso && dynamic < vdso + VDSO_SIZE;
-  // The dynamic linker has no storage, and its name lies in a part of the program that may not have been dumped.
-  const isLinker = ({ bias }: LinkMapEntry): boolean =>
-    bias !== 0 && bias === target.auxiliaryVector.get(Auxiliary.interpreterBase);
-  return [
-    started.isProgram || !first ? { ...started, isProgram: true, entry: first } : open(first, true),
-    ...libraries.filter((entry) => !isVdso(entry) && !isLinker(entry)).map((entry) => open(entry, false)),
-  ];
 }
 
 /** The ABI fixes where the program's own block is, whatever the C library. */
@@ -89,35 +43,11 @@ function programStorage(abi: Abi, tls: Segment): Storage {
   return { size: memorySize, locate: (threadPointer: number) => ({ address: threadPointer + offset }) };
 }
 
-/** glibc's `r_debug` is one of its dynamic linker's variables. uClibc's is not, but its dynamic linker is small. */
-function linkerData({ auxiliaryVector }: Target, library: CLibrary, debugAddress: number): Region {
-  if (library === "glibc") return { start: debugAddress - GLIBC_DATA_REACH, end: debugAddress + GLIBC_DATA_REACH };
-  const start = auxiliaryVector.get(Auxiliary.interpreterBase) ?? 0;
-  return { start, end: start + UCLIBC_LINKER_BYTES };
-}
+function storageFromLinker({ memory }: Target, state: LinkerState): (module: Module) => Storage | undefined {
+  const { library, records, linkerData } = state;
+  const nptl = library !== "musl" && new NptlBlocks(memory, library, linkerData, [...records.values()]);
 
-function storageFromLinker(
-  target: Target,
-  modules: readonly LinkedModule[],
-  debugAddress: number,
-): (module: LinkedModule) => Storage | undefined {
-  const { memory } = target;
-  let fields: number | undefined;
-  for (const module of modules) {
-    const [tls, entry] = [tlsSegment(module), module.entry];
-    if (tls && entry) fields ??= findTlsFields(memory, entry.address, entry.bias, tls);
-  }
-  const library = libraryOfLinkMap(memory, modules[0].entry?.address ?? 0, fields);
-  const records = new Map<Module, LinkedTls>();
-  for (const module of modules) {
-    const record = fields && module.entry && readLinkedTls(memory, module.entry.address, fields, library);
-    if (record) records.set(module, record);
-  }
-  const nptl =
-    library !== "musl" &&
-    new NptlBlocks(memory, library, linkerData(target, library, debugAddress), [...records.values()]);
-
-  return (module: LinkedModule): Storage | undefined => {
+  return (module: Module): Storage | undefined => {
     const record = records.get(module);
     if (record) {
       const locate = (pointer: number): BlockLocation =>

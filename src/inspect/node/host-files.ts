@@ -27,14 +27,17 @@ export interface Surroundings {
   readonly folders?: readonly string[];
 }
 
+/** The folders that may be the root of the target's system, best first. */
+export function hostRoots(sysroot: string | undefined, { architecture, root }: Surroundings): string[] {
+  if (sysroot !== undefined && !isFolder(sysroot)) throw new InspectError(`${sysroot}: no such folder`);
+  const debianCrossRoots = ABIS[architecture].triples.map((triple) => `/usr/${triple}`);
+  return [sysroot, root, "/", ...debianCrossRoots].filter((folder) => folder !== undefined);
+}
+
 /** Looks for a module at its own path under each root, and then by name alone in the likely folders. */
 export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, around: Surroundings): FileFinder {
-  if (sysroot !== undefined && !isFolder(sysroot)) {
-    throw new InspectError(`${sysroot}: no such folder`);
-  }
+  const roots = hostRoots(sysroot, around);
   const program = exe === undefined ? undefined : { path: exe, source: files.open(exe) };
-  const debianCrossRoots = ABIS[around.architecture].triples.map((triple) => `/usr/${triple}`);
-  const roots = [sysroot, around.root, "/", ...debianCrossRoots].filter((root) => root !== undefined);
   const folders = [...(exe ? [dirname(exe)] : []), ...(around.folders ?? []), ...(sysroot ? [sysroot] : [])];
 
   // The file at a running program's path may have been rebuilt or removed; the kernel still has the one that runs.
@@ -75,7 +78,7 @@ export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, aroun
 }
 
 /** Follows symbolic links as if `root` were `/`: a copied system is full of absolute ones. */
-function resolveInRoot(root: string, path: string): string {
+export function resolveInRoot(root: string, path: string): string {
   if (root === "/") return path;
   const pending = path.split("/");
   let resolved = "/";

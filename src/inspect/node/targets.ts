@@ -1,0 +1,50 @@
+import { dirname } from "node:path";
+import { coreTarget } from "../core/target.js";
+import { InspectError } from "../error.js";
+import type { Target } from "../target.js";
+import { Attachment } from "./attachment.js";
+import type { Surroundings } from "./host-files.js";
+import { OpenFiles } from "./open-files.js";
+import { processTarget } from "./process-target.js";
+import { statusOf } from "./procfs.js";
+import { loadPtrace } from "./ptrace.js";
+
+/** The target and its files are good only until this returns. */
+export type TargetReader<T> = (target: Target, files: OpenFiles, around: Surroundings) => T;
+
+export function readCoreFile<T>(path: string, read: TargetReader<T>): T {
+  return OpenFiles.during((files) => {
+    const target = openCore(path, files);
+    return read(target, files, { architecture: target.abi.architecture, folders: [dirname(path)] });
+  });
+}
+
+function openCore(path: string, files: OpenFiles): Target {
+  const source = files.open(path);
+  try {
+    return coreTarget(source, () => files.temporaryStore());
+  } catch (error) {
+    throw error instanceof InspectError ? new InspectError(`${path}: ${error.message}`) : error;
+  }
+}
+
+/** The process is stopped meanwhile. */
+export function readProcess<T>(pid: number, read: TargetReader<T>): T {
+  const ptrace = loadPtrace();
+  const leader = Number.isInteger(pid) && Number(statusOf(pid, "Tgid"));
+  if (!leader) throw new InspectError(`there is no process ${pid}`);
+  const attachment = new Attachment(ptrace, leader);
+  try {
+    return OpenFiles.during((files) => {
+      const target = processTarget(attachment, files);
+      const proc = `/proc/${target.threads[0].tid}`;
+      return read(target, files, {
+        architecture: target.abi.architecture,
+        root: `${proc}/root`,
+        program: `${proc}/exe`,
+      });
+    });
+  } finally {
+    attachment.release();
+  }
+}
