@@ -88,6 +88,8 @@ export interface VariableReport {
   /** The linker's name for it, where that differs from its name here. */
   symbol?: string;
   address: string | null;
+  /** From the thread pointer, where both are known. It is the same in every thread only if the block is static. */
+  offset?: number;
   size: number;
   /** In memory order, two hex digits each. */
   bytes: string | null;

@@ -55,6 +55,9 @@ export function readThread(memory: Memory, plan: Plan, thread: TargetThread, poi
     variables.errno = readVariable(memory, { module, size: type.size }, { address: errnoAddress }, type, type.size);
   }
   if (plan.goProgram) variables[GOROUTINE] = readGoroutine(memory, plan.goProgram, thread, threadPointer);
+  for (const variable of Object.values(variables)) {
+    if (variable.address && threadPointer !== undefined) variable.offset = Number(variable.address) - threadPointer;
+  }
 
   return {
     tid: thread.tid,

@@ -35,7 +35,9 @@ export function expectTruth(report, output, { arch, libc = "glibc", linkage, lib
     const thread = report.threads.find((candidate) => candidate.tid === tid);
     const { variables } = thread;
     expect(thread).toMatchObject({ threadPointer, source });
-    for (const [name, address, bytes] of told) expect(variables[name], name).toMatchObject({ address, bytes });
+    for (const [name, address, bytes] of told) {
+      expect(variables[name], name).toMatchObject({ address, bytes, offset: address - threadPointer });
+    }
     expect([variables.counter.value, variables.negative.value]).toEqual([100 + id, -5 - id]);
     expect(variables.errno.label).toBe(["ENOSYS", "EPERM", "ENOENT", "ESRCH"][id]);
     if (linkage.startsWith("static")) return;
