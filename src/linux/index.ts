@@ -4,7 +4,8 @@ import { type Guest, launch, type ProgramSource } from "./run/guest.js";
 import type { RunOptions } from "./run/options.js";
 import type { RunResult } from "./run/result.js";
 
-export type { CoreDump, CrashEvent, SyscallEvent, ThreadAreaEvent, ThreadEvent } from "./run/events.js";
+export type { CoreDump } from "./run/core/dump.js";
+export type { CrashEvent, SyscallEvent, ThreadAreaEvent, ThreadEvent } from "./run/events.js";
 export { RunError } from "./run/result.js";
 export type { Snapshot, ThreadSnapshot } from "./run/snapshot.js";
 export type { Guest, RunOptions, RunResult };

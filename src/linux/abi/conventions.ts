@@ -1,3 +1,5 @@
+import { Struct } from "./struct.js";
+
 /** Translates between the numbers used inside the Linux layer, which are x86's, and an architecture's own. */
 export class Renumbering {
   private readonly outward = new Map<number, number>();
@@ -24,25 +26,33 @@ export class Renumbering {
   }
 }
 
-export type ActionField = "handler" | "flags" | "restorer";
-export type StackField = "base" | "flags" | "size";
+export type Architecture = "i386" | "mips" | "mipsel" | "m68k";
+
+/** A struct sigaction, up to its mask. C libraries extend the flags by their sign, which a number would not survive. */
+type ActionStruct =
+  Struct<{ handler: "ptr"; flags: "opaque"; restorer: "ptr" }> | Struct<{ flags: "u32"; handler: "ptr" }>;
+/** A stack_t. */
+type StackStruct = Struct<{ base: "ptr"; flags: "i32"; size: "ulong" }>;
 
 /** The constants and structure layouts in which architectures differ, outside the file system. */
 export interface Conventions {
   readonly signals: Renumbering;
   readonly signalCount: number;
   readonly signalCodes: Renumbering;
-  /** Whether siginfo has si_code before si_errno. */
-  readonly codeBeforeErrno: boolean;
+  /** What a siginfo has before its union. */
+  readonly infoHeader: Struct<{ signal: "i32"; errno: "i32"; code: "i32" }>;
   /** SIG_BLOCK; SIG_UNBLOCK and SIG_SETMASK follow it. */
   readonly firstMaskOperation: number;
-  readonly actionFlags: { readonly siginfo: number; readonly noZombies: number };
-  /** The words of a struct sigaction, before its mask. */
-  readonly actionFields: readonly ActionField[];
-  readonly stackFields: readonly StackField[];
-  readonly mapAnonymous: number;
+  /** Of `others`, a program can read back only those that the kernel knows. */
+  readonly actionFlags: { readonly siginfo: number; readonly noZombies: number; readonly others: number };
+  readonly action: ActionStruct;
+  readonly stack: StackStruct;
+  /** `traditional` are all that MAP_SHARED_VALIDATE lets through. */
+  readonly mapFlags: Readonly<Record<"anonymous" | "growsDown" | "locked" | "traditional", number>>;
+  /** PROT_SEM. */
+  readonly atomicProtection: number;
   readonly resources: Renumbering;
-  /** RLIM_INFINITY in the 32-bit calls. */
+  /** RLIM_INFINITY as a long holds it. */
   readonly unlimited: number;
   /** The size of a user id in the oldest structures. */
   readonly oldIdSize: 2 | 4;
@@ -55,13 +65,20 @@ export const GENERIC_CONVENTIONS: Conventions = {
   signals: SAME,
   signalCount: 64,
   signalCodes: SAME,
-  codeBeforeErrno: false,
+  infoHeader: new Struct({ signal: "i32", errno: "i32", code: "i32" }),
   firstMaskOperation: 0,
-  actionFlags: { siginfo: 4, noZombies: 2 },
-  actionFields: ["handler", "flags", "restorer"],
-  stackFields: ["base", "flags", "size"],
-  mapAnonymous: 0x20,
+  actionFlags: { siginfo: 4, noZombies: 2, others: 0xd8000801 },
+  action: new Struct({ handler: "ptr", flags: "opaque", restorer: "ptr" }),
+  stack: new Struct({ base: "ptr", flags: "i32", size: "ulong" }),
+  mapFlags: { anonymous: 0x20, growsDown: 0x100, locked: 0x2000, traditional: 0x7c07f973 },
+  atomicProtection: 8,
   resources: SAME,
   unlimited: 0xffffffff,
   oldIdSize: 2,
+};
+
+/** x86 adds SA_RESTORER. */
+export const I386_CONVENTIONS: Conventions = {
+  ...GENERIC_CONVENTIONS,
+  actionFlags: { ...GENERIC_CONVENTIONS.actionFlags, others: 0xdc000801 },
 };

@@ -9,6 +9,9 @@ export const RLIMIT_NOFILE = 7;
 export const RLIMIT_MEMLOCK = 8;
 export const RLIMIT_AS = 9;
 export const RLIMIT_SIGPENDING = 11;
+const RLIMIT_MSGQUEUE = 12;
+const RLIMIT_NICE = 13;
+const RLIMIT_RTPRIO = 14;
 export const RESOURCE_COUNT = 16;
 
 export const UNLIMITED: number = Number.POSITIVE_INFINITY;
@@ -25,6 +28,9 @@ const INITIAL: Readonly<Record<number, Limit>> = {
   [RLIMIT_NOFILE]: { soft: 1024, hard: 4096 },
   [RLIMIT_MEMLOCK]: { soft: 8 << 20, hard: 8 << 20 },
   [RLIMIT_SIGPENDING]: { soft: 4096, hard: 4096 },
+  [RLIMIT_MSGQUEUE]: { soft: 819200, hard: 819200 },
+  [RLIMIT_NICE]: { soft: 0, hard: 0 },
+  [RLIMIT_RTPRIO]: { soft: 0, hard: 0 },
 };
 
 /** What `getrlimit` reports for one process. */

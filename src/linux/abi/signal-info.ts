@@ -1,15 +1,31 @@
 import type { Trap } from "../../cpu/index.js";
 import { UID } from "./identity.js";
 
+/** The members of a siginfo's union. The signal and its code say which of them count. */
+export interface SignalDetails {
+  readonly pid?: number;
+  readonly uid?: number;
+  /** A sigval. */
+  readonly value?: bigint;
+  readonly timer?: number;
+  readonly overrun?: number;
+  /** With the guest's signal numbers. */
+  readonly status?: number;
+  /** In clock ticks. */
+  readonly userTime?: number;
+  readonly systemTime?: number;
+  readonly address?: number;
+}
+
 /** A siginfo. */
-export interface SignalInfo {
+export interface SignalInfo extends SignalDetails {
   readonly signal: number;
   readonly code: number;
   readonly errno?: number;
-  /** The words of the union that follows, as the guest will see them. */
-  readonly fields: number[];
   /** The trap that raised the signal, if one did. */
   readonly cause?: Trap;
+  /** A POSIX timer's signal has this. It is called as the signal stops being pending. */
+  taken?(): void;
 }
 
 export const SI_USER = 0;
@@ -33,13 +49,13 @@ export const BUS = { misaligned: 1, nonexistent: 2 } as const;
 export const TRAP = { breakpoint: 1, trace: 2 } as const;
 
 export function sentBy(pid: number, signal: number, code: number = SI_USER): SignalInfo {
-  return { signal, code, fields: [pid, UID] };
+  return { signal, code, pid, uid: UID };
 }
 
 export function sentByKernel(signal: number): SignalInfo {
-  return { signal, code: SI_KERNEL, fields: [] };
+  return { signal, code: SI_KERNEL };
 }
 
 export function faultAt(address: number, signal: number, code: number): SignalInfo {
-  return { signal, code, fields: [address] };
+  return { signal, code, address };
 }

@@ -1,27 +1,44 @@
-/** Signal sets, siginfo and stack_t as a guest's architecture numbers and lays them out. */
+/** Signal sets and siginfo as a guest's architecture numbers and lays them out. */
 
-import type { StackDescription } from "../tasks/signals/alternate-stack.js";
-import type { Thread } from "../tasks/thread.js";
+import { READ } from "../../cpu/index.js";
 import type { Conventions } from "./conventions.js";
 import { EINVAL, fail } from "./errno.js";
-import type { SignalInfo } from "./signal-info.js";
-import type { SignalSet } from "./signals.js";
-import { readWords, writeWords } from "./user-memory.js";
+import { SI_KERNEL, SI_TIMER, SI_USER, type SignalInfo } from "./signal-info.js";
+import { has, type SignalSet, SYNCHRONOUS } from "./signals.js";
+import { roundUp, Struct } from "./struct.js";
+import { type DataModel, packWords, readWords, type User, writeWords } from "./user-memory.js";
 
-export const SIGINFO_WORDS = 32;
-/** What the kernel keeps of a siginfo that a program supplies. */
-const KEPT_SIGINFO_WORDS = 8;
-
-/** Checks a signal number that a guest passed. Zero is let through. */
-export function signalFromGuest({ abi }: Thread, signal: number): number {
-  if (signal < 0 || signal > abi.conventions.signalCount) fail(EINVAL);
-  return abi.conventions.signals.fromGuest(signal);
+export interface SignalAbi extends DataModel {
+  readonly conventions: Conventions;
 }
 
-export function checkSetSize({ abi }: Thread, size: number): void {
+export interface SignalUser extends User {
+  readonly abi: SignalAbi;
+}
+
+const SIGINFO_SIZE = 128;
+
+// The forms of a siginfo's union.
+const FROM_PROCESS = new Struct({ pid: "i32", uid: "u32", value: "opaque" });
+const FROM_TIMER = new Struct({ timer: "i32", overrun: "i32", value: "opaque" });
+const FROM_CHILD = new Struct({ pid: "i32", uid: "u32", status: "i32", userTime: "long", systemTime: "long" });
+const FROM_FAULT = new Struct({ address: "ptr" });
+
+/** Undefined if there is no such signal. */
+export function knownSignal({ abi: { conventions } }: SignalUser, signal: number): number | undefined {
+  return signal < 0 || signal > conventions.signalCount ? undefined : conventions.signals.fromGuest(signal);
+}
+
+/** Checks a signal number that a guest passed. Zero is let through. */
+export function signalFromGuest(user: SignalUser, signal: number): number {
+  return knownSignal(user, signal) ?? fail(EINVAL);
+}
+
+export function checkSetSize({ abi }: SignalUser, size: number): void {
   if (size !== abi.conventions.signalCount / 8) fail(EINVAL);
 }
 
+/** As 32-bit words, the lowest signals first. */
 export function setToWords(conventions: Conventions, set: SignalSet): number[] {
   const words = [renumberBits(conventions, Number(set & 0xffffffffn), "toGuest")];
   for (let rest = set >> 32n; words.length < conventions.signalCount / 32; rest >>= 32n) {
@@ -36,12 +53,24 @@ export function setFromWords(conventions: Conventions, words: readonly number[])
   return set | BigInt(renumberBits(conventions, words[0], "fromGuest"));
 }
 
-export function readSet({ abi, memory }: Thread, address: number): SignalSet {
-  return setFromWords(abi.conventions, readWords(memory, address, abi.conventions.signalCount / 32));
+export function readSet({ abi, memory }: SignalUser, address: number): SignalSet {
+  return setFromWords(
+    abi.conventions,
+    inMemoryOrder(abi, readWords(memory, address, abi.conventions.signalCount / 32)),
+  );
 }
 
-export function writeSet({ abi, memory }: Thread, address: number, set: SignalSet): void {
-  writeWords(memory, address, setToWords(abi.conventions, set));
+export function writeSet({ abi, memory }: SignalUser, address: number, set: SignalSet): void {
+  writeWords(memory, address, inMemoryOrder(abi, setToWords(abi.conventions, set)));
+}
+
+export function packSet(abi: SignalAbi, set: SignalSet): Uint8Array {
+  return packWords(inMemoryOrder(abi, setToWords(abi.conventions, set)), abi.littleEndian);
+}
+
+/** A set is an array of longs, so where those are big-endian and 64 bits wide, the words swap in pairs. */
+function inMemoryOrder({ wordSize, littleEndian }: DataModel, words: number[]): number[] {
+  return wordSize === 8 && !littleEndian ? words.map((_, index) => words[index ^ 1]) : words;
 }
 
 /** Only the signals of the first word differ between architectures. */
@@ -54,36 +83,34 @@ function renumberBits({ signals }: Conventions, word: number, direction: "toGues
   return renumbered >>> 0;
 }
 
-export function infoToWords(conventions: Conventions, { signal, code, errno = 0, fields }: SignalInfo): number[] {
-  const guestCode = conventions.signalCodes.toGuest(code);
-  const header = conventions.codeBeforeErrno ? [guestCode, errno] : [errno, guestCode];
-  const words = [conventions.signals.toGuest(signal), ...header, ...fields];
-  while (words.length < SIGINFO_WORDS) words.push(0);
-  return words;
+export function packInfo(abi: SignalAbi, { signal, code, errno, cause, taken, ...details }: SignalInfo): Uint8Array {
+  const { infoHeader, signals, signalCodes } = abi.conventions;
+  const bytes = new Uint8Array(SIGINFO_SIZE);
+  const header = { signal: signals.toGuest(signal), errno, code: signalCodes.toGuest(code) };
+  infoHeader.packInto(abi, bytes, 0, header);
+  unionOf(signal, code).packInto(abi, bytes, unionOffset(abi), details);
+  return bytes;
 }
 
-export function writeInfo({ abi, memory }: Thread, address: number, info: SignalInfo): void {
-  writeWords(memory, address, infoToWords(abi.conventions, info));
+export function writeInfo({ abi, memory }: SignalUser, address: number, info: SignalInfo): void {
+  memory.write(address, packInfo(abi, info));
 }
 
-export function readInfo({ abi, memory }: Thread, address: number, signal: number): SignalInfo {
-  const [, second, third, ...fields] = readWords(memory, address, KEPT_SIGINFO_WORDS);
-  const [code, errno] = abi.conventions.codeBeforeErrno ? [second, third] : [third, second];
-  return { signal, code: abi.conventions.signalCodes.fromGuest(code | 0), errno, fields };
+/** `signal` takes the place of the one that the structure names. */
+export function readInfo(user: SignalUser, address: number, signal: number): SignalInfo {
+  const { abi, memory } = user;
+  memory.check(address, unionOffset(abi) + FROM_CHILD.size(abi), READ);
+  const header = abi.conventions.infoHeader.read(user, address);
+  const code = abi.conventions.signalCodes.fromGuest(header.code);
+  return { ...unionOf(signal, code).read(user, address + unionOffset(abi)), signal, code, errno: header.errno };
 }
 
-export function stackToWords({ stackFields }: Conventions, stack: StackDescription): number[] {
-  return stackFields.map((field) => stack[field]);
+function unionOffset(abi: SignalAbi): number {
+  return roundUp(abi.conventions.infoHeader.size(abi), abi.wordSize);
 }
 
-export function readStack({ abi, memory }: Thread, address: number): StackDescription {
-  return readFields(readWords(memory, address, 3), abi.conventions.stackFields);
-}
-
-/** Names the words of a structure. */
-export function readFields<Field extends string>(
-  words: readonly number[],
-  fields: readonly Field[],
-): Record<Field, number> {
-  return Object.fromEntries(fields.map((field, index) => [field, words[index]])) as Record<Field, number>;
+function unionOf(signal: number, code: number): Struct {
+  if (code === SI_TIMER) return FROM_TIMER;
+  if (code <= SI_USER || code >= SI_KERNEL) return FROM_PROCESS;
+  return has(SYNCHRONOUS, signal) ? FROM_FAULT : FROM_CHILD;
 }

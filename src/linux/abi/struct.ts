@@ -83,8 +83,13 @@ export class Struct<const F extends Fields = any> {
 
   pack(model: DataModel, values: SomeValues<F>): Uint8Array {
     const bytes = new Uint8Array(this.size(model));
-    encode(this, model, viewOf(bytes), 0, values);
+    this.packInto(model, bytes, 0, values);
     return bytes;
+  }
+
+  /** The bytes must be zero beforehand. */
+  packInto(model: DataModel, bytes: Uint8Array, offset: number, values: SomeValues<F>): void {
+    encode(this, model, viewOf(bytes), offset, values);
   }
 }
 

@@ -105,6 +105,14 @@ export function readString(memory: GuestMemory, address: number, max: number = P
   return decodeBytes(readBytes(memory, address, max));
 }
 
+/** Fills a field of `size` bytes, which ends in at least one NUL. */
+export function writeText(memory: GuestMemory, address: number, size: number, text: string): void {
+  memory
+    .range(address, size, WRITE)
+    .fill(0)
+    .set(encodeText(text).subarray(0, size - 1));
+}
+
 /** These four deal in 32-bit words, whatever the ABI. */
 export function readWords(memory: GuestMemory, address: number, count: number): number[] {
   const words: number[] = [];
@@ -153,15 +161,19 @@ export function encodeText(text: string): Uint8Array {
   );
 }
 
-/** The strings one after another, each followed by a NUL. */
-export function joinStrings(strings: readonly Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(strings.reduce((size, string) => size + string.length + 1, 0));
+export function concatenate(parts: readonly Uint8Array[], gap: number = 0): Uint8Array {
+  const joined = new Uint8Array(parts.reduce((size, part) => size + part.length + gap, 0));
   let at = 0;
-  for (const string of strings) {
-    joined.set(string, at);
-    at += string.length + 1;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length + gap;
   }
   return joined;
+}
+
+/** The strings one after another, each followed by a NUL. */
+export function joinStrings(strings: readonly Uint8Array[]): Uint8Array {
+  return concatenate(strings, 1);
 }
 
 export function hex(value: number): string {

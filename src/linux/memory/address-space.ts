@@ -1,30 +1,49 @@
 import type { Cpu } from "../../cpu/index.js";
-import { EXECUTE, Fault, type GuestMemory, PAGE_SIZE, READ, WRITE } from "../../cpu/index.js";
+import { EXECUTE, Fault, type FrontEnd, type GuestMemory, PAGE_SIZE, READ, WRITE } from "../../cpu/index.js";
 import { EACCES, ENOMEM, fail } from "../abi/errno.js";
-import type { Abi } from "../tasks/abi.js";
-import type { Kernel } from "../tasks/kernel.js";
+import type { Quota } from "../base/quota.js";
 import { AreaMemory } from "./area-memory.js";
-import type { Hardware } from "./cpu-pool.js";
+import type { CpuPool, Hardware } from "./cpu-pool.js";
 import type { Footprint } from "./footprint.js";
 import {
   CHARGED,
   DONT_FORK,
   filePosition,
   GROWS_DOWN,
+  LOCKED,
   type Mapping,
   NEVER_WRITABLE,
   ONCE_WRITABLE,
   pageFloor,
   WIPE_ON_FORK,
+  withFlag,
   withRange,
 } from "./mapping.js";
 import { MemoryMap, overlap } from "./memory-map.js";
-import { SharedMemory } from "./shared-pages.js";
+import type { Reclaimer } from "./reclaimer.js";
+import { SharedMemory, type SharedPages } from "./shared-pages.js";
 
 /** Linux's usual vm.mmap_min_addr. */
 export const LOWEST_ADDRESS = 0x10000;
 /** The top of the address space is left for the main stack to grow into. */
 const STACK_REGION = 128 << 20;
+
+/** What all address spaces draw on. */
+export interface MemoryResources {
+  readonly cpus: CpuPool;
+  /** The bytes that are mapped in ways that can take up host memory. */
+  readonly memoryBudget: Quota;
+  readonly mappingQuota: Quota;
+  readonly reclaimer: Reclaimer;
+  readonly sharedPages: SharedPages;
+}
+
+/** What an address space needs to know of its architecture. */
+export interface MemoryAbi {
+  readonly frontEnd: FrontEnd;
+  /** The end of the addresses that programs can use. */
+  readonly taskSize: number;
+}
 
 /** The memory of a process, or of several that share it: what is mapped, and the CPU that runs in it. */
 export class AddressSpace {
@@ -38,18 +57,20 @@ export class AddressSpace {
   heapEnd = 0;
   /** Where the ABI's `signalReturnCode` is. */
   signalReturn = 0;
+  /** Whether `mlockall` has asked for new mappings to be locked. */
+  locksNewMappings = false;
   private footprint!: Footprint;
   private stackFloor!: number;
   private users = 1;
 
   constructor(
-    private readonly kernel: Kernel,
-    private readonly abi: Abi,
+    readonly resources: MemoryResources,
+    readonly abi: MemoryAbi,
     private readonly readImpliesExecute: boolean,
   ) {
-    this.occupy(kernel.cpus.take(abi.frontEnd));
-    this.map = new MemoryMap(kernel.memoryBudget, kernel.mappingQuota);
-    kernel.reclaimer.spaces.add(this);
+    this.occupy(resources.cpus.take(abi.frontEnd));
+    this.map = new MemoryMap(resources.memoryBudget, resources.mappingQuota);
+    resources.reclaimer.spaces.add(this);
   }
 
   get size(): number {
@@ -83,7 +104,7 @@ export class AddressSpace {
     const { start, end } = mapping;
     if (end > this.abi.taskSize) fail(ENOMEM);
     this.map.requireRoom();
-    this.kernel.memoryBudget.require(
+    this.resources.memoryBudget.require(
       overlap([mapping], start, end, CHARGED) - this.map.bytesWithin(start, end, CHARGED),
     );
     this.unmap(start, end);
@@ -107,7 +128,7 @@ export class AddressSpace {
     const before = this.map.overlapping(start, end);
     if (rights & WRITE && before.some(({ flags }) => flags & NEVER_WRITABLE)) fail(EACCES);
     const change = (mapping: Mapping): Mapping => charged({ ...mapping, rights });
-    this.kernel.memoryBudget.require(
+    this.resources.memoryBudget.require(
       overlap(before.map(change), start, end, CHARGED) - overlap(before, start, end, CHARGED),
     );
     this.map.update(start, end, change);
@@ -155,6 +176,15 @@ export class AddressSpace {
     }
   }
 
+  /** Brings in the pages of a range as the program's own accesses would. Returns whether it could. */
+  touch(start: number, end: number): boolean {
+    return this.map.overlapping(start, end).every(({ rights, shared, ...range }) => {
+      const from = Math.max(start, range.start);
+      const length = Math.min(end, range.end) - from;
+      return this.memory.accessible(from, length, rights & WRITE && !shared ? WRITE : READ) === length;
+    });
+  }
+
   /** What the hardware allows on a page mapped with `rights`. */
   hardwareRights(rights: number): number {
     if (rights === 0) return 0;
@@ -167,16 +197,16 @@ export class AddressSpace {
   }
 
   fork(): AddressSpace {
-    this.kernel.memoryBudget.require(this.map.chargedSize);
-    this.kernel.mappingQuota.require(this.map.count);
-    const copy = new AddressSpace(this.kernel, this.abi, this.readImpliesExecute);
+    this.resources.memoryBudget.require(this.map.chargedSize);
+    this.resources.mappingQuota.require(this.map.count);
+    const copy = new AddressSpace(this.resources, this.abi, this.readImpliesExecute);
     copy.cpu.mode = this.cpu.mode;
     copy.heapStart = this.heapStart;
     copy.heapEnd = this.heapEnd;
     copy.signalReturn = this.signalReturn;
     for (const mapping of this.map.all()) {
       if (mapping.flags & DONT_FORK) continue;
-      copy.map.add(mapping);
+      copy.map.add(withFlag(mapping, LOCKED, false));
       copy.populate(mapping, mapping.flags & WIPE_ON_FORK ? undefined : this.memory);
     }
     copy.allowStack(this.abi.taskSize - this.stackFloor);
@@ -185,12 +215,12 @@ export class AddressSpace {
 
   /** Carries on in a new memory, which holds only what is mapped now. */
   relocate(): void {
-    const { kernel, cpu, footprint, stackFloor } = this;
-    const hardware = kernel.cpus.create(this.abi.frontEnd);
+    const { resources, cpu, footprint, stackFloor } = this;
+    const hardware = resources.cpus.create(this.abi.frontEnd);
     const mappings = this.map.all();
     for (const mapping of mappings) this.surrender(mapping);
-    for (const { arch } of kernel.threads.values()) cpu.release(arch.context);
-    kernel.reclaimer.held -= footprint.size;
+    if (cpu.context) cpu.release(cpu.context);
+    resources.reclaimer.held -= footprint.size;
     this.occupy(hardware);
     this.cpu.mode = cpu.mode;
     for (const mapping of mappings) this.populate(mapping, cpu.memory);
@@ -199,15 +229,15 @@ export class AddressSpace {
 
   release(): void {
     if (--this.users > 0) return;
-    const { kernel, cpu, footprint } = this;
-    kernel.reclaimer.spaces.delete(this);
-    kernel.reclaimer.held -= footprint.size;
+    const { resources, cpu, footprint } = this;
+    resources.reclaimer.spaces.delete(this);
+    resources.reclaimer.held -= footprint.size;
     const mappings = this.map.all();
     for (const mapping of mappings) this.surrender(mapping);
     for (const mapping of mappings) this.map.remove(mapping);
-    // After the last thread, nobody is left to need another memory.
-    if (kernel.threads.size === 0) return;
-    kernel.cpus.offer(this.abi.frontEnd, { cpu, footprint }, () => {
+    // After the last one, nobody is left to need another memory.
+    if (resources.reclaimer.spaces.size === 0) return;
+    resources.cpus.offer(this.abi.frontEnd, { cpu, footprint }, () => {
       for (const { start, end } of mappings) this.clear(start, end);
       this.clear(this.stackFloor, this.abi.taskSize);
     });
@@ -219,7 +249,7 @@ export class AddressSpace {
     this.memory.pager = (address, page) => this.pageIn(address, page);
     this.footprint = footprint;
     this.stackFloor = this.abi.taskSize;
-    this.kernel.reclaimer.held += footprint.size;
+    this.resources.reclaimer.held += footprint.size;
   }
 
   /** Sets up the pages of a mapping that is new to this memory. Private ones are copied from `source`, if any. */
@@ -236,7 +266,7 @@ export class AddressSpace {
   }
 
   private reach(start: number, end: number): void {
-    this.kernel.reclaimer.held += this.footprint.include(start, end);
+    this.resources.reclaimer.held += this.footprint.include(start, end);
   }
 
   private clear(start: number, end: number): void {
@@ -245,7 +275,7 @@ export class AddressSpace {
   }
 
   private surrender(mapping: Mapping): void {
-    this.kernel.sharedPages.surrender(mapping, this.memory);
+    this.resources.sharedPages.surrender(mapping, this.memory);
   }
 
   private pageIn(address: number, page: Uint8Array): boolean {
@@ -255,8 +285,8 @@ export class AddressSpace {
     if (!file) return true;
     const position = filePosition(mapping, address);
     if (!(mapping.flags & CHARGED)) this.reach(address, address + PAGE_SIZE);
-    if (mapping.shared) this.kernel.sharedPages.claim(file, position, this.memory, address);
-    else this.kernel.sharedPages.flush(file.identity);
+    if (mapping.shared) this.resources.sharedPages.claim(file, position, this.memory, address);
+    else this.resources.sharedPages.flush(file.identity);
     if (file.read(position, page) > 0) return true;
     this.surrender(withRange(mapping, address, address + PAGE_SIZE));
     return false;
@@ -264,7 +294,8 @@ export class AddressSpace {
 
   private growStack(address: number): boolean {
     const stack = this.map.atOrAbove(address);
-    if (!stack || !(stack.flags & GROWS_DOWN) || !this.kernel.memoryBudget.allows(stack.start - address)) return false;
+    if (!stack || !(stack.flags & GROWS_DOWN) || !this.resources.memoryBudget.allows(stack.start - address))
+      return false;
     this.map.replace([stack], [withRange(stack, address, stack.end)]);
     this.applyRights(withRange(stack, address, stack.start));
     return true;

@@ -12,7 +12,7 @@ export class AreaMemory implements Memory {
     const { view } = memory;
     let index = 0;
     for (; index + 4 <= length; index += 4) {
-      const word = view.getInt32((address + index) >>> 0, true);
+      const word = view.getInt32(address + index, true);
       into[index] = word;
       into[index + 1] = word >> 8;
       into[index + 2] = word >> 16;

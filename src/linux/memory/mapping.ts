@@ -1,8 +1,17 @@
 import { PAGE_SIZE } from "../../cpu/index.js";
-import type { MappableFile } from "../fs/index.js";
 
 /** What a mapping needs of its file. */
-export type MappedFile = Pick<MappableFile, "path" | "identity" | "size" | "read" | "write" | "retain" | "release">;
+export interface MappedFile {
+  readonly path: string;
+  /** The same object for every opening of one file. */
+  readonly identity: object;
+  size(): number;
+  /** Returns how many bytes there were. */
+  read(position: number, into: Uint8Array): number;
+  write(position: number, data: Uint8Array): void;
+  retain(): void;
+  release(): void;
+}
 
 /** A run of pages that are all alike. Changing one means replacing it. */
 export interface Mapping {
@@ -29,6 +38,8 @@ export const WIPE_ON_FORK = 16;
 export const DONT_DUMP = 32;
 /** Keeps data that was made read-only apart from its neighbours, as Linux does in cores and /proc. */
 export const ONCE_WRITABLE = 64;
+/** By `mlock`. */
+export const LOCKED = 128;
 
 export function anonymousMapping(
   start: number,
@@ -43,6 +54,10 @@ export function anonymousMapping(
 /** The same mapping over another range, which may be smaller or larger. Each address keeps its place in the file. */
 export function withRange(mapping: Mapping, start: number, end: number): Mapping {
   return { ...mapping, start, end, offset: mapping.file ? filePosition(mapping, start) : 0 };
+}
+
+export function withFlag(mapping: Mapping, flag: number, isSet: boolean): Mapping {
+  return { ...mapping, flags: isSet ? mapping.flags | flag : mapping.flags & ~flag };
 }
 
 export function filePosition(mapping: Mapping, address: number): number {

@@ -1,7 +1,7 @@
 import { WRITE } from "../../cpu/index.js";
 import { ENOMEM, fail } from "../abi/errno.js";
 import type { Quota } from "../base/quota.js";
-import { CHARGED, continues, GROWS_DOWN, type Mapping, withRange } from "./mapping.js";
+import { CHARGED, continues, GROWS_DOWN, LOCKED, type Mapping, withRange } from "./mapping.js";
 import { RangeTree } from "./range-tree.js";
 
 /** Linux's default vm.max_map_count. */
@@ -9,10 +9,11 @@ const MAX_MAPPINGS = 65530;
 
 /** The mappings of an address space and their totals. It does the bookkeeping only, and touches no page. */
 export class MemoryMap extends RangeTree<Mapping> {
-  /** In bytes: everything, what RLIMIT_DATA counts, what is shared, and what the memory limit counts. */
+  /** In bytes: everything, what RLIMIT_DATA counts, what is shared, what is locked, and what the memory limit counts. */
   size = 0;
   dataSize = 0;
   sharedSize = 0;
+  lockedSize = 0;
   chargedSize = 0;
 
   constructor(
@@ -101,6 +102,7 @@ export class MemoryMap extends RangeTree<Mapping> {
     this.size += bytes;
     if (shared) this.sharedSize += bytes;
     else if (rights & WRITE && !(flags & GROWS_DOWN)) this.dataSize += bytes;
+    if (flags & LOCKED) this.lockedSize += bytes;
     if (flags & CHARGED) {
       this.chargedSize += bytes;
       this.budget.used += bytes;

@@ -18,7 +18,18 @@ export function launchOnHost(program: ProgramSource, options: NodeRunOptions, cp
   const openHost = (): NodeFileHost => asRunError(() => new NodeFileHost(isOnHost ? program : undefined, options));
   // A run that asks for nothing of the host behaves exactly as in a browser.
   const usesHost = isOnHost || options.sysroot !== undefined || options.directories || options.inheritStreams;
-  return launch(program, options, { openHost: usesHost ? openHost : undefined, cpu, entropy: deviceEntropy });
+  return launch(program, options, {
+    openHost: usesHost ? openHost : undefined,
+    cpu,
+    entropy: deviceEntropy,
+    processorTime,
+  });
+}
+
+/** This also counts the engine's own threads, which Node 20 cannot leave out. */
+function processorTime(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
 }
 
 export function asRunError<T>(action: () => T): T {

@@ -1,10 +1,11 @@
 import { Fault } from "../../cpu/index.js";
 import { errnoNames } from "../../text/errno-names.js";
 import { printable } from "../../text/printable.js";
-import { type ArgumentKind, type Call, decodeArguments } from "../abi/calls/table.js";
+import { type ArgumentKind, argumentAt, type Call } from "../abi/calls/table.js";
 import { ERESTARTSYS, Errno } from "../abi/errno.js";
 import { hex, readString } from "../abi/user-memory.js";
 import { BLOCKED } from "../base/wait.js";
+import type { CallObserver } from "../tasks/kernel.js";
 import { REGISTERS_SET } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
 import type { SyscallEvent } from "./events.js";
@@ -13,14 +14,14 @@ import type { SyscallEvent } from "./events.js";
 const LARGEST_DECIMAL = 0xfffff;
 
 /** Describes each system call as it ends, and as it blocks. */
-export class CallTracer {
+export class CallTracer implements CallObserver {
   private readonly inProgress = new WeakMap<Thread, { name: string; text: string }>();
 
   constructor(private readonly listener: (event: SyscallEvent) => void) {}
 
   entered(thread: Thread, number: number, call: Call | undefined, words: Int32Array): void {
     const name = thread.abi.calls.names.get(number) ?? `syscall_${number}`;
-    const values = call ? decodeArguments(call, words, thread.abi.littleEndian) : [];
+    const values = call?.places.map((place) => argumentAt(place, words)) ?? [];
     const text = call ? call.kinds.map((kind, index) => formatArgument(thread, kind, values[index])).join(", ") : "...";
     this.inProgress.set(thread, { name, text: `${name}(${text})` });
   }

@@ -1,4 +1,5 @@
 import type { Kernel } from "../tasks/kernel.js";
+import { Processor } from "../tasks/processor.js";
 
 /** How long guests run before the host's event loop gets a turn, in milliseconds. */
 const BURST = 10;
@@ -10,9 +11,11 @@ const LONGEST_TIMER = 3_600_000;
 export class EventLoop {
   private isPaused = false;
   private isStopped = false;
+  private readonly processor: Processor;
   private wake: (() => void) | undefined;
 
   constructor(private readonly kernel: Kernel) {
+    this.processor = new Processor(kernel);
     kernel.scheduler.onRunnable = () => this.wake?.();
   }
 
@@ -32,7 +35,7 @@ export class EventLoop {
 
   /** Runs until `stop`. `review` is called between bursts, and is told whether any thread could go on. */
   async run(review: (idle: boolean) => void): Promise<void> {
-    const { scheduler, clock } = this.kernel;
+    const { clock } = this.kernel;
     let yieldAt = 0;
     while (!this.isStopped) {
       if (this.isPaused) {
@@ -41,7 +44,7 @@ export class EventLoop {
         review(false);
         await nextTask();
         yieldAt = performance.now() + BURST;
-      } else if (!scheduler.run(yieldAt)) {
+      } else if (!this.processor.run(yieldAt)) {
         review(true);
         if (!this.isStopped) await this.idle(clock.nextDue - clock.now());
       }
@@ -58,7 +61,7 @@ export class EventLoop {
   }
 
   private interrupt(): void {
-    this.kernel.scheduler.halted = this.isPaused || this.isStopped;
+    this.processor.halted = this.isPaused || this.isStopped;
     this.wake?.();
   }
 

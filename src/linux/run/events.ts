@@ -1,4 +1,5 @@
 import type { AreaEvent } from "../../area/index.js";
+import type { CoreDump } from "./core/dump.js";
 
 /** Something happened to the thread area of the thread whose id is `thread`. */
 export interface ThreadAreaEvent extends AreaEvent {
@@ -21,13 +22,6 @@ export interface ThreadEvent {
   readonly kind: "start" | "end";
   readonly pid: number;
   readonly tid: number;
-}
-
-/** An ELF core file that is put together as it is read. */
-export interface CoreDump {
-  readonly size: number;
-  /** Fewer bytes come back where the file ends. */
-  read(offset: number, length: number): Uint8Array;
 }
 
 /** A process is dying of a signal that dumps core. Until the listener returns, the process is still whole. */

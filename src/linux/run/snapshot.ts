@@ -1,17 +1,6 @@
-import type { Architecture } from "../tasks/abi.js";
+import type { Architecture } from "../abi/conventions.js";
+import type { ThreadAreaSnapshot } from "../tasks/abi.js";
 import type { Process } from "../tasks/process.js";
-
-type BySegment = { readonly [Register in "ds" | "es" | "fs" | "gs"]: number };
-
-export interface ThreadAreaSnapshot {
-  /** On MIPS and m68k the kernel's value. On i386 the base of GS, unless its selector is null. */
-  readonly threadPointer?: number;
-  /** i386: the three TLS slots as user_desc records, as NT_386_TLS holds them. */
-  readonly slots?: Uint8Array;
-  /** i386: the selectors, and the bases that the processor has cached for them, which old kernels let go stale. */
-  readonly selectors?: BySegment;
-  readonly segmentBases?: BySegment;
-}
 
 export interface ThreadSnapshot extends ThreadAreaSnapshot {
   readonly tid: number;

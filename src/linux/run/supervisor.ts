@@ -2,15 +2,16 @@ import { describeEvent } from "../../area/index.js";
 import { RLIMIT_CORE } from "../abi/limits.js";
 import type { SignalInfo } from "../abi/signal-info.js";
 import { CORE_DUMPING, has, SIGKILL, signalName } from "../abi/signals.js";
+import { importAbi } from "../arch/index.js";
+import type { AbiOptions } from "../tasks/abi.js";
 import { CHILD, type ChildEvent } from "../tasks/child-events.js";
 import { exitProcess } from "../tasks/exit.js";
 import { Kernel, type KernelObserver, type Machinery } from "../tasks/kernel.js";
 import type { Process } from "../tasks/process.js";
 import type { Thread } from "../tasks/thread.js";
 import { CallTracer } from "./call-tracer.js";
-import { dumpCore } from "./core/dump.js";
+import { type CoreDump, dumpCore } from "./core/dump.js";
 import { EventLoop } from "./event-loop.js";
-import type { CoreDump } from "./events.js";
 import { limitsOf, type RunOptions } from "./options.js";
 import { describeCrash, describeDeadlock, isDeadlocked } from "./reports.js";
 import { type Ending, STATUS } from "./result.js";
@@ -31,18 +32,14 @@ export class Supervisor implements KernelObserver {
 
   constructor(
     private readonly options: RunOptions,
-    { cpu, entropy }: Machinery,
+    machinery: Machinery,
   ) {
     const { kernel: release, kernelBits: bits, overrides, seed, onThreadArea, onSyscall } = options;
+    const observer: AbiOptions["observer"] =
+      onThreadArea && ((event) => onThreadArea({ ...event, text: describeEvent(event) }));
     this.kernel = new Kernel({
-      abi: {
-        release,
-        bits,
-        overrides,
-        observer: onThreadArea && ((event) => onThreadArea({ ...event, text: describeEvent(event) })),
-      },
-      cpu,
-      entropy,
+      ...machinery,
+      loadAbi: (architecture) => importAbi(architecture, { release, bits, overrides, observer }),
       limits: limitsOf(options),
       seed,
       observer: this,

@@ -1,9 +1,12 @@
-import { EAGAIN, EINVAL, ENOSYS, ESRCH, fail } from "../abi/errno.js";
+import { EAGAIN, EINVAL, ENOSYS, EPERM, fail } from "../abi/errno.js";
 import { TIMESPEC, TIMESPEC64, type TimeFormat } from "../abi/time.js";
+import { writeLong } from "../abi/user-memory.js";
 import { lock, tryLock, unlock } from "../tasks/futex/owned.js";
+import { ROBUST_LIST_HEAD } from "../tasks/futex/release.js";
 import { ANY_BITS, FutexKey } from "../tasks/futex/table.js";
 import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
+import { threadById } from "./identity.js";
 
 const WAIT = 0;
 const WAKE = 1;
@@ -18,8 +21,6 @@ const WAKE_BITSET = 10;
 const LOCK_PI2 = 13;
 const PRIVATE = 128;
 const REALTIME = 256;
-
-const ROBUST_LIST_HEAD_SIZE = 12;
 
 const firstKey = new FutexKey();
 const secondKey = new FutexKey();
@@ -38,14 +39,14 @@ function futexCall(format: TimeFormat): Syscall {
     const command = operation & ~(PRIVATE | REALTIME);
     const isPrivate = (operation & PRIVATE) !== 0;
     const { futexes } = thread.kernel;
+    const deadline =
+      fourth && mayWait(command) ? deadlineOf(thread, operation, format.read(thread, fourth)) : undefined;
     if (operation & REALTIME && command !== WAIT_BITSET && command !== LOCK_PI2) return -ENOSYS;
-    if (address % 4 !== 0) return -EINVAL;
     switch (command) {
       case WAIT:
       case WAIT_BITSET: {
-        const deadline = fourth ? deadlineOf(thread, operation, format.read(thread, fourth)) : undefined;
         const bits = command === WAIT ? ANY_BITS : last | 0;
-        if (bits === 0) return -EINVAL;
+        if (bits === 0 || address % 4 !== 0) return -EINVAL;
         if (thread.memory.read32(address) !== value) return -EAGAIN;
         return thread.futexWaiter.begin(address, isPrivate, value, bits, deadline);
       }
@@ -59,7 +60,7 @@ function futexCall(format: TimeFormat): Syscall {
         const from = keyAt(firstKey, thread, address, isPrivate);
         const to = keyAt(secondKey, thread, second, isPrivate);
         if (command === CMP_REQUEUE && thread.memory.read32(address) !== last) return -EAGAIN;
-        return (value > 0 ? futexes.wake(from, value) : 0) + futexes.requeue(from, to, second, fourth);
+        return (value > 0 ? futexes.wake(from, value) : 0) + futexes.requeue(from, to, second, fourth | 0);
       }
       case WAKE_OP: {
         const first = keyAt(firstKey, thread, address, isPrivate);
@@ -69,14 +70,9 @@ function futexCall(format: TimeFormat): Syscall {
       }
       case LOCK_PI:
       case LOCK_PI2:
-        return lock(
-          thread,
-          address,
-          isPrivate,
-          fourth ? deadlineOf(thread, operation, format.read(thread, fourth)) : undefined,
-        );
+        return lock(thread, aligned(address), isPrivate, deadline);
       case TRYLOCK_PI:
-        return tryLock(thread, address);
+        return tryLock(thread, aligned(address));
       case UNLOCK_PI:
         return unlock(thread, address, isPrivate);
       default:
@@ -86,8 +82,16 @@ function futexCall(format: TimeFormat): Syscall {
   return syscall("ptr uint uint ptr ptr hex", handler, "no requeueing to a priority-inheriting futex");
 }
 
+function mayWait(command: number): boolean {
+  return command === WAIT || command === WAIT_BITSET || command === LOCK_PI || command === LOCK_PI2;
+}
+
+function aligned(address: number): number {
+  return address % 4 === 0 ? address : fail(EINVAL);
+}
+
 function keyAt(key: FutexKey, thread: Thread, address: number, isPrivate: boolean): FutexKey {
-  if (address % 4 !== 0) fail(EINVAL);
+  aligned(address);
   // Linux looks a shared futex up by its page, which must therefore exist.
   if (!isPrivate) thread.memory.read32(address);
   return key.set(thread, address, isPrivate);
@@ -118,15 +122,15 @@ export const futexCalls: Syscalls = {
     thread.clearTid = address;
     return thread.tid;
   }),
-  set_robust_list: syscall("ptr uint", (thread, head, size) => {
-    if (size !== ROBUST_LIST_HEAD_SIZE) return -EINVAL;
+  set_robust_list: syscall("ptr ulong", (thread, head, size) => {
+    if (size !== ROBUST_LIST_HEAD.size(thread.abi)) return -EINVAL;
     thread.robustList = head;
     return 0;
   }),
   get_robust_list: syscall("int ptr ptr", (thread, tid, headAddress, sizeAddress) => {
-    const { robustList } = tid === 0 ? thread : (thread.kernel.threads.get(tid) ?? fail(ESRCH));
-    thread.memory.write32(sizeAddress, ROBUST_LIST_HEAD_SIZE);
-    thread.memory.write32(headAddress, robustList);
+    const { robustList } = threadById(thread, tid) ?? fail(EPERM);
+    writeLong(thread, sizeAddress, ROBUST_LIST_HEAD.size(thread.abi));
+    writeLong(thread, headAddress, robustList);
     return 0;
   }),
 };

@@ -1,23 +1,33 @@
 /** Who a process is: its ids, its group and session, and its user. */
 
-import { EINVAL, EPERM, ESRCH, fail } from "../abi/errno.js";
-import { GID, UID } from "../abi/identity.js";
+import { EACCES, EINVAL, EPERM, ESRCH, fail } from "../abi/errno.js";
+import { GID, INIT_PID, UID } from "../abi/identity.js";
 import type { Process } from "../tasks/process.js";
 import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
 
-/** A pid of 0 is the caller. */
-export function processById({ kernel, process }: Thread, pid: number): Process {
+/** A pid of 0 is the caller. Undefined for init, which belongs to root. */
+export function processById({ kernel, process }: Thread, pid: number): Process | undefined {
+  if (pid === INIT_PID) return undefined;
   return pid === 0 ? process : (kernel.findProcess(pid) ?? fail(ESRCH));
 }
 
+/** The same for a thread. */
+export function threadById(thread: Thread, tid: number): Thread | undefined {
+  if (tid === INIT_PID) return undefined;
+  return tid === 0 ? thread : (thread.kernel.findThread(tid) ?? fail(ESRCH));
+}
+
 function setpgid(thread: Thread, pid: number, requested: number): number {
-  if (requested < 0) return -EINVAL;
   const { process, kernel } = thread;
-  const target = processById(thread, pid);
+  const group = requested || pid || process.pid;
+  if (group < 0) return -EINVAL;
+  const target = processById(thread, pid) ?? fail(ESRCH);
+  if (pid !== 0 && pid !== target.pid) return -EINVAL;
   if (target !== process && target.parent !== process) return -ESRCH;
-  const group = requested || target.pid;
-  if (target.session !== process.session || target.session === target.pid) return -EPERM;
+  if (target.session !== process.session) return -EPERM;
+  if (target !== process && target.hasCalledExec) return -EACCES;
+  if (target.session === target.pid) return -EPERM;
   if (group !== target.pid && !kernel.members(group).some(({ session }) => session === process.session)) return -EPERM;
   target.group = group;
   return 0;
@@ -37,6 +47,7 @@ function idCalls(kind: "uid" | "gid", id: number): Syscalls {
       syscall(signature, (thread, ...ids) => {
         const unchanged = 2 ** (8 * size(thread)) - 1;
         const given = ids.slice(0, signature.split(" ").length).map((value) => (value & unchanged) >>> 0);
+        if (given.length === 1 && given[0] === unchanged) return -EINVAL;
         return given.every((value) => value === id || value === unchanged) ? 0 : -EPERM;
       });
     const getAll = syscall("ptr ptr ptr", (thread, real, effective, saved) => {
@@ -66,8 +77,8 @@ export const identityCalls: Syscalls = {
   getppid: syscall("", (thread) => thread.process.parentPid),
   gettid: syscall("", (thread) => thread.tid),
   getpgrp: syscall("", (thread) => thread.process.group),
-  getpgid: syscall("int", (thread, pid) => processById(thread, pid).group),
-  getsid: syscall("int", (thread, pid) => processById(thread, pid).session),
+  getpgid: syscall("int", (thread, pid) => processById(thread, pid)?.group ?? INIT_PID),
+  getsid: syscall("int", (thread, pid) => processById(thread, pid)?.session ?? INIT_PID),
   setpgid: syscall("int int", setpgid),
   setsid: syscall("", setsid),
   ...idCalls("uid", UID),

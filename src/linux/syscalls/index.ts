@@ -2,13 +2,15 @@ import type { Syscalls } from "../tasks/syscall.js";
 import { fileCalls } from "./files/index.js";
 import { futexCalls } from "./futex.js";
 import { identityCalls } from "./identity.js";
-import { memoryCalls } from "./memory.js";
+import { memoryCalls, mmapInMemory } from "./memory.js";
+import { memoryLockCalls } from "./memory-locks.js";
+import { prctlCalls } from "./prctl.js";
 import { processCalls } from "./processes.js";
 import { ptraceCalls } from "./ptrace.js";
-import { resourceCalls } from "./resources.js";
+import { resourceCalls, signedGetrlimit } from "./resources.js";
 import { schedulingCalls } from "./scheduling.js";
 import { signalSendingCalls } from "./signal-sending.js";
-import { signalCalls } from "./signals.js";
+import { narrowSigaction, narrowSigsuspend, signalCalls } from "./signals.js";
 import { systemCalls } from "./system.js";
 import { timeCalls } from "./time.js";
 import { timerCalls } from "./timers.js";
@@ -20,6 +22,8 @@ export const commonCalls: Syscalls = {
   ...futexCalls,
   ...identityCalls,
   ...memoryCalls,
+  ...memoryLockCalls,
+  ...prctlCalls,
   ...processCalls,
   ...ptraceCalls,
   ...resourceCalls,
@@ -30,4 +34,12 @@ export const commonCalls: Syscalls = {
   ...timeCalls,
   ...timerCalls,
   ...waitCalls,
+};
+
+/** The first forms of some calls, which keep their names on the two architectures that are old enough to have them. */
+export const earlyCalls: Syscalls = {
+  mmap: mmapInMemory,
+  getrlimit: signedGetrlimit,
+  sigaction: narrowSigaction,
+  sigsuspend: narrowSigsuspend,
 };

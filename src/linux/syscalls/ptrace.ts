@@ -1,16 +1,20 @@
 import { READ, WRITE } from "../../cpu/index.js";
 import { EINVAL, EIO, EPERM, ESRCH, fail } from "../abi/errno.js";
+import { INIT_PID } from "../abi/identity.js";
 import { sentByKernel } from "../abi/signal-info.js";
 import { writeInfo } from "../abi/signal-structures.js";
 import { SIGKILL, SIGSTOP } from "../abi/signals.js";
-import { packWords, readWords } from "../abi/user-memory.js";
-import { patchRegisters } from "../arch/common/register-sets.js";
+import { packLongs, readLongs, writeLong } from "../abi/user-memory.js";
 import { NEVER_WRITABLE } from "../memory/mapping.js";
-import type { RegisterSet } from "../tasks/abi.js";
+import { opaqueArgument } from "../tasks/dispatch.js";
+import type { RegisterSet } from "../tasks/register-set.js";
+import { patchRegisters } from "../tasks/register-set.js";
 import { signalThread } from "../tasks/send-signals.js";
 import { type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
 import { PTRACE_O_EXITKILL, PTRACE_O_TRACEEXEC, Tracing } from "../tasks/tracing.js";
+
+const DATA_ARGUMENT = 3;
 
 const TRACEME = 0;
 const PEEKTEXT = 1;
@@ -41,6 +45,7 @@ function ptrace(thread: Thread, request: number, tid: number, address: number, d
     new Tracing(process.parent, thread);
     return 0;
   }
+  if (tid === INIT_PID && (request === ATTACH || request === SEIZE)) return -EPERM;
   const target = kernel.threads.get(tid) ?? fail(ESRCH);
   if (request === ATTACH || request === SEIZE) return attach(thread, target, request === SEIZE, address, data);
   const { tracing } = target;
@@ -55,7 +60,7 @@ function ptrace(thread: Thread, request: number, tid: number, address: number, d
 
 function attach(thread: Thread, target: Thread, seize: boolean, address: number, options: number): number {
   if (seize && (address !== 0 || options & ~KNOWN_OPTIONS)) return -EIO;
-  if (target.process === thread.process || target.tracing) return -EPERM;
+  if (target.process === thread.process || target.tracing || !target.process.isDumpable) return -EPERM;
   new Tracing(thread.process, target, seize, seize ? options : 0);
   if (!seize) signalThread(target, sentByKernel(SIGSTOP));
   return 0;
@@ -74,11 +79,11 @@ function serveStopped(thread: Thread, tracing: Tracing, request: number, address
     }
     case PEEKTEXT:
     case PEEKDATA:
-      thread.memory.write(data, wordOf(target, address, READ));
+      thread.memory.write(data, wordOf(thread, target, address, READ));
       return 0;
     case POKETEXT:
     case POKEDATA:
-      wordOf(target, address, WRITE).set(packWords([data], thread.abi.littleEndian));
+      wordOf(thread, target, address, WRITE).set(packLongs(thread.abi, [opaqueArgument(thread, DATA_ARGUMENT)]));
       return 0;
     case SETOPTIONS:
       if (data & ~KNOWN_OPTIONS) return -EINVAL;
@@ -98,19 +103,25 @@ function serveStopped(thread: Thread, tracing: Tracing, request: number, address
 }
 
 /** A tracer may reach any mapped word, whatever its rights, unless that would write to a read-only file. */
-function wordOf({ process: { space } }: Thread, address: number, right: number): Uint8Array {
+function wordOf(
+  { abi: { wordSize } }: Thread,
+  { process: { space } }: Thread,
+  address: number,
+  right: number,
+): Uint8Array {
   const readOnly =
-    right === WRITE && space.map.overlapping(address, address + 4).some(({ flags }) => flags & NEVER_WRITABLE);
-  return (readOnly ? undefined : space.peek(address, 4, right)) ?? fail(EIO);
+    right === WRITE && space.map.overlapping(address, address + wordSize).some(({ flags }) => flags & NEVER_WRITABLE);
+  return (readOnly ? undefined : space.peek(address, wordSize, right)) ?? fail(EIO);
 }
 
-function transferRegisters({ memory }: Thread, set: RegisterSet, write: boolean, vector: number): number {
-  const [buffer, room] = readWords(memory, vector, 2);
-  if (room % 4 !== 0) return -EINVAL;
+function transferRegisters(thread: Thread, set: RegisterSet, write: boolean, vector: number): number {
+  const { memory, abi } = thread;
+  const [buffer, room] = readLongs(thread, vector, 2);
+  if (room % abi.wordSize !== 0) return -EINVAL;
   const image = set.read(room).subarray(0, room);
   if (write) patchRegisters(set, 0, memory.range(buffer, image.length, READ), room);
   else memory.write(buffer, image);
-  memory.write32(vector + 4, image.length);
+  writeLong(thread, vector + abi.wordSize, image.length);
   return 0;
 }
 

@@ -1,11 +1,12 @@
-import { EAGAIN, EINVAL, EPERM, ESRCH } from "../abi/errno.js";
+import { EAGAIN, EINVAL, EPERM, ESRCH, fail } from "../abi/errno.js";
 import { INIT_PID } from "../abi/identity.js";
 import { SI_TKILL, type SignalInfo, sentBy } from "../abi/signal-info.js";
-import { readInfo, signalFromGuest } from "../abi/signal-structures.js";
+import { knownSignal, readInfo } from "../abi/signal-structures.js";
 import type { Process } from "../tasks/process.js";
 import { signalProcess, signalThread } from "../tasks/send-signals.js";
 import { type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
+import { threadById } from "./identity.js";
 
 function recipients({ kernel, process }: Thread, pid: number): Process[] {
   if (pid === -1) return [...kernel.processes.values()].filter((other) => other !== process);
@@ -14,25 +15,46 @@ function recipients({ kernel, process }: Thread, pid: number): Process[] {
   return found ? [found] : [];
 }
 
+/** A signal's number is looked at only once its recipient has been found. */
+const UNKNOWN = -1;
+
+function signalOf(thread: Thread, guestSignal: number): number {
+  return knownSignal(thread, guestSignal) ?? UNKNOWN;
+}
+
+/** Fails unless the signal may go to a recipient that exists. Returns false for signal 0, which only asks. */
+function isToBeSent(id: number, { signal }: SignalInfo): boolean {
+  if (signal === UNKNOWN) fail(EINVAL);
+  if (id === INIT_PID) fail(EPERM);
+  return signal !== 0;
+}
+
 function kill(thread: Thread, pid: number, guestSignal: number): number {
-  if (pid === INIT_PID) return -EPERM;
   const targets = recipients(thread, pid);
-  if (targets.length === 0) return -ESRCH;
-  const signal = signalFromGuest(thread, guestSignal);
-  if (signal) for (const target of targets) signalProcess(target, sentBy(thread.process.pid, signal));
+  if (targets.length === 0 && pid !== INIT_PID) return -ESRCH;
+  const info = sentBy(thread.process.pid, signalOf(thread, guestSignal));
+  if (isToBeSent(pid, info)) for (const target of targets) signalProcess(target, info);
   return 0;
 }
 
 /** `pid` is undefined if any process will do. */
-function sendToThread({ kernel }: Thread, pid: number | undefined, tid: number, info: SignalInfo): number {
+function sendToThread(
+  thread: Thread,
+  pid: number | undefined,
+  tid: number,
+  info: SignalInfo,
+  isSupplied: boolean = false,
+): number {
   if (tid <= 0 || (pid !== undefined && pid <= 0)) return -EINVAL;
-  const target = kernel.threads.get(tid);
-  if (!target || (pid ?? target.process.pid) !== target.process.pid) return -ESRCH;
-  return info.signal === 0 || signalThread(target, info) ? 0 : -EAGAIN;
+  if (isSupplied && isForgery(thread, tid, info)) return -EPERM;
+  const target = threadById(thread, tid);
+  if (pid !== undefined && pid !== (target?.process.pid ?? INIT_PID)) return -ESRCH;
+  if (!isToBeSent(tid, info) || !target || target.state === "dead") return 0;
+  return signalThread(target, info) ? 0 : -EAGAIN;
 }
 
 function directInfo(thread: Thread, guestSignal: number): SignalInfo {
-  return sentBy(thread.process.pid, signalFromGuest(thread, guestSignal), SI_TKILL);
+  return sentBy(thread.process.pid, signalOf(thread, guestSignal), SI_TKILL);
 }
 
 /** Only to itself may a thread pose as the kernel or as `kill`. */
@@ -47,14 +69,14 @@ export const signalSendingCalls: Syscalls = {
     sendToThread(thread, pid, tid, directInfo(thread, signal)),
   ),
   rt_sigqueueinfo: syscall("int int ptr", (thread, pid, signal, address) => {
-    const info = readInfo(thread, address, signalFromGuest(thread, signal));
+    const info = readInfo(thread, address, signalOf(thread, signal));
     if (isForgery(thread, pid, info)) return -EPERM;
     const target = thread.kernel.findProcess(pid);
-    if (!target) return -ESRCH;
-    return info.signal === 0 || signalProcess(target, info) ? 0 : -EAGAIN;
+    if (!target && pid !== INIT_PID) return -ESRCH;
+    return !isToBeSent(pid, info) || !target || signalProcess(target, info) ? 0 : -EAGAIN;
   }),
   rt_tgsigqueueinfo: syscall("int int int ptr", (thread, pid, tid, signal, address) => {
-    const info = readInfo(thread, address, signalFromGuest(thread, signal));
-    return isForgery(thread, tid, info) ? -EPERM : sendToThread(thread, pid, tid, info);
+    const info = readInfo(thread, address, signalOf(thread, signal));
+    return sendToThread(thread, pid, tid, info, true);
   }),
 };

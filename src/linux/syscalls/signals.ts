@@ -3,19 +3,17 @@
 import { EAGAIN, EINTR, EINVAL, ERESTARTNOHAND } from "../abi/errno.js";
 import {
   checkSetSize,
-  readFields,
+  packSet,
   readSet,
-  readStack,
   setFromWords,
   setToWords,
   signalFromGuest,
-  stackToWords,
   writeInfo,
   writeSet,
 } from "../abi/signal-structures.js";
 import { has, type SignalSet, setOf, UNBLOCKABLE } from "../abi/signals.js";
+import { Struct } from "../abi/struct.js";
 import { TIMESPEC, TIMESPEC64, type TimeFormat } from "../abi/time.js";
-import { readWords, writeWords } from "../abi/user-memory.js";
 import { BLOCKED } from "../base/wait.js";
 import { discardSignals } from "../tasks/send-signals.js";
 import { SA_NODEFER, SA_RESETHAND, type SignalAction } from "../tasks/signals/actions.js";
@@ -24,6 +22,7 @@ import type { Thread } from "../tasks/thread.js";
 
 /** The oldest calls reach only the first 32 signals. */
 const FIRST_WORD: SignalSet = 0xffffffffn;
+const NARROW_ACTION = new Struct({ handler: "ptr", mask: "u32", flags: "u32", restorer: "ptr" });
 
 /** Returns the action from before. */
 function swapAction(thread: Thread, guestSignal: number, action: SignalAction | undefined): SignalAction | undefined {
@@ -31,42 +30,45 @@ function swapAction(thread: Thread, guestSignal: number, action: SignalAction | 
   const signal = signalFromGuest(thread, guestSignal);
   if (signal === 0 || (action && has(UNBLOCKABLE, signal))) return undefined;
   const old = process.actions.get(signal);
-  if (action) process.actions.set(signal, { ...action, mask: action.mask & ~UNBLOCKABLE });
+  const { siginfo, noZombies, others } = thread.abi.conventions.actionFlags;
+  if (action)
+    process.actions.set(signal, {
+      ...action,
+      flags: (action.flags & (siginfo | noZombies | others)) >>> 0,
+      mask: action.mask & ~UNBLOCKABLE,
+    });
   if (action && process.actions.ignores(signal)) discardSignals(process, setOf(signal));
   return old;
 }
 
 function sigaction(thread: Thread, signal: number, newAddress: number, oldAddress: number): number {
-  const { memory } = thread;
-  const fields = thread.abi.conventions.actionFields;
-  const maskOffset = 4 * fields.length;
+  const struct: Struct = thread.abi.conventions.action;
+  const maskOffset = struct.size(thread.abi);
   const read = (): SignalAction => {
-    const { handler, flags, restorer = 0 } = readFields(readWords(memory, newAddress, fields.length), fields);
-    return { handler, flags, restorer, mask: readSet(thread, newAddress + maskOffset) };
+    const { handler, flags, restorer } = { restorer: 0, ...thread.abi.conventions.action.read(thread, newAddress) };
+    return {
+      handler,
+      flags: Number(BigInt(flags) & FIRST_WORD),
+      restorer,
+      mask: readSet(thread, newAddress + maskOffset),
+    };
   };
   const old = swapAction(thread, signal, newAddress ? read() : undefined);
   if (!old) return -EINVAL;
   if (oldAddress) {
-    writeWords(
-      memory,
-      oldAddress,
-      fields.map((field) => old[field]),
-    );
+    struct.write(thread, oldAddress, { ...old });
     writeSet(thread, oldAddress + maskOffset, old.mask);
   }
   return 0;
 }
 
-/** The oldest structure has one word of mask, after the handler. MIPS has only ever had the one structure. */
-function oldSigaction(thread: Thread, signal: number, newAddress: number, oldAddress: number): number {
-  const { memory, abi } = thread;
-  if (abi.family === "mips") return sigaction(thread, signal, newAddress, oldAddress);
-  const [handler, mask, flags, restorer] = newAddress ? readWords(memory, newAddress, 4) : [];
-  const old = swapAction(thread, signal, newAddress ? { handler, flags, restorer, mask: BigInt(mask) } : undefined);
+export const narrowSigaction: Syscall = syscall("int ptr ptr", (thread, signal, newAddress, oldAddress) => {
+  const given = newAddress ? NARROW_ACTION.read(thread, newAddress) : undefined;
+  const old = swapAction(thread, signal, given && { ...given, mask: BigInt(given.mask) });
   if (!old) return -EINVAL;
-  if (oldAddress) writeWords(memory, oldAddress, [old.handler, Number(old.mask & FIRST_WORD), old.flags, old.restorer]);
+  if (oldAddress) NARROW_ACTION.write(thread, oldAddress, { ...old, mask: Number(old.mask & FIRST_WORD) });
   return 0;
-}
+});
 
 /** `reach` is the signals that SIG_SETMASK replaces. */
 function changeMask({ signals, abi }: Thread, how: number, set: SignalSet, reach: SignalSet): number {
@@ -97,9 +99,9 @@ function oldSigprocmask(thread: Thread, how: number, newAddress: number, oldAddr
 }
 
 function writePending({ memory, abi, signals }: Thread, address: number, size: number): number {
-  const words = setToWords(abi.conventions, signals.allPending & signals.mask);
-  if (size > 4 * words.length) return -EINVAL;
-  writeWords(memory, address, words.slice(0, size / 4));
+  const bytes = packSet(abi, signals.allPending & signals.mask);
+  if (size > bytes.length) return -EINVAL;
+  memory.write(address, bytes.subarray(0, size));
   return 0;
 }
 
@@ -119,7 +121,7 @@ function suspend(thread: Thread, mask: SignalSet): number {
 }
 
 function timedWait(format: TimeFormat): Syscall {
-  return syscall("ptr ptr ptr uint", (thread, setAddress, infoAddress, timeoutAddress, size) => {
+  return syscall("ptr ptr ptr ulong", (thread, setAddress, infoAddress, timeoutAddress, size) => {
     const { signals, abi, kernel } = thread;
     checkSetSize(thread, size);
     const wanted = readSet(thread, setAddress) & ~UNBLOCKABLE;
@@ -147,21 +149,23 @@ function timedWait(format: TimeFormat): Syscall {
 function sigaltstack(thread: Thread, newAddress: number, oldAddress: number): number {
   const { stack } = thread.signals;
   const old = stack.describe(thread.arch.stackPointer);
-  const result = newAddress ? stack.change(readStack(thread, newAddress), thread.arch.stackPointer) : 0;
-  if (result === 0 && oldAddress) writeWords(thread.memory, oldAddress, stackToWords(thread.abi.conventions, old));
+  const result = newAddress
+    ? stack.change(thread.abi.conventions.stack.read(thread, newAddress), thread.arch.stackPointer)
+    : 0;
+  if (result === 0 && oldAddress) thread.abi.conventions.stack.write(thread, oldAddress, old);
   return result;
 }
 
-export const sigsuspendByPointer: Syscall = syscall("ptr", (thread, address) =>
-  suspend(thread, readSet(thread, address)),
+export const narrowSigsuspend: Syscall = syscall("hex hex hex", (thread, _unused, _alsoUnused, mask) =>
+  suspend(thread, BigInt(mask)),
 );
 
 export const signalCalls: Syscalls = {
-  rt_sigaction: syscall("int ptr ptr uint", (thread, signal, newAddress, oldAddress, size) => {
+  rt_sigaction: syscall("int ptr ptr ulong", (thread, signal, newAddress, oldAddress, size) => {
     checkSetSize(thread, size);
     return sigaction(thread, signal, newAddress, oldAddress);
   }),
-  sigaction: syscall("int ptr ptr", oldSigaction),
+  sigaction: syscall("int ptr ptr", sigaction),
   signal: syscall("int ptr", (thread, signal, handler) => {
     const old = swapAction(thread, signal, {
       handler,
@@ -171,15 +175,15 @@ export const signalCalls: Syscalls = {
     });
     return old ? old.handler : -EINVAL;
   }),
-  rt_sigprocmask: syscall("int ptr ptr uint", rtSigprocmask),
+  rt_sigprocmask: syscall("int ptr ptr ulong", rtSigprocmask),
   sigprocmask: syscall("int ptr ptr", oldSigprocmask),
-  rt_sigpending: syscall("ptr uint", writePending),
+  rt_sigpending: syscall("ptr ulong", writePending),
   sigpending: syscall("ptr", (thread, address) => writePending(thread, address, 4)),
-  rt_sigsuspend: syscall("ptr uint", (thread, address, size) => {
+  rt_sigsuspend: syscall("ptr ulong", (thread, address, size) => {
     checkSetSize(thread, size);
     return suspend(thread, readSet(thread, address));
   }),
-  sigsuspend: syscall("hex hex hex", (thread, _unused, _alsoUnused, mask) => suspend(thread, BigInt(mask))),
+  sigsuspend: syscall("ptr", (thread, address) => suspend(thread, readSet(thread, address))),
   pause: syscall("", pause),
   rt_sigtimedwait: timedWait(TIMESPEC),
   rt_sigtimedwait_time64: timedWait(TIMESPEC64),

@@ -1,111 +1,70 @@
-import { WRITE } from "../../cpu/index.js";
-import { EINVAL } from "../abi/errno.js";
-import { signalFromGuest } from "../abi/signal-structures.js";
-import { encodeText, writeWords } from "../abi/user-memory.js";
+import { PAGE_SIZE, WRITE } from "../../cpu/index.js";
+import { EFAULT, EINVAL } from "../abi/errno.js";
+import { Struct } from "../abi/struct.js";
+import { writeText } from "../abi/user-memory.js";
 import { type Syscalls, syscall } from "../tasks/syscall.js";
-import { NAME_SIZE, type Thread } from "../tasks/thread.js";
+import type { Thread } from "../tasks/thread.js";
 
 const UTSNAME_FIELD = 65;
 const HOST_NAME = "threadarea";
-const SYSINFO_SIZE = 64;
-const SYSINFO_UNIT = 4096;
-const GRND_FLAGS = 7;
+
+const SYSINFO_FIELDS = {
+  uptime: "long",
+  load1: "ulong",
+  load5: "ulong",
+  load15: "ulong",
+  total: "ulong",
+  free: "ulong",
+  shared: "ulong",
+  buffers: "ulong",
+  totalSwap: "ulong",
+  freeSwap: "ulong",
+  threads: "u16",
+  _padding: 2,
+  totalHigh: "ulong",
+  freeHigh: "ulong",
+  unit: "u32",
+} as const;
+/** By word size. */
+const SYSINFO = { 4: new Struct({ ...SYSINFO_FIELDS, _spare: 8 }), 8: new Struct(SYSINFO_FIELDS) };
+
+const GRND_NONBLOCK = 1;
+/** GRND_RANDOM and GRND_INSECURE, which exclude each other. */
+const GRND_SOURCES = 6;
 /** Linux may return fewer random bytes than were asked for, and a limit keeps the call short. */
 const MAX_RANDOM_BYTES = 1 << 25;
 
-const PR_SET_PDEATHSIG = 1;
-const PR_GET_PDEATHSIG = 2;
-const PR_GET_DUMPABLE = 3;
-const PR_SET_DUMPABLE = 4;
-const PR_SET_NAME = 15;
-const PR_GET_NAME = 16;
-const PR_SET_NO_NEW_PRIVS = 38;
-const PR_GET_TID_ADDRESS = 40;
-const PR_SET_PTRACER = 0x59616d61;
-
-function writeField({ memory }: Thread, address: number, size: number, text: string): void {
-  memory
-    .range(address, size, WRITE)
-    .fill(0)
-    .set(encodeText(text).subarray(0, size - 1));
-}
-
-function uname(thread: Thread, address: number): number {
-  const fields = ["Linux", HOST_NAME, thread.abi.release, "#1", thread.abi.machine, "(none)"];
-  for (const [index, text] of fields.entries())
-    writeField(thread, address + index * UTSNAME_FIELD, UTSNAME_FIELD, text);
+function uname({ memory, abi }: Thread, address: number): number {
+  const fields = ["Linux", HOST_NAME, abi.release, "#1", abi.machine, "(none)"];
+  for (const [index, text] of fields.entries()) writeText(memory, address + index * UTSNAME_FIELD, UTSNAME_FIELD, text);
   return 0;
 }
 
-function sysinfo({ memory, kernel }: Thread, address: number): number {
+function sysinfo(thread: Thread, address: number): number {
+  const { kernel, abi } = thread;
   const { limit, used } = kernel.memoryBudget;
-  memory.range(address, SYSINFO_SIZE, WRITE).fill(0);
-  writeWords(memory, address, [
-    kernel.clock.now() / 1000,
-    0,
-    0,
-    0,
-    limit / SYSINFO_UNIT,
-    (limit - used) / SYSINFO_UNIT,
-  ]);
-  memory.write16(address + 40, kernel.threads.size);
-  memory.write32(address + 52, SYSINFO_UNIT);
+  // Sizes are in bytes wherever a long can hold them.
+  const unit = limit < 2 ** (8 * abi.wordSize) ? 1 : PAGE_SIZE;
+  SYSINFO[abi.wordSize].write(thread, address, {
+    uptime: Math.ceil(kernel.clock.now() / 1000),
+    total: limit / unit,
+    free: (limit - used) / unit,
+    threads: kernel.threads.size,
+    unit,
+  });
   return 0;
 }
 
 function getrandom({ memory, kernel }: Thread, address: number, length: number, flags: number): number {
-  if (flags & ~GRND_FLAGS) return -EINVAL;
-  const bytes = memory.range(address, Math.min(length, MAX_RANDOM_BYTES), WRITE);
-  kernel.random.fill(bytes);
-  return bytes.length;
-}
-
-function readName({ memory }: Thread, address: number): Uint8Array {
-  let length = 0;
-  while (length < NAME_SIZE - 1 && memory.read8(address + length) !== 0) length++;
-  return memory.bytes.subarray(address, address + length);
-}
-
-function prctl(thread: Thread, option: number, argument: number): number {
-  const { process, memory } = thread;
-  switch (option) {
-    case PR_SET_PDEATHSIG:
-      process.parentDeathSignal = signalFromGuest(thread, argument);
-      return 0;
-    case PR_GET_PDEATHSIG:
-      memory.write32(argument, thread.abi.conventions.signals.toGuest(process.parentDeathSignal));
-      return 0;
-    case PR_SET_DUMPABLE:
-      if (argument > 1) return -EINVAL;
-      process.isDumpable = argument === 1;
-      return 0;
-    case PR_GET_DUMPABLE:
-      return process.isDumpable ? 1 : 0;
-    case PR_SET_NAME:
-      thread.rename(readName(thread, argument));
-      return 0;
-    case PR_GET_NAME:
-      writeField(thread, argument, NAME_SIZE, thread.name);
-      return 0;
-    case PR_GET_TID_ADDRESS:
-      memory.write32(argument, thread.clearTid);
-      return 0;
-    // No program can gain privileges, and any guest may trace any other.
-    case PR_SET_NO_NEW_PRIVS:
-    case PR_SET_PTRACER:
-      return 0;
-    default:
-      return -EINVAL;
-  }
+  if (flags & ~(GRND_NONBLOCK | GRND_SOURCES) || (flags & GRND_SOURCES) === GRND_SOURCES) return -EINVAL;
+  const count = memory.accessible(address, Math.min(length, MAX_RANDOM_BYTES), WRITE);
+  if (count === 0) return length === 0 ? 0 : -EFAULT;
+  kernel.random.fill(memory.range(address, count, WRITE));
+  return count;
 }
 
 export const systemCalls: Syscalls = {
   uname: syscall("ptr", uname),
-  sysinfo: syscall("ptr", sysinfo),
-  getrandom: syscall("ptr uint hex", getrandom),
-  prctl: syscall(
-    "int hex",
-    prctl,
-    "thread names, the parent-death signal, dumpability, the tid address and the MIPS FPU mode",
-  ),
+  sysinfo: syscall("ptr", sysinfo, "memory is that of `--max-memory`; no load averages"),
+  getrandom: syscall("ptr ulong hex", getrandom),
 };

@@ -1,12 +1,12 @@
-import { EINVAL, EPERM, ERESTART_RESTARTBLOCK } from "../abi/errno.js";
+import { EINVAL, EOPNOTSUPP, EPERM, ERESTART_RESTARTBLOCK } from "../abi/errno.js";
 import { TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from "../abi/time.js";
-import { writeWords } from "../abi/user-memory.js";
-import { BLOCKED } from "../base/wait.js";
+import { writeLong, writeWords } from "../abi/user-memory.js";
+import { BLOCKED, WaitQueue } from "../base/wait.js";
 import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
-import { findClock } from "./clock-ids.js";
+import { Alarm, type Timeline } from "../time/timeline.js";
+import { CLOCK_MONOTONIC, CLOCK_REALTIME, CLOCK_THREAD_CPUTIME_ID, findClock, READ_ONLY_CLOCKS } from "./clock-ids.js";
 
-const CLOCK_MONOTONIC = 1;
 export const TIMER_ABSTIME = 1;
 /** In milliseconds: Linux claims a nanosecond. */
 const RESOLUTION = 1e-6;
@@ -37,40 +37,83 @@ function sleep(
 ): number {
   const { clock } = thread.kernel;
   const { timeline, epoch } = findClock(thread, id);
+  if (READ_ONLY_CLOCKS.includes(id) || id === CLOCK_THREAD_CPUTIME_ID) return -EOPNOTSUPP;
   const time = format.read(thread, request);
-  if (timeline !== clock) return -EINVAL;
+  if (timeline === thread.cpuClock) return -EINVAL;
   const isAbsolute = (flags & TIMER_ABSTIME) !== 0;
+  const interrupted = (end: number): number => {
+    if (remainder && !isAbsolute) format.write(thread, remainder, end - timeline.now());
+    return -ERESTART_RESTARTBLOCK;
+  };
+  if (timeline !== clock)
+    return sleepOnProcessorTime(thread, timeline, isAbsolute ? time : timeline.now() + time, interrupted);
   const deadline = isAbsolute ? clock.deadlineAt(time, epoch !== 0) : clock.deadlineAfter(time);
   return thread.block({
     reason: "a sleep to end",
     queues: [],
     deadline,
     retry: () => BLOCKED,
+    interrupted: () => interrupted(deadline),
+  });
+}
+
+function sleepOnProcessorTime(
+  thread: Thread,
+  timeline: Timeline,
+  end: number,
+  interrupted: (end: number) => number,
+): number {
+  const reached = new WaitQueue();
+  const alarm = new Alarm(() => reached.wake());
+  const retry = (): number => {
+    if (timeline.now() >= end) return 0;
+    timeline.set(alarm, end);
+    return BLOCKED;
+  };
+  if (retry() === 0) return 0;
+  return thread.block({
+    reason: "processor time to be used",
+    queues: [reached],
+    retry,
     interrupted(): number {
-      if (remainder && !isAbsolute) format.write(thread, remainder, deadline - clock.now());
-      return -ERESTART_RESTARTBLOCK;
+      timeline.cancel(alarm);
+      return interrupted(end);
     },
   });
 }
 
 function clockSleep(format: TimeFormat): Syscall {
-  return syscall(
-    "int hex ptr ptr",
-    (thread, id, flags, request, remainder) => sleep(thread, format, id, flags, request, remainder),
-    "not on processor-time clocks",
+  return syscall("int hex ptr ptr", (thread, id, flags, request, remainder) =>
+    sleep(thread, format, id, flags, request, remainder),
   );
 }
 
-const setClock = syscall("int ptr", () => -EPERM, "always EPERM");
+const NEVER_SET = "no clock can be set: EPERM";
+
+function setTime(format: TimeFormat): Syscall {
+  const handler = (thread: Thread, id: number, address: number): number => {
+    if (id > CLOCK_REALTIME) return -EINVAL;
+    format.read(thread, address);
+    findClock(thread, id);
+    return -EPERM;
+  };
+  return syscall("int ptr", handler, NEVER_SET);
+}
+
+function settimeofday(thread: Thread, address: number, zone: number): number {
+  if (address) TIMEVAL.read(thread, address);
+  if (zone) thread.memory.read64(zone);
+  return -EPERM;
+}
 
 export const timeCalls: Syscalls = {
   clock_gettime: getTime(TIMESPEC),
   clock_gettime64: getTime(TIMESPEC64),
   clock_getres: getResolution(TIMESPEC),
   clock_getres_time64: getResolution(TIMESPEC64),
-  clock_settime: setClock,
-  clock_settime64: setClock,
-  settimeofday: setClock,
+  clock_settime: setTime(TIMESPEC),
+  clock_settime64: setTime(TIMESPEC64),
+  settimeofday: syscall("ptr ptr", settimeofday, NEVER_SET),
   clock_nanosleep: clockSleep(TIMESPEC),
   clock_nanosleep_time64: clockSleep(TIMESPEC64),
   nanosleep: syscall("ptr ptr", (thread, request, remainder) =>
@@ -82,9 +125,9 @@ export const timeCalls: Syscalls = {
     if (zone) writeWords(memory, zone, [0, 0]);
     return 0;
   }),
-  time: syscall("ptr", ({ memory, kernel }, address) => {
-    const seconds = Math.floor(kernel.clock.realtime() / 1000);
-    if (address) memory.write32(address, seconds);
+  time: syscall("ptr", (thread, address) => {
+    const seconds = Math.floor(thread.kernel.clock.realtime() / 1000);
+    if (address) writeLong(thread, address, seconds);
     return seconds;
   }),
 };

@@ -1,15 +1,17 @@
-import { EAGAIN, EINVAL, fail } from "../abi/errno.js";
+import { READ } from "../../cpu/index.js";
+import { EAGAIN, EINVAL, EOPNOTSUPP, fail } from "../abi/errno.js";
 import { RLIMIT_SIGPENDING } from "../abi/limits.js";
-import { SI_TIMER, type SignalInfo, sentByKernel } from "../abi/signal-info.js";
+import { SI_TIMER, sentByKernel } from "../abi/signal-info.js";
 import { signalFromGuest } from "../abi/signal-structures.js";
 import { SIGALRM, SIGPROF, SIGVTALRM } from "../abi/signals.js";
+import { Struct } from "../abi/struct.js";
 import { TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from "../abi/time.js";
-import { readWords } from "../abi/user-memory.js";
+import type { Process } from "../tasks/process.js";
 import { signalProcess, signalThread } from "../tasks/send-signals.js";
 import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
 import { IntervalTimer } from "../time/interval-timer.js";
-import { findClock } from "./clock-ids.js";
+import { findClock, READ_ONLY_CLOCKS } from "./clock-ids.js";
 import { TIMER_ABSTIME } from "./time.js";
 
 const ITIMER_REAL = 0;
@@ -19,6 +21,10 @@ const SIGEV_SIGNAL = 0;
 const SIGEV_NONE = 1;
 const SIGEV_THREAD = 2;
 const SIGEV_THREAD_ID = 4;
+/** The start of a struct sigevent. */
+const SIGEVENT = new Struct({ value: "opaque", signal: "i32", notify: "i32", tid: "i32" });
+const SIGEVENT_SIZE = 64;
+const MAX_TIMER_ID = 0x7fffffff;
 const MAX_OVERRUN = 0x7fffffff;
 
 function intervalTimer({ process, kernel }: Thread, kind: number): IntervalTimer {
@@ -37,26 +43,35 @@ function posixTimer({ process, kernel }: Thread, id: number): IntervalTimer {
 }
 
 /** Both struct itimerval and struct itimerspec hold the interval and then the value. */
-function describe(timer: IntervalTimer, format: TimeFormat, thread: Thread, address: number): number {
+function describe(
+  timer: Pick<IntervalTimer, "interval" | "remaining">,
+  format: TimeFormat,
+  thread: Thread,
+  address: number,
+): number {
   format.write(thread, address, timer.interval);
   format.write(thread, address + format.size(thread.abi), timer.remaining);
   return 0;
 }
 
+function readSetting(thread: Thread, format: TimeFormat, address: number): [value: number, interval: number] {
+  const size = format.size(thread.abi);
+  thread.memory.check(address, 2 * size, READ);
+  return [format.read(thread, address + size), format.read(thread, address)];
+}
+
+/** The timer is set even if its old setting cannot be stored. */
 function rearm(
   timer: IntervalTimer,
   format: TimeFormat,
   thread: Thread,
-  newAddress: number,
+  [value, interval]: [number, number],
   oldAddress: number,
   absolute: boolean,
 ): number {
-  const [interval, value] = newAddress
-    ? [format.read(thread, newAddress), format.read(thread, newAddress + format.size(thread.abi))]
-    : [0, 0];
-  if (oldAddress) describe(timer, format, thread, oldAddress);
+  const old = { interval: timer.interval, remaining: timer.remaining };
   timer.start(value, interval, absolute);
-  return 0;
+  return oldAddress ? describe(old, format, thread, oldAddress) : 0;
 }
 
 function alarm(thread: Thread, seconds: number): number {
@@ -66,13 +81,28 @@ function alarm(thread: Thread, seconds: number): number {
   return remaining > 0 ? Math.max(1, Math.round(remaining / 1000)) : 0;
 }
 
+function newTimerId(process: Process): number {
+  for (;;) {
+    const id = process.nextTimerId;
+    process.nextTimerId = (id + 1) & MAX_TIMER_ID;
+    if (!process.posixTimers.has(id)) return id;
+  }
+}
+
 function createTimer(thread: Thread, clockId: number, event: number, idAddress: number): number {
   const { process, memory, kernel } = thread;
+  memory.check(event, event && SIGEVENT_SIZE, READ);
   const { timeline, epoch } = findClock(thread, clockId);
-  let id = 0;
-  while (process.posixTimers.has(id)) id++;
-  if (id >= process.limits.soft(RLIMIT_SIGPENDING) || !kernel.signalQuota.allows(1)) return -EAGAIN;
-  const [value, guestSignal, notify, tid] = event ? readWords(memory, event, 4) : [id, SIGALRM, SIGEV_SIGNAL];
+  if (READ_ONLY_CLOCKS.includes(clockId)) return -EOPNOTSUPP;
+  if (process.posixTimers.size >= process.limits.soft(RLIMIT_SIGPENDING) || !kernel.signalQuota.allows(1))
+    return -EAGAIN;
+  const id = newTimerId(process);
+  const {
+    value,
+    signal: guestSignal,
+    notify,
+    tid,
+  } = event ? SIGEVENT.read(thread, event) : { value: BigInt(id), signal: SIGALRM, notify: SIGEV_SIGNAL, tid: 0 };
   if (![SIGEV_SIGNAL, SIGEV_NONE, SIGEV_THREAD, SIGEV_THREAD_ID].includes(notify)) return -EINVAL;
   const signal = notify === SIGEV_NONE ? 0 : signalFromGuest(thread, guestSignal) || fail(EINVAL);
   const target = notify === SIGEV_THREAD_ID ? kernel.threads.get(tid) : undefined;
@@ -80,10 +110,13 @@ function createTimer(thread: Thread, clockId: number, event: number, idAddress: 
   memory.write32(idAddress, id);
 
   // A timer has one signal. While that is pending, further expiries only raise its overrun count.
-  const info: SignalInfo = { signal, code: SI_TIMER, fields: [id, 0, value] };
+  const taken = (): void => {
+    timer.overrun = info.overrun;
+  };
+  const info = { signal, code: SI_TIMER, timer: id, overrun: 0, value, taken };
   const expire = (missed: number): void => {
     const isPending = (target ? target.signals.pending : process.pendingSignals).includes(info);
-    timer.overrun = info.fields[1] = Math.min(MAX_OVERRUN, missed + (isPending ? timer.overrun + 1 : 0));
+    info.overrun = Math.min(MAX_OVERRUN, missed + (isPending ? info.overrun + 1 : 0));
     if (isPending || signal === 0) return;
     if (!target) signalProcess(process, info);
     else if (target.state !== "dead") signalThread(target, info);
@@ -97,7 +130,8 @@ function createTimer(thread: Thread, clockId: number, event: number, idAddress: 
 function setTimer(format: TimeFormat): Syscall {
   return syscall("int hex ptr ptr", (thread, id, flags, newAddress, oldAddress) => {
     if (!newAddress) return -EINVAL;
-    return rearm(posixTimer(thread, id), format, thread, newAddress, oldAddress, (flags & TIMER_ABSTIME) !== 0);
+    const setting = readSetting(thread, format, newAddress);
+    return rearm(posixTimer(thread, id), format, thread, setting, oldAddress, (flags & TIMER_ABSTIME) !== 0);
   });
 }
 
@@ -107,9 +141,10 @@ function getTimer(format: TimeFormat): Syscall {
 
 export const timerCalls: Syscalls = {
   alarm: syscall("uint", alarm),
-  setitimer: syscall("int ptr ptr", (thread, kind, newAddress, oldAddress) =>
-    rearm(intervalTimer(thread, kind), TIMEVAL, thread, newAddress, oldAddress, false),
-  ),
+  setitimer: syscall("int ptr ptr", (thread, kind, newAddress, oldAddress) => {
+    const setting: [number, number] = newAddress ? readSetting(thread, TIMEVAL, newAddress) : [0, 0];
+    return rearm(intervalTimer(thread, kind), TIMEVAL, thread, setting, oldAddress, false);
+  }),
   getitimer: syscall("int ptr", (thread, kind, address) =>
     describe(intervalTimer(thread, kind), TIMEVAL, thread, address),
   ),

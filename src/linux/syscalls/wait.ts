@@ -1,4 +1,4 @@
-import { ECHILD, EINVAL } from "../abi/errno.js";
+import { EBADF, ECHILD, EINVAL, ESRCH } from "../abi/errno.js";
 import { writeInfo } from "../abi/signal-structures.js";
 import { SIGCHLD } from "../abi/signals.js";
 import { BLOCKED } from "../base/wait.js";
@@ -22,6 +22,7 @@ const COMMON_OPTIONS = WNOHANG | WSTOPPED | WCONTINUED | WNOTHREAD | WALL | WCLO
 const P_ALL = 0;
 const P_PID = 1;
 const P_PGID = 2;
+const P_PIDFD = 3;
 
 /** Whom a call waits for: everyone if neither is given. */
 interface Selection {
@@ -84,7 +85,10 @@ function waitFor(
   report: (id: number, event?: ChildEvent) => number,
 ): number {
   const attempt = (): number => {
-    const all = candidates(thread.process, selection, options);
+    // Nothing more will happen to a zombie.
+    const all = candidates(thread.process, selection, options).filter(
+      ({ event }) => options & WEXITED || !event || !isEnd(event),
+    );
     if (all.length === 0) return -ECHILD;
     const found = all.find(({ event }) => event && isWanted(event, options));
     if (!found) return options & WNOHANG ? report(0) : BLOCKED;
@@ -100,6 +104,7 @@ function waitFor(
 
 function wait4(thread: Thread, pid: number, status: number, options: number, usage: number): number {
   if (options & ~COMMON_OPTIONS) return -EINVAL;
+  if (pid === -(2 ** 31)) return -ESRCH;
   const selection = pid > 0 ? { id: pid } : pid === -1 ? {} : { group: -pid || thread.process.group };
   return waitFor(thread, selection, options | WEXITED, usage, (id, event) => {
     if (event && status) thread.memory.write32(status, waitStatus(thread.abi, event));
@@ -109,10 +114,11 @@ function wait4(thread: Thread, pid: number, status: number, options: number, usa
 
 function waitid(thread: Thread, kind: number, id: number, info: number, options: number, usage: number): number {
   if (options & ~(COMMON_OPTIONS | WEXITED | WNOWAIT) || !(options & (WEXITED | WSTOPPED | WCONTINUED))) return -EINVAL;
+  if (kind === P_PIDFD && id >= 0) return -EBADF;
   if (!(kind === P_ALL || (kind === P_PID && id > 0) || (kind === P_PGID && id >= 0))) return -EINVAL;
   const selection = kind === P_PID ? { id } : kind === P_ALL ? {} : { group: id || thread.process.group };
   return waitFor(thread, selection, options, usage, (pid, event) => {
-    if (info) writeInfo(thread, info, event ? childInfo(thread.abi, pid, event) : { signal: 0, code: 0, fields: [] });
+    if (info) writeInfo(thread, info, event ? childInfo(thread.abi, pid, event) : { signal: 0, code: 0 });
     return 0;
   });
 }
@@ -120,5 +126,5 @@ function waitid(thread: Thread, kind: number, id: number, info: number, options:
 export const waitCalls: Syscalls = {
   wait4: syscall("int ptr hex ptr", wait4),
   waitpid: syscall("int ptr hex", (thread, pid, status, options) => wait4(thread, pid, status, options, 0)),
-  waitid: syscall("int int ptr hex ptr", waitid, "no P_PIDFD"),
+  waitid: syscall("int int ptr hex ptr", waitid, "no pidfds"),
 };

@@ -1,11 +1,8 @@
+import type { Architecture } from "../abi/conventions.js";
 import { WaitQueue } from "../base/wait.js";
-import type { Abi, AbiOptions, Architecture } from "./abi.js";
+import type { Abi } from "./abi.js";
 
-async function importAbi(architecture: Architecture, options: AbiOptions): Promise<Abi> {
-  if (architecture === "i386") return (await import("../arch/x86/index.js")).x86Abi(options);
-  if (architecture === "m68k") return (await import("../arch/m68k/index.js")).m68kAbi(options);
-  return (await import("../arch/mips/index.js")).mipsAbi(architecture, options);
-}
+export type AbiLoader = (architecture: Architecture) => Promise<Abi>;
 
 /** The ABIs of one kernel. Each, with its CPU, is loaded when a program first needs it. */
 export class AbiCatalogue {
@@ -13,7 +10,7 @@ export class AbiCatalogue {
   readonly changed = new WaitQueue(true);
   private readonly outcomes = new Map<Architecture, Abi | Error>();
 
-  constructor(private readonly options: AbiOptions) {}
+  constructor(private readonly loader: AbiLoader) {}
 
   /** Undefined before `load` has ended; an error if this kernel cannot exist on that architecture. */
   get(architecture: Architecture): Abi | Error | undefined {
@@ -21,7 +18,7 @@ export class AbiCatalogue {
   }
 
   async load(architecture: Architecture): Promise<Abi | Error> {
-    const loaded = await importAbi(architecture, this.options).catch((error: Error) => error);
+    const loaded = await this.loader(architecture).catch((error: Error) => error);
     const outcome = this.get(architecture) ?? loaded;
     this.outcomes.set(architecture, outcome);
     this.changed.wake();

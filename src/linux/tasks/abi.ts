@@ -1,19 +1,17 @@
 import type { KernelOptions } from "../../area/index.js";
-import type { Context, Cpu, FrontEnd, Trap } from "../../cpu/index.js";
-import type { ElfFile } from "../../elf/index.js";
+import type { Context, Cpu, Trap } from "../../cpu/index.js";
 import type { SyscallTable } from "../abi/calls/table.js";
-import type { Conventions } from "../abi/conventions.js";
+import type { Architecture, Conventions } from "../abi/conventions.js";
 import type { SignalInfo } from "../abi/signal-info.js";
 import type { SignalSet } from "../abi/signals.js";
-import type { DataModel } from "../abi/user-memory.js";
-import type { ThreadAreaSnapshot } from "../run/snapshot.js";
+import type { ProgramAbi } from "./loader/load.js";
+import type { RegisterSet } from "./register-set.js";
 import type { SignalAction } from "./signals/actions.js";
+import type { Handler } from "./syscall.js";
 import type { Thread } from "./thread.js";
 
-export type Architecture = "i386" | "mips" | "mipsel" | "m68k";
-
 /** One architecture as one kernel presents it: all that the rest of the Linux layer knows about it. */
-export interface Abi extends DataModel {
+export interface Abi extends ProgramAbi {
   readonly name: Architecture;
   readonly family: "x86" | "mips" | "m68k";
   /** As `uname -m` prints it. */
@@ -22,24 +20,9 @@ export interface Abi extends DataModel {
   readonly release: string;
   /** False for a release from before `set_thread_area`. */
   readonly hasThreadAreas: boolean;
-  readonly frontEnd: FrontEnd;
   readonly conventions: Conventions;
-  readonly calls: SyscallTable;
+  readonly calls: SyscallTable<Handler>;
 
-  /** The end of the addresses that programs can use. */
-  readonly taskSize: number;
-  /** Where a position-independent program is loaded. */
-  readonly programBase: number;
-  /** Whether the hardware can refuse to execute a readable page. */
-  readonly hasNoExecute: boolean;
-  /** AT_HWCAP and AT_PLATFORM. */
-  readonly capabilities: number;
-  readonly platform?: string;
-  /** The code that signal handlers return to. Each address space has a page for it. */
-  readonly signalReturnCode: Uint8Array;
-
-  /** The `Cpu.mode` that a program starts with. Throws an `Unrunnable` for a variant that the CPU lacks. */
-  cpuMode(program: ElfFile): number;
   /** The state in which a program starts. `previous` is the thread's state before `execve`. */
   start(thread: Thread, previous: ArchThread | undefined): ArchThread;
 }
@@ -55,19 +38,17 @@ export interface Delivery {
   readonly mask: SignalSet;
 }
 
-/** Registers as ptrace and core files present them. */
-export interface RegisterSet {
-  /** The ELF note type, such as NT_PRSTATUS. */
-  readonly type: number;
-  /** Either may throw an `Errno`. `length` is the room that a tracer has offered; the image may exceed it. */
-  read(length?: number): Uint8Array;
-  write(image: Uint8Array): void;
-  /** What a core file holds, if that is not always the image. */
-  coreNote?(): Uint8Array | undefined;
-}
+type BySegment = { readonly [Register in "ds" | "es" | "fs" | "gs"]: number };
 
-export const NT_PRSTATUS = 1;
-export const NT_PRFPREG = 2;
+export interface ThreadAreaSnapshot {
+  /** On MIPS and m68k the kernel's value. On i386 the base of GS, unless its selector is null. */
+  readonly threadPointer?: number;
+  /** i386: the three TLS slots as user_desc records, as NT_386_TLS holds them. */
+  readonly slots?: Uint8Array;
+  /** i386: the selectors, and the bases that the processor has cached for them, which old kernels let go stale. */
+  readonly selectors?: BySegment;
+  readonly segmentBases?: BySegment;
+}
 
 /** The part of a thread that depends on its architecture: its registers and its thread area. */
 export interface ArchThread {
@@ -82,7 +63,7 @@ export interface ArchThread {
   clone(child: Thread, tls: number | undefined): ArchThread;
 
   callNumber(): number;
-  /** Fills in at least `count` argument words. */
+  /** Fills in at least `count` argument words. A 64-bit register makes two, the low one first. */
   readArguments(words: Int32Array, count: number): void;
   /** Takes a result or a negated errno. */
   setResult(result: number): void;

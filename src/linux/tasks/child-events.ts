@@ -1,6 +1,7 @@
 import { UID } from "../abi/identity.js";
 import type { SignalInfo } from "../abi/signal-info.js";
 import { SIGCHLD } from "../abi/signals.js";
+import { toTicks } from "../time/clock.js";
 import type { Abi } from "./abi.js";
 import type { Process } from "./process.js";
 import { signalProcess } from "./send-signals.js";
@@ -43,14 +44,16 @@ export function waitStatus(abi: Abi, event: ChildEvent): number {
 }
 
 export function childInfo(abi: Abi, pid: number, event: ChildEvent, signal: number = SIGCHLD): SignalInfo {
-  return { signal, code: event.code, fields: [pid, UID, guestValue(abi, event)] };
+  return { signal, code: event.code, pid, uid: UID, status: guestValue(abi, event) };
 }
 
 /** Tells a parent or a tracer that there is something to wait for. */
 export function announce(waiter: Process, pid: number, event: ChildEvent, signal: number = SIGCHLD): void {
   const muted = !isEnd(event) && waiter.actions.get(SIGCHLD).flags & SA_NOCLDSTOP;
   waiter.childChanged.wake();
-  if (signal && !muted) signalProcess(waiter, childInfo(waiter.abi, pid, event, signal));
+  if (!signal || muted) return;
+  const userTime = toTicks(waiter.kernel.findProcess(pid)?.cpuClock.now() ?? 0);
+  signalProcess(waiter, { ...childInfo(waiter.abi, pid, event, signal), userTime });
 }
 
 export function notifyParent(child: Process, event: ChildEvent): void {

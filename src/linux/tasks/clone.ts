@@ -1,5 +1,5 @@
 import { WRITE } from "../../cpu/index.js";
-import { EAGAIN, EINVAL, EPERM } from "../abi/errno.js";
+import { EAGAIN, EFAULT, EINVAL, EPERM } from "../abi/errno.js";
 import { RLIMIT_NPROC } from "../abi/limits.js";
 import { BLOCKED, WaitQueue } from "../base/wait.js";
 import { Process } from "./process.js";
@@ -9,15 +9,19 @@ import { Thread } from "./thread.js";
 export const CLONE_VM = 0x100;
 const CLONE_FS = 0x200;
 const CLONE_FILES = 0x400;
-const CLONE_SIGHAND = 0x800;
-const CLONE_PIDFD = 0x1000;
+export const CLONE_SIGHAND = 0x800;
+export const CLONE_PIDFD = 0x1000;
 export const CLONE_VFORK = 0x4000;
 export const CLONE_PARENT = 0x8000;
 export const CLONE_THREAD = 0x10000;
+const CLONE_NEWNS = 0x20000;
 const CLONE_SETTLS = 0x80000;
 const CLONE_PARENT_SETTID = 0x100000;
 const CLONE_CHILD_CLEARTID = 0x200000;
+export const CLONE_DETACHED = 0x400000;
 const CLONE_CHILD_SETTID = 0x1000000;
+const CLONE_NEWUSER = 0x10000000;
+const CLONE_NEWPID = 0x20000000;
 /** All the CLONE_NEW flags. */
 const NAMESPACES = 0x7e020080;
 
@@ -29,7 +33,11 @@ export interface CloneRequest {
   readonly parentTid: number;
   readonly childTid: number;
   readonly tls: number;
+  /** Where CLONE_PIDFD stores a descriptor. */
+  readonly pidfd: number;
   readonly clearsHandlers?: boolean;
+  /** An error for what only `clone3` can ask for, which counts once all else is in order. */
+  readonly refusal?: number;
 }
 
 /** Creates a thread or a process. Returns its id, a negated errno, or for `vfork` what `block` returns. */
@@ -52,6 +60,9 @@ export function clone(parent: Thread, request: CloneRequest): number {
   child.name = parent.name;
   child.niceness = parent.niceness;
   child.policy = parent.policy;
+  child.timerSlack = parent.timerSlack;
+  child.forgoesPrivileges = parent.forgoesPrivileges;
+  child.keepsCapabilities = parent.keepsCapabilities;
   child.files = parent.files.clone((flags & CLONE_FILES) !== 0, (flags & CLONE_FS) !== 0);
   child.signals.mask = parent.signals.mask;
   // Two threads that run at once in one memory cannot share an alternate stack.
@@ -63,19 +74,25 @@ export function clone(parent: Thread, request: CloneRequest): number {
   return flags & CLONE_VFORK && child.process !== parent.process ? awaitVfork(parent, child.process) : tid;
 }
 
-function check({ kernel, process }: Thread, { flags, clearsHandlers }: CloneRequest): number {
-  if (flags & CLONE_THREAD && !(flags & CLONE_SIGHAND)) return EINVAL;
-  if (flags & CLONE_SIGHAND && (!(flags & CLONE_VM) || clearsHandlers)) return EINVAL;
-  if (flags & CLONE_PIDFD) return EINVAL;
-  if (flags & NAMESPACES) return EPERM;
+function check({ kernel, process, memory }: Thread, { flags, pidfd, parentTid, refusal }: CloneRequest): number {
+  if (flags & CLONE_PIDFD && flags & CLONE_PARENT_SETTID && pidfd === parentTid) return EINVAL;
+  if (flags & CLONE_FS && flags & (CLONE_NEWNS | CLONE_NEWUSER)) return EINVAL;
+  if (flags & CLONE_THREAD && (!(flags & CLONE_SIGHAND) || flags & (CLONE_NEWUSER | CLONE_NEWPID))) return EINVAL;
+  if (flags & CLONE_SIGHAND && !(flags & CLONE_VM)) return EINVAL;
+  if (flags & CLONE_PIDFD && flags & (CLONE_DETACHED | CLONE_THREAD)) return EINVAL;
   if (kernel.threads.size >= Math.min(kernel.limits.threads, process.limits.soft(RLIMIT_NPROC))) return EAGAIN;
-  return !(flags & CLONE_THREAD) && kernel.processes.size >= kernel.limits.processes ? EAGAIN : 0;
+  if (!(flags & CLONE_THREAD) && kernel.processes.size >= kernel.limits.processes) return EAGAIN;
+  if (flags & NAMESPACES) return EPERM;
+  if (refusal) return refusal;
+  if (flags & CLONE_PIDFD) return memory.accessible(pidfd, 4, WRITE) < 4 ? EFAULT : EINVAL;
+  return 0;
 }
 
 function forkProcess(parent: Process, pid: number, { flags, exitSignal, clearsHandlers }: CloneRequest): Process {
   const child = new Process(
     parent.kernel,
     pid,
+    parent.abi,
     parent.program,
     flags & CLONE_VM ? parent.space.share() : parent.space.fork(),
   );
@@ -85,6 +102,8 @@ function forkProcess(parent: Process, pid: number, { flags, exitSignal, clearsHa
   child.session = parent.session;
   child.limits = parent.limits.clone();
   applyProcessorLimit(child);
+  child.isOrphan = (flags & CLONE_PARENT) !== 0 && parent.isOrphan;
+  child.barriers = parent.barriers;
   child.isDumpable = parent.isDumpable;
   if (flags & CLONE_SIGHAND) child.actions = parent.actions;
   else child.actions = clearsHandlers ? parent.actions.withoutHandlers() : parent.actions.clone();

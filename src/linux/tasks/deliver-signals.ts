@@ -1,6 +1,6 @@
 import { Fault } from "../../cpu/index.js";
 import { type SignalInfo, sentByKernel } from "../abi/signal-info.js";
-import { has, SIGSEGV, STOPPING, setOf } from "../abi/signals.js";
+import { has, SIGSEGV, SIGSTOP, STOPPING, setOf } from "../abi/signals.js";
 import { CHILD } from "./child-events.js";
 import { settleInterruptedCall } from "./dispatch.js";
 import { exitProcess } from "./exit.js";
@@ -18,8 +18,9 @@ export function deliverSignals(thread: Thread): void {
     if (process.actions.handles(info.signal)) {
       runHandler(thread, info, process.actions.get(info.signal));
     } else if (!process.actions.ignores(info.signal)) {
-      if (has(STOPPING, info.signal)) stopProcess(process, info.signal);
-      else die(thread, info);
+      if (!has(STOPPING, info.signal)) die(thread, info);
+      else if (info.signal !== SIGSTOP && process.isGroupOrphaned) continue;
+      else stopProcess(process, info.signal);
       return;
     }
   }

@@ -1,11 +1,11 @@
 /** The life of a system call: it starts, may wait, and then returns, fails or starts again. */
 
 import { Fault } from "../../cpu/index.js";
-import { type Call, decodeArguments, MAX_ARGUMENT_WORDS } from "../abi/calls/table.js";
+import { argumentAt, type Call, MAX_ARGUMENT_WORDS, opaqueArgumentAt } from "../abi/calls/table.js";
 import { EFAULT, EINTR, ENOSYS, ERESTART_RESTARTBLOCK, ERESTARTNOINTR, ERESTARTSYS, Errno } from "../abi/errno.js";
 import { BLOCKED, type Wait } from "../base/wait.js";
 import { SA_RESTART, type SignalAction } from "./signals/actions.js";
-import { REGISTERS_SET } from "./syscall.js";
+import { type Handler, REGISTERS_SET } from "./syscall.js";
 import type { Thread } from "./thread.js";
 
 const words = new Int32Array(MAX_ARGUMENT_WORDS);
@@ -54,20 +54,21 @@ export function settleInterruptedCall(thread: Thread, action: SignalAction | und
   }
 }
 
-function invoke(thread: Thread, call: Call): number {
-  const { handler, signedMask: signed } = call;
-  if (signed === -1) {
-    const [a, b, c, d, e, f] = decodeArguments(call, words, thread.abi.littleEndian);
-    return handler(thread, a, b, c, d, e, f);
-  }
+/** An argument of the call that is starting, with every bit: for values that the kernel only passes on. */
+export function opaqueArgument({ abi, arch }: Thread, index: number): bigint {
+  const call = abi.calls.find(arch.callNumber()) as Call;
+  return opaqueArgumentAt(call.places[index], words);
+}
+
+function invoke(thread: Thread, { handler, places }: Call<Handler>): number {
   return handler(
     thread,
-    signed & 1 ? words[0] : words[0] >>> 0,
-    signed & 2 ? words[1] : words[1] >>> 0,
-    signed & 4 ? words[2] : words[2] >>> 0,
-    signed & 8 ? words[3] : words[3] >>> 0,
-    signed & 16 ? words[4] : words[4] >>> 0,
-    signed & 32 ? words[5] : words[5] >>> 0,
+    argumentAt(places[0], words),
+    argumentAt(places[1], words),
+    argumentAt(places[2], words),
+    argumentAt(places[3], words),
+    argumentAt(places[4], words),
+    argumentAt(places[5], words),
   );
 }
 

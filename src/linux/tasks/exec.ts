@@ -3,7 +3,7 @@ import { ResourceLimits } from "../abi/limits.js";
 import { SIGCHLD } from "../abi/signals.js";
 import { BLOCKED } from "../base/wait.js";
 import type { Files } from "../fs/index.js";
-import type { ArchThread } from "./abi.js";
+import type { Abi, ArchThread } from "./abi.js";
 import { exited, exitThread } from "./exit.js";
 import { releaseFutexes } from "./futex/release.js";
 import type { Kernel } from "./kernel.js";
@@ -40,7 +40,7 @@ export async function startFirstProcess(kernel: Kernel, files: Files, command: C
     const abi = await kernel.abis.load(executable.architecture);
     if (abi instanceof Error) throw new NoSuchKernel(abi.message);
     const loaded = loadProgram(kernel, { ...command, abi, executable, limits: new ResourceLimits() });
-    const process = new Process(kernel, kernel.newId(), loaded.program, loaded.space);
+    const process = new Process(kernel, kernel.newId(), abi, loaded.program, loaded.space);
     const thread = new Thread(process.pid, process);
     thread.files = files;
     enter(thread, loaded, undefined);
@@ -61,7 +61,7 @@ export function execute(thread: Thread, command: Command): number {
     const abi = kernel.abis.get(architecture);
     if (abi instanceof Error) return -ENOEXEC;
     if (abi)
-      return replaceProgram(thread, loadProgram(kernel, { ...command, abi, executable, limits: process.limits }));
+      return replaceProgram(thread, abi, loadProgram(kernel, { ...command, abi, executable, limits: process.limits }));
     void kernel.abis.load(architecture);
     return thread.block({
       reason: `the ${architecture} CPU to be loaded`,
@@ -74,7 +74,7 @@ export function execute(thread: Thread, command: Command): number {
   }
 }
 
-function replaceProgram(thread: Thread, loaded: LoadedProgram): number {
+function replaceProgram(thread: Thread, abi: Abi, loaded: LoadedProgram): number {
   const { process, kernel } = thread;
   for (const other of process.threads) if (other !== thread) exitThread(other, exited(0));
   releaseFutexes(thread);
@@ -85,10 +85,15 @@ function replaceProgram(thread: Thread, loaded: LoadedProgram): number {
   process.space.cpu.release(thread.arch.context);
   process.space.release();
   process.space = loaded.space;
+  process.abi = abi;
   process.program = loaded.program;
+  process.leader = thread;
   process.actions = process.actions.withoutHandlers();
   process.exitSignal = SIGCHLD;
   process.isDumpable = true;
+  process.hasCalledExec = true;
+  process.barriers = 0;
+  thread.keepsCapabilities = false;
   process.deletePosixTimers();
   process.releaseVforkParent();
   thread.signals.stack.disable();

@@ -1,5 +1,5 @@
 import { sentBy } from "../abi/signal-info.js";
-import { SIGCHLD } from "../abi/signals.js";
+import { SIGCHLD, SIGCONT, SIGHUP } from "../abi/signals.js";
 import { CHILD, type ChildEvent, notifyParent } from "./child-events.js";
 import { releaseFutexes } from "./futex/release.js";
 import type { Process } from "./process.js";
@@ -39,23 +39,53 @@ export function reap(zombie: Process): void {
 }
 
 function endProcess(process: Process, end: ChildEvent): void {
+  if (process.processorAlarm) process.cpuClock.cancel(process.processorAlarm);
   process.pendingSignals.discard();
   process.deletePosixTimers();
   for (const timer of process.intervalTimers.values()) timer.stop();
   process.space.release();
   process.releaseVforkParent();
   for (const tracing of process.tracees) tracing.tracerEnded();
-  for (const child of process.children) orphan(child, process);
+  const children = [...process.children];
   process.children.clear();
+  for (const child of children) orphan(child, process);
+  if (isHeldBy(process, process.parent)) hangUpIfAbandoned(process);
   notifyParent(process, end);
   if (!isAwaited(process)) reap(process);
   process.kernel.observer.processEnded(process, end);
 }
 
 function orphan(child: Process, parent: Process): void {
-  child.parent = undefined;
-  if (child.threads.size === 0) reap(child);
-  else if (child.parentDeathSignal) signalProcess(child, sentBy(parent.pid, child.parentDeathSignal));
+  let heir = parent.parent;
+  while (heir && !heir.isSubreaper) heir = heir.parent;
+  child.parent = heir;
+  child.isOrphan = !heir;
+  child.exitSignal = SIGCHLD;
+  heir?.children.add(child);
+  if (child.threads.size === 0) {
+    notifyParent(child, child.unreported as ChildEvent);
+    if (!isAwaited(child)) reap(child);
+    return;
+  }
+  if (child.parentDeathSignal) signalProcess(child, sentBy(parent.pid, child.parentDeathSignal));
+  if (isHeldBy(child, parent)) hangUpIfAbandoned(child);
+}
+
+/** Whether having this parent keeps the child's group from being orphaned. */
+function isHeldBy(child: Process, parent: Process | undefined): boolean {
+  return parent !== undefined && parent.group !== child.group && parent.session === child.session;
+}
+
+/** Nobody would ever continue the stopped members of an orphaned group. */
+function hangUpIfAbandoned(member: Process): void {
+  const { kernel, group } = member;
+  if (
+    !kernel.members(group).some(({ stopSignal, threads }) => stopSignal && threads.size > 0) ||
+    !member.isGroupOrphaned
+  )
+    return;
+  kernel.signalGroup(group, SIGHUP);
+  kernel.signalGroup(group, SIGCONT);
 }
 
 /** A parent can ask not to be left with zombies. */

@@ -1,15 +1,16 @@
 import type { CpuOptions } from "../../cpu/index.js";
+import type { Call } from "../abi/calls/table.js";
 import { type SignalInfo, sentByKernel } from "../abi/signal-info.js";
 import { Quota } from "../base/quota.js";
 import { type Entropy, hostEntropy, SeededRandom } from "../base/random.js";
 import { WaitQueue } from "../base/wait.js";
+import type { MemoryResources } from "../memory/address-space.js";
 import { CpuPool } from "../memory/cpu-pool.js";
 import { Reclaimer } from "../memory/reclaimer.js";
 import { SharedPages } from "../memory/shared-pages.js";
-import type { CallTracer } from "../run/call-tracer.js";
 import { Clock } from "../time/clock.js";
-import type { AbiOptions } from "./abi.js";
-import { AbiCatalogue } from "./abi-catalogue.js";
+import { ProcessorMeter } from "../time/processor-meter.js";
+import { AbiCatalogue, type AbiLoader } from "./abi-catalogue.js";
 import type { ChildEvent } from "./child-events.js";
 import { FutexTable } from "./futex/table.js";
 import type { Process } from "./process.js";
@@ -42,22 +43,31 @@ export interface KernelObserver {
   processEnded(process: Process, end: ChildEvent): void;
 }
 
+/** Told of each system call, if anybody is watching them. */
+export interface CallObserver {
+  entered(thread: Thread, number: number, call: Call | undefined, words: Int32Array): void;
+  /** Also called, with BLOCKED, when the call begins to wait. */
+  left(thread: Thread, outcome: number): void;
+}
+
 /** Choices that guests cannot tell apart. */
 export interface Machinery {
   readonly cpu?: CpuOptions;
   readonly entropy?: Entropy;
+  /** For how many milliseconds the host has run us, where it can tell. */
+  readonly processorTime?: () => number;
 }
 
 export interface KernelOptions extends Machinery {
-  readonly abi: AbiOptions;
+  readonly loadAbi: AbiLoader;
   readonly limits: Limits;
   readonly seed: number | undefined;
   readonly observer: KernelObserver;
-  readonly callTracer: CallTracer | undefined;
+  readonly callTracer: CallObserver | undefined;
 }
 
 /** All that the processes of one run share. */
-export class Kernel {
+export class Kernel implements MemoryResources {
   readonly processes = new Map<number, Process>();
   readonly threads = new Map<number, Thread>();
   /** The process group that the terminal's signals go to. */
@@ -66,13 +76,12 @@ export class Kernel {
 
   readonly limits: Limits;
   readonly observer: KernelObserver;
-  readonly callTracer: CallTracer | undefined;
+  readonly callTracer: CallObserver | undefined;
   readonly abis: AbiCatalogue;
   readonly cpus: CpuPool;
   readonly clock: Clock;
-  readonly scheduler: Scheduler;
+  readonly scheduler: Scheduler<Thread>;
   readonly random: Entropy;
-  /** The bytes that are mapped in ways that can take up host memory. */
   readonly memoryBudget: Quota;
   readonly reclaimer: Reclaimer;
   readonly mappingQuota = new Quota(MAX_MAPPINGS);
@@ -84,14 +93,23 @@ export class Kernel {
   readonly futexes = new FutexTable();
   private lastId = FIRST_ID - 1;
 
-  constructor({ abi, cpu = {}, entropy = hostEntropy, limits, seed, observer, callTracer }: KernelOptions) {
+  constructor({
+    loadAbi,
+    cpu = {},
+    entropy = hostEntropy,
+    processorTime,
+    limits,
+    seed,
+    observer,
+    callTracer,
+  }: KernelOptions) {
     this.limits = limits;
     this.observer = observer;
     this.callTracer = callTracer;
-    this.abis = new AbiCatalogue(abi);
+    this.abis = new AbiCatalogue(loadAbi);
     this.cpus = new CpuPool(cpu, limits.memory);
     this.clock = new Clock(seed !== undefined);
-    this.scheduler = new Scheduler(this.clock, seed);
+    this.scheduler = new Scheduler(new ProcessorMeter(this.clock, processorTime), seed);
     this.random = seed === undefined ? entropy : new SeededRandom(~seed);
     this.memoryBudget = new Quota(limits.memory);
     this.reclaimer = new Reclaimer(limits.memory);
@@ -113,18 +131,24 @@ export class Kernel {
   admit(thread: Thread): void {
     const { process } = thread;
     if (process.threads.size === 0) {
+      process.leader = thread;
       this.processes.set(process.pid, process);
       process.parent?.children.add(process);
     }
     process.threads.add(thread);
     this.threads.set(thread.tid, thread);
-    this.scheduler.makeRunnable(thread);
+    this.scheduler.add(thread);
     this.observer.threadStarted(thread);
   }
 
   /** The process with this id, or that has a thread with it. */
   findProcess(id: number): Process | undefined {
     return this.processes.get(id) ?? this.threads.get(id)?.process;
+  }
+
+  /** Also finds the first thread of a process after it has ended, for as long as its id is taken. */
+  findThread(id: number): Thread | undefined {
+    return this.threads.get(id) ?? this.processes.get(id)?.leader;
   }
 
   members(group: number): Process[] {

@@ -18,6 +18,8 @@ import type { Tracing } from "./tracing.js";
 /** A thread group. Once its last thread has gone it is a zombie, until its parent waits for it. */
 export class Process {
   readonly threads = new Set<Thread>();
+  /** The thread whose id is the process's, which may have ended. Set by `Kernel.admit`. */
+  leader!: Thread;
   /** Undefined for the first process and for orphans. */
   parent: Process | undefined;
   readonly children = new Set<Process>();
@@ -26,6 +28,13 @@ export class Process {
   session: number;
   limits = new ResourceLimits();
   isDumpable = true;
+  hasCalledExec = false;
+  /** Whether it takes over the orphans among its descendants. */
+  isSubreaper = false;
+  /** Whether init has taken it over. */
+  isOrphan = false;
+  /** The `membarrier` commands that it has registered for. */
+  barriers = 0;
 
   actions = new SignalActions();
   readonly pendingSignals: PendingSignals;
@@ -48,20 +57,18 @@ export class Process {
   /** The timers of `setitimer`, by their kind, and of `timer_create`, by their id. */
   readonly intervalTimers = new Map<number, IntervalTimer>();
   readonly posixTimers = new Map<number, IntervalTimer>();
+  nextTimerId = 0;
 
   constructor(
     readonly kernel: Kernel,
     readonly pid: number,
+    public abi: Abi,
     public program: Program,
     public space: AddressSpace,
   ) {
     this.pendingSignals = new PendingSignals(kernel.signalQuota);
     this.group = pid;
     this.session = INIT_PID;
-  }
-
-  get abi(): Abi {
-    return this.program.abi;
   }
 
   get parentPid(): number {
@@ -82,6 +89,15 @@ export class Process {
 
   get auxv(): Uint8Array {
     return this.program.auxv;
+  }
+
+  /** Whether no member of its group has a parent that could continue it: one in the same session but another group. */
+  get isGroupOrphaned(): boolean {
+    return this.kernel.members(this.group).every(({ threads, parent, group, session, isOrphan }) => {
+      if (threads.size === 0 || isOrphan) return true;
+      // The first process stands for a job that a shell started in init's session.
+      return parent ? parent.group === group || parent.session !== session : session !== INIT_PID;
+    });
   }
 
   /** Wakes a thread for each signal that is pending for the whole process, if any thread wants it. */

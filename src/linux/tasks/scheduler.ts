@@ -1,191 +1,224 @@
-import type { Trap } from "../../cpu/index.js";
 import { SeededRandom } from "../base/random.js";
-import type { Clock } from "../time/clock.js";
-import { deliverSignals } from "./deliver-signals.js";
-import { resumeCall, startCall } from "./dispatch.js";
-import { forceSignal } from "./send-signals.js";
-import type { Thread } from "./thread.js";
+import type { CpuClock } from "../time/clock.js";
+import type { ProcessorMeter } from "../time/processor-meter.js";
 
-/** A turn, in instructions. With a seed each is between the two, short ones as likely as long. */
-const LONGEST_TURN_BITS = 20;
-const SHORTEST_TURN_BITS = 10;
-/** What a trap counts for, in instructions. */
-const TRAP_COST = 200;
-/** Clocks are read, and alarms rung, after this many instructions or traps. */
-const TICK_INSTRUCTIONS = 1 << 18;
-const TICK_TRAPS = 64;
-/** Some system calls take long, so the host's clock is read more often than that. */
-const HOST_CHECK_TRAPS = 8;
-const LONGEST_NUDGE = 12;
+// Turns are between half and all of 2 ** bits instructions long, so that they never fall in step with a loop.
+const TURN_BITS = 20;
+/** With a seed, anything from this to the above. */
+const SHORTEST_SEEDED_BITS = 11;
+/** While a thread waits by spinning, so that it can try often. */
+const HURRIED_BITS = 15;
+/** For the others, while one thread creeps. */
+const GLANCE_BITS = 8;
+
+/** A thread that has been kept waiting this long after its wake-ups goes first at the next. In instructions. */
+const PATIENCE = 1 << 14;
+/** What each wake-up adds to that, however soon the thread ran. */
+const WAKE_DELAY = 1 << 9;
+
+/** A thread creeps after this many pre-emptions, and sooner at first. */
+const CREEP_INTERVAL = 64;
+/** How many a pre-emption counts for if it was for a thread that woke, which may be polling between sleeps. */
+const WAKE_WEIGHT = 8;
+const CREEP_TURNS = 16;
+const MOST_CREEP_DOUBLINGS = 8;
+/** Longer than a load-linked and its store, which a switch between them would undo. */
+const LONGEST_STRIDE = 8;
+
+export type ThreadState = "runnable" | "blocked" | "stopped" | "dead";
+
+/** What the scheduler keeps about one thread. */
+export class Standing<Task> {
+  isQueued = false;
+  next: Task | undefined;
+  isSpinning = false;
+  /** When it woke, in instructions, if it has not run since. Otherwise -1. */
+  wokenAt = -1;
+  delay = 0;
+  preemptions = 0;
+  creepsAt = 2;
+}
+
+/** A thread, as far as the scheduler goes. */
+export interface Schedulable<Task> {
+  state: ThreadState;
+  readonly standing: Standing<Task>;
+  readonly cpuClock: CpuClock;
+  readonly process: { readonly cpuClock: CpuClock };
+}
 
 /**
- * Gives runnable threads turns on the one processor. Turns are counted in instructions and never in host time, so
- * handing control back to the host at any point does not change the order in which things happen.
+ * Decides who has the one processor. Turns are counted in instructions and never in host time, and their lengths come
+ * from a seed, so handing control back to the host at any point does not change the order in which things happen.
+ *
+ * Taking turns is not enough for fairness, since a thread may hold a lock whenever its turn ends. So a sleeper that was
+ * kept waiting runs as soon as it is woken, when the lock is free. And because translated code is pre-empted only at
+ * the heads of loops, a busy thread now and then creeps: it takes turns of a few instructions, with the others let in
+ * between them.
  */
-export class Scheduler {
-  /** Makes `run` return as soon as the current instruction or system call is over. */
-  halted = false;
+export class Scheduler<Task extends Schedulable<Task>> {
   /** Called when a thread becomes runnable. */
   onRunnable: (() => void) | undefined;
-
-  private head: Thread | undefined;
-  private tail: Thread | undefined;
   /** The thread that has the processor, or had it last; undefined after it was idle. */
-  private current: Thread | undefined;
-  private turnLeft = 0;
-  private instructionsToTick = TICK_INSTRUCTIONS;
-  private trapsToTick = TICK_TRAPS;
-  private accountedUntil: number;
-  private readonly jitter = new SeededRandom(0);
-  private readonly random: SeededRandom | undefined;
+  running: Task | undefined;
+  /** In instructions. */
+  turnLeft = 0;
+  /** If not zero, the turn is to be exactly this many instructions. */
+  stride = 0;
+
+  private head: Task | undefined;
+  private tail: Task | undefined;
+  private instructions = 0;
+  private gaveWay = false;
+  /** How many of the queued threads gave way. */
+  private spinners = 0;
+  /** A thread was woken ahead of the queue, and takes over once the present call ends. */
+  private isOvertaken = false;
+  /** The turn began that way. Whoever is woken during it shares it, so that a lock is passed all along its queue. */
+  private isShared = false;
+  private creeper: Task | undefined;
+  private creepTurnsLeft = 0;
+  private isCreepNew = false;
+  private readonly random: SeededRandom;
+  private readonly isSeeded: boolean;
 
   constructor(
-    private readonly clock: Clock,
+    readonly meter: ProcessorMeter,
     seed: number | undefined,
   ) {
-    this.random = seed === undefined ? undefined : new SeededRandom(seed);
-    this.accountedUntil = clock.now();
+    this.isSeeded = seed !== undefined;
+    this.random = new SeededRandom(seed ?? 0);
   }
 
-  get running(): Thread | undefined {
-    return this.current;
+  /** Takes a new thread. */
+  add(task: Task): void {
+    this.append(task);
+    this.announce(task);
   }
 
-  makeRunnable(thread: Thread): void {
-    thread.state = "runnable";
-    this.enqueue(thread);
+  wake(task: Task): void {
+    const { standing } = task;
+    const overtakes = standing.delay >= PATIENCE;
+    standing.delay = overtakes ? 0 : standing.delay + WAKE_DELAY;
+    standing.wokenAt = this.instructions;
+    this.isOvertaken ||= overtakes;
+    if (overtakes || (this.isShared && this.head?.standing.wokenAt === -1)) this.prepend(task);
+    else this.append(task);
+    this.announce(task);
+  }
+
+  /** The running thread has nothing to do until another has run. */
+  giveWay(): void {
+    this.turnLeft = 0;
+    this.gaveWay = true;
+  }
+
+  spend(instructions: number): void {
+    this.turnLeft -= instructions;
+    this.instructions += instructions;
+  }
+
+  /** The thread to run now, if any can. */
+  pick(): Task | undefined {
+    const { running } = this;
+    return this.turnLeft > 0 && running?.state === "runnable" && !this.isOvertaken ? running : this.nextTurn();
+  }
+
+  /** Brings the processor time of the running thread up to date. */
+  account(): void {
+    const used = this.meter.read();
+    this.running?.cpuClock.charge(used);
+    this.running?.process.cpuClock.charge(used);
+  }
+
+  private announce(task: Task): void {
+    task.state = "runnable";
     // Which of the two goes on first is among the things that a seed decides.
-    if (this.random && this.random.next() & 1) this.endTurn();
+    if (this.isSeeded && this.random.next() & 1) this.turnLeft = 0;
     this.onRunnable?.();
   }
 
-  endTurn(): void {
-    this.turnLeft = 0;
-  }
-
-  /** Runs threads until the host's clock passes `until`, or until halted. Returns false if none was left to run. */
-  run(until: number): boolean {
-    // While the host had control, only a simulated clock stood still.
-    if (!this.clock.simulated || !this.current) this.accountedUntil = this.clock.now();
-    for (let steps = 1; !this.halted; steps++) {
-      const thread = this.turnLeft > 0 && this.current?.state === "runnable" ? this.current : this.nextTurn();
-      if (!thread) return false;
-      if (!thread.attention) this.execute(thread);
-      else if (needsNudge(thread)) this.nudge(thread);
-      else attend(thread);
-      const isTick = --this.trapsToTick <= 0 || this.instructionsToTick <= 0;
-      if (isTick) this.tick();
-      if ((isTick || steps % HOST_CHECK_TRAPS === 0) && performance.now() >= until) break;
+  private nextTurn(): Task | undefined {
+    const previous = this.running;
+    if (this.head || previous?.state !== "runnable") this.account();
+    if (this.creeper?.state !== "runnable" || (previous === this.creeper && !this.head)) this.creeper = undefined;
+    if (previous?.state === "runnable") {
+      if (this.gaveWay) this.noteSpinning(previous);
+      else if (this.head && !this.creeper) this.notePreemption(previous, this.head);
+      this.append(previous);
     }
-    if (!this.clock.simulated) this.tick();
-    return true;
-  }
-
-  /** Brings the processor time of the current thread up to date. Returns the time. */
-  account(): number {
-    const now = this.clock.now();
-    const used = now - this.accountedUntil;
-    this.accountedUntil = now;
-    this.current?.cpuClock.charge(used);
-    this.current?.process.cpuClock.charge(used);
-    return now;
-  }
-
-  private execute(thread: Thread): void {
-    const { arch, kernel } = thread;
-    if (kernel.reclaimer.isDue) kernel.reclaimer.reclaim();
-    const { cpu } = thread.process.space;
-    const budget = Math.min(this.turnLeft, this.instructionsToTick);
-    if (!arch.returnToUser(cpu)) return;
-    const trap = cpu.run(arch.context, budget);
-    const used = budget - cpu.remaining + TRAP_COST;
-    this.turnLeft -= used;
-    this.instructionsToTick -= used;
-    this.clock.countInstructions(used);
-    thread.wasPreempted = trap.kind === "budget";
-    if (!thread.wasPreempted) handleTrap(thread, trap);
-    // A CPU stops early at an instruction that says the thread is spinning.
-    else if (cpu.remaining > 0) this.endTurn();
-  }
-
-  /**
-   * Translated code is pre-empted only at the head of a loop, but hardware interrupts it anywhere, and Go's collector
-   * keeps sending signals until one lands in a place that suits it. So the thread first runs a few instructions more.
-   */
-  private nudge(thread: Thread): void {
-    const { arch } = thread;
-    const { cpu } = thread.process.space;
-    thread.wasPreempted = false;
-    if (!arch.returnToUser(cpu)) return;
-    let trap: Trap | undefined;
-    for (let steps = this.jitter.next() % LONGEST_NUDGE; steps > 0 && !trap; steps--) trap = cpu.step(arch.context);
-    if (trap && trap.kind !== "budget") handleTrap(thread, trap);
-  }
-
-  private tick(): void {
-    this.instructionsToTick = TICK_INSTRUCTIONS;
-    this.trapsToTick = TICK_TRAPS;
-    this.clock.ringUntil(this.account());
-  }
-
-  private nextTurn(): Thread | undefined {
-    const previous = this.current;
-    if (previous?.state === "runnable") this.enqueue(previous);
+    this.gaveWay = false;
     const next = this.dequeue();
-    if (!next) this.account();
-    else if (next !== previous) next.arch.switchFrom(previous);
-    this.current = next;
-    this.turnLeft = next ? this.turnLength() : 0;
+    const goesOnSharing = this.isShared && this.turnLeft > 0 && next !== undefined && next.standing.wokenAt >= 0;
+    this.isShared = goesOnSharing || this.isOvertaken;
+    this.isOvertaken = false;
+    this.running = next;
+    if (!next) return undefined;
+    const { standing } = next;
+    if (standing.wokenAt >= 0) standing.delay += this.instructions - standing.wokenAt;
+    standing.wokenAt = -1;
+    this.stride = next === this.creeper ? this.nextStride() : 0;
+    if (!goesOnSharing) this.turnLeft = this.turnLength();
     return next;
   }
 
+  private noteSpinning({ standing }: Task): void {
+    if (!standing.isSpinning) this.spinners++;
+    standing.isSpinning = true;
+  }
+
+  private notePreemption(task: Task, successor: Task): void {
+    const { standing } = task;
+    standing.preemptions += successor.standing.wokenAt >= 0 && this.turnLeft <= 0 ? WAKE_WEIGHT : 1;
+    if (standing.preemptions < standing.creepsAt) return;
+    standing.creepsAt = standing.preemptions + Math.min(standing.preemptions, CREEP_INTERVAL);
+    this.creeper = task;
+    // Twice as far half as often, so that any stretch of code is crossed in the end.
+    this.creepTurnsLeft = CREEP_TURNS << Math.min(Math.clz32(this.random.next()), MOST_CREEP_DOUBLINGS);
+    this.isCreepNew = true;
+  }
+
+  private nextStride(): number {
+    // A poller that sleeps looks only once, so the first stride may end anywhere.
+    const longest = this.isCreepNew ? (LONGEST_STRIDE / 2) * this.creepTurnsLeft : LONGEST_STRIDE;
+    this.isCreepNew = false;
+    if (--this.creepTurnsLeft === 0) this.creeper = undefined;
+    return 1 + (this.random.next() % longest);
+  }
+
   private turnLength(): number {
-    if (!this.random) return 1 << LONGEST_TURN_BITS;
-    const half = 1 << (SHORTEST_TURN_BITS + (this.random.next() % (LONGEST_TURN_BITS - SHORTEST_TURN_BITS)));
+    const usual = this.isSeeded ? TURN_BITS - (this.random.next() % (TURN_BITS - SHORTEST_SEEDED_BITS + 1)) : TURN_BITS;
+    const half = 1 << (Math.min(usual, this.creeper ? GLANCE_BITS : this.spinners > 0 ? HURRIED_BITS : usual) - 1);
     return half + (this.random.next() % half);
   }
 
-  private enqueue(thread: Thread): void {
-    if (thread.queued) return;
-    thread.queued = true;
-    if (this.tail) this.tail.nextInQueue = thread;
-    else this.head = thread;
-    this.tail = thread;
+  private append(task: Task): void {
+    if (task.standing.isQueued) return;
+    task.standing.isQueued = true;
+    if (this.tail) this.tail.standing.next = task;
+    else this.head = task;
+    this.tail = task;
+  }
+
+  private prepend(task: Task): void {
+    if (task.standing.isQueued) return;
+    task.standing.isQueued = true;
+    task.standing.next = this.head;
+    this.head = task;
+    this.tail ??= task;
   }
 
   /** Threads that died while they were queued are dropped here. */
-  private dequeue(): Thread | undefined {
-    for (let thread = this.head; thread; thread = this.head) {
-      this.head = thread.nextInQueue;
+  private dequeue(): Task | undefined {
+    for (let task = this.head; task; task = this.head) {
+      const { standing } = task;
+      this.head = standing.next;
       if (!this.head) this.tail = undefined;
-      thread.nextInQueue = undefined;
-      thread.queued = false;
-      if (thread.state === "runnable") return thread;
+      if (standing.isSpinning) this.spinners--;
+      standing.next = undefined;
+      standing.isQueued = standing.isSpinning = false;
+      if (task.state === "runnable") return task;
     }
     return undefined;
   }
-}
-
-/** Sees to whatever stands between a thread and its own code. */
-function attend(thread: Thread): void {
-  if (thread.tracing ? thread.tracing.holds() : thread.process.stopSignal) {
-    thread.state = "stopped";
-    return;
-  }
-  thread.attention = false;
-  thread.wasPreempted = false;
-  if (thread.wait) resumeCall(thread, thread.wait);
-  if (thread.state !== "runnable") return;
-  const { signals } = thread;
-  if (signals.hasDeliverable || thread.restartCode || signals.savedMask !== undefined || thread.tracing)
-    deliverSignals(thread);
-}
-
-function needsNudge({ wasPreempted, signals, process, tracing }: Thread): boolean {
-  return wasPreempted && signals.hasDeliverable && !process.stopSignal && !tracing;
-}
-
-function handleTrap(thread: Thread, trap: Trap): void {
-  if (trap.kind === "syscall") startCall(thread);
-  else forceSignal(thread, { ...thread.arch.signalFor(trap), cause: trap });
 }

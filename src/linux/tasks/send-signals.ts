@@ -1,5 +1,5 @@
 import { RLIMIT_SIGPENDING } from "../abi/limits.js";
-import type { SignalInfo } from "../abi/signal-info.js";
+import { SI_USER, type SignalInfo } from "../abi/signal-info.js";
 import { has, SIGCONT, SIGKILL, SIGRTMIN, type SignalSet, STOPPING, setOf } from "../abi/signals.js";
 import { CHILD, notifyParent } from "./child-events.js";
 import { exitProcess } from "./exit.js";
@@ -70,9 +70,14 @@ function takeImmediateEffect(thread: Thread, signal: number): boolean {
   return !process.actions.ignores(signal) || thread.signals.blocks(signal) || thread.tracing !== undefined;
 }
 
+/** A timer has had room set aside for its signal. */
 function enqueue(process: Process, pending: PendingSignals, info: SignalInfo): boolean {
   const hasRoom = pending.length < process.limits.soft(RLIMIT_SIGPENDING) && process.kernel.signalQuota.allows(1);
-  if (info.signal >= SIGRTMIN && !hasRoom) return false;
+  if (info.signal >= SIGRTMIN && !hasRoom && !info.taken) {
+    // What `kill` sends is never refused, but it no longer queues.
+    if (info.code !== SI_USER) return false;
+    if (has(pending.set, info.signal)) return true;
+  }
   pending.add(info);
   process.kernel.signalSent.wake();
   return true;

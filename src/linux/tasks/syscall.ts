@@ -1,3 +1,4 @@
+import type { CallDefinition } from "../abi/calls/table.js";
 import type { Thread } from "./thread.js";
 
 /**
@@ -6,12 +7,7 @@ import type { Thread } from "./thread.js";
  */
 export type Handler = (thread: Thread, a: number, b: number, c: number, d: number, e: number, f: number) => number;
 
-export interface Syscall {
-  readonly signature: string;
-  readonly handler: Handler;
-  /** For the support page: how the call falls short of Linux's. */
-  readonly note?: string;
-}
+export type Syscall = CallDefinition<Handler>;
 
 /** Calls by the name that Linux's tables give them (`_llseek`, `fstatat64`, `mmap2`). */
 export type Syscalls = Readonly<Record<string, Syscall>>;

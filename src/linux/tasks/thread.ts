@@ -11,13 +11,13 @@ import type { Abi, ArchThread } from "./abi.js";
 import { FutexWaiter } from "./futex/waiter.js";
 import type { Kernel } from "./kernel.js";
 import type { Process } from "./process.js";
+import { Standing, type ThreadState } from "./scheduler.js";
 import { signalThread } from "./send-signals.js";
 import { ThreadSignals } from "./signals/thread-signals.js";
 import type { Tracing } from "./tracing.js";
 
 export const NAME_SIZE = 16;
-
-export type ThreadState = "runnable" | "blocked" | "stopped" | "dead";
+export const DEFAULT_TIMER_SLACK = 50_000;
 
 export class Thread implements Waiter {
   readonly kernel: Kernel;
@@ -25,18 +25,20 @@ export class Thread implements Waiter {
   arch!: ArchThread;
   files!: Files;
   name = "";
-  /** Kept for the program to read back. */
+  /** These are kept for the program to read back. The slack is in nanoseconds. */
   niceness = 0;
   policy = 0;
+  resetsOnFork = false;
+  timerSlack: number = DEFAULT_TIMER_SLACK;
+  forgoesPrivileges = false;
+  keepsCapabilities = false;
 
   state: ThreadState = "runnable";
   /** There may be something to see to before the thread runs its own code again: a wait, a stop or a signal. */
   attention = false;
   /** The thread last stopped running because its time was up. */
   wasPreempted = false;
-  /** The run queue's links. */
-  queued = false;
-  nextInQueue: Thread | undefined;
+  readonly standing: Standing<Thread> = new Standing();
 
   /** What the system call in progress is waiting for. */
   wait: Wait | undefined;
@@ -49,7 +51,6 @@ export class Thread implements Waiter {
   readonly signals: ThreadSignals;
   readonly futexWaiter: FutexWaiter = new FutexWaiter(this);
   readonly cpuClock: CpuClock = new CpuClock();
-  /** The addresses given to `set_tid_address` and `set_robust_list`. */
   clearTid = 0;
   robustList = 0;
   tracing: Tracing | undefined;
@@ -60,7 +61,7 @@ export class Thread implements Waiter {
     readonly process: Process,
   ) {
     this.kernel = process.kernel;
-    this.signals = new ThreadSignals(this);
+    this.signals = new ThreadSignals(this, this.kernel.signalQuota);
   }
 
   get abi(): Abi {
@@ -115,13 +116,13 @@ export class Thread implements Waiter {
   /** Has the thread look again at what it is waiting for, and at its signals. */
   wake(): void {
     this.attention = true;
-    if (this.state === "blocked") this.kernel.scheduler.makeRunnable(this);
+    if (this.state === "blocked") this.kernel.scheduler.wake(this);
   }
 
   /** Has a stopped thread look again at why it is stopped. */
   unstop(): void {
     this.attention = true;
-    if (this.state === "stopped") this.kernel.scheduler.makeRunnable(this);
+    if (this.state === "stopped") this.kernel.scheduler.wake(this);
   }
 
   /** The name ends at a zero byte, or where Linux cuts it. */

@@ -3,6 +3,10 @@ import { Timeline } from "./timeline.js";
 /** The unit of `times`, in ticks a second. */
 export const CLOCK_TICKS = 100;
 
+export function toTicks(milliseconds: number): number {
+  return Math.floor((milliseconds * CLOCK_TICKS) / 1000);
+}
+
 /** Some programs take a monotonic time of zero to mean "never". */
 const UPTIME_AT_START = 1000;
 /** Added to deadlines, so that rounding never makes a sleep look short. */

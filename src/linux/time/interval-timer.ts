@@ -24,6 +24,7 @@ export class IntervalTimer {
 
   /** A `value` of zero stops the timer. */
   start(value: number, interval: number, absolute: boolean = false): void {
+    this.overrun = 0;
     this.interval = value === 0 ? 0 : interval;
     if (value === 0) this.stop();
     else this.timeline.set(this.alarm, value + (absolute ? -this.epoch : this.timeline.now()));

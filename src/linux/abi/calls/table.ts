@@ -1,4 +1,4 @@
-import type { Handler, Syscalls } from "../../tasks/syscall.js";
+import type { DataModel } from "../user-memory.js";
 
 /**
  * An argument's C type, which says how its register is narrowed, and how it is traced. "int", "uint", "hex" and "oct"
@@ -7,76 +7,106 @@ import type { Handler, Syscalls } from "../../tasks/syscall.js";
  */
 export type ArgumentKind = "int" | "uint" | "hex" | "oct" | "long" | "ulong" | "xlong" | "ptr" | "str" | "i64";
 
+const WORD_SIZED: readonly ArgumentKind[] = ["long", "ulong", "xlong", "ptr", "str"];
+const SIGNED: readonly ArgumentKind[] = ["int", "long", "i64"];
+
+const MAX_ARGUMENTS = 6;
+/** Arguments are gathered as 32-bit words. A 64-bit register makes two, the low one first. */
+export const MAX_ARGUMENT_WORDS: number = 2 * MAX_ARGUMENTS;
+
+export interface CallDefinition<Handler> {
+  /** The `ArgumentKind` of each argument, separated by spaces. */
+  readonly signature: string;
+  readonly handler: Handler;
+  /** For the support page: how the call falls short of Linux's. */
+  readonly note?: string;
+}
+
+/** Where among the words an argument is. `high` is -1 if it has only 32 bits. */
+interface Place {
+  readonly low: number;
+  readonly high: number;
+  readonly isSigned: boolean;
+}
+
 /** A system call as one ABI passes it. */
-export interface Call {
+export interface Call<Handler = unknown> {
   readonly name: string;
   readonly handler: Handler;
   readonly kinds: readonly ArgumentKind[];
-  /** The index of each argument's first word, and how many words there are in all. */
-  readonly positions: readonly number[];
+  /** Always six: registers that the signature leaves out count as "uint". */
+  readonly places: readonly Place[];
+  /** How many words the signature covers. */
   readonly wordCount: number;
-  /** Bit N is set if argument N is signed; -1 if any argument is 64 bits wide. */
-  readonly signedMask: number;
 }
 
 export interface CallConvention {
-  /** Lines of names, each starting with the number of its first. */
-  readonly numbers: string;
-  /** Whether a 64-bit argument starts at an even word. */
+  /** In the form of those in shared.ts. */
+  readonly lists: readonly string[];
+  /** Added to every number. */
+  readonly base?: number;
+  /** Whether an argument that takes two registers starts at an even one. */
   readonly alignsPairs?: boolean;
 }
 
 /** The system calls of one ABI. Dispatch, `--strace` and the support page all come from here. */
-export class SyscallTable {
+export class SyscallTable<Handler> {
   readonly names = new Map<number, string>();
   private readonly base: number;
-  private readonly calls: (Call | undefined)[];
+  private readonly calls: (Call<Handler> | undefined)[];
 
   constructor(
+    private readonly model: DataModel,
     private readonly convention: CallConvention,
-    readonly definitions: Syscalls,
+    readonly definitions: Readonly<Record<string, CallDefinition<Handler>>>,
   ) {
-    for (const line of convention.numbers.trim().split("\n")) {
-      const [first, ...names] = line.split(" ");
-      for (let index = 0; index < names.length; index++) this.names.set(Number(first) + index, names[index]);
+    this.base = convention.base ?? 0;
+    let number = 0;
+    for (const word of convention.lists.join("").trim().split(/\s/)) {
+      if (word[0] <= "9") number = this.base + Number(word);
+      else this.names.set(number++, word);
     }
-    const numbers = [...this.names.keys()];
-    this.base = numbers[0];
-    this.calls = new Array(numbers[numbers.length - 1] - this.base + 1).fill(undefined);
+    this.calls = new Array(Math.max(...this.names.keys()) - this.base + 1).fill(undefined);
   }
 
   /** Undefined if the call is unknown or not implemented. */
-  find(number: number): Call | undefined {
+  find(number: number): Call<Handler> | undefined {
     const index = number - this.base;
     if (index < 0 || index >= this.calls.length) return undefined;
     this.calls[index] ??= this.bind(this.names.get(number));
     return this.calls[index];
   }
 
-  private bind(name: string | undefined): Call | undefined {
+  private bind(name: string | undefined): Call<Handler> | undefined {
     if (name === undefined || !this.definitions[name]) return undefined;
     const { signature, handler } = this.definitions[name];
     const kinds = signature.split(" ").filter(Boolean) as ArgumentKind[];
-    const positions: number[] = [];
+    const places: Place[] = [];
     let wordCount = 0;
-    let signedMask = 0;
-    for (const [index, kind] of kinds.entries()) {
-      if (kind === "i64" && this.convention.alignsPairs) wordCount += wordCount % 2;
-      positions.push(wordCount);
-      wordCount += kind === "i64" ? 2 : 1;
-      signedMask |= kind === "i64" ? -1 : kind === "int" || kind === "long" ? 1 << index : 0;
+    for (let at = 0; places.length < MAX_ARGUMENTS; ) {
+      const place = this.place(kinds[places.length] ?? "uint", at);
+      at = Math.max(place.low + this.model.wordSize / 4, place.high + 1);
+      if (places.push(place) <= kinds.length) wordCount = at;
     }
-    return { name, handler, kinds, positions, wordCount, signedMask };
+    return { name, handler, kinds, places, wordCount };
+  }
+
+  private place(kind: ArgumentKind, at: number): Place {
+    const { wordSize, littleEndian } = this.model;
+    const isSigned = SIGNED.includes(kind);
+    if (wordSize === 8) return { low: at, high: kind === "i64" || WORD_SIZED.includes(kind) ? at + 1 : -1, isSigned };
+    if (kind !== "i64") return { low: at, high: -1, isSigned };
+    const first = this.convention.alignsPairs ? at + (at % 2) : at;
+    return littleEndian ? { low: first, high: first + 1, isSigned } : { low: first + 1, high: first, isSigned };
   }
 }
 
-export const MAX_ARGUMENT_WORDS = 8;
+export function argumentAt({ low, high, isSigned }: Place, words: Int32Array): number {
+  if (high < 0) return isSigned ? words[low] : words[low] >>> 0;
+  return (isSigned ? words[high] : words[high] >>> 0) * 2 ** 32 + (words[low] >>> 0);
+}
 
-export function decodeArguments({ kinds, positions }: Call, words: Int32Array, littleEndian: boolean): number[] {
-  return kinds.map((kind, index) => {
-    const at = positions[index];
-    if (kind !== "i64") return kind === "int" || kind === "long" ? words[at] : words[at] >>> 0;
-    const [low, high] = littleEndian ? [words[at], words[at + 1]] : [words[at + 1], words[at]];
-    return high * 2 ** 32 + (low >>> 0);
-  });
+/** Unsigned, and exact where a number would be rounded. */
+export function opaqueArgumentAt({ low, high }: Place, words: Int32Array): bigint {
+  return (high < 0 ? 0n : BigInt(words[high] >>> 0) << 32n) | BigInt(words[low] >>> 0);
 }

@@ -1,7 +1,6 @@
 import { Errno as AreaErrno, type Kernel as AreaKernel, callNumbers, type PointerThread } from "../../../area/index.js";
 import { ENOSYS } from "../../abi/errno.js";
-import type { ThreadAreaSnapshot } from "../../run/snapshot.js";
-import type { ArchThread } from "../../tasks/abi.js";
+import type { ArchThread, ThreadAreaSnapshot } from "../../tasks/abi.js";
 import type { Thread } from "../../tasks/thread.js";
 
 export type PointerKernel = AreaKernel<"mips" | "mipsel" | "m68k">;

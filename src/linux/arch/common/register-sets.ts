@@ -1,7 +1,7 @@
 import { READ } from "../../../cpu/index.js";
 import { EIO } from "../../abi/errno.js";
 import { packWords, unpackWords } from "../../abi/user-memory.js";
-import { NT_PRSTATUS, type RegisterSet } from "../../tasks/abi.js";
+import { NT_PRSTATUS, patchRegisters, type RegisterSet } from "../../tasks/register-set.js";
 import type { Thread } from "../../tasks/thread.js";
 
 export const PTRACE_PEEKUSER = 3;
@@ -22,14 +22,6 @@ export function generalRegisters(
     read: () => packWords(read(), littleEndian),
     write: (image: Uint8Array) => write(unpackWords(image, littleEndian)),
   };
-}
-
-/** Replaces the bytes at `offset`, and leaves the rest of the set as it is. */
-export function patchRegisters(set: RegisterSet, offset: number, bytes: Uint8Array, length?: number): number {
-  const image = set.read(length);
-  image.set(bytes, offset);
-  set.write(image);
-  return 0;
 }
 
 /** The register requests of x86 and m68k, where struct user starts with the first `size` bytes of the general set. */

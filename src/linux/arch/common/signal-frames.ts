@@ -1,8 +1,8 @@
 /** What the architectures' signal frames and fault signals have in common. */
 
-import { Fault, type Trap } from "../../../cpu/index.js";
+import { Fault, type Trap, WRITE } from "../../../cpu/index.js";
 import { BUS, faultAt, SEGV, type SignalInfo, sentByKernel } from "../../abi/signal-info.js";
-import { readSet, readStack, stackToWords } from "../../abi/signal-structures.js";
+import { readSet } from "../../abi/signal-structures.js";
 import { SIGBUS, SIGSEGV } from "../../abi/signals.js";
 import type { Delivery } from "../../tasks/abi.js";
 import { forceSignal } from "../../tasks/send-signals.js";
@@ -18,15 +18,24 @@ export function frameTop({ arch, signals }: Thread, { action }: Delivery, reserv
   return signals.stack.frameTop(arch.stackPointer - reserved, action);
 }
 
-/** uc_flags, uc_link and uc_stack. */
-export function contextHeader({ abi, signals }: Thread): number[] {
-  return [0, 0, ...stackToWords(abi.conventions, signals.stack.current)];
+/** uc_stack comes after two longs, uc_flags and uc_link. */
+function stackOffset({ abi }: Thread): number {
+  return 2 * abi.wordSize;
+}
+
+/** Fills in a ucontext up to its registers. */
+export function writeContextHeader(thread: Thread, context: number): void {
+  thread.memory.range(context, stackOffset(thread), WRITE).fill(0);
+  thread.abi.conventions.stack.write(thread, context + stackOffset(thread), thread.signals.stack.current);
 }
 
 /** Takes the alternate stack and the mask back from a ucontext. Call it once the stack pointer is restored. */
 export function restoreContext(thread: Thread, context: number, maskOffset: number): void {
   thread.signals.mask = readSet(thread, context + maskOffset);
-  thread.signals.stack.change(readStack(thread, context + 8), thread.arch.stackPointer);
+  thread.signals.stack.change(
+    thread.abi.conventions.stack.read(thread, context + stackOffset(thread)),
+    thread.arch.stackPointer,
+  );
 }
 
 /** A `sigreturn` call. A frame that cannot be read is a SIGSEGV, since there is nothing to return an error to. */

@@ -1,10 +1,11 @@
 import { Kernel as AreaKernel } from "../../../area/index.js";
 import { Fault, PAGE_SIZE, WRITE } from "../../../cpu/index.js";
 import { m68k } from "../../../cpu/m68k/index.js";
-import { CALL_NUMBERS } from "../../abi/calls/m68k.js";
+import { M68K_CALLS } from "../../abi/calls/m68k.js";
 import { SyscallTable } from "../../abi/calls/table.js";
 import { GENERIC_CONVENTIONS } from "../../abi/conventions.js";
-import { commonCalls } from "../../syscalls/index.js";
+import type { DataModel } from "../../abi/user-memory.js";
+import { commonCalls, earlyCalls } from "../../syscalls/index.js";
 import { cacheflush } from "../../syscalls/memory.js";
 import { cloneCall } from "../../syscalls/processes.js";
 import type { Abi, AbiOptions, ArchThread } from "../../tasks/abi.js";
@@ -19,32 +20,29 @@ const own = (thread: Thread): M68kArchThread => thread.arch as M68kArchThread;
 
 export function m68kAbi(options: AbiOptions): Abi {
   const kernel = new AreaKernel({ ...options, arch: "m68k" });
+  const model: DataModel = { littleEndian: false, wordSize: 4, maxAlignment: 2 };
   return {
     name: "m68k",
     family: "m68k",
-    littleEndian: false,
-    wordSize: 4,
-    maxAlignment: 2,
+    ...model,
     machine: "m68k",
     release: kernel.release,
     hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: m68k,
     conventions: GENERIC_CONVENTIONS,
-    calls: new SyscallTable(
-      { numbers: CALL_NUMBERS },
-      {
-        ...commonCalls,
-        clone: cloneCall("m68k"),
-        cacheflush,
-        getpagesize: syscall("", () => PAGE_SIZE),
-        set_thread_area: syscall("ptr", (thread, pointer) => own(thread).setThreadArea(pointer)),
-        get_thread_area: syscall("", (thread) => own(thread).getThreadArea()),
-        atomic_cmpxchg_32: syscall("hex hex hex hex hex ptr", compareAndExchange),
-        atomic_barrier: syscall("", () => 0),
-        sigreturn: signalReturn((thread) => restoreFrame(own(thread))),
-        rt_sigreturn: signalReturn((thread) => restoreInfoFrame(own(thread))),
-      },
-    ),
+    calls: new SyscallTable(model, M68K_CALLS, {
+      ...commonCalls,
+      ...earlyCalls,
+      clone: cloneCall("m68k"),
+      cacheflush,
+      getpagesize: syscall("", () => PAGE_SIZE),
+      set_thread_area: syscall("ptr", (thread, pointer) => own(thread).setThreadArea(pointer)),
+      get_thread_area: syscall("", (thread) => own(thread).getThreadArea()),
+      atomic_cmpxchg_32: syscall("hex hex hex hex hex ptr", compareAndExchange),
+      atomic_barrier: syscall("", () => 0),
+      sigreturn: signalReturn((thread) => restoreFrame(own(thread))),
+      rt_sigreturn: signalReturn((thread) => restoreInfoFrame(own(thread))),
+    }),
     taskSize: 0xf0000000,
     programBase: 0xd0000000,
     hasNoExecute: false,

@@ -10,7 +10,7 @@ import {
   writeFpuControl,
 } from "../../../cpu/m68k/index.js";
 import { packWords, unpackWords } from "../../abi/user-memory.js";
-import { NT_PRFPREG, type RegisterSet } from "../../tasks/abi.js";
+import { NT_PRFPREG, type RegisterSet } from "../../tasks/register-set.js";
 import { generalRegisters } from "../common/register-sets.js";
 import type { M68kArchThread } from "./thread.js";
 

@@ -1,9 +1,9 @@
 import { Fault, READ } from "../../../cpu/index.js";
 import { A0, D0, getCcr, SP, setCcr } from "../../../cpu/m68k/index.js";
-import { infoToWords, setFromWords, setToWords } from "../../abi/signal-structures.js";
+import { setFromWords, setToWords, writeInfo } from "../../abi/signal-structures.js";
 import { readWords, writeWords } from "../../abi/user-memory.js";
 import type { Delivery } from "../../tasks/abi.js";
-import { contextHeader, frameTop, restoreContext, wantsInfo } from "../common/signal-frames.js";
+import { frameTop, restoreContext, wantsInfo, writeContextHeader } from "../common/signal-frames.js";
 import { vectorOf } from "./faults.js";
 import {
   FLOAT_CONTROL_SIZE,
@@ -94,8 +94,9 @@ function fillInfoFrame(arch: M68kArchThread, frame: number, { info, mask }: Deli
   const address = frame + INFO_FRAME.context;
   const registers = [...context.words.subarray(D0, SP + 1), context.pc, getCcr(context)];
   writeWords(memory, frame + 8, [frame + INFO_FRAME.info, address]);
-  writeWords(memory, frame + INFO_FRAME.info, infoToWords(abi.conventions, info));
-  writeWords(memory, address, [...contextHeader(thread), MCONTEXT_VERSION, ...registers]);
+  writeInfo(thread, frame + INFO_FRAME.info, info);
+  writeContextHeader(thread, address);
+  writeWords(memory, address + UCONTEXT.version, [MCONTEXT_VERSION, ...registers]);
   saveFloatState(arch, address, UCONTEXT_FLOAT);
   memory.write32(address + UCONTEXT.vector, 4 * vectorOf(info.cause));
   writeWords(memory, address + UCONTEXT.mask, setToWords(abi.conventions, mask));

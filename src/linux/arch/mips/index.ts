@@ -1,16 +1,16 @@
 import { Kernel as AreaKernel } from "../../../area/index.js";
 import { MODE_FR1, MODE_NO_USER_LOCAL, mipsFrontEnd, REGISTER, setRegister } from "../../../cpu/mips/index.js";
 import { type ElfFile, SegmentType } from "../../../elf/index.js";
-import { CALL_NUMBERS } from "../../abi/calls/o32.js";
+import { O32_CALLS } from "../../abi/calls/o32.js";
 import { SyscallTable } from "../../abi/calls/table.js";
 import { ENOSYS, EOPNOTSUPP } from "../../abi/errno.js";
 import { MIPS_CONVENTIONS } from "../../abi/mips-conventions.js";
+import type { DataModel } from "../../abi/user-memory.js";
 import { packWords } from "../../abi/user-memory.js";
 import { pipeInRegisters } from "../../syscalls/files/open.js";
 import { commonCalls } from "../../syscalls/index.js";
-import { cacheflush, mmapInRegisters } from "../../syscalls/memory.js";
+import { cacheflush } from "../../syscalls/memory.js";
 import { cloneCall } from "../../syscalls/processes.js";
-import { sigsuspendByPointer } from "../../syscalls/signals.js";
 import type { Abi, AbiOptions, ArchThread } from "../../tasks/abi.js";
 import { Unrunnable } from "../../tasks/loader/executable.js";
 import { syscall } from "../../tasks/syscall.js";
@@ -35,34 +35,28 @@ const own = (thread: Thread): MipsArchThread => thread.arch as MipsArchThread;
 export function mipsAbi(name: "mips" | "mipsel", options: AbiOptions): Abi {
   const kernel = new AreaKernel({ ...options, arch: name });
   const littleEndian = name === "mipsel";
+  const model: DataModel = { littleEndian, wordSize: 4, maxAlignment: 8 };
   return {
     name,
     family: "mips",
-    littleEndian,
-    wordSize: 4,
-    maxAlignment: 8,
+    ...model,
     machine: kernel.bits === 64 ? "mips64" : "mips",
     release: kernel.release,
     hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: mipsFrontEnd(littleEndian),
     conventions: MIPS_CONVENTIONS,
-    calls: new SyscallTable(
-      { numbers: CALL_NUMBERS, alignsPairs: true },
-      {
-        ...commonCalls,
-        // The thread unwraps the indirect call; this is reached only if that names itself.
-        syscall: syscall("uint", () => -ENOSYS),
-        clone: cloneCall("o32"),
-        mmap: mmapInRegisters,
-        cacheflush,
-        prctl: { ...commonCalls.prctl, handler: prctl },
-        pipe: pipeInRegisters((thread, fd) => setRegister(thread.arch.context, REGISTER.v1, fd)),
-        sigsuspend: sigsuspendByPointer,
-        set_thread_area: syscall("ptr", (thread, pointer) => own(thread).setThreadArea(pointer)),
-        sigreturn: signalReturn((thread) => restoreFrame(own(thread))),
-        rt_sigreturn: signalReturn((thread) => restoreInfoFrame(own(thread))),
-      },
-    ),
+    calls: new SyscallTable(model, O32_CALLS, {
+      ...commonCalls,
+      // The thread unwraps the indirect call; this is reached only if that names itself.
+      syscall: syscall("uint", () => -ENOSYS),
+      clone: cloneCall("o32"),
+      cacheflush,
+      prctl: { ...commonCalls.prctl, handler: prctl },
+      pipe: pipeInRegisters((thread, fd) => setRegister(thread.arch.context, REGISTER.v1, fd)),
+      set_thread_area: syscall("ptr", (thread, pointer) => own(thread).setThreadArea(pointer)),
+      sigreturn: signalReturn((thread) => restoreFrame(own(thread))),
+      rt_sigreturn: signalReturn((thread) => restoreInfoFrame(own(thread))),
+    }),
     taskSize: 0x7fff8000,
     programBase: 0x55550000,
     hasNoExecute: true,
@@ -75,10 +69,10 @@ export function mipsAbi(name: "mips" | "mipsel", options: AbiOptions): Abi {
 }
 
 /** The dynamic linker asks for the FPU's mode, and switches it, to suit the libraries that it loads. */
-function prctl(thread: Thread, option: number, mode: number): number {
+function prctl(thread: Thread, option: number, mode: number, c: number, d: number, e: number): number {
   const { cpu } = thread.process.space;
   if (option === PR_GET_FP_MODE) return hasWideFloatRegisters(thread) ? PR_FP_MODE_FR : 0;
-  if (option !== PR_SET_FP_MODE) return commonCalls.prctl.handler(thread, option, mode, 0, 0, 0, 0);
+  if (option !== PR_SET_FP_MODE) return commonCalls.prctl.handler(thread, option, mode, c, d, e, 0);
   if (mode & ~PR_FP_MODE_FR) return -EOPNOTSUPP;
   cpu.mode = (cpu.mode & ~MODE_FR1) | (mode ? MODE_FR1 : 0);
   return 0;

@@ -15,7 +15,7 @@ import {
 } from "../../../cpu/mips/index.js";
 import { EIO, EOPNOTSUPP, fail } from "../../abi/errno.js";
 import { packWords, viewOf } from "../../abi/user-memory.js";
-import { NT_PRFPREG, type RegisterSet } from "../../tasks/abi.js";
+import { NT_PRFPREG, type RegisterSet } from "../../tasks/register-set.js";
 import type { Thread } from "../../tasks/thread.js";
 import {
   generalRegisters,

@@ -11,9 +11,9 @@ import {
   setSpecial,
 } from "../../../cpu/mips/index.js";
 import { readSet, writeInfo, writeSet } from "../../abi/signal-structures.js";
-import { viewOf, writeWords } from "../../abi/user-memory.js";
+import { viewOf } from "../../abi/user-memory.js";
 import type { Delivery } from "../../tasks/abi.js";
-import { contextHeader, frameTop, restoreContext, wantsInfo } from "../common/signal-frames.js";
+import { frameTop, restoreContext, wantsInfo, writeContextHeader } from "../common/signal-frames.js";
 import {
   FLOAT_REGISTERS_SIZE,
   hasWideFloatRegisters,
@@ -47,7 +47,7 @@ export function enterHandler(arch: MipsArchThread, delivery: Delivery): void {
   const contextAddress = frame + (withInfo ? INFO_FRAME : FRAME).context;
   if (withInfo) {
     writeInfo(thread, frame + INFO_FRAME.info, info);
-    writeWords(thread.memory, contextAddress, contextHeader(thread));
+    writeContextHeader(thread, contextAddress);
   }
   saveRegisters(arch, contextAddress + (withInfo ? UCONTEXT.registers : 0));
   writeSet(thread, withInfo ? contextAddress + UCONTEXT.mask : frame + FRAME.mask, mask);

@@ -16,7 +16,8 @@ import {
 } from "../../../cpu/mips/index.js";
 import { MIPS_ERRNOS } from "../../abi/mips-conventions.js";
 import type { SignalInfo } from "../../abi/signal-info.js";
-import type { ArchThread, Delivery, RegisterSet } from "../../tasks/abi.js";
+import type { ArchThread, Delivery } from "../../tasks/abi.js";
+import type { RegisterSet } from "../../tasks/register-set.js";
 import type { Thread } from "../../tasks/thread.js";
 import { PointerArchThread, type PointerKernel } from "../common/pointer-area.js";
 import { signalFor } from "./faults.js";

@@ -1,10 +1,11 @@
 import { Kernel as AreaKernel, callNumbers } from "../../../area/index.js";
 import { ADDRESS_LIMIT } from "../../../cpu/index.js";
 import { CPU_FEATURES, x86 } from "../../../cpu/x86/index.js";
-import { CALL_NUMBERS } from "../../abi/calls/i386.js";
+import { I386_CALLS } from "../../abi/calls/i386.js";
 import { SyscallTable } from "../../abi/calls/table.js";
-import { GENERIC_CONVENTIONS } from "../../abi/conventions.js";
-import { commonCalls } from "../../syscalls/index.js";
+import { I386_CONVENTIONS } from "../../abi/conventions.js";
+import type { DataModel } from "../../abi/user-memory.js";
+import { commonCalls, earlyCalls } from "../../syscalls/index.js";
 import { cloneCall } from "../../syscalls/processes.js";
 import type { Abi, AbiOptions, ArchThread } from "../../tasks/abi.js";
 import { type Syscall, syscall } from "../../tasks/syscall.js";
@@ -24,30 +25,27 @@ function areaCall(name: keyof ReturnType<typeof callNumbers>, signature: string)
 export function x86Abi(options: AbiOptions): Abi {
   const kernel = new AreaKernel({ ...options, arch: "x86" });
   const wide = kernel.bits === 64;
+  const model: DataModel = { littleEndian: true, wordSize: 4, maxAlignment: 4 };
   return {
     name: "i386",
     family: "x86",
-    littleEndian: true,
-    wordSize: 4,
-    maxAlignment: 4,
+    ...model,
     machine: wide ? "x86_64" : "i686",
     release: kernel.release,
     hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: x86,
-    conventions: GENERIC_CONVENTIONS,
-    calls: new SyscallTable(
-      { numbers: CALL_NUMBERS },
-      {
-        ...commonCalls,
-        clone: cloneCall("i386"),
-        set_thread_area: areaCall("set_thread_area", "ptr"),
-        get_thread_area: areaCall("get_thread_area", "ptr"),
-        modify_ldt: areaCall("modify_ldt", "int ptr uint"),
-        arch_prctl: areaCall("arch_prctl", "hex ptr"),
-        sigreturn: signalReturn((thread) => restoreFrame(own(thread))),
-        rt_sigreturn: signalReturn((thread) => restoreInfoFrame(own(thread))),
-      },
-    ),
+    conventions: I386_CONVENTIONS,
+    calls: new SyscallTable(model, I386_CALLS, {
+      ...commonCalls,
+      ...earlyCalls,
+      clone: cloneCall("i386"),
+      set_thread_area: areaCall("set_thread_area", "ptr"),
+      get_thread_area: areaCall("get_thread_area", "ptr"),
+      modify_ldt: areaCall("modify_ldt", "int ptr uint"),
+      arch_prctl: areaCall("arch_prctl", "hex ptr"),
+      sigreturn: signalReturn((thread) => restoreFrame(own(thread))),
+      rt_sigreturn: signalReturn((thread) => restoreInfoFrame(own(thread))),
+    }),
     taskSize: wide ? ADDRESS_LIMIT : 0xc0000000,
     programBase: wide ? 0x56555000 : 0x400000,
     hasNoExecute: true,

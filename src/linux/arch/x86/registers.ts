@@ -27,7 +27,7 @@ import {
 } from "../../../cpu/x86/index.js";
 import { EINVAL, fail } from "../../abi/errno.js";
 import { viewOf } from "../../abi/user-memory.js";
-import { NT_PRFPREG, type RegisterSet } from "../../tasks/abi.js";
+import { NT_PRFPREG, type RegisterSet } from "../../tasks/register-set.js";
 import { generalRegisters } from "../common/register-sets.js";
 import type { X86ArchThread } from "./thread.js";
 

@@ -28,11 +28,11 @@ import {
   setRegister,
   TF,
 } from "../../../cpu/x86/index.js";
-import { infoToWords, setFromWords, setToWords } from "../../abi/signal-structures.js";
+import { setFromWords, setToWords, writeInfo } from "../../abi/signal-structures.js";
 import { readWords, viewOf, writeWords } from "../../abi/user-memory.js";
 import type { Delivery } from "../../tasks/abi.js";
 import { SA_RESTORER } from "../../tasks/signals/actions.js";
-import { contextHeader, frameTop, restoreContext, wantsInfo } from "../common/signal-frames.js";
+import { frameTop, restoreContext, wantsInfo, writeContextHeader } from "../common/signal-frames.js";
 import { floatImage } from "./registers.js";
 import type { X86ArchThread } from "./thread.js";
 
@@ -91,8 +91,10 @@ export function enterHandler(arch: X86ArchThread, delivery: Delivery): void {
   saveFloatState(arch, floatState);
   writeWords(memory, frame, [restorer, info.signal]);
   if (withInfo) {
-    writeWords(memory, frame + 8, [infoAddress, contextAddress, ...infoToWords(abi.conventions, info)]);
-    writeWords(memory, contextAddress, [...contextHeader(thread), ...registers, ...mask]);
+    writeWords(memory, frame + 8, [infoAddress, contextAddress]);
+    writeInfo(thread, infoAddress, info);
+    writeContextHeader(thread, contextAddress);
+    writeWords(memory, contextAddress + UCONTEXT.registers, [...registers, ...mask]);
   } else {
     writeWords(memory, frame + FRAME.context, registers);
     memory.write32(frame + FRAME.extraMask, mask[1]);

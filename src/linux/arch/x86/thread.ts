@@ -26,8 +26,8 @@ import {
 } from "../../../cpu/x86/index.js";
 import { fail } from "../../abi/errno.js";
 import type { SignalInfo } from "../../abi/signal-info.js";
-import type { ThreadAreaSnapshot } from "../../run/snapshot.js";
-import type { ArchThread, Delivery, RegisterSet } from "../../tasks/abi.js";
+import type { ArchThread, Delivery, ThreadAreaSnapshot } from "../../tasks/abi.js";
+import type { RegisterSet } from "../../tasks/register-set.js";
 import { forceSignal } from "../../tasks/send-signals.js";
 import type { Thread } from "../../tasks/thread.js";
 import { accessRegisters } from "../common/register-sets.js";

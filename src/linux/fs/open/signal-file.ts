@@ -1,6 +1,7 @@
 import { EINVAL, fail } from "../../abi/errno.js";
-import { SI_KERNEL, SI_TIMER, SI_USER, type SignalInfo } from "../../abi/signal-info.js";
-import { has, SIGCHLD, type SignalSet, SYNCHRONOUS } from "../../abi/signals.js";
+import type { SignalInfo } from "../../abi/signal-info.js";
+import type { SignalSet } from "../../abi/signals.js";
+import { Struct } from "../../abi/struct.js";
 import { BLOCKED } from "../../base/wait.js";
 import type { Kernel } from "../../tasks/kernel.js";
 import type { Thread } from "../../tasks/thread.js";
@@ -9,9 +10,25 @@ import { anonymousEntry } from "./counters.js";
 import { WaitableFile } from "./open-file.js";
 
 const RECORD_SIZE = 128;
-/** Offsets in a struct signalfd_siginfo. */
-const AT = { pid: 12, uid: 16, timer: 24, overrun: 32, status: 40, value: 44, pointer: 48, address: 72 } as const;
-const WIDE_FIELDS: readonly number[] = [AT.pointer, AT.address];
+/** struct signalfd_siginfo, without the padding at its end. */
+const RECORD = new Struct({
+  signal: "u32",
+  errno: "i32",
+  code: "i32",
+  pid: "u32",
+  uid: "u32",
+  _fd: 4,
+  timer: "u32",
+  _band: 4,
+  overrun: "u32",
+  _trap: 4,
+  status: "i32",
+  integer: "i32",
+  pointer: "opaque64",
+  userTime: "u64",
+  systemTime: "u64",
+  address: "u64",
+});
 
 /** A signalfd. It reads the pending signals of whichever thread asks. */
 export class SignalFile extends WaitableFile {
@@ -39,25 +56,19 @@ export class SignalFile extends WaitableFile {
   }
 }
 
-function recordOf({ abi: { conventions, littleEndian } }: Thread, info: SignalInfo): Uint8Array {
-  const view = new DataView(new ArrayBuffer(RECORD_SIZE));
-  const put = (offset: number, value: number): void =>
-    WIDE_FIELDS.includes(offset)
-      ? view.setBigInt64(offset, BigInt(value | 0), littleEndian)
-      : view.setInt32(offset, value, littleEndian);
-  put(0, conventions.signals.toGuest(info.signal));
-  put(4, info.errno ?? 0);
-  put(8, conventions.signalCodes.toGuest(info.code));
-  for (const [index, offset] of layoutOf(info).entries()) put(offset, info.fields[index] ?? 0);
-  put(AT.pointer, view.getInt32(AT.value, littleEndian));
-  return new Uint8Array(view.buffer);
-}
-
-/** Where each word of the siginfo's union goes. */
-function layoutOf({ signal, code }: SignalInfo): number[] {
-  if (code === SI_TIMER) return [AT.timer, AT.overrun, AT.value];
-  if (code < SI_USER) return [AT.pid, AT.uid, AT.value];
-  const hasOwnCodes = code > SI_USER && code < SI_KERNEL;
-  if (hasOwnCodes && signal === SIGCHLD) return [AT.pid, AT.uid, AT.status];
-  return hasOwnCodes && has(SYNCHRONOUS, signal) ? [AT.address] : [AT.pid, AT.uid];
+function recordOf({ abi }: Thread, info: SignalInfo): Uint8Array {
+  const { conventions, wordSize, littleEndian } = abi;
+  const { value = 0n, address = 0 } = info;
+  // Linux widens a pointer by its sign.
+  const widen = (pointer: bigint): bigint => BigInt.asIntN(8 * wordSize, pointer);
+  const record = new Uint8Array(RECORD_SIZE);
+  RECORD.packInto(abi, record, 0, {
+    ...info,
+    signal: conventions.signals.toGuest(info.signal),
+    code: conventions.signalCodes.toGuest(info.code),
+    integer: Number(BigInt.asIntN(32, wordSize === 8 && !littleEndian ? value >> 32n : value)),
+    pointer: widen(value),
+    address: Number(widen(BigInt(address))),
+  });
+  return record;
 }

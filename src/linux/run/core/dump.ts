@@ -1,16 +1,20 @@
 import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../cpu/index.js";
 import { FileType, isElf, SegmentFlag, SegmentType } from "../../../elf/index.js";
 import type { SignalInfo } from "../../abi/signal-info.js";
+import { concatenate } from "../../abi/user-memory.js";
 import type { AddressSpace } from "../../memory/address-space.js";
 import { DONT_DUMP, type Mapping, pageCeiling, pageFloor } from "../../memory/mapping.js";
 import { SharedMemory } from "../../memory/shared-pages.js";
 import type { Thread } from "../../tasks/thread.js";
-import type { CoreDump } from "../events.js";
 import { coreNotes } from "./notes.js";
-import { Packer } from "./packer.js";
+import { FILE_HEADER, PROGRAM_HEADER } from "./structures.js";
 
-const HEADER_SIZE = 52;
-const PROGRAM_HEADER_SIZE = 32;
+/** An ELF core file that is put together as it is read. */
+export interface CoreDump {
+  readonly size: number;
+  /** Fewer bytes come back where the file ends. */
+  read(offset: number, length: number): Uint8Array;
+}
 
 /** A mapping, and the part of the core file that holds its first `size` bytes. */
 interface Segment {
@@ -24,13 +28,13 @@ export function dumpCore(thread: Thread, info: SignalInfo): CoreDump {
   const { space } = thread.process;
   const mappings = space.mappings();
   const notes = coreNotes(thread, info);
-  let end = pageCeiling(HEADER_SIZE + (mappings.length + 1) * PROGRAM_HEADER_SIZE + notes.length);
+  let end = pageCeiling(notesOffset(thread, mappings.length) + notes.length);
   const segments = mappings.map((mapping) => {
     const segment = { mapping, offset: end, size: dumpedSize(space, mapping) };
     end += segment.size;
     return segment;
   });
-  const head = headers(thread, segments, notes.length).bytes(notes).finish();
+  const head = concatenate([...headers(thread, segments, notes.length), notes]);
   return {
     size: end,
     read(offset: number, length: number): Uint8Array {
@@ -53,23 +57,37 @@ function dumpedSize(space: AddressSpace, { start, end, file, offset, shared, rig
   return magic && isElf(magic) ? PAGE_SIZE : 0;
 }
 
-function headers({ process: { program }, abi }: Thread, segments: readonly Segment[], notesSize: number): Packer {
-  const count = segments.length + 1;
-  const packer = new Packer(abi.littleEndian)
-    .field(Uint8Array.of(0x7f, 0x45, 0x4c, 0x46, 1, abi.littleEndian ? 1 : 2, 1), 16)
-    .halves(FileType.core, program.machine)
-    .words(1, 0, HEADER_SIZE, 0, 0)
-    .halves(HEADER_SIZE, PROGRAM_HEADER_SIZE, count, 0, 0, 0)
-    .words(SegmentType.note, HEADER_SIZE + count * PROGRAM_HEADER_SIZE, 0, 0, notesSize, 0, 0, 0);
-  for (const { mapping, offset, size } of segments) {
-    const { start, end, rights } = mapping;
-    const flags =
+function notesOffset({ abi }: Thread, mappingCount: number): number {
+  return FILE_HEADER.size(abi) + (mappingCount + 1) * PROGRAM_HEADER[abi.wordSize].size(abi);
+}
+
+function headers(thread: Thread, segments: readonly Segment[], notesSize: number): Uint8Array[] {
+  const { abi, process } = thread;
+  const programHeader = PROGRAM_HEADER[abi.wordSize];
+  const file = FILE_HEADER.pack(abi, {
+    identity: Uint8Array.of(0x7f, 0x45, 0x4c, 0x46, abi.wordSize / 4, abi.littleEndian ? 1 : 2, 1),
+    type: FileType.core,
+    machine: process.program.machine,
+    version: 1,
+    programHeaders: FILE_HEADER.size(abi),
+    size: FILE_HEADER.size(abi),
+    programHeaderSize: programHeader.size(abi),
+    programHeaderCount: segments.length + 1,
+  });
+  const notes = { type: SegmentType.note, offset: notesOffset(thread, segments.length), fileSize: notesSize };
+  const loads = segments.map(({ mapping: { start, end, rights }, offset, size }) => ({
+    type: SegmentType.load,
+    flags:
       (rights & READ && SegmentFlag.read) |
       (rights & WRITE && SegmentFlag.write) |
-      (rights & EXECUTE && SegmentFlag.execute);
-    packer.words(SegmentType.load, offset, start, 0, size, end - start, flags, PAGE_SIZE);
-  }
-  return packer;
+      (rights & EXECUTE && SegmentFlag.execute),
+    offset,
+    address: start,
+    fileSize: size,
+    memorySize: end - start,
+    alignment: PAGE_SIZE,
+  }));
+  return [file, ...[notes, ...loads].map((values) => programHeader.pack(abi, values))];
 }
 
 /** Fills in what `bytes`, which starts at `position` in the core file, holds of a segment. */

@@ -3,34 +3,39 @@
 import { PAGE_SIZE } from "../../../cpu/index.js";
 import { GID, UID } from "../../abi/identity.js";
 import type { SignalInfo } from "../../abi/signal-info.js";
-import { infoToWords, setToWords } from "../../abi/signal-structures.js";
-import { encodeText, joinStrings } from "../../abi/user-memory.js";
-import { type Abi, NT_PRFPREG } from "../../tasks/abi.js";
+import { packInfo, setToWords } from "../../abi/signal-structures.js";
+import type { SignalSet } from "../../abi/signals.js";
+import { TIMEVAL } from "../../abi/time.js";
+import { concatenate, encodeText, joinStrings, packLongs } from "../../abi/user-memory.js";
 import type { Process } from "../../tasks/process.js";
-import type { Thread } from "../../tasks/thread.js";
-import { Packer } from "./packer.js";
+import { NT_PRFPREG } from "../../tasks/register-set.js";
+import { NAME_SIZE, type Thread } from "../../tasks/thread.js";
+import { NOTE_HEADER, processInfoStruct, threadStatusStruct } from "./structures.js";
 
 const NT_PRPSINFO = 3;
 const NT_AUXV = 6;
 const NT_SIGINFO = 0x53494749;
 const NT_FILE = 0x46494c45;
-const NAME_SIZE = 16;
 const ARGUMENTS_SIZE = 80;
 
 /** The thread that took the signal comes first, with the notes about the whole process after its registers. */
 export function coreNotes(crashed: Thread, info: SignalInfo): Uint8Array {
   const { process, abi } = crashed;
-  const notes = new Packer(abi.littleEndian);
+  const parts: Uint8Array[] = [];
   const add = (type: number, contents: Uint8Array, owner: string = "CORE"): void => {
     const name = joinStrings([encodeText(owner)]);
-    notes.words(name.length, contents.length, type).bytes(name).align(4).bytes(contents).align(4);
+    parts.push(
+      NOTE_HEADER.pack(abi, { nameSize: name.length, size: contents.length, type }),
+      padded(name),
+      padded(contents),
+    );
   };
   for (const thread of new Set([crashed, ...process.threads])) {
     const [general, ...others] = thread.arch.registerSets();
     add(general.type, threadStatus(thread, info.signal, general.read()));
     if (thread === crashed) {
-      add(NT_PRPSINFO, processInfo(process, abi));
-      add(NT_SIGINFO, new Packer(abi.littleEndian).words(...infoToWords(abi.conventions, info)).finish());
+      add(NT_PRPSINFO, processInfo(process));
+      add(NT_SIGINFO, packInfo(abi, info));
       add(NT_AUXV, process.auxv);
       add(NT_FILE, mappedFiles(process));
     }
@@ -39,43 +44,55 @@ export function coreNotes(crashed: Thread, info: SignalInfo): Uint8Array {
       if (contents) add(set.type, contents, set.type === NT_PRFPREG ? "CORE" : "LINUX");
     }
   }
-  return notes.finish();
+  return concatenate(parts);
 }
 
-/** struct elf_prstatus */
+function padded(bytes: Uint8Array): Uint8Array {
+  return concatenate([bytes], -bytes.length & 3);
+}
+
+function idsOf({ pid, parentPid, group, session }: Process): Record<"pid" | "parent" | "group" | "session", number> {
+  return { pid, parent: parentPid, group, session };
+}
+
 function threadStatus(thread: Thread, signal: number, registers: Uint8Array): Uint8Array {
-  const { process, signals } = thread;
-  const { conventions, littleEndian } = thread.abi;
-  const guestSignal = conventions.signals.toGuest(signal);
-  const timeval = (milliseconds: number): number[] => [milliseconds / 1000, (milliseconds % 1000) * 1000];
-  const cpuTime = (thread.tid === process.pid ? process : thread).cpuClock.now();
-  return new Packer(littleEndian)
-    .words(guestSignal, 0, 0)
-    .halves(guestSignal)
-    .align(Math.min(4, thread.abi.maxAlignment))
-    .words(setToWords(conventions, signals.pending.set)[0], setToWords(conventions, signals.mask)[0])
-    .words(thread.tid, process.parentPid, process.group, process.session)
-    .words(...[cpuTime, 0, process.childrenCpuTime, 0].flatMap(timeval))
-    .bytes(registers)
-    .words(1)
-    .finish();
+  const { process, signals, abi } = thread;
+  const guestSignal = abi.conventions.signals.toGuest(signal);
+  const firstLong = (set: SignalSet): bigint => {
+    const [low, high] = setToWords(abi.conventions, set).map(BigInt);
+    return (high << 32n) | low;
+  };
+  return threadStatusStruct(registers.length).pack(abi, {
+    signal: guestSignal,
+    currentSignal: guestSignal,
+    pending: firstLong(signals.pending.set),
+    blocked: firstLong(signals.mask),
+    ...idsOf(process),
+    pid: thread.tid,
+    userTime: TIMEVAL.split((thread.tid === process.pid ? process : thread).cpuClock.now()),
+    childrenUserTime: TIMEVAL.split(process.childrenCpuTime),
+    registers,
+    hasFloat: 1,
+  });
 }
 
-/** struct elf_prpsinfo */
-function processInfo(process: Process, { conventions, littleEndian }: Abi): Uint8Array {
+function processInfo(process: Process): Uint8Array {
+  const { abi, commandLine } = process;
   const [first] = process.threads;
-  const spaced = process.commandLine.subarray(0, ARGUMENTS_SIZE - 1).map((byte) => byte || 0x20);
-  const info = new Packer(littleEndian).bytes(Uint8Array.of(0, "R".charCodeAt(0), 0, first.niceness)).words(0);
-  return (conventions.oldIdSize === 2 ? info.halves(UID, GID) : info.words(UID, GID))
-    .words(process.pid, process.parentPid, process.group, process.session)
-    .field(encodeText(first.name), NAME_SIZE)
-    .field(spaced, ARGUMENTS_SIZE)
-    .finish();
+  return processInfoStruct(abi.conventions.oldIdSize).pack(abi, {
+    stateLetter: "R".charCodeAt(0),
+    niceness: first.niceness,
+    uid: UID,
+    gid: GID,
+    ...idsOf(process),
+    name: encodeText(first.name).subarray(0, NAME_SIZE - 1),
+    commandLine: commandLine.subarray(0, ARGUMENTS_SIZE - 1).map((byte) => byte || 0x20),
+  });
 }
 
 function mappedFiles({ space, abi }: Process): Uint8Array {
   const mappings = space.mappings().filter(({ file }) => file);
-  const note = new Packer(abi.littleEndian).words(mappings.length, PAGE_SIZE);
-  for (const { start, end, offset } of mappings) note.words(start, end, offset / PAGE_SIZE);
-  return note.bytes(joinStrings(mappings.map(({ name }) => encodeText(name)))).finish();
+  const ranges = mappings.flatMap(({ start, end, offset }) => [start, end, offset / PAGE_SIZE]);
+  const names = joinStrings(mappings.map(({ name }) => encodeText(name)));
+  return concatenate([packLongs(abi, [mappings.length, PAGE_SIZE, ...ranges]), names]);
 }

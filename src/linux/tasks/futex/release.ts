@@ -1,15 +1,19 @@
 import { Fault } from "../../../cpu/index.js";
-import type { Thread } from "../thread.js";
+import { Struct } from "../../abi/struct.js";
+import { readLong } from "../../abi/user-memory.js";
 import { abandon } from "./owned.js";
 import { FutexKey } from "./table.js";
+import type { FutexUser } from "./user.js";
 
 /** Linux follows no more links than this, so that a circular list does no harm. */
 const ROBUST_LIST_LIMIT = 2048;
 
+export const ROBUST_LIST_HEAD = new Struct({ first: "ptr", futexOffset: "long", pending: "ptr" });
+
 const key = new FutexKey();
 
 /** Lets other threads know that this one is leaving its address space, by ending or by `execve`. */
-export function releaseFutexes(thread: Thread): void {
+export function releaseFutexes(thread: FutexUser): void {
   thread.futexWaiter.leave();
   if (thread.robustList) ignoringFaults(releaseRobustList, thread);
   if (thread.clearTid) ignoringFaults(clearTid, thread);
@@ -17,30 +21,29 @@ export function releaseFutexes(thread: Thread): void {
   thread.clearTid = 0;
 }
 
-function releaseRobustList(thread: Thread): void {
-  const { memory, robustList: head } = thread;
-  const futexOffset = memory.read32(head + 4);
-  const pending = memory.read32(head + 8);
+function releaseRobustList(thread: FutexUser): void {
+  const { robustList: head } = thread;
+  const { first, futexOffset, pending } = ROBUST_LIST_HEAD.read(thread, head);
   // The lowest bit of a link marks a priority-inheriting futex.
-  const entryAt = (link: number): number => (link & ~1) >>> 0;
+  const entryAt = (link: number): number => link - (link % 2);
   const release = (link: number): void => {
-    const address = (entryAt(link) + futexOffset) >>> 0;
-    if (address % 4 === 0) abandon(thread, address, (link & 1) === 1, link === pending);
+    const address = entryAt(link) + futexOffset;
+    if (address % 4 === 0) abandon(thread, address, link % 2 === 1, link === pending);
   };
-  let link = memory.read32(head);
+  let link = first;
   for (let count = 0; entryAt(link) !== head && count < ROBUST_LIST_LIMIT; count++) {
     if (entryAt(link) !== entryAt(pending)) release(link);
-    link = memory.read32(entryAt(link));
+    link = readLong(thread, entryAt(link));
   }
   if (pending) release(pending);
 }
 
-function clearTid(thread: Thread): void {
+function clearTid(thread: FutexUser): void {
   thread.memory.write32(thread.clearTid, 0);
   thread.kernel.futexes.wake(key.set(thread, thread.clearTid, false), 1);
 }
 
-function ignoringFaults(step: (thread: Thread) => void, thread: Thread): void {
+function ignoringFaults(step: (thread: FutexUser) => void, thread: FutexUser): void {
   try {
     step(thread);
   } catch (fault) {

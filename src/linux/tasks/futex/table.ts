@@ -1,5 +1,5 @@
 import { filePosition } from "../../memory/mapping.js";
-import type { Thread } from "../thread.js";
+import type { FutexUser } from "./user.js";
 import type { FutexWaiter } from "./waiter.js";
 
 const BUCKET_BITS = 12;
@@ -11,7 +11,7 @@ export class FutexKey {
   position = 0;
 
   /** Keys are refilled, not created, since every contended lock comes this way. */
-  set(thread: Thread, address: number, isPrivate: boolean): FutexKey {
+  set(thread: FutexUser, address: number, isPrivate: boolean): FutexKey {
     const { space } = thread.process;
     const mapping = isPrivate || space.map.sharedSize === 0 ? undefined : space.map.at(address);
     const file = mapping?.shared ? mapping.file : undefined;

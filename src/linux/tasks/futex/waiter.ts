@@ -1,9 +1,9 @@
 import { EAGAIN, ERESTART_RESTARTBLOCK, ERESTARTNOINTR, ERESTARTSYS, ETIMEDOUT } from "../../abi/errno.js";
 import { hex, unpackWords } from "../../abi/user-memory.js";
 import { BLOCKED, type Wait, type WaitQueue } from "../../base/wait.js";
-import type { Thread } from "../thread.js";
 import { TID_MASK } from "./owned.js";
 import { FutexKey } from "./table.js";
+import type { FutexUser } from "./user.js";
 
 const NO_QUEUES: readonly WaitQueue[] = [];
 /** A glibc mutex that has waiters starts with this word, and its third word names its owner. */
@@ -24,7 +24,7 @@ export class FutexWaiter implements Wait {
   private expected: number | undefined;
   private isReleased = false;
 
-  constructor(readonly thread: Thread) {}
+  constructor(readonly thread: FutexUser) {}
 
   get reason(): string {
     const { kernel, process, abi } = this.thread;

@@ -1,8 +1,8 @@
 import { ElfError, ElfFile, FileType, machineName, runnableArchitectureOf } from "../../../elf/index.js";
+import type { Architecture } from "../../abi/conventions.js";
 import { ELIBBAD, ELOOP, ENOENT, ENOEXEC, Errno } from "../../abi/errno.js";
 import { decodeBytes, encodeText } from "../../abi/user-memory.js";
 import type { MappableFile } from "../../fs/index.js";
-import type { Architecture } from "../abi.js";
 
 /** How much of a file Linux reads to find its "#!" line, and how many scripts may interpret one another. */
 const SCRIPT_HEAD = 256;

@@ -36,7 +36,7 @@ export function mapImage(space: AddressSpace, image: ElfImage, base: number | un
 
 function place(space: AddressSpace, segments: readonly Segment[], size: number, base: number | undefined): number {
   if (base === undefined) return space.findRoom(size);
-  const alignments = segments.map(({ alignment }) => alignment).filter((value) => (value & (value - 1)) === 0);
+  const alignments = segments.map(({ alignment }) => alignment).filter((value) => Number.isInteger(Math.log2(value)));
   return base - (base % Math.max(PAGE_SIZE, ...alignments));
 }
 

@@ -1,14 +1,13 @@
 import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../cpu/index.js";
-import { FileType, SegmentFlag, SegmentType } from "../../../elf/index.js";
+import { type ElfFile, FileType, SegmentFlag, SegmentType } from "../../../elf/index.js";
 import { E2BIG, fail } from "../../abi/errno.js";
 import { GID, UID } from "../../abi/identity.js";
 import { type ResourceLimits, RLIMIT_STACK } from "../../abi/limits.js";
-import { encodeText, joinStrings, packWords } from "../../abi/user-memory.js";
-import { AddressSpace } from "../../memory/address-space.js";
+import { type DataModel, encodeText, joinStrings, packLongs } from "../../abi/user-memory.js";
+import type { Entropy } from "../../base/random.js";
+import { AddressSpace, type MemoryAbi, type MemoryResources } from "../../memory/address-space.js";
 import { anonymousMapping, GROWS_DOWN, pageCeiling } from "../../memory/mapping.js";
 import { CLOCK_TICKS } from "../../time/clock.js";
-import type { Abi } from "../abi.js";
-import type { Kernel } from "../kernel.js";
 import { type Executable, whileReadingElf } from "./executable.js";
 import { type LoadedImage, mapImage } from "./image.js";
 import { AT, StackBuilder } from "./stack.js";
@@ -16,8 +15,27 @@ import { AT, StackBuilder } from "./stack.js";
 /** The most that arguments and environment may take up, with their pointers. */
 export const MAX_ARGUMENT_BYTES = 2 << 20;
 
+/** What the loader needs to know of an architecture. */
+export interface ProgramAbi extends DataModel, MemoryAbi {
+  /** Where a position-independent program is loaded. */
+  readonly programBase: number;
+  /** Whether the hardware can refuse to execute a readable page. */
+  readonly hasNoExecute: boolean;
+  /** AT_HWCAP and AT_PLATFORM. */
+  readonly capabilities: number;
+  readonly platform?: string;
+  /** The code that signal handlers return to. Each address space has a page for it. */
+  readonly signalReturnCode: Uint8Array;
+  /** The `Cpu.mode` that a program starts with. Throws an `Unrunnable` for a variant that the CPU lacks. */
+  cpuMode(program: ElfFile): number;
+}
+
+interface LoaderResources extends MemoryResources {
+  readonly random: Entropy;
+}
+
 export interface LoadRequest {
-  readonly abi: Abi;
+  readonly abi: ProgramAbi;
   readonly executable: Executable;
   /** As the caller named it. */
   readonly path: string;
@@ -27,7 +45,6 @@ export interface LoadRequest {
 
 /** What a process is running. */
 export interface Program {
-  readonly abi: Abi;
   readonly path: string;
   /** The ELF header's e_machine. */
   readonly machine: number;
@@ -47,20 +64,20 @@ export interface LoadedProgram {
 }
 
 /** Builds a program's address space. Nothing else changes, so a failure leaves the caller as it was. */
-export function loadProgram(kernel: Kernel, request: LoadRequest): LoadedProgram {
+export function loadProgram(resources: LoaderResources, request: LoadRequest): LoadedProgram {
   const { abi, executable } = request;
   // A program too old to say whether its stack is executable gets every readable page executable.
   const declaresStack = executable.program.elf.segment(SegmentType.gnuStack) !== undefined;
-  const space = new AddressSpace(kernel, abi, !abi.hasNoExecute || !declaresStack);
+  const space = new AddressSpace(resources, abi, !abi.hasNoExecute || !declaresStack);
   try {
-    return whileReadingElf(() => fill(kernel, space, request));
+    return whileReadingElf(() => fill(resources, space, request));
   } catch (error) {
     space.release();
     throw error;
   }
 }
 
-function fill(kernel: Kernel, space: AddressSpace, request: LoadRequest): LoadedProgram {
+function fill(resources: LoaderResources, space: AddressSpace, request: LoadRequest): LoadedProgram {
   const { abi, executable, path } = request;
   const { program, dynamicLinker } = executable;
   const { header } = program.elf;
@@ -73,14 +90,14 @@ function fill(kernel: Kernel, space: AddressSpace, request: LoadRequest): Loaded
 
   const commandLine = joinStrings(executable.argv);
   const environment = joinStrings(request.environment);
-  const pointerBytes = 4 * (executable.argv.length + request.environment.length);
+  const pointerBytes = abi.wordSize * (executable.argv.length + request.environment.length);
   const stack = mapStack(space, request, commandLine.length + environment.length + pointerBytes);
   const pathAddress = stack.push(joinStrings([encodeText(path)]));
   const envp = stack.pushStrings(environment);
   const argv = stack.pushStrings(commandLine);
   const platform = abi.platform ? [AT.platform, stack.push(joinStrings([encodeText(abi.platform)]))] : [];
   const random = new Uint8Array(16);
-  kernel.random.fill(random);
+  resources.random.fill(random);
   const auxv = [
     ...describeProgram(request, image, linker),
     AT.random,
@@ -95,12 +112,11 @@ function fill(kernel: Kernel, space: AddressSpace, request: LoadRequest): Loaded
 
   return {
     program: {
-      abi,
       path: program.file.path,
       machine: header.machine,
       commandLine,
       environment,
-      auxv: packWords(auxv, abi.littleEndian),
+      auxv: packLongs(abi, auxv),
     },
     space,
     entry: (linker ?? image).entry,
@@ -109,7 +125,7 @@ function fill(kernel: Kernel, space: AddressSpace, request: LoadRequest): Loaded
   };
 }
 
-function mapSignalReturn(space: AddressSpace, { signalReturnCode }: Abi): void {
+function mapSignalReturn(space: AddressSpace, { signalReturnCode }: ProgramAbi): void {
   const address = space.findRoom(PAGE_SIZE);
   space.add(anonymousMapping(address, address + PAGE_SIZE, READ | EXECUTE, "[sigpage]"));
   space.memory.force(address, signalReturnCode.length, WRITE);
@@ -124,7 +140,7 @@ function mapStack(space: AddressSpace, { abi, executable, limits }: LoadRequest,
   const size = pageCeiling(StackBuilder.initialSize(argumentBytes));
   space.add(anonymousMapping(abi.taskSize - size, abi.taskSize, rights, "[stack]", GROWS_DOWN));
   space.allowStack(limits.soft(RLIMIT_STACK));
-  return new StackBuilder(space.memory, abi.taskSize);
+  return new StackBuilder({ memory: space.memory, abi }, abi.taskSize);
 }
 
 function describeProgram(

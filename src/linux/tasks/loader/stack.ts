@@ -1,6 +1,5 @@
-import type { GuestMemory } from "../../../cpu/index.js";
 import { PAGE_SIZE } from "../../../cpu/index.js";
-import { packWords } from "../../abi/user-memory.js";
+import { packLongs, type User } from "../../abi/user-memory.js";
 
 // biome-ignore format: a table
 export const AT = {
@@ -14,7 +13,7 @@ export class StackBuilder {
   pointer: number;
 
   constructor(
-    private readonly memory: GuestMemory,
+    private readonly user: User,
     top: number,
   ) {
     this.pointer = top - 8;
@@ -28,7 +27,7 @@ export class StackBuilder {
   /** Returns the address of the bytes. */
   push(bytes: Uint8Array): number {
     this.pointer -= bytes.length;
-    this.memory.write(this.pointer, bytes);
+    this.user.memory.write(this.pointer, bytes);
     return this.pointer;
   }
 
@@ -42,7 +41,7 @@ export class StackBuilder {
 
   /** Pushes argc and the three vectors, so that argc is 16-byte aligned. */
   pushVectors(argv: readonly number[], envp: readonly number[], auxv: readonly number[]): void {
-    const bytes = packWords([argv.length, ...argv, 0, ...envp, 0, ...auxv], this.memory.littleEndian);
+    const bytes = packLongs(this.user.abi, [argv.length, ...argv, 0, ...envp, 0, ...auxv]);
     this.pointer -= (this.pointer - bytes.length) % 16;
     this.push(bytes);
   }

@@ -40,7 +40,7 @@ export class AlternateStack {
 
   /** The address below which a signal frame goes. */
   frameTop(sp: number, action: SignalAction): number {
-    return this.isEntered(sp, action) ? (this.current.base + this.current.size) >>> 0 : sp;
+    return this.isEntered(sp, action) ? this.current.base + this.current.size : sp;
   }
 
   /** Faults if a frame that belongs on this stack overflows it. */

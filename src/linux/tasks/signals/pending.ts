@@ -17,9 +17,9 @@ export class PendingSignals {
     return this.queue.includes(info);
   }
 
-  /** Only real-time signals can be pending more than once. */
+  /** Only real-time signals can be pending more than once, apart from those of different timers. */
   add(info: SignalInfo): void {
-    if (info.signal < SIGRTMIN && has(this.set, info.signal)) return;
+    if (info.signal < SIGRTMIN && has(this.set, info.signal) && !info.taken) return;
     this.quota.used++;
     this.queue.push(info);
     this.set |= setOf(info.signal);
@@ -37,6 +37,7 @@ export class PendingSignals {
     );
     this.quota.used--;
     if (!this.queue.some(({ signal }) => signal === info.signal)) this.set &= ~lowest;
+    info.taken?.();
     return info;
   }
 

@@ -1,8 +1,16 @@
 import type { SignalInfo } from "../../abi/signal-info.js";
 import { has, type SignalSet, UNBLOCKABLE } from "../../abi/signals.js";
-import type { Thread } from "../thread.js";
+import type { Quota } from "../../base/quota.js";
+import type { Wait } from "../../base/wait.js";
 import { AlternateStack } from "./alternate-stack.js";
 import { PendingSignals } from "./pending.js";
+
+/** A thread, as far as its signals go. */
+interface Recipient {
+  attention: boolean;
+  readonly wait: Wait | undefined;
+  readonly process: { readonly pendingSignals: PendingSignals; offerPendingSignals(): void };
+}
 
 /** One thread's share of signal handling. */
 export class ThreadSignals {
@@ -12,8 +20,11 @@ export class ThreadSignals {
   savedMask: SignalSet | undefined;
   private blocked: SignalSet = 0n;
 
-  constructor(private readonly thread: Thread) {
-    this.pending = new PendingSignals(thread.kernel.signalQuota);
+  constructor(
+    private readonly thread: Recipient,
+    quota: Quota,
+  ) {
+    this.pending = new PendingSignals(quota);
   }
 
   get mask(): SignalSet {

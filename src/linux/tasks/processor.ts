@@ -1,0 +1,129 @@
+import type { Trap } from "../../cpu/index.js";
+import { SeededRandom } from "../base/random.js";
+import { deliverSignals } from "./deliver-signals.js";
+import { resumeCall, startCall } from "./dispatch.js";
+import type { Kernel } from "./kernel.js";
+import { forceSignal } from "./send-signals.js";
+import type { Thread } from "./thread.js";
+
+/** What a trap counts for, in instructions. */
+const TRAP_COST = 200;
+/** Clocks are read, and alarms rung, after this many instructions or traps. */
+const TICK_INSTRUCTIONS = 1 << 18;
+const TICK_TRAPS = 64;
+/** Some system calls take long, so the host's clock is read more often than that. */
+const HOST_CHECK_TRAPS = 8;
+const LONGEST_NUDGE = 12;
+
+/** Runs the threads that the scheduler picks, and takes them into the kernel when they trap. */
+export class Processor {
+  /** Makes `run` return as soon as the current instruction or system call is over. */
+  halted = false;
+
+  private instructionsToTick = TICK_INSTRUCTIONS;
+  private trapsToTick = TICK_TRAPS;
+  private readonly jitter = new SeededRandom(0);
+
+  constructor(private readonly kernel: Kernel) {}
+
+  /** Runs threads until the host's clock passes `until`, or until halted. Returns false if none was left to run. */
+  run(until: number): boolean {
+    const { clock, scheduler } = this.kernel;
+    // While the host had control, only a simulated clock stood still.
+    if (!clock.simulated || !scheduler.running) scheduler.meter.skip();
+    for (let steps = 1; !this.halted; steps++) {
+      const previous = scheduler.running;
+      const thread = scheduler.pick();
+      if (!thread) return false;
+      if (thread !== previous) thread.arch.switchFrom(previous);
+      if (thread.attention) this.attendTo(thread);
+      else if (scheduler.stride > 0) this.creep(thread);
+      else this.execute(thread);
+      const isTick = --this.trapsToTick <= 0 || this.instructionsToTick <= 0;
+      if (isTick) this.tick();
+      if ((isTick || steps % HOST_CHECK_TRAPS === 0) && performance.now() >= until) break;
+    }
+    if (!clock.simulated) this.tick();
+    return true;
+  }
+
+  private execute(thread: Thread): void {
+    const { arch } = thread;
+    const { reclaimer, scheduler } = this.kernel;
+    if (reclaimer.isDue) reclaimer.reclaim();
+    const { cpu } = thread.process.space;
+    const budget = Math.min(scheduler.turnLeft, this.instructionsToTick);
+    if (!arch.returnToUser(cpu)) return;
+    const trap = cpu.run(arch.context, budget);
+    this.spend(budget - cpu.remaining + TRAP_COST);
+    thread.wasPreempted = trap.kind === "budget";
+    if (!thread.wasPreempted) handleTrap(thread, trap);
+    // A CPU stops early at an instruction that says the thread is spinning.
+    else if (cpu.remaining > 0) scheduler.giveWay();
+  }
+
+  private creep(thread: Thread): void {
+    const { scheduler } = this.kernel;
+    scheduler.turnLeft = 0;
+    this.step(thread, scheduler.stride);
+  }
+
+  /**
+   * Translated code is pre-empted only at the head of a loop, but hardware interrupts it anywhere, and Go's collector
+   * keeps sending signals until one lands in a place that suits it. So the thread first runs a few instructions more.
+   */
+  private attendTo(thread: Thread): void {
+    if (needsNudge(thread)) this.step(thread, this.jitter.next() % LONGEST_NUDGE);
+    else attend(thread);
+  }
+
+  /** Runs exactly `count` instructions, unless one traps. */
+  private step(thread: Thread, count: number): void {
+    const { arch } = thread;
+    const { cpu } = thread.process.space;
+    thread.wasPreempted = false;
+    if (!arch.returnToUser(cpu)) return;
+    let trap: Trap | undefined;
+    for (let left = count; left > 0 && !trap; left--) trap = cpu.step(arch.context);
+    this.spend(count);
+    if (trap && trap.kind !== "budget") handleTrap(thread, trap);
+  }
+
+  private spend(instructions: number): void {
+    this.kernel.scheduler.spend(instructions);
+    this.kernel.clock.countInstructions(instructions);
+    this.instructionsToTick -= instructions;
+  }
+
+  private tick(): void {
+    const { clock, scheduler } = this.kernel;
+    this.instructionsToTick = TICK_INSTRUCTIONS;
+    this.trapsToTick = TICK_TRAPS;
+    scheduler.account();
+    clock.ringUntil(clock.now());
+  }
+}
+
+/** Sees to whatever stands between a thread and its own code. */
+function attend(thread: Thread): void {
+  if (thread.tracing ? thread.tracing.holds() : thread.process.stopSignal) {
+    thread.state = "stopped";
+    return;
+  }
+  thread.attention = false;
+  thread.wasPreempted = false;
+  if (thread.wait) resumeCall(thread, thread.wait);
+  if (thread.state !== "runnable") return;
+  const { signals } = thread;
+  if (signals.hasDeliverable || thread.restartCode || signals.savedMask !== undefined || thread.tracing)
+    deliverSignals(thread);
+}
+
+function needsNudge({ wasPreempted, signals, process, tracing }: Thread): boolean {
+  return wasPreempted && signals.hasDeliverable && !process.stopSignal && !tracing;
+}
+
+function handleTrap(thread: Thread, trap: Trap): void {
+  if (trap.kind === "syscall") startCall(thread);
+  else forceSignal(thread, { ...thread.arch.signalFor(trap), cause: trap });
+}
