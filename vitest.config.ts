@@ -6,7 +6,7 @@ const setupFiles = "test/support/yield-between-tests.ts";
 
 export default defineConfig({
   test: {
-    globalSetup: "test/support/build-cli.ts",
+    globalSetup: "test/support/build.ts",
     maxWorkers: "100%",
     projects: [
       {
@@ -19,7 +19,16 @@ export default defineConfig({
         },
       },
       { test: { name: "system", include: [SYSTEM_TESTS], setupFiles, testTimeout: 180_000, hookTimeout: 300_000 } },
-      { test: { name: "slow", include: [SLOW_TESTS], setupFiles, testTimeout: 1_800_000, hookTimeout: 1_800_000 } },
+      {
+        test: {
+          name: "slow",
+          include: [SLOW_TESTS],
+          setupFiles,
+          env: { YIELD_MS: "1000" },
+          testTimeout: 1_800_000,
+          hookTimeout: 1_800_000,
+        },
+      },
     ],
   },
 });

@@ -1,16 +1,17 @@
-/* A second thread sets a thread-local variable and crashes, which leaves a core to inspect. */
+/* A second thread fails to open a file and crashes on the null result, which leaves a core to inspect. */
 #include <pthread.h>
+#include <stdio.h>
 
-__thread volatile int request;
+__thread int request;
 
-static void *serve(void *nowhere) {
+static void *serve(void *path) {
   request = 42;
-  *(volatile int *)nowhere = request;
+  fgetc(fopen(path, "r"));
   return 0;
 }
 
 int main(void) {
   pthread_t server;
-  pthread_create(&server, 0, serve, 0);
+  pthread_create(&server, 0, serve, "/missing");
   return pthread_join(server, 0);
 }

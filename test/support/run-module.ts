@@ -1,34 +1,20 @@
-import { mkdtempSync, rmSync, symlinkSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { buildSync } from "esbuild";
-import { expect, onTestFinished } from "vitest";
-import { execute } from "./commands.js";
+import { expect } from "vitest";
+import { execute, QUICK_ENV } from "./commands.js";
+import { scratchFolder } from "./scratch.js";
 
-const ENTRY_POINTS = {
-  threadarea: resolve("src/area/index.ts"),
-  "threadarea/run": resolve("src/linux/node/index.ts"),
-  "threadarea/inspect": resolve("src/inspect/node/index.ts"),
-};
+/** Lets modules in `folder` import the package by its name. */
+export function installFromSource(folder: string): void {
+  mkdirSync(join(folder, "node_modules"));
+  symlinkSync(process.env.THREADAREA_PACKAGE as string, join(folder, "node_modules/threadarea"));
+}
 
-/** Runs a module as if it lay in examples/, with the package's names standing for the source. Gives its output. */
+/** Runs a module as if it lay in examples/, and gives its output. */
 export function runModule(contents, args = []) {
-  const folder = mkdtempSync(join(tmpdir(), "threadarea-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  symlinkSync(resolve("examples/programs"), join(folder, "programs"));
-  const outfile = join(folder, "main.mjs");
-  buildSync({
-    stdin: { contents, resolveDir: "." },
-    alias: ENTRY_POINTS,
-    outfile,
-    bundle: true,
-    format: "esm",
-    platform: "node",
-    target: "node20",
-    // Some dependencies are CommonJS.
-    banner: { js: 'const require = (await import("node:module")).createRequire(import.meta.url);' },
-  });
-  const { status, stdout, stderr } = execute(process.execPath, [outfile, ...args]);
+  const folder = scratchFolder({ "main.mjs": contents, programs: { link: resolve("examples/programs") } });
+  installFromSource(folder);
+  const { status, stdout, stderr } = execute(process.execPath, [join(folder, "main.mjs"), ...args], { env: QUICK_ENV });
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   return stdout;
 }

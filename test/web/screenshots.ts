@@ -1,7 +1,9 @@
 // Retakes the pictures in docs/:  npx tsx test/web/screenshots.ts
+import build from "../support/build.js";
 import { launchChromium } from "./browser.js";
 import { serve } from "./serve.js";
 
+const removeBuild = await build();
 const [server, browser] = await Promise.all([serve(), launchChromium()]);
 try {
   const page = await browser.newPage({ viewport: { width: 1340, height: 976 }, deviceScaleFactor: 1.5 });
@@ -19,4 +21,5 @@ try {
 } finally {
   await browser.close();
   server.close();
+  removeBuild();
 }

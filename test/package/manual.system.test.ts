@@ -1,0 +1,4 @@
+import { test } from "vitest";
+import { expectSection, SECTIONS } from "./manual.js";
+
+test.each(SECTIONS.filter(({ isSlow }) => !isSlow))("$page: $title", expectSection);

@@ -1,0 +1,38 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { expectSection, sectionsOf, shows } from "./manual.js";
+
+const text = (path) => readFileSync(path, "utf8");
+const blocks = (page, language) => text(page).match(new RegExp(`^\`\`\`${language}\n[^]*?^\`\`\``, "gm")) ?? [];
+
+test("the README's commands for testing are those of CI", () => {
+  const commands = (script) => script.match(/^npm (ci|test|run [\w:-]+)/gm);
+  expect(commands(blocks("README.md", "sh").join("\n")).filter((command) => !command.endsWith(":slow"))).toEqual(
+    commands(text(".ci/run")),
+  );
+});
+
+test("the guide has no commands that are not run", () => {
+  expect(blocks("docs/guide.md", "(sh|bash|shell)")).toEqual([]);
+});
+
+test.each([
+  ["a\nb\n", "a\nb\n", true],
+  ["a\n", "a\nb\n", false],
+  ["a.c\n", "abc\n", false],
+  ["a ... d\n", "a b c d\n", true],
+  ["a ... d\n", "a b\nc d\n", false],
+  ["a\n  ...\nd\n", "a\nb\nc\nd\n", true],
+  ["a\n...\nd\n", "a\nb\nc\n", false],
+  ["at 0x8048000\n", "at 0x8049000\n", false],
+])("%j shows %j: %s", (shown, actual, expected) => {
+  expect(shows(shown, actual)).toBe(expected);
+});
+
+test("a section fails on wrong output or a wrong status", async () => {
+  const run = (lines) =>
+    expectSection(sectionsOf(`## Task\n\`\`\`text file=note\nhi\n\`\`\`\n\`\`\`console\n${lines}\n\`\`\`\n`)[0]);
+  await run("$ cat \\\n  note\nhi\n$ false   # exits with 1");
+  await expect(run("$ cat note\nho")).rejects.toThrow("cat note");
+  await expect(run("$ false")).rejects.toThrow("false");
+});
