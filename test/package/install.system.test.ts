@@ -41,14 +41,16 @@ async function pack() {
   return join(work, `threadarea-${version}.tgz`);
 }
 
+// The tarball holds bytecode that the Node of this test saved, which Node 24 has to do without.
 describe.each([
-  ["a tarball", pack],
-  ["a git URL", async () => `git+file://${checkout}`],
-])("installed from %s", (_, source) => {
+  ["a tarball, on Node 24", pack, [resolve("scripts/with-node-24")], "v24."],
+  ["a git URL", async () => `git+file://${checkout}`, [], process.version],
+])("installed from %s", (_, source, wrapper, nodeVersion) => {
   const project = mkdtempSync(join(work, "project-"));
   const installed = join(project, "node_modules/threadarea");
   const bin = join(project, "node_modules/.bin/threadarea");
-  const command = (...args) => execute(bin, args, { cwd: project });
+  const inProject = (...words) => execute("env", [...wrapper, ...words], { cwd: project });
+  const command = (...args) => inProject(bin, ...args);
 
   beforeAll(async () => {
     writeFileSync(join(project, "package.json"), '{ "type": "module" }');
@@ -57,6 +59,7 @@ describe.each([
   });
 
   test("every command has help with examples, and there is a version", () => {
+    expect(inProject("node", "--version").stdout).toContain(nodeVersion);
     expect(command("--version").stdout).toBe(`${version}\n`);
     expect(command("--help").stdout).toContain("Examples:");
     for (const name of ["run", "inspect", "check", "explain", "web"]) {
@@ -78,7 +81,7 @@ describe.each([
   });
 
   test("web serves the page", async () => {
-    const server = spawn(bin, ["web", "--port", "0"]);
+    const server = spawn("env", [...wrapper, bin, "web", "--port", "0"]);
     try {
       const [url] = /http:\/\/127\.0\.0\.1:\d+\//.exec(String(await once(server.stdout, "data")));
       expect(await (await fetch(url)).text()).toContain("page.js");
@@ -101,10 +104,10 @@ describe.each([
       // @ts-expect-error
       export const wrongProgram = () => run(1);`;
     for (const name of ["uses.ts", "uses.js"]) writeFileSync(join(project, name), uses);
-    expect(execute(process.execPath, ["uses.js"], { cwd: project }).stdout).toBe("12,13,14 inspectCore run\n");
+    expect(inProject("node", "uses.js").stdout).toBe("12,13,14 inspectCore run\n");
     const flags = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022"];
     expect(execute(tool("tsc"), [...flags, "uses.ts"], { cwd: project })).toMatchObject({ status: 0, stdout: "" });
-    expect(execute(process.execPath, ["examples/run-program.mjs"], { cwd: project }).stdout).toContain("status 0");
+    expect(inProject("node", "examples/run-program.mjs").stdout).toContain("status 0");
   });
 
   test("the library alone pulls in nothing else, and all three bundle for browsers", () => {
