@@ -13,6 +13,7 @@ interface Flags {
   readonly exe?: string;
   readonly sysroot?: string;
   readonly var?: string[];
+  readonly all?: boolean;
   readonly json?: boolean;
 }
 
@@ -37,9 +38,9 @@ function usageMistake(core: string | undefined, { pid }: Flags): string | undefi
   return /^[1-9]\d*$/.test(pid) ? undefined : `--pid takes a process id, not "${pid}"`;
 }
 
-function print(report: Report, { json }: Flags): void {
+function print(report: Report, { json, all, var: chosen }: Flags): void {
   watchOutput(complain, FAILURE);
   const paint = colors.createColors(process.stdout.isTTY === true && colors.isColorSupported);
-  process.stdout.write(json ? `${printableJson(report)}\n` : paintReport(report, paint));
+  process.stdout.write(json ? `${printableJson(report)}\n` : paintReport(report, paint, { fold: !all && !chosen }));
   for (const warning of report.warnings) process.stderr.write(`threadarea inspect: warning: ${printable(warning)}\n`);
 }

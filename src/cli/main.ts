@@ -115,7 +115,12 @@ program
   .option("--pid <pid>", "read a running process instead; it is stopped for a moment, then carries on")
   .option("--exe <file>", "the program or its debug file, if it is not where the process had it")
   .option("-L, --sysroot <dir>", "a folder that holds the libraries of the system where the process ran")
-  .option("--var <name>", "show only this variable; may be repeated", collect)
+  .option(
+    "--var <name>",
+    "show only this variable or part of one, such as 'ctx->peer.port', in full; may be repeated",
+    collect,
+  )
+  .option("--all", "list every variable in every thread, also those that never changed")
   .option("--json", "print JSON")
   .exitOverride(usageStatus(2))
   .addHelpText(

@@ -1,6 +1,7 @@
-import { SegmentType } from "./constants.js";
+import { SectionType, SegmentType } from "./constants.js";
 import type { Fields } from "./fields.js";
 import type { ElfFile } from "./file.js";
+import { readSections } from "./sections.js";
 
 export interface Note {
   readonly owner: string;
@@ -35,8 +36,14 @@ export function findBuildId(segment: Fields, alignment: number): string | undefi
 }
 
 export function readBuildId(file: ElfFile): string | undefined {
-  for (const { type, offset, fileSize, alignment } of file.segments) {
-    if (type !== SegmentType.note || fileSize > MAX_BUILD_NOTES_BYTES) continue;
+  // The file that dwz shares between programs has sections alone.
+  const places = file.segments.length
+    ? file.segments.filter(({ type }) => type === SegmentType.note)
+    : readSections(file)
+        .filter(({ type }) => type === SectionType.note)
+        .map(({ offset, size }) => ({ offset, fileSize: size, alignment: 4 }));
+  for (const { offset, fileSize, alignment } of places) {
+    if (fileSize > MAX_BUILD_NOTES_BYTES) continue;
     const id = findBuildId(file.read(offset, fileSize, "notes"), alignment);
     if (id) return id;
   }

@@ -20,7 +20,7 @@ export type {
   Value,
   VariableReport,
 } from "./report.js";
-export { formatReport } from "./table.js";
+export { type FormatOptions, formatReport } from "./table.js";
 export type { ByteSource, FileOptions, InspectOptions, PausedGuest };
 
 /** Reads a core, plain or compressed with gzip or zstd. A ByteSource is read on demand. */

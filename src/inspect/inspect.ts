@@ -1,49 +1,52 @@
 import { doubtBlankStacks } from "./core/blank-stacks.js";
-import { InspectError } from "./error.js";
-import { GOROUTINE, isGoWithoutTls } from "./goroutine.js";
+import { GOROUTINE } from "./goroutine.js";
 import { readSpecifics } from "./libc/specifics.js";
 import type { FileFinder } from "./modules/files.js";
+import { readLinkerState } from "./modules/linker-state.js";
 import { type LoadedModule, loadedModules } from "./modules/loaded.js";
-import { answersTo, listVariables, type Variable } from "./names/variables.js";
+import { tlsSegment } from "./modules/module.js";
+import { listVariables } from "./names/variables.js";
+import { planReading } from "./plan.js";
 import type { ModuleReport, Report, ThreadReport } from "./report.js";
+import { noSuchVariable, type Request, understand } from "./requests.js";
 import { signalName } from "./signal-names.js";
 import type { Target } from "./target.js";
 import { findThreadPointers } from "./thread-pointers.js";
-import { type Plan, readThread } from "./thread-reader.js";
-import { errnoType, findTypes } from "./values/variable-types.js";
-
-/** A report holds at most this many variables and blocks over all threads, and about this many of their bytes. */
-const MAX_ENTRIES = 1_000_000;
-const MAX_BYTES = 16 * 2 ** 20;
-const MIN_BYTES_EACH = 16;
+import { readThread } from "./thread-reader.js";
+import { AddressSpace } from "./values/address-space.js";
 
 export interface InspectOptions {
-  /** Report only these variables. A name that matches none is an error. */
+  /** Report only these variables, or parts of them such as `ctx->peer.port`. A name that matches none is an error. */
   readonly variables?: readonly string[];
 }
 
-export function inspect(target: Target, finder: FileFinder, { variables: requests = [] }: InspectOptions): Report {
+export function inspect(target: Target, finder: FileFinder, { variables: asked = [] }: InspectOptions): Report {
   const { abi, memory, signal } = target;
   const warnings = [...target.warnings];
-  const modules = loadedModules(target, finder, warnings);
+  const linked = readLinkerState(target, finder);
+  const modules = loadedModules(target, linked, warnings);
   warnings.push(...fileWarnings(modules));
 
   const all = listVariables(modules, warnings);
-  const plan = planReading(target, modules, all, requests, warnings);
+  const requests = asked.map((text) => understand(text, all));
   const hasBlocks = modules.some(({ storage }) => storage);
   const pointers = findThreadPointers(target, hasBlocks);
   warnings.push(...doubtBlankStacks(target, pointers));
+  const space = new AddressSpace(
+    target,
+    [...modules, ...linked.modules.filter((module) => !tlsSegment(module))],
+    finder,
+  );
+  const plan = planReading(space, modules, all, requests, warnings);
   const structures = requests.length === 0 ? pointers.map(({ structure }) => structure) : [];
   const specifics = readSpecifics(memory, structures, modules, warnings);
-  const threads = target.threads.map((thread, index) => ({
-    ...readThread(memory, plan, thread, pointers[index]),
-    ...(specifics[index]?.length && { specifics: specifics[index] }),
-  }));
+  const threads = target.threads.map((thread, index) =>
+    readThread(space, plan, thread, pointers[index], specifics[index]),
+  );
 
-  for (const request of requests) {
-    const found =
-      all.some((variable) => answersTo(variable, request)) || threads.some(({ variables }) => variables[request]);
-    if (!found) throw noSuchVariable(request, all, warnings);
+  for (const { text, variables } of requests) {
+    const found = variables.length > 0 || threads.some((thread) => thread.variables[text]);
+    if (!found) throw noSuchVariable(text, all, warnings);
   }
   return {
     architecture: abi.architecture,
@@ -51,41 +54,7 @@ export function inspect(target: Target, finder: FileFinder, { variables: request
     signal: signal ? signalName(abi.architecture, signal) : null,
     threads,
     modules: modules.map(describeModule),
-    warnings: [...warnings, ...threadWarnings(threads)],
-  };
-}
-
-function planReading(
-  { abi, memory, threads }: Target,
-  modules: readonly LoadedModule[],
-  all: readonly Variable[],
-  requests: readonly string[],
-  warnings: string[],
-): Plan {
-  const everything = requests.length === 0;
-  const variables = all.filter((variable) => everything || requests.some((request) => answersTo(variable, request)));
-  const entries = threads.length * (variables.length + modules.length);
-  if (entries > MAX_ENTRIES) {
-    throw new InspectError(
-      `${entries} variables and blocks are more than the limit of ${MAX_ENTRIES}: choose with --var`,
-    );
-  }
-  const wholeBytes = threads.length * variables.reduce((sum, { size }) => sum + size, 0);
-  const maxBytes = wholeBytes <= MAX_BYTES ? MAX_BYTES : Math.max(MIN_BYTES_EACH, Math.floor(MAX_BYTES / entries));
-  if (wholeBytes > MAX_BYTES) warnings.push(`variables are cut to ${maxBytes} bytes each: choose fewer with --var`);
-
-  const errno = errnoType(abi.architecture);
-  const lacksErrno = (everything || requests.includes("errno")) && !all.some(({ key }) => key === "errno");
-  const wantsGoroutine = (everything || requests.includes(GOROUTINE)) && isGoWithoutTls(memory, modules[0]);
-  const named = new Set(all.map(({ module }) => module));
-  return {
-    modules,
-    unnamed: new Set(modules.filter((module) => everything && !named.has(module))),
-    variables,
-    types: findTypes(variables, errno, warnings),
-    muslErrno: lacksErrno ? { module: "musl", type: errno } : undefined,
-    goProgram: wantsGoroutine ? modules[0].name : undefined,
-    maxBytes,
+    warnings: [...warnings, ...plan.types.warnings(), ...threadWarnings(threads), ...cutWarnings(threads, requests)],
   };
 }
 
@@ -114,13 +83,11 @@ function threadWarnings(threads: readonly ThreadReport[]): string[] {
   ];
 }
 
-/** Says what might have been meant, or else what might be hiding it. */
-function noSuchVariable(request: string, all: readonly Variable[], warnings: readonly string[]): InspectError {
-  const wanted = request.toLowerCase();
-  const similar = all.map(({ key }) => key).filter((key) => key.toLowerCase().includes(wanted) || wanted.includes(key));
-  const hidden = warnings.find((warning) => warning.includes("no names"));
-  const hint = similar.length ? `did you mean ${similar.slice(0, 5).join(", ")}?` : "leave out --var to list them all";
-  return new InspectError(`no thread-local variable is named ${request}; ${hidden ?? hint}`);
+/** A listing marks what it cuts short. What was asked for by name is expected whole. */
+function cutWarnings(threads: readonly ThreadReport[], requests: readonly Request[]): string[] {
+  const cut = threads.flatMap(({ variables }) => Object.keys(variables).filter((key) => variables[key].cut));
+  if (requests.length === 0) return [];
+  return Array.from(new Set(cut), (key) => `${key} is not shown in full: a limit was reached, or memory is missing`);
 }
 
 function describeModule({ name, paths, buildId, symbolFile }: LoadedModule): ModuleReport {

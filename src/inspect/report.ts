@@ -51,6 +51,8 @@ export interface SpecificReport {
   destructor?: string;
   /** No symbol leads to the C library's table of keys, so this key may have been deleted since. */
   unconfirmed?: true;
+  /** All this as the table shows it, with the names of what is pointed to. */
+  display?: string;
 }
 
 export interface SelectorReport {
@@ -85,6 +87,10 @@ export type Value = number | string | null | Value[] | { [member: string]: Value
 
 export interface VariableReport {
   module: string;
+  /** Its name in the source, where the key is not: Rust's keys are mangled, or hold thread_local!'s scopes. */
+  name?: string;
+  /** The key of the variable before it, if that is the same one under another name. */
+  aliasOf?: string;
   /** The linker's name for it, where that differs from its name here. */
   symbol?: string;
   address: string | null;
@@ -95,15 +101,23 @@ export interface VariableReport {
   bytes: string | null;
   /** Present if `bytes` holds only the first part. */
   truncated?: true;
-  /** Without a `type`, 1, 2, 4 or 8 bytes are read as a signed integer. Beyond 2^53 an integer is a decimal string. */
+  /** Present if `bytes` are those that every thread starts with. */
+  initial?: true;
+  /** What lies in the variable itself, so a pointer is a number. Without a `type`, 1, 2, 4 or 8 bytes are read as a signed integer. Beyond 2^53 an integer is a decimal string. */
   value: Value;
   /** From debug information, where there is any. */
   type: string | null;
   /** Without a `type`: the other reading of a negative `value`. */
   unsigned?: number | string;
-  /** Without a `type`: the bytes as a C string, if they look like one. */
+  /** What it means, where `value` is not that: the elements of a vector, what a smart pointer or a Cell holds. */
+  contents?: Value;
+  /** Present if a limit or missing memory ended `contents` early. */
+  cut?: true;
+  /** The string that it holds or points to. Without a `type`: the bytes as a C string, if they look like one. */
   text?: string;
-  /** The name of an errno value or of an enumerator. */
+  /** The symbol at the address that it holds, as `name` or `name+8`. */
+  pointsTo?: string;
+  /** The name of an errno value or of an enumerator, or why `contents` is null: `None`, `uninitialised`. */
   label?: string;
   /** Why there are no bytes. */
   unavailable?: string;

@@ -3,34 +3,26 @@ import { muslErrnoAddress } from "./libc/musl.js";
 import type { BlockLocation } from "./libc/threads.js";
 import type { Memory } from "./memory.js";
 import type { LoadedModule } from "./modules/loaded.js";
-import type { Variable } from "./names/variables.js";
-import { type BlockReport, hex, type ThreadReport, type VariableReport } from "./report.js";
+import type { Plan } from "./plan.js";
+import { type BlockReport, hex, type SpecificReport, type ThreadReport, type VariableReport } from "./report.js";
 import { describeSegments } from "./segments.js";
 import type { TargetThread } from "./target.js";
 import type { ThreadPointer } from "./thread-pointers.js";
-import { readTyped, readUntyped, showBytes } from "./values/decode.js";
-import type { ValueType } from "./values/type.js";
+import { type Surroundings, withOffset } from "./values/address-space.js";
+import { guessTarget } from "./values/untyped.js";
+import { readVariable } from "./variable-reader.js";
 
 const NO_POINTER: BlockLocation = { unavailable: "the thread pointer is unknown" };
 const MAX_UNNAMED_BLOCK_BYTES = 4096;
 
-/** What to read from every thread. */
-export interface Plan {
-  readonly modules: readonly LoadedModule[];
-  /** Modules whose whole block is reported, since nothing in it has a name. */
-  readonly unnamed: ReadonlySet<LoadedModule>;
-  readonly variables: readonly Variable[];
-  readonly types: ReadonlyMap<Variable, ValueType>;
-  /** Set if errno is wanted and no symbol has that name: it may then be musl's. */
-  readonly muslErrno?: { readonly module: string; readonly type: ValueType };
-  /** The program's name, if it is Go's, has no block, and its goroutine is wanted. */
-  readonly goProgram?: string;
-  readonly maxBytes: number;
-}
-
-type Identity = Pick<VariableReport, "module" | "symbol" | "size">;
-
-export function readThread(memory: Memory, plan: Plan, thread: TargetThread, pointer: ThreadPointer): ThreadReport {
+export function readThread(
+  space: Surroundings,
+  plan: Plan,
+  thread: TargetThread,
+  pointer: ThreadPointer,
+  specifics: readonly SpecificReport[] = [],
+): ThreadReport {
+  const { memory } = space;
   const { address: threadPointer, source, explanation } = pointer;
   const locations = new Map<LoadedModule, BlockLocation>();
   const blocks: BlockReport[] = [];
@@ -41,18 +33,23 @@ export function readThread(memory: Memory, plan: Plan, thread: TargetThread, poi
     blocks.push(readBlock(memory, plan, module, location));
   }
 
+  const around = withOwnVariables(space, plan, locations);
+  const reach = { around, allowance: plan.allowance, maxBytes: plan.maxBytes };
   const variables: Record<string, VariableReport> = Object.create(null);
-  for (const variable of plan.variables) {
-    const { key, name, symbol, module, offset, size } = variable;
+  for (const subject of plan.subjects) {
+    const { module, offset } = subject.variable;
     const block = locations.get(module) ?? NO_POINTER;
-    const location = "address" in block ? { address: block.address + offset } : block;
-    const identity = { module: module.name, ...(symbol !== name && { symbol }), size };
-    variables[key] = readVariable(memory, identity, location, plan.types.get(variable), plan.maxBytes);
+    variables[subject.key] = readVariable(
+      subject,
+      "address" in block ? { address: block.address + offset } : block,
+      reach,
+    );
   }
   const errnoAddress = muslErrnoAddress(pointer.structure);
   if (plan.muslErrno && errnoAddress) {
     const { module, type } = plan.muslErrno;
-    variables.errno = readVariable(memory, { module, size: type.size }, { address: errnoAddress }, type, type.size);
+    const subject = { identity: { module, size: type.size }, type, initialBytes: "00".repeat(type.size) };
+    variables.errno = readVariable(subject, { address: errnoAddress }, reach);
   }
   if (plan.goProgram) variables[GOROUTINE] = readGoroutine(memory, plan.goProgram, thread, threadPointer);
   for (const variable of Object.values(variables)) {
@@ -68,7 +65,32 @@ export function readThread(memory: Memory, plan: Plan, thread: TargetThread, poi
     ...describeSegments(thread),
     blocks,
     variables,
+    ...(specifics.length > 0 && { specifics: specifics.map((specific) => withDisplay(specific, around)) }),
   };
+}
+
+/** A pointer may lead to another of the thread's variables. */
+function withOwnVariables(space: Surroundings, { all }: Plan, blocks: Map<LoadedModule, BlockLocation>): Surroundings {
+  function nameOf(address: number, isPointer: boolean): string | undefined {
+    for (const [module, block] of blocks) {
+      const at = "address" in block ? address - block.address : -1;
+      if (at < 0 || at >= (module.storage?.size ?? 0)) continue;
+      const variable = all.find((it) => it.module === module && at >= it.offset && at < it.offset + it.size);
+      return variable && withOffset(variable.readable, at - variable.offset);
+    }
+    return space.nameOf(address, isPointer);
+  }
+  return { memory: space.memory, nameOf };
+}
+
+function withDisplay(specific: SpecificReport, around: Surroundings): SpecificReport {
+  const { value, destructor, unconfirmed } = specific;
+  const notes = [
+    destructor && `destructor ${around.nameOf(Number(destructor), true) ?? destructor}`,
+    unconfirmed && "unless the key was deleted",
+  ].filter(Boolean);
+  const display = value + guessTarget(Number(value), around).arrow + (notes.length ? ` (${notes.join("; ")})` : "");
+  return { ...specific, display };
 }
 
 function plausible(location: BlockLocation): BlockLocation {
@@ -82,27 +104,4 @@ function readBlock(memory: Memory, plan: Plan, module: LoadedModule, location: B
   const length = Math.min(size, plan.maxBytes, MAX_UNNAMED_BLOCK_BYTES);
   const bytes = plan.unnamed.has(module) ? memory.fields(location.address, length)?.hex() : undefined;
   return { module: module.name, address: hex(location.address), size, ...(bytes && { bytes }) };
-}
-
-function readVariable(
-  memory: Memory,
-  identity: Identity,
-  location: BlockLocation,
-  type: ValueType | undefined,
-  maxBytes: number,
-): VariableReport {
-  const { size } = identity;
-  const known = {
-    ...identity,
-    address: "address" in location ? hex(location.address) : null,
-    type: type?.name ?? null,
-  };
-  const contents = "address" in location ? memory.fields(location.address, Math.min(size, maxBytes)) : undefined;
-  if (!contents) {
-    const unavailable = "address" in location ? "its memory is missing" : location.unavailable;
-    return { ...known, bytes: null, value: null, unavailable, display: `(${unavailable})` };
-  }
-  const bytes = contents.hex();
-  if (size > maxBytes) return { ...known, bytes, truncated: true, value: null, display: showBytes(contents, size) };
-  return { ...known, bytes, ...(type ? readTyped(contents, type) : readUntyped(contents)) };
 }

@@ -18,7 +18,8 @@ describe("values with no type", () => {
     [words(2 ** 53), { value: "9007199254740992" }],
     [words(-1), { value: -1, unsigned: "18446744073709551615" }],
     [join("abc\0"), { value: 0x636261, text: "abc" }],
-    [join('say "é"\0old'), { value: null, text: 'say "é"', display: '"say \\"é\\""' }],
+    [join('say "é"\0\0'), { value: null, text: 'say "é"', display: '"say \\"é\\""' }],
+    [join("DCBA\0data"), { value: null, display: "<44 43 42 41 00 64 61 74 61>" }],
     [join([[1, 2, 3]]), { value: null, display: "<01 02 03>" }],
     [Buffer.alloc(20), { value: null, display: "<all zero>" }],
   ])("case %#", (block, reading) => {

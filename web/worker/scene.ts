@@ -2,7 +2,7 @@
 
 import { Fields } from "../../src/elf/index.js";
 import { type FileOptions, InspectError, inspectGuest, type Report } from "../../src/inspect/index.js";
-import { readUntyped } from "../../src/inspect/values/decode.js";
+import { readUntyped } from "../../src/inspect/values/untyped.js";
 import type { Snapshot } from "../../src/linux/index.js";
 import { LIMITS, type Scene } from "../recording.js";
 import { type LiveState, lanesOf } from "./lanes.js";

@@ -35,15 +35,16 @@ export class Cursor {
     throw badDebugInformation("a number does not end");
   }
 
-  block(length: number): Fields {
+  /** Passes over `length` bytes, and returns that length. */
+  skip(length: number): number {
     this.at += length;
-    return this.section.slice(this.at - length, length);
+    return length;
   }
 
-  /** Passes over an inline string and returns a way to read it: most are never needed. */
-  string(): () => string {
+  /** Passes over an inline string, and returns where it starts. */
+  skipString(): number {
     const start = this.at;
     while (this.u8() !== 0);
-    return () => this.section.string(start);
+    return start;
   }
 }

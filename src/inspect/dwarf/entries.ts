@@ -1,166 +1,155 @@
 import type { Fields } from "../../elf/index.js";
-import { regionAt } from "../memory.js";
-import { badDebugInformation, Cursor } from "./cursor.js";
-import { type AttributeValue, IMPLICIT_CONSTANT, readForm, type UnitEncoding } from "./forms.js";
-import type { DebugSections } from "./sections.js";
+import { integerOf } from "../values/scalars.js";
+import { Attribute } from "./constants.js";
+import { Cursor } from "./cursor.js";
+import type { Unit } from "./debug-info.js";
+import type { Form, Meaning } from "./forms.js";
 
-export const Attribute = {
-  location: 0x02,
-  name: 0x03,
-  byteSize: 0x0b,
-  bitSize: 0x0d,
-  constant: 0x1c,
-  upperBound: 0x2f,
-  abstractOrigin: 0x31,
-  count: 0x37,
-  memberOffset: 0x38,
-  declaration: 0x3c,
-  encoding: 0x3e,
-  specification: 0x47,
-  type: 0x49,
-  stringOffsetsBase: 0x72,
-} as const;
-
-/** Bounds the work on any file; a section of the largest size allowed needs about half of it. */
-const MAX_ATTRIBUTES_READ = 2 ** 25;
-
-interface Abbreviation {
+export interface Abbreviation {
   readonly tag: number;
   readonly hasChildren: boolean;
-  readonly attributes: readonly { name: number; form: number; constant: number }[];
+  readonly names: number[];
+  readonly forms: Form[];
 }
 
-export interface Unit extends UnitEncoding {
+const END_OF_CHILDREN: Abbreviation = { tag: 0, hasChildren: false, names: [], forms: [] };
+
+interface RawAttribute {
+  readonly meaning: Meaning;
+  readonly value: number;
+  readonly start: number;
   readonly end: number;
-  readonly firstEntry: number;
-  readonly abbreviationsAt: number;
-  abbreviations?: ReadonlyMap<number, Abbreviation>;
 }
 
-/** One debugging information entry. */
-export interface Entry {
+/** One debugging information entry. Most are only passed over, so an attribute is decoded when it is asked for. */
+export class Entry {
   readonly tag: number;
   readonly hasChildren: boolean;
-  readonly attributes: ReadonlyMap<number, AttributeValue>;
   /** The offset of its first child, or of whatever follows it. */
   readonly end: number;
-}
+  readonly #abbreviation: Abbreviation;
+  readonly #attributesAt: number;
 
-export function numberOf(entry: Entry, attribute: number): number | undefined {
-  const value = entry.attributes.get(attribute);
-  return typeof value === "number" ? value : undefined;
-}
+  constructor(
+    readonly unit: Unit,
+    readonly offset: number,
+  ) {
+    const cursor = new Cursor(unit.header.section, offset);
+    const code = cursor.leb128();
+    const abbreviation = code === 0 ? END_OF_CHILDREN : unit.abbreviation(code);
+    this.#abbreviation = abbreviation;
+    this.#attributesAt = cursor.at;
+    unit.info.spend(1 + abbreviation.forms.length);
+    for (const form of abbreviation.forms) form[1](cursor, unit.header);
+    this.tag = abbreviation.tag;
+    this.hasChildren = abbreviation.hasChildren;
+    this.end = cursor.at;
+  }
 
-export function blockOf(entry: Entry, attribute: number): Fields | undefined {
-  const value = entry.attributes.get(attribute);
-  return typeof value === "object" ? value : undefined;
-}
+  get name(): string | undefined {
+    return this.string(Attribute.name);
+  }
 
-export function nameOf(entry: Entry): string | undefined {
-  const value = entry.attributes.get(Attribute.name);
-  return typeof value === "function" ? value() : undefined;
-}
+  has(attribute: number): boolean {
+    return this.#abbreviation.names.includes(attribute);
+  }
 
-/** The tree of entries in .debug_info, read only where it is asked for. */
-export class DebugInfo {
-  readonly units: Unit[] = [];
-  #work = 0;
+  number(attribute: number): number | undefined {
+    const raw = this.#raw(attribute);
+    return raw?.meaning === "fixed" || raw?.meaning === "varying" ? raw.value : undefined;
+  }
 
-  constructor(readonly sections: DebugSections) {
-    for (let start = 0; start < sections.info.bytes.length; start = this.units[this.units.length - 1].end) {
-      this.#spend(64);
-      this.units.push(readUnitHeader(sections, start));
+  /** Exact, however large. */
+  integer(attribute: number): bigint | undefined {
+    const raw = this.#raw(attribute);
+    if (raw?.meaning === "block") return raw.value <= 16 ? integerOf(this.#bytes(raw)) : undefined;
+    if (raw?.meaning === "fixed") return integerOf(this.#bytes(raw));
+    if (raw?.meaning !== "varying") return undefined;
+    const { bytes } = this.#bytes(raw);
+    if (bytes.length < 8) return BigInt(raw.value);
+    const digits = bytes.reduceRight((sum, byte) => (sum << 7n) | BigInt(byte & 0x7f), 0n);
+    const isNegative = raw.value <= 0 && digits > 0n;
+    return isNegative ? BigInt.asIntN(7 * bytes.length, digits) : digits;
+  }
+
+  block(attribute: number): Fields | undefined {
+    const raw = this.#raw(attribute);
+    return raw?.meaning === "block" ? this.#bytes(raw) : undefined;
+  }
+
+  string(attribute: number): string | undefined {
+    const raw = this.#raw(attribute);
+    const { header, info } = this.unit;
+    switch (raw?.meaning) {
+      case "inlineString":
+        return header.section.string(raw.value);
+      case "string":
+        return info.sections.get("str").string(raw.value);
+      case "lineString":
+        return info.sections.get("line_str").string(raw.value);
+      case "sharedString":
+        return info.shared?.sections.get("str").string(raw.value);
+      case "stringIndex":
+        return info.sections.get("str").string(this.unit.stringOffset(raw.value));
+      default:
+        return undefined;
     }
   }
 
-  /** Every entry of a unit, in order. */
-  *entries(unit: Unit): Generator<Entry> {
-    for (let at = unit.firstEntry; at < unit.end; ) {
-      const entry = this.#read(unit, at);
-      if (entry.tag) yield entry;
-      at = entry.end;
+  /** The entry that an attribute refers to, unless it lies in a shared file that was not found. */
+  follow(attribute: number): Entry | undefined {
+    const raw = this.#raw(attribute);
+    const { unit } = this;
+    switch (raw?.meaning) {
+      case "unitReference":
+        return new Entry(unit, unit.start + raw.value);
+      case "fileReference":
+        return unit.info.entryAt(raw.value);
+      case "sharedReference":
+        return unit.info.shared?.entryAt(raw.value);
+      case "signature":
+        return unit.info.typeSigned(integerOf(this.#bytes(raw)));
+      default:
+        return undefined;
     }
   }
 
-  *children(parent: Entry): Generator<Entry> {
-    for (let at = parent.end, depth = Number(parent.hasChildren); depth > 0; ) {
-      const entry = this.#entryAt(at);
+  *children(): Generator<Entry> {
+    for (let at = this.end, depth = Number(this.hasChildren); depth > 0; ) {
+      const entry = new Entry(this.unit, at);
       if (entry.tag && depth === 1) yield entry;
       depth += entry.tag ? Number(entry.hasChildren) : -1;
       at = entry.end;
     }
   }
 
-  /** The entry that an attribute refers to. */
-  follow(entry: Entry, attribute: number): Entry | undefined {
-    const offset = numberOf(entry, attribute);
-    return offset === undefined ? undefined : this.#entryAt(offset);
+  #raw(attribute: number): RawAttribute | undefined {
+    const { names, forms } = this.#abbreviation;
+    const index = names.indexOf(attribute);
+    if (index < 0) return undefined;
+    const { header } = this.unit;
+    const cursor = new Cursor(header.section, this.#attributesAt);
+    for (let earlier = 0; earlier < index; earlier++) forms[earlier][1](cursor, header);
+    const [[meaning, read], start] = [forms[index], cursor.at];
+    const value = read(cursor, header);
+    return { meaning, value, start: meaning === "block" ? cursor.at - value : start, end: cursor.at };
   }
 
-  #entryAt(offset: number): Entry {
-    const unit = regionAt(this.units, offset);
-    if (!unit) throw badDebugInformation("a reference leads nowhere");
-    return this.#read(unit, offset);
-  }
-
-  #read(unit: Unit, offset: number): Entry {
-    if (!unit.abbreviations) {
-      unit.abbreviations = this.#readAbbreviations(unit.abbreviationsAt);
-      unit.stringOffsetsBase = numberOf(this.#read(unit, unit.firstEntry), Attribute.stringOffsetsBase) ?? 0;
-    }
-    const cursor = new Cursor(this.sections.info, offset);
-    const code = cursor.leb128();
-    const abbreviation = code === 0 ? { tag: 0, hasChildren: false, attributes: [] } : unit.abbreviations.get(code);
-    if (!abbreviation) throw badDebugInformation("an entry has no abbreviation");
-    this.#spend(1 + abbreviation.attributes.length);
-    const attributes = new Map<number, AttributeValue>();
-    for (const { name, form, constant } of abbreviation.attributes) {
-      attributes.set(name, form === IMPLICIT_CONSTANT ? constant : readForm(form, cursor, unit));
-    }
-    return { tag: abbreviation.tag, hasChildren: abbreviation.hasChildren, attributes, end: cursor.at };
-  }
-
-  #readAbbreviations(offset: number): Map<number, Abbreviation> {
-    const cursor = new Cursor(this.sections.abbreviations, offset);
-    const table = new Map<number, Abbreviation>();
-    for (let code = cursor.leb128(); code !== 0; code = cursor.leb128()) {
-      const [tag, hasChildren] = [cursor.leb128(), cursor.u8() !== 0];
-      const attributes = [];
-      for (;;) {
-        this.#spend(1);
-        const [name, form] = [cursor.leb128(), cursor.leb128()];
-        if (name === 0) break;
-        attributes.push({ name, form, constant: form === IMPLICIT_CONSTANT ? cursor.leb128(true) : 0 });
-      }
-      table.set(code, { tag, hasChildren, attributes });
-    }
-    return table;
-  }
-
-  #spend(work: number): void {
-    this.#work += work;
-    if (this.#work > MAX_ATTRIBUTES_READ) throw badDebugInformation("there is too much of it");
+  #bytes({ start, end }: RawAttribute): Fields {
+    return this.unit.header.section.slice(start, end - start);
   }
 }
 
-function readUnitHeader(sections: DebugSections, start: number): Unit {
-  const cursor = new Cursor(sections.info, start);
-  const shortLength = cursor.unsigned(4);
-  const offsetSize = shortLength === 0xffffffff ? 8 : 4;
-  const length = offsetSize === 8 ? cursor.unsigned(8) : shortLength;
-  const end = cursor.at + length;
-  const version = cursor.unsigned(2);
-  if (version < 2 || version > 5) throw badDebugInformation(`it is DWARF version ${version}`);
+/** Values kept by entry. Two Entry objects may stand for one. */
+export class EntryMap<T> {
+  readonly #byUnit = new Map<Unit, Map<number, T>>();
 
-  let addressSize: number;
-  let abbreviationsAt: number;
-  if (version < 5) [abbreviationsAt, addressSize] = [cursor.unsigned(offsetSize), cursor.u8()];
-  else {
-    const unitType = cursor.u8();
-    [addressSize, abbreviationsAt] = [cursor.u8(), cursor.unsigned(offsetSize)];
-    // Type units (2) carry a signature and an offset; skeletons of split units (4) an id.
-    cursor.at += unitType === 2 ? 8 + offsetSize : unitType === 4 ? 8 : 0;
+  get({ unit, offset }: Entry): T | undefined {
+    return this.#byUnit.get(unit)?.get(offset);
   }
-  const firstEntry = cursor.at;
-  return { start, end, firstEntry, version, offsetSize, addressSize, abbreviationsAt, sections, stringOffsetsBase: 0 };
+
+  set({ unit, offset }: Entry, value: T): T {
+    this.#byUnit.set(unit, (this.#byUnit.get(unit) ?? new Map<number, T>()).set(offset, value));
+    return value;
+  }
 }

@@ -1,98 +1,97 @@
-import type { Fields } from "../../elf/index.js";
 import { badDebugInformation, type Cursor } from "./cursor.js";
-import type { DebugSections } from "./sections.js";
+import type { UnitHeader } from "./units.js";
 
-/** A constant or an offset into .debug_info, a block, a string not yet read, or something of no use here. */
-export type AttributeValue = number | Fields | (() => string) | undefined;
+/** What the number that a form holds stands for. A block's number is its length. */
+export type Meaning =
+  | "fixed"
+  | "varying"
+  | "block"
+  | "inlineString"
+  | "string"
+  | "lineString"
+  | "sharedString"
+  | "stringIndex"
+  | "unitReference"
+  | "fileReference"
+  | "sharedReference"
+  | "signature"
+  | "unused";
 
-export interface UnitEncoding {
-  readonly start: number;
-  readonly version: number;
-  readonly offsetSize: number;
-  readonly addressSize: number;
-  readonly sections: DebugSections;
-  /** Set from the unit's first entry. */
-  stringOffsetsBase: number;
-}
+type Read = (cursor: Cursor, unit: UnitHeader) => number;
+export type Form = readonly [meaning: Meaning, read: Read];
 
-export const IMPLICIT_CONSTANT = 0x21;
-
-type Form = (cursor: Cursor, unit: UnitEncoding) => AttributeValue;
-type NumberForm = (cursor: Cursor, unit: UnitEncoding) => number;
+const IMPLICIT_CONSTANT = 0x21;
 
 const fixed =
-  (size: number): NumberForm =>
+  (size: number): Read =>
   (cursor: Cursor) =>
     cursor.unsigned(size);
-const variable: NumberForm = (cursor: Cursor) => cursor.leb128();
-const offset: NumberForm = (cursor: Cursor, unit: UnitEncoding) => cursor.unsigned(unit.offsetSize);
-const address: NumberForm = (cursor: Cursor, unit: UnitEncoding) => cursor.unsigned(unit.addressSize);
-
-/** A form that reads a number, and then makes something else of it. */
-function derived(read: NumberForm, make: (value: number, unit: UnitEncoding, cursor: Cursor) => AttributeValue): Form {
-  return (cursor: Cursor, unit: UnitEncoding) => make(read(cursor, unit), unit, cursor);
-}
-
-const block = (length: NumberForm): Form => derived(length, (size, _, cursor) => cursor.block(size));
-const reference = (read: NumberForm): Form => derived(read, (relative, unit) => unit.start + relative);
-const unused = (read: NumberForm): Form => derived(read, () => undefined);
-const indexedString = (read: NumberForm): Form =>
-  derived(read, (index, unit) => () => {
-    const { strings, stringOffsets } = unit.sections;
-    const at = unit.stringOffsetsBase + index * unit.offsetSize;
-    return strings.string(unit.offsetSize === 8 ? stringOffsets.word(at) : stringOffsets.u32(at));
-  });
+const leb128: Read = (cursor: Cursor) => cursor.leb128();
+const offset: Read = (cursor: Cursor, unit: UnitHeader) => cursor.unsigned(unit.offsetSize);
+const address: Read = (cursor: Cursor, unit: UnitHeader) => cursor.unsigned(unit.addressSize);
+const block = (length: Read): Form => ["block", (cursor, unit) => cursor.skip(length(cursor, unit))];
 
 /** By DW_FORM number, DWARF 2 to 5. */
 const FORMS: Readonly<Record<number, Form>> = {
-  1: address,
+  1: ["unused", address],
   3: block(fixed(2)),
   4: block(fixed(4)),
-  5: fixed(2),
-  6: fixed(4),
-  7: fixed(8),
-  8: (cursor: Cursor) => cursor.string(),
-  9: block(variable),
+  5: ["fixed", fixed(2)],
+  6: ["fixed", fixed(4)],
+  7: ["fixed", fixed(8)],
+  8: ["inlineString", (cursor: Cursor) => cursor.skipString()],
+  9: block(leb128),
   10: block(fixed(1)),
-  11: fixed(1),
-  12: fixed(1), // flag
-  13: (cursor: Cursor) => cursor.leb128(true),
-  14: derived(offset, (at, unit) => () => unit.sections.strings.string(at)),
-  15: variable,
-  16: (cursor: Cursor, unit: UnitEncoding) => (unit.version > 2 ? offset : address)(cursor, unit), // ref_addr
-  17: reference(fixed(1)),
-  18: reference(fixed(2)),
-  19: reference(fixed(4)),
-  20: reference(fixed(8)),
-  21: reference(variable),
-  23: offset,
-  24: block(variable), // exprloc
-  25: () => 1, // flag_present
-  26: indexedString(variable),
-  27: unused(variable), // addrx
-  28: unused(fixed(4)), // ref_sup4
-  29: unused(offset), // strp_sup
-  30: unused(fixed(16)),
-  31: unused(offset), // line_strp
-  32: unused(fixed(8)), // ref_sig8
-  34: unused(variable), // loclistx
-  35: unused(variable), // rnglistx
-  36: unused(fixed(8)), // ref_sup8
-  37: indexedString(fixed(1)),
-  38: indexedString(fixed(2)),
-  39: indexedString(fixed(3)),
-  40: indexedString(fixed(4)),
-  41: unused(fixed(1)), // addrx1 to addrx4
-  42: unused(fixed(2)),
-  43: unused(fixed(3)),
-  44: unused(fixed(4)),
-  7937: unused(variable), // GNU_addr_index, GNU_str_index
-  7938: unused(variable),
-  7968: unused(offset), // GNU_ref_alt, GNU_strp_alt
-  7969: unused(offset),
+  11: ["fixed", fixed(1)],
+  12: ["fixed", fixed(1)], // flag
+  13: ["varying", (cursor: Cursor) => cursor.leb128(true)],
+  14: ["string", offset],
+  15: ["varying", leb128],
+  16: ["fileReference", (cursor: Cursor, unit: UnitHeader) => (unit.version > 2 ? offset : address)(cursor, unit)],
+  17: ["unitReference", fixed(1)],
+  18: ["unitReference", fixed(2)],
+  19: ["unitReference", fixed(4)],
+  20: ["unitReference", fixed(8)],
+  21: ["unitReference", leb128],
+  23: ["fixed", offset],
+  24: block(leb128), // exprloc
+  25: ["varying", () => 1], // flag_present
+  26: ["stringIndex", leb128],
+  27: ["unused", leb128], // addrx
+  28: ["sharedReference", fixed(4)],
+  29: ["sharedString", offset],
+  30: block(() => 16), // data16
+  31: ["lineString", offset],
+  32: ["signature", fixed(8)],
+  34: ["unused", leb128], // loclistx
+  35: ["unused", leb128], // rnglistx
+  36: ["sharedReference", fixed(8)],
+  37: ["stringIndex", fixed(1)],
+  38: ["stringIndex", fixed(2)],
+  39: ["stringIndex", fixed(3)],
+  40: ["stringIndex", fixed(4)],
+  41: ["unused", fixed(1)], // addrx1 to addrx4
+  42: ["unused", fixed(2)],
+  43: ["unused", fixed(3)],
+  44: ["unused", fixed(4)],
+  // GNU's forerunners of addrx, strx, ref_sup and strp_sup.
+  7937: ["unused", leb128],
+  7938: ["stringIndex", leb128],
+  7968: ["sharedReference", offset],
+  7969: ["sharedString", offset],
 };
 
-export function readForm(form: number, cursor: Cursor, unit: UnitEncoding): AttributeValue {
-  if (!FORMS[form]) throw badDebugInformation(`it uses the unknown form ${form}`);
-  return FORMS[form](cursor, unit);
+/** Reads the form of one attribute from an abbreviation. An unknown one is an error only once an entry uses it. */
+export function readForm(cursor: Cursor): Form {
+  const code = cursor.leb128();
+  if (code !== IMPLICIT_CONSTANT) return FORMS[code] ?? unknownForm(code);
+  const constant = cursor.leb128(true);
+  return ["varying", () => constant];
+}
+
+function unknownForm(code: number): Form {
+  const refuse = (): never => {
+    throw badDebugInformation(`it uses the unknown form ${code}`);
+  };
+  return ["unused", refuse];
 }

@@ -1,98 +1,107 @@
-import type { Member, Shape, ValueType } from "../values/type.js";
-import { Attribute, type DebugInfo, type Entry, nameOf, numberOf } from "./entries.js";
-
-const Tag = {
-  array: 0x01,
-  class: 0x02,
-  enumeration: 0x04,
-  member: 0x0d,
-  pointer: 0x0f,
-  reference: 0x10,
-  structure: 0x13,
-  function: 0x15,
-  typedef: 0x16,
-  union: 0x17,
-  inheritance: 0x1c,
-  base: 0x24,
-  const: 0x26,
-  volatile: 0x35,
-  restrict: 0x37,
-  rvalueReference: 0x42,
-  atomic: 0x47,
-} as const;
+import { ifUnsound } from "../error.js";
+import { declaredString } from "../values/cpp.js";
+import { completed, type Member, type Shape, type ValueType, type Variant } from "../values/type.js";
+import type { Catalogue } from "./catalogue.js";
+import { Attribute, RECORD_TAGS, Tag } from "./constants.js";
+import { type Entry, EntryMap } from "./entries.js";
+import { placeMember } from "./members.js";
 
 const Encoding = { boolean: 2, float: 4, signed: 5, signedChar: 6, unsigned: 7, unsignedChar: 8, utf: 0x10 } as const;
 
-const MAX_DEPTH = 48;
+const MAX_DEPTH = 96;
 const MAX_NAME_LENGTH = 256;
 const UNKNOWN: ValueType = { kind: "opaque", name: "?", size: 0 };
+const VOID: ValueType = { kind: "opaque", name: "void", size: 0 };
 const BOOLEANS = new Map([
   [0n, "false"],
   [1n, "true"],
 ]);
+const CODE_UNITS = /^(wchar_t|char(8|16|32)_t|(un)?signed char)$/;
+/** Rust's references and boxes, which unlike its raw pointers always lead to a value. */
+const RUST_REFERENCE = /^(&|alloc::boxed::Box<)/;
 
 /** Turns DWARF's type entries into ValueTypes. What it cannot follow becomes opaque, and is shown as bytes. */
 export class TypeReader {
-  readonly #known = new Map<number, ValueType>();
+  readonly #known = new EntryMap<ValueType>();
 
-  constructor(readonly info: DebugInfo) {}
+  constructor(
+    readonly catalogue: Catalogue,
+    /** Told of damage that is found after a type was handed out. */
+    readonly complain: (error: Error) => void,
+  ) {}
 
-  /** The type of a variable, member or other entry that has one. */
+  /** The type of a variable, member or other entry that holds a value. */
   typeOf(owner: Entry, depth = 0): ValueType {
-    const offset = numberOf(owner, Attribute.type);
-    if (offset === undefined || depth > MAX_DEPTH) return UNKNOWN;
-    if (!this.#known.has(offset)) {
-      this.#known.set(offset, UNKNOWN);
-      const entry = this.info.follow(owner, Attribute.type);
-      if (entry) this.#known.set(offset, this.#read(entry, depth + 1));
-    }
-    return this.#known.get(offset) ?? UNKNOWN;
+    return completed(this.#referredToBy(owner, depth));
+  }
+
+  #referredToBy(owner: Entry, depth: number): ValueType {
+    if (!owner.has(Attribute.type)) return VOID;
+    const entry = typeEntryOf(owner);
+    return entry ? this.#at(entry, depth) : UNKNOWN;
+  }
+
+  #at(entry: Entry, depth: number): ValueType {
+    const known = this.#known.get(entry);
+    if (known || depth > MAX_DEPTH) return known ?? UNKNOWN;
+    this.#known.set(entry, UNKNOWN);
+    return this.#known.set(entry, this.#read(entry, depth + 1));
+  }
+
+  /** Pointers can reach every type in a program, so what lies behind one is read when it is needed. */
+  #later(read: () => ValueType | undefined): () => ValueType | undefined {
+    let result: [ValueType | undefined] | undefined;
+    return () => {
+      result ??= [ifUnsound(read, (error) => void this.complain(error))];
+      return result[0];
+    };
   }
 
   #read(entry: Entry, depth: number): ValueType {
-    const name = this.#spell(entry, depth).slice(0, MAX_NAME_LENGTH);
-    const size = Math.max(0, numberOf(entry, Attribute.byteSize) ?? 0);
+    const name = spell(entry, depth).slice(0, MAX_NAME_LENGTH);
+    const size = Math.max(0, entry.number(Attribute.byteSize) ?? 0);
     switch (entry.tag) {
       case Tag.base:
-        return { name, size, ...baseShape(numberOf(entry, Attribute.encoding), name, size) };
+        return { name, size, ...baseShape(entry.number(Attribute.encoding), name, size) };
       case Tag.pointer:
       case Tag.reference:
-      case Tag.rvalueReference:
-        return { name, size: this.info.sections.info.encoding.wordSize, kind: "pointer" };
+      case Tag.rvalueReference: {
+        const isReference = entry.tag !== Tag.pointer || RUST_REFERENCE.test(name);
+        const read = this.#later(() => this.#referredToBy(entry, 0));
+        const { wordSize } = entry.unit.header.section.encoding;
+        return { name, size: wordSize, kind: "pointer", isReference, target: () => read() ?? UNKNOWN };
+      }
       case Tag.enumeration:
         return { name, size, ...this.#enumeration(entry, size, depth) };
       case Tag.structure:
       case Tag.class:
-      case Tag.union: {
-        const members = this.#members(entry, size, depth);
-        return members.length ? { name, size, kind: "record", members } : { name, size, kind: "opaque" };
-      }
+      case Tag.union:
+        if (entry.has(Attribute.declaration)) return this.#declared(entry, name);
+        return { name, size, ...this.#record(entry, name, size, depth) };
       case Tag.array:
         return this.#array(entry, depth);
       case Tag.typedef:
       case Tag.const:
       case Tag.volatile:
       case Tag.restrict:
-      case Tag.atomic:
-        return { ...this.typeOf(entry, depth), name };
+      case Tag.atomic: {
+        const type = this.#referredToBy(entry, depth);
+        return type.kind === "integer" && CODE_UNITS.test(name)
+          ? { ...type, name, isCodeUnit: true }
+          : { ...type, name };
+      }
       default:
         return { name, size, kind: "opaque" };
     }
   }
 
-  /** A short name: qualifiers and the parameters of functions are left out. */
-  #spell(entry: Entry, depth: number): string {
-    const name = nameOf(entry);
-    if (name) return name;
-    if (entry.tag === Tag.structure || entry.tag === Tag.class) return "struct";
-    if (entry.tag === Tag.union) return "union";
-    if (entry.tag === Tag.enumeration) return "enum";
-    if (entry.tag === Tag.function) return "function";
-    const inner = depth <= MAX_DEPTH ? this.info.follow(entry, Attribute.type) : undefined;
-    const innerName = inner ? this.#spell(inner, depth + 1) : entry.attributes.has(Attribute.type) ? "?" : "void";
-    if (entry.tag === Tag.pointer) return `${innerName}*`;
-    if (entry.tag === Tag.reference || entry.tag === Tag.rvalueReference) return `${innerName}&`;
-    return entry.tag === Tag.array ? `${innerName}[]` : innerName;
+  #declared(entry: Entry, name: string): ValueType {
+    const definition = this.#later(() => {
+      const found = this.catalogue.definitionOf(entry);
+      const { wordSize } = entry.unit.header.section.encoding;
+      return found ? this.#at(found, 0) : declaredString(this.catalogue.fullNameOf(entry), name, wordSize);
+    });
+    return { name, size: 0, kind: "declared", definition };
   }
 
   #enumeration(entry: Entry, size: number, depth: number): Shape {
@@ -100,42 +109,80 @@ export class TypeReader {
     const underlying = this.typeOf(entry, depth);
     const signed = "signed" in underlying ? underlying.signed : true;
     const labels = new Map<bigint, string>();
-    for (const enumerator of this.info.children(entry)) {
-      const [value, name] = [numberOf(enumerator, Attribute.constant), nameOf(enumerator)];
-      if (name && value !== undefined && Number.isSafeInteger(value) && !labels.has(BigInt(value))) {
-        labels.set(BigInt(value), name);
-      }
+    for (const enumerator of entry.children()) {
+      const [value, name] = [enumerator.integer(Attribute.constant), enumerator.name];
+      if (name && value !== undefined && !labels.has(value)) labels.set(value, name);
     }
     return { kind: "integer", signed, labels };
   }
 
   #array(entry: Entry, depth: number): ValueType {
-    const counts = Array.from(this.info.children(entry), (range) => {
-      return numberOf(range, Attribute.count) ?? (numberOf(range, Attribute.upperBound) ?? -1) + 1;
+    const counts = Array.from(entry.children(), (range) => {
+      return range.number(Attribute.count) ?? (range.number(Attribute.upperBound) ?? -1) + 1;
     });
     const innermost = this.typeOf(entry, depth);
-    if (counts.length > MAX_DEPTH || counts.some((count) => count < 0 || count > 2 ** 32)) return UNKNOWN;
-    const name = innermost.name + counts.map((count) => `[${count}]`).join("");
-    return counts.reduceRight<ValueType>(
-      (element, count) => ({ name, size: count * element.size, kind: "array", element, count }),
-      innermost,
-    );
+    if (counts.length > MAX_DEPTH || counts.some((count) => count < 0 || count >= 2 ** 32)) return UNKNOWN;
+    return counts.reduceRight<ValueType>((element, count, index) => {
+      const bounds = counts.slice(index).map((bound) => `[${bound}]`);
+      return { name: innermost.name + bounds.join(""), size: count * element.size, kind: "array", element, count };
+    }, innermost);
   }
 
-  /** Data members and base classes. Bit-fields are left out. */
-  #members(entry: Entry, size: number, depth: number): Member[] {
+  #record(entry: Entry, tag: string, size: number, depth: number): Shape {
     const members: Member[] = [];
-    for (const child of this.info.children(entry)) {
-      const isData = child.tag === Tag.member || child.tag === Tag.inheritance;
-      if (!isData || child.attributes.has(Attribute.declaration) || child.attributes.has(Attribute.bitSize)) continue;
-      const offset = child.attributes.has(Attribute.memberOffset) ? numberOf(child, Attribute.memberOffset) : 0;
+    const parameterEntries: Entry[] = [];
+    let isPartial = false;
+    let wholeMembers = 0;
+    for (const child of entry.children()) {
+      if (child.tag === Tag.variantPart) return this.#variants(child, tag, size, depth);
+      if (child.tag === Tag.typeParameter) parameterEntries.push(child);
+      const isBase = child.tag === Tag.inheritance;
+      if ((!isBase && child.tag !== Tag.member) || child.has(Attribute.declaration)) continue;
       const type = this.typeOf(child, depth);
-      if (offset === undefined || !(offset >= 0 && type.size > 0 && offset + type.size <= size)) continue;
-      const name = nameOf(child) ?? (child.tag === Tag.inheritance ? type.name : `(anonymous ${members.length})`);
-      members.push({ name, offset, type });
+      const name = child.name ?? (isBase ? type.name : `(anonymous ${wholeMembers})`);
+      const member = type.kind === "declared" || type.name === "?" ? undefined : placeMember(child, name, type, size);
+      if (member) members.push({ ...member, isTransparent: !child.has(Attribute.name) });
+      if (member && member.type.size > 0 && !child.has(Attribute.bitSize)) wholeMembers++;
+      isPartial ||= !member;
     }
-    return members;
+    const parameters = parameterEntries.map((parameter) => this.#later(() => this.typeOf(parameter)));
+    return { kind: "record", tag, members, isPartial, parameters: () => parameters.map((read) => read() ?? UNKNOWN) };
   }
+
+  #variants(part: Entry, tag: string, size: number, depth: number): Shape {
+    const place = (entry: Entry | undefined): Member | undefined =>
+      entry && placeMember(entry, entry.name ?? "", this.typeOf(entry, depth), size);
+    const variants: Variant[] = [];
+    for (const variant of part.children()) {
+      const [first] = variant.tag === Tag.variant ? variant.children() : [];
+      const member = place(first);
+      if (member) variants.push({ ...member, when: variant.integer(Attribute.discriminantValue) });
+    }
+    const discriminant = place(part.follow(Attribute.discriminant));
+    if (discriminant && discriminant.type.kind !== "integer") return { kind: "opaque" };
+    return { kind: "variants", tag, discriminant, variants };
+  }
+}
+
+/** With type units, a stub may stand in for the type. */
+function typeEntryOf(owner: Entry): Entry | undefined {
+  const entry = owner.follow(Attribute.type);
+  return entry?.follow(Attribute.signature) ?? entry;
+}
+
+/** A short name: qualifiers and the parameters of functions are left out. */
+function spell(entry: Entry, depth: number): string {
+  const name = entry.name ?? (RECORD_TAGS.includes(entry.tag) && entry.follow(Attribute.specification)?.name);
+  if (name) return name;
+  if (entry.tag === Tag.structure || entry.tag === Tag.class) return "struct";
+  if (entry.tag === Tag.union) return "union";
+  if (entry.tag === Tag.enumeration) return "enum";
+  if (entry.tag === Tag.functionType) return "function";
+  const inner = depth <= MAX_DEPTH ? typeEntryOf(entry) : undefined;
+  const innerName = inner ? spell(inner, depth + 1) : entry.has(Attribute.type) ? "?" : "void";
+  if (entry.tag === Tag.pointer) return `${innerName}*`;
+  if (entry.tag === Tag.reference || entry.tag === Tag.rvalueReference) return `${innerName}&`;
+  return entry.tag === Tag.array ? `${innerName}[]` : innerName;
 }
 
 function baseShape(encoding: number | undefined, name: string, size: number): Shape {
@@ -145,5 +192,6 @@ function baseShape(encoding: number | undefined, name: string, size: number): Sh
   if (encoding === Encoding.boolean) return { kind: "integer", signed, labels: BOOLEANS };
   if (encoding === Encoding.float) return { kind: size === 4 || size === 8 ? "float" : "opaque" };
   const unsigned = encoding === Encoding.unsigned || encoding === Encoding.unsignedChar || encoding === Encoding.utf;
-  return signed || unsigned ? { kind: "integer", signed } : { kind: "opaque" };
+  const isCodeUnit = encoding === Encoding.utf || CODE_UNITS.test(name);
+  return signed || unsigned ? { kind: "integer", signed, isCodeUnit } : { kind: "opaque" };
 }

@@ -1,78 +1,134 @@
-import type { ByteSource, ElfFile, Fields } from "../../elf/index.js";
+import { ifUnsound } from "../error.js";
+import type { Variable } from "../names/variables.js";
 import type { ValueType } from "../values/type.js";
-import { Cursor } from "./cursor.js";
-import { Attribute, blockOf, DebugInfo, type Entry, nameOf, type Unit } from "./entries.js";
-import { readDebugSections } from "./sections.js";
+import { Catalogue, type ScopedVariable } from "./catalogue.js";
+import { Attribute, Tag } from "./constants.js";
+import type { Entry } from "./entries.js";
+import type { Gathered } from "./linked-files.js";
+import { mayHoldTlsLocation, tlsOffset } from "./locations.js";
 import { TypeReader } from "./types.js";
 
-const VARIABLE_TAG = 0x34;
-/** A thread-local location is one of these constants (addr, const4u, const8u), then one of the two TLS operations. */
-const CONSTANT_OPERATIONS = [0x03, 0x0c, 0x0e];
-const TLS_OPERATIONS = [0x9b, 0xe0];
 const MAX_DECLARATIONS = 4;
 
-export interface DebugVariable {
+type Wanted = Pick<Variable, "name" | "symbol" | "offset" | "size">;
+
+interface Description {
   /** Without scopes. */
-  readonly name: string;
-  readonly type: ValueType;
+  readonly name?: string;
+  readonly symbol?: string;
+  /** The entry that gives the type. */
+  readonly typed?: Entry;
+  /** Its offset is surely its own, so a symbol there of another name is an alias. */
+  readonly isCertain?: boolean;
 }
 
-/** Unpacking DWARF takes far longer than all the rest, and a guest may be inspected at every step. */
-const known = new WeakMap<ByteSource, Map<number, DebugVariable[]>>();
+/** What one module's DWARF says of its thread-local variables. */
+export class DebugVariables {
+  /** Why types may be missing. It grows as they are read. */
+  readonly problems: Set<string>;
+  readonly #catalogue: Catalogue;
+  readonly #types: TypeReader;
+  /** By offset. Those that the linker discarded all claim offset 0. */
+  readonly #located = new Map<number, Description[]>();
+  readonly #known = new Map<string, ValueType | undefined>();
 
-/** The thread-local variables that a file's DWARF describes, by offset. Discarded ones all claim offset 0. */
-export function readDebugVariables(file: ElfFile): Map<number, DebugVariable[]> {
-  const variables = known.get(file.source) ?? parseVariables(file);
-  known.set(file.source, variables);
-  return variables;
-}
-
-function parseVariables(file: ElfFile): Map<number, DebugVariable[]> {
-  const variables = new Map<number, DebugVariable[]>();
-  const sections = readDebugSections(file);
-  if (!sections) return variables;
-  const info = new DebugInfo(sections);
-  const types = new TypeReader(info);
-  for (const unit of info.units.filter(mayHoldTlsLocation)) {
-    for (const entry of info.entries(unit)) {
-      const offset = entry.tag === VARIABLE_TAG ? tlsOffset(blockOf(entry, Attribute.location)) : undefined;
-      if (offset === undefined) continue;
-      const chain = withDeclarations(info, entry);
-      const name = chain.map(nameOf).find(Boolean);
-      const typed = chain.find(({ attributes }) => attributes.has(Attribute.type));
-      if (!name || !typed) continue;
-      if (!variables.has(offset)) variables.set(offset, []);
-      variables.get(offset)?.push({ name, type: types.typeOf(typed) });
+  constructor({ units, missing }: Gathered, segmentAddress: number) {
+    this.problems = new Set(missing);
+    this.#catalogue = new Catalogue(units);
+    this.#types = new TypeReader(this.#catalogue, this.#complain);
+    for (const unit of units.filter(mayHoldTlsLocation)) {
+      ifUnsound(() => {
+        for (const entry of unit.entries()) {
+          const offset = entry.tag === Tag.variable ? tlsOffset(entry) : undefined;
+          if (offset === undefined) continue;
+          // In split units GCC gives the variable's address in the file, where Clang gives its offset.
+          const offsets = unit.addresses ? new Set([offset, offset - segmentAddress]) : [offset];
+          const description = { ...describe(entry), isCertain: offset > 0 && !unit.addresses };
+          for (const at of offsets) {
+            if (!this.#located.get(at)?.push(description)) this.#located.set(at, [description]);
+          }
+        }
+      }, this.#complain);
     }
   }
-  return variables;
-}
 
-/** Searching for a location's bytes is far quicker than parsing, and rules out most units of a large program. */
-function mayHoldTlsLocation({ sections, start, end, addressSize }: Unit): boolean {
-  const bytes = sections.info.bytes.subarray(start, end);
-  return TLS_OPERATIONS.some((operation) => {
-    for (let at = bytes.indexOf(operation); at >= 0; at = bytes.indexOf(operation, at + 1)) {
-      const first = at - addressSize - 1;
-      if (CONSTANT_OPERATIONS.includes(bytes[first]) && bytes[first - 1] === addressSize + 2) return true;
+  /** Compilers for AArch64 give thread-local variables no location, so there `byName` must be set. */
+  typesOf(variables: readonly Wanted[], byName: boolean): (ValueType | undefined)[] {
+    const keyOf = ({ offset, symbol }: Wanted): string => `${offset} ${symbol}`;
+    const unseen = variables.filter((variable) => !this.#known.has(keyOf(variable)));
+    let unlocated: ScopedVariable[] | undefined;
+    const find = (variable: Wanted): ValueType | undefined => {
+      const located = this.#at(variable);
+      if (!byName || located.length) return this.#typeAmong(located, variable);
+      unlocated ??= this.#catalogue.unlocatedVariables(new Set(unseen.flatMap(({ name }) => identifiersIn(name))));
+      return this.#typeAmong(namesakes(unlocated, variable), variable);
+    };
+    for (const variable of unseen) {
+      this.#known.set(
+        keyOf(variable),
+        ifUnsound(() => find(variable), this.#complain),
+      );
     }
-    return false;
-  });
-}
+    return variables.map((variable) => this.#known.get(keyOf(variable)));
+  }
 
-function tlsOffset(location: Fields | undefined): number | undefined {
-  if (location?.bytes.length !== (location?.encoding.wordSize ?? 0) + 2) return undefined;
-  const cursor = new Cursor(location, 0);
-  const [first, offset, last] = [cursor.u8(), cursor.unsigned(location.encoding.wordSize), cursor.u8()];
-  return CONSTANT_OPERATIONS.includes(first) && TLS_OPERATIONS.includes(last) ? offset : undefined;
+  #at({ name, symbol, offset }: Wanted): Description[] {
+    const here = this.#located.get(offset) ?? [];
+    const exact = here.filter((candidate) => candidate.symbol === symbol);
+    if (exact.length) return exact;
+    const named = here.filter((candidate) => candidate.name && name.includes(candidate.name));
+    return named.length ? named : here.filter(({ isCertain }) => isCertain);
+  }
+
+  #typeAmong(candidates: readonly Description[], { name, size }: Wanted): ValueType | undefined {
+    const types = candidates.flatMap(({ typed }) => (typed ? [this.#types.typeOf(typed)] : []));
+    const fitting = types.filter((type) => type.size === size);
+    const rival = fitting.find((type) => type.name !== fitting[0].name);
+    if (rival) this.problems.add(`${name} may be of type ${fitting[0].name} or ${rival.name}`);
+    else if (fitting.length) return fitting[0];
+    const declared = types.find(({ kind }) => kind === "declared");
+    if (declared) this.problems.add(`${declared.name}, the type of ${name}, is declared but not defined`);
+    return undefined;
+  }
+
+  readonly #complain = ({ message }: Error): undefined => {
+    this.problems.add(`it cannot be read in full: ${message}`);
+  };
 }
 
 /** A definition leaves its name and type to the declaration that it completes. */
-function withDeclarations(info: DebugInfo, definition: Entry): Entry[] {
+function describe(definition: Entry): Description {
   const chain = [definition];
   for (const entry of chain) {
-    const earlier = info.follow(entry, Attribute.specification) ?? info.follow(entry, Attribute.abstractOrigin);
+    const earlier = entry.follow(Attribute.specification) ?? entry.follow(Attribute.abstractOrigin);
     if (earlier && chain.length < MAX_DECLARATIONS) chain.push(earlier);
   }
-  return chain;
+  const first = (attribute: number): string | undefined => chain.map((entry) => entry.string(attribute)).find(Boolean);
+  return {
+    name: first(Attribute.name),
+    symbol: first(Attribute.linkageName) ?? first(Attribute.mipsLinkageName),
+    typed: chain.find((entry) => entry.has(Attribute.type)),
+  };
+}
+
+/** The names in `app::f(int)::count[abi:x]`, in GCC's `count.1` and in Clang's `f.count`. */
+function identifiersIn(name: string): string[] {
+  return name.replace(/\[abi:\w+\]|(\.[a-z_]+_priv|\.llvm)?\.\d+$/g, "").match(/[\p{L}\p{N}_$]+/gu) ?? [];
+}
+
+/** The entries that may stand for a symbol: those that give it, or else those of its name whose scopes fit best. */
+function namesakes(unlocated: readonly ScopedVariable[], { name, symbol }: Wanted): Description[] {
+  if (name.startsWith("guard variable")) return [];
+  const identifiers = identifiersIn(name);
+  const candidates = unlocated
+    .filter(({ entry }) => entry.name === identifiers.at(-1))
+    .map((candidate) => ({ ...candidate, ...describe(candidate.entry) }));
+  const exact = candidates.filter((candidate) => candidate.symbol === symbol);
+  if (exact.length) return exact;
+  const isStatic = /^_ZZ|^\w+\.\w+$/.test(symbol);
+  const possible = candidates.filter((candidate) => !candidate.symbol && candidate.inFunction === isStatic);
+  const scopes = identifiers.slice(0, -1);
+  const inScope = possible.filter(({ scope }) => identifiersIn(scope).every((part) => scopes.includes(part)));
+  const deepest = inScope.reduce((most, { scope }) => Math.max(most, scope.length), 0);
+  return inScope.length ? inScope.filter(({ scope }) => scope.length === deepest) : possible;
 }

@@ -1,4 +1,5 @@
 import { type ByteSource, toByteSource } from "../../elf/index.js";
+import type { Inflate } from "../dwarf/sections.js";
 import { baseName } from "./images.js";
 
 export interface Candidate {
@@ -12,18 +13,30 @@ export interface WantedModule {
   readonly isProgram: boolean;
   /** As the process knew them. They are untrusted. */
   readonly paths: readonly string[];
+  readonly buildId?: string;
 }
 
 export interface WantedDebugFile extends WantedModule {
-  readonly buildId?: string;
   /** The file name in the module's .gnu_debuglink, and where the module's own file was found. */
   readonly link?: { readonly name: string; readonly from: string };
+}
+
+/** A file that debug information refers to: dwz's shared one, a .dwo or a .dwp. */
+export interface WantedLinkedFile {
+  /** Untrusted, and perhaps relative to the folder of `from`. */
+  readonly paths: readonly string[];
+  readonly buildId?: string;
+  /** Where the file that refers to it was found. */
+  readonly from: string;
 }
 
 /** Offers files, best first. It need not be sure: each is checked against the process before it is used. */
 export interface FileFinder {
   moduleFiles(wanted: WantedModule): Iterable<Candidate>;
   debugFiles(wanted: WantedDebugFile): Iterable<Candidate>;
+  linkedDebugFiles(wanted: WantedLinkedFile): Iterable<Candidate>;
+  /** The host's own way to unpack their sections, where that is quicker. */
+  readonly inflate?: Inflate;
 }
 
 export interface FileOptions {
@@ -39,15 +52,18 @@ export function givenFiles(
   readFile?: (path: string) => Uint8Array | undefined,
 ): FileFinder {
   const all = Object.entries(files).map(([path, contents]) => ({ path, source: toByteSource(contents) }));
+  const named = (paths: readonly string[]): Candidate[] =>
+    all.filter((file) => paths.some((path) => baseName(path) === baseName(file.path)));
   return {
     *moduleFiles({ isProgram, paths }: WantedModule): Generator<Candidate> {
       if (isProgram && exe) return yield { path: paths[0] ?? "the program", source: toByteSource(exe) };
-      yield* all.filter((file) => paths.some((path) => baseName(path) === baseName(file.path)));
+      yield* named(paths);
       for (const path of paths) {
         const contents = readFile?.(path);
         if (contents) yield { path, source: toByteSource(contents), isMapped: true };
       }
     },
     debugFiles: () => all,
+    linkedDebugFiles: ({ paths, buildId }: WantedLinkedFile) => (buildId ? all : named(paths)),
   };
 }

@@ -22,6 +22,10 @@ export function baseName(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1);
 }
 
+export function isCLibrary(name: string): boolean {
+  return /^libc[.-]/.test(name);
+}
+
 /** The file that the kernel started: the program, or the dynamic linker if that was run as a command. */
 export function startedImage(target: Target): Image {
   const { auxiliaryVector, memory } = target;

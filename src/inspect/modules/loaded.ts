@@ -4,9 +4,8 @@ import { locateMuslBlock } from "../libc/musl.js";
 import { NptlBlocks } from "../libc/nptl-blocks.js";
 import type { BlockLocation } from "../libc/threads.js";
 import type { Target } from "../target.js";
-import type { FileFinder } from "./files.js";
 import { baseName } from "./images.js";
-import { type LinkerState, readLinkerState } from "./linker-state.js";
+import type { LinkerState } from "./linker-state.js";
 import { type Module, tlsSegment } from "./module.js";
 
 /** A module's thread-local storage. */
@@ -21,9 +20,8 @@ export interface LoadedModule extends Module {
 }
 
 /** The program, then each library that has thread-local storage. */
-export function loadedModules(target: Target, finder: FileFinder, warnings: string[]): LoadedModule[] {
+export function loadedModules(target: Target, state: LinkerState, warnings: string[]): LoadedModule[] {
   const { abi } = target;
-  const state = readLinkerState(target, finder);
   if (!state.isComplete) {
     warnings.push("the dynamic linker's list of libraries cannot be read in full, so libraries may be missing");
   }

@@ -5,15 +5,13 @@ import {
   hasFullSymbolTable,
   machineName,
   readBuildId,
-  readSection,
-  readSections,
   type Segment,
   SegmentType,
 } from "../../elf/index.js";
 import type { Abi } from "../abi.js";
 import { ifUnsound } from "../error.js";
-import { crc32 } from "./crc32.js";
-import type { Candidate, FileFinder } from "./files.js";
+import { findDebugFile } from "./debug-file.js";
+import type { FileFinder } from "./files.js";
 import type { Image } from "./images.js";
 
 export interface OpenFile {
@@ -78,31 +76,9 @@ function withSymbols(module: Module, finder: FileFinder): Module {
   const { file, segments } = module;
   const needed = !segments || tlsSegment(module) !== undefined;
   const debugFile = ifUnsound(
-    () => (!needed || (file && hasFullSymbolTable(file.elf)) ? undefined : findDebugFile(module, finder)),
+    () =>
+      !needed || (file && hasFullSymbolTable(file.elf)) ? undefined : findDebugFile(module, finder, hasFullSymbolTable),
     () => undefined,
   );
   return { ...module, symbolFile: debugFile ?? file };
-}
-
-function findDebugFile({ file, buildId, isProgram, paths }: Module, finder: FileFinder): OpenFile | undefined {
-  const link = file && readDebugLink(file);
-  const matches = ({ source }: Candidate): boolean => {
-    const elf = new ElfFile(source);
-    return (buildId ? readBuildId(elf) === buildId : crc32(source) === link?.checksum) && hasFullSymbolTable(elf);
-  };
-  if (!buildId && !link) return undefined;
-  for (const candidate of finder.debugFiles({ isProgram, paths, buildId, link })) {
-    const found = ifUnsound(
-      () => matches(candidate),
-      () => false,
-    );
-    if (found) return { path: candidate.path, elf: new ElfFile(candidate.source) };
-  }
-  return undefined;
-}
-
-function readDebugLink({ elf, path }: OpenFile): { name: string; from: string; checksum: number } | undefined {
-  const section = readSections(elf).find(({ name }) => name === ".gnu_debuglink");
-  const link = section && readSection(elf, section);
-  return link && { name: link.string(0), from: path, checksum: link.u32(link.bytes.length - 4) };
 }

@@ -1,5 +1,6 @@
 import { type CppType, indirect, named, packOf, qualified, spell, spellAll } from "./cpp-type.js";
 import { BUILTIN_TYPES, LITERAL_SUFFIXES, OPERATORS, STANDARD_NAMES } from "./mangling-codes.js";
+import { finishLegacyName } from "./rust.js";
 
 const MAX_DEPTH = 100;
 /** Substitutions can double a name with every few characters. */
@@ -14,23 +15,11 @@ class NotUnderstood extends Error {}
 export function demangle(symbol: string): string {
   if (!symbol.startsWith("_Z")) return symbol;
   try {
-    const name = new Demangler(symbol).symbol();
-    return RUST_HASH.test(name) ? unescapeRust(name.replace(RUST_HASH, "")) : name;
+    return finishLegacyName(new Demangler(symbol).symbol());
   } catch (error) {
     if (error instanceof NotUnderstood) return symbol;
     throw error;
   }
-}
-
-const RUST_HASH = /::h[0-9a-f]{16}$/;
-const RUST_ESCAPES = new Map(Object.entries({ LT: "<", GT: ">", RF: "&", BP: "*", LP: "(", RP: ")", C: "," }));
-
-function unescapeRust(name: string): string {
-  return name
-    .replace(/(^|::)_\$/g, "$1$")
-    .replaceAll("..", "::")
-    .replace(/\$u([0-9a-f]{2})\$/g, (_, code) => String.fromCharCode(Number.parseInt(code, 16)))
-    .replace(/\$([A-Z]+)\$/g, (whole, code) => RUST_ESCAPES.get(code) ?? whole);
 }
 
 interface Name {

@@ -2,6 +2,7 @@ import { type ElfSymbol, hasFullSymbolTable, readSymbols, SymbolType } from "../
 import { InspectError, ifUnsound } from "../error.js";
 import type { LoadedModule } from "../modules/loaded.js";
 import { demangle } from "./demangle.js";
+import { demangleV0, withoutMacroScopes } from "./rust.js";
 
 const MAX_VARIABLES_IN_MODULE = 2 ** 16;
 
@@ -9,6 +10,8 @@ export interface Variable {
   /** Unique in the process, and the same whichever variables are chosen. */
   readonly key: string;
   readonly name: string;
+  /** As in the source. It differs from `name` for Rust, whose keys are not always readable. */
+  readonly readable: string;
   readonly symbol: string;
   readonly module: LoadedModule;
   /** Into the module's block. */
@@ -31,6 +34,7 @@ export function listVariables(modules: readonly LoadedModule[], warnings: string
   }
   return found.map(({ symbol, ...rest }) => ({
     ...rest,
+    readable: readableName(symbol.name),
     symbol: symbol.name,
     offset: symbol.value,
     size: symbol.size,
@@ -62,10 +66,16 @@ function symbolsOf(module: LoadedModule, warnings: string[]): ElfSymbol[] {
 }
 
 /** Whether `request` means this variable: its name with or without module, scopes and the compiler's suffixes. */
-export function answersTo({ key, name, symbol, module }: Variable, request: string): boolean {
-  const plain = sourceName(name);
+export function answersTo({ key, name, readable, symbol, module }: Variable, request: string): boolean {
   const wanted = request.startsWith(`${module.name}:`) ? request.slice(module.name.length + 1) : request;
-  return request === key || [symbol, name, plain].includes(wanted) || plain.endsWith(`::${wanted}`);
+  // Clang calls a static in a C function `function.name`.
+  const plain = [name, readable].map(sourceName).concat(name.replace(/^(\w+)\.(?=[a-z_]\w*$)/i, "$1::"));
+  return request === key || [symbol, name, ...plain].includes(wanted) || plain.some((it) => it.endsWith(`::${wanted}`));
+}
+
+export function readableName(symbol: string): string {
+  const whole = symbol.startsWith("_Z") ? symbol.replace(/\.llvm\.\d+$/, "") : symbol;
+  return withoutMacroScopes(demangleV0(symbol) ?? demangle(whole));
 }
 
 /** Drops what the compiler added: `count.1` for a static in a C function, `name[abi:cxx11]` for a C++ string. */

@@ -1,10 +1,12 @@
 import { existsSync, readlinkSync, statSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
+import { inflateSync } from "node:zlib";
 import type { ElfArchitecture } from "../../elf/index.js";
 import { ABIS } from "../abi.js";
 import { InspectError } from "../error.js";
-import type { Candidate, FileFinder, WantedDebugFile, WantedModule } from "../modules/files.js";
+import type { Candidate, FileFinder, WantedDebugFile, WantedLinkedFile, WantedModule } from "../modules/files.js";
 import { baseName } from "../modules/images.js";
+import { debuginfodPaths } from "./debuginfod-cache.js";
 import type { OpenFiles } from "./open-files.js";
 
 const DEBUG_FOLDER = "/usr/lib/debug";
@@ -48,14 +50,18 @@ export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, aroun
     for (const path of new Set(paths)) {
       const running = path === runningPath ? around.program : undefined;
       const source = files.find(running ?? path);
-      if (source) yield { path, source, isMapped: running !== undefined };
+      if (source?.size) yield { path, source, isMapped: running !== undefined };
     }
   }
   const underRoots = (paths: readonly string[]): string[] =>
     roots.flatMap((root) => paths.filter(posix.isAbsolute).map((path) => resolveInRoot(root, path)));
+  const byBuildId = (id: string | undefined): string[] => [
+    ...underRoots(id ? [`${DEBUG_FOLDER}/.build-id/${id.slice(0, 2)}/${id.slice(2)}.debug`] : []),
+    ...debuginfodPaths(id, "debuginfo"),
+  ];
 
   return {
-    *moduleFiles({ isProgram, paths }: WantedModule): Generator<Candidate> {
+    *moduleFiles({ isProgram, paths, buildId }: WantedModule): Generator<Candidate> {
       if (isProgram && program) return yield program;
       const names = paths.map(baseName);
       yield* existing([
@@ -64,15 +70,29 @@ export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, aroun
         ...folders.flatMap((folder) => [...paths, ...names].map((path) => join(folder, path))),
         ...underRoots(names.flatMap((name) => [`/lib/${name}`, `/usr/lib/${name}`])),
         ...paths,
+        ...debuginfodPaths(buildId, "executable"),
       ]);
     },
 
     debugFiles({ buildId, link, paths }: WantedDebugFile): Generator<Candidate> {
-      const byId = buildId ? [`${DEBUG_FOLDER}/.build-id/${buildId.slice(0, 2)}/${buildId.slice(2)}.debug`] : [];
-      if (!link) return existing(underRoots(byId));
+      if (!link) return existing(byBuildId(buildId));
       const [name, folder] = [baseName(link.name), dirname(resolve(link.from))];
-      const byPath = paths.map((path) => posix.join(DEBUG_FOLDER, posix.dirname(path), name));
-      return existing([...underRoots([...byId, ...byPath]), join(folder, name), join(folder, ".debug", name)]);
+      const byPath = underRoots(paths.map((path) => posix.join(DEBUG_FOLDER, posix.dirname(path), name)));
+      return existing([...byBuildId(buildId), ...byPath, join(folder, name), join(folder, ".debug", name)]);
+    },
+
+    linkedDebugFiles({ paths, buildId, from }: WantedLinkedFile): Generator<Candidate> {
+      // A debug file that is found by build ID may be a link to where its relative paths start from.
+      const near = [dirname(from), dirname(resolve(dirname(from), linkTarget(from) ?? from)), ...folders];
+      const names = [...paths.filter((path) => !posix.isAbsolute(path)), ...paths.map(baseName)];
+      const beside = near.flatMap((folder) => names.map((name) => join(folder, name)));
+      const installed = underRoots(paths.filter(posix.isAbsolute).map((path) => posix.join(DEBUG_FOLDER, path)));
+      return existing([...byBuildId(buildId), ...underRoots(paths), ...beside, ...installed, ...paths]);
+    },
+
+    inflate: (packed: Uint8Array, size: number) => {
+      const { buffer, byteOffset, length } = inflateSync(packed, { maxOutputLength: size + 1, chunkSize: size + 64 });
+      return new Uint8Array(buffer, byteOffset, length);
     },
   };
 }

@@ -1,42 +1,72 @@
+import { type ByteSource, Machine } from "../../elf/index.js";
 import { errnoNames } from "../../text/errno-names.js";
-import { type DebugVariable, readDebugVariables } from "../dwarf/variables.js";
+import { type Gathered, gatherUnits } from "../dwarf/linked-files.js";
+import { hasDebugInformation } from "../dwarf/sections.js";
+import { DebugVariables } from "../dwarf/variables.js";
 import { ifUnsound } from "../error.js";
+import { findDebugFile, readDebugLink } from "../modules/debug-file.js";
+import type { FileFinder } from "../modules/files.js";
 import type { LoadedModule } from "../modules/loaded.js";
+import { tlsSegment } from "../modules/module.js";
 import type { Variable } from "../names/variables.js";
 import type { ValueType } from "./type.js";
+
+const MAX_PROBLEMS = 5;
 
 export function errnoType(architecture: string): ValueType {
   const labels = new Map(Array.from(errnoNames(architecture), ([number, name]) => [BigInt(number), name]));
   return { name: "int", size: 4, kind: "integer", signed: true, labels };
 }
 
-/** The types that are known for certain: errno's, and those in debug information. */
-export function findTypes(
-  variables: readonly Variable[],
-  errno: ValueType,
-  warnings: string[],
-): Map<Variable, ValueType> {
-  const described = new Map<LoadedModule, Map<number, DebugVariable[]>>();
-  const types = new Map<Variable, ValueType>();
-  for (const variable of variables) {
-    const { module, name, offset, size } = variable;
-    if (!described.has(module)) described.set(module, debugVariablesOf(module, warnings));
-    const candidates = described.get(module)?.get(offset);
-    const match = candidates?.find((candidate) => candidate.type.size === size && name.includes(candidate.name));
-    const type = /^(__libc_)?errno$/.test(name) && size === errno.size ? errno : match?.type;
-    if (type) types.set(variable, type);
-  }
-  return types;
-}
+/** Unpacking DWARF takes far longer than all the rest, and a guest may be inspected at every step. */
+const known = new WeakMap<ByteSource, DebugVariables>();
 
-function debugVariablesOf({ symbolFile, name }: LoadedModule, warnings: string[]): Map<number, DebugVariable[]> {
-  // Unpacking the C library's debug information would double the time, for variables that are its own business.
-  if (!symbolFile || /^libc[.-]/.test(name)) return new Map();
-  return ifUnsound(
-    () => readDebugVariables(symbolFile.elf),
-    (error) => {
-      warnings.push(`the debug information of ${symbolFile.path} is not used, so types are unknown: ${error.message}`);
-      return new Map();
-    },
-  );
+/** The types that are known for certain: errno's, and those in debug information. */
+export class VariableTypes {
+  readonly #types = new Map<Variable, ValueType | undefined>();
+  readonly #problems = new Map<LoadedModule, ReadonlySet<string>>();
+
+  constructor(variables: readonly Variable[], errno: ValueType, finder: FileFinder) {
+    const isErrno = ({ name, size }: Variable): boolean => /^(__libc_)?errno$/.test(name) && size === errno.size;
+    for (const variable of variables.filter(isErrno)) this.#types.set(variable, errno);
+    const others = variables.filter((variable) => !isErrno(variable));
+    for (const module of new Set(others.map(({ module }) => module))) {
+      const own = others.filter((variable) => variable.module === module);
+      ifUnsound(
+        () => this.#read(module, own, finder),
+        ({ message }) => this.#problems.set(module, new Set([`its debug information cannot be read: ${message}`])),
+      );
+    }
+  }
+
+  of(variable: Variable): ValueType | undefined {
+    return this.#types.get(variable);
+  }
+
+  /** Ask last: types behind pointers are read only when they are followed. */
+  warnings(): string[] {
+    return [...this.#problems].flatMap(([{ name }, problems]) =>
+      [...problems].slice(0, MAX_PROBLEMS).map((problem) => `types may be missing for ${name}: ${problem}`),
+    );
+  }
+
+  #read(module: LoadedModule, variables: readonly Variable[], finder: FileFinder): void {
+    const { symbolFile, isProgram, paths } = module;
+    if (!symbolFile) return;
+    const file = hasDebugInformation(symbolFile.elf) ? symbolFile : findDebugFile(module, finder, hasDebugInformation);
+    if (!file) {
+      // Nearly every library of a distribution names a debug file that is not installed.
+      const link = isProgram && readDebugLink(symbolFile);
+      if (link) this.#problems.set(module, new Set([`its debug file ${link.name} is missing or out of date`]));
+      return;
+    }
+    const { source, header } = file.elf;
+    const gather = (): Gathered => gatherUnits(file, [(module.file ?? file).path, ...paths], finder);
+    const described = known.get(source) ?? new DebugVariables(gather(), tlsSegment(module)?.address ?? 0);
+    if (described.problems.size === 0) known.set(source, described);
+    this.#problems.set(module, described.problems);
+    described.typesOf(variables, header.machine === Machine.aarch64).forEach((type, index) => {
+      this.#types.set(variables[index], type);
+    });
+  }
 }

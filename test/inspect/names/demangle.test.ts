@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { demangle } from "../../src/inspect/names/demangle.js";
+import { demangle } from "../../../src/inspect/names/demangle.js";
 
 const EXAMPLES = [
   ["_ZN3app5depthE", "app::depth"],

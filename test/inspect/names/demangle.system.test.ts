@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { demangle } from "../../src/inspect/names/demangle.js";
-import { execute } from "../support/commands.js";
+import { demangle } from "../../../src/inspect/names/demangle.js";
+import { execute } from "../../support/commands.js";
 
 const lines = ({ stdout }) => stdout.trim().split("\n");
 

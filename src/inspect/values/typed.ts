@@ -1,0 +1,262 @@
+import type { Fields } from "../../elf/index.js";
+import { hex, type Value } from "../report.js";
+import type { Surroundings } from "./address-space.js";
+import type { Allowance } from "./limits.js";
+import { exact, floatOf, integerOf } from "./scalars.js";
+import { decodeText, isPrintable, measureString, quoted, showBytes, terminatorIn } from "./text.js";
+import type { IntegerShape, Member, Place, RecordShape, ValueType, VariantsShape } from "./type.js";
+import type { Reading } from "./untyped.js";
+import { activeVariant, bytesAt, elementAt, type Holder, NoValue, type Sequence } from "./view.js";
+import { viewOf } from "./views.js";
+
+const MAX_NESTING = 512;
+const CUT: Reading = { value: null, display: "…" };
+
+/** `value` is always what lies in the variable itself. Where that is not what it means, `contents` is. */
+export function readTyped(place: Place, around: Surroundings, allowance: Allowance): Reading {
+  const reader = new TypedReader(around, allowance, true);
+  const meant = reader.read(place);
+  if (!reader.hasInterpreted) return meant;
+  const { value } = new TypedReader(around, allowance, false).read(place);
+  return { ...meant, value, contents: meant.value, ...(reader.hasCut && { cut: true }) };
+}
+
+function plain(value: Value): Reading {
+  return { value, display: String(value) };
+}
+
+function textual(text: string, isWhole = true): Reading {
+  return { value: text, text, display: quoted(text) + (isWhole ? "" : "…") };
+}
+
+/** Reads one value: as it is built, or if it `interprets`, through views and pointers to text. */
+class TypedReader {
+  hasInterpreted = false;
+  hasCut = false;
+  #partsLeft: number;
+  #nesting = 0;
+  /** The pointers that led here. */
+  readonly #followed: Place[] = [];
+
+  constructor(
+    readonly around: Surroundings,
+    readonly allowance: Allowance,
+    readonly interprets: boolean,
+  ) {
+    this.#partsLeft = allowance.limits.parts;
+  }
+
+  read(place: Place): Reading {
+    if (this.#nesting >= MAX_NESTING) return this.#cut();
+    this.#nesting++;
+    try {
+      const view = this.interprets ? viewOf(place.type) : undefined;
+      if (!view) return this.#built(place);
+      this.hasInterpreted = true;
+      return "locate" in view ? this.#held(place.address, view) : this.#sequence(place.address, view);
+    } catch (error) {
+      if (error instanceof NoValue) return { value: null, label: error.reason, display: error.message };
+      throw error;
+    } finally {
+      this.#nesting--;
+    }
+  }
+
+  #built({ address, type }: Place): Reading {
+    const contents = (): Fields => bytesAt(this.around.memory, address, type.size);
+    switch (type.kind) {
+      case "integer":
+        return integer(integerOf(contents(), type), type);
+      case "character": {
+        const value = Number(integerOf(contents(), type));
+        const isShown = value >= 0x20 && value < 0x7f;
+        return isShown ? { value, display: `${value} '${String.fromCharCode(value)}'` } : plain(value);
+      }
+      case "float":
+        return plain(floatOf(contents()));
+      case "pointer":
+        return this.#pointer(contents(), type);
+      case "array":
+        return this.#array(address, type.element, type.count);
+      case "record":
+        return this.#record(address, type);
+      case "variants":
+        return this.interprets ? this.#variant(address, type) : CUT;
+      default:
+        return { value: null, display: this.#bytes({ address, type }) };
+    }
+  }
+
+  #bytes({ address, type: { size } }: Place): string {
+    const length = this.#affordBytes(Math.min(size, this.allowance.limits.shownBytes));
+    return showBytes(bytesAt(this.around.memory, address, length), length, size);
+  }
+
+  /** A raw pointer may dangle or be one of many, so it is followed only to text. */
+  #pointer(contents: Fields, type: ValueType & { kind: "pointer" }): Reading {
+    const [value, address] = [integerOf(contents), contents.address(0)];
+    const number = { value: exact(value), display: hex(value) };
+    if (!this.interprets || address === 0) return number;
+    const pointsTo = this.around.nameOf(address, true);
+    const named = pointsTo ? { ...number, pointsTo, display: `${number.display} <${pointsTo}>` } : number;
+    const unit = type.target();
+    if (!isCodeUnit(unit)) return named;
+
+    const limit = this.#bytesAffordable(this.allowance.limits.textBytes);
+    const { length, ended } = measureString(this.around.memory, address, unit.size, limit);
+    if (length === 0 && !ended && limit > 0) return { ...named, display: `${named.display} (its memory is missing)` };
+    const text = decodeText(bytesAt(this.around.memory, address, this.#affordBytes(length)), unit.size);
+    // `unsigned char` is as often a byte as a letter.
+    if (unit.kind === "integer" && unit.size === 1 && !isPrintable(text)) return named;
+    this.hasInterpreted = true;
+    this.hasCut ||= !ended;
+    const string = textual(text, ended);
+    return { ...named, ...string, display: `${named.display} ${string.display}` };
+  }
+
+  #array(address: number, element: ValueType, count: number): Reading {
+    const isWide = this.interprets && isCodeUnit(element) && element.size > 1 && element.name !== "char";
+    const isOwn = this.#followed.length === 0;
+    if (element.kind === "character" || isWide) {
+      const size = count * element.size;
+      const contents = bytesAt(this.around.memory, address, isOwn ? size : this.#affordBytes(size));
+      const end = terminatorIn(contents, element.size);
+      const text = decodeText(end < 0 ? contents : contents.slice(0, end), element.size);
+      const isWhole = end >= 0 || contents.bytes.length === size;
+      if (!text.includes("\ufffd")) {
+        this.hasInterpreted ||= isWide;
+        this.hasCut ||= !isWhole;
+        return { value: text, display: textual(text, isWhole).display };
+      }
+    }
+    if (!this.interprets && count > this.#partsLeft) return CUT;
+    return this.#list(count, count, (index) => ({ address: address + index * element.size, type: element }));
+  }
+
+  #list(count: number, most: number, at: (index: number) => Place): Reading {
+    const items: Reading[] = [];
+    while (items.length < Math.min(count, most) && this.#affordPart()) items.push(this.read(at(items.length)));
+    const displays = items.map(({ display }) => display);
+    if (items.length < count) displays.push(`${this.#cut().display} ${count - items.length} more`);
+    return { value: items.map(({ value }) => value), display: `[${displays.join(", ")}]` };
+  }
+
+  #record(address: number, type: ValueType & RecordShape): Reading {
+    const shown = type.members.filter((member) => member.type.size > 0 && !(this.interprets && isEmptyBase(member)));
+    this.hasInterpreted ||= type.members.some(isEmptyBase);
+    if (shown.length === 0) {
+      const isEmpty = !type.isPartial && type.size <= 1;
+      return { value: null, display: isEmpty ? "{}" : this.#bytes({ address, type }) };
+    }
+    const at = (index: number): Place => ({ address: address + shown[index].offset, type: shown[index].type });
+    if (this.interprets && isTuple(type)) {
+      this.hasInterpreted = true;
+      const order = shown
+        .map((_, index) => index)
+        .sort((a, b) => Number(shown[a].name.slice(2)) - Number(shown[b].name.slice(2)));
+      const { value, display } = this.#list(shown.length, shown.length, (index) => at(order[index]));
+      return { value, display: `(${display.slice(1, -1)})` };
+    }
+    if (!shown.every(() => this.#affordPart())) return this.#cut();
+    const members = shown.map(({ name }, index) => ({ name, ...this.read(at(index)) }));
+    const displays = members.map(({ name, display }) => `${name}: ${display}`);
+    return {
+      value: Object.fromEntries(members.map(({ name, value }) => [name, value])),
+      display: `{${[...displays, ...(type.isPartial ? ["(more that cannot be read)"] : [])].join(", ")}}`,
+    };
+  }
+
+  #variant(address: number, type: VariantsShape): Reading {
+    this.hasInterpreted = true;
+    const { name, offset, type: payload } = activeVariant(this.around.memory, address, type);
+    if (payload.kind === "record" && payload.members.every((member) => member.type.size === 0)) return plain(name);
+    const { value, display } = this.read({ address: address + offset, type: payload });
+    return { value: { [name]: value }, display: `${name}${display.startsWith("(") ? "" : " "}${display}` };
+  }
+
+  #held(address: number, view: Holder): Reading {
+    const inner = { address: view.locate(this.around.memory, address), type: view.inner };
+    const reading = view.behindPointer ? this.#pointee(inner) : this.read(inner);
+    if (!view.wrap) return reading;
+    const { label: _, ...rest } = reading;
+    return { ...rest, display: view.wrap(reading.display) };
+  }
+
+  #pointee(place: Place): Reading {
+    const { address, type } = place;
+    const pointsTo = this.around.nameOf(address, true);
+    const pointer = hex(address) + (pointsTo ? ` <${pointsTo}>` : "");
+    if (type.size === 0) return { value: address, display: pointer, ...(pointsTo && { pointsTo }) };
+    const reading = this.#following(place, () => this.read(place));
+    return { ...reading, ...(pointsTo && { pointsTo }), display: `${pointer} -> ${reading.display}` };
+  }
+
+  #sequence(address: number, view: Sequence): Reading {
+    const { memory } = this.around;
+    const { start, count } = view.span(memory, address);
+    const { size } = view.element;
+    if (!Number.isSafeInteger(count) || count < 0) throw new NoValue("(damaged: its length is impossible)");
+    if (count > 0 && size > 0) bytesAt(memory, start, 1);
+    if (!view.isText || ![1, 2, 4].includes(size)) {
+      const read = (): Reading =>
+        this.#list(count, this.allowance.limits.elements, (index) => elementAt(view, start, index));
+      return count === 0 ? read() : this.#following({ address: start, type: view.element }, read);
+    }
+    const length = this.#affordBytes(Math.min(count * size, this.allowance.limits.textBytes));
+    this.hasCut ||= length < count * size;
+    return textual(length ? decodeText(bytesAt(memory, start, length), size) : "", length === count * size);
+  }
+
+  #following(place: Place, read: () => Reading): Reading {
+    if (this.#followed.some(({ address, type }) => address === place.address && type.name === place.type.name)) {
+      return { value: null, display: "(cycle)" };
+    }
+    if (this.#followed.length >= this.allowance.limits.pointers) return this.#cut();
+    this.#followed.push(place);
+    const reading = read();
+    this.#followed.pop();
+    return reading;
+  }
+
+  #affordPart(): boolean {
+    return this.#partsLeft-- > 0 && (this.#followed.length === 0 || this.allowance.takePart());
+  }
+
+  #bytesAffordable(wanted: number): number {
+    return Math.min(wanted, this.allowance.bytesLeft);
+  }
+
+  #affordBytes(wanted: number): number {
+    const granted = this.#bytesAffordable(wanted);
+    this.allowance.bytesLeft -= granted;
+    return granted;
+  }
+
+  #cut(): Reading {
+    this.hasCut = this.hasInterpreted = true;
+    return CUT;
+  }
+}
+
+function integer(value: bigint, type: ValueType & IntegerShape): Reading {
+  const label = type.labels?.get(value);
+  if (label) return { value: exact(value), label, display: `${value} (${label})` };
+  const letter =
+    type.isCodeUnit && type.size > 1 && value >= 0n && value <= 0x10ffffn && String.fromCodePoint(Number(value));
+  return letter && isPrintable(letter) ? { value: exact(value), display: `${value} '${letter}'` } : plain(exact(value));
+}
+
+function isCodeUnit(type: ValueType): boolean {
+  return type.kind === "character" || (type.kind === "integer" && !!type.isCodeUnit && [1, 2, 4].includes(type.size));
+}
+
+function isEmptyBase({ isTransparent, type }: Member): boolean {
+  return (
+    !!isTransparent && type.kind === "record" && type.size === 1 && !type.isPartial && type.members.every(isEmptyBase)
+  );
+}
+
+/** Rust numbers the members of tuples. */
+function isTuple({ members }: RecordShape): boolean {
+  return members.every(({ name }) => /^__\d+$/.test(name));
+}

@@ -1,0 +1,16 @@
+import { cppView } from "./cpp.js";
+import { rustView } from "./rust.js";
+import { completed, type ValueType } from "./type.js";
+import { ownerOf, type View } from "./view.js";
+
+const known = new WeakMap<ValueType, View | undefined>();
+
+/** What a reference or a library's type means. Other types mean what they are. */
+export function viewOf(type: ValueType): View | undefined {
+  if (type.kind !== "pointer" && type.kind !== "record" && type.kind !== "variants") return undefined;
+  if (!known.has(type)) {
+    if (type.kind === "pointer") known.set(type, type.isReference ? ownerOf(0, completed(type.target())) : undefined);
+    else known.set(type, (type.kind === "record" ? cppView(type) : undefined) ?? rustView(type));
+  }
+  return known.get(type);
+}
