@@ -38,7 +38,10 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/linux/arch/programs/switching.c", on: ["6.1-x86_64"], bare: true },
   { source: "test/linux/arch/programs/traps.c", on: ["6.1-x86_64", "6.1-mipsel", "6.1-m68k"] },
 
+  { source: "test/linux/fs/programs/file-edges.c", on: ["6.1-i386"], alike: ["6.1-mipsel"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/files.c", on: ["6.1-i386"], args: ["/tmp"] },
+  { source: "test/linux/fs/programs/model.c", on: ["6.1-i386"], args: ["/tmp", "1", "60"] },
+  { source: "test/linux/fs/programs/stream-edges.c", on: ["6.1-i386"], alike: ["6.1-mipsel"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/terminal.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/waiting.c", on: ["6.1-i386"], args: ["/tmp"] },
 

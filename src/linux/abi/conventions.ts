@@ -36,6 +36,7 @@ type StackStruct = Struct<{ base: "ptr"; flags: "i32"; size: "ulong" }>;
 
 /** The constants and structure layouts in which architectures differ, outside the file system. */
 export interface Conventions {
+  readonly errnos: Renumbering;
   readonly signals: Renumbering;
   readonly signalCount: number;
   readonly signalCodes: Renumbering;
@@ -62,6 +63,7 @@ const SAME = new Renumbering();
 
 /** What x86 and m68k share with most of Linux. */
 export const GENERIC_CONVENTIONS: Conventions = {
+  errnos: SAME,
   signals: SAME,
   signalCount: 64,
   signalCodes: SAME,

@@ -1,5 +1,6 @@
 /** Resource numbers as x86 and m68k have them. */
 export const RLIMIT_CPU = 0;
+export const RLIMIT_FSIZE = 1;
 export const RLIMIT_DATA = 2;
 export const RLIMIT_STACK = 3;
 export const RLIMIT_CORE = 4;

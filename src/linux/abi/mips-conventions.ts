@@ -16,8 +16,15 @@ const SIGNALS = {
 const SI_MESGQ = -3;
 const SI_ASYNCIO = -4;
 
+const errnoByName = new Map([...errnoNames("mips")].map(([number, name]) => [name, number]));
+
+export const MIPS_ERRNOS: Renumbering = new Renumbering(
+  [...errnoNames("i386")].map(([number, name]) => [number, errnoByName.get(name) ?? number]),
+);
+
 // biome-ignore format: a table
 export const MIPS_CONVENTIONS: Conventions = {
+  errnos: MIPS_ERRNOS,
   signals: new Renumbering(Object.entries(SIGNALS).map(([name, number]) => [signalNumber(name), number])),
   signalCount: 128,
   signalCodes: new Renumbering([[SI_ASYNCIO, -2], [SI_TIMER, -3], [SI_MESGQ, -4]]),
@@ -32,9 +39,3 @@ export const MIPS_CONVENTIONS: Conventions = {
   unlimited: 0x7fffffff,
   oldIdSize: 4,
 };
-
-const errnoByName = new Map([...errnoNames("mips")].map(([number, name]) => [name, number]));
-
-export const MIPS_ERRNOS: Renumbering = new Renumbering(
-  [...errnoNames("i386")].map(([number, name]) => [number, errnoByName.get(name) ?? number]),
-);

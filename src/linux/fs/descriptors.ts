@@ -1,7 +1,7 @@
 import { EBADF, EMFILE, fail } from "../abi/errno.js";
-import { O_PATH } from "./constants.js";
+import { O_PATH } from "../abi/files/constants.js";
 import type { Locks } from "./locks.js";
-import type { OpenFile } from "./open/open-file.js";
+import type { OpenFile } from "./tree/open-file.js";
 
 export interface Descriptor {
   readonly file: OpenFile;

@@ -1,26 +1,37 @@
 import { ENFILE, fail } from "../abi/errno.js";
-import type { Kernel } from "../tasks/kernel.js";
-import { DEVPTS_MAGIC, PROC_MAGIC, SYSFS_MAGIC, TMPFS_MAGIC } from "./constants.js";
-import { Denials } from "./denials.js";
+import { DEVPTS_MAGIC, PROC_MAGIC, SYSFS_MAGIC, TMPFS_MAGIC } from "../abi/files/constants.js";
+import type { Entropy } from "../base/random.js";
+import { Denials } from "./base/denials.js";
+import { Store } from "./base/store.js";
 import { Descriptors } from "./descriptors.js";
 import { Files } from "./files.js";
 import { Locks } from "./locks.js";
 import { MemoryDirectory } from "./memory/directory.js";
 import { MemoryFile } from "./memory/file.js";
-import { Store } from "./memory/store.js";
-import type { OpenFile } from "./open/open-file.js";
+import { Mounts } from "./mounts.js";
+import { BusyFiles } from "./open/busy-files.js";
 import type { FileHost, FileOptions } from "./options.js";
 import { createDev, createDevPts } from "./special/dev.js";
 import { Generator } from "./special/generated.js";
 import { createProc, createSys } from "./special/proc.js";
+import type { MachineView } from "./special/tasks-view.js";
 import { StandardStreams } from "./standard-streams.js";
+import type { Jobs } from "./terminal/jobs.js";
 import { Terminals } from "./terminal/pseudo-terminal.js";
 import type { Entry } from "./tree/entry.js";
-import { Mounts } from "./tree/mounts.js";
+import type { OpenFile } from "./tree/open-file.js";
 
 /** For all the guest's processes together. */
 const MAX_OPEN_FILES = 16384;
 const MAX_SNAPSHOT_BYTES = 256 << 20;
+
+/** What the file system needs of the rest of a run. */
+export type Machine = Jobs &
+  MachineView & {
+    /** In milliseconds since 1970. */
+    readonly clock: { realtime(): number };
+    readonly random: Entropy;
+  };
 
 /** Everything that the processes of one run can see and open. */
 export class FileSystem {
@@ -28,6 +39,7 @@ export class FileSystem {
   /** Apart from `store`, so that a full /tmp can still be listed. */
   readonly snapshots: Store = new Store(MAX_SNAPSHOT_BYTES, Date.now);
   readonly locks: Locks = new Locks();
+  readonly busyFiles: BusyFiles = new BusyFiles();
   readonly denials: Denials = new Denials();
   readonly terminals: Terminals = new Terminals();
   private readonly mounts: Mounts;
@@ -36,11 +48,11 @@ export class FileSystem {
   private readonly openFiles = new Set<OpenFile>();
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly machine: Machine,
     options: FileOptions,
     private readonly host?: FileHost,
   ) {
-    this.store = new Store(Number.POSITIVE_INFINITY, () => kernel.clock.realtime());
+    this.store = new Store(Number.POSITIVE_INFINITY, () => machine.clock.realtime());
     this.mounts = new Mounts(this.store, this.denials);
     this.mountAll();
     const cwd = options.cwd ?? host?.cwd ?? "/tmp";
@@ -48,8 +60,8 @@ export class FileSystem {
     for (const [path, file] of Object.entries(options.files ?? {})) {
       this.mounts.supply(path.startsWith("/") ? path : `${cwd}/${path}`, file);
     }
-    this.store.limit = this.store.used + (options.maxFileBytes ?? kernel.limits.memory);
-    this.streams = new StandardStreams(kernel, this.store.now(), options, host);
+    this.store.limit = this.store.used + (options.maxFileBytes ?? machine.limits.memory);
+    this.streams = new StandardStreams(machine, this.store.now(), options, host);
     if (this.streams.console) this.terminals.set(0, this.streams.console);
   }
 
@@ -61,7 +73,7 @@ export class FileSystem {
     const descriptors = new Descriptors(this.locks);
     const standard = this.streams.open(this.mounts.find(this.root, "/dev/pts/0"));
     for (const [fd, file] of standard.entries()) descriptors.set(fd, file, false);
-    this.host?.start((signal) => this.kernel.signalForeground(signal), this.streams.console);
+    this.host?.start((signal) => this.machine.signalGroup(this.machine.foregroundGroup, signal), this.streams.console);
     return new Files(this, descriptors, { cwd: this.cwd, umask: this.host?.umask ?? 0o022 });
   }
 
@@ -98,19 +110,19 @@ export class FileSystem {
   }
 
   private mountAll(): void {
-    const { kernel, mounts, store, terminals } = this;
+    const { machine, mounts, store, terminals } = this;
     const make = new Generator(store.now(), this.snapshots);
     const hostMounts = this.host?.mounts ?? [];
     const roots = hostMounts.filter(({ path }) => path === "/");
     for (const { inode, readOnly, granted } of roots) mounts.mount("/", inode, { readOnly, granted });
-    mounts.mount("/dev", createDev(kernel, make, terminals), { readOnly: false, magic: TMPFS_MAGIC });
+    mounts.mount("/dev", createDev(machine, machine.random, make, terminals), { readOnly: false, magic: TMPFS_MAGIC });
     mounts.mount("/dev/pts", createDevPts(make, terminals), { readOnly: false, magic: DEVPTS_MAGIC });
     mounts.mount(
       "/proc",
-      createProc(kernel, make, () => mounts.describe()),
+      createProc(machine, make, () => mounts.describe()),
       { readOnly: false, magic: PROC_MAGIC },
     );
-    mounts.mount("/sys", createSys(kernel, make), { readOnly: false, magic: SYSFS_MAGIC });
+    mounts.mount("/sys", createSys(machine, make), { readOnly: false, magic: SYSFS_MAGIC });
     for (const path of ["/tmp", "/dev/shm"])
       mounts.mount(path, new MemoryDirectory(store, 0o1777), { readOnly: false });
     for (const { path, inode, readOnly, granted } of hostMounts) {

@@ -1,17 +1,16 @@
-import { EACCES, ENODEV, ENOTDIR, EPERM, fail } from "../abi/errno.js";
+import { EACCES, ENODEV, ENOTDIR, fail } from "../abi/errno.js";
+import { AT_FDCWD, O_RDONLY, S_IFREG, X_OK } from "../abi/files/constants.js";
 import { RLIMIT_NOFILE } from "../abi/limits.js";
-import type { Thread } from "../tasks/thread.js";
-import { AT_FDCWD, O_RDONLY, S_IFREG, X_OK } from "./constants.js";
-import type { Intent } from "./denials.js";
+import type { Caller } from "./base/caller.js";
+import type { Intent } from "./base/denials.js";
 import type { Descriptors } from "./descriptors.js";
 import type { FileSystem } from "./file-system.js";
-import { MemoryFile, SEAL_WRITES } from "./memory/file.js";
+import { MemoryFile } from "./memory/file.js";
+import { ZeroDevice } from "./open/devices.js";
 import { type MappableFile, mappable } from "./open/mappable.js";
-import type { OpenFile } from "./open/open-file.js";
 import { RegularFile } from "./open/regular-file.js";
-import { ZeroDevice } from "./special/devices.js";
 import type { Entry } from "./tree/entry.js";
-import type { Caller } from "./tree/inode.js";
+import type { OpenFile } from "./tree/open-file.js";
 import { type Place, Walk } from "./tree/walk.js";
 
 /** No process can raise RLIMIT_NOFILE's effect beyond this. */
@@ -65,23 +64,20 @@ export class Files {
   }
 
   /** Gives `file` the lowest free descriptor. That takes over one reference, even on failure. */
-  install(thread: Thread, file: OpenFile, closeOnExec: boolean, from: number = 0): number {
-    try {
-      const fd = this.descriptors.lowestFree(from, descriptorLimit(thread));
+  install(caller: Caller, file: OpenFile, closeOnExec: boolean, from: number = 0): number {
+    return file.releasedOnFailure(() => {
+      const fd = this.descriptors.lowestFree(from, descriptorLimit(caller));
       this.system.admit(file);
       this.descriptors.set(fd, file, closeOnExec);
       return fd;
-    } catch (error) {
-      file.release();
-      throw error;
-    }
+    });
   }
 
   masked(mode: number): number {
     return mode & 0o7777 & ~this.directories.umask;
   }
 
-  walk(caller: Caller, intent: Intent = "look"): Walk {
+  walk(caller: Caller | undefined, intent: Intent = "look"): Walk {
     return new Walk(this.system.root, caller, this.system.denials, intent);
   }
 
@@ -91,12 +87,12 @@ export class Files {
     return this.descriptors.descriptor(dirfd).file.entry;
   }
 
-  find(caller: Caller, dirfd: number, path: string, follow: boolean = true): Entry {
+  find(caller: Caller | undefined, dirfd: number, path: string, follow: boolean = true): Entry {
     return this.walk(caller).find(this.startOf(dirfd, path), path, follow);
   }
 
   /** For calls that add or remove the last name, and so never follow it. */
-  locate(caller: Caller, dirfd: number, path: string): Place {
+  locate(caller: Caller | undefined, dirfd: number, path: string): Place {
     return this.walk(caller, "write").locate(this.startOf(dirfd, path), path, false);
   }
 
@@ -107,15 +103,17 @@ export class Files {
   }
 
   /** An empty path means `dirfd` itself. The program that the user named runs whatever its mode. */
-  openProgram(caller: Caller, path: string, dirfd: number = AT_FDCWD): MappableFile {
+  openProgram(caller: Caller | undefined, path: string, dirfd: number = AT_FDCWD): MappableFile {
     const descriptor = path === "" && dirfd !== AT_FDCWD ? this.descriptors.descriptor(dirfd) : undefined;
     const entry = descriptor ? descriptor.file.entry : this.find(caller, dirfd, path);
     if (entry.inode.type !== S_IFREG) fail(EACCES);
     if (caller && !this.system.isNamedProgram(entry)) entry.inode.require(X_OK);
     const file = entry.inode.open(entry, O_RDONLY, caller);
-    if (file instanceof RegularFile) return mappable(file);
-    file.release();
-    fail(EACCES);
+    return file.releasedOnFailure(() => {
+      if (!(file instanceof RegularFile)) fail(EACCES);
+      this.system.busyFiles.claim(file, "running");
+      return mappable(file);
+    });
   }
 
   /** Undefined for /dev/zero, which maps as anonymous memory. */
@@ -124,11 +122,10 @@ export class Files {
     if (!file.readable || (sharedWritable && !file.writable)) fail(EACCES);
     if (file instanceof ZeroDevice) return undefined;
     if (!(file instanceof RegularFile)) fail(ENODEV);
-    if (sharedWritable && file.contents instanceof MemoryFile && file.contents.seals & SEAL_WRITES) fail(EPERM);
-    return mappable(file.retain());
+    return file.contents instanceof MemoryFile ? file.contents.map(file, sharedWritable) : mappable(file.retain());
   }
 }
 
-export function descriptorLimit(thread: Thread): number {
-  return Math.min(thread.process.limits.soft(RLIMIT_NOFILE), MAX_DESCRIPTORS);
+export function descriptorLimit(caller: Caller): number {
+  return Math.min(caller.process.limits.soft(RLIMIT_NOFILE), MAX_DESCRIPTORS);
 }

@@ -1,7 +1,7 @@
-import { ENOLCK, fail } from "../abi/errno.js";
+import { EDEADLK, ENOLCK, fail } from "../abi/errno.js";
+import { O_PATH } from "../abi/files/constants.js";
 import { WaitQueue } from "../base/wait.js";
-import { O_PATH } from "./constants.js";
-import type { OpenFile } from "./open/open-file.js";
+import type { OpenFile } from "./tree/open-file.js";
 
 export interface Lock {
   /** The descriptor table for a POSIX lock; the open file for the other kinds. */
@@ -15,12 +15,20 @@ export interface Lock {
   readonly pid: number;
 }
 
+/** A lock that its owner is waiting for. */
+interface Request {
+  readonly file: OpenFile;
+  readonly lock: Lock;
+  stands(): boolean;
+}
+
 const MAX_LOCKS = 16384;
 
 /** Advisory locks among the guest's processes. The host does not see them. */
 export class Locks {
   readonly released: WaitQueue = new WaitQueue();
   private readonly byFile = new Map<string, Lock[]>();
+  private readonly requests = new WeakMap<object, Request>();
   private count: number = 0;
   private readonly watched = new WeakSet<OpenFile>();
 
@@ -42,6 +50,20 @@ export class Locks {
       file.onClose(() => this.releaseAll(file, file));
     }
     return true;
+  }
+
+  /** Notes that the owner of a POSIX lock waits for it, unless its holder waits, through others, for that owner. */
+  await(request: Request): void {
+    const seen = new Set<object>();
+    for (let next: Request | undefined = request; next; ) {
+      const holder: object | undefined = this.conflict(next.file, next.lock)?.owner;
+      if (holder === request.lock.owner) fail(EDEADLK);
+      if (!holder || seen.has(holder)) break;
+      seen.add(holder);
+      next = this.requests.get(holder);
+      if (!next?.stands()) break;
+    }
+    this.requests.set(request.lock.owner, request);
   }
 
   release(file: OpenFile, range: Lock): void {

@@ -1,5 +1,5 @@
-import type { Denial } from "./denials.js";
-import type { Input, Output, Sink, Source } from "./streams.js";
+import type { Denial } from "./base/denials.js";
+import type { Input, Output, Sink, Source } from "./open/streams.js";
 import type { Console, ConsoleConnection } from "./terminal/console.js";
 import type { Inode } from "./tree/inode.js";
 

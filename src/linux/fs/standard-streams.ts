@@ -1,11 +1,11 @@
-import type { Kernel } from "../tasks/kernel.js";
-import { O_LARGEFILE, O_RDONLY, O_RDWR, O_WRONLY, SEEK_SET } from "./constants.js";
-import type { OpenFile } from "./open/open-file.js";
+import { O_LARGEFILE, O_RDONLY, O_RDWR, O_WRONLY, PIPEFS_MAGIC, SEEK_SET } from "../abi/files/constants.js";
 import { RegularFile } from "./open/regular-file.js";
+import { InputSource, OutputSink, type Sink, type Source, StreamInode } from "./open/streams.js";
 import type { FileHost, FileOptions, HostStream } from "./options.js";
-import { InputSource, OutputSink, type Sink, type Source, StreamInode } from "./streams.js";
 import { Console } from "./terminal/console.js";
+import type { Jobs } from "./terminal/jobs.js";
 import { Entry } from "./tree/entry.js";
+import type { OpenFile } from "./tree/open-file.js";
 
 /** Descriptors 0, 1 and 2 of the first program. What the embedder gives comes before what the host has. */
 export class StandardStreams {
@@ -15,7 +15,7 @@ export class StandardStreams {
   private input: OpenFile | undefined;
 
   constructor(
-    kernel: Kernel,
+    jobs: Jobs,
     private readonly time: bigint,
     { stdin, stdout, stderr, terminal }: FileOptions,
     host: FileHost | undefined,
@@ -27,7 +27,7 @@ export class StandardStreams {
       return terminal ? "console" : (given === undefined && host?.streams?.[fd]) || this.ports[fd];
     });
     const connection = terminal ? { keyboard, screen, ...terminal } : host?.console;
-    this.console = connection && new Console(kernel, time, connection);
+    this.console = connection && new Console(jobs, time, connection);
   }
 
   /** How far a standard input that is a regular file was read. */
@@ -46,7 +46,10 @@ export class StandardStreams {
         return file;
       }
       const inode = new StreamInode(this.time, stream);
-      return inode.open(Entry.nameless(inode, `pipe:[${inode.stat().ino}]`), fd === 0 ? O_RDONLY : O_WRONLY);
+      return inode.open(
+        Entry.nameless(inode, `pipe:[${inode.stat().ino}]`, PIPEFS_MAGIC),
+        fd === 0 ? O_RDONLY : O_WRONLY,
+      );
     });
     this.input = files[0];
     return files;

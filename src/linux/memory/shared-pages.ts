@@ -54,6 +54,13 @@ export class SharedPages {
     }
   }
 
+  /** Writes back and takes away the pages from the one at `position` on, before the file's size changes. */
+  recall(identity: object, position: number): void {
+    for (const holder of this.holders.get(identity)?.values() ?? []) {
+      if (holder.position + PAGE_SIZE > position) this.evict(holder);
+    }
+  }
+
   private evict(holder: Holder): void {
     writeBack(holder);
     holder.memory.discard(holder.address, PAGE_SIZE, true);

@@ -1,10 +1,10 @@
 import fs from "node:fs";
 import { join, resolve } from "node:path";
-import type { Denial } from "../fs/denials.js";
-import { Store } from "../fs/memory/store.js";
+import type { Denial } from "../fs/base/denials.js";
+import { Store } from "../fs/base/store.js";
+import { Mounts } from "../fs/mounts.js";
 import type { FileHost, HostMount, HostStream } from "../fs/options.js";
 import type { Console } from "../fs/terminal/console.js";
-import { Mounts } from "../fs/tree/mounts.js";
 import { asGuestPath, type Grant, type ResolvedGrant, realFolder, resolveGrants, throughGrants } from "./grants.js";
 import { grantHint, sysrootHint } from "./hints.js";
 import { HostConsole, isTerminal } from "./host-console.js";

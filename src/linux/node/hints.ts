@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { dirname, join, posix } from "node:path";
-import type { Denial } from "../fs/denials.js";
+import type { Denial } from "../fs/base/denials.js";
 import { asGuestPath, type ResolvedGrant } from "./grants.js";
 import { attempt } from "./host-errors.js";
 

@@ -1,10 +1,20 @@
 import fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { EACCES, EINVAL, ENOENT, EPERM, EXDEV, fail } from "../abi/errno.js";
+import {
+  O_ACCMODE,
+  O_RDONLY,
+  O_TRUNC,
+  O_WRONLY,
+  S_IFDIR,
+  S_IFLNK,
+  S_IFMT,
+  S_IFREG,
+  X_OK,
+} from "../abi/files/constants.js";
 import { decodeBytes } from "../abi/user-memory.js";
-import { O_ACCMODE, O_RDONLY, O_TRUNC, O_WRONLY, S_IFDIR, S_IFLNK, S_IFMT, S_IFREG, X_OK } from "../fs/constants.js";
+import { unlessRefused } from "../fs/base/refusal.js";
 import { RegularFile } from "../fs/open/regular-file.js";
-import { unlessRefused } from "../fs/refusal.js";
 import type { Entry } from "../fs/tree/entry.js";
 import { type Attributes, Inode, type Listed, type Stat, type Usage } from "../fs/tree/inode.js";
 import { HostContents, timesOf } from "./host-contents.js";
@@ -19,6 +29,8 @@ export class HostInode extends Inode {
   readonly type: number;
   /** Its name is gone, and may by now be another file's. */
   private nameless: boolean = false;
+  /** As far as is known without asking the host again. */
+  private searchable: boolean;
 
   private constructor(
     private readonly disk: HostDisk,
@@ -29,6 +41,7 @@ export class HostInode extends Inode {
   ) {
     super();
     this.type = Number(found.mode) & S_IFMT;
+    this.searchable = (Number(found.mode) & (X_OK << 6)) !== 0;
   }
 
   /** `path` must be absolute and free of links. */
@@ -57,8 +70,10 @@ export class HostInode extends Inode {
   override permits(access: number): boolean {
     if (this.disk.isOffLimits(this.found)) return false;
     // The host checks the right to search a folder whenever something in it is used.
-    if (access === X_OK && this.isDirectory) return true;
+    if (access === X_OK && this.isDirectory && this.searchable) return true;
     if (this.nameless) return super.permits(access);
+    // The guest is an ordinary user even if the runner is root, so the modes of its own files bind it.
+    if (this.disk.uid === 0 && this.found.uid === 0n && !super.permits(access)) return false;
     return this.withPath((path) => attempt(() => fs.accessSync(path, access) ?? true) ?? false);
   }
 
@@ -67,6 +82,7 @@ export class HostInode extends Inode {
     const times = timesOf(attributes, this);
     if (this.type !== S_IFREG && !this.isDirectory && !this.isLink) fail(EPERM);
     if (mode !== undefined) this.withPath((path) => this.disk.setMode(path, withoutSetId(mode)));
+    this.searchable &&= mode === undefined;
     if (times) this.withPath((path) => fs.lutimesSync(path, ...times));
   }
 
@@ -80,17 +96,14 @@ export class HostInode extends Inode {
     if (this.type !== S_IFREG) fail(EACCES);
     const [descriptor, stats] = this.openOnHost(hostFlags(flags));
     const contents = new HostContents(this.disk, descriptor, () => this.openAppender(descriptor.identity));
-    try {
+    const file = new RegularFile(entry, flags, contents);
+    return file.releasedOnFailure(() => {
       if (!stats.isFile()) fail(EACCES);
       const mode = Number(stats.mode) & 0o7777;
-      const writes = (flags & O_ACCMODE) !== O_RDONLY || flags & O_TRUNC;
       // Linux leaves these bits on a file that root writes to.
-      if (writes && mode !== withoutSetId(mode)) contents.change({ mode });
-      return new RegularFile(entry, flags, contents);
-    } catch (error) {
-      contents.close();
-      throw error;
-    }
+      if (hostFlags(flags) !== fs.constants.O_RDONLY && mode !== withoutSetId(mode)) contents.change({ mode });
+      return file;
+    });
   }
 
   override readLink(): string {
@@ -196,9 +209,10 @@ export class HostInode extends Inode {
   }
 }
 
+/** O_TRUNC is carried out later, once mappings and running programs have had their say, and takes the right to write. */
 function hostFlags(flags: number): number {
   const host = fs.constants;
   const mode = flags & O_ACCMODE;
-  const access = mode === O_RDONLY ? host.O_RDONLY : mode === O_WRONLY ? host.O_WRONLY : host.O_RDWR;
-  return access | (flags & O_TRUNC ? host.O_TRUNC : 0);
+  if (mode === O_WRONLY) return host.O_WRONLY;
+  return mode === O_RDONLY && !(flags & O_TRUNC) ? host.O_RDONLY : host.O_RDWR;
 }

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { S_IFREG, W_OK } from "../fs/constants.js";
+import { S_IFREG, W_OK } from "../abi/files/constants.js";
 import { RegularFile } from "../fs/open/regular-file.js";
 import type { Entry } from "../fs/tree/entry.js";
 import { Inode, type Stat } from "../fs/tree/inode.js";

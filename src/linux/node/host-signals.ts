@@ -14,7 +14,7 @@ export function forwardSignals(
   ]);
   if (host && guest && process.platform !== "win32") {
     // Node's own listener, which measures the window, was added when the size was first asked for, and so runs first.
-    listeners.set("SIGWINCH", () => guest.resize([host.rows, host.columns, 0, 0]));
+    listeners.set("SIGWINCH", () => guest.resize({ ...guest.window, row: host.rows, col: host.columns }));
     // Ctrl-Z stops a guest shell's job. With no such shell to continue the program, it stops the runner as a whole.
     guest.suspendHost = () => host.whileRestored(() => process.kill(process.pid, "SIGSTOP"));
     listeners.set("SIGTSTP", () => guest.signalForeground(SIGTSTP));

@@ -7,7 +7,7 @@
 import fs from "node:fs";
 import { EIO, EPIPE, fail } from "../abi/errno.js";
 import { BLOCKED, WaitQueue } from "../base/wait.js";
-import type { Sink, Source } from "../fs/streams.js";
+import type { Sink, Source } from "../fs/open/streams.js";
 import { attempt, codeOf, onHost } from "./host-errors.js";
 
 /** A peer that is merely busy answers within this many milliseconds, and is not kept waiting for a timer. */

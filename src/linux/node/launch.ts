@@ -3,7 +3,8 @@ import { type Guest, launch, type ProgramSource } from "../run/guest.js";
 import type { RunOptions } from "../run/options.js";
 import { RunError, STATUS } from "../run/result.js";
 import { deviceEntropy } from "./entropy.js";
-import { HostSetupError, NodeFileHost, type NodeFileOptions } from "./file-host.js";
+import { NodeFileHost, type NodeFileOptions } from "./file-host.js";
+import { HostSetupError } from "./host-errors.js";
 
 export interface NodeRunOptions extends RunOptions, NodeFileOptions {}
 

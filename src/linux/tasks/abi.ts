@@ -2,6 +2,7 @@ import type { KernelOptions } from "../../area/index.js";
 import type { Context, Cpu, Trap } from "../../cpu/index.js";
 import type { SyscallTable } from "../abi/calls/table.js";
 import type { Architecture, Conventions } from "../abi/conventions.js";
+import type { FileAbi } from "../abi/files/file-abi.js";
 import type { SignalInfo } from "../abi/signal-info.js";
 import type { SignalSet } from "../abi/signals.js";
 import type { ProgramAbi } from "./loader/load.js";
@@ -21,6 +22,7 @@ export interface Abi extends ProgramAbi {
   /** False for a release from before `set_thread_area`. */
   readonly hasThreadAreas: boolean;
   readonly conventions: Conventions;
+  readonly files: FileAbi;
   readonly calls: SyscallTable<Handler>;
 
   /** The state in which a program starts. `previous` is the thread's state before `execve`. */

@@ -1,29 +1,59 @@
 import { describe, expect, test } from "vitest";
-import * as constants from "../../../src/linux/fs/constants.js";
-import * as termios from "../../../src/linux/fs/terminal/termios.js";
-import { FILE_ABIS } from "../../../src/linux/syscalls/files/file-abi.js";
-import { STATX } from "../../../src/linux/syscalls/files/stat.js";
+import * as constants from "../../../src/linux/abi/files/constants.js";
+import { GENERIC_FILES } from "../../../src/linux/abi/files/file-abi.js";
+import { I386_FILES } from "../../../src/linux/abi/files/i386.js";
+import { M68K_FILES } from "../../../src/linux/abi/files/m68k.js";
+import { O32_FILES } from "../../../src/linux/abi/files/o32.js";
+import { IOVEC, MSGHDR, POLLFD, STATX, WINSIZE } from "../../../src/linux/abi/files/structures.js";
+import * as termios from "../../../src/linux/abi/files/termios.js";
 import { execute } from "../../support/commands.js";
 import { triple } from "../../support/compile.js";
 
 const HEADERS =
   "asm/bitsperlong asm/fcntl asm/ioctls asm/poll asm/stat asm/statfs asm/termios linux/eventpoll linux/stat".split(" ");
 
-/** Where Linux's name for a field is not its prefix and ours. */
-const FIELD_NAMES = {
-  stat64: (name) => (name === "short_ino" ? "__st_ino" : `st_${name}`),
-  statx: (name) => `stx_${name.replace(/time$/, "time.tv_sec").replace("_nsec", ".tv_nsec")}`,
+const TERMINAL_FIELDS = {
+  input: "c_iflag",
+  output: "c_oflag",
+  control: "c_cflag",
+  local: "c_lflag",
+  characters: "c_cc",
+  inputSpeed: "c_ispeed",
+  outputSpeed: "c_ospeed",
 };
 
-function layoutClaims(type, struct, prefix) {
-  const fields = struct.fields.flatMap(({ name, offset, width }) => {
-    const field = FIELD_NAMES[type]?.(name) ?? prefix + name;
-    return [
-      `__builtin_offsetof(struct ${type}, ${field}) == ${offset}`,
-      `sizeof((struct ${type} *)0)->${field} == ${width}`,
-    ];
+/** How Linux names the fields of a structure: by a prefix, or otherwise. */
+const FIELD_NAMES = [
+  [/^statx/, (name) => `stx_${name.replace(/time$/, "time.tv_sec").replace("_nsec", ".tv_nsec")}`],
+  [/^statfs/, (name) => `f_${name}`],
+  [/^stat/, (name) => (name === "short_ino" ? "__st_ino" : `st_${name}`)],
+  [/^flock/, (name) => `l_${name}`],
+  [/^termio/, (name) => TERMINAL_FIELDS[name]],
+  [/^winsize/, (name) => `ws_${name}`],
+  [/^iovec/, (name) => `iov_${name}`],
+  [/^msghdr/, (name) => `msg_${name}`],
+  [/./, (name) => name],
+];
+
+function layoutClaims(model, structures) {
+  return Object.entries(structures).flatMap(([type, struct]) => {
+    const [, fieldName] = FIELD_NAMES.find(([pattern]) => pattern.test(type));
+    const fields = struct
+      .layout(model)
+      .fields.flatMap(({ name, offset, size }) => [
+        `__builtin_offsetof(struct ${type}, ${fieldName(name)}) == ${offset}`,
+        `sizeof((struct ${type} *)0)->${fieldName(name)} == ${size}`,
+      ]);
+    return [`sizeof(struct ${type}) == ${struct.size(model)}`, ...fields];
   });
-  return [`sizeof(struct ${type}) == ${struct.size}`, ...fields];
+}
+
+/** Those that need nothing of an ABI but its word size and alignment, and `others`. */
+function expectLayouts(arch, model, { statfs, flock, termio, termios, termios2 }, others) {
+  const shared = { statx: STATX, pollfd: POLLFD, winsize: WINSIZE };
+  const claims = layoutClaims(model, { ...shared, statfs, flock, termio, termios, termios2, ...others });
+  expect(refute(arch, HEADERS, claims)).toBe("");
+  expect(refute(arch, ["sys/socket"], layoutClaims(model, { iovec: IOVEC, msghdr: MSGHDR }))).toBe("");
 }
 
 function valueClaims(values, pattern, toGuest = (value) => value) {
@@ -40,20 +70,24 @@ function refute(arch, headers, claims) {
   return execute(`${triple(arch)}-gcc`, ["-fsyntax-only", ...aliases, "-xc", "-"], { input }).stderr;
 }
 
+test("the generic structures fit x86-64 as they are", () => {
+  expectLayouts("x86_64", { wordSize: 8, maxAlignment: 8 }, GENERIC_FILES);
+});
+
 describe.each([
-  ["i386", FILE_ABIS.x86],
-  ["mips", FILE_ABIS.mips],
-  ["m68k", FILE_ABIS.m68k],
-])("Linux's headers for %s agree with our", (arch, abi) => {
+  ["i386", I386_FILES, 4],
+  ["mips", O32_FILES, 8],
+  ["m68k", M68K_FILES, 2],
+])("Linux's headers for %s agree with our", (arch, abi, maxAlignment) => {
   test("structures", () => {
-    const prefixes = { stat: "st_", stat64: "st_", statfs: "f_", statfs64: "f_", flock: "l_", flock64: "l_" };
-    const claims = [
-      ...Object.entries(prefixes).flatMap(([type, prefix]) => layoutClaims(type, abi[type], prefix)),
-      ...layoutClaims("statx", STATX, "stx_"),
-      `__builtin_offsetof(struct epoll_event, data) == ${abi.epollDataOffset}`,
-      `NCCS == ${abi.controlCharacters.length}`,
-    ];
-    expect(refute(arch, HEADERS, claims)).toBe("");
+    const { stat, stat64, statfs64, flock64, epollEvent } = abi;
+    expectLayouts(arch, { wordSize: 4, maxAlignment }, abi, {
+      stat,
+      stat64,
+      statfs64,
+      flock64,
+      epoll_event: epollEvent,
+    });
   });
 
   test("flags and numbers", () => {
@@ -63,12 +97,15 @@ describe.each([
       `O_TMPFILE == ${abi.openFlags.toGuest(constants.O_TMPFILE | constants.O_DIRECTORY)}`,
       ...valueClaims(constants, /^POLL(?!WRNORM)/, (event) => abi.pollEvents.toGuest(event)),
       ...valueClaims(termios, /^(ISIG|ICANON|ECHO|NOFLSH|TOSTOP|IEXTEN)/, (mode) => abi.localModes.toGuest(mode)),
-      ...valueClaims(termios, /^(ISTRIP|I..CR|INLCR|ICRNL|IXON|IUTF8|OPOST|ONLCR)$/),
+      ...valueClaims(
+        termios,
+        /^(ISTRIP|I..CR|INLCR|ICRNL|IXON|IXANY|IUTF8|OPOST|ONLCR|CBAUD|BOTHER|CS8|CREAD|PARENB)$/,
+      ),
       ...valueClaims(termios, /^V/, (index) => abi.controlCharacters.indexOf(index)),
       ...valueClaims(abi.ioctls, /./),
       ...valueClaims(abi.constants, /^F_/),
     ];
     expect(refute(arch, HEADERS, claims)).toBe("");
-    expect(refute(arch, ["sys/socket"], valueClaims(abi.constants, /^SO/))).toBe("");
+    expect(refute(arch, ["sys/socket", "asm/socket"], valueClaims(abi.constants, /^SO/))).toBe("");
   });
 });

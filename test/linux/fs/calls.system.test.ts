@@ -1,26 +1,53 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { threadarea } from "../../support/commands.js";
-import { compile, RUNNABLE } from "../../support/compile.js";
-import { recording } from "../../support/recordings.js";
+import { compile, RUNNABLE, TEST_FLAGS } from "../../support/compile.js";
+import { expectOutput, recordedKernels, recording } from "../../support/recordings.js";
 import { scratchFolder } from "../../support/scratch.js";
 
+const sourceOf = (name) => `test/linux/fs/programs/${name}.c`;
+const recordingOf = (name) => recording(sourceOf(name), recordedKernels(sourceOf(name))[0].kernel);
+const built = (arch, name) => compile(arch, sourceOf(name), TEST_FLAGS);
+const granted = (folder = scratchFolder()) => ["--dir", `${folder}::/tmp`];
+
 describe.each(RUNNABLE)("on %s, as on real Linux", (arch) => {
-  function expectRecording(probe, options = []) {
-    const source = `test/linux/fs/programs/${probe}.c`;
-    const program = compile(arch, source, ["-O1", "-static", "-w"]);
-    const { status, stdout, stderr } = threadarea(["run", ...options, program, "/tmp"]);
-    expect(stdout).toBe(recording(source, "6.1-i386"));
-    expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  function expectRecording(name, options = [], args = []) {
+    expectOutput([...options, built(arch, name), "/tmp", ...args], recordingOf(name));
   }
 
   test("files in memory", () => expectRecording("files"));
-  test("files in a granted folder", () => expectRecording("files", ["--dir", `${scratchFolder()}::/tmp`]));
+  test("files in a granted folder", () => expectRecording("files", granted()));
   test("pipes, sockets and waiting for them", () => expectRecording("waiting"));
   test("a pseudo-terminal", () => expectRecording("terminal"));
+  test("the edges of calls on files", () => expectRecording("file-edges", ["--seed", "1"]));
+  test("the edges of calls on granted files", () => {
+    const [expected] = recordingOf("file-edges").split("in memory\n");
+    expectOutput(["--seed", "1", ...granted(), built(arch, "file-edges"), "/tmp", "on-disk"], expected);
+  });
+  test("the edges of calls on sockets, terminals and events", () => expectRecording("stream-edges", ["--seed", "1"]));
+});
+
+describe.each(["i386", "mips"])("random calls on %s give the bytes that real Linux does", (arch) => {
+  const expectModel = (options) =>
+    expectOutput([...options, built(arch, "model"), "/tmp", "1", "60"], recordingOf("model"));
+
+  test("in memory", () => expectModel([]));
+
+  test("in a granted folder, and on the host's disk afterwards", () => {
+    const folder = scratchFolder();
+    expectModel(granted(folder));
+    const bytes = Buffer.concat(
+      readdirSync(folder)
+        .sort()
+        .map((name) => readFileSync(`${folder}/${name}`)),
+    );
+    const digest = bytes.reduce((sum, byte) => Math.imul(sum ^ byte, 16777619), 2166136261) >>> 0;
+    expect(recordingOf("model").trimEnd().slice(-8)).toBe(digest.toString(16).padStart(8, "0"));
+  });
 });
 
 test.each(["i386", "mips"])("careless file calls on %s fail in the guest, and never in the runner", (arch) => {
-  const program = compile(arch, "test/linux/fs/programs/careless-calls.c", ["-O1", "-static", "-w"]);
+  const program = built(arch, "careless-calls");
   const options = ["--seed", "1", "--dir", `${scratchFolder()}::/data`];
   const { status, stdout, stderr } = threadarea(["run", ...options, program, "1", "10000"]);
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });

@@ -1,6 +1,6 @@
 import { appendFileSync, readFileSync, statSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { O_APPEND, O_RDWR, O_TRUNC, SEEK_SET } from "../../../src/linux/fs/constants.js";
+import { O_APPEND, O_RDWR, O_TRUNC, SEEK_SET } from "../../../src/linux/abi/files/constants.js";
 import { mappable } from "../../../src/linux/fs/open/mappable.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { guestWith } from "../fs/guest.js";
@@ -39,10 +39,10 @@ test("appending overwrites nothing that the host adds at the same moment", () =>
 
 test("opening a removed file again leaves the one that took its name alone", () => {
   const { guest, onHost } = granted();
-  const { entry } = guest.open("/data/file", O_RDWR);
+  const fd = guest.files.install(guest.caller, guest.open("/data/file", O_RDWR), false);
   guest.unlink("/data/file");
   guest.write("/data/file", "new");
-  expect(entry.inode.open(entry, O_RDWR | O_TRUNC).stat()).toMatchObject({ size: 0, nlink: 0 });
+  expect(guest.open(`/proc/self/fd/${fd}`, O_RDWR | O_TRUNC).stat()).toMatchObject({ size: 0, nlink: 0 });
   expect(onHost()).toBe("new");
 });
 

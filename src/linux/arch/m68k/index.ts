@@ -4,6 +4,7 @@ import { m68k } from "../../../cpu/m68k/index.js";
 import { M68K_CALLS } from "../../abi/calls/m68k.js";
 import { SyscallTable } from "../../abi/calls/table.js";
 import { GENERIC_CONVENTIONS } from "../../abi/conventions.js";
+import { M68K_FILES } from "../../abi/files/m68k.js";
 import type { DataModel } from "../../abi/user-memory.js";
 import { commonCalls, earlyCalls } from "../../syscalls/index.js";
 import { cacheflush } from "../../syscalls/memory.js";
@@ -30,6 +31,7 @@ export function m68kAbi(options: AbiOptions): Abi {
     hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: m68k,
     conventions: GENERIC_CONVENTIONS,
+    files: M68K_FILES,
     calls: new SyscallTable(model, M68K_CALLS, {
       ...commonCalls,
       ...earlyCalls,

@@ -4,6 +4,7 @@ import { type ElfFile, SegmentType } from "../../../elf/index.js";
 import { O32_CALLS } from "../../abi/calls/o32.js";
 import { SyscallTable } from "../../abi/calls/table.js";
 import { ENOSYS, EOPNOTSUPP } from "../../abi/errno.js";
+import { O32_FILES } from "../../abi/files/o32.js";
 import { MIPS_CONVENTIONS } from "../../abi/mips-conventions.js";
 import type { DataModel } from "../../abi/user-memory.js";
 import { packWords } from "../../abi/user-memory.js";
@@ -45,12 +46,14 @@ export function mipsAbi(name: "mips" | "mipsel", options: AbiOptions): Abi {
     hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: mipsFrontEnd(littleEndian),
     conventions: MIPS_CONVENTIONS,
+    files: O32_FILES,
     calls: new SyscallTable(model, O32_CALLS, {
       ...commonCalls,
       // The thread unwraps the indirect call; this is reached only if that names itself.
       syscall: syscall("uint", () => -ENOSYS),
       clone: cloneCall("o32"),
       cacheflush,
+      fadvise64: commonCalls.fadvise64_64,
       prctl: { ...commonCalls.prctl, handler: prctl },
       pipe: pipeInRegisters((thread, fd) => setRegister(thread.arch.context, REGISTER.v1, fd)),
       set_thread_area: syscall("ptr", (thread, pointer) => own(thread).setThreadArea(pointer)),

@@ -4,6 +4,7 @@ import { CPU_FEATURES, x86 } from "../../../cpu/x86/index.js";
 import { I386_CALLS } from "../../abi/calls/i386.js";
 import { SyscallTable } from "../../abi/calls/table.js";
 import { I386_CONVENTIONS } from "../../abi/conventions.js";
+import { I386_FILES } from "../../abi/files/i386.js";
 import type { DataModel } from "../../abi/user-memory.js";
 import { commonCalls, earlyCalls } from "../../syscalls/index.js";
 import { cloneCall } from "../../syscalls/processes.js";
@@ -35,6 +36,7 @@ export function x86Abi(options: AbiOptions): Abi {
     hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: x86,
     conventions: I386_CONVENTIONS,
+    files: I386_FILES,
     calls: new SyscallTable(model, I386_CALLS, {
       ...commonCalls,
       ...earlyCalls,

@@ -1,11 +1,11 @@
-import { ENOSPC, ENOTEMPTY, EPERM, EXDEV, fail } from "../../abi/errno.js";
+import { ENOENT, ENOSPC, ENOTEMPTY, EPERM, EXDEV, fail } from "../../abi/errno.js";
+import { S_IFDIR, S_IFIFO, S_IFLNK, S_IFMT, S_IFREG, S_IFSOCK } from "../../abi/files/constants.js";
 import { encodeText } from "../../abi/user-memory.js";
-import { S_IFDIR, S_IFIFO, S_IFLNK, S_IFMT, S_IFREG, S_IFSOCK } from "../constants.js";
-import { Pipe } from "../open/pipe.js";
+import type { Store } from "../base/store.js";
 import { type Inode, type Listed, listed } from "../tree/inode.js";
 import { MemoryFile } from "./file.js";
 import { BLOCK_SIZE, MemoryInode } from "./inode.js";
-import type { Store } from "./store.js";
+import { Pipe } from "./pipe.js";
 
 /** What a name and its inode count for, so that empty files cannot fill the host's memory either. */
 const NAME_COST = BLOCK_SIZE;
@@ -46,14 +46,16 @@ export class MemoryDirectory extends MemoryInode {
     return inode;
   }
 
-  createUnnamed(mode: number): MemoryFile {
+  createUnnamed(mode: number, linkable: boolean): MemoryFile {
     const file = new MemoryFile(this.store, mode);
     file.addLinks(-1);
+    file.linkable = linkable;
     return file;
   }
 
   override link(name: string, file: Inode): void {
     if (!(file instanceof MemoryInode)) fail(EXDEV);
+    if (file instanceof MemoryFile && file.stat().nlink === 0 && !file.linkable) fail(ENOENT);
     this.add(name, file);
     file.addLinks(1);
   }

@@ -1,26 +1,65 @@
-import { ENOSPC, EPERM, fail } from "../../abi/errno.js";
-import { O_TRUNC } from "../constants.js";
+import { EBUSY, ENOSPC, EPERM, fail } from "../../abi/errno.js";
+import { O_RDONLY } from "../../abi/files/constants.js";
+import { type MappableFile, mappable } from "../open/mappable.js";
 import { type Contents, RegularFile } from "../open/regular-file.js";
 import type { Entry } from "../tree/entry.js";
 import { BLOCK_SIZE, MemoryInode } from "./inode.js";
 
-export const SEAL_SEAL = 1;
+const SEAL_SEAL = 1;
 const SEAL_SHRINK = 2;
 const SEAL_GROW = 4;
-/** F_SEAL_WRITE and F_SEAL_FUTURE_WRITE. */
-export const SEAL_WRITES = 8 | 16;
+const SEAL_WRITE = 8;
+const SEAL_FUTURE_WRITE = 16;
+const SEAL_WRITES = SEAL_WRITE | SEAL_FUTURE_WRITE;
+export const ALL_SEALS = 0x1f;
 
 /** A regular file in memory. Blocks that were never written are holes, and cost nothing. */
 export class MemoryFile extends MemoryInode implements Contents {
   readonly identity: object = this;
   seals: number = SEAL_SEAL;
   private readonly blocks = new Map<number, Uint8Array>();
+  /** Whether it may be given a name while it has none. */
+  linkable: boolean = false;
   private openings: number = 0;
+  private writableMappings: number = 0;
 
   override open(entry: Entry, flags: number): RegularFile {
-    if (flags & O_TRUNC) this.resize(0);
     this.openings++;
     return new RegularFile(entry, flags, this);
+  }
+
+  /** What mmap makes of one of its openings. */
+  map(file: RegularFile, sharedWritable: boolean): MappableFile {
+    const sealed = (this.seals & SEAL_WRITES) !== 0;
+    if (sharedWritable && sealed) fail(EPERM);
+    this.accessed();
+    const own = this.open(file.entry, sealed ? O_RDONLY : file.flags);
+    own.onClose(() => file.release());
+    file.retain();
+    const mapped = mappable(own);
+    if (!sharedWritable) return mapped;
+    this.writableMappings++;
+    own.onClose(() => this.writableMappings--);
+    // A page gets its block when it is first touched. With none left that is SIGBUS, not a store that is lost later.
+    const hasBlock = (position: number): boolean =>
+      position < this.metadata.size && this.allocate(Math.floor(position / BLOCK_SIZE)) !== undefined;
+    return { ...mapped, read: (position, into) => (hasBlock(position) ? mapped.read(position, into) : 0) };
+  }
+
+  addSeals(seals: number): void {
+    if (this.seals & SEAL_SEAL) fail(EPERM);
+    if (seals & ~this.seals & SEAL_WRITE && this.writableMappings > 0) fail(EBUSY);
+    this.seals |= seals;
+  }
+
+  /** As with the relatime option, which is the usual one. */
+  accessed(): void {
+    const { metadata } = this;
+    if (metadata.atime <= metadata.mtime || metadata.atime <= metadata.ctime) metadata.atime = this.store.now();
+  }
+
+  checkWrite(end: number): void {
+    if (this.seals & SEAL_WRITES || (this.seals & SEAL_GROW && end > this.metadata.size)) fail(EPERM);
   }
 
   override addLinks(count: number): void {
@@ -48,7 +87,7 @@ export class MemoryFile extends MemoryInode implements Contents {
 
   write(position: number, data: Uint8Array): number {
     const { metadata } = this;
-    if (this.seals & SEAL_WRITES || (this.seals & SEAL_GROW && position + data.length > metadata.size)) fail(EPERM);
+    if (this.seals & SEAL_WRITE) fail(EPERM);
     let done = 0;
     while (done < data.length) {
       const block = this.allocate(Math.floor((position + done) / BLOCK_SIZE));

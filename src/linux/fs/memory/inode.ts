@@ -1,6 +1,6 @@
-import { TMPFS_MAGIC } from "../constants.js";
+import { TMPFS_MAGIC } from "../../abi/files/constants.js";
+import type { Store } from "../base/store.js";
 import { type Attributes, PlainInode, type Usage } from "../tree/inode.js";
-import type { Store } from "./store.js";
 
 export const BLOCK_SIZE = 4096;
 

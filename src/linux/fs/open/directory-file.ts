@@ -1,15 +1,17 @@
 import { EINVAL, EISDIR, ENOENT, fail } from "../../abi/errno.js";
-import { SEEK_CUR, SEEK_SET } from "../constants.js";
-import { Snapshot } from "../memory/snapshot.js";
-import type { Store } from "../memory/store.js";
+import { SEEK_CUR, SEEK_SET } from "../../abi/files/constants.js";
+import { Snapshot } from "../base/snapshot.js";
+import type { Store } from "../base/store.js";
 import type { Entry } from "../tree/entry.js";
 import { type Listed, listed } from "../tree/inode.js";
-import { OpenFile } from "./open-file.js";
+import { OpenFile } from "../tree/open-file.js";
 
 const COST_OF_A_NAME = 128;
 
 /** Reads from a snapshot taken at position 0, so removing files while listing skips nothing. */
 export class DirectoryFile extends OpenFile {
+  override readonly hasPositions: boolean = true;
+  override readonly answersEmpty: boolean = true;
   position: number = 0;
   private readonly snapshot: Snapshot<Listed[]>;
 

@@ -1,12 +1,15 @@
-import { EEXIST, ELOOP, ENOENT, ENOSPC, EPERM, fail } from "../../abi/errno.js";
+import { EEXIST, EINVAL, ELOOP, ENOENT, ENOSPC, EPERM, fail } from "../../abi/errno.js";
+import { POLLERR, POLLHUP, POLLIN, POLLOUT, READABLE } from "../../abi/files/constants.js";
 import type { Waiter, WaitQueue } from "../../base/wait.js";
-import { O_RDWR, POLLERR, POLLHUP, READABLE } from "../constants.js";
-import type { Store } from "../memory/store.js";
-import { anonymousEntry } from "./counters.js";
-import { type OpenFile, WaitableFile } from "./open-file.js";
+import type { Store } from "../base/store.js";
+import type { OpenFile } from "../tree/open-file.js";
+import { AnonymousFile } from "./anonymous-file.js";
 
+const EPOLLEXCLUSIVE = 1 << 28;
+const EPOLLWAKEUP = 1 << 29;
 const EPOLLONESHOT = 1 << 30;
 const EPOLLET = 1 << 31;
+const EXCLUSIVE_EVENTS = POLLIN | POLLOUT | POLLERR | POLLHUP | EPOLLEXCLUSIVE | EPOLLWAKEUP | EPOLLET;
 const MAX_NESTING = 4;
 const WATCH_COST = 512;
 
@@ -22,7 +25,7 @@ interface Watch extends Waiter {
   remove(): void;
 }
 
-export class Epoll extends WaitableFile {
+export class Epoll extends AnonymousFile {
   /** A watch belongs to an open file and the descriptor it was added by, and lasts until that file is closed. */
   private readonly watches = new Map<OpenFile, Map<number, Watch>>();
   /** Those that may be ready. */
@@ -30,7 +33,7 @@ export class Epoll extends WaitableFile {
   private readonly watchers = new Set<Epoll>();
 
   constructor(private readonly store: Store) {
-    super(anonymousEntry("eventpoll"), O_RDWR);
+    super("eventpoll", 0);
   }
 
   override get queues(): WaitQueue[] {
@@ -41,6 +44,8 @@ export class Epoll extends WaitableFile {
 
   add(file: OpenFile, fd: number, interest: EpollEvent): void {
     const queue = file.queue ?? fail(EPERM);
+    if (interest.events & EPOLLEXCLUSIVE && (file instanceof Epoll || interest.events & ~EXCLUSIVE_EVENTS))
+      fail(EINVAL);
     const byDescriptor = this.watches.get(file) ?? new Map<number, Watch>();
     if (byDescriptor.has(fd)) fail(EEXIST);
     if (file instanceof Epoll && this.depthAbove(file) + 1 + file.depthBelow() > MAX_NESTING) fail(ELOOP);
@@ -73,7 +78,9 @@ export class Epoll extends WaitableFile {
   }
 
   modify(file: OpenFile, fd: number, interest: EpollEvent): void {
+    if (interest.events & EPOLLEXCLUSIVE) fail(EINVAL);
     const watch = this.find(file, fd);
+    if ((watch.interest?.events ?? 0) & EPOLLEXCLUSIVE) fail(EINVAL);
     watch.interest = interest;
     watch.wake();
   }
@@ -82,18 +89,19 @@ export class Epoll extends WaitableFile {
     this.find(file, fd).remove();
   }
 
-  take(limit: number): EpollEvent[] {
-    const ready: EpollEvent[] = [];
+  /** Hands up to `limit` events to `deliver`, and counts them. One for which that throws stays to be taken. */
+  take(limit: number, deliver: (event: EpollEvent, index: number) => void): number {
+    let count = 0;
     for (const watch of [...this.pending]) {
-      if (ready.length === limit) break;
+      if (count === limit) break;
       const events = eventsOf(watch);
+      if (events && watch.interest) deliver({ events, data: watch.interest.data }, count++);
       this.pending.delete(watch);
       if (!events || !watch.interest) continue;
-      ready.push({ events, data: watch.interest.data });
       if (watch.interest.events & EPOLLONESHOT) watch.interest = undefined;
       else if (!(watch.interest.events & EPOLLET)) this.pending.add(watch);
     }
-    return ready;
+    return count;
   }
 
   override poll(): number {
@@ -109,7 +117,7 @@ export class Epoll extends WaitableFile {
   }
 
   private find(file: OpenFile, fd: number): Watch {
-    return this.watches.get(file)?.get(fd) ?? fail(file.queue ? ENOENT : EPERM);
+    return this.watches.get(file)?.get(fd) ?? fail(ENOENT);
   }
 
   /** How many instances watch this one through each other; too many if `added` is among them. */

@@ -1,4 +1,4 @@
-import { unlessRefused } from "../refusal.js";
+import { unlessRefused } from "../base/refusal.js";
 import type { RegularFile } from "./regular-file.js";
 
 /** A file as mmap and exec use it. It comes with one reference, and outlives its descriptors and names. */

@@ -1,9 +1,22 @@
 import { EFBIG, EINVAL, ENXIO, fail } from "../../abi/errno.js";
-import type { Thread } from "../../tasks/thread.js";
-import { MAX_FILE_SIZE, O_APPEND, SEEK_CUR, SEEK_DATA, SEEK_END, SEEK_HOLE, SEEK_SET } from "../constants.js";
+import {
+  MAX_FILE_SIZE,
+  MAX_SMALL_FILE_SIZE,
+  O_APPEND,
+  O_LARGEFILE,
+  O_NOATIME,
+  SEEK_CUR,
+  SEEK_DATA,
+  SEEK_END,
+  SEEK_HOLE,
+  SEEK_SET,
+} from "../../abi/files/constants.js";
+import { RLIMIT_FSIZE } from "../../abi/limits.js";
+import { SIGXFSZ } from "../../abi/signals.js";
+import type { Caller } from "../base/caller.js";
 import type { Entry } from "../tree/entry.js";
 import type { Attributes, Stat } from "../tree/inode.js";
-import { OpenFile } from "./open-file.js";
+import { OpenFile } from "../tree/open-file.js";
 
 /** The bytes of a regular file that is open, in memory or on the host. They outlive its names. */
 export interface Contents {
@@ -15,12 +28,17 @@ export interface Contents {
   write(position: number, data: Uint8Array): number;
   /** For a file that others outside the run may be adding to as well: writes at its end in one step, if it can. */
   append?(data: Uint8Array): number | undefined;
+  /** Fails if a call may not write up to `end`. What was stored through a mapping is written back regardless. */
+  checkWrite?(end: number): void;
+  /** For a file that keeps its own time of last use. */
+  accessed?(): void;
   resize(size: number): void;
   sync?(): void;
   close(): void;
 }
 
 export class RegularFile extends OpenFile {
+  override readonly hasPositions: boolean = true;
   position: number = 0;
 
   constructor(
@@ -39,27 +57,33 @@ export class RegularFile extends OpenFile {
     this.contents.change(attributes);
   }
 
-  override read(into: Uint8Array, thread: Thread): number {
-    const count = this.readAt(this.position, into, thread);
-    this.position += count;
+  override read(into: Uint8Array, caller: Caller): number {
+    return this.advance(this.readAt(this.position, into, caller));
+  }
+
+  override write(data: Uint8Array, caller: Caller): number {
+    return this.flags & O_APPEND
+      ? this.append(data, caller, true)
+      : this.advance(this.store(this.position, data, caller));
+  }
+
+  /** Writes at the end, whatever the flags. With `moves`, the file's position follows. */
+  append(data: Uint8Array, caller: Caller, moves: boolean): number {
+    const { size } = this.stat();
+    const count = this.store(size, data, caller, true);
+    if (moves) this.position = size + count;
     return count;
   }
 
-  override write(data: Uint8Array, thread: Thread): number {
-    if (this.flags & O_APPEND) this.position = this.stat().size;
-    const count = this.store(this.position, data, thread);
-    this.position += count;
-    return count;
-  }
-
-  override readAt(position: number, into: Uint8Array, thread: Thread): number {
+  override readAt(position: number, into: Uint8Array, caller: Caller): number {
     if (position >= MAX_FILE_SIZE) return 0;
-    thread.kernel.sharedPages.flush(this.contents.identity);
+    caller.kernel.sharedPages.flush(this.contents.identity);
+    if (!(this.flags & O_NOATIME)) this.contents.accessed?.();
     return this.contents.read(position, into);
   }
 
-  override writeAt(position: number, data: Uint8Array, thread: Thread): number {
-    return this.store(this.flags & O_APPEND ? this.stat().size : position, data, thread);
+  override writeAt(position: number, data: Uint8Array, caller: Caller): number {
+    return this.flags & O_APPEND ? this.append(data, caller, false) : this.store(position, data, caller);
   }
 
   override seek(offset: number, whence: number): number {
@@ -73,9 +97,11 @@ export class RegularFile extends OpenFile {
     return this.stat().size - this.position;
   }
 
-  resize(size: number, thread: Thread): void {
+  resize(size: number, caller: Caller): void {
     if (size > MAX_FILE_SIZE) fail(EFBIG);
-    thread.kernel.sharedPages.flush(this.contents.identity);
+    const before = this.stat().size;
+    if (size > before && size > sizeLimit(caller)) exceedSizeLimit(caller);
+    caller.kernel.sharedPages.recall(this.contents.identity, Math.min(size, before));
     this.contents.resize(size);
   }
 
@@ -83,11 +109,22 @@ export class RegularFile extends OpenFile {
     this.contents.close();
   }
 
-  private store(position: number, data: Uint8Array, thread: Thread): number {
-    if (position + data.length > MAX_FILE_SIZE) fail(EFBIG);
+  private advance(count: number): number {
+    this.position += count;
+    return count;
+  }
+
+  /** Writes as much as the limits on the file's size allow, which must be something. */
+  private store(position: number, offered: Uint8Array, caller: Caller, atEnd: boolean = false): number {
     const { contents } = this;
-    const count = (this.flags & O_APPEND ? contents.append?.(data) : undefined) ?? contents.write(position, data);
-    thread.kernel.sharedPages.changed(contents.identity, position, data.subarray(0, count));
+    const limit = sizeLimit(caller);
+    const largest = this.flags & O_LARGEFILE ? MAX_FILE_SIZE : MAX_SMALL_FILE_SIZE;
+    if (position >= limit) exceedSizeLimit(caller);
+    if (position >= largest) fail(EFBIG);
+    const data = offered.subarray(0, Math.min(limit, largest) - position);
+    contents.checkWrite?.(position + data.length);
+    const count = (atEnd ? contents.append?.(data) : undefined) ?? contents.write(position, data);
+    caller.kernel.sharedPages.changed(contents.identity, position, data.subarray(0, count));
     return count;
   }
 
@@ -100,4 +137,13 @@ export class RegularFile extends OpenFile {
     if (offset < 0 || offset >= size) fail(ENXIO);
     return whence === SEEK_DATA ? offset : size;
   }
+}
+
+function sizeLimit({ process }: Caller): number {
+  return process.limits.soft(RLIMIT_FSIZE);
+}
+
+function exceedSizeLimit(caller: Caller): never {
+  caller.raise(SIGXFSZ);
+  fail(EFBIG);
 }

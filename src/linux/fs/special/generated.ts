@@ -1,13 +1,14 @@
 /** Files that are made up when they are looked at, as in /proc. */
 
 import { EACCES, ENOENT, fail } from "../../abi/errno.js";
-import { S_IFDIR, S_IFLNK, S_IFREG } from "../constants.js";
-import { Snapshot } from "../memory/snapshot.js";
-import type { Store } from "../memory/store.js";
+import { S_IFDIR, S_IFLNK, S_IFREG } from "../../abi/files/constants.js";
+import type { Caller } from "../base/caller.js";
+import { Snapshot } from "../base/snapshot.js";
+import type { Store } from "../base/store.js";
 import { type Contents, RegularFile } from "../open/regular-file.js";
-import { toBytes } from "../streams.js";
+import { toBytes } from "../open/streams.js";
 import { Entry } from "../tree/entry.js";
-import { type Caller, type Inode, type Listed, listed, PlainInode } from "../tree/inode.js";
+import { type Inode, type Listed, listed, PlainInode } from "../tree/inode.js";
 
 /** Makes the inodes of one run, which all date from its start. */
 export class Generator {
@@ -17,11 +18,11 @@ export class Generator {
   ) {}
 
   /** With `accept`, the file can be written, and each write is handed to that whole. */
-  file(generate: (caller: Caller) => string | Uint8Array, accept?: (data: Uint8Array) => void): Inode {
+  file(generate: (caller: Caller | undefined) => string | Uint8Array, accept?: (data: Uint8Array) => void): Inode {
     return new GeneratedFile(this.time, this.snapshots, generate, accept);
   }
 
-  link(target: (caller: Caller) => string | Entry | undefined): Inode {
+  link(target: (caller: Caller | undefined) => string | Entry | undefined): Inode {
     return new GeneratedLink(this.time, target);
   }
 
@@ -60,12 +61,12 @@ class GeneratedDirectory extends PlainInode {
 class GeneratedLink extends PlainInode {
   constructor(
     time: bigint,
-    private readonly target: (caller: Caller) => string | Entry | undefined,
+    private readonly target: (caller: Caller | undefined) => string | Entry | undefined,
   ) {
     super(S_IFLNK | 0o777, time);
   }
 
-  override readLink(caller: Caller): string {
+  override readLink(caller: Caller | undefined): string {
     const target = this.target(caller) ?? fail(ENOENT);
     return target instanceof Entry ? target.path + (target.removed ? " (deleted)" : "") : target;
   }
@@ -80,13 +81,13 @@ class GeneratedFile extends PlainInode {
   constructor(
     time: bigint,
     private readonly snapshots: Store,
-    private readonly generate: (caller: Caller) => string | Uint8Array,
+    private readonly generate: (caller: Caller | undefined) => string | Uint8Array,
     private readonly accept: ((data: Uint8Array) => void) | undefined,
   ) {
     super(S_IFREG | (accept ? 0o644 : 0o444), time);
   }
 
-  override open(entry: Entry, flags: number, caller: Caller): RegularFile {
+  override open(entry: Entry, flags: number, caller: Caller | undefined): RegularFile {
     const snapshot = new Snapshot<Uint8Array>(this.snapshots);
     const contents: Contents = {
       identity: {},
@@ -102,7 +103,7 @@ class GeneratedFile extends PlainInode {
         (this.accept ?? fail(EACCES))(data);
         return data.length;
       },
-      resize: () => fail(EACCES),
+      resize: () => void (this.accept ?? fail(EACCES)),
       close: () => snapshot.discard(),
     };
     return new RegularFile(entry, flags, contents);

@@ -1,10 +1,8 @@
 import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../cpu/index.js";
 import { GID, UID } from "../../abi/identity.js";
-import type { Kernel } from "../../tasks/kernel.js";
-import type { Process } from "../../tasks/process.js";
-import type { Thread } from "../../tasks/thread.js";
 import type { Inode } from "../tree/inode.js";
 import type { Generator } from "./generated.js";
+import type { MachineView, ProcessView, ThreadView } from "./tasks-view.js";
 
 const STATES = { runnable: "R (running)", blocked: "S (sleeping)", stopped: "T (stopped)", dead: "Z (zombie)" };
 const STAT_FIELDS = 52;
@@ -12,28 +10,28 @@ const MAPS_NAME_COLUMN = 49;
 
 /** /proc/PID and /proc/PID/task/TID. */
 export class ProcessDirectories {
-  private readonly made = new WeakMap<Process | Thread, Inode>();
+  private readonly made = new WeakMap<ProcessView | ThreadView, Inode>();
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly machine: MachineView,
     private readonly make: Generator,
     private readonly mounts: () => string,
   ) {}
 
   find(pid: number): Inode | undefined {
-    const process = this.kernel.processes.get(pid);
+    const process = this.machine.processes.get(pid);
     return process && this.directory(process, undefined);
   }
 
-  private directory(process: Process, task: Thread | undefined): Inode {
+  private directory(process: ProcessView, task: ThreadView | undefined): Inode {
     const directory = this.made.get(task ?? process) ?? this.create(process, task);
     this.made.set(task ?? process, directory);
     return directory;
   }
 
-  private create(process: Process, task: Thread | undefined): Inode {
-    const { make, kernel } = this;
-    const thread = (): Thread | undefined => task ?? process.threads.values().next().value;
+  private create(process: ProcessView, task: ThreadView | undefined): Inode {
+    const { make, machine } = this;
+    const thread = (): ThreadView | undefined => task ?? process.threads.values().next().value;
     const descriptors = {
       numbers: () => thread()?.files.descriptors.numbers() ?? [],
       find: (fd: number) => {
@@ -44,7 +42,7 @@ export class ProcessDirectories {
     const tasks = {
       numbers: () => Array.from(process.threads, ({ tid }) => tid),
       find: (tid: number) => {
-        const found = kernel.threads.get(tid);
+        const found = machine.threads.get(tid);
         return found?.process === process ? this.directory(process, found) : undefined;
       },
     };
@@ -70,7 +68,7 @@ export class ProcessDirectories {
   }
 }
 
-function maps(process: Process): string {
+function maps(process: ProcessView): string {
   const word = (value: number): string => value.toString(16).padStart(8, "0");
   return Array.from(process.space.mappings(), ({ start, end, rights, shared, offset, name }) => {
     const access = [rights & READ ? "r" : "-", rights & WRITE ? "w" : "-", rights & EXECUTE ? "x" : "-"].join("");
@@ -79,7 +77,7 @@ function maps(process: Process): string {
   }).join("");
 }
 
-function stat(process: Process, thread: Thread | undefined, id: number): string {
+function stat(process: ProcessView, thread: ThreadView | undefined, id: number): string {
   const fields: (number | string)[] = new Array(STAT_FIELDS).fill(0);
   const { parentPid, group, session, threads, space } = process;
   fields.splice(0, 8, id, `(${thread?.name ?? ""})`, stateOf(thread)[0], parentPid, group, session, 0, -1);
@@ -87,7 +85,7 @@ function stat(process: Process, thread: Thread | undefined, id: number): string 
   return `${fields.join(" ")}\n`;
 }
 
-function status(process: Process, thread: Thread | undefined, id: number): string {
+function status(process: ProcessView, thread: ThreadView | undefined, id: number): string {
   const size = `${String(process.space.size / 1024).padStart(8)} kB`;
   const fields = {
     Name: thread?.name ?? "",
@@ -107,6 +105,6 @@ function status(process: Process, thread: Thread | undefined, id: number): strin
     .join("");
 }
 
-function stateOf(thread: Thread | undefined): string {
+function stateOf(thread: ThreadView | undefined): string {
   return STATES[thread?.state ?? "dead"];
 }

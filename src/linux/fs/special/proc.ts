@@ -1,53 +1,53 @@
 /** The parts of /proc and /sys that are about the machine. They describe the guest's, never the host. */
 
-import type { Kernel } from "../../tasks/kernel.js";
-import type { Thread } from "../../tasks/thread.js";
-import type { Caller, Inode } from "../tree/inode.js";
+import type { Caller } from "../base/caller.js";
+import type { Inode } from "../tree/inode.js";
 import type { Generator } from "./generated.js";
 import { ProcessDirectories } from "./proc-process.js";
+import type { MachineView } from "./tasks-view.js";
 
-export function createProc(kernel: Kernel, make: Generator, mounts: () => string): Inode {
-  const processes = new ProcessDirectories(kernel, make, mounts);
+export function createProc(machine: MachineView, make: Generator, mounts: () => string): Inode {
+  const processes = new ProcessDirectories(machine, make, mounts);
   const line = (text: () => string | number): Inode => make.file(() => `${text()}\n`);
   return make.directory(
     {
       self: make.link((caller) => caller && `${caller.process.pid}`),
       "thread-self": make.link((caller) => caller && `${caller.process.pid}/task/${caller.tid}`),
       mounts: make.link(() => "self/mounts"),
-      cpuinfo: make.file((caller) => cpuInfo(kernel, caller)),
-      meminfo: make.file(() => memoryInfo(kernel)),
-      stat: make.file(() => machineStat(kernel)),
+      cpuinfo: make.file((caller) => cpuInfo(machine, caller)),
+      meminfo: make.file(() => memoryInfo(machine)),
+      stat: make.file(() => machineStat(machine)),
       filesystems: line(() => "nodev\tproc\nnodev\tsysfs\nnodev\ttmpfs\nnodev\tdevpts"),
-      loadavg: line(() => `0.00 0.00 0.00 1/${kernel.threads.size} ${Math.max(0, ...kernel.processes.keys())}`),
-      uptime: line(() => `${(kernel.clock.monotonic() / 1000).toFixed(2)} 0.00`),
-      version: line(() => `Linux version ${kernel.release} (threadarea)`),
+      loadavg: line(() => `0.00 0.00 0.00 1/${machine.threads.size} ${Math.max(0, ...machine.processes.keys())}`),
+      uptime: line(() => `${(machine.clock.monotonic() / 1000).toFixed(2)} 0.00`),
+      version: line(() => `Linux version ${machine.release} (threadarea)`),
       sys: make.directory({
         kernel: make.directory({
           ostype: line(() => "Linux"),
-          osrelease: line(() => kernel.release),
+          osrelease: line(() => machine.release),
           ngroups_max: line(() => 65536),
           pid_max: line(() => 32768),
         }),
         vm: make.directory({ overcommit_memory: line(() => 0) }),
       }),
     },
-    { numbers: () => kernel.processes.keys(), find: (pid) => processes.find(pid) },
+    { numbers: () => machine.processes.keys(), find: (pid) => processes.find(pid) },
   );
 }
 
-export function createSys(kernel: Kernel, make: Generator): Inode {
-  const range = make.file(() => (kernel.cpuCount > 1 ? `0-${kernel.cpuCount - 1}\n` : "0\n"));
+export function createSys(machine: MachineView, make: Generator): Inode {
+  const range = make.file(() => (machine.cpuCount > 1 ? `0-${machine.cpuCount - 1}\n` : "0\n"));
   const cpu = make.directory({ online: range, possible: range, present: range });
   return make.directory({ devices: make.directory({ system: make.directory({ cpu }) }) });
 }
 
-function cpuInfo(kernel: Kernel, caller: Caller): string {
-  const describe = (thread: Thread, cpu: number): string =>
-    `processor\t: ${cpu}\nmodel name\t: threadarea ${thread.abi.machine}\n\n`;
-  return caller ? Array.from({ length: kernel.cpuCount }, (_, cpu) => describe(caller, cpu)).join("") : "";
+function cpuInfo(machine: MachineView, caller: Caller | undefined): string {
+  const describe = ({ abi }: Caller, cpu: number): string =>
+    `processor\t: ${cpu}\nmodel name\t: threadarea ${abi.machine}\n\n`;
+  return caller ? Array.from({ length: machine.cpuCount }, (_, cpu) => describe(caller, cpu)).join("") : "";
 }
 
-function memoryInfo({ limits }: Kernel): string {
+function memoryInfo({ limits }: MachineView): string {
   const total = Math.floor(limits.memory / 1024);
   const sizes = {
     MemTotal: total,
@@ -63,7 +63,7 @@ function memoryInfo({ limits }: Kernel): string {
     .join("");
 }
 
-function machineStat({ clock, cpuCount }: Kernel): string {
+function machineStat({ clock, cpuCount }: MachineView): string {
   const ticks = Math.floor(clock.monotonic() / 10);
   const cpu = (name: string, busy: number): string => `cpu${name} ${busy} 0 0 0 0 0 0 0 0 0\n`;
   const cpus = Array.from({ length: cpuCount }, (_, index) => cpu(String(index), index === 0 ? ticks : 0));

@@ -1,11 +1,19 @@
+import {
+  DEFAULT_TERMIOS,
+  ECHO,
+  ICANON,
+  ISIG,
+  IUTF8,
+  type Termios,
+  translatesNewlines,
+} from "../../abi/files/termios.js";
 import { SIGTSTP } from "../../abi/signals.js";
 import { BLOCKED, WaitQueue } from "../../base/wait.js";
-import type { Kernel } from "../../tasks/kernel.js";
-import { ByteQueue } from "../open/byte-queue.js";
-import { unlessRefused } from "../refusal.js";
-import type { Sink, Source } from "../streams.js";
+import { ByteQueue } from "../base/byte-queue.js";
+import { unlessRefused } from "../base/refusal.js";
+import type { Sink, Source } from "../open/streams.js";
+import type { Jobs } from "./jobs.js";
 import { replaceLineFeeds, Terminal } from "./terminal.js";
-import { DEFAULT_TERMIOS, ECHO, ICANON, ISIG, IUTF8, type Termios, translatesNewlines } from "./termios.js";
 
 const COOKED = ICANON | ECHO | ISIG;
 /** Moves down a line and stays in the column, which a line feed cannot where it is always turned into two bytes. */
@@ -38,12 +46,12 @@ export class Console extends Terminal {
   private disconnected: boolean = false;
 
   constructor(
-    kernel: Kernel,
+    jobs: Jobs,
     time: bigint,
     private readonly connection: ConsoleConnection,
   ) {
-    super(kernel, time, 0, new WaitQueue(true));
-    this.window = [connection.rows, connection.columns, 0, 0];
+    super(jobs, time, 0, new WaitQueue(true));
+    this.window = { ...this.window, row: connection.rows, col: connection.columns };
     this.hostEdits = connection.setRaw !== undefined;
     this.discipline.settings = { ...DEFAULT_TERMIOS, input: DEFAULT_TERMIOS.input | IUTF8 };
     connection.keyboard.queue.add({ wake: () => this.hostWoke() });
@@ -53,16 +61,16 @@ export class Console extends Terminal {
   }
 
   get session(): number | undefined {
-    this.firstSession ??= this.kernel.processes.values().next().value?.session;
+    this.firstSession ??= this.jobs.processes.values().next().value?.session;
     return this.firstSession;
   }
 
   get foregroundGroup(): number {
-    return this.kernel.foregroundGroup;
+    return this.jobs.foregroundGroup;
   }
 
   set foregroundGroup(group: number) {
-    this.kernel.foregroundGroup = group;
+    this.jobs.foregroundGroup = group;
   }
 
   override configure(settings: Termios): void {
@@ -74,7 +82,7 @@ export class Console extends Terminal {
   }
 
   override signalForeground(signal: number): void {
-    const first = this.kernel.processes.values().next().value;
+    const first = this.jobs.processes.values().next().value;
     if (signal !== SIGTSTP || first?.group !== this.foregroundGroup) super.signalForeground(signal);
     else if ([...first.threads].some((thread) => !thread.ignoresOrBlocks(signal))) this.suspendHost?.();
   }
@@ -109,16 +117,22 @@ export class Console extends Terminal {
       if (count === BLOCKED) return;
       const typed = this.buffer.subarray(0, count);
       if (this.hostEdits) discipline.acceptLine(typed);
-      else if (count === 0) this.hungUp = true;
+      else if (count === 0) this.endInput();
       else for (const key of typed) discipline.acceptKey(key);
       this.queue.wake();
       if (this.hostEdits) return;
     }
   }
 
+  /** With no keys to come, none can start output again. */
+  private endInput(): void {
+    this.hungUp = true;
+    this.stopOutput("key", false);
+  }
+
   private hostWoke(): void {
     this.drain();
-    const watchesKeys = !this.hostEdits && this.discipline.settings.local & ISIG;
+    const watchesKeys = !this.hostEdits && (this.discipline.settings.local & ISIG || this.stops.has("key"));
     if (watchesKeys && !this.disconnected) this.wantInput();
     this.queue.wake();
   }

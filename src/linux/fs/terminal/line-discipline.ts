@@ -1,7 +1,7 @@
+import * as termios from "../../abi/files/termios.js";
 import { SIGINT, SIGQUIT, SIGTSTP } from "../../abi/signals.js";
 import { BLOCKED } from "../../base/wait.js";
-import { ByteQueue } from "../open/byte-queue.js";
-import * as termios from "./termios.js";
+import { ByteQueue } from "../base/byte-queue.js";
 
 const CAPACITY = 4096;
 const TAB = 9;
@@ -29,6 +29,8 @@ export class LineDiscipline {
   constructor(
     private readonly echo: (bytes: number[]) => void,
     private readonly signal: (signal: number) => void,
+    /** Told when a key stops output or starts it again. */
+    private readonly stop: (stopped: boolean) => void,
   ) {}
 
   get settings(): termios.Termios {
@@ -38,6 +40,7 @@ export class LineDiscipline {
   set settings(settings: termios.Termios) {
     const switched = (this.current.local ^ settings.local) & termios.ICANON;
     this.current = settings;
+    if (!(settings.input & termios.IXON)) this.stop(false);
     if (!switched) return;
     this.ready.push(this.editing.splice(0));
     this.lines = this.canonical && this.ready.length > 0 ? [this.ready.length] : [];
@@ -92,7 +95,7 @@ export class LineDiscipline {
       this.insert(key);
       return;
     }
-    if (this.sendsSignal(key) || (key === CR && input & termios.IGNCR)) return;
+    if (this.controlsFlow(key) || this.sendsSignal(key) || (key === CR && input & termios.IGNCR)) return;
     if (key === CR && input & termios.ICRNL) key = LF;
     else if (key === LF && input & termios.INLCR) key = CR;
     if (this.canonical) {
@@ -103,10 +106,20 @@ export class LineDiscipline {
     }
   }
 
+  private controlsFlow(key: number): boolean {
+    const { input } = this.current;
+    if (!(input & termios.IXON)) return false;
+    const starts = this.is(key, termios.VSTART);
+    const stops = !starts && this.is(key, termios.VSTOP);
+    if (starts || stops || input & termios.IXANY) this.stop(stops);
+    return starts || stops;
+  }
+
   private sendsSignal(key: number): boolean {
     const signal = SIGNAL_KEYS.find(([index]) => this.is(key, index))?.[1];
     if (!signal || !this.has(termios.ISIG)) return false;
     if (!this.has(termios.NOFLSH)) this.discard();
+    this.stop(false);
     this.show(key);
     this.signal(signal);
     return true;

@@ -1,13 +1,13 @@
 import { EIO, ENOSPC, ENXIO, fail } from "../../abi/errno.js";
+import { O_ACCMODE, O_NOCTTY, O_WRONLY, POLLERR, POLLHUP, READABLE, WRITABLE } from "../../abi/files/constants.js";
+import { CREAD, CS8, PARENB, type Termios } from "../../abi/files/termios.js";
 import { SIGCONT, SIGHUP } from "../../abi/signals.js";
 import { BLOCKED, WaitQueue } from "../../base/wait.js";
-import type { Kernel } from "../../tasks/kernel.js";
-import type { Thread } from "../../tasks/thread.js";
-import { O_NOCTTY, POLLHUP, READABLE, WRITABLE } from "../constants.js";
-import { ByteQueue } from "../open/byte-queue.js";
-import { type OpenFile, WaitableFile } from "../open/open-file.js";
+import { ByteQueue } from "../base/byte-queue.js";
+import type { Caller } from "../base/caller.js";
 import type { Entry } from "../tree/entry.js";
-import type { Caller } from "../tree/inode.js";
+import { type OpenFile, WaitableFile } from "../tree/open-file.js";
+import type { Jobs } from "./jobs.js";
 import { Terminal, type TerminalEnd } from "./terminal.js";
 
 const MAX_TERMINALS = 256;
@@ -15,21 +15,21 @@ const SCREEN_CAPACITY = 0x10000;
 
 /** The terminals of one run, by their number in /dev/pts. */
 export class Terminals extends Map<number, Terminal> {
-  controlling(caller: Caller): Terminal | undefined {
+  controlling(caller: Caller | undefined): Terminal | undefined {
     return caller && [...this.values()].find(({ session }) => session === caller.process.session);
   }
 
   /** Opens /dev/tty. */
-  openControlling(entry: Entry, flags: number, caller: Caller): OpenFile {
+  openControlling(entry: Entry, flags: number, caller: Caller | undefined): OpenFile {
     return (this.controlling(caller) ?? fail(ENXIO)).open(entry, flags, caller);
   }
 
   /** Opens /dev/ptmx. */
-  openMaster(kernel: Kernel, time: bigint, entry: Entry, flags: number): OpenFile {
+  openMaster(jobs: Jobs, time: bigint, entry: Entry, flags: number): OpenFile {
     let number = 0;
     while (this.has(number)) number++;
     if (number >= MAX_TERMINALS) fail(ENOSPC);
-    const terminal = new PseudoTerminal(kernel, time, number, this);
+    const terminal = new PseudoTerminal(jobs, time, number, this);
     this.set(number, terminal);
     return new MasterFile(entry, flags, terminal);
   }
@@ -46,12 +46,12 @@ export class PseudoTerminal extends Terminal {
   private openings: number | undefined;
 
   constructor(
-    kernel: Kernel,
+    jobs: Jobs,
     time: bigint,
     number: number,
     private readonly terminals: Terminals,
   ) {
-    super(kernel, time, number, new WaitQueue());
+    super(jobs, time, number, new WaitQueue());
   }
 
   /** Whether programs have used the terminal and all have left. */
@@ -59,9 +59,9 @@ export class PseudoTerminal extends Terminal {
     return this.openings === 0;
   }
 
-  override open(entry: Entry, flags: number, caller: Caller): OpenFile {
+  override open(entry: Entry, flags: number, caller: Caller | undefined): OpenFile {
     if (this.locked || this.hungUp) fail(EIO);
-    if (caller && !(flags & O_NOCTTY)) this.claim(caller);
+    if (caller && !(flags & O_NOCTTY) && (flags & O_ACCMODE) !== O_WRONLY) this.claim(caller);
     this.openings = (this.openings ?? 0) + 1;
     return super.open(entry, flags, caller);
   }
@@ -72,30 +72,46 @@ export class PseudoTerminal extends Terminal {
   }
 
   /** Becomes the controlling terminal of a session leader that has none. */
-  claim(thread: Thread): boolean {
-    const { pid, session, group } = thread.process;
-    const taken = this.session !== undefined && this.kernel.processes.has(this.session);
-    if (pid !== session || taken || this.terminals.controlling(thread)) return false;
+  claim(caller: Caller): boolean {
+    const { pid, session, group } = caller.process;
+    const taken = this.session !== undefined && this.jobs.processes.has(this.session);
+    if (pid !== session || taken || this.terminals.controlling(caller)) return false;
     this.session = session;
     this.foregroundGroup = group;
     return true;
   }
 
-  override read(into: Uint8Array, thread: Thread): number {
-    const count = super.read(into, thread);
+  override read(into: Uint8Array, caller: Caller): number {
+    const count = super.read(into, caller);
     if (count > 0) this.masterQueue.wake();
     return count;
   }
 
-  override write(data: Uint8Array, thread: Thread): number {
-    return this.hungUp ? fail(EIO) : super.write(data, thread);
+  override write(data: Uint8Array, caller: Caller): number {
+    return this.hungUp ? fail(EIO) : super.write(data, caller);
+  }
+
+  override poll(wanted: number): number {
+    return this.hungUp ? READABLE | WRITABLE | POLLERR | POLLHUP : super.poll(wanted);
+  }
+
+  /** It has no line on which bits could be dropped or checked. */
+  override configure(settings: Termios): void {
+    super.configure({ ...settings, control: (settings.control & ~PARENB) | CS8 | CREAD });
+  }
+
+  /** The session's leader gives the terminal up. */
+  disown(): void {
+    for (const signal of [SIGHUP, SIGCONT]) this.signalForeground(signal);
+    this.session = undefined;
+    this.foregroundGroup = 0;
   }
 
   hangUp(): void {
     this.hungUp = true;
+    this.discipline.discard();
     this.terminals.delete(this.number);
-    if (this.session !== undefined)
-      for (const signal of [SIGHUP, SIGCONT]) this.kernel.signalGroup(this.session, signal);
+    if (this.session !== undefined) for (const signal of [SIGHUP, SIGCONT]) this.jobs.signalGroup(this.session, signal);
     this.session = undefined;
     this.queue.wake();
   }

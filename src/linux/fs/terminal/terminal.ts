@@ -1,14 +1,14 @@
 import { EIO, ERESTARTSYS, fail } from "../../abi/errno.js";
+import { POLLHUP, READABLE, WRITABLE } from "../../abi/files/constants.js";
+import { type Termios, TOSTOP, translatesNewlines, VMIN, VTIME } from "../../abi/files/termios.js";
 import { SIGTTIN, SIGTTOU, SIGWINCH } from "../../abi/signals.js";
 import { BLOCKED, type WaitQueue } from "../../base/wait.js";
-import type { Kernel } from "../../tasks/kernel.js";
-import type { Thread } from "../../tasks/thread.js";
-import { POLLHUP, READABLE, WRITABLE } from "../constants.js";
-import { type OpenFile, WaitableFile } from "../open/open-file.js";
-import { Device } from "../special/devices.js";
+import type { Caller } from "../base/caller.js";
+import { Device } from "../open/devices.js";
 import type { Entry } from "../tree/entry.js";
+import { type OpenFile, WaitableFile } from "../tree/open-file.js";
+import { isOrphaned, type Jobs } from "./jobs.js";
 import { LineDiscipline } from "./line-discipline.js";
-import { type Termios, TOSTOP, translatesNewlines, VMIN, VTIME } from "./termios.js";
 
 const PTS_MAJOR = 136;
 const LF = 10;
@@ -16,23 +16,25 @@ const CR_LF = [13, LF];
 /** How much one write hands on before back-pressure is looked at again. */
 const WRITE_SIZE = 4096;
 
-/** Rows, columns, and width and height in pixels. */
-export type WindowSize = readonly number[];
+export type WindowSize = Readonly<Record<"row" | "col" | "xpixel" | "ypixel", number>>;
 
 /** The side of a terminal that programs run on: /dev/pts/N. Subclasses are the keyboard and screen. */
 export abstract class Terminal extends Device {
   readonly discipline: LineDiscipline = new LineDiscipline(
     (bytes) => this.output(Uint8Array.from(bytes)),
     (signal) => this.signalForeground(signal),
+    (stopped) => this.stopOutput("key", stopped),
   );
-  window: WindowSize = [0, 0, 0, 0];
+  window: WindowSize = { row: 0, col: 0, xpixel: 0, ypixel: 0 };
   /** The session it is the controlling terminal of, and the group that may read it. */
   abstract session: number | undefined;
   abstract foregroundGroup: number;
-  protected hungUp: boolean = false;
+  hungUp: boolean = false;
+  /** What has stopped output. */
+  protected readonly stops: Set<"key" | "call"> = new Set();
 
   constructor(
-    protected readonly kernel: Kernel,
+    protected readonly jobs: Jobs,
     time: bigint,
     readonly number: number,
     readonly queue: WaitQueue,
@@ -57,37 +59,48 @@ export abstract class Terminal extends Device {
     this.queue.wake();
   }
 
+  stopOutput(cause: "key" | "call", stopped: boolean): void {
+    if (stopped) this.stops.add(cause);
+    else if (this.stops.delete(cause)) this.queue.wake();
+  }
+
+  /** Sends the other side the character at `index`, as tcflow does to stop or start it. */
+  sendCharacter(index: number): void {
+    const character = this.discipline.settings.characters[index];
+    if (character !== 0) this.display(Uint8Array.of(character));
+  }
+
   resize(window: WindowSize): void {
-    if (window.every((size, index) => size === this.window[index])) return;
+    if (Object.entries(window).every(([name, size]) => size === this.window[name as keyof WindowSize])) return;
     this.window = window;
     this.signalForeground(SIGWINCH);
   }
 
   signalForeground(signal: number): void {
-    if (this.session !== undefined) this.kernel.signalGroup(this.foregroundGroup, signal);
+    if (this.session !== undefined) this.jobs.signalGroup(this.foregroundGroup, signal);
   }
 
   /** Job control: a background process is sent `signal`, and makes its call again when it is continued. */
-  requireForeground(thread: Thread, signal: number): void {
-    const { session, group } = thread.process;
+  requireForeground(caller: Caller, signal: number, refusal: number = EIO): void {
+    const { session, group } = caller.process;
     if (session !== this.session || group === this.foregroundGroup) return;
-    const ignored = thread.ignoresOrBlocks(signal);
+    const ignored = caller.ignoresOrBlocks(signal);
     if (ignored && signal === SIGTTOU) return;
-    if (ignored) fail(EIO);
-    this.kernel.signalGroup(group, signal);
+    if (ignored || isOrphaned(this.jobs, group)) fail(refusal);
+    this.jobs.signalGroup(group, signal);
     fail(ERESTARTSYS);
   }
 
-  read(into: Uint8Array, thread: Thread): number {
-    this.requireForeground(thread, SIGTTIN);
+  read(into: Uint8Array, caller: Caller): number {
+    this.requireForeground(caller, SIGTTIN);
     if (!this.discipline.canRead(into.length)) this.wantInput();
     const count = this.discipline.read(into);
     return count === BLOCKED && this.hungUp ? 0 : count;
   }
 
-  write(data: Uint8Array, thread: Thread): number {
-    if (this.discipline.settings.local & TOSTOP) this.requireForeground(thread, SIGTTOU);
-    if (this.congested) return BLOCKED;
+  write(data: Uint8Array, caller: Caller): number {
+    if (this.discipline.settings.local & TOSTOP) this.requireForeground(caller, SIGTTOU);
+    if (!this.takesOutput) return BLOCKED;
     this.output(data.subarray(0, WRITE_SIZE));
     return Math.min(data.length, WRITE_SIZE);
   }
@@ -95,7 +108,11 @@ export abstract class Terminal extends Device {
   poll(wanted: number): number {
     const { discipline } = this;
     if (wanted & READABLE && !discipline.canRead()) this.wantInput();
-    return (discipline.canRead() ? READABLE : 0) | (this.congested ? 0 : WRITABLE) | (this.hungUp ? POLLHUP : 0);
+    return (discipline.canRead() ? READABLE : 0) | (this.takesOutput ? WRITABLE : 0) | (this.hungUp ? POLLHUP : 0);
+  }
+
+  private get takesOutput(): boolean {
+    return !this.congested && this.stops.size === 0;
   }
 
   protected output(data: Uint8Array): void {
@@ -122,12 +139,12 @@ export class TerminalFile extends WaitableFile implements TerminalEnd {
     return canonical || settings.characters[VMIN] > 0 ? undefined : settings.characters[VTIME] * 100;
   }
 
-  override read(into: Uint8Array, thread: Thread): number {
-    return this.terminal.read(into, thread);
+  override read(into: Uint8Array, caller: Caller): number {
+    return this.terminal.read(into, caller);
   }
 
-  override write(data: Uint8Array, thread: Thread): number {
-    return this.terminal.write(data, thread);
+  override write(data: Uint8Array, caller: Caller): number {
+    return this.terminal.write(data, caller);
   }
 
   override poll(wanted: number): number {

@@ -1,6 +1,6 @@
 import { EROFS, fail } from "../../abi/errno.js";
-import { PATH_MAX } from "../constants.js";
-import type { Denials } from "../denials.js";
+import { PATH_MAX } from "../../abi/files/constants.js";
+import type { Denials } from "../base/denials.js";
 import { type Inode, type Listed, listed } from "./inode.js";
 
 /** Files cannot be renamed or linked from one mount to another. */
@@ -13,9 +13,6 @@ export interface Mount {
   /** Told of writes that are refused. */
   readonly denials?: Denials;
 }
-
-/** Where pipes, sockets and other nameless files belong. */
-const NOWHERE: Mount = { readOnly: false };
 
 /**
  * An inode at one place in the guest's tree. ".." is `parent` and nothing else, so no path can climb out of a mount
@@ -36,9 +33,9 @@ export class Entry {
     public parent: Entry | undefined = undefined,
   ) {}
 
-  /** `name` is what /proc/self/fd shows. */
-  static nameless(inode: Inode, name: string): Entry {
-    return new Entry(inode, NOWHERE, name);
+  /** `name` is what /proc/self/fd shows, and `magic` what statfs does. */
+  static nameless(inode: Inode, name: string, magic?: number): Entry {
+    return new Entry(inode, { readOnly: false, magic }, name);
   }
 
   /** Cut short at the front if it is longer than any path can be. */

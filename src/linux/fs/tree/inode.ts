@@ -1,9 +1,9 @@
 import { EACCES, EINVAL, ENOTDIR, ENXIO, EPERM, fail } from "../../abi/errno.js";
+import { S_IFDIR, S_IFLNK, S_IFMT } from "../../abi/files/constants.js";
 import { GID, UID } from "../../abi/identity.js";
-import type { Thread } from "../../tasks/thread.js";
-import { S_IFDIR, S_IFLNK, S_IFMT } from "../constants.js";
-import type { OpenFile } from "../open/open-file.js";
+import type { Caller } from "../base/caller.js";
 import type { Entry } from "./entry.js";
+import type { OpenFile } from "./open-file.js";
 
 /** Times are nanoseconds since 1970. Device numbers are `major << 8 | minor`, and `ino` fits 32 bits. */
 export interface Stat {
@@ -40,9 +40,6 @@ export interface Usage {
   readonly files: number;
   readonly ffree: number;
 }
-
-/** Processes are unknown while the first program is being found. */
-export type Caller = Thread | undefined;
 
 /**
  * A file of any kind. Directories deal in single names, never "." or "..", and links are never followed here: that is
@@ -89,11 +86,11 @@ export abstract class Inode {
     return undefined;
   }
 
-  open(_entry: Entry, _flags: number, _caller: Caller): OpenFile {
+  open(_entry: Entry, _flags: number, _caller: Caller | undefined): OpenFile {
     fail(ENXIO);
   }
 
-  readLink(_caller: Caller): string {
+  readLink(_caller: Caller | undefined): string {
     fail(EINVAL);
   }
 

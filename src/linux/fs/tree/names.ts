@@ -1,7 +1,7 @@
 /** Adding, removing and moving names, with Linux's order of errors. */
 
 import { EBUSY, EEXIST, EINVAL, EISDIR, ENOENT, ENOTDIR, ENOTEMPTY, EPERM, EXDEV, fail } from "../../abi/errno.js";
-import { S_IFDIR, S_IFMT, W_OK } from "../constants.js";
+import { S_IFDIR, S_IFMT, W_OK } from "../../abi/files/constants.js";
 import type { Entry } from "./entry.js";
 import type { Place } from "./walk.js";
 
@@ -25,6 +25,7 @@ export function linkAt(place: Place, file: Entry): void {
 export function unlinkAt(place: Place): void {
   if (!isOrdinary(place)) fail(EISDIR);
   const entry = removable(place);
+  if (!place.trailingSlash) place.directory.inode.require(W_OK);
   if (entry.inode.isDirectory) fail(EISDIR);
   if (place.trailingSlash) fail(ENOTDIR);
   remove(place, entry);
@@ -33,13 +34,15 @@ export function unlinkAt(place: Place): void {
 export function removeDirectoryAt(place: Place): void {
   if (!isOrdinary(place)) fail(place.name === "." ? EINVAL : place.name === ".." ? ENOTEMPTY : EBUSY);
   const entry = removable(place);
+  place.directory.inode.require(W_OK);
   if (!entry.inode.isDirectory) fail(ENOTDIR);
   remove(place, entry);
 }
 
 export function rename(from: Place, to: Place, replace: boolean): void {
   if (from.directory.mount !== to.directory.mount) fail(EXDEV);
-  if (!isOrdinary(from) || !isOrdinary(to)) fail(EBUSY);
+  if (!isOrdinary(from)) fail(EBUSY);
+  if (!isOrdinary(to)) fail(replace ? EBUSY : EEXIST);
   const moved = removable(from);
   const replaced = to.entry;
   if (replaced && !replace) fail(EEXIST);
@@ -47,18 +50,21 @@ export function rename(from: Place, to: Place, replace: boolean): void {
   if (to.directory.isWithin(moved)) fail(EINVAL);
   if (replaced && from.directory.isWithin(replaced)) fail(ENOTEMPTY);
   if (replaced?.inode.is(moved.inode)) return;
+  from.directory.inode.require(W_OK);
   if (to.directory.removed) fail(ENOENT);
   to.directory.inode.require(W_OK);
   if (replaced && replaced.inode.isDirectory !== moved.inode.isDirectory) {
     fail(moved.inode.isDirectory ? ENOTDIR : EISDIR);
   }
+  // Its ".." changes.
+  if (moved.inode.isDirectory && from.directory !== to.directory) moved.inode.require(W_OK);
   if (moved.pinned || replaced?.pinned) fail(EBUSY);
   from.directory.inode.rename(from.name, moved.inode, to.directory.inode, to.name);
   replaced?.markRemoved();
   moved.moveTo(to.directory, to.name);
 }
 
-function isOrdinary({ name }: Place): boolean {
+export function isOrdinary({ name }: Place): boolean {
   return name !== "" && name !== "." && name !== "..";
 }
 
@@ -70,9 +76,7 @@ function requireFree({ directory, name, entry, trailingSlash }: Place, forDirect
 
 function removable({ directory, name, entry }: Place): Entry {
   directory.requireWritableMount(name);
-  if (!entry) fail(ENOENT);
-  directory.inode.require(W_OK);
-  return entry;
+  return entry ?? fail(ENOENT);
 }
 
 function remove({ directory, name }: Place, entry: Entry): void {

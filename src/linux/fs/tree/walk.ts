@@ -1,9 +1,9 @@
 import { ELOOP, ENAMETOOLONG, ENOENT, ENOTDIR, fail } from "../../abi/errno.js";
+import { NAME_MAX, X_OK } from "../../abi/files/constants.js";
 import { encodeText } from "../../abi/user-memory.js";
-import { NAME_MAX, X_OK } from "../constants.js";
-import type { Denials, Intent } from "../denials.js";
+import type { Caller } from "../base/caller.js";
+import type { Denials, Intent } from "../base/denials.js";
 import type { Entry } from "./entry.js";
-import type { Caller } from "./inode.js";
 
 const MAX_LINKS = 40;
 
@@ -25,7 +25,7 @@ export class Walk {
 
   constructor(
     private readonly root: Entry,
-    private readonly caller: Caller,
+    private readonly caller: Caller | undefined,
     private readonly denials?: Denials,
     private readonly intent: Intent = "look",
   ) {}

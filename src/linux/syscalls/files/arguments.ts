@@ -1,14 +1,13 @@
 /** Reading the arguments that many file calls share. */
 
 import { EINVAL, fail } from "../../abi/errno.js";
+import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_NOFOLLOW, O_CLOEXEC, O_NONBLOCK } from "../../abi/files/constants.js";
 import { readString } from "../../abi/user-memory.js";
-import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_NOFOLLOW, O_CLOEXEC, O_NONBLOCK } from "../../fs/constants.js";
-import type { OpenFile } from "../../fs/open/open-file.js";
 import type { Entry } from "../../fs/tree/entry.js";
 import type { Attributes, Stat } from "../../fs/tree/inode.js";
+import type { OpenFile } from "../../fs/tree/open-file.js";
 import type { Place } from "../../fs/tree/walk.js";
 import type { Thread } from "../../tasks/thread.js";
-import { fileAbi } from "./file-abi.js";
 
 /** A file named by a path or by a descriptor. An open file answers for itself, even after it has lost its name. */
 export interface Subject {
@@ -39,13 +38,24 @@ export function subjectAt(thread: Thread, dirfd: number, pathAddress: number, fl
   return { entry, stat: () => entry.inode.stat(), change: (attributes) => entry.inode.change(attributes) };
 }
 
+/** The first value that a signed long cannot hold. */
+export function longLimit({ abi }: Thread): number {
+  return abi.wordSize === 4 ? 2 ** 31 : 2 ** 63;
+}
+
+/** Gives the guest an int, and returns 0. */
+export function answer({ memory }: Thread, address: number, value: number): number {
+  memory.write32(address, value);
+  return 0;
+}
+
 export function allowOnly(flags: number, allowed: number): number {
   return flags & ~allowed ? fail(EINVAL) : flags;
 }
 
 /** The flags of a call that makes a descriptor, which has O_CLOEXEC and O_NONBLOCK under other names. */
 export function creationFlags(thread: Thread, flags: number): number {
-  const { openFlags } = fileAbi(thread);
+  const { openFlags } = thread.abi.files;
   return openFlags.fromGuest(allowOnly(flags, openFlags.toGuest(O_CLOEXEC | O_NONBLOCK)));
 }
 

@@ -1,38 +1,68 @@
 /** Changing a file's mode, owner, times and size. */
 
-import { EFBIG, EINVAL, EISDIR, ENODEV, EOPNOTSUPP, EPERM, ESPIPE, fail } from "../../abi/errno.js";
-import { GID, UID } from "../../abi/identity.js";
-import { readString } from "../../abi/user-memory.js";
+import { EBADF, EFBIG, EINVAL, EISDIR, ENODEV, EOPNOTSUPP, EPERM, ESPIPE, fail } from "../../abi/errno.js";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
   AT_SYMLINK_NOFOLLOW,
   MAX_FILE_SIZE,
+  O_LARGEFILE,
   O_WRONLY,
   S_IFIFO,
   S_IFREG,
-} from "../../fs/constants.js";
-import type { OpenFile } from "../../fs/open/open-file.js";
+} from "../../abi/files/constants.js";
+import { TIME, TIME_WITH_FRACTION, TIME64_WITH_FRACTION } from "../../abi/files/structures.js";
+import { GID, UID } from "../../abi/identity.js";
+import { TIMESPEC, TIMESPEC64 } from "../../abi/time.js";
+import { readString } from "../../abi/user-memory.js";
+import { unlessRefused } from "../../fs/base/refusal.js";
 import { RegularFile } from "../../fs/open/regular-file.js";
+import { openAt } from "../../fs/open-at.js";
 import type { Attributes } from "../../fs/tree/inode.js";
-import { openAt } from "../../fs/tree/open.js";
+import type { OpenFile } from "../../fs/tree/open-file.js";
 import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, entryAt, fileOf, type Subject, subjectAt } from "./arguments.js";
-import { Struct } from "./struct.js";
-import { writableFile } from "./transfer.js";
 
 const UTIME_NOW = 0x3fffffff;
 const UTIME_OMIT = 0x3ffffffe;
-const FALLOC_FL_KEEP_SIZE = 1;
 const AT_FLAGS = AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH;
+const FALLOC_FL_KEEP_SIZE = 1;
+const FALLOC_FL_PUNCH_HOLE = 2;
+const FALLOC_FL_ZERO_RANGE = 0x10;
+/** Collapsing, inserting and unsharing a range, and the flags that each may come with. */
+const FALLOC_COMPANIONS = [
+  [0x8, 0x8],
+  [0x20, 0x20],
+  [0x40, 0x40 | FALLOC_FL_KEEP_SIZE],
+];
+const FALLOC_FLAGS = 0x7b;
+const S_ISUID = 0o4000;
+const S_ISGID = 0o2000;
+const S_IXGRP = 0o10;
 
-type TimeLayout = { readonly struct: Struct<"seconds" | "fraction">; readonly nanosecondsPerUnit: number };
-const SECONDS: TimeLayout = { struct: new Struct("seconds:4"), nanosecondsPerUnit: 0 };
-const TIMEVAL: TimeLayout = { struct: new Struct("seconds:4 fraction:4"), nanosecondsPerUnit: 1000 };
-const TIMESPEC: TimeLayout = { ...TIMEVAL, nanosecondsPerUnit: 1 };
-const TIMESPEC64_LITTLE: TimeLayout = { ...TIMESPEC, struct: new Struct("seconds:8 fraction:4 _:4") };
-const TIMESPEC64_BIG: TimeLayout = { ...TIMESPEC, struct: new Struct("seconds:8 _:4 fraction:4") };
+/** Reads one of the two times that a call is given. */
+type TimeReader = (thread: Thread, address: number, index: number) => { seconds: number; nanoseconds: number };
+
+const readSeconds: TimeReader = (thread, address, index) => ({
+  ...TIME.read(thread, address + index * TIME.size(thread.abi)),
+  nanoseconds: 0,
+});
+
+const readTimeval: TimeReader = (thread, address, index) => {
+  const { seconds, fraction } = TIME_WITH_FRACTION.read(thread, address + index * TIMESPEC.size(thread.abi));
+  return fraction < 0 || fraction >= 1e6 ? fail(EINVAL) : { seconds, nanoseconds: fraction * 1000 };
+};
+
+const readTimespec: TimeReader = (thread, address, index) => {
+  const { seconds, fraction } = TIME_WITH_FRACTION.read(thread, address + index * TIMESPEC.size(thread.abi));
+  return { seconds, nanoseconds: fraction };
+};
+
+const readTimespec64: TimeReader = (thread, address, index) => {
+  const { seconds, fraction } = TIME64_WITH_FRACTION.read(thread, address + index * TIMESPEC64.size(thread.abi));
+  return { seconds, nanoseconds: Number(BigInt.asIntN(8 * thread.abi.wordSize, fraction)) };
+};
 
 function change(subject: Subject, attributes: Attributes): number {
   subject.entry.requireWritableMount();
@@ -47,8 +77,14 @@ function chmod(subject: Subject, mode: number): number {
 /** The guest has one user and one group, so the only change it may make is none. `unset` is -1 at the call's width. */
 function chown(subject: Subject, uid: number, gid: number, unset: number = 0xffffffff): number {
   subject.entry.requireWritableMount();
-  const allowed = (id: number, own: number): boolean => [unset, own].includes((id & unset) >>> 0);
-  return allowed(uid, UID) && allowed(gid, GID) ? 0 : -EPERM;
+  const stat = subject.stat();
+  const allowed = (id: number, own: number): boolean =>
+    (id & unset) >>> 0 === unset || ((id & unset) === own && stat.uid === UID);
+  if (!allowed(uid, UID) || !allowed(gid, GID)) return -EPERM;
+  // Even so, the file counts as changed, and loses the bits that would run it as its owners.
+  const lost = subject.entry.inode.isDirectory ? 0 : stat.mode & (S_ISUID | (stat.mode & S_IXGRP ? S_ISGID : 0));
+  unlessRefused(() => subject.change({ mode: lost ? stat.mode & 0o7777 & ~lost : undefined }));
+  return 0;
 }
 
 function chownForms(suffix: string, unset: (thread: Thread) => number): Syscalls {
@@ -65,33 +101,24 @@ function chownForms(suffix: string, unset: (thread: Thread) => number): Syscalls
   };
 }
 
-function setTimes(
-  thread: Thread,
-  layout: TimeLayout,
-  dirfd: number,
-  path: number,
-  times: number,
-  flags: number,
-): number {
-  const now = thread.files.system.store.now();
-  const [atime, mtime] = [0, layout.struct.size].map((offset) => {
-    if (times === 0) return now;
-    const { seconds, fraction = 0 } = layout.struct.read(thread.memory, times + offset);
-    const nanoseconds = fraction * layout.nanosecondsPerUnit;
-    if (nanoseconds === UTIME_NOW) return now;
-    if (nanoseconds === UTIME_OMIT) return undefined;
-    return nanoseconds < 0 || nanoseconds >= 1e9
-      ? fail(EINVAL)
-      : BigInt(seconds) * 1_000_000_000n + BigInt(nanoseconds);
-  });
-  if (atime === undefined && mtime === undefined) return 0;
+function setTimes(thread: Thread, read: TimeReader, dirfd: number, path: number, times: number, flags: number): number {
+  const given = [0, 1].map((index) => (times ? read(thread, times, index) : { seconds: 0, nanoseconds: UTIME_NOW }));
+  if (given.every(({ nanoseconds }) => nanoseconds === UTIME_OMIT)) return 0;
   const byDescriptor = path === 0 && dirfd !== AT_FDCWD;
   allowOnly(flags, byDescriptor ? 0 : AT_FLAGS);
-  return change(byDescriptor ? fileOf(thread, dirfd) : subjectAt(thread, dirfd, path, flags), { atime, mtime });
+  const subject = byDescriptor ? fileOf(thread, dirfd) : subjectAt(thread, dirfd, path, flags);
+  const now = thread.files.system.store.now();
+  const [atime, mtime] = given.map(({ seconds, nanoseconds }) => {
+    if (nanoseconds === UTIME_NOW) return now;
+    if (nanoseconds === UTIME_OMIT) return undefined;
+    if (nanoseconds < 0 || nanoseconds >= 1e9) fail(EINVAL);
+    return BigInt(seconds) * 1_000_000_000n + BigInt(nanoseconds);
+  });
+  return change(subject, { atime, mtime });
 }
 
 function resize(thread: Thread, file: OpenFile, size: number): number {
-  if (size < 0 || !(file instanceof RegularFile && file.writable)) return -EINVAL;
+  if (!(file instanceof RegularFile && file.writable)) return -EINVAL;
   file.resize(size, thread);
   return 0;
 }
@@ -100,7 +127,7 @@ function truncate(thread: Thread, path: number, size: number): number {
   if (size < 0) return -EINVAL;
   const { inode } = entryAt(thread, AT_FDCWD, path);
   if (inode.type !== S_IFREG) return inode.isDirectory ? -EISDIR : -EINVAL;
-  const file = openAt(thread.files, thread, AT_FDCWD, readString(thread.memory, path), O_WRONLY, 0);
+  const file = openAt(thread.files, thread, AT_FDCWD, readString(thread.memory, path), O_WRONLY | O_LARGEFILE, 0);
   try {
     return resize(thread, file, size);
   } finally {
@@ -109,15 +136,19 @@ function truncate(thread: Thread, path: number, size: number): number {
 }
 
 function ftruncate(thread: Thread, fd: number, size: number): number {
-  return resize(thread, fileOf(thread, fd), size);
+  return size < 0 ? -EINVAL : resize(thread, fileOf(thread, fd), size);
 }
 
 function fallocate(thread: Thread, fd: number, mode: number, offset: number, length: number): number {
+  const file = fileOf(thread, fd);
   if (offset < 0 || length <= 0) return -EINVAL;
-  if (mode & ~FALLOC_FL_KEEP_SIZE) return -EOPNOTSUPP;
-  const file = writableFile(thread, fd);
+  const punchesBadly = mode & FALLOC_FL_PUNCH_HOLE && (mode & FALLOC_FL_ZERO_RANGE || !(mode & FALLOC_FL_KEEP_SIZE));
+  if (mode & ~FALLOC_FLAGS || punchesBadly) return -EOPNOTSUPP;
+  for (const [flag, companions] of FALLOC_COMPANIONS) if (mode & flag) allowOnly(mode, companions);
+  if (!file.writable) return -EBADF;
   if (!(file instanceof RegularFile)) return file.entry.inode.type === S_IFIFO ? -ESPIPE : -ENODEV;
   if (offset + length > MAX_FILE_SIZE) return -EFBIG;
+  if (mode & ~FALLOC_FL_KEEP_SIZE) return -EOPNOTSUPP;
   return mode === 0 && offset + length > file.stat().size ? resize(thread, file, offset + length) : 0;
 }
 
@@ -155,27 +186,29 @@ export const attributeCalls: Syscalls = {
   fchmod: syscall("int oct", (thread, fd, mode) => chmod(fileOf(thread, fd), mode)),
   fchmodat: syscall("int str oct", (thread, dirfd, path, mode) => chmod(subjectAt(thread, dirfd, path), mode)),
 
-  ...chownForms("", ({ abi }) => (abi.family === "mips" ? 0xffffffff : 0xffff)),
+  ...chownForms("", ({ abi }) => 2 ** (8 * abi.conventions.oldIdSize) - 1),
   ...chownForms("32", () => 0xffffffff),
   fchownat: syscall("int str int int hex", (thread, dirfd, path, uid, gid, flags) =>
     chown(subjectAt(thread, dirfd, path, allowOnly(flags, AT_FLAGS)), uid, gid),
   ),
 
-  utime: syscall("str ptr", (thread, path, times) => setTimes(thread, SECONDS, AT_FDCWD, path, times, 0)),
-  utimes: syscall("str ptr", (thread, path, times) => setTimes(thread, TIMEVAL, AT_FDCWD, path, times, 0)),
-  futimesat: syscall("int str ptr", (thread, dirfd, path, times) => setTimes(thread, TIMEVAL, dirfd, path, times, 0)),
+  utime: syscall("str ptr", (thread, path, times) => setTimes(thread, readSeconds, AT_FDCWD, path, times, 0)),
+  utimes: syscall("str ptr", (thread, path, times) => setTimes(thread, readTimeval, AT_FDCWD, path, times, 0)),
+  futimesat: syscall("int str ptr", (thread, dirfd, path, times) =>
+    setTimes(thread, readTimeval, dirfd, path, times, 0),
+  ),
   utimensat: syscall("int str ptr hex", (thread, dirfd, path, times, flags) =>
-    setTimes(thread, TIMESPEC, dirfd, path, times, flags),
+    setTimes(thread, readTimespec, dirfd, path, times, flags),
   ),
   utimensat_time64: syscall("int str ptr hex", (thread, dirfd, path, times, flags) =>
-    setTimes(thread, thread.abi.littleEndian ? TIMESPEC64_LITTLE : TIMESPEC64_BIG, dirfd, path, times, flags),
+    setTimes(thread, readTimespec64, dirfd, path, times, flags),
   ),
 
-  truncate: syscall("str int", truncate),
+  truncate: syscall("str long", truncate),
   truncate64: syscall("str i64", truncate),
-  ftruncate: syscall("int int", ftruncate),
+  ftruncate: syscall("int long", ftruncate),
   ftruncate64: syscall("int i64", ftruncate),
-  fallocate: syscall("int hex i64 i64", fallocate, "only makes the file longer"),
+  fallocate: syscall("int hex i64 i64", fallocate, "only makes the file longer; reserves no space"),
 
   ...extendedAttributeCalls(),
 };

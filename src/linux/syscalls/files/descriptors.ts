@@ -1,29 +1,31 @@
 /** Closing, duplicating and controlling descriptors. */
 
 import { EBADF, EINVAL, EPERM, fail } from "../../abi/errno.js";
-import { O_APPEND, O_ASYNC, O_CLOEXEC, O_DIRECT, O_NOATIME, O_NONBLOCK } from "../../fs/constants.js";
+import { O_APPEND, O_ASYNC, O_CLOEXEC, O_DIRECT, O_NOATIME, O_NONBLOCK } from "../../abi/files/constants.js";
+import { UID } from "../../abi/identity.js";
 import { descriptorLimit } from "../../fs/files.js";
-import { MemoryFile, SEAL_SEAL } from "../../fs/memory/file.js";
-import type { OpenFile } from "../../fs/open/open-file.js";
-import { type Pipe, PipeEnd } from "../../fs/open/pipe.js";
+import { ALL_SEALS, MemoryFile } from "../../fs/memory/file.js";
+import { type Pipe, PipeEnd } from "../../fs/memory/pipe.js";
+import { AnonymousFile } from "../../fs/open/anonymous-file.js";
+import type { OpenFile } from "../../fs/tree/open-file.js";
 import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, fileOf } from "./arguments.js";
-import { fileAbi } from "./file-abi.js";
-import { recordLockCommand } from "./locks.js";
+import { F_UNLCK, recordLockCommand } from "./locks.js";
 
 const F_DUPFD = 0;
 const F_GETFD = 1;
 const F_SETFD = 2;
 const F_GETFL = 3;
 const F_SETFL = 4;
+const F_GETSIG = 11;
+const F_GETLEASE = 1025;
 const F_DUPFD_CLOEXEC = 1030;
 const F_SETPIPE_SZ = 1031;
 const F_GETPIPE_SZ = 1032;
 const F_ADD_SEALS = 1033;
 const F_GET_SEALS = 1034;
-const ALL_SEALS = 0x1f;
-const CHANGEABLE_FLAGS = O_APPEND | O_NONBLOCK | O_ASYNC | O_DIRECT | O_NOATIME;
+const CHANGEABLE_FLAGS = O_APPEND | O_NONBLOCK | O_DIRECT | O_NOATIME;
 const CLOSE_RANGE_UNSHARE = 2;
 const CLOSE_RANGE_CLOEXEC = 4;
 
@@ -54,7 +56,7 @@ function fcntl(large: boolean): Handler {
         descriptor.closeOnExec = (argument & 1) !== 0;
         return 0;
       case F_GETFL:
-        return fileAbi(thread).openFlags.toGuest(descriptor.file.flags) & 0x7fffff;
+        return thread.abi.files.openFlags.toGuest(descriptor.file.flags);
       default:
         return controlFile(thread, fileOf(thread, fd), command, argument, large);
     }
@@ -62,11 +64,13 @@ function fcntl(large: boolean): Handler {
 }
 
 function controlFile(thread: Thread, file: OpenFile, command: number, argument: number, large: boolean): number {
-  const { openFlags } = fileAbi(thread);
   switch (command) {
     case F_SETFL:
-      file.flags = (file.flags & ~CHANGEABLE_FLAGS) | (openFlags.fromGuest(argument) & CHANGEABLE_FLAGS);
+      return setFlags(file, thread.abi.files.openFlags.fromGuest(argument));
+    case F_GETSIG:
       return 0;
+    case F_GETLEASE:
+      return F_UNLCK;
     case F_GETPIPE_SZ:
       return pipeOf(file).capacity;
     case F_SETPIPE_SZ:
@@ -74,13 +78,21 @@ function controlFile(thread: Thread, file: OpenFile, command: number, argument: 
     case F_GET_SEALS:
       return sealable(file).seals;
     case F_ADD_SEALS:
-      if (!file.writable || sealable(file).seals & SEAL_SEAL) return -EPERM;
+      if (!file.writable) return -EPERM;
+      allowOnly(argument, ALL_SEALS);
       thread.kernel.sharedPages.flush(sealable(file).identity);
-      sealable(file).seals |= allowOnly(argument, ALL_SEALS);
+      sealable(file).addSeals(argument);
       return 0;
     default:
       return recordLockCommand(thread, file, command, argument, large);
   }
+}
+
+function setFlags(file: OpenFile, flags: number): number {
+  if (flags & ~file.flags & O_NOATIME && file.stat().uid !== UID) return -EPERM;
+  const changeable = CHANGEABLE_FLAGS | (file.queue && !(file instanceof AnonymousFile) ? O_ASYNC : 0);
+  file.flags = (file.flags & ~changeable) | (flags & changeable);
+  return 0;
 }
 
 function pipeOf(file: OpenFile): Pipe {
@@ -91,7 +103,7 @@ function sealable({ entry }: OpenFile): MemoryFile {
   return entry.inode instanceof MemoryFile ? entry.inode : fail(EINVAL);
 }
 
-const FCNTL_NOTE = "no leases, SIGIO or deadlock detection; the host does not see locks";
+const FCNTL_NOTE = "no leases, F_NOTIFY, owners or SIGIO; the host does not see locks";
 
 export const descriptorCalls: Syscalls = {
   close: syscall("int", (thread, fd) => {
@@ -116,6 +128,6 @@ export const descriptorCalls: Syscalls = {
   dup3: syscall("int uint hex", (thread, fd, target, flags) =>
     fd === target ? -EINVAL : duplicateTo(thread, fd, target, allowOnly(flags, O_CLOEXEC) !== 0),
   ),
-  fcntl: syscall("int uint hex", fcntl(false), FCNTL_NOTE),
-  fcntl64: syscall("int uint hex", fcntl(true), FCNTL_NOTE),
+  fcntl: syscall("int uint xlong", fcntl(false), FCNTL_NOTE),
+  fcntl64: syscall("int uint xlong", fcntl(true), FCNTL_NOTE),
 };

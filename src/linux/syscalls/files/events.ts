@@ -1,18 +1,18 @@
 /** epoll, eventfd, signalfd and timerfd. */
 
-import { EINTR, EINVAL, fail } from "../../abi/errno.js";
+import { EINTR, EINVAL, EPERM, fail } from "../../abi/errno.js";
+import { O_CLOEXEC } from "../../abi/files/constants.js";
 import { checkSetSize, readSet } from "../../abi/signal-structures.js";
 import { UNBLOCKABLE } from "../../abi/signals.js";
 import { TIMESPEC, TIMESPEC64, type TimeFormat } from "../../abi/time.js";
-import { O_CLOEXEC } from "../../fs/constants.js";
-import { EventFile, TimerFile } from "../../fs/open/counters.js";
+import { EventFile } from "../../fs/open/counters.js";
 import { Epoll } from "../../fs/open/epoll.js";
-import { SignalFile } from "../../fs/open/signal-file.js";
 import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, creationFlags, fileOf, install } from "./arguments.js";
-import { fileAbi } from "./file-abi.js";
 import { type Timeout, timeoutInMilliseconds, waitForEvents } from "./poll.js";
+import { SignalFile } from "./signal-file.js";
+import { TimerFile } from "./timer-file.js";
 
 const EPOLL_CTL_ADD = 1;
 const EPOLL_CTL_DEL = 2;
@@ -21,6 +21,7 @@ const EFD_SEMAPHORE = 1;
 const CLOCK_REALTIME = 0;
 const CLOCK_MONOTONIC = 1;
 const CLOCK_BOOTTIME = 7;
+const ALARM_CLOCKS = [8, 9];
 const TFD_TIMER_ABSTIME = 1;
 const TFD_TIMER_CANCEL_ON_SET = 2;
 
@@ -28,41 +29,27 @@ function createEpoll(thread: Thread, flags: number): number {
   return install(thread, new Epoll(thread.files.system.store), allowOnly(flags, O_CLOEXEC));
 }
 
-function epollOf(thread: Thread, fd: number): Epoll {
-  const file = fileOf(thread, fd);
-  return file instanceof Epoll ? file : fail(EINVAL);
-}
-
 function controlEpoll(thread: Thread, epollFd: number, operation: number, fd: number, address: number): number {
-  const { memory } = thread;
-  const file = fileOf(thread, fd);
-  const epoll = epollOf(thread, epollFd);
-  if (file === epoll) return -EINVAL;
-  if (operation === EPOLL_CTL_DEL) {
-    epoll.remove(file, fd);
-    return 0;
-  }
-  const interest = { events: memory.read32(address), data: memory.read64(address + fileAbi(thread).epollDataOffset) };
-  if (operation === EPOLL_CTL_ADD) epoll.add(file, fd, interest);
+  const interest = operation === EPOLL_CTL_DEL ? undefined : thread.abi.files.epollEvent.read(thread, address);
+  const [epoll, file] = [fileOf(thread, epollFd), fileOf(thread, fd)];
+  if (!file.queue) return -EPERM;
+  if (file === epoll || !(epoll instanceof Epoll)) return -EINVAL;
+  if (!interest) epoll.remove(file, fd);
+  else if (operation === EPOLL_CTL_ADD) epoll.add(file, fd, interest);
   else if (operation === EPOLL_CTL_MOD) epoll.modify(file, fd, interest);
   else return -EINVAL;
   return 0;
 }
 
 function waitOnEpoll(thread: Thread, fd: number, address: number, limit: number, timeout: Timeout): number {
-  const { epollDataOffset } = fileAbi(thread);
-  if (limit <= 0) return -EINVAL;
-  const epoll = epollOf(thread, fd);
-  return waitForEvents(thread, [epoll], timeout, EINTR, () => {
-    const { memory } = thread;
-    const ready = epoll.take(limit);
-    for (const [index, { events, data }] of ready.entries()) {
-      const at = address + index * (epollDataOffset + 8);
-      memory.write32(at, events);
-      memory.write64(at + epollDataOffset, data);
-    }
-    return ready.length;
-  });
+  const { epollEvent } = thread.abi.files;
+  const size = epollEvent.size(thread.abi);
+  if (limit <= 0 || limit * size >= 2 ** 31) return -EINVAL;
+  const epoll = fileOf(thread, fd);
+  if (!(epoll instanceof Epoll)) return -EINVAL;
+  return waitForEvents(thread, [epoll], timeout, EINTR, () =>
+    epoll.take(limit, (event, index) => epollEvent.write(thread, address + index * size, event)),
+  );
 }
 
 function eventfd(thread: Thread, initial: number, guestFlags: number): number {
@@ -114,11 +101,11 @@ export const eventCalls: Syscalls = {
   epoll_wait: syscall("int ptr int int", (thread, fd, address, limit, milliseconds) =>
     waitOnEpoll(thread, fd, address, limit, timeoutInMilliseconds(milliseconds)),
   ),
-  epoll_pwait: syscall("int ptr int int ptr uint", (thread, fd, address, limit, milliseconds, mask, maskSize) => {
+  epoll_pwait: syscall("int ptr int int ptr ulong", (thread, fd, address, limit, milliseconds, mask, maskSize) => {
     thread.maskDuringCall(mask, maskSize);
     return waitOnEpoll(thread, fd, address, limit, timeoutInMilliseconds(milliseconds));
   }),
-  epoll_pwait2: syscall("int ptr int ptr ptr uint", (thread, fd, address, limit, time, mask, maskSize) => {
+  epoll_pwait2: syscall("int ptr int ptr ptr ulong", (thread, fd, address, limit, time, mask, maskSize) => {
     const milliseconds = time === 0 ? undefined : TIMESPEC64.read(thread, time);
     thread.maskDuringCall(mask, maskSize);
     return waitOnEpoll(thread, fd, address, limit, { milliseconds });
@@ -127,12 +114,13 @@ export const eventCalls: Syscalls = {
   eventfd: syscall("uint", (thread, initial) => eventfd(thread, initial, 0)),
   eventfd2: syscall("uint hex", eventfd),
 
-  signalfd: syscall("int ptr uint", (thread, fd, address, size) => signalfd(thread, fd, address, size, 0)),
-  signalfd4: syscall("int ptr uint hex", signalfd),
+  signalfd: syscall("int ptr ulong", (thread, fd, address, size) => signalfd(thread, fd, address, size, 0)),
+  signalfd4: syscall("int ptr ulong hex", signalfd),
 
   timerfd_create: syscall("int hex", (thread, clockId, guestFlags) => {
     const { clock } = thread.kernel;
     const flags = creationFlags(thread, guestFlags);
+    if (ALARM_CLOCKS.includes(clockId)) return -EPERM;
     if (![CLOCK_REALTIME, CLOCK_MONOTONIC, CLOCK_BOOTTIME].includes(clockId)) return -EINVAL;
     return install(thread, new TimerFile(flags, clock, clockId === CLOCK_REALTIME ? clock.bootTime : 0), flags);
   }),

@@ -1,7 +1,6 @@
 /** Making, removing and moving names. */
 
 import { EINVAL, ENOENT, EPERM } from "../../abi/errno.js";
-import { readString } from "../../abi/user-memory.js";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
@@ -14,7 +13,8 @@ import {
   S_IFMT,
   S_IFREG,
   S_IFSOCK,
-} from "../../fs/constants.js";
+} from "../../abi/files/constants.js";
+import { readString } from "../../abi/user-memory.js";
 import * as names from "../../fs/tree/names.js";
 import { type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
@@ -31,8 +31,8 @@ function mkdir(thread: Thread, dirfd: number, path: number, mode: number): numbe
 
 function mknod(thread: Thread, dirfd: number, path: number, mode: number): number {
   const type = mode & S_IFMT || S_IFREG;
-  if ([S_IFCHR, S_IFBLK, S_IFDIR].includes(type)) return -EPERM;
-  if (![S_IFREG, S_IFIFO, S_IFSOCK].includes(type)) return -EINVAL;
+  if (type === S_IFDIR) return -EPERM;
+  if (![S_IFREG, S_IFCHR, S_IFBLK, S_IFIFO, S_IFSOCK].includes(type)) return -EINVAL;
   names.createAt(placeAt(thread, dirfd, path), type | thread.files.masked(mode));
   return 0;
 }
@@ -73,7 +73,7 @@ export const nameCalls: Syscalls = {
   symlink: syscall("str str", (thread, target, path) => symlink(thread, target, AT_FDCWD, path)),
   symlinkat: syscall("str int str", symlink),
   link: syscall("str str", (thread, from, to) => link(thread, AT_FDCWD, from, AT_FDCWD, to, 0)),
-  linkat: syscall("int str int str hex", link),
+  linkat: syscall("int str int str hex", link, "AT_EMPTY_PATH needs no privilege, as from Linux 6.10"),
   unlink: syscall("str", (thread, path) => unlink(thread, AT_FDCWD, path, 0)),
   rmdir: syscall("str", (thread, path) => unlink(thread, AT_FDCWD, path, AT_REMOVEDIR)),
   unlinkat: syscall("int str hex", unlink),
@@ -81,5 +81,5 @@ export const nameCalls: Syscalls = {
   renameat: syscall("int str int str", (thread, fromDirfd, from, toDirfd, to) =>
     rename(thread, fromDirfd, from, toDirfd, to, 0),
   ),
-  renameat2: syscall("int str int str hex", rename, "no RENAME_EXCHANGE"),
+  renameat2: syscall("int str int str hex", rename, "no RENAME_EXCHANGE or RENAME_WHITEOUT"),
 };

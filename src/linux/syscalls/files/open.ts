@@ -1,27 +1,37 @@
 /** Calls that make descriptors for files and pipes. */
 
 import { WRITE } from "../../../cpu/index.js";
-import { EINVAL, ERESTARTSYS } from "../../abi/errno.js";
+import { EINVAL, ENOENT, ERESTARTSYS, fail } from "../../abi/errno.js";
+import {
+  AT_FDCWD,
+  O_CLOEXEC,
+  O_CREAT,
+  O_LARGEFILE,
+  O_RDWR,
+  O_TRUNC,
+  O_WRONLY,
+  S_IFREG,
+} from "../../abi/files/constants.js";
 import { decodeBytes, readBytes, readString, writeWords } from "../../abi/user-memory.js";
 import { BLOCKED } from "../../base/wait.js";
-import { AT_FDCWD, O_CLOEXEC, O_CREAT, O_LARGEFILE, O_RDWR, O_TRUNC, O_WRONLY, S_IFREG } from "../../fs/constants.js";
 import { descriptorLimit } from "../../fs/files.js";
 import { MemoryFile } from "../../fs/memory/file.js";
-import { createPipe, PipeEnd } from "../../fs/open/pipe.js";
+import { createPipe, PipeEnd } from "../../fs/memory/pipe.js";
+import { checkedOpenFlags, openAt } from "../../fs/open-at.js";
 import { Entry } from "../../fs/tree/entry.js";
-import { openAt } from "../../fs/tree/open.js";
 import { type Syscall, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
 import { allowOnly, creationFlags, install, installPair } from "./arguments.js";
-import { fileAbi } from "./file-abi.js";
 
 const MFD_CLOEXEC = 1;
 const MFD_ALLOW_SEALING = 2;
 const MFD_NAME_SIZE = 250;
 
-function open(thread: Thread, dirfd: number, pathAddress: number, flags: number, mode: number): number {
+function open(thread: Thread, dirfd: number, pathAddress: number, given: number, mode: number): number {
   const { files } = thread;
-  const path = readString(thread.memory, pathAddress);
+  // The programs of a 64-bit ABI need not ask for large files.
+  const flags = checkedOpenFlags(given | (thread.abi.wordSize === 8 ? O_LARGEFILE : 0));
+  const path = readString(thread.memory, pathAddress) || fail(ENOENT);
   // Running out of descriptors must not leave a file created or emptied.
   files.descriptors.lowestFree(0, descriptorLimit(thread));
   const file = openAt(files, thread, dirfd, path, flags, mode);
@@ -59,10 +69,10 @@ export function pipeInRegisters(setSecondResult: (thread: Thread, fd: number) =>
 
 export const openCalls: Syscalls = {
   open: syscall("str hex oct", (thread, path, flags, mode) =>
-    open(thread, AT_FDCWD, path, fileAbi(thread).openFlags.fromGuest(flags), mode),
+    open(thread, AT_FDCWD, path, thread.abi.files.openFlags.fromGuest(flags), mode),
   ),
   openat: syscall("int str hex oct", (thread, dirfd, path, flags, mode) =>
-    open(thread, dirfd, path, fileAbi(thread).openFlags.fromGuest(flags), mode),
+    open(thread, dirfd, path, thread.abi.files.openFlags.fromGuest(flags), mode),
   ),
   creat: syscall("str oct", (thread, path, mode) => open(thread, AT_FDCWD, path, O_CREAT | O_WRONLY | O_TRUNC, mode)),
 

@@ -1,16 +1,18 @@
 /** poll and select. */
 
+import { READ, WRITE } from "../../../cpu/index.js";
 import { EINVAL, ERESTART_RESTARTBLOCK, ERESTARTNOHAND, fail } from "../../abi/errno.js";
+import { O_PATH, POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } from "../../abi/files/constants.js";
+import { POLLFD, TIME_WITH_FRACTION } from "../../abi/files/structures.js";
+import { roundUp } from "../../abi/struct.js";
 import { TIMESPEC, TIMESPEC64, TIMEVAL, type TimeFormat } from "../../abi/time.js";
-import { readWords, writeWords } from "../../abi/user-memory.js";
+import { readLongs } from "../../abi/user-memory.js";
 import { BLOCKED } from "../../base/wait.js";
-import { O_PATH, POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } from "../../fs/constants.js";
 import { descriptorLimit } from "../../fs/files.js";
-import type { OpenFile } from "../../fs/open/open-file.js";
+import type { OpenFile } from "../../fs/tree/open-file.js";
 import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
 import { fileOf } from "./arguments.js";
-import { fileAbi } from "./file-abi.js";
 
 /** For select's three sets: the event asked about, and those that count as an answer. */
 const SELECT_SETS = [
@@ -32,8 +34,20 @@ export function timeoutInMilliseconds(milliseconds: number): Timeout {
 
 function timeoutAt(thread: Thread, format: TimeFormat, address: number): Timeout {
   if (address === 0) return { milliseconds: undefined };
-  const milliseconds = format.read(thread, address);
-  return { milliseconds, update: (remaining) => milliseconds > 0 && format.write(thread, address, remaining) };
+  const milliseconds = format === TIMEVAL ? readLooseTimeval(thread, address) : format.read(thread, address);
+  const size = format.size(thread.abi);
+  const update = (remaining: number): void => {
+    // A timeout in read-only memory is no error.
+    if (thread.memory.accessible(address, size, WRITE) === size) format.write(thread, address, remaining);
+  };
+  return { milliseconds, update };
+}
+
+/** Only select takes a second or more in the microseconds. */
+function readLooseTimeval(thread: Thread, address: number): number {
+  const { seconds, fraction } = TIME_WITH_FRACTION.read(thread, address);
+  const milliseconds = seconds * 1000 + fraction / 1000;
+  return milliseconds < 0 || fraction % 1e6 < 0 ? fail(EINVAL) : milliseconds;
 }
 
 /** Waits until `scan` counts something. It is told if this is its last chance, when even nothing is an answer. */
@@ -47,11 +61,12 @@ export function waitForEvents(
   const { clock } = thread.kernel;
   const deadline = milliseconds === undefined ? undefined : clock.monotonic() + milliseconds;
   const ready = scan(milliseconds === 0);
-  if (ready > 0 || milliseconds === 0) return ready;
+  if (milliseconds === 0) return ready;
   const finish = (result: number): number => {
     if (deadline !== undefined && result !== BLOCKED) update?.(deadline - clock.monotonic());
     return result;
   };
+  if (ready > 0) return finish(ready);
   return thread.block({
     reason: () => (files.length > 0 ? `an event on ${files.map(({ entry }) => entry.path).join(" or ")}` : "a signal"),
     queues: [...new Set(files.flatMap((file) => file.queues))],
@@ -63,14 +78,14 @@ export function waitForEvents(
 }
 
 function poll(thread: Thread, address: number, count: number, timeout: Timeout, whenInterrupted: number): number {
-  const { memory } = thread;
-  const { pollEvents } = fileAbi(thread);
+  const { abi } = thread;
+  const { pollEvents } = abi.files;
   if (count > descriptorLimit(thread)) return -EINVAL;
   const requests = Array.from({ length: count }, (_, index) => {
-    const at = address + 8 * index;
-    const fd = memory.read32(at) | 0;
+    const at = address + index * POLLFD.size(abi);
+    const { fd, events } = POLLFD.read(thread, at);
     const file = thread.files.descriptors.find(fd)?.file;
-    const wanted = pollEvents.fromGuest(memory.read16(at + 4));
+    const wanted = pollEvents.fromGuest(events);
     return { at, fd, wanted, file: file && !(file.flags & O_PATH) ? file : undefined };
   });
   const files = requests.flatMap(({ file }) => file ?? []);
@@ -78,7 +93,7 @@ function poll(thread: Thread, address: number, count: number, timeout: Timeout, 
     let ready = 0;
     for (const { at, fd, wanted, file } of requests) {
       const events = file ? file.poll(wanted) & (wanted | POLLERR | POLLHUP) : fd < 0 ? 0 : POLLNVAL;
-      thread.memory.write16(at + 6, pollEvents.toGuest(events));
+      thread.memory.write16(at + POLLFD.offsetOf(abi, "revents"), pollEvents.toGuest(events));
       if (events) ready++;
     }
     return ready;
@@ -86,16 +101,18 @@ function poll(thread: Thread, address: number, count: number, timeout: Timeout, 
 }
 
 function select(thread: Thread, limit: number, addresses: number[], timeout: Timeout): number {
-  const { memory } = thread;
+  const { wordSize, littleEndian } = thread.abi;
   if (limit < 0) fail(EINVAL);
   // Linux looks no further than its descriptor table reaches, which is at least this far.
   const count = Math.min(limit, Math.max(thread.files.descriptors.size, 256));
-  const wordCount = Math.ceil(count / 32);
+  const size = roundUp(count, 8 * wordSize) / 8;
+  // A set is an array of longs.
+  const byteOf = (fd: number): number => (fd >> 3) ^ (littleEndian ? 0 : wordSize - 1);
   const sets = SELECT_SETS.flatMap((set, index) => {
     const address = addresses[index];
     if (address === 0) return [];
-    const words = readWords(memory, address, wordCount);
-    const members = Array.from({ length: count }, (_, fd) => fd).filter((fd) => words[fd >> 5] & (1 << fd));
+    const bytes = thread.memory.range(address, size, READ);
+    const members = Array.from({ length: count }, (_, fd) => fd).filter((fd) => bytes[byteOf(fd)] & (1 << (fd & 7)));
     return [{ ...set, address, members: members.map((fd) => ({ fd, file: fileOf(thread, fd) })) }];
   });
   const files = sets.flatMap(({ members }) => members.map(({ file }) => file));
@@ -104,9 +121,8 @@ function select(thread: Thread, limit: number, addresses: number[], timeout: Tim
     const total = ready.flat().length;
     if (total === 0 && !last) return 0;
     for (const [index, { address }] of sets.entries()) {
-      const words = new Array<number>(wordCount).fill(0);
-      for (const { fd } of ready[index]) words[fd >> 5] |= 1 << fd;
-      writeWords(thread.memory, address, words);
+      const bytes = thread.memory.range(address, size, WRITE).fill(0);
+      for (const { fd } of ready[index]) bytes[byteOf(fd)] |= 1 << (fd & 7);
     }
     return total;
   });
@@ -127,7 +143,7 @@ function ppoll(format: TimeFormat): Handler {
 function pselect(format: TimeFormat): Handler {
   return (thread, limit, input, output, urgent, time, maskArguments) => {
     const timeout = timeoutAt(thread, format, time);
-    const [mask, maskSize] = maskArguments === 0 ? [0, 0] : readWords(thread.memory, maskArguments, 2);
+    const [mask, maskSize] = maskArguments === 0 ? [0, 0] : readLongs(thread, maskArguments, 2);
     thread.maskDuringCall(mask, maskSize);
     return select(thread, limit, [input, output, urgent], timeout);
   };
@@ -137,11 +153,12 @@ export const pollCalls: Syscalls = {
   poll: syscall("ptr uint int", (thread, address, count, milliseconds) =>
     poll(thread, address, count, timeoutInMilliseconds(milliseconds), ERESTART_RESTARTBLOCK),
   ),
-  ppoll: syscall("ptr uint ptr ptr uint", ppoll(TIMESPEC)),
-  ppoll_time64: syscall("ptr uint ptr ptr uint", ppoll(TIMESPEC64)),
+  ppoll: syscall("ptr uint ptr ptr ulong", ppoll(TIMESPEC)),
+  ppoll_time64: syscall("ptr uint ptr ptr ulong", ppoll(TIMESPEC64)),
 
+  // A 64-bit ABI gives this name to `_newselect`.
   select: syscall("ptr", (thread, address) => {
-    const [limit, input, output, urgent, time] = readWords(thread.memory, address, 5);
+    const [limit, input, output, urgent, time] = readLongs(thread, address, 5);
     return newSelect(thread, limit, input, output, urgent, time);
   }),
   _newselect: syscall("int ptr ptr ptr ptr", newSelect),

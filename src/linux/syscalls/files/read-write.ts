@@ -1,72 +1,111 @@
-import { EINVAL, EOPNOTSUPP, EOVERFLOW, fail } from "../../abi/errno.js";
+import { EBADF, EINVAL, EOPNOTSUPP, EOVERFLOW, ESPIPE, fail } from "../../abi/errno.js";
+import { SEEK_HOLE } from "../../abi/files/constants.js";
+import { writeInteger } from "../../abi/user-memory.js";
+import { RegularFile } from "../../fs/open/regular-file.js";
+import type { OpenFile } from "../../fs/tree/open-file.js";
 import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
-import { fileOf } from "./arguments.js";
-import { readableFile, readVectors, receive, send, type Vector, vector, writableFile } from "./transfer.js";
+import { fileOf, longLimit } from "./arguments.js";
+import { readVectors, receive, send, type Vector, vector } from "./transfer.js";
 
 /** RWF_HIPRI, RWF_DSYNC and RWF_SYNC, which change nothing that a program can see. */
 const HARMLESS_FLAGS = 7;
+const RWF_APPEND = 0x10;
 
 /** Without a `position`, the file's own is used and moved on. */
-type Transfer = (thread: Thread, fd: number, vectors: () => Vector[], position?: number) => number;
+type Transfer = (thread: Thread, fd: number, vectors: () => Vector[], position?: number, flags?: number) => number;
 
-const read: Transfer = (thread, fd, vectors, position) => {
-  const file = readableFile(thread, fd);
-  return receive(thread, file, vectors(), (into) =>
+const read: Transfer = (thread, fd, vectors, position, flags = 0) => {
+  const file = fileAt(thread, fd, position);
+  if (!file.readable) return -EBADF;
+  return receive(thread, file, allowFlags(vectors(), flags), (into) =>
     position === undefined ? file.read(into, thread) : file.readAt(position, into, thread),
   );
 };
 
-const write: Transfer = (thread, fd, vectors, position) => {
-  const file = writableFile(thread, fd);
-  return send(thread, file, vectors(), (data, done) =>
-    position === undefined ? file.write(data, thread) : file.writeAt(position + done, data, thread),
-  );
+const write: Transfer = (thread, fd, vectors, position, flags = 0) => {
+  const file = fileAt(thread, fd, position);
+  if (!file.writable) return -EBADF;
+  return send(thread, file, allowFlags(vectors(), flags), (data, done) => {
+    if (flags & RWF_APPEND && file instanceof RegularFile) return file.append(data, thread, position === undefined);
+    return position === undefined ? file.write(data, thread) : file.writeAt(position + done, data, thread);
+  });
 };
 
-function offset(position: number): number {
-  return position < 0 ? fail(EINVAL) : position;
+function fileAt(thread: Thread, fd: number, position: number | undefined): OpenFile {
+  if (position === undefined) return fileOf(thread, fd);
+  if (position < 0) fail(EINVAL);
+  const file = fileOf(thread, fd);
+  return file.hasPositions ? file : fail(ESPIPE);
 }
 
-function joined(high: number, low: number): number {
-  return (high | 0) * 2 ** 32 + low;
+/** Flags are looked at only if there is something to transfer. */
+function allowFlags(vectors: Vector[], flags: number): Vector[] {
+  return flags & ~(HARMLESS_FLAGS | RWF_APPEND) && vectors.length > 0 ? fail(EOPNOTSUPP) : vectors;
+}
+
+/** A position that comes as two longs, of which the lower is enough on a 64-bit ABI. */
+function joined({ abi }: Thread, high: number, low: number): number {
+  return abi.wordSize === 8 ? low : high * 2 ** 32 + (low >>> 0);
 }
 
 /** The five forms that reading and writing each come in. */
 function forms(name: string, transfer: Transfer): Syscalls {
-  const vectored = (thread: Thread, fd: number, address: number, count: number, position?: number): number =>
-    transfer(thread, fd, () => readVectors(thread.memory, address, count), position);
   const withFlags: Handler = (thread, fd, address, count, low, high, flags) => {
-    if (flags & ~HARMLESS_FLAGS) return -EOPNOTSUPP;
-    const position = joined(high, low);
-    return vectored(thread, fd, address, count, position === -1 ? undefined : offset(position));
+    const position = joined(thread, high, low);
+    return transfer(
+      thread,
+      fd,
+      () => readVectors(thread, address, count),
+      position === -1 ? undefined : position,
+      flags,
+    );
   };
   return {
-    [name]: syscall("int ptr uint", (thread, fd, address, length) =>
-      transfer(thread, fd, () => vector(address, length)),
+    [name]: syscall("int ptr ulong", (thread, fd, address, length) =>
+      transfer(thread, fd, () => vector(thread, address, length)),
     ),
-    [`p${name}64`]: syscall("int ptr uint i64", (thread, fd, address, length, position) =>
-      transfer(thread, fd, () => vector(address, length), offset(position)),
+    [`p${name}64`]: syscall("int ptr ulong i64", (thread, fd, address, length, position) =>
+      transfer(thread, fd, () => vector(thread, address, length), position),
     ),
-    [`${name}v`]: syscall("int ptr uint", (thread, fd, address, count) => vectored(thread, fd, address, count)),
-    [`p${name}v`]: syscall("int ptr uint uint uint", (thread, fd, address, count, low, high) =>
-      vectored(thread, fd, address, count, offset(joined(high, low))),
+    [`${name}v`]: syscall("int ptr ulong", (thread, fd, address, count) =>
+      transfer(thread, fd, () => readVectors(thread, address, count)),
     ),
-    [`p${name}v2`]: syscall("int ptr uint uint uint hex", withFlags, "no RWF_NOWAIT or RWF_APPEND"),
+    [`p${name}v`]: syscall("int ptr ulong long long", (thread, fd, address, count, low, high) =>
+      transfer(thread, fd, () => readVectors(thread, address, count), joined(thread, high, low)),
+    ),
+    [`p${name}v2`]: syscall("int ptr ulong long long hex", withFlags, "no RWF_NOWAIT"),
   };
 }
 
+function seek(thread: Thread, fd: number, distance: number, whence: number): number {
+  const file = fileOf(thread, fd);
+  return whence > SEEK_HOLE ? fail(EINVAL) : file.seek(distance, whence);
+}
+
+const calls = { ...forms("read", read), ...forms("write", write) };
+const SEEK_NOTE = "a file has no holes to find";
+
 export const readWriteCalls: Syscalls = {
-  ...forms("read", read),
-  ...forms("write", write),
+  ...calls,
+  read: { ...calls.read, note: "a bad buffer is EFAULT even with nothing to read" },
+  write: { ...calls.write, note: "a bad buffer is EFAULT even for /dev/null; a pipe fills by bytes, not pages" },
 
-  lseek: syscall("int int uint", (thread, fd, distance, whence) => {
-    const position = fileOf(thread, fd).seek(distance, whence);
-    return position > 0x7fffffff ? -EOVERFLOW : position;
-  }),
+  lseek: syscall(
+    "int long uint",
+    (thread, fd, distance, whence) => {
+      const position = seek(thread, fd, distance, whence);
+      return position >= longLimit(thread) ? -EOVERFLOW : position;
+    },
+    SEEK_NOTE,
+  ),
 
-  _llseek: syscall("int uint uint ptr uint", (thread, fd, high, low, result, whence) => {
-    thread.memory.write64(result, BigInt(fileOf(thread, fd).seek(joined(high, low), whence)));
-    return 0;
-  }),
+  _llseek: syscall(
+    "int long long ptr uint",
+    (thread, fd, high, low, result, whence) => {
+      writeInteger(thread.memory, result, 8, seek(thread, fd, joined(thread, high, low), whence));
+      return 0;
+    },
+    SEEK_NOTE,
+  ),
 };

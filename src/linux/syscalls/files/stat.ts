@@ -1,7 +1,6 @@
 /** Asking about files and file systems. */
 
 import { EINVAL, ENOENT, EOVERFLOW } from "../../abi/errno.js";
-import { encodeText } from "../../abi/user-memory.js";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
@@ -13,14 +12,14 @@ import {
   TMPFS_MAGIC,
   W_OK,
   X_OK,
-} from "../../fs/constants.js";
+} from "../../abi/files/constants.js";
+import { STATX } from "../../abi/files/structures.js";
+import { encodeText } from "../../abi/user-memory.js";
 import type { Entry } from "../../fs/tree/entry.js";
 import type { Stat } from "../../fs/tree/inode.js";
-import { type Syscalls, syscall } from "../../tasks/syscall.js";
+import { type Syscall, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
-import { allowOnly, entryAt, subjectAt } from "./arguments.js";
-import { fileAbi } from "./file-abi.js";
-import { Struct } from "./struct.js";
+import { allowOnly, entryAt, longLimit, subjectAt } from "./arguments.js";
 
 const BLOCK_SIZE = 4096;
 const AT_EACCESS = 0x200;
@@ -28,14 +27,11 @@ const AT_NO_AUTOMOUNT = 0x800;
 const AT_STATX_SYNC_TYPE = 0x6000;
 const STAT_FLAGS = AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH | AT_NO_AUTOMOUNT | AT_STATX_SYNC_TYPE;
 const STATX_BASIC_STATS = 0x7ff;
+const STATX_RESERVED = 1 << 31;
 const ST_RDONLY = 1;
 const ST_NOSUID = 2;
 const ST_VALID = 0x20;
 const BILLION = 1_000_000_000n;
-
-export const STATX: Struct = new Struct(`mask:4 blksize:4 _:8 nlink:4 uid:4 gid:4 mode:2 _:2 ino:8 size:8 blocks:8 _:8
-  atime:8 atime_nsec:4 _:20 ctime:8 ctime_nsec:4 _:4 mtime:8 mtime_nsec:4 _:4
-  rdev_major:4 rdev_minor:4 dev_major:4 dev_minor:4 _:112`);
 
 /** The fields of every kind of stat structure. */
 function fieldsOf(stat: Stat): Record<string, number> {
@@ -57,8 +53,8 @@ function splitTime(time: bigint): [seconds: number, nanoseconds: number] {
 }
 
 function writeStat(thread: Thread, layout: "stat" | "stat64", address: number, stat: Stat): number {
-  if (layout === "stat" && stat.size > 0x7fffffff) return -EOVERFLOW;
-  fileAbi(thread)[layout].write(thread.memory, address, fieldsOf(stat));
+  if (layout === "stat" && stat.size >= longLimit(thread)) return -EOVERFLOW;
+  thread.abi.files[layout].write(thread, address, fieldsOf(stat));
   return 0;
 }
 
@@ -76,10 +72,17 @@ function statForms(name: "stat" | "stat64"): Syscalls {
   };
 }
 
+function statAt(layout: "stat" | "stat64"): Syscall {
+  return syscall("int str ptr hex", (thread, dirfd, path, result, flags) =>
+    writeStat(thread, layout, result, subjectAt(thread, dirfd, path, allowOnly(flags, STAT_FLAGS)).stat()),
+  );
+}
+
 function writeUsage(thread: Thread, layout: "statfs" | "statfs64", address: number, { inode, mount }: Entry): number {
-  const usage = inode.usage();
-  const capped = (count: number = 0): number => (layout === "statfs" ? Math.min(count, 0xffffffff) : count);
-  fileAbi(thread)[layout].write(thread.memory, address, {
+  const usage = mount.magic ? undefined : inode.usage();
+  const capped = (count: number = 0): number =>
+    layout === "statfs" ? Math.min(count, 2 * longLimit(thread) - 1) : count;
+  thread.abi.files[layout].write(thread, address, {
     type: usage?.magic ?? mount.magic ?? TMPFS_MAGIC,
     bsize: BLOCK_SIZE,
     frsize: BLOCK_SIZE,
@@ -94,10 +97,10 @@ function writeUsage(thread: Thread, layout: "statfs" | "statfs64", address: numb
   return 0;
 }
 
-function writeUsage64(thread: Thread, size: number, address: number, entry: Entry): number {
+function writeUsage64(thread: Thread, size: number, address: number, find: () => Entry): number {
   // A 64-bit kernel's own structure is padded, and it takes that size too.
-  const expected = fileAbi(thread).statfs64.size;
-  return size === expected || size === expected + 4 ? writeUsage(thread, "statfs64", address, entry) : -EINVAL;
+  const expected = thread.abi.files.statfs64.size(thread.abi);
+  return size === expected || size === expected + 4 ? writeUsage(thread, "statfs64", address, find()) : -EINVAL;
 }
 
 function access(thread: Thread, dirfd: number, path: number, wanted: number, flags: number): number {
@@ -124,23 +127,27 @@ const entryOf = (thread: Thread, fd: number): Entry => thread.files.descriptors.
 export const statCalls: Syscalls = {
   ...statForms("stat"),
   ...statForms("stat64"),
-  fstatat64: syscall("int str ptr hex", (thread, dirfd, path, result, flags) =>
-    writeStat(thread, "stat64", result, subjectAt(thread, dirfd, path, allowOnly(flags, STAT_FLAGS)).stat()),
+  fstatat64: statAt("stat64"),
+  newfstatat: statAt("stat"),
+  statx: syscall(
+    "int str hex hex ptr",
+    (thread, dirfd, path, flags, mask, result) => {
+      if (mask & STATX_RESERVED || (flags & AT_STATX_SYNC_TYPE) === AT_STATX_SYNC_TYPE) return -EINVAL;
+      STATX.write(thread, result, fieldsOf(subjectAt(thread, dirfd, path, allowOnly(flags, STAT_FLAGS)).stat()));
+      return 0;
+    },
+    "no birth time, attributes or mount id",
   ),
-  statx: syscall("int str hex hex ptr", (thread, dirfd, path, flags, _mask, result) => {
-    STATX.write(thread.memory, result, fieldsOf(subjectAt(thread, dirfd, path, allowOnly(flags, STAT_FLAGS)).stat()));
-    return 0;
-  }),
 
   statfs: syscall("str ptr", (thread, path, result) =>
     writeUsage(thread, "statfs", result, entryAt(thread, AT_FDCWD, path)),
   ),
   fstatfs: syscall("int ptr", (thread, fd, result) => writeUsage(thread, "statfs", result, entryOf(thread, fd))),
-  statfs64: syscall("str uint ptr", (thread, path, size, result) =>
-    writeUsage64(thread, size, result, entryAt(thread, AT_FDCWD, path)),
+  statfs64: syscall("str ulong ptr", (thread, path, size, result) =>
+    writeUsage64(thread, size, result, () => entryAt(thread, AT_FDCWD, path)),
   ),
-  fstatfs64: syscall("int uint ptr", (thread, fd, size, result) =>
-    writeUsage64(thread, size, result, entryOf(thread, fd)),
+  fstatfs64: syscall("int ulong ptr", (thread, fd, size, result) =>
+    writeUsage64(thread, size, result, () => entryOf(thread, fd)),
   ),
 
   access: syscall("str oct", (thread, path, wanted) => access(thread, AT_FDCWD, path, wanted, 0)),

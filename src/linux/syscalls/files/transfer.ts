@@ -1,14 +1,15 @@
 /** Moving bytes between guest memory and files, and waiting until that is possible. */
 
 import { Fault, type GuestMemory, READ, WRITE } from "../../../cpu/index.js";
-import { EAGAIN, EBADF, EFAULT, EINVAL, EPIPE, ERESTARTSYS, Errno, fail } from "../../abi/errno.js";
+import { EAGAIN, EBADF, EFAULT, EINTR, EINVAL, EPIPE, ERESTARTSYS, Errno, fail } from "../../abi/errno.js";
+import { IOVEC } from "../../abi/files/structures.js";
 import { SIGPIPE } from "../../abi/signals.js";
 import { BLOCKED } from "../../base/wait.js";
-import type { OpenFile } from "../../fs/open/open-file.js";
+import type { Direction, OpenFile } from "../../fs/tree/open-file.js";
 import type { Thread } from "../../tasks/thread.js";
-import { fileOf } from "./arguments.js";
+import { fileOf, longLimit } from "./arguments.js";
 
-const MAX_VECTORS = 1024;
+export const MAX_VECTORS = 1024;
 const MAX_TRANSFER = 0x7ffff000;
 /** Several vectors go through a buffer, of at most this size. */
 const MAX_GATHERED = 0x1000000;
@@ -22,6 +23,8 @@ export interface TransferOptions {
   readonly nonBlocking?: boolean;
   /** No SIGPIPE. */
   readonly quiet?: boolean;
+  /** Reading goes on until the vectors are full. */
+  readonly whole?: boolean;
 }
 
 export function readableFile(thread: Thread, fd: number): OpenFile {
@@ -34,38 +37,50 @@ export function writableFile(thread: Thread, fd: number): OpenFile {
   return file.writable ? file : fail(EBADF);
 }
 
-export function vector(address: number, length: number): Vector[] {
-  return length > 0x7fffffff ? fail(EINVAL) : [{ address, length }];
+export function vector(thread: Thread, address: number, length: number): Vector[] {
+  return length >= longLimit(thread) ? fail(EINVAL) : [{ address, length }];
 }
 
-export function readVectors(memory: GuestMemory, address: number, count: number): Vector[] {
+/** Leaves out those that are empty. */
+export function readVectors(thread: Thread, address: number, count: number): Vector[] {
   if (count > MAX_VECTORS) fail(EINVAL);
-  const at = (index: number): Vector[] =>
-    vector(memory.read32(address + 8 * index), memory.read32(address + 8 * index + 4));
-  return Array.from({ length: count }, (_, index) => at(index)[0]).filter(({ length }) => length > 0);
+  const vectors: Vector[] = [];
+  for (let index = 0; index < count; index++) {
+    const { base, len } = IOVEC.read(thread, address + index * IOVEC.size(thread.abi));
+    if (len < 0) fail(EINVAL);
+    if (len > 0) vectors.push({ address: base, length: len });
+  }
+  return vectors;
 }
 
-/** Fills `vectors` by one call of `read`, as soon as that does not block. */
+/** Fills `vectors` by a call of `read`, as soon as that does not block. */
 export function receive(
   thread: Thread,
   file: OpenFile,
   vectors: Vector[],
   read: (into: Uint8Array) => number,
-  { nonBlocking = file.nonBlocking }: TransferOptions = {},
+  { nonBlocking = file.nonBlocking, whole = false }: TransferOptions = {},
 ): number {
-  if (totalOf(vectors) === 0) return 0;
-  const attempt = (): number => scatter(thread.memory, vectors, read);
+  const total = totalOf(vectors);
+  if (total === 0 && !(file.answersEmpty && vectors.length > 0)) return 0;
+  let done = 0;
+  const attempt = (): number => {
+    try {
+      do {
+        const count = scatter(thread.memory, skip(vectors, done), read);
+        if (count === BLOCKED) return count;
+        if (count === 0) break;
+        done += count;
+      } while (whole && done < total);
+    } catch (error) {
+      rethrowUnlessPartial(error, done);
+    }
+    return done;
+  };
   const count = attempt();
   if (count !== BLOCKED) return count;
-  const { readTimeout } = file;
-  if (readTimeout === 0) return 0;
-  if (nonBlocking) return -EAGAIN;
-  return thread.block({
-    reason: () => `input from ${file.entry.path}`,
-    queues: file.queues,
-    retry: attempt,
-    deadline: readTimeout && thread.kernel.clock.monotonic() + readTimeout,
-  });
+  if (file.readTimeout === 0) return 0;
+  return nonBlocking ? done || -EAGAIN : waitToTransfer(thread, file, "input", attempt, () => done);
 }
 
 /** Gives all of `vectors` to `write`, which is also told how much it has had, waiting for room as often as need be. */
@@ -77,36 +92,58 @@ export function send(
   { nonBlocking = file.nonBlocking, quiet = false }: TransferOptions = {},
 ): number {
   const total = totalOf(vectors);
+  if (total === 0 && !(file.answersEmpty && vectors.length > 0)) return 0;
   let done = 0;
   const attempt = (): number => {
     try {
-      while (done < total) {
-        const count = write(gather(thread.memory, skip(vectors, done)), done);
-        if (count === BLOCKED) return nonBlocking ? done || -EAGAIN : BLOCKED;
-        if (count === 0) break;
+      do {
+        const data = gather(thread.memory, skip(vectors, done));
+        const count = write(data, done);
+        if (count === BLOCKED) return count;
         done += count;
-      }
+        // A file with positions takes less only when it has reached a limit.
+        if (count === 0 || (count < data.length && file.hasPositions)) break;
+      } while (done < total);
     } catch (error) {
-      if (!quiet) signalBrokenPipe(thread, error);
-      if (done === 0 || !(error instanceof Errno || error instanceof Fault)) throw error;
+      if (!quiet) signalBrokenPipe(thread, file, error);
+      rethrowUnlessPartial(error, done);
     }
     return done;
   };
   const count = attempt();
   if (count !== BLOCKED) return count;
+  return nonBlocking ? done || -EAGAIN : waitToTransfer(thread, file, "output", attempt, () => done);
+}
+
+/** `done` tells how many bytes have gone so far, which is the result if the wait is cut short. */
+function waitToTransfer(
+  thread: Thread,
+  file: OpenFile,
+  direction: Direction,
+  retry: () => number,
+  done: () => number,
+): number {
+  const patience = file.patience(direction);
+  const timeout = patience ?? (direction === "input" ? file.readTimeout : undefined);
   return thread.block({
-    reason: () => `room in ${file.entry.path}`,
+    reason: () => `${direction === "input" ? "input from" : "room in"} ${file.entry.path}`,
     queues: file.queues,
-    retry: attempt,
-    interrupted: () => done || -ERESTARTSYS,
+    retry,
+    deadline: timeout === undefined ? undefined : thread.kernel.clock.monotonic() + timeout,
+    timedOut: () => done() || (patience === undefined ? 0 : -EAGAIN),
+    interrupted: () => done() || (patience === undefined ? -ERESTARTSYS : -EINTR),
   });
 }
 
-export function signalBrokenPipe(thread: Thread, error: unknown): void {
-  if (error instanceof Errno && error.code === EPIPE) thread.raise(SIGPIPE);
+function rethrowUnlessPartial(error: unknown, done: number): void {
+  if (done === 0 || !(error instanceof Errno || error instanceof Fault)) throw error;
 }
 
-export function totalOf(vectors: Vector[]): number {
+export function signalBrokenPipe(thread: Thread, file: OpenFile, error: unknown): void {
+  if (error instanceof Errno && error.code === EPIPE && file.signalsBrokenPipe) thread.raise(SIGPIPE);
+}
+
+function totalOf(vectors: Vector[]): number {
   return Math.min(
     MAX_TRANSFER,
     vectors.reduce((total, { length }) => total + length, 0),
@@ -148,7 +185,7 @@ function viewsOf(memory: GuestMemory, vectors: Vector[], right: number): Uint8Ar
     total += reachable;
     if (reachable < length || total >= MAX_GATHERED) break;
   }
-  return views.length > 0 ? views : fail(EFAULT);
+  return views.length > 0 || totalOf(vectors) === 0 ? views : fail(EFAULT);
 }
 
 function bufferFor(views: Uint8Array[]): Uint8Array {

@@ -1,6 +1,4 @@
 import { EINVAL, ESPIPE, fail } from "../../abi/errno.js";
-import { WaitQueue } from "../../base/wait.js";
-import type { Thread } from "../../tasks/thread.js";
 import {
   O_ACCMODE,
   O_CLOEXEC,
@@ -15,9 +13,13 @@ import {
   O_WRONLY,
   READABLE,
   WRITABLE,
-} from "../constants.js";
-import type { Entry } from "../tree/entry.js";
-import type { Attributes, Stat } from "../tree/inode.js";
+} from "../../abi/files/constants.js";
+import { WaitQueue } from "../../base/wait.js";
+import type { Caller } from "../base/caller.js";
+import type { Entry } from "./entry.js";
+import type { Attributes, Stat } from "./inode.js";
+
+export type Direction = "input" | "output";
 
 const OPENING_FLAGS = O_CREAT | O_EXCL | O_NOCTTY | O_TRUNC | O_CLOEXEC;
 
@@ -29,6 +31,10 @@ export class OpenFile {
   flags: number;
   /** Undefined if the file is always ready, which rules out epoll. */
   readonly queue: WaitQueue | undefined = undefined;
+  /** Whether it can be read and written at a given position. */
+  readonly hasPositions: boolean = false;
+  /** Whether reading or writing no bytes is its to answer. For other files that succeeds and does nothing. */
+  readonly answersEmpty: boolean = false;
   /** Locks and epoll instances let go of the file through these. */
   private closeListeners: Set<() => void> | undefined;
   private references: number = 1;
@@ -67,6 +73,16 @@ export class OpenFile {
     return undefined;
   }
 
+  /** Milliseconds after which a transfer that is still waiting fails with EAGAIN. */
+  patience(_direction: Direction): number | undefined {
+    return undefined;
+  }
+
+  /** Whether EPIPE comes with SIGPIPE. */
+  get signalsBrokenPipe(): boolean {
+    return true;
+  }
+
   stat(): Stat {
     return this.entry.inode.stat();
   }
@@ -76,19 +92,19 @@ export class OpenFile {
   }
 
   /** `into` and `data` may be views of guest memory, so they must not be kept. */
-  read(_into: Uint8Array, _thread: Thread): number {
+  read(_into: Uint8Array, _caller: Caller): number {
     fail(EINVAL);
   }
 
-  write(_data: Uint8Array, _thread: Thread): number {
+  write(_data: Uint8Array, _caller: Caller): number {
     fail(EINVAL);
   }
 
-  readAt(_position: number, _into: Uint8Array, _thread: Thread): number {
+  readAt(_position: number, _into: Uint8Array, _caller: Caller): number {
     fail(ESPIPE);
   }
 
-  writeAt(_position: number, _data: Uint8Array, _thread: Thread): number {
+  writeAt(_position: number, _data: Uint8Array, _caller: Caller): number {
     fail(ESPIPE);
   }
 
@@ -123,6 +139,16 @@ export class OpenFile {
     for (const listener of this.closeListeners ?? []) listener();
     this.entry.drop();
     this.close();
+  }
+
+  /** Gives up one reference if `action` throws. */
+  releasedOnFailure<T>(action: () => T): T {
+    try {
+      return action();
+    } catch (error) {
+      this.release();
+      throw error;
+    }
   }
 
   protected close(): void {}

@@ -1,21 +1,22 @@
-import { EBUSY, ENFILE, ENXIO, EPERM, EPIPE, fail } from "../../abi/errno.js";
-import { BLOCKED, WaitQueue } from "../../base/wait.js";
+import { EBUSY, EINVAL, ENFILE, ENXIO, EPERM, EPIPE, fail } from "../../abi/errno.js";
 import {
   O_ACCMODE,
   O_NONBLOCK,
   O_RDONLY,
   O_WRONLY,
+  PIPEFS_MAGIC,
   POLLERR,
   POLLHUP,
   READABLE,
   S_IFIFO,
   WRITABLE,
-} from "../constants.js";
-import { MemoryInode } from "../memory/inode.js";
-import type { Store } from "../memory/store.js";
+} from "../../abi/files/constants.js";
+import { BLOCKED, WaitQueue } from "../../base/wait.js";
+import { ByteQueue } from "../base/byte-queue.js";
+import type { Store } from "../base/store.js";
 import { Entry } from "../tree/entry.js";
-import { ByteQueue } from "./byte-queue.js";
-import { WaitableFile } from "./open-file.js";
+import { WaitableFile } from "../tree/open-file.js";
+import { MemoryInode } from "./inode.js";
 
 /** Writes up to this size are never split. */
 const PIPE_BUF = 4096;
@@ -42,6 +43,7 @@ export class Pipe extends MemoryInode {
   }
 
   override open(entry: Entry, flags: number): PipeEnd {
+    if ((flags & O_ACCMODE) === O_ACCMODE) fail(EINVAL);
     const lonelyWriter = (flags & (O_ACCMODE | O_NONBLOCK)) === (O_WRONLY | O_NONBLOCK) && this.readers === 0;
     if (this.named && lonelyWriter) fail(ENXIO);
     if (this.ends.size === 0 && !this.setCapacity(DEFAULT_CAPACITY)) fail(ENFILE);
@@ -62,7 +64,7 @@ export class Pipe extends MemoryInode {
   }
 
   resize(request: number): number {
-    if (request > MAX_CAPACITY) fail(EPERM);
+    if (request > MAX_CAPACITY) fail(request > 2 ** 31 ? EINVAL : EPERM);
     const capacity = Math.max(PIPE_BUF, 2 ** Math.ceil(Math.log2(request)));
     if (capacity < this.bytes.length) fail(EBUSY);
     if (!this.setCapacity(capacity)) fail(EPERM);
@@ -147,6 +149,6 @@ export class PipeEnd extends WaitableFile {
 /** The reading end comes first. */
 export function createPipe(store: Store, flags: number): [PipeEnd, PipeEnd] {
   const pipe = new Pipe(store, 0o600, false);
-  const entry = Entry.nameless(pipe, `pipe:[${pipe.stat().ino}]`);
+  const entry = Entry.nameless(pipe, `pipe:[${pipe.stat().ino}]`, PIPEFS_MAGIC);
   return [pipe.open(entry, flags | O_RDONLY), pipe.open(entry, flags | O_WRONLY)];
 }

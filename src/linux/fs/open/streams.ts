@@ -1,10 +1,10 @@
-import { EACCES, EPIPE, fail } from "../abi/errno.js";
-import { encodeText } from "../abi/user-memory.js";
-import { BLOCKED, WaitQueue } from "../base/wait.js";
-import { POLLHUP, POLLIN, POLLRDNORM, READABLE, S_IFIFO, WRITABLE } from "./constants.js";
-import { WaitableFile } from "./open/open-file.js";
-import type { Entry } from "./tree/entry.js";
-import { PlainInode } from "./tree/inode.js";
+import { EACCES, EPIPE, fail } from "../../abi/errno.js";
+import { POLLHUP, POLLIN, POLLRDNORM, READABLE, S_IFIFO, WRITABLE } from "../../abi/files/constants.js";
+import { encodeText } from "../../abi/user-memory.js";
+import { BLOCKED, WaitQueue } from "../../base/wait.js";
+import type { Entry } from "../tree/entry.js";
+import { PlainInode } from "../tree/inode.js";
+import { WaitableFile } from "../tree/open-file.js";
 
 /** What the guest reads. An iterable or stream is read only as the guest asks. */
 export type Input = string | Uint8Array | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array | string>;

@@ -22,6 +22,9 @@ export const O_SYNC = 0x100000;
 export const O_PATH = 0x200000;
 export const O_TMPFILE = 0x400000;
 
+/** Linux drops any other flag without a word. */
+export const KNOWN_OPEN_FLAGS = 0x7fffc3;
+
 export const AT_FDCWD = -100;
 export const AT_SYMLINK_NOFOLLOW = 0x100;
 export const AT_EMPTY_PATH = 0x1000;
@@ -63,7 +66,13 @@ export const PATH_MAX = 4096;
 /** Offsets are doubles, so files end well before these stop being exact. */
 export const MAX_FILE_SIZE = 2 ** 52;
 
+/** As far as a file reaches that was opened without O_LARGEFILE. */
+export const MAX_SMALL_FILE_SIZE = 2 ** 31 - 1;
+
 export const TMPFS_MAGIC = 0x01021994;
 export const PROC_MAGIC = 0x9fa0;
 export const SYSFS_MAGIC = 0x62656572;
 export const DEVPTS_MAGIC = 0x1cd1;
+export const PIPEFS_MAGIC = 0x50495045;
+export const SOCKFS_MAGIC = 0x534f434b;
+export const ANON_INODE_FS_MAGIC = 0x09041934;

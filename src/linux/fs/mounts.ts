@@ -1,14 +1,14 @@
-import { S_IFDIR, S_IFLNK, S_IFREG } from "../constants.js";
-import type { Denials } from "../denials.js";
-import { MemoryDirectory } from "../memory/directory.js";
-import { MemoryFile } from "../memory/file.js";
-import type { Store } from "../memory/store.js";
-import type { SuppliedFile } from "../options.js";
-import { unlessRefused } from "../refusal.js";
-import { toBytes } from "../streams.js";
-import { Entry, type Mount } from "./entry.js";
-import type { Inode } from "./inode.js";
-import { Walk } from "./walk.js";
+import { S_IFDIR, S_IFLNK, S_IFREG } from "../abi/files/constants.js";
+import type { Denials } from "./base/denials.js";
+import { unlessRefused } from "./base/refusal.js";
+import type { Store } from "./base/store.js";
+import { MemoryDirectory } from "./memory/directory.js";
+import { MemoryFile } from "./memory/file.js";
+import { toBytes } from "./open/streams.js";
+import type { SuppliedFile } from "./options.js";
+import { Entry, type Mount } from "./tree/entry.js";
+import type { Inode } from "./tree/inode.js";
+import { Walk } from "./tree/walk.js";
 
 /** Puts the guest's tree together before it runs. Nothing is ever made on the host for that. */
 export class Mounts {

@@ -1,4 +1,4 @@
-import { Errno } from "../abi/errno.js";
+import { Errno } from "../../abi/errno.js";
 
 /** Undefined where a system call would have failed. */
 export function unlessRefused<T>(action: () => T): T | undefined {

@@ -1,13 +1,12 @@
 import { EINVAL, fail } from "../../abi/errno.js";
+import { POLLIN } from "../../abi/files/constants.js";
 import type { SignalInfo } from "../../abi/signal-info.js";
 import type { SignalSet } from "../../abi/signals.js";
 import { Struct } from "../../abi/struct.js";
 import { BLOCKED } from "../../base/wait.js";
+import { AnonymousFile } from "../../fs/open/anonymous-file.js";
 import type { Kernel } from "../../tasks/kernel.js";
 import type { Thread } from "../../tasks/thread.js";
-import { O_RDWR, POLLIN } from "../constants.js";
-import { anonymousEntry } from "./counters.js";
-import { WaitableFile } from "./open-file.js";
 
 const RECORD_SIZE = 128;
 /** struct signalfd_siginfo, without the padding at its end. */
@@ -31,13 +30,13 @@ const RECORD = new Struct({
 });
 
 /** A signalfd. It reads the pending signals of whichever thread asks. */
-export class SignalFile extends WaitableFile {
+export class SignalFile extends AnonymousFile {
   constructor(
     flags: number,
     private readonly kernel: Kernel,
     public wanted: SignalSet,
   ) {
-    super(anonymousEntry("signalfd"), flags | O_RDWR, kernel.signalSent);
+    super("signalfd", flags, kernel.signalSent);
   }
 
   override read(into: Uint8Array, thread: Thread): number {

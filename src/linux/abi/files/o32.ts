@@ -1,0 +1,123 @@
+import { type IntegerType, Struct } from "../struct.js";
+import { Bits } from "./bits.js";
+import {
+  O_APPEND,
+  O_ASYNC,
+  O_CREAT,
+  O_DIRECT,
+  O_DSYNC,
+  O_EXCL,
+  O_LARGEFILE,
+  O_NOCTTY,
+  O_NONBLOCK,
+  O_SYNC,
+} from "./constants.js";
+import {
+  type FileAbi,
+  FLOCK_FIELDS,
+  GENERIC_FILES,
+  POLL_WITHOUT_WRNORM,
+  STAT_TIMES,
+  terminalStructures,
+} from "./file-abi.js";
+import { IEXTEN, TOSTOP } from "./termios.js";
+
+export const O32_FILES: FileAbi = {
+  ...GENERIC_FILES,
+  openFlags: new Bits({
+    [O_APPEND]: 0x8,
+    [O_DSYNC]: 0x10,
+    [O_NONBLOCK]: 0x80,
+    [O_CREAT]: 0x100,
+    [O_EXCL]: 0x400,
+    [O_NOCTTY]: 0x800,
+    [O_ASYNC]: 0x1000,
+    [O_LARGEFILE]: 0x2000,
+    [O_SYNC]: 0x4000,
+    [O_DIRECT]: 0x8000,
+  }),
+  pollEvents: POLL_WITHOUT_WRNORM,
+  localModes: new Bits({ [TOSTOP]: 0x8000, [IEXTEN]: 0x100 }),
+  ...terminalStructures([0, 1, 2, 3, 6, 5, 16, 7, 8, 9, 10, -1, 12, 13, 14, 15, 4, 11, -1, -1, -1, -1, -1], 23),
+  ioctls: {
+    TCGETS: 0x540d,
+    TCSETS: 0x540e,
+    TCSETSW: 0x540f,
+    TCSETSF: 0x5410,
+    TCGETA: 0x5401,
+    TCSETA: 0x5402,
+    TCSETAW: 0x5403,
+    TCSETAF: 0x5404,
+    TCSBRK: 0x5405,
+    TCXONC: 0x5406,
+    TCFLSH: 0x5407,
+    TIOCSCTTY: 0x5480,
+    TIOCGPGRP: 0x40047477,
+    TIOCSPGRP: 0x80047476,
+    TIOCOUTQ: 0x7472,
+    TIOCGWINSZ: 0x40087468,
+    TIOCSWINSZ: 0x80087467,
+    FIONREAD: 0x467f,
+    FIONBIO: 0x667e,
+    TIOCNOTTY: 0x5471,
+    TIOCGETD: 0x7400,
+    TCSBRKP: 0x5486,
+    TIOCGSID: 0x7416,
+    TCGETS2: 0x4030542a,
+    TCSETS2: 0x8030542b,
+    TCSETSW2: 0x8030542c,
+    TCSETSF2: 0x8030542d,
+    TIOCGPTN: 0x40045430,
+    TIOCSPTLCK: 0x80045431,
+    TIOCGPTLCK: 0x40045439,
+    TIOCGPTPEER: 0x20005441,
+    FIONCLEX: 0x6602,
+    FIOCLEX: 0x6601,
+  },
+  constants: {
+    ...GENERIC_FILES.constants,
+    F_GETLK: 14,
+    F_GETLK64: 33,
+    F_SETLK64: 34,
+    F_SETLKW64: 35,
+    SOCK_STREAM: 2,
+    SOCK_DGRAM: 1,
+    SOL_SOCKET: 0xffff,
+    SO_REUSEADDR: 0x4,
+    SO_KEEPALIVE: 0x8,
+    SO_DONTROUTE: 0x10,
+    SO_BROADCAST: 0x20,
+    SO_OOBINLINE: 0x100,
+    SO_SNDTIMEO_OLD: 0x1005,
+    SO_RCVTIMEO_OLD: 0x1006,
+    SO_ACCEPTCONN: 0x1009,
+    SO_TYPE: 0x1008,
+    SO_ERROR: 0x1007,
+    SO_SNDBUF: 0x1001,
+    SO_RCVBUF: 0x1002,
+    SO_PEERCRED: 18,
+    SO_PROTOCOL: 0x1028,
+    SO_DOMAIN: 0x1029,
+  },
+  // biome-ignore format: fields share lines, as in a header
+  stat: new Struct({
+    dev: "u32", _dev: 12, ino: "ulong", mode: "u32", nlink: "u32", uid: "u32", gid: "u32", rdev: "u32", _rdev: 8,
+    size: "long", _size: 4, ...STAT_TIMES, blksize: "long", blocks: "long", _unused: 56,
+  }),
+  // biome-ignore format: fields share lines, as in a header
+  stat64: new Struct({
+    dev: "ulong", _dev: 12, ino: "u64", mode: "u32", nlink: "u32", uid: "u32", gid: "u32", rdev: "ulong", _rdev: 12,
+    size: "i64", ...STAT_TIMES, blksize: "ulong", blocks: "i64",
+  }),
+  statfs: statfs("ulong"),
+  statfs64: statfs("u64"),
+  flock: new Struct({ ...FLOCK_FIELDS, _unused: 20 }),
+};
+
+// biome-ignore format: fields share lines, as in a header
+function statfs(count: IntegerType): Struct {
+  return new Struct({
+    type: "long", bsize: "long", frsize: "long", blocks: count, bfree: count, files: count, ffree: count, bavail: count,
+    _fsid: 8, namelen: "long", flags: "long", _spare: 20,
+  });
+}

@@ -1,0 +1,24 @@
+/** The pages of files that are mapped as shared, by the file's identity. They may be ahead of the file itself. */
+export interface MappedPages {
+  /** Brings the file up to date. */
+  flush(identity: object): void;
+  /** Brings the pages up to date with a write to the file. */
+  changed(identity: object, position: number, data: Uint8Array): void;
+  /** Writes back the pages from the one at `position` on, and has their next use read the file again. */
+  recall(identity: object, position: number): void;
+}
+
+/** The thread that makes a call, as files see it. There is none while the first program is being found. */
+export interface Caller {
+  readonly tid: number;
+  readonly abi: { readonly littleEndian: boolean; readonly machine: string };
+  readonly process: {
+    readonly pid: number;
+    readonly group: number;
+    readonly session: number;
+    readonly limits: { soft(resource: number): number };
+  };
+  readonly kernel: { readonly sharedPages: MappedPages };
+  raise(signal: number): void;
+  ignoresOrBlocks(signal: number): boolean;
+}
