@@ -1,8 +1,10 @@
 import { defineConfig } from "vitest/config";
+import { replacementFor } from "./scripts/saved-images.js";
 
 const SYSTEM_TESTS = "test/**/*.system.test.ts";
 const SLOW_TESTS = "test/**/*.slow.test.ts";
 const setupFiles = "test/support/yield-between-tests.ts";
+const plugins = [{ name: "saved-images", load: replacementFor }];
 
 export default defineConfig({
   test: {
@@ -10,6 +12,7 @@ export default defineConfig({
     maxWorkers: "100%",
     projects: [
       {
+        plugins,
         test: {
           name: "unit",
           include: ["test/**/*.test.ts"],
@@ -18,8 +21,12 @@ export default defineConfig({
           testTimeout: 60_000,
         },
       },
-      { test: { name: "system", include: [SYSTEM_TESTS], setupFiles, testTimeout: 180_000, hookTimeout: 300_000 } },
       {
+        plugins,
+        test: { name: "system", include: [SYSTEM_TESTS], setupFiles, testTimeout: 180_000, hookTimeout: 300_000 },
+      },
+      {
+        plugins,
         test: {
           name: "slow",
           include: [SLOW_TESTS],

@@ -1,5 +1,7 @@
 import { bundleCli } from "./bundle-cli.js";
 import { bundleWeb } from "./bundle-web.js";
+import { saveImagesInto } from "./saved-images.js";
 
 const outDir = process.argv[2] ?? "dist";
+saveImagesInto(outDir);
 await Promise.all([bundleCli(outDir), bundleWeb(outDir)]);

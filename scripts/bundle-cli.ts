@@ -6,12 +6,14 @@ import json from "@rollup/plugin-json";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { build, transform } from "esbuild";
 import { type Plugin, rollup } from "rollup";
+import { replacementFor } from "./saved-images.js";
 
 /** Running these compiles the functions that most runs need. */
 const WARM_UP_PROGRAMS = ["i386", "mipsel", "m68k"].map((arch) => `examples/programs/threads.${arch}`);
 
 const typescript: Plugin = {
   name: "typescript",
+  load: (id) => replacementFor(id),
   transform: async (code, id) => (id.endsWith(".ts") ? (await transform(code, { loader: "ts" })).code : null),
   renderChunk: async (code) => (await transform(code, { minifyWhitespace: true })).code,
 };

@@ -2,6 +2,7 @@ import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import { build } from "esbuild";
 import { CONTENT_SECURITY_POLICY } from "../src/cli/web-policy.js";
+import { savedImagesPlugin } from "./saved-images.js";
 
 /** Writes the page to `outDir/web` and returns that folder. Its files refer to each other by relative paths alone. */
 export async function bundleWeb(outDir: string): Promise<string> {
@@ -13,6 +14,7 @@ export async function bundleWeb(outDir: string): Promise<string> {
     minify: true,
     target: "es2022",
     loader: { ".i386": "binary", ".mips": "binary", ".m68k": "binary" },
+    plugins: [savedImagesPlugin],
     metafile: true,
     logLevel: "warning",
   });

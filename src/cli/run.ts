@@ -75,8 +75,8 @@ function optionsFrom(flags: RunFlags): NodeRunOptions {
 
 function cpuOptions(): CpuOptions {
   const tier = process.env.THREADAREA_TIER || undefined;
-  if (tier === undefined || tier === "interpret" || tier === "compile") return { tier };
-  return refuse("THREADAREA_TIER", tier, "interpret or compile");
+  if (tier === undefined || tier === "careful" || tier === "interpret" || tier === "compile") return { tier };
+  return refuse("THREADAREA_TIER", tier, "careful, interpret or compile");
 }
 
 function refuse(flag: string, text: string, expected: string): never {

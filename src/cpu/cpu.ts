@@ -1,93 +1,119 @@
 import type { Context } from "./context.js";
-import { BUDGET, MAX_STATE_SIZE } from "./layout.js";
+import { BUDGET, CONTROL_END, ENTRY_COST, INITIAL_HEAT, MAX_STATE_SIZE, MODE, PAGE_SHIFT } from "./layout.js";
 import type { GuestMemory } from "./memory.js";
-import { BlockCache } from "./translator/block-cache.js";
+import { CarefulInstructions } from "./translator/careful/instructions.js";
 import { CodePages } from "./translator/code-pages.js";
+import { BlockCache } from "./translator/compiler/block-cache.js";
 import { Linker } from "./translator/compiler/linker.js";
 import { HOT_RUNS, Profile } from "./translator/compiler/profile.js";
 import { Promoter } from "./translator/compiler/promoter.js";
-import { Decoder } from "./translator/decode.js";
+import { Decoder, MAX_INSTRUCTIONS } from "./translator/decode.js";
 import type { FrontEnd, Machine } from "./translator/front-end.js";
 import { HostCalls } from "./translator/host-calls.js";
+import { NO_FORMS } from "./translator/interpreter/format.js";
+import { Records } from "./translator/interpreter/records.js";
 import { createRuntime, type Runtime } from "./translator/runtime.js";
-import type { SharedBlocks } from "./translator/shared-blocks.js";
-import { Fault, LEAVE, type Trap, unpackTrap } from "./trap.js";
+import { Fault, LEAVE, PAUSE, SPENT, type Trap, unpackTrap } from "./trap.js";
 
 export interface CpuOptions {
-  /** For testing: never compile, or compile all code before it first runs. */
-  readonly tier?: "interpret" | "compile" | undefined;
+  /** For testing: use no forms and never compile; never compile; or compile all code before it first runs. */
+  readonly tier?: "careful" | "interpret" | "compile" | undefined;
+  /**
+   * Runs stop after exactly as many instructions as their budget, whatever has been compiled, which costs some speed. An
+   * instruction that faults on a page does not count.
+   */
+  readonly exact?: boolean | undefined;
 }
 
 /** Thrown through translated code when an instruction is about to overwrite code, maybe the code that is running. */
 const CODE_CHANGED = Symbol("code changed");
 
-/** Translating is slow, and takes from the budget so that it cannot make a thread outstay its turn. */
-const DECODE_COST = 50;
+/** Slow work takes from the budget, so that it cannot make a thread outstay its turn. */
+const DESCRIBE_COST = 10;
 const STEP_COST = 1000;
+const MAX_EXTRA_WORK = 1 << 18;
+/** What looking up compiled code costs, so that no cycle of look-ups is free. */
+const LOOK_UP_COST = 4;
+
+const OUT_OF_BUDGET = new Fault("budget");
+const PAUSED = new Fault("budget", PAUSE);
 
 /** Runs the threads of one address space, one at a time. */
 export class Cpu implements Machine {
   private loaded: Context | undefined;
   private running = false;
+  /** When counting exactly: slow work since the last pause, and the budget that is set aside to make one. */
+  private extraWork = 0;
+  private withheld = 0;
   private lastPacked = 0;
   private lastTrap: Trap | undefined;
   private readonly words: Int32Array;
   private readonly stateWords: Int32Array;
   private readonly stateData: DataView;
   private readonly decoder: Decoder;
-  private readonly blocks: BlockCache;
+  private readonly records: Records;
+  private readonly pages: CodePages;
+  private readonly careful: CarefulInstructions;
+  /** By pc, records of one instruction whose form could not run it. */
+  private readonly recoveries = new Map<number, number>();
+  private readonly hostCalls: HostCalls;
   private readonly runtime: Runtime;
+  private compiler: { blocks: BlockCache; promoter: Promoter } | undefined;
 
   constructor(
     frontEnd: FrontEnd,
     readonly memory: GuestMemory,
-    { tier }: CpuOptions = {},
-    shared?: SharedBlocks,
+    private readonly options: CpuOptions = {},
   ) {
     if (frontEnd.stateSize > MAX_STATE_SIZE) throw new RangeError("the register state is too large");
     const { buffer } = memory.wasm;
-    this.words = new Int32Array(buffer, 0, BUDGET / 4 + 1);
+    const { tier } = options;
+    const compiles = tier === undefined || tier === "compile";
+    this.words = new Int32Array(buffer, 0, CONTROL_END / 4);
+    this.words[INITIAL_HEAT / 4] = tier === "compile" ? 0 : compiles ? HOT_RUNS : 2 ** 31 - 1;
+    this.words[ENTRY_COST / 4] = options.exact ? 0 : LOOK_UP_COST;
     this.stateWords = new Int32Array(buffer, 0, frontEnd.stateSize / 4);
     this.stateData = new DataView(buffer, 0, frontEnd.stateSize);
-    this.decoder = new Decoder(frontEnd);
+    this.decoder = new Decoder(frontEnd, options.exact ?? false);
+    this.records = new Records(buffer);
+    this.pages = new CodePages(memory, this.records);
+    this.careful = new CarefulInstructions(memory, this.decoder, this.records, this.pages);
+    this.hostCalls = new HostCalls(this, compiles);
+    this.publishMode();
 
-    const pages = new CodePages(memory);
-    const heat = tier === "compile" ? 0 : tier === "interpret" ? 2 ** 31 - 1 : HOT_RUNS;
-    const blocks = new BlockCache(memory, this.decoder, pages, heat, shared);
-    const hostCalls = new HostCalls(this, tier !== "interpret");
-    let promoter: Promoter | undefined;
-    this.blocks = blocks;
-    this.runtime = createRuntime(memory.wasm, {
-      decode: (pc, _b, _c, _d) => {
-        this.words[BUDGET / 4] -= DECODE_COST;
-        blocks.makeRoom();
-        return blocks.add(pc >>> 0).record;
+    this.runtime = createRuntime(frontEnd, memory.wasm, {
+      makeRoom: (_a, _b, _c, _d) => {
+        this.forgetCode();
+        return 0;
+      },
+      watchPage: (pc, _b, _c, _d) => {
+        memory.watchCode(pc >>> 0);
+        this.pages.watch(pc >>> PAGE_SHIFT);
+        return this.records.listOf(pc >>> PAGE_SHIFT);
+      },
+      describe: (pc, slot, record, start) => {
+        this.chargeExtra(DESCRIBE_COST);
+        return this.careful.fillSlot(pc >>> 0, slot, record, start >>> 0);
       },
       promote: (pc, _b, _c, _d) => {
-        promoter ??= new Promoter(
-          memory,
-          new Linker(memory.wasm, hostCalls, this.runtime, blocks),
-          this.decoder,
-          new Profile(blocks),
-          pages,
-        );
-        promoter.promote(pc >>> 0);
+        this.startCompiler().promoter.promote(pc >>> 0);
         return 0;
       },
-      noteTarget: (start, target, _c, _d) => {
-        blocks.noteTarget(start >>> 0, target >>> 0);
+      readJumps: (_a, _b, _c, _d) => {
+        this.startCompiler().blocks.readJumps();
         return 0;
       },
+      recover: (pc, address, right, _d) => this.recover(pc >>> 0, address >>> 0, right),
       resolveAccess: (address, size, right, _d) => {
         memory.check(address >>> 0, size, right);
         return 0;
       },
-      callHost: (a, b, c, id) => hostCalls.fromInterpreter(id, a, b, c),
+      callHost: (a, b, c, id) => this.hostCalls.fromInterpreter(id, a, b, c),
     });
     memory.codeWatcher = {
       invalidate: (address, length) => {
-        if (pages.invalidate(address, length) && this.running) throw CODE_CHANGED;
-        return pages.has(address);
+        if (this.pages.invalidate(address, length) && this.running) throw CODE_CHANGED;
+        return this.pages.has(address);
       },
     };
   }
@@ -103,7 +129,8 @@ export class Cpu implements Machine {
   set mode(mode: number) {
     if (mode === this.decoder.mode) return;
     this.decoder.mode = mode;
-    this.blocks.clear();
+    this.publishMode();
+    this.forgetCode();
   }
 
   /** What the last `run` left of its budget; it may have overdrawn a little. */
@@ -111,32 +138,37 @@ export class Cpu implements Machine {
     return this.words[BUDGET / 4];
   }
 
+  chargeExtra(instructions: number): void {
+    if (this.options.exact) this.extraWork += instructions;
+    else this.words[BUDGET / 4] -= instructions;
+    if (this.extraWork > MAX_EXTRA_WORK) {
+      // Stopping early changes nothing, since the owner goes on with what is left.
+      this.withheld += this.remaining;
+      this.words[BUDGET / 4] = this.extraWork = 0;
+    }
+  }
+
   /** Runs a thread for about `budget` instructions, or until it traps. */
   run(context: Context, budget: number): Trap {
     if (context !== this.loaded) this.load(context);
     this.words[BUDGET / 4] = budget;
-    for (;;) {
-      this.running = true;
-      try {
-        const packed = this.runtime.run();
-        this.running = false;
-        return this.unpack(packed);
-      } catch (thrown) {
-        this.running = false;
-        const trap = thrown === CODE_CHANGED ? this.step(context) : asFault(thrown);
-        if (trap) return trap;
-      }
+    let trap = this.runBlocks(context);
+    if (this.withheld) {
+      this.words[BUDGET / 4] += this.withheld;
+      this.withheld = 0;
+      if (!trap && this.remaining > 0) return PAUSED;
     }
+    while (!trap && this.remaining > 0) trap = this.step(context);
+    return trap ?? OUT_OF_BUDGET;
   }
 
   /** Runs exactly one instruction, slowly. It may overwrite any code, itself included. */
   step(context: Context): Trap | undefined {
     if (context !== this.loaded) this.load(context);
     try {
-      this.blocks.makeRoom();
-      const outcome = this.runtime.interpret(this.blocks.addUnwatched(context.pc), 0);
+      const outcome = this.runtime.careful(this.careful.encodeOnce(context.pc), 0);
       context.pc = Number(BigInt.asUintN(32, outcome));
-      this.words[BUDGET / 4] -= STEP_COST;
+      this.words[BUDGET / 4] -= this.options.exact ? 1 : STEP_COST;
       const packed = Number(outcome >> 32n);
       return packed === 0 || packed === LEAVE ? undefined : this.unpack(packed);
     } catch (thrown) {
@@ -149,6 +181,55 @@ export class Cpu implements Machine {
     if (context !== this.loaded) return;
     context.detach();
     this.loaded = undefined;
+  }
+
+  /** Discards every translation, which is far quicker than doing so page by page. */
+  forgetCode(): void {
+    this.pages.clear();
+    this.records.clear();
+    this.careful.clear();
+    this.recoveries.clear();
+    this.compiler = undefined;
+  }
+
+  /** Returns nothing if the next block is more than the budget allows. */
+  private runBlocks(context: Context): Trap | undefined {
+    for (;;) {
+      this.running = true;
+      try {
+        const packed = this.runtime.run(this.options.exact ? 0 : -MAX_INSTRUCTIONS);
+        this.running = false;
+        return packed === SPENT ? undefined : this.unpack(packed);
+      } catch (thrown) {
+        this.running = false;
+        const trap = thrown === CODE_CHANGED ? this.step(context) : asFault(thrown);
+        if (trap) return trap;
+      }
+    }
+  }
+
+  private publishMode(): void {
+    this.words[MODE / 4] = this.decoder.mode | (this.options.tier === "careful" ? NO_FORMS : 0);
+  }
+
+  private recover(pc: number, address: number, right: number): number {
+    if (right && this.memory.extendLimit(address, right)) return 0;
+    const known = this.recoveries.get(pc);
+    if (known && !this.records.isDead(known)) return known;
+    if (!this.records.hasRoom) this.forgetCode();
+    const record = this.runtime.decode(pc, 1);
+    this.recoveries.set(pc, record);
+    return record;
+  }
+
+  private startCompiler(): { blocks: BlockCache; promoter: Promoter } {
+    if (!this.compiler) {
+      const { memory, decoder, runtime } = this;
+      const blocks = new BlockCache(memory, decoder, this.records, runtime, this.words[INITIAL_HEAT / 4]);
+      const linker = new Linker(memory.wasm, this.hostCalls, runtime, blocks);
+      this.compiler = { blocks, promoter: new Promoter(memory, linker, decoder, new Profile(blocks), this.pages) };
+    }
+    return this.compiler;
   }
 
   private load(context: Context): void {

@@ -5,5 +5,4 @@ export { Cpu, type CpuOptions } from "./cpu.js";
 export { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE } from "./layout.js";
 export { EXECUTE, GuestMemory, READ, WRITE } from "./memory.js";
 export type { FrontEnd } from "./translator/front-end.js";
-export { SharedBlocks } from "./translator/shared-blocks.js";
-export { Fault, type Trap, type TrapKind } from "./trap.js";
+export { Fault, PAUSE, type Trap, type TrapKind } from "./trap.js";

@@ -10,15 +10,42 @@ export const PAGE_SIZE = 1 << PAGE_SHIFT;
 export const PC = 0;
 export const MAX_STATE_SIZE = 0x700;
 
+/** Instructions left in this turn. */
 export const BUDGET = 0x700;
+export const MODE = 0x704;
+/** How often a new block may run before it counts as hot. */
+export const INITIAL_HEAT = 0x708;
+/** The free part of the arena. */
+export const ARENA_NEXT = 0x70c;
+export const ARENA_END = 0x710;
+/** How many bytes of JUMP_LOG are in use. */
+export const JUMP_LOG_NEXT = 0x714;
+/** Where the interpreter stopped. */
+export const STOP_RECORD = 0x718;
+export const STOP_SLOT = 0x71c;
+export const STOP_VALUE = 0x720;
+/** What looking up compiled code takes from the budget. */
+export const ENTRY_COST = 0x724;
+/** Never written. */
+export const ZERO = 0x730;
+export const CONTROL_END = 0x740;
 
-/** The interpreter's intermediate values, 16 bytes each. */
-export const TEMPORARIES = 0x1000;
-export const TEMPORARY_COUNT = 0x7f00;
+export interface Table {
+  readonly start: number;
+  readonly size: number;
+}
 
-/** Heads of the hash chains of decoded blocks. */
-export const BLOCK_BUCKETS = 0x80000;
-export const BLOCK_BUCKET_COUNT = 0x10000;
+/** The careful interpreter's intermediate values, 16 bytes each, and its code for what runs once. */
+export const TEMPORARIES: Table = { start: 0x1000, size: 0x1f000 };
+export const STEP_CODE: Table = { start: 0x20000, size: 0x20000 };
+export const FORMS: Table = { start: 0x40000, size: 0x20000 };
+/** The end of each block that made a computed jump or call, and where that went. */
+export const JUMP_LOG: Table = { start: 0x60000, size: 0x10000 };
+/** See interpreter/tables.ts. */
+export const ROOT_HINTS: Table = { start: 0x70000, size: 0x4000 };
+export const PAGE_CACHE: Table = { start: 0x74000, size: 0x2000 };
+export const BLOCK_BUCKETS: Table = { start: 0x80000, size: 0x40000 };
+export const JUMP_CACHE: Table = { start: 0xc0000, size: 0x40000 };
 
 /**
  * One word a page: the address up to which an access that starts on that page is known to be allowed. That is the end
@@ -27,6 +54,7 @@ export const BLOCK_BUCKET_COUNT = 0x10000;
 export const READ_LIMITS = 0x100000;
 export const WRITE_LIMITS = 0x500000;
 
+/** Decoded blocks from the bottom up, and code for the careful interpreter from the top down. */
 export const BLOCK_ARENA = 0x900000;
 export const GUEST_BASE = 0x2000000;
 

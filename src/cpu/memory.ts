@@ -108,6 +108,14 @@ export class GuestMemory {
     this.prepare(address, length, right, right);
   }
 
+  /** Checks one byte. Returns whether that made the limits cover it, so that an access there is worth another try. */
+  extendLimit(address: number, right: number): boolean {
+    const limits = right === WRITE ? this.writeLimits : this.readLimits;
+    if (limits[address >>> PAGE_SHIFT]) return false;
+    this.prepare(address, 1, right, right);
+    return limits[address >>> PAGE_SHIFT] !== 0;
+  }
+
   /** As `check`, but whatever the rights are: for loaders and debuggers, which must know that the range is mapped. */
   force(address: number, length: number, right: number): void {
     this.prepare(address, length, right, 0);

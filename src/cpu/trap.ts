@@ -1,6 +1,6 @@
 /** Why a CPU stopped. What each kind means to a program (a signal, a system call) is the owner's business. */
 export const TRAP_KINDS = [
-  /** The budget ran out. */
+  /** The budget ran out, or an instruction said that the thread is spinning, or the code is PAUSE. */
   "budget",
   /** A system-call instruction; the program counter is already past it. */
   "syscall",
@@ -19,6 +19,9 @@ export const TRAP_KINDS = [
   /** Any other exception; each CPU documents its `code` values. */
   "exception",
 ] as const;
+
+/** The CPU stopped early only to let the host have a look. To keep runs repeatable, go on as if it had not. */
+export const PAUSE = 1;
 
 export type TrapKind = (typeof TRAP_KINDS)[number];
 
@@ -45,6 +48,9 @@ export class Fault implements Trap {
 /** Packed traps that the runtime serves itself. LEAVE goes on from the top level; STEP does so in the interpreter. */
 export const LEAVE = 0xfe;
 export const STEP = 0xff;
+
+/** The next block is more than the budget allows. */
+export const SPENT = 0xfd;
 
 export function packTrap(kind: TrapKind, code: number): number {
   return (TRAP_KINDS.indexOf(kind) + 1) | (code << 8);

@@ -1,6 +1,8 @@
-import { type I32, i32 } from "../translator/values.js";
-import { ADDRESS_REGISTERS, type Decoder, STACK_POINTER } from "./decoder.js";
+import { type I32, type Int, i32 } from "../translator/values.js";
+import { ADDRESS_REGISTERS, type Decoder, type RegisterName, STACK_POINTER } from "./decoder.js";
+import { BASE_PARTS, FULL_FORMAT, INDEX_REGISTER, INDIRECTION, LONG_INDEX, LOW_BYTE, SCALE } from "./fields.js";
 import { BYTE, LONG, WORD } from "./sizes.js";
+import { REGISTERS } from "./state.js";
 
 /** The addressing modes, one bit each, so that an instruction can name the set it allows. */
 export const DATA_REGISTER = 1 << 0;
@@ -39,57 +41,72 @@ export function fieldOf(mode: number, register: number): number {
  * The address that a memory mode names. Fetches the mode's extension words, and steps the register of (An)+ or -(An)
  * by `bytes`, so call it once for each operand, in the order of the instruction's words.
  */
-export function effectiveAddress(decoder: Decoder, field: number = decoder.opcode, bytes: number = 0): I32 {
-  const register = ADDRESS_REGISTERS + (field & 7);
+export function effectiveAddress(
+  decoder: Decoder,
+  field: number = decoder.opcode,
+  bytes: number = 0,
+  register: RegisterName = field === decoder.opcode ? decoder.lowerAddress : ADDRESS_REGISTERS + (field & 7),
+): I32 {
+  const { builder } = decoder;
   // Bytes take up a word on the stack, which keeps it aligned.
-  const step = bytes === BYTE && register === STACK_POINTER ? WORD : bytes;
-  const pc = decoder.next;
+  const step = bytes === BYTE && ADDRESS_REGISTERS + (field & 7) === STACK_POINTER ? WORD : bytes;
   switch (modeOf(field)) {
     case INDIRECT:
-      return decoder.get(register);
+      return decoder.get(register).add(builder.code.constant(0));
     case POSTINCREMENT: {
       const address = decoder.get(register);
-      decoder.set(register, address.add(step));
+      decoder.set(register, address.add(builder.code.constant(step)));
       return address;
     }
     case PREDECREMENT:
-      decoder.set(register, decoder.get(register).add(-step));
+      decoder.set(register, decoder.get(register).add(builder.code.constant(-step)));
       return decoder.get(register);
     case DISPLACED:
       return decoder.get(register).add(decoder.fetchSigned(WORD));
     case INDEXED:
       return indexed(decoder, decoder.get(register));
     case ABSOLUTE_WORD:
-      return i32(decoder.fetchSigned(WORD));
+      return builder.code.noRegister().add(decoder.fetchSigned(WORD));
     case ABSOLUTE_LONG:
-      return i32(decoder.fetchSigned(LONG));
+      return builder.code.noRegister().add(decoder.fetchSigned(LONG));
     case PC_DISPLACED:
-      return i32(pc + decoder.fetchSigned(WORD));
+      needsNoForm(decoder, decoder.opcode >> 12 !== MISCELLANEOUS);
+      return decoder.fetchRelative(WORD);
     case PC_INDEXED:
-      return indexed(decoder, i32(pc));
+      needsNoForm(decoder, decoder.opcode >> 12 !== MISCELLANEOUS && decoder.opcode >> 9 !== MOVE_WORD_TO_D0);
+      return indexed(decoder, builder.at(decoder.next));
     default:
       return reserved(decoder);
   }
 }
 
-/** Bits of an index extension word. */
-const LONG_INDEX = 0x800;
-const FULL_FORMAT = 0x100;
+/** The top bits of the opcodes that compilers use with the program counter: lea, pea and jsr, and a switch's move. */
+const MISCELLANEOUS = 4;
+const MOVE_WORD_TO_D0 = 0x18;
+
+/** Bits of the low byte of a full extension word. */
 const SUPPRESS_BASE = 0x80;
 const SUPPRESS_INDEX = 0x40;
+const LONG_DISPLACEMENT = 0x30;
 const POSTINDEXED = 0x4;
 
 function indexed(decoder: Decoder, baseRegister: I32): I32 {
-  const extension = decoder.fetchWord();
-  if (!(extension & FULL_FORMAT)) return baseRegister.add(scaledIndex(decoder, extension)).add((extension << 24) >> 24);
+  const { code } = decoder.builder;
+  const at = decoder.next;
+  decoder.next += 2;
+  if (code.is(at, FULL_FORMAT, 0)) return baseRegister.add(scaledIndex(decoder, at)).add(code.signed(at, LOW_BYTE));
 
+  // Position-independent code has nothing but a long displacement here.
+  needsNoForm(decoder, !code.is(at, BASE_PARTS, (SUPPRESS_INDEX | LONG_DISPLACEMENT) >> 4));
+  needsNoForm(decoder, !code.is(at, INDIRECTION, 0));
+  const extension = (code.bits(at, BASE_PARTS) << 4) | code.bits(at, INDIRECTION);
   const baseSize = (extension >> 4) & 3;
   const outerSize = extension & 3;
   const postindexed = extension & POSTINDEXED;
   if (baseSize === 0 || (postindexed && (outerSize === 0 || extension & SUPPRESS_INDEX))) return reserved(decoder);
 
   const base = extension & SUPPRESS_BASE ? i32(0) : baseRegister;
-  const index = extension & SUPPRESS_INDEX ? i32(0) : scaledIndex(decoder, extension);
+  const index = extension & SUPPRESS_INDEX ? i32(0) : scaledIndex(decoder, at);
   const inner = (postindexed ? base : base.add(index)).add(fetchDisplacement(decoder, baseSize));
   if (outerSize === 0) return inner;
   const outer = fetchDisplacement(decoder, outerSize);
@@ -97,13 +114,21 @@ function indexed(decoder: Decoder, baseRegister: I32): I32 {
   return (postindexed ? pointer.add(index) : pointer).add(outer);
 }
 
-function scaledIndex(decoder: Decoder, extension: number): I32 {
-  const index = decoder.get(extension >> 12);
-  return (extension & LONG_INDEX ? index : index.extend16()).shl((extension >> 9) & 3);
+function scaledIndex(decoder: Decoder, at: number): I32 {
+  const { code } = decoder.builder;
+  const isLong = code.is(at, LONG_INDEX, 1);
+  needsNoForm(decoder, !isLong);
+  const index = decoder.get(code.register(at, INDEX_REGISTER, REGISTERS));
+  return (isLong ? index : index.extend16()).shl(code.unsigned(at, SCALE));
 }
 
-function fetchDisplacement(decoder: Decoder, sizeField: number): number {
+function fetchDisplacement(decoder: Decoder, sizeField: number): Int {
   return sizeField === 1 ? 0 : decoder.fetchSigned(sizeField === 2 ? WORD : LONG);
+}
+
+/** Rare ways of addressing would multiply the forms. */
+function needsNoForm({ builder }: Decoder, isRare: boolean): void {
+  if (isRare) builder.deferIf(i32(1));
 }
 
 /** Whatever the instruction goes on to do with the address is never reached. */

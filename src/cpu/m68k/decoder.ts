@@ -1,6 +1,9 @@
 import type { Builder } from "../translator/builder.js";
-import { type I32, type Int, i32, known } from "../translator/values.js";
+import type { CodeReader, Field } from "../translator/code-reader.js";
+import type { Register } from "../translator/front-end.js";
+import { type I32, type Int, known } from "../translator/values.js";
 import type { TrapKind } from "../trap.js";
+import { LOW_BYTE, LOWER_REGISTER, UPPER_REGISTER, WHOLE_LONG, WHOLE_WORD } from "./fields.js";
 import { Flags } from "./flags.js";
 import { BYTE, LONG, type Size, WORD } from "./sizes.js";
 import { REGISTERS, TRAPPING_INSTRUCTION, VECTOR } from "./state.js";
@@ -8,6 +11,16 @@ import { REGISTERS, TRAPPING_INSTRUCTION, VECTOR } from "./state.js";
 /** Register numbers: 0 to 7 are D0 to D7, and An is `ADDRESS_REGISTERS + n`. */
 export const ADDRESS_REGISTERS = 8;
 export const STACK_POINTER = 15;
+
+const BANKS = { 0: REGISTERS.slice(0, ADDRESS_REGISTERS), [ADDRESS_REGISTERS]: REGISTERS.slice(ADDRESS_REGISTERS) };
+
+/** A number, or what `Decoder.named` gave. */
+export type RegisterName = number | Register<I32>;
+
+/** Byte by byte, since forms part ways on at most eight bits at once. */
+export function readOpcode(code: CodeReader, pc: number): number {
+  return (code.u8(pc) << 8) | code.u8(pc + 1);
+}
 
 /** Describes the instruction whose first word the decoder has just read. */
 export type Instruction = (decoder: Decoder) => void;
@@ -35,6 +48,37 @@ export class Decoder {
     return this.opcode & 7;
   }
 
+  /** The data register in bits 11 to 9, and that in bits 2 to 0. */
+  get upperData(): RegisterName {
+    return this.named(UPPER_REGISTER, 0);
+  }
+
+  get lowerData(): RegisterName {
+    return this.named(LOWER_REGISTER, 0);
+  }
+
+  get upperAddress(): RegisterName {
+    return this.named(UPPER_REGISTER, ADDRESS_REGISTERS);
+  }
+
+  get lowerAddress(): RegisterName {
+    return this.named(LOWER_REGISTER, ADDRESS_REGISTERS);
+  }
+
+  /** Bits 11 to 9 as a count from 1 to 8. */
+  get quickCount(): I32 {
+    return this.builder.code.unsigned(this.start, UPPER_REGISTER).sub(1).and(7).add(1);
+  }
+
+  get lowByte(): I32 {
+    return this.builder.code.signed(this.start, LOW_BYTE);
+  }
+
+  /** The register that a field of the opcode names, in a way that lets one form serve them all. */
+  named(field: Field, bank: keyof typeof BANKS): RegisterName {
+    return this.builder.code.register(this.start, field, BANKS[bank]);
+  }
+
   /** The size in bits 7 and 6. */
   get size(): Size {
     return (1 << ((this.opcode >> 6) & 3)) as Size;
@@ -48,18 +92,23 @@ export class Decoder {
   }
 
   /** The next immediate value or displacement, sign-extended. A byte takes up a word. */
-  fetchSigned(size: Size): number {
-    const word = this.fetchWord();
-    if (size === LONG) return (word << 16) | this.fetchWord();
-    return size === WORD ? (word << 16) >> 16 : (word << 24) >> 24;
+  fetchSigned(size: Size): I32 {
+    const at = this.next;
+    this.next += size === LONG ? 4 : 2;
+    return this.builder.code.signed(at, size === LONG ? WHOLE_LONG : size === WORD ? WHOLE_WORD : LOW_BYTE);
   }
 
-  get(register: number): I32 {
-    return this.builder.get(REGISTERS[register]);
+  /** The address of the next word, plus the displacement that starts there. */
+  fetchRelative(size: Size): I32 {
+    return this.builder.at(this.next).add(this.fetchSigned(size));
   }
 
-  set(register: number, value: Int): void {
-    this.builder.set(REGISTERS[register], value);
+  get(name: RegisterName): I32 {
+    return this.builder.get(typeof name === "number" ? REGISTERS[name] : name);
+  }
+
+  set(name: RegisterName, value: Int): void {
+    this.builder.set(typeof name === "number" ? REGISTERS[name] : name, value);
   }
 
   load(address: I32, size: Size): I32 {
@@ -95,7 +144,7 @@ export class Decoder {
   raiseIf(condition: I32, kind: TrapKind, vector: number): void {
     if (known(condition) === 0) return;
     this.builder.branchIf(condition.eqz(), this.next);
-    this.builder.storeState(4 * TRAPPING_INSTRUCTION, i32(this.start));
+    this.builder.storeState(4 * TRAPPING_INSTRUCTION, this.builder.at(this.start));
     this.builder.trapAfter(kind, vector, this.next);
   }
 }

@@ -1,7 +1,9 @@
 import type { Builder } from "../translator/builder.js";
 import type { FrontEnd } from "../translator/front-end.js";
-import { Decoder } from "./decoder.js";
+import { frequencyOf } from "./common.js";
+import { Decoder, readOpcode } from "./decoder.js";
 import { instructionFor } from "./lookup.js";
+import { SAVED_IMAGES } from "./saved-images.js";
 import { STATE_SIZE, VECTOR } from "./state.js";
 
 export { readFpuControl, restoreFpuRegister, saveFpuRegister, writeFpuControl } from "./fpu/index.js";
@@ -11,6 +13,9 @@ export * from "./state.js";
 export const m68k: FrontEnd = {
   littleEndian: false,
   stateSize: STATE_SIZE,
+  alignment: 2,
+  frequencyOf,
+  saved: SAVED_IMAGES.m68k,
   begin(builder: Builder): (pc: number) => number {
     const decoder = new Decoder(builder);
     return (pc) => describe(decoder, pc);
@@ -22,8 +27,9 @@ function describe(decoder: Decoder, pc: number): number {
     decoder.builder.trap("alignment", VECTOR.addressError);
     return pc + 1;
   }
-  decoder.start = decoder.next = pc;
-  decoder.opcode = decoder.fetchWord();
+  decoder.start = pc;
+  decoder.next = pc + 2;
+  decoder.opcode = readOpcode(decoder.builder.code, pc);
   const instruction = instructionFor(decoder.opcode);
   if (instruction) instruction(decoder);
   else decoder.illegal();

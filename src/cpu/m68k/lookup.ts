@@ -23,13 +23,18 @@ export function instructionFor(opcode: number): Instruction | undefined {
 }
 
 function toMatcher([pattern, instruction, modes]: Encoding): Matcher {
+  return { ...patternBits(pattern), sized: pattern.includes("ss"), modes, instruction };
+}
+
+/** Which bits a pattern fixes, and to what. */
+export function patternBits(pattern: string): { mask: number; bits: number } {
   let mask = 0;
   let bits = 0;
   for (const symbol of pattern.replaceAll(" ", "")) {
     mask = 2 * mask + Number(symbol === "0" || symbol === "1");
     bits = 2 * bits + Number(symbol === "1");
   }
-  return { mask, bits, sized: pattern.includes("ss"), modes, instruction };
+  return { mask, bits };
 }
 
 function allows({ sized, modes }: Matcher, opcode: number): boolean {

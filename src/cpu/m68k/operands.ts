@@ -1,6 +1,6 @@
-import { type I32, i32 } from "../translator/values.js";
+import type { I32 } from "../translator/values.js";
 import { ADDRESS_REGISTER, DATA_REGISTER, effectiveAddress, IMMEDIATE, modeOf } from "./addressing.js";
-import type { Decoder } from "./decoder.js";
+import type { Decoder, RegisterName } from "./decoder.js";
 import { maskOf, type Size, signed } from "./sizes.js";
 
 /** A place that holds an integer. Only the low `size` bytes of what is read or written mean anything. */
@@ -13,7 +13,7 @@ export class RegisterOperand implements Operand {
   constructor(
     private readonly decoder: Decoder,
     private readonly size: Size,
-    private readonly register: number,
+    private readonly register: RegisterName,
   ) {}
 
   read(): I32 {
@@ -44,13 +44,16 @@ export class MemoryOperand implements Operand {
 
 /** The register or memory that an effective-address field names. As with `effectiveAddress`, call it once. */
 export function operand(decoder: Decoder, size: Size, field: number = decoder.opcode): Operand {
-  if (modeOf(field) & (DATA_REGISTER | ADDRESS_REGISTER)) return new RegisterOperand(decoder, size, field & 15);
-  return new MemoryOperand(decoder, size, effectiveAddress(decoder, field, size));
+  const mode = modeOf(field);
+  if (!(mode & (DATA_REGISTER | ADDRESS_REGISTER)))
+    return new MemoryOperand(decoder, size, effectiveAddress(decoder, field, size));
+  const lower = mode === DATA_REGISTER ? decoder.lowerData : decoder.lowerAddress;
+  return new RegisterOperand(decoder, size, field === decoder.opcode ? lower : field & 15);
 }
 
 /** The value of an operand that is only read, which may be immediate. */
 export function source(decoder: Decoder, size: Size, field: number = decoder.opcode): I32 {
-  return modeOf(field) === IMMEDIATE ? i32(decoder.fetchSigned(size)) : operand(decoder, size, field).read();
+  return modeOf(field) === IMMEDIATE ? decoder.fetchSigned(size) : operand(decoder, size, field).read();
 }
 
 export function signedSource(decoder: Decoder, size: Size): I32 {

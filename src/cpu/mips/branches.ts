@@ -1,4 +1,5 @@
-import { type I32, type Int, i32 } from "../translator/values.js";
+import { type I32, type Int, i32, known } from "../translator/values.js";
+import { INSTRUCTION_INDEX, RS } from "./fields.js";
 import { type Instruction, type Operation, reserved } from "./instruction.js";
 import type { Condition } from "./integer.js";
 import { REGISTER } from "./state.js";
@@ -7,10 +8,10 @@ import { REGISTER } from "./state.js";
 // reports the branch, as the hardware does. The slot replaces the fields of `Instruction`, so they are read first.
 
 export const equal: Condition = (i) => i.s.eq(i.t);
-export const notEqual: Condition = (i) => (i.rt === 0 ? i.s : i.s.ne(i.t));
+export const notEqual: Condition = (i) => (known(i.t) === 0 ? i.s : i.s.ne(i.t));
 export const positive: Condition = (i) => i.s.gtS(0);
 export const notPositive: Condition = (i) => i.s.leS(0);
-export const negative: Condition = (i) => (i.rs === 0 ? i32(0) : i.s.ltS(0));
+export const negative: Condition = (i) => (i.is(RS, 0) ? i32(0) : i.s.ltS(0));
 export const notNegative: Condition = (i) => negative(i).eqz();
 
 function withDelaySlot(operation: (i: Instruction, next: number) => void): Operation {
@@ -29,25 +30,25 @@ export function branch(condition: Condition, { likely = false, link = false } = 
   return withDelaySlot((i, next) => {
     const { builder } = i;
     const taken = condition(i);
-    const target = (next - 4 + (i.immediate << 2)) >>> 0;
-    if (link) i.write(REGISTER.ra, next);
+    const target = builder.at(next - 4).add(i.immediate.shl(2));
+    if (link) i.write(REGISTER.ra, builder.at(next));
     if (likely) builder.branchIf(taken.eqz(), next);
     i.describe(next - 4);
     // Position-independent code links to the very next instruction to learn its own address; that is no call.
-    if (target === next) return;
+    if (known(target) === (next | 0)) return;
     if (link) callIf(i, likely ? i32(1) : taken, target, next);
     else if (likely) builder.jump(target);
     else builder.branchIf(taken, target);
   });
 }
 
-function callIf({ builder }: Instruction, taken: I32, target: number, next: number): void {
+function callIf({ builder }: Instruction, taken: I32, target: I32, next: number): void {
   builder.branchIf(taken.eqz(), next);
   builder.call(target, next);
 }
 
 function jump(i: Instruction, target: Int, link: number, next: number): void {
-  i.write(link, next);
+  i.write(link, i.builder.at(next));
   i.describe(next - 4);
   if (link === REGISTER.ra) i.builder.call(target, next);
   else i.builder.jump(target);
@@ -55,7 +56,10 @@ function jump(i: Instruction, target: Int, link: number, next: number): void {
 
 /** The target lies in the same 256 MB as the delay slot. */
 function jumpInRegion(link: number): Operation {
-  return withDelaySlot((i, next) => jump(i, ((next - 4) & 0xf000_0000) | ((i.word << 6) >>> 4), link, next));
+  return withDelaySlot((i, next) => {
+    const region = i.builder.at(next - 4).and(0xf000_0000);
+    jump(i, region.or(i.unsigned(INSTRUCTION_INDEX).shl(2)), link, next);
+  });
 }
 
 export const j = jumpInRegion(REGISTER.zero);
@@ -63,8 +67,9 @@ export const jal = jumpInRegion(REGISTER.ra);
 export const jalr = withDelaySlot((i, next) => jump(i, i.s, i.rd, next));
 
 export const jr = withDelaySlot((i, next) => {
-  const { builder, rs, s: target } = i;
+  const { builder, s: target } = i;
+  const returns = i.is(RS, REGISTER.ra);
   i.describe(next - 4);
-  if (rs === REGISTER.ra) builder.return(target);
+  if (returns) builder.return(target);
   else builder.jump(target);
 });

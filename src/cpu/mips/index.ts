@@ -1,16 +1,27 @@
 import type { Builder } from "../translator/builder.js";
 import type { FrontEnd } from "../translator/front-end.js";
+import { frequencyOf } from "./common.js";
 import { anyInstruction } from "./decode.js";
 import { Instruction } from "./instruction.js";
+import { SAVED_IMAGES } from "./saved-images.js";
 import { STATE_SIZE } from "./state.js";
 
 export * from "./state.js";
 
+const FRONT_ENDS = [false, true].map(createFrontEnd);
+
 /** MIPS32 release 2 in user mode, with its floating-point unit. */
 export function mipsFrontEnd(littleEndian: boolean): FrontEnd {
+  return FRONT_ENDS[Number(littleEndian)];
+}
+
+function createFrontEnd(littleEndian: boolean): FrontEnd {
   return {
     littleEndian,
     stateSize: STATE_SIZE,
+    alignment: 4,
+    frequencyOf,
+    saved: SAVED_IMAGES[littleEndian ? "mipsel" : "mips"],
     begin(builder: Builder): (pc: number) => number {
       const instruction = new Instruction(builder, littleEndian, anyInstruction);
       return (pc) => {

@@ -1,6 +1,8 @@
 import type { Builder } from "../translator/builder.js";
+import { type Field, field } from "../translator/code-reader.js";
 import { register } from "../translator/front-end.js";
 import { I32, type Int, i32 } from "../translator/values.js";
+import { IMMEDIATE, RD, RS, RT, SA, WORD } from "./fields.js";
 import { GENERAL } from "./state.js";
 
 const REGISTERS = Array.from({ length: 32 }, (_, index) => register(I32, GENERAL + 4 * index));
@@ -10,12 +12,8 @@ export type Operation = (instruction: Instruction) => void;
 
 /** The instruction being described: its fields, named as in the manual, and the general registers they select. */
 export class Instruction {
-  word = 0;
-  rs = 0;
-  rt = 0;
-  rd = 0;
-  sa = 0;
   inDelaySlot = false;
+  private at = 0;
 
   constructor(
     readonly builder: Builder,
@@ -24,37 +22,71 @@ export class Instruction {
   ) {}
 
   describe(address: number): void {
-    const word = this.builder.code.u32(address) | 0;
-    if (word === 0) return;
-    this.word = word;
-    this.rs = (word >>> 21) & 31;
-    this.rt = (word >>> 16) & 31;
-    this.rd = (word >>> 11) & 31;
-    this.sa = (word >>> 6) & 31;
+    this.at = address;
     this.operation(this);
   }
 
-  get immediate(): number {
-    return (this.word << 16) >> 16;
+  bits(field: Field): number {
+    return this.builder.code.bits(this.at, field);
   }
 
-  get unsignedImmediate(): number {
-    return this.word & 0xffff;
+  is(field: Field, expected: number): boolean {
+    return this.builder.code.is(this.at, field, expected);
   }
 
-  /** The value of register `rs`. */
+  /** A field as a value, which does not steer the description. */
+  unsigned(field: Field): I32 {
+    return this.builder.code.unsigned(this.at, field);
+  }
+
+  get word(): number {
+    return this.bits(WORD) | 0;
+  }
+
+  get rs(): number {
+    return this.bits(RS);
+  }
+
+  get rt(): number {
+    return this.bits(RT);
+  }
+
+  get rd(): number {
+    return this.bits(RD);
+  }
+
+  get sa(): number {
+    return this.bits(SA);
+  }
+
+  get immediate(): I32 {
+    return this.builder.code.signed(this.at, IMMEDIATE);
+  }
+
+  /** The values of registers `rs`, `rt` and `rd`. */
   get s(): I32 {
-    return this.read(this.rs);
+    return this.named(RS);
   }
 
-  /** The value of register `rt`. */
   get t(): I32 {
-    return this.read(this.rt);
+    return this.named(RT);
+  }
+
+  get d(): I32 {
+    return this.named(RD);
   }
 
   /** The operand of a load or store. */
   get address(): I32 {
     return this.s.add(this.immediate);
+  }
+
+  setT(value: Int): void {
+    this.setNamed(RT, value);
+  }
+
+  setD(value: Int): void {
+    this.setNamed(RD, value);
   }
 
   read(index: number): I32 {
@@ -63,6 +95,15 @@ export class Instruction {
 
   write(index: number, value: Int): void {
     if (index !== 0) this.builder.set(REGISTERS[index], value);
+  }
+
+  private named(field: Field): I32 {
+    const named = this.builder.code.register(this.at, field, REGISTERS);
+    return named === REGISTERS[0] ? i32(0) : this.builder.get(named);
+  }
+
+  private setNamed(field: Field, value: Int): void {
+    if (!this.is(field, 0)) this.builder.set(this.builder.code.register(this.at, field, REGISTERS), value);
   }
 }
 
@@ -75,6 +116,6 @@ export function byField(
   operations: Record<number, Operation>,
   otherwise: Operation = reserved,
 ): Operation {
-  const mask = (1 << width) - 1;
-  return (i) => (operations[(i.word >>> shift) & mask] ?? otherwise)(i);
+  const selector = field(4, shift, width);
+  return (i) => (operations[i.bits(selector)] ?? otherwise)(i);
 }

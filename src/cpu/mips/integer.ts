@@ -1,6 +1,7 @@
 import { register } from "../translator/front-end.js";
 import { I32, I64, type Int, i32, select } from "../translator/values.js";
-import { type Instruction, type Operation, reserved } from "./instruction.js";
+import { IMMEDIATE, RD, SA } from "./fields.js";
+import type { Instruction, Operation } from "./instruction.js";
 import { exceptionCode, HI, LO } from "./state.js";
 
 const hi = register(I32, HI);
@@ -9,13 +10,13 @@ const lo = register(I32, LO);
 type Binary = (a: I32, b: Int) => I32;
 
 const withRegister = (compute: Binary): Operation => {
-  return (i) => i.write(i.rd, compute(i.s, i.t));
+  return (i) => i.setD(compute(i.s, i.t));
 };
 const withSigned = (compute: Binary): Operation => {
-  return (i) => i.write(i.rt, compute(i.s, i.immediate));
+  return (i) => i.setT(compute(i.s, i.immediate));
 };
 const withUnsigned = (compute: Binary): Operation => {
-  return (i) => i.write(i.rt, compute(i.s, i.unsignedImmediate));
+  return (i) => i.setT(compute(i.s, i.unsigned(IMMEDIATE)));
 };
 
 export const addu = withRegister((a, b) => a.add(b));
@@ -34,7 +35,7 @@ export const sltiu = withSigned((a, b) => a.ltU(b));
 export const andi = withUnsigned((a, b) => a.and(b));
 export const ori = withUnsigned((a, b) => a.or(b));
 export const xori = withUnsigned((a, b) => a.xor(b));
-export const lui: Operation = (i) => i.write(i.rt, i.word << 16);
+export const lui: Operation = (i) => i.setT(i.unsigned(IMMEDIATE).shl(16));
 
 /** Returns `result`, trapping if it is not the true sum of `a` and `b`. */
 function checkedSum(i: Instruction, a: I32, b: Int, result: I32): I32 {
@@ -42,18 +43,18 @@ function checkedSum(i: Instruction, a: I32, b: Int, result: I32): I32 {
   return result;
 }
 
-export const add: Operation = (i) => i.write(i.rd, checkedSum(i, i.s, i.t, i.s.add(i.t)));
-export const addi: Operation = (i) => i.write(i.rt, checkedSum(i, i.s, i.immediate, i.s.add(i.immediate)));
-export const sub: Operation = (i) => i.write(i.rd, checkedSum(i, i.s, i.t.not(), i.s.sub(i.t)));
+export const add: Operation = (i) => i.setD(checkedSum(i, i.s, i.t, i.s.add(i.t)));
+export const addi: Operation = (i) => i.setT(checkedSum(i, i.s, i.immediate, i.s.add(i.immediate)));
+export const sub: Operation = (i) => i.setD(checkedSum(i, i.s, i.t.not(), i.s.sub(i.t)));
 
-export const sll: Operation = (i) => i.write(i.rd, i.t.shl(i.sa));
-export const srl: Operation = (i) => i.write(i.rd, i.t.shrU(i.sa));
-export const sra: Operation = (i) => i.write(i.rd, i.t.shrS(i.sa));
-export const rotr: Operation = (i) => i.write(i.rd, i.t.rotr(i.sa));
-export const sllv: Operation = (i) => i.write(i.rd, i.t.shl(i.s));
-export const srlv: Operation = (i) => i.write(i.rd, i.t.shrU(i.s));
-export const srav: Operation = (i) => i.write(i.rd, i.t.shrS(i.s));
-export const rotrv: Operation = (i) => i.write(i.rd, i.t.rotr(i.s));
+export const sll: Operation = (i) => i.setD(i.t.shl(i.unsigned(SA)));
+export const srl: Operation = (i) => i.setD(i.t.shrU(i.unsigned(SA)));
+export const sra: Operation = (i) => i.setD(i.t.shrS(i.unsigned(SA)));
+export const rotr: Operation = (i) => i.setD(i.t.rotr(i.unsigned(SA)));
+export const sllv: Operation = (i) => i.setD(i.t.shl(i.s));
+export const srlv: Operation = (i) => i.setD(i.t.shrU(i.s));
+export const srav: Operation = (i) => i.setD(i.t.shrS(i.s));
+export const rotrv: Operation = (i) => i.setD(i.t.rotr(i.s));
 
 /** When a conditional move or branch is taken. */
 export type Condition = (instruction: Instruction) => I32;
@@ -62,30 +63,36 @@ export const tIsZero: Condition = (i) => i.t.eqz();
 export const tIsNotZero: Condition = (i) => i.t;
 
 export function moveIf(condition: Condition): Operation {
-  return (i) => i.write(i.rd, select(condition(i), i.s, i.read(i.rd)));
+  return (i) => i.setD(select(condition(i), i.s, i.d));
 }
 
-export const clz: Operation = (i) => i.write(i.rd, i.s.clz());
-export const clo: Operation = (i) => i.write(i.rd, i.s.not().clz());
-export const seb: Operation = (i) => i.write(i.rd, i.t.extend8());
-export const seh: Operation = (i) => i.write(i.rd, i.t.extend16());
-export const wsbh: Operation = (i) => i.write(i.rd, i.t.and(0x00ff00ff).shl(8).or(i.t.shrU(8).and(0x00ff00ff)));
+export const clz: Operation = (i) => i.setD(i.s.clz());
+export const clo: Operation = (i) => i.setD(i.s.not().clz());
+export const seb: Operation = (i) => i.setD(i.t.extend8());
+export const seh: Operation = (i) => i.setD(i.t.extend16());
+export const wsbh: Operation = (i) => i.setD(i.t.and(0x00ff00ff).shl(8).or(i.t.shrU(8).and(0x00ff00ff)));
 
 /** The field starts at bit `sa`, and `rd` is one less than its size. */
 export const ext: Operation = (i) => {
-  if (i.sa + i.rd > 31) reserved(i);
-  else i.write(i.rt, i.s.shrU(i.sa).and(-1 >>> (31 - i.rd)));
+  const [first, last] = [i.unsigned(SA), i.unsigned(RD)];
+  i.builder.trapIf(first.add(last).gtU(31), "illegal");
+  i.setT(i.s.shrU(first).and(bitsUpTo(last)));
 };
 
 /** The field is bits `sa` to `rd`. */
 export const ins: Operation = (i) => {
-  const mask = (-1 >>> (31 - i.rd)) & (-1 << i.sa);
-  if (mask === 0) reserved(i);
-  else i.write(i.rt, i.t.and(~mask).or(i.s.shl(i.sa).and(mask)));
+  const first = i.unsigned(SA);
+  const mask = bitsUpTo(i.unsigned(RD)).and(i32(-1).shl(first));
+  i.builder.trapIf(mask.eqz(), "illegal");
+  i.setT(i.t.and(mask.not()).or(i.s.shl(first).and(mask)));
 };
 
-export const mfhi: Operation = (i) => i.write(i.rd, i.builder.get(hi));
-export const mflo: Operation = (i) => i.write(i.rd, i.builder.get(lo));
+function bitsUpTo(last: I32): I32 {
+  return i32(-1).shrU(last.xor(31));
+}
+
+export const mfhi: Operation = (i) => i.setD(i.builder.get(hi));
+export const mflo: Operation = (i) => i.setD(i.builder.get(lo));
 export const mthi: Operation = (i) => i.builder.set(hi, i.s);
 export const mtlo: Operation = (i) => i.builder.set(lo, i.s);
 

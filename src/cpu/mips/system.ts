@@ -36,7 +36,8 @@ export const breakpoint: Operation = (i) => {
 type Comparison = "geS" | "geU" | "ltS" | "ltU" | "eq" | "ne";
 
 export function trapIf(comparison: Comparison): Operation {
-  return (i) => i.builder.trapIf(i.s[comparison](i.t), "exception", exceptionCode("trap", (i.word >>> 6) & 0x3ff));
+  return (i) =>
+    i.builder.trapIf(i.s[comparison](i.t), "exception", () => exceptionCode("trap", (i.word >>> 6) & 0x3ff));
 }
 
 export function trapIfImmediate(comparison: Comparison): Operation {
@@ -49,11 +50,11 @@ const askOwner = hostFunction<MipsOwner>(({ context }, word) => {
   return value;
 });
 
-const emulated: Operation = (i) => i.write(i.rt, i.builder.callHost(askOwner, i.word));
+const emulated: Operation = (i) => i.setT(i.builder.callHost(askOwner, i.word));
 
 const readUserLocal: Operation = (i) => {
-  if (i.builder.mode & MODE_NO_USER_LOCAL) emulated(i);
-  else i.write(i.rt, i.builder.loadState(I32, USER_LOCAL));
+  if (i.builder.hasMode(MODE_NO_USER_LOCAL)) emulated(i);
+  else i.setT(i.builder.loadState(I32, USER_LOCAL));
 };
 
 const CYCLES_BETWEEN_READS = 1000;
@@ -62,11 +63,11 @@ const CYCLES_BETWEEN_READS = 1000;
 const readCycleCounter: Operation = (i) => {
   const cycles = i.builder.loadState(I32, CYCLE_COUNTER).add(CYCLES_BETWEEN_READS);
   i.builder.storeState(CYCLE_COUNTER, cycles);
-  i.write(i.rt, cycles);
+  i.setT(cycles);
 };
 
 const readConstant = (value: Int): Operation => {
-  return (i) => i.write(i.rt, value);
+  return (i) => i.setT(value);
 };
 
 export const rdhwr = byField(

@@ -1,17 +1,9 @@
 import { LEAVE, packTrap, STEP, type TrapKind } from "../trap.js";
+import type { CodeReader } from "./code-reader.js";
 import type { HostFunction, Register } from "./front-end.js";
 import { CONSTANT, RESULT } from "./opcodes.js";
 import { type Ending, type Statement, WIDTHS, type Width, widthOfType } from "./statements.js";
 import { F32, F64, I32, I64, type Int, i32, V128, type Value, type ValueType } from "./values.js";
-
-/** Instruction bytes, in the CPU's byte order. A fetch may throw; front ends let that pass. */
-export interface CodeReader {
-  u8(address: number): number;
-  u16(address: number): number;
-  u32(address: number): number;
-  /** Whether the bytes can be fetched, for looking at code that may never run. */
-  canFetch(address: number, length: number): boolean;
-}
 
 /**
  * What a front end describes instructions to.
@@ -33,24 +25,33 @@ export class Builder {
   private leaves = false;
   private flagsRead = 0;
   private values = new Map<Register, Value>();
-  private pending: Register[] = [];
+  protected pending: Register[] = [];
 
   constructor(
     readonly code: CodeReader,
     /** The `Machine.mode` that this code is for. */
-    readonly mode: number,
+    private readonly mode: number,
     private readonly littleEndian: boolean,
     /** Whether rare cases can be left to the interpreter, which starts the instruction again. */
     private readonly compiling: boolean,
   ) {}
 
+  /** Whether the mode has any of these bits. */
+  hasMode(bits: number): boolean {
+    return (this.mode & bits) !== 0;
+  }
+
+  /** An address that lies at a fixed distance from the instruction. Targets given as numbers are taken to be such. */
+  at(address: number): I32 {
+    return i32(address);
+  }
+
   get<V extends Value>(register: Register<V>): V {
     this.flagsRead |= register.flagBit;
     let result = this.values.get(register);
     if (result === undefined) {
-      result = new register.type(RESULT);
+      result = this.read(register);
       this.values.set(register, result);
-      this.statements.push({ kind: "get", register, result });
     }
     return result as V;
   }
@@ -150,10 +151,19 @@ export class Builder {
     else this.host(callee, [i32(a), i32(b), i32(c), condition]);
   }
 
-  /** Abandons the instruction if the condition is not zero. */
-  trapIf(condition: I32, kind: TrapKind, code: number = 0): void {
+  /**
+   * If this description is to become a form, leaves the instruction to the careful interpreter when the condition is not
+   * zero, and returns true. Nothing may have taken effect yet.
+   */
+  deferIf(_condition: I32): boolean {
+    return false;
+  }
+
+  /** Abandons the instruction if the condition is not zero. A code that is read from the instruction is a function. */
+  trapIf(condition: I32, kind: TrapKind, code: number | (() => number) = 0): void {
     if (condition.op === CONSTANT && !condition.immediate) return;
-    this.statements.push({ kind: "trapIf", condition, trap: packTrap(kind, code), pc: this.pc });
+    const trap = packTrap(kind, typeof code === "number" ? code : code());
+    this.statements.push({ kind: "trapIf", condition, trap, pc: this.pc });
   }
 
   /** Abandons the instruction. */
@@ -164,31 +174,31 @@ export class Builder {
 
   /** Completes the instruction, then stops with the program counter at `next`. */
   trapAfter(kind: TrapKind, code: number, next: number): void {
-    this.end({ kind: "trap", target: i32(next), trap: packTrap(kind, code) });
+    this.end({ kind: "trap", target: this.at(next), trap: packTrap(kind, code) });
   }
 
-  /** If the condition is not zero, the instruction is complete and execution goes on at `target`. */
-  branchIf(condition: I32, target: number): void {
+  /** If the condition is not zero, the instruction is complete and execution goes on at `target`, which is fixed. */
+  branchIf(condition: I32, target: Int): void {
     if (condition.op === CONSTANT) {
       if (condition.immediate) this.jump(target);
       return;
     }
     this.commit();
-    this.statements.push({ kind: "branchIf", condition, target: target >>> 0 });
+    this.statements.push({ kind: "branchIf", condition, target: this.target(target) });
     this.closed = true;
   }
 
   jump(target: Int): void {
-    this.end({ kind: "jump", target: i32(target) });
+    this.end({ kind: "jump", target: this.target(target) });
   }
 
   /** A jump that is expected to come back to `returnAddress` through `return`. Saving that address is up to the CPU. */
   call(target: Int, returnAddress: number): void {
-    this.end({ kind: "call", target: i32(target), returnAddress: returnAddress >>> 0 });
+    this.end({ kind: "call", target: this.target(target), returnAddress: returnAddress >>> 0 });
   }
 
   return(target: Int): void {
-    this.end({ kind: "return", target: i32(target) });
+    this.end({ kind: "return", target: this.target(target) });
   }
 
   /** Leaves translated code after this instruction, as one that may change `Machine.mode` must. */
@@ -213,6 +223,16 @@ export class Builder {
       statements: this.statements,
       ending: leaves ? { kind: "trap", target: ending.target, trap: LEAVE } : ending,
     };
+  }
+
+  protected read(register: Register): Value {
+    const result = new register.type(RESULT);
+    this.statements.push({ kind: "get", register, result });
+    return result;
+  }
+
+  private target(target: Int): I32 {
+    return typeof target === "number" ? this.at(target) : target;
   }
 
   private commit(): void {

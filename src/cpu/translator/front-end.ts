@@ -1,6 +1,7 @@
 import type { Context } from "../context.js";
 import type { GuestMemory } from "../memory.js";
 import type { Builder } from "./builder.js";
+import type { CodeReader } from "./code-reader.js";
 import type { Value, ValueType } from "./values.js";
 
 /** One instruction set: all that the translator knows of a CPU. */
@@ -14,6 +15,20 @@ export interface FrontEnd {
    * the flags. An address can be decoded many times, starting from any instruction.
    */
   begin(builder: Builder): (pc: number) => number;
+  /** Instructions lie at multiples of this. */
+  readonly alignment?: number;
+  /** Whether an instruction deserves a form, which makes it quick to decode and to interpret. Each makes start-up slower. */
+  frequencyOf?(code: CodeReader, pc: number): Frequency | undefined;
+  readonly saved?: SavedImage | undefined;
+}
+
+/** The handlers of frequent instructions make up one function, which must stay small for engines to optimise it well. */
+export type Frequency = "frequent" | "common";
+
+/** A `RuntimeImage` in base 64. */
+export interface SavedImage {
+  readonly module: string;
+  readonly forms: string;
 }
 
 /** A slot of the state that translated code may keep in a WebAssembly local. Registers must not overlap. */
@@ -41,6 +56,8 @@ export interface Machine<Owner = unknown> {
   readonly context: Context<Owner>;
   /** Bits that the front end specialises code on. Changing them discards all code, so do it rarely. */
   mode: number;
+  /** Takes from the budget for slow work, so that a loop of it cannot outlast a time limit. */
+  chargeExtra(instructions: number): void;
 }
 
 /** JavaScript called by translated code, with signed 32-bit arguments. It may throw a `Fault`. */

@@ -1,39 +1,37 @@
-import { generateInterpreter } from "./interpreter/handlers.js";
-import { FUNCTION, generateDispatch, generateRun } from "./top-level.js";
-import { assemble, instantiate, type RegionFunction, type Service, SIGNATURE } from "./wasm/module.js";
+import { FORMS } from "../layout.js";
+import type { FrontEnd } from "./front-end.js";
+import { buildImage, type RuntimeImage } from "./runtime-image.js";
+import { SERVICES, type Services } from "./services.js";
+import { instantiate, type RegionFunction } from "./wasm/module.js";
 
-/** What the runtime asks of JavaScript. Each declares four parameters, so that all share one compiled wrapper. */
-export interface Services {
-  /** (pc) to its record. */
-  decode: Service;
-  /** (pc) of a block whose heat ran out. */
-  promote: Service;
-  /** (pc of a block, where its computed jump went). */
-  noteTarget: Service;
-  /** (address, size, right) of an access that the limit tables do not cover. */
-  resolveAccess: Service;
-  /** (a, b, c, id of a host function). */
-  callHost: Service;
-}
-
+/** The exports of the functions in runtime-image.ts. */
 export interface Runtime {
-  /** Runs from the saved program counter to the next trap, which it returns packed. */
-  run(): number;
-  interpret: RegionFunction;
-  /** Enters compiled code for a pc if there is any, and otherwise returns that pc. */
+  run(floor: number): number;
+  decode(pc: number, isCareful: number): number;
+  careful: RegionFunction;
   dispatch: RegionFunction;
   table: WebAssembly.Table;
 }
 
-let runtimeModule: WebAssembly.Module | undefined;
+const prepared = new WeakMap<FrontEnd, { module: WebAssembly.Module; forms: Uint8Array }>();
 
-export function createRuntime(memory: WebAssembly.Memory, services: Services): Runtime {
-  const { decode, promote, noteTarget, resolveAccess, callHost } = services;
-  const imports = [decode, promote, noteTarget, resolveAccess, callHost];
-  runtimeModule ??= assemble({
-    imports: imports.map(() => SIGNATURE.service),
-    functions: [generateInterpreter(FUNCTION.resolveAccess, FUNCTION.callHost), generateRun(), generateDispatch()],
-    table: { size: 16, grows: true },
-  });
-  return instantiate<Runtime>(runtimeModule, memory, imports);
+export function createRuntime(frontEnd: FrontEnd, memory: WebAssembly.Memory, services: Services): Runtime {
+  let shared = prepared.get(frontEnd);
+  if (!shared) {
+    const { module, forms } = savedImage(frontEnd) ?? buildImage(frontEnd);
+    shared = { module: new WebAssembly.Module(module), forms };
+    prepared.set(frontEnd, shared);
+  }
+  new Uint8Array(memory.buffer, FORMS.start, FORMS.size).set(shared.forms);
+  const imports = SERVICES.map((name) => services[name]);
+  return instantiate<Runtime>(shared.module, memory, imports);
+}
+
+function savedImage({ saved }: FrontEnd): RuntimeImage | undefined {
+  return saved && { module: fromBase64(saved.module), forms: fromBase64(saved.forms) };
+}
+
+function fromBase64(text: string): Uint8Array<ArrayBuffer> {
+  // Node's atob is slow.
+  return globalThis.Buffer?.from(text, "base64") ?? Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 }

@@ -1,4 +1,3 @@
-import { BUDGET } from "../layout.js";
 import { type BoundHostFunction, type HostFunction, hostFunction, type Machine, type Shortcut } from "./front-end.js";
 import { CONSTANT, I32_ADD, RESULT } from "./opcodes.js";
 import { widthOfType } from "./statements.js";
@@ -9,7 +8,7 @@ import { assemble, instantiate, SIGNATURE } from "./wasm/module.js";
 
 const PARAMETERS = 3;
 
-/** What a call that takes no shortcut costs in instructions, so that a loop of slow ones cannot outlast a time limit. */
+/** What a call that takes no shortcut costs in instructions. */
 const SLOW_CALL_COST = 100;
 
 // biome-ignore lint/suspicious/noConfusingVoidType: most bodies have no result, which stands for 0
@@ -20,9 +19,9 @@ export type Body<Subject, Word> = (subject: Subject, a: Word, b: Word, c: Word) 
  * compiled code then runs as WebAssembly. The "interpret" tier always calls `run`, so the tiers check each other.
  */
 export function stateFunction(run: Body<DataView, number>, quick?: Body<Routine, I32>): HostFunction {
-  const charged = ({ context, memory }: Machine, a: number, b: number, c: number): number => {
-    new Int32Array(memory.bytes.buffer, BUDGET, 1)[0] -= SLOW_CALL_COST;
-    return run(context.data, a, b, c) ?? 0;
+  const charged = (machine: Machine, a: number, b: number, c: number): number => {
+    machine.chargeExtra(SLOW_CALL_COST);
+    return run(machine.context.data, a, b, c) ?? 0;
   };
   return hostFunction(charged, { usesRegisters: false, shortcut: quick && shortcut(quick) });
 }

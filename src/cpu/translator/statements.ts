@@ -36,7 +36,7 @@ export type Statement =
   /** `args` holds three arguments, then the condition for the call, which only the interpreter heeds. */
   | { kind: "host"; callee: HostFunction; args: readonly I32[]; result: Value; pc: number }
   | { kind: "trapIf"; condition: I32; trap: number; pc: number }
-  | { kind: "branchIf"; condition: I32; target: number };
+  | { kind: "branchIf"; condition: I32; target: I32 };
 
 export type Ending =
   | { kind: "jump"; target: I32 }
@@ -47,9 +47,17 @@ export type Ending =
 /** A straight run of instructions with one entry. */
 export interface Block {
   readonly start: number;
-  /** The address of its final instruction. */
-  readonly last: number;
-  readonly instructionCount: number;
+  /** The address after its final instruction. */
+  readonly end: number;
+  /** Of each instruction. */
+  readonly addresses: readonly number[];
+  /** False if it was cut short, and so goes on at `end` whatever happens. */
+  readonly closes: boolean;
   readonly statements: Statement[];
   readonly ending: Ending;
+}
+
+/** The address that a constant stands for. */
+export function fixedAddress(target: I32): number {
+  return (target.immediate as number) >>> 0;
 }

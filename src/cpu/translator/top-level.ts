@@ -1,112 +1,233 @@
 // The runtime's WebAssembly for finding the code at a guest address and running it.
 
-import { BLOCK_BUCKET_COUNT, BLOCK_BUCKETS, BUDGET, PC } from "../layout.js";
-import { LEAVE, packTrap, STEP } from "../trap.js";
-import { RECORD } from "./interpreter/format.js";
-import { I32_TYPE, I64_TYPE } from "./opcodes.js";
-import { Code, OP } from "./wasm/code.js";
+import {
+  ARENA_END,
+  ARENA_NEXT,
+  BUDGET,
+  ENTRY_COST,
+  JUMP_LOG,
+  JUMP_LOG_NEXT,
+  PC,
+  STOP_RECORD,
+  STOP_SLOT,
+  STOP_VALUE,
+} from "../layout.js";
+import { READ, WRITE } from "../memory.js";
+import { LEAVE, SPENT, STEP } from "../trap.js";
+import { BLOCK_HEADROOM, CALLED, CAREFUL_SLOT, DEAD, ENDING, RECORD, SLOT, STOP } from "./interpreter/format.js";
+import { bucket, jumpEntry, rootHint } from "./interpreter/tables.js";
+import { FUNCTION } from "./services.js";
+import { WIDTHS } from "./statements.js";
+import { type I32, type I64, select } from "./values.js";
+import { OP } from "./wasm/code.js";
 import { type FunctionDefinition, SIGNATURE } from "./wasm/module.js";
+import { type Label, load8, load32, Procedure } from "./wasm/procedure.js";
 
-/** Function indices in the runtime's module. */
-export const FUNCTION = { decode: 0, promote: 1, noteTarget: 2, resolveAccess: 3, callHost: 4, interpret: 5 } as const;
-
-/** Blocks that stay cool after compiled code handed over an access: it will take over again at its next entry. */
-const GRACE_BLOCKS = 24;
-/** What looking up compiled code costs, so that no cycle of look-ups is free. */
-const ENTRY_COST = 4;
-const BUCKET_MASK = (BLOCK_BUCKET_COUNT - 1) << 2;
-
-export function bucketOf(pc: number): number {
-  return BLOCK_BUCKETS + ((pc ^ (pc << 2)) & BUCKET_MASK);
+/** Sets `record` to the record for `pc`, or 0. */
+function lookUp(p: Procedure, pc: I32, record: I32): void {
+  p.set(record, load32(bucket(pc)));
+  p.block((found) =>
+    p.while(record, () => {
+      p.brIf(load32(record, RECORD.pc).eq(pc), found);
+      p.set(record, load32(record, RECORD.next));
+    }),
+  );
 }
 
-/** Sets the local `record` to the record for the local `pc`, or 0. */
-function lookUp(code: Code, pc: number, record: number): void {
-  code.get(pc).get(pc).i32(2).op(OP.shl).op(OP.xor).i32(BUCKET_MASK).op(OP.and).load32(BLOCK_BUCKETS).set(record);
-  code.block().loop();
-  code.get(record).op(OP.eqz).brIf(1);
-  code.get(record).load32(RECORD.pc).get(pc).op(OP.eq).brIf(1);
-  code.get(record).load32(RECORD.next).set(record).br(0);
-  code.end().end();
-}
-
+/** Generates `dispatch(pc, depth)`, which enters compiled code for a pc if there is any, and otherwise returns that pc. */
 export function generateDispatch(): FunctionDefinition {
-  const [pc, depth, record, scratch] = [0, 1, 2, 3];
-  const code = new Code();
-  lookUp(code, pc, record);
-  code.i32(0).i32(0).load32(BUDGET).add(-ENTRY_COST).tee(scratch).store32(BUDGET);
-  code.block();
-  code.get(scratch).i32(0).op(OP.ltS).brIf(0);
-  code.get(record).op(OP.eqz).brIf(0);
-  code.get(record).load32(RECORD.compiled).tee(scratch).op(OP.eqz).brIf(0);
-  code.get(pc).get(depth).get(scratch).op(OP.returnCallIndirect).byte(SIGNATURE.region).byte(0);
-  code.end().get(pc).op(OP.extendU);
-  return { name: "dispatch", signature: SIGNATURE.region, locals: [I32_TYPE, I32_TYPE], body: code };
+  const p = new Procedure("dispatch", SIGNATURE.region);
+  const [pc, depth] = p.parameters;
+  const record = p.variable();
+  lookUp(p, pc, record);
+  p.increase(BUDGET, load32(0, ENTRY_COST).neg());
+  p.if(select(load32(0, BUDGET).ltS(0), 0, record), () => {
+    const index = p.variable(load32(record, RECORD.compiled));
+    p.if(index, () => p.push(pc, depth, index).op(OP.returnCallIndirect).append([SIGNATURE.region, 0]));
+  });
+  p.return(pc.toI64U());
+  return p.definition;
 }
 
-/** The locals of `run`, after its four unused parameters. `previous` is a record that ended in a computed jump, or 0. */
-const [pc, record, trap, previous, grace, outcome] = [4, 5, 6, 7, 8, 9];
-
+/**
+ * Generates `run(floor)`, which runs from the saved program counter to the next trap and returns that packed.
+ * No block is begun that would take the budget below `floor`.
+ */
 export function generateRun(): FunctionDefinition {
-  const code = new Code();
-  code.i32(0).load32(PC).set(pc).loop();
-  code.i32(0).get(pc).store32(PC);
-  // A step is taken whatever the budget, or a thread with short turns might never get past it.
-  code.i32(0).load32(BUDGET).i32(0).op(OP.leS).get(trap).i32(STEP).op(OP.ne).op(OP.and);
-  code.if().i32(packTrap("budget", 0)).op(OP.return).end();
-
-  findRecord(code);
-  code.get(record).load32(RECORD.compiled).i32(0).get(trap).i32(STEP).op(OP.ne).op(OP.select).if();
-  runCompiled(code);
-  code.op(OP.else);
-  countRun(code, 1);
-  interpret(code);
-  code.end();
-
-  code.get(outcome).op(OP.wrap).set(pc);
-  code.get(outcome).i64Pair(0, 32).op(OP.i64ShrU).op(OP.wrap).tee(trap).op(OP.eqz).brIf(0);
-  code.get(trap).i32(LEAVE).op(OP.eq).brIf(0);
-  code.get(trap).i32(STEP).op(OP.eq).if().i32(GRACE_BLOCKS).set(grace).br(1).end();
-  code.end().i32(0).get(pc).store32(PC).get(trap);
-
-  const locals = [I32_TYPE, I32_TYPE, I32_TYPE, I32_TYPE, I32_TYPE, I64_TYPE];
-  return { name: "run", signature: SIGNATURE.service, locals, body: code };
+  return new TopLevel().generate();
 }
 
-function findRecord(code: Code): void {
-  const noteTarget = (): Code =>
-    code.get(previous).load32(RECORD.pc).get(pc).i32(0).i32(0).call(FUNCTION.noteTarget).op(OP.drop);
-  lookUp(code, pc, record);
-  code.get(record).op(OP.eqz).if();
-  // Decoding may empty the arena, so the previous block's target is noted first.
-  code.get(previous).if();
-  noteTarget().end();
-  code.get(pc).i32(0).i32(0).i32(0).call(FUNCTION.decode).set(record);
+class TopLevel {
+  private readonly p = new Procedure("run", SIGNATURE.service);
+  private readonly floor = this.p.parameters[0];
+  private readonly pc = this.p.variable();
+  /** The record for `pc`, or 0 if it is still to be found. */
+  private readonly record = this.p.variable();
+  /** The record that led to `pc` and should be linked to it, or 0; and the STOP that says how. */
+  private readonly previous = this.p.variable();
+  private readonly reason = this.p.variable();
+  private readonly trap = this.p.variable();
+  private readonly slot = this.p.variable();
 
-  code.op(OP.else).get(previous).if();
-  code.get(previous).get(record).load32(RECORD.reachedFrom).op(OP.ne).if();
-  code.get(record).get(previous).store32(RECORD.reachedFrom);
-  noteTarget().end().end().end();
-  code.i32(0).set(previous);
-}
+  generate(): FunctionDefinition {
+    const { p, pc, record, trap, floor } = this;
+    p.set(pc, load32(0, PC));
+    p.loop((again) => {
+      p.store(0, PC, pc);
+      // A step may overdraw, or a thread with short turns might never get past it.
+      const mayStop = trap.ne(STEP).or(floor.eqz());
+      p.if(load32(0, BUDGET).leS(0).and(mayStop), () => p.return(SPENT));
+      p.if(record.eqz(), () => this.findRecord());
+      p.block((ended) => {
+        p.if(load32(record, RECORD.heat).eqz().and(trap.ne(STEP)), () => this.runHot(again, ended));
+        const left = p.variable(load32(0, BUDGET).sub(load8(record, RECORD.instructionCount)));
+        p.if(left.ltS(floor).and(mayStop), () => p.return(SPENT));
+        p.store(0, BUDGET, left);
+        p.set(trap, 0);
+        this.interpret(again, ended);
+      });
+      p.set(record, 0);
+      p.brIf(trap.eqz().or(trap.eq(LEAVE)).or(trap.eq(STEP)), again);
+    });
+    p.store(0, PC, pc);
+    p.return(trap);
+    return p.definition;
+  }
 
-function runCompiled(code: Code): void {
-  code.i32(0).i32(0).load32(BUDGET).add(-ENTRY_COST).store32(BUDGET);
-  code.i32(0).set(grace).get(pc).i32(0).get(record).load32(RECORD.compiled);
-  code.op(OP.callIndirect).byte(SIGNATURE.region).byte(0).set(outcome);
-}
+  private findRecord(): void {
+    const { p, pc, record, previous, reason } = this;
+    lookUp(p, pc, record);
+    p.if(record.eqz(), () => {
+      p.if(load32(0, ARENA_NEXT).add(BLOCK_HEADROOM).gtU(load32(0, ARENA_END)), () => {
+        p.call(FUNCTION.makeRoom);
+        p.set(previous, 0);
+      });
+      p.set(record, p.call(FUNCTION.decode, pc));
+      const isReturn = load8(previous, RECORD.ending).eq(ENDING.return).and(reason.ne(STOP.following));
+      p.store(
+        record,
+        RECORD.root,
+        select(previous.eqz().or(isReturn), load32(rootHint(pc)), load32(previous, RECORD.root)),
+      );
+    });
+    p.if(previous, () => this.link());
+    p.set(previous, 0);
+  }
 
-/** A block with no heat left is promoted, and then looked up again by the loop that is `loopDepth` away. */
-function countRun(code: Code, loopDepth: number): void {
-  code.get(grace).if().get(grace).add(-1).set(grace).op(OP.else);
-  code.get(record).load32(RECORD.heat).i32(0).op(OP.leS).if();
-  code.get(pc).i32(0).i32(0).i32(0).call(FUNCTION.promote).op(OP.drop);
-  code.br(loopDepth + 2).end();
-  code.get(record).get(record).load32(RECORD.heat).add(-1).store32(RECORD.heat).end();
-}
+  private link(): void {
+    const { p, pc, record, previous, reason } = this;
+    p.if(
+      reason.eq(STOP.following),
+      () => p.store(previous, RECORD.following, record),
+      () => {
+        const ending = p.variable(load8(previous, RECORD.ending));
+        const end = p.variable(load32(previous, RECORD.pc).add(load8(previous, RECORD.length)));
+        p.store(previous, RECORD.taken, record);
+        // Position-independent code calls the very next instruction to learn its address.
+        p.if(ending.eq(ENDING.call).and(pc.ne(end)), () => {
+          p.store(record, RECORD.flags, CALLED, WIDTHS.u8);
+          p.store(record, RECORD.root, pc);
+          p.store(rootHint(end), 0, load32(previous, RECORD.root));
+        });
+        p.if(reason.eq(STOP.computed), () => {
+          const entry = p.variable(jumpEntry(previous, pc));
+          p.store(entry, 0, previous);
+          p.store(entry, 4, record);
+          p.if(ending.ne(ENDING.return), () => this.logJump(end));
+        });
+      },
+    );
+  }
 
-function interpret(code: Code): void {
-  code.i32(0).i32(0).load32(BUDGET).get(record).load32(RECORD.instructionCount).op(OP.sub).store32(BUDGET);
-  code.get(record).i32(0).get(record).load32(RECORD.computed).op(OP.select).set(previous);
-  code.get(record).i32(0).call(FUNCTION.interpret).set(outcome);
+  private logJump(from: I32): void {
+    const { p, pc } = this;
+    const entry = load32(0, JUMP_LOG_NEXT);
+    p.if(entry.eq(JUMP_LOG.size), () => p.call(FUNCTION.readJumps));
+    p.store(entry, JUMP_LOG.start, from);
+    p.store(entry, JUMP_LOG.start + 4, pc);
+    p.increase(JUMP_LOG_NEXT, 8);
+  }
+
+  private runHot(again: Label, ended: Label): void {
+    const { p, pc, record } = this;
+    const index = p.variable(load32(record, RECORD.compiled));
+    p.if(index.eqz(), () => {
+      p.call(FUNCTION.promote, pc);
+      p.set(record, 0);
+      p.br(again);
+    });
+    p.increase(BUDGET, load32(0, ENTRY_COST).neg());
+    this.split(p.callRegion(index, pc, 0));
+    p.br(ended);
+  }
+
+  private interpret(again: Label, ended: Label): void {
+    const { p, pc, record, previous, reason, slot, trap } = this;
+    const value = load32(0, STOP_VALUE);
+    const heat = load32(record, RECORD.heat);
+    p.if(heat, () => p.store(record, RECORD.heat, heat.sub(1)));
+    p.set(slot, record.add(RECORD.size));
+    p.loop((resume) => {
+      p.set(reason, p.call(FUNCTION.interpret, record, slot, this.floor));
+      const isElsewhere = reason.eq(STOP.elsewhere);
+      p.if(isElsewhere, () =>
+        p.set(reason, p.call(FUNCTION.interpretCommon, load32(0, STOP_RECORD), load32(0, STOP_SLOT), this.floor)),
+      );
+      p.set(record, load32(0, STOP_RECORD));
+      p.set(slot, load32(0, STOP_SLOT));
+      p.brIf(isElsewhere, resume);
+      p.if(reason.eq(STOP.atRecord), () => {
+        p.set(pc, load32(value, RECORD.pc));
+        p.if(load8(value, RECORD.flags).and(DEAD), () => {
+          for (const link of [RECORD.taken, RECORD.following]) p.store(record, link, 0);
+          p.store(jumpEntry(record, pc), 0, 0);
+          p.br(ended);
+        });
+        p.set(record, value);
+        p.br(again);
+      });
+      p.if(reason.ltU(STOP.careful), () => {
+        p.set(pc, value);
+        p.set(previous, record);
+        p.br(ended);
+      });
+
+      // What follows may throw, so the budget gets back the instructions that have not run.
+      p.set(pc, load32(record, RECORD.pc).add(load8(slot, SLOT.offset)));
+      p.store(0, PC, pc);
+      const unrun = p.variable(load8(record, RECORD.instructionCount).sub(load8(slot, SLOT.index)));
+      p.increase(BUDGET, unrun);
+      p.if(reason.ne(STOP.careful), () => {
+        const right = select(reason.eq(STOP.read), READ, select(reason.eq(STOP.write), WRITE, 0));
+        p.set(record, p.call(FUNCTION.recover, pc, value, right));
+        p.set(trap, STEP);
+        p.br(again);
+      });
+      this.split(p.callRegion(FUNCTION.careful, load32(slot, CAREFUL_SLOT.operations), 0));
+      p.if(trap.eqz().and(pc.eq(load32(slot, CAREFUL_SLOT.end))), () => {
+        p.increase(BUDGET, unrun.neg());
+        p.set(slot, slot.add(CAREFUL_SLOT.size));
+        p.br(resume);
+      });
+    });
+    p.increase(BUDGET, -1);
+    // The instruction jumped or trapped.
+    const entry = jumpEntry(record, pc);
+    p.if(
+      trap.eqz().and(
+        load32(entry)
+          .ne(record)
+          .or(load32(load32(entry, 4), RECORD.pc).ne(pc)),
+      ),
+      () => {
+        p.set(previous, record);
+        p.set(reason, STOP.computed);
+      },
+    );
+  }
+
+  private split(outcome: I64): void {
+    this.p.set(this.pc, outcome.low());
+    this.p.set(this.trap, outcome.high());
+  }
 }

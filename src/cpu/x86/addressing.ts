@@ -2,6 +2,7 @@ import { WRITE } from "../memory.js";
 import type { Builder } from "../translator/builder.js";
 import { I32, I64, i32 } from "../translator/values.js";
 import { exceptionCode, STACK_FAULT } from "./exceptions.js";
+import { BASE_REGISTER, INDEX, RM, SCALE } from "./fields.js";
 import type { Instruction } from "./instruction.js";
 import {
   BASE,
@@ -14,6 +15,7 @@ import {
   ESP,
   FIRST,
   FS,
+  GENERAL,
   READ_SPAN,
   SEGMENTED,
   SS,
@@ -25,24 +27,17 @@ const REGISTERS_16 = [[EBX, ESI], [EBX, EDI], [EBP, ESI], [EBP, EDI], [ESI], [ED
 
 /** Fetches the rest of a memory operand with 32-bit addressing, and sets the instruction's offset and segment. */
 export function decodeAddress32(insn: Instruction): void {
-  const { registers, mod } = insn;
-  let base = insn.rm;
-  let scaled: I32 | undefined;
-  if (base === ESP) {
-    const sib = insn.fetch(1);
-    const index = (sib >> 3) & 7;
-    if (index !== ESP) scaled = registers.get(index).shl((sib >> 6) & 3);
-    base = sib & 7;
-  }
-  if (mod === 0 && base === EBP) {
-    const displacement = insn.fetch(4);
-    insn.offset = scaled ? scaled.add(displacement) : i32(displacement);
-    insn.segment = insn.segmentOr(DS);
-    return;
-  }
-  const sum = scaled ? registers.get(base).add(scaled) : registers.get(base);
-  insn.offset = mod === 0 ? sum : sum.add(insn.fetch(mod === 1 ? 1 : 4));
-  insn.segment = insn.segmentOr(base === ESP || base === EBP ? SS : DS);
+  const { b, mod } = insn;
+  const { code } = b;
+  const hasSib = code.is(insn.rmField.at, RM, ESP);
+  const at = hasSib ? insn.skipByte() : insn.rmField.at;
+  const hasIndex = hasSib && !code.is(at, INDEX, ESP);
+  const isAbsolute = mod === 0 && code.is(at, BASE_REGISTER, EBP);
+  const base = isAbsolute ? code.noRegister() : b.get(code.register(at, BASE_REGISTER, GENERAL));
+  const sum = hasIndex ? base.add(b.get(code.register(at, INDEX, GENERAL)).shl(code.unsigned(at, SCALE))) : base;
+  insn.offset = sum.add(mod === 0 && !isAbsolute ? code.constant(0) : insn.immediate(mod === 1 ? 1 : 4));
+  const usesStack = b.hasMode(SEGMENTED) && !isAbsolute && [ESP, EBP].includes(code.bits(at, BASE_REGISTER));
+  insn.segment = insn.segmentOr(usesStack ? SS : DS);
 }
 
 export function decodeAddress16(insn: Instruction): void {
@@ -55,7 +50,7 @@ export function decodeAddress16(insn: Instruction): void {
 
 /** Whether offsets in a segment are known to be linear addresses that need no check. */
 export function isFlat(b: Builder, segment: number): boolean {
-  return segment < FS && !(b.mode & SEGMENTED);
+  return segment < FS && !b.hasMode(SEGMENTED);
 }
 
 export function segmentBase(b: Builder, segment: number): I32 {

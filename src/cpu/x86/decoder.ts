@@ -10,6 +10,7 @@ export function describeInstruction(insn: Instruction): void {
   while (!HANDLERS[opcode] && applyPrefix(insn, opcode)) opcode = insn.fetchByte();
   if (opcode === ESCAPE) opcode = ESCAPED | insn.fetchByte();
   insn.opcode = opcode & 0xff;
+  insn.rmField.at = insn.next - 1;
 
   const form = FORMS[opcode];
   if (form & BYTE_IF_EVEN && !(opcode & 1)) insn.size = 1;

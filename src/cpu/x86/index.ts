@@ -3,22 +3,26 @@ import { type FrontEnd, hostFunction } from "../translator/front-end.js";
 import { I32, i32 } from "../translator/values.js";
 import { Fault } from "../trap.js";
 import { segmentBase } from "./addressing.js";
+import { frequencyOf } from "./common.js";
 import { describeInstruction } from "./decoder.js";
 import { TF } from "./eflags.js";
 import { DEBUG } from "./exceptions.js";
 import { Instruction } from "./instruction.js";
 import { CS, LAST, SEGMENTED, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, segmentRecord } from "./layout.js";
+import { SAVED_IMAGES } from "./saved-images.js";
 
 export * from "./state.js";
 
 export const x86: FrontEnd = {
   littleEndian: true,
   stateSize: STATE_SIZE,
+  frequencyOf,
+  saved: SAVED_IMAGES.x86,
   begin(b: Builder): (pc: number) => number {
     const insn = new Instruction(b);
     return (pc) => {
-      if (b.mode & STEPPING) trapAfterStep(b);
-      if (b.mode & SEGMENTED) checkCodeLimit(b);
+      if (b.hasMode(STEPPING)) trapAfterStep(b);
+      if (b.hasMode(SEGMENTED)) checkCodeLimit(b);
       insn.start(pc);
       describeInstruction(insn);
       return insn.next >>> 0;

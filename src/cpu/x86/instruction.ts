@@ -2,6 +2,7 @@ import { READ, WRITE } from "../memory.js";
 import type { Builder } from "../translator/builder.js";
 import { type I32, type Int, i32 } from "../translator/values.js";
 import { decodeAddress16, decodeAddress32, linearAddress } from "./addressing.js";
+import { IMMEDIATES, MOD, REG, RegisterField, RM } from "./fields.js";
 import { Flags } from "./flags.js";
 import { ESP, SS } from "./layout.js";
 import { Registers, type Size, signExtend, zeroExtend } from "./registers.js";
@@ -31,8 +32,9 @@ export class Instruction {
   locked = false;
 
   mod = 0;
-  reg = 0;
-  rm = 0;
+  /** The registers that a ModRM byte names. Without one, `rmField` is the low bits of the opcode. */
+  readonly regField = new RegisterField(REG);
+  readonly rmField = new RegisterField(RM);
   /** Where the memory operand is. */
   segment = 0;
   offset: I32 = i32(0);
@@ -54,32 +56,40 @@ export class Instruction {
 
   /** The next bytes of the instruction, as a signed number. */
   fetch(size: Size): number {
-    const { b, next } = this;
-    this.next = next + size;
-    if (this.next - b.pc > MAX_LENGTH) {
-      b.trap("protection");
-      return 0;
-    }
-    if (size === 1) return (b.code.u8(next) << 24) >> 24;
-    return size === 2 ? (b.code.u16(next) << 16) >> 16 : b.code.u32(next) | 0;
+    const at = this.advance(size);
+    const spare = 32 - 8 * size;
+    return (this.b.code.bits(at, IMMEDIATES[size]) << spare) >> spare;
   }
 
   fetchByte(): number {
-    return this.fetch(1) & 0xff;
+    const at = this.advance(1);
+    return this.next - this.b.pc > MAX_LENGTH ? 0 : this.b.code.u8(at);
   }
 
+  /** Returns the address of the next byte, whose fields the caller reads. */
+  skipByte(): number {
+    return this.advance(1);
+  }
+
+  /** As `fetch`, for a number that does not steer the description. */
   immediate(size: Size = this.size): I32 {
-    return i32(this.fetch(size));
+    return this.b.code.signed(this.advance(size), IMMEDIATES[size]);
   }
 
   decodeModrm(): void {
-    const modrm = this.fetchByte();
-    this.mod = modrm >> 6;
-    this.reg = (modrm >> 3) & 7;
-    this.rm = modrm & 7;
+    this.regField.at = this.rmField.at = this.skipByte();
+    this.mod = this.b.code.bits(this.rmField.at, MOD);
     if (this.mod === 3) return;
     if (this.addressSize === 4) decodeAddress32(this);
     else decodeAddress16(this);
+  }
+
+  get reg(): number {
+    return this.b.code.bits(this.regField.at, REG);
+  }
+
+  get rm(): number {
+    return this.b.code.bits(this.rmField.at, RM);
   }
 
   /** Whether the r/m operand is a register. */
@@ -98,11 +108,11 @@ export class Instruction {
 
   /** The r/m operand, sign-extended. */
   read(size: Size = this.size): I32 {
-    return this.mod === 3 ? this.registers.signed(this.rm, size) : this.load(this.address(size, READ), size);
+    return this.mod === 3 ? this.registers.signed(this.rmField, size) : this.load(this.address(size, READ), size);
   }
 
   readUnsigned(size: Size = this.size): I32 {
-    if (this.mod === 3) return this.registers.unsigned(this.rm, size);
+    if (this.mod === 3) return this.registers.unsigned(this.rmField, size);
     const address = this.address(size, READ);
     return size === 4 ? this.b.load32(address) : size === 2 ? this.b.load16(address) : this.b.load8(address);
   }
@@ -122,17 +132,17 @@ export class Instruction {
   }
 
   write(value: Int, size: Size = this.size): void {
-    if (this.mod === 3) this.registers.set(this.rm, size, value);
+    if (this.mod === 3) this.registers.set(this.rmField, size, value);
     else this.store(this.updated ?? this.address(size, WRITE), size, value);
   }
 
   /** The register that the reg field names, sign-extended. */
   readReg(): I32 {
-    return this.registers.signed(this.reg, this.size);
+    return this.registers.signed(this.regField, this.size);
   }
 
   writeReg(value: Int): void {
-    this.registers.set(this.reg, this.size, value);
+    this.registers.set(this.regField, this.size, value);
   }
 
   /** Sign-extended. */
@@ -159,7 +169,7 @@ export class Instruction {
     return this.loadFrom(SS, this.registers.get(ESP).add(depth), size);
   }
 
-  moveStack(bytes: number): void {
+  moveStack(bytes: Int): void {
     this.registers.set(ESP, 4, this.registers.get(ESP).add(bytes));
   }
 
@@ -180,6 +190,15 @@ export class Instruction {
 
   zeroExtend(value: I32): I32 {
     return zeroExtend(value, this.size);
+  }
+
+  /** Returns where the bytes are. Those of an instruction that is too long are not fetched, and mean nothing. */
+  private advance(size: number): number {
+    const { b, next } = this;
+    this.next = next + size;
+    if (this.next - b.pc <= MAX_LENGTH) return next;
+    b.trap("protection");
+    return b.pc;
   }
 }
 

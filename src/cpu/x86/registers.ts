@@ -1,9 +1,13 @@
 import type { Builder } from "../translator/builder.js";
-import { type I32, type Int, i32 } from "../translator/values.js";
+import type { Register } from "../translator/front-end.js";
+import { type I32, type Int, i32, known } from "../translator/values.js";
+import type { RegisterField } from "./fields.js";
 import { GENERAL } from "./layout.js";
 
 /** An operand's width in bytes. */
 export type Size = 1 | 2 | 4;
+
+export type RegisterName = number | RegisterField;
 
 /** With size 1, registers 4 to 7 are the second bytes of registers 0 to 3. */
 export const AH = 4;
@@ -31,36 +35,46 @@ export class Registers {
   constructor(private readonly b: Builder) {}
 
   /** The bits above `size` are arbitrary. */
-  get(index: number, size: Size = 4): I32 {
-    if (size === 1 && index >= AH) return this.b.get(GENERAL[index - AH]).shrU(8);
-    const whole = this.b.get(GENERAL[index]);
+  get(name: RegisterName, size: Size = 4): I32 {
+    const whole = this.b.get(this.container(name, size));
+    const shift = this.shiftOf(name, size);
+    if (known(shift) !== 0) return whole.shrU(shift);
     return whole === this.merged && size <= this.mergedSize ? (this.mergedPart as I32) : whole;
   }
 
-  signed(index: number, size: Size): I32 {
-    return signExtend(this.get(index, size), size);
+  signed(name: RegisterName, size: Size): I32 {
+    return signExtend(this.get(name, size), size);
   }
 
-  unsigned(index: number, size: Size): I32 {
-    return zeroExtend(this.get(index, size), size);
+  unsigned(name: RegisterName, size: Size): I32 {
+    return zeroExtend(this.get(name, size), size);
   }
 
-  set(index: number, size: Size, value: Int): void {
+  set(name: RegisterName, size: Size, value: Int): void {
     const { b } = this;
+    const register = this.container(name, size);
     if (size === 4) {
-      b.set(GENERAL[index], value);
+      b.set(register, value);
       return;
     }
     const part = i32(value);
-    if (size === 1 && index >= AH) {
-      const register = GENERAL[index - AH];
-      b.set(register, b.get(register).and(~0xff00).or(part.and(0xff).shl(8)));
-      return;
-    }
-    const kept = b.get(GENERAL[index]).and(-1 << (8 * size));
-    this.merged = kept.or(zeroExtend(part, size));
+    const shift = this.shiftOf(name, size);
+    const kept = b.get(register).and(zeroExtend(i32(-1), size).shl(shift).not());
+    const merged = kept.or(zeroExtend(part, size).shl(shift));
+    b.set(register, merged);
+    if (known(shift) !== 0) return;
+    this.merged = merged;
     this.mergedPart = part;
     this.mergedSize = size;
-    b.set(GENERAL[index], this.merged);
+  }
+
+  private container(name: RegisterName, size: Size): Register<I32> {
+    if (typeof name === "number") return GENERAL[size === 1 ? name % AH : name];
+    return this.b.code.register(name.at, size === 1 ? name.container : name.bits, GENERAL);
+  }
+
+  private shiftOf(name: RegisterName, size: Size): Int {
+    if (size !== 1) return 0;
+    return typeof name === "number" ? (name < AH ? 0 : 8) : this.b.code.unsigned(name.at, name.isHigh).shl(3);
   }
 }

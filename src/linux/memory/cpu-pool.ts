@@ -1,5 +1,5 @@
 import type { FrontEnd } from "../../cpu/index.js";
-import { Cpu, type CpuOptions, GuestMemory, SharedBlocks } from "../../cpu/index.js";
+import { Cpu, type CpuOptions, GuestMemory } from "../../cpu/index.js";
 import { ENOMEM, fail } from "../abi/errno.js";
 import { Footprint } from "./footprint.js";
 
@@ -16,7 +16,6 @@ export interface Hardware {
 /** Creating a 4 GiB memory is the slowest part of `fork` and `execve`, so a few emptied ones are kept. */
 export class CpuPool {
   private readonly idle: { frontEnd: FrontEnd; hardware: Hardware }[] = [];
-  private readonly shared = new Map<FrontEnd, SharedBlocks>();
 
   constructor(
     private readonly options: CpuOptions,
@@ -30,11 +29,7 @@ export class CpuPool {
   }
 
   create(frontEnd: FrontEnd): Hardware {
-    const isFirst = !this.shared.has(frontEnd);
-    if (isFirst) this.shared.set(frontEnd, new SharedBlocks());
-    // Most runs have one process, and would pay for sharing in vain.
-    const shared = isFirst ? undefined : this.shared.get(frontEnd);
-    const cpu = new Cpu(frontEnd, reserveMemory(frontEnd.littleEndian), this.options, shared);
+    const cpu = new Cpu(frontEnd, reserveMemory(frontEnd.littleEndian), this.options);
     return { cpu, footprint: new Footprint() };
   }
 
@@ -42,6 +37,7 @@ export class CpuPool {
   offer(frontEnd: FrontEnd, hardware: Hardware, empty: () => void): void {
     const largest = Math.min(MAX_IDLE_BYTES, this.memoryLimit / MAX_IDLE);
     if (this.idle.length >= MAX_IDLE || hardware.footprint.size > largest) return;
+    hardware.cpu.forgetCode();
     empty();
     this.idle.push({ frontEnd, hardware });
   }

@@ -107,7 +107,7 @@ export class Kernel implements MemoryResources {
     this.observer = observer;
     this.callTracer = callTracer;
     this.abis = new AbiCatalogue(loadAbi);
-    this.cpus = new CpuPool(cpu, limits.memory);
+    this.cpus = new CpuPool({ ...cpu, exact: seed !== undefined }, limits.memory);
     this.clock = new Clock(seed !== undefined);
     this.scheduler = new Scheduler(new ProcessorMeter(this.clock, processorTime), seed);
     this.random = seed === undefined ? entropy : new SeededRandom(~seed);

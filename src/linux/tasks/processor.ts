@@ -1,4 +1,4 @@
-import type { Trap } from "../../cpu/index.js";
+import { PAUSE, type Trap } from "../../cpu/index.js";
 import { SeededRandom } from "../base/random.js";
 import { deliverSignals } from "./deliver-signals.js";
 import { resumeCall, startCall } from "./dispatch.js";
@@ -22,6 +22,8 @@ export class Processor {
 
   private instructionsToTick = TICK_INSTRUCTIONS;
   private trapsToTick = TICK_TRAPS;
+  /** A stretch of instructions that the CPU paused in, which counts as one when it has been run to its end. */
+  private paused: { readonly thread: Thread; readonly budget: number; readonly left: number } | undefined;
   private readonly jitter = new SeededRandom(0);
 
   constructor(private readonly kernel: Kernel) {}
@@ -36,9 +38,11 @@ export class Processor {
       const thread = scheduler.pick();
       if (!thread) return false;
       if (thread !== previous) thread.arch.switchFrom(previous);
+      if (this.paused && (this.paused.thread !== thread || thread.attention)) this.paused = undefined;
       if (thread.attention) this.attendTo(thread);
       else if (scheduler.stride > 0) this.creep(thread);
       else this.execute(thread);
+      if (this.paused) break;
       const isTick = --this.trapsToTick <= 0 || this.instructionsToTick <= 0;
       if (isTick) this.tick();
       if ((isTick || steps % HOST_CHECK_TRAPS === 0) && performance.now() >= until) break;
@@ -52,9 +56,12 @@ export class Processor {
     const { reclaimer, scheduler } = this.kernel;
     if (reclaimer.isDue) reclaimer.reclaim();
     const { cpu } = thread.process.space;
-    const budget = Math.min(scheduler.turnLeft, this.instructionsToTick);
-    if (!arch.returnToUser(cpu)) return;
-    const trap = cpu.run(arch.context, budget);
+    const { paused } = this;
+    const budget = paused?.budget ?? Math.min(scheduler.turnLeft, this.instructionsToTick);
+    if (!paused && !arch.returnToUser(cpu)) return;
+    const trap = cpu.run(arch.context, paused?.left ?? budget);
+    this.paused = trap.kind === "budget" && trap.code === PAUSE ? { thread, budget, left: cpu.remaining } : undefined;
+    if (this.paused) return;
     this.spend(budget - cpu.remaining + TRAP_COST);
     thread.wasPreempted = trap.kind === "budget";
     if (!thread.wasPreempted) handleTrap(thread, trap);

@@ -2,8 +2,10 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { EXECUTE, GuestMemory, PAGE_SIZE, READ, WRITE } from "../../../src/cpu/index.js";
 import { m68k } from "../../../src/cpu/m68k/index.js";
 import { Builder } from "../../../src/cpu/translator/builder.js";
+import { Fetcher } from "../../../src/cpu/translator/decode.js";
 import { unpackTrap } from "../../../src/cpu/trap.js";
 import { execute } from "../../support/commands.js";
 
@@ -28,9 +30,12 @@ function disassemble() {
   }
 }
 
+const memory = new GuestMemory(false);
+memory.protect(0, PAGE_SIZE, READ | WRITE | EXECUTE);
+
 function decode(opcode: number) {
-  const code = { u16: (address) => (address ? 0 : opcode) };
-  const builder = new Builder(code, 0, false);
+  memory.write16(0, opcode);
+  const builder = new Builder(new Fetcher(memory, true), 0, false);
   const length = m68k.begin(builder)(0);
   const { ending } = builder.finish(length);
   return { length, trap: ending.kind === "trap" ? unpackTrap(ending.trap).kind : undefined };

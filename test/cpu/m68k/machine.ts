@@ -4,7 +4,7 @@ import { m68k } from "../../../src/cpu/m68k/index.js";
 import { createContext, D0, getCcr, setCcr } from "../../../src/cpu/m68k/state.js";
 import { EXECUTE, GuestMemory, READ, WRITE } from "../../../src/cpu/memory.js";
 
-export const TIERS = ["interpret", "compile"] as const;
+export const TIERS = ["careful", "interpret", "compile"] as const;
 
 export const CODE = 0x10000;
 /** One page, with nothing mapped on either side. */

@@ -13,7 +13,7 @@ const LL = 0xc0820000; // ll v0, (a0)
 const SC = 0xe0850000; // sc a1, (a0)
 const CTC1 = 0x44c4f800; // ctc1 a0, $31
 
-describe.each(["interpret", "compile"])("%s", (tier) => {
+describe.each(["careful", "interpret", "compile"])("%s", (tier) => {
   const machine = createMachine.bind(undefined, tier);
 
   test("rdhwr reads UserLocal", () => {

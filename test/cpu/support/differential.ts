@@ -12,7 +12,7 @@ import { bareFlags, compile } from "../../support/compile.js";
 import { Random } from "./random.js";
 import { hex, type Input, RECORD_ADDRESS, type RecordLayout, type Values } from "./record.js";
 
-export const TIERS = ["interpret", "compile"] as const;
+export const TIERS = ["careful", "interpret", "compile"] as const;
 
 /** The part of the harness that knows an architecture. */
 export interface Target {

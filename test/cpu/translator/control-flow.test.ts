@@ -40,7 +40,7 @@ function runToTrap(machine, budget) {
   return "no trap";
 }
 
-describe.each(["interpret", "compile", undefined])("tier %s", (tier) => {
+describe.each(["careful", "interpret", "compile", undefined])("tier %s", (tier) => {
   test("random programs trap where and as a plain evaluator does", () => {
     let traps = 0;
     const property = fc.property(programs, fc.integer({ min: 20, max: 3000 }), (program, budget) => {
@@ -73,6 +73,30 @@ describe.each(["interpret", "compile", undefined])("tier %s", (tier) => {
     });
     fc.assert(property, { seed: 243, numRuns: RUNS, endOnFailure: true });
     expect(traps).toBeGreaterThan(1000);
+  });
+
+  test("counting exactly, each turn ends where a plain evaluator is after as many instructions", () => {
+    let turns = 0;
+    const property = fc.property(programs, fc.integer({ min: 1, max: 900 }), (program, longest) => {
+      const [reference, machine] = [load(program), load(program, { tier, exact: true })];
+      for (let round = 0; round < 300; round++, turns++) {
+        const budget = 1 + ((round * 37) % longest);
+        let [left, expected] = [budget, undefined];
+        for (; left > 0 && !expected; left--) expected = evaluate(reference);
+        if (expected === "page") left++;
+        const actual = [machine.cpu.run(machine.context, budget).kind, machine.cpu.remaining, ...registersOf(machine)];
+        if (actual.join() !== [expected ?? "budget", left, ...registersOf(reference)].join())
+          throw new Error(`${actual}`);
+        if (!expected || expected === "syscall") continue;
+        for (const { context } of [reference, machine]) {
+          context.words.fill(DATA + 0xfe0, 5, 7);
+          context.words[REGISTER_COUNT + 2] = round & 1;
+          context.pc = at(round % LENGTH);
+        }
+      }
+    });
+    fc.assert(property, { seed: 244, numRuns: RUNS, endOnFailure: true });
+    expect(turns).toBe(300 * RUNS);
   });
 
   test("a store into the running block takes effect at once", () => {

@@ -2,6 +2,7 @@
 import { Context } from "../../../src/cpu/context.js";
 import { Cpu } from "../../../src/cpu/cpu.js";
 import { EXECUTE, GuestMemory, READ, WRITE } from "../../../src/cpu/memory.js";
+import { field } from "../../../src/cpu/translator/code-reader.js";
 import { hostFunction, register } from "../../../src/cpu/translator/front-end.js";
 import { I32 } from "../../../src/cpu/translator/values.js";
 
@@ -31,18 +32,23 @@ const scramble = hostFunction(({ context: { words } }, a) => {
 const frontEnd = {
   littleEndian: true,
   stateSize: 48,
+  frequencyOf: (code, pc) => (code.bits(pc, field(4, 0, 8)) % 3 ? "frequent" : "common"),
   begin: (builder) => (pc) => {
-    const { op, a, b, n } = decode(builder.code.u32(pc));
-    const get = (index) => builder.get(registers[index]);
-    const set = (index, value) => builder.set(registers[index], value);
-    const computed = () => get(a).and(7).shl(2).add(at(n));
+    const { code } = builder;
+    const op = OPS[code.bits(pc, field(4, 0, 8))];
+    const [a, b] = [8, 12].map((shift) => code.register(pc, field(4, shift, 3), registers));
+    const n = code.unsigned(pc, field(4, 16, 16));
+    const target = n.shl(2).add(CODE);
+    const get = (name) => builder.get(registers[name] ?? name);
+    const set = (name, value) => builder.set(registers[name] ?? name, value);
+    const computed = () => get(a).and(7).shl(2).add(target);
     const call = (target) => {
       set(SP, get(SP).sub(4));
-      builder.store32(get(SP), pc + 4);
+      builder.store32(get(SP), builder.at(pc + 4));
       builder.call(target, pc + 4);
     };
     const meanings = {
-      add: () => set(a, get(b).add(n - 32)),
+      add: () => set(a, get(b).add(n.sub(32))),
       mix: () => set(a, get(a).rotl(5).xor(get(b)).add(n)),
       move: () => set(a, get(b)),
       point: () => set(a, get(b).and(0x1fff).add(DATA)),
@@ -50,11 +56,11 @@ const frontEnd = {
       store: () => builder.store32(get(b).add(n), get(a)),
       compare: () => set(FLAG, get(a).xor(get(b)).popcnt().and(1)),
       addFlag: () => set(a, get(a).add(get(FLAG))),
-      host: () => builder.callHost(scramble, a),
-      branch: () => builder.branchIf(get(FLAG), at(n)),
-      jump: () => builder.jump(at(n)),
+      host: () => builder.callHost(scramble, code.unsigned(pc, field(4, 8, 3))),
+      branch: () => builder.branchIf(get(FLAG), target),
+      jump: () => builder.jump(target),
       switch: () => builder.jump(computed()),
-      call: () => call(at(n)),
+      call: () => call(target),
       callComputed: () => call(computed()),
       return: () => {
         const target = builder.load32(get(SP));
@@ -70,7 +76,7 @@ const frontEnd = {
 };
 
 /** A program in memory, with writable code and a stack that holds returns to the start. */
-export function load(program, options = {}, shared = undefined) {
+export function load(program, options = {}) {
   const memory = new GuestMemory(true);
   memory.protect(CODE, 0x1000, READ | WRITE | EXECUTE);
   memory.protect(DATA, DATA_SIZE, READ | WRITE);
@@ -83,7 +89,7 @@ export function load(program, options = {}, shared = undefined) {
   context.words[1 + SP] = STACK + STACK_SIZE - 0x4000;
   for (let offset = 4; offset <= 0x4000; offset += 4) memory.write32(STACK + STACK_SIZE - offset, CODE);
   for (let index = 0; index < REGISTER_COUNT; index++) context.words[1 + index] = DATA + 0xff0 + 5 * index;
-  return { memory, context, cpu: new Cpu(frontEnd, memory, options, shared) };
+  return { memory, context, cpu: new Cpu(frontEnd, memory, options) };
 }
 
 /** Runs one instruction without the translator. Returns the kind of its trap, if any. */

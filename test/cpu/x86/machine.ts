@@ -4,7 +4,7 @@ import { Fault } from "../../../src/cpu/trap.js";
 import { x86 } from "../../../src/cpu/x86/index.js";
 import * as state from "../../../src/cpu/x86/state.js";
 
-export const TIERS = ["interpret", "compile"] as const;
+export const TIERS = ["careful", "interpret", "compile"] as const;
 
 export const CODE = 0x10000;
 /** Two writable pages, with nothing mapped on either side. */

@@ -81,6 +81,6 @@ export function conditional(act: (decoder: Decoder, holds: I32) => void): Instru
 }
 
 export function branch(decoder: Decoder): void {
-  const target = decoder.next + decoder.fetchSigned(decoder.opcode & 0x40 ? LONG : WORD);
+  const target = decoder.fetchRelative(decoder.opcode & 0x40 ? LONG : WORD);
   decoder.builder.branchIf(holds(decoder.builder, decoder.opcode), target);
 }

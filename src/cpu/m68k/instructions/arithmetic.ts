@@ -1,5 +1,5 @@
 import { type I32, select } from "../../translator/values.js";
-import { ADDRESS_REGISTERS, type Decoder } from "../decoder.js";
+import type { Decoder, RegisterName } from "../decoder.js";
 import type { Codes, Flags } from "../flags.js";
 import { signedSource } from "../operands.js";
 import { LONG, type Size, signed, WORD } from "../sizes.js";
@@ -77,17 +77,17 @@ export function compareAddress(decoder: Decoder): void {
   compare(decoder.flags, LONG, left, right);
 }
 
-function addressOperands(decoder: Decoder): [register: number, left: I32, right: I32] {
-  const register = ADDRESS_REGISTERS + decoder.upperRegister;
+function addressOperands(decoder: Decoder): [register: RegisterName, left: I32, right: I32] {
+  const register = decoder.upperAddress;
   const right = signedSource(decoder, decoder.opcode & 0x100 ? LONG : WORD);
   return [register, decoder.get(register), right];
 }
 
 /** ADDQ and SUBQ change all of an address register whatever their size, and no condition code. */
 export function stepAddress(decoder: Decoder): void {
-  const register = ADDRESS_REGISTERS + decoder.lowerRegister;
-  const step = decoder.upperRegister || 8;
-  decoder.set(register, decoder.get(register).add(decoder.opcode & 0x100 ? -step : step));
+  const register = decoder.lowerAddress;
+  const step = decoder.quickCount;
+  decoder.set(register, decoder.get(register).add(decoder.opcode & 0x100 ? step.neg() : step));
 }
 
 export function test(decoder: Decoder): void {

@@ -14,8 +14,8 @@ export function branch(decoder: Decoder, holds: I32): void {
 }
 
 export function decrementAndBranch(decoder: Decoder, holds: I32): void {
-  const target = decoder.next + decoder.fetchSigned(WORD);
-  const counter = new RegisterOperand(decoder, WORD, decoder.lowerRegister);
+  const target = decoder.fetchRelative(WORD);
+  const counter = new RegisterOperand(decoder, WORD, decoder.lowerData);
   const count = counter.read();
   counter.write(select(holds, count, count.sub(1)));
   decoder.builder.branchIf(select(holds, 0, unsigned(count, WORD).ne(0)), target);
@@ -54,13 +54,13 @@ export function returnAndRestoreCodes(decoder: Decoder): void {
 }
 
 function call(decoder: Decoder, target: Int): void {
-  decoder.push(decoder.next);
+  decoder.push(decoder.builder.at(decoder.next));
   decoder.builder.call(target, decoder.next);
 }
 
 /** The opcode's low byte is the displacement, except that 0 and -1 announce a longer one. */
-function fetchBranchTarget(decoder: Decoder): number {
+function fetchBranchTarget(decoder: Decoder): I32 {
   const short = (decoder.opcode << 24) >> 24;
-  if (short !== 0 && short !== -1) return decoder.next + short;
-  return decoder.next + decoder.fetchSigned(short === 0 ? WORD : LONG);
+  if (short !== 0 && short !== -1) return decoder.builder.at(decoder.next).add(decoder.lowByte);
+  return decoder.fetchRelative(short === 0 ? WORD : LONG);
 }

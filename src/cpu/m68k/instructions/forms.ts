@@ -20,7 +20,7 @@ export function apply(decoder: Decoder, operation: Operation, size: Size, right:
 export function intoRegister(operation: Operation): Instruction {
   return (decoder) => {
     const { size } = decoder;
-    apply(decoder, operation, size, source(decoder, size), new RegisterOperand(decoder, size, decoder.upperRegister));
+    apply(decoder, operation, size, source(decoder, size), new RegisterOperand(decoder, size, decoder.upperData));
   };
 }
 
@@ -28,7 +28,7 @@ export function intoRegister(operation: Operation): Instruction {
 export function fromRegister(operation: Operation): Instruction {
   return (decoder) => {
     const { size } = decoder;
-    apply(decoder, operation, size, decoder.get(decoder.upperRegister), operand(decoder, size));
+    apply(decoder, operation, size, decoder.get(decoder.upperData), operand(decoder, size));
   };
 }
 
@@ -36,7 +36,7 @@ export function fromRegister(operation: Operation): Instruction {
 export function immediate(operation: Operation): Instruction {
   return (decoder) => {
     const { size } = decoder;
-    apply(decoder, operation, size, i32(decoder.fetchSigned(size)), operand(decoder, size));
+    apply(decoder, operation, size, decoder.fetchSigned(size), operand(decoder, size));
   };
 }
 
@@ -44,7 +44,7 @@ export function immediate(operation: Operation): Instruction {
 export function quick(operation: Operation): Instruction {
   return (decoder) => {
     const { size } = decoder;
-    apply(decoder, operation, size, i32(decoder.upperRegister || 8), operand(decoder, size));
+    apply(decoder, operation, size, decoder.quickCount, operand(decoder, size));
   };
 }
 

@@ -2,7 +2,7 @@ import { type I32, i32 } from "../../translator/values.js";
 import { DATA_REGISTER, modeOf } from "../addressing.js";
 import type { Decoder, Instruction } from "../decoder.js";
 import { operand, source } from "../operands.js";
-import { BYTE, LONG, type Size } from "../sizes.js";
+import { BYTE, LONG, type Size, WORD } from "../sizes.js";
 import { apply, type Operation } from "./forms.js";
 
 type Combine = (left: I32, right: I32) => I32;
@@ -47,7 +47,7 @@ export function changeBit(combine: Combine): Instruction {
 }
 
 function selectedBit(decoder: Decoder): [size: Size, bit: I32] {
-  const number = decoder.opcode & 0x100 ? decoder.get(decoder.upperRegister) : i32(decoder.fetchWord());
+  const number = decoder.opcode & 0x100 ? decoder.get(decoder.upperData) : decoder.fetchSigned(WORD);
   if (modeOf(decoder.opcode) === DATA_REGISTER) return [LONG, i32(1).shl(number)];
   return [BYTE, i32(1).shl(number.and(7))];
 }

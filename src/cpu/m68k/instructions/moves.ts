@@ -2,6 +2,7 @@ import { type I32, i32 } from "../../translator/values.js";
 import {
   ADDRESS_REGISTER,
   DATA_ALTERABLE,
+  DATA_REGISTER,
   effectiveAddress,
   fieldOf,
   INDIRECT,
@@ -9,8 +10,8 @@ import {
   POSTINCREMENT,
   PREDECREMENT,
 } from "../addressing.js";
-import { ADDRESS_REGISTERS, type Decoder, STACK_POINTER } from "../decoder.js";
-import { operand, RegisterOperand, signedSource, source } from "../operands.js";
+import { ADDRESS_REGISTERS, type Decoder, type RegisterName, STACK_POINTER } from "../decoder.js";
+import { MemoryOperand, operand, RegisterOperand, signedSource, source } from "../operands.js";
 import { BYTE, LONG, type Size, signed, WORD } from "../sizes.js";
 
 export function move(decoder: Decoder, size: Size): void {
@@ -18,10 +19,14 @@ export function move(decoder: Decoder, size: Size): void {
   const field = ((decoder.opcode >> 3) & 0x38) | decoder.upperRegister;
   const mode = modeOf(field);
   if (mode === ADDRESS_REGISTER && size !== BYTE) {
-    decoder.set(field, signedSource(decoder, size));
+    decoder.set(decoder.upperAddress, signedSource(decoder, size));
   } else if (mode & DATA_ALTERABLE) {
     const value = source(decoder, size);
-    operand(decoder, size, field).write(value);
+    const destination =
+      mode === DATA_REGISTER
+        ? new RegisterOperand(decoder, size, decoder.upperData)
+        : new MemoryOperand(decoder, size, effectiveAddress(decoder, field, size, decoder.upperAddress));
+    destination.write(value);
     decoder.flags.test(signed(value, size));
   } else {
     decoder.illegal();
@@ -29,7 +34,7 @@ export function move(decoder: Decoder, size: Size): void {
 }
 
 export function moveQuick(decoder: Decoder): void {
-  setLong(decoder, decoder.upperRegister, i32(decoder.opcode).extend8());
+  setLong(decoder, decoder.upperData, decoder.lowByte);
 }
 
 export function clear(decoder: Decoder): void {
@@ -38,11 +43,11 @@ export function clear(decoder: Decoder): void {
 }
 
 export function swap(decoder: Decoder): void {
-  setLong(decoder, decoder.lowerRegister, decoder.get(decoder.lowerRegister).rotl(16));
+  setLong(decoder, decoder.lowerData, decoder.get(decoder.lowerData).rotl(16));
 }
 
 export function extendSign(decoder: Decoder, from: Size, to: Size): void {
-  const register = new RegisterOperand(decoder, to, decoder.lowerRegister);
+  const register = new RegisterOperand(decoder, to, decoder.lowerData);
   const result = signed(register.read(), from);
   register.write(result);
   decoder.flags.test(result);
@@ -58,7 +63,7 @@ export function exchange(decoder: Decoder, upperBank: number): void {
 }
 
 export function loadAddress(decoder: Decoder): void {
-  decoder.set(ADDRESS_REGISTERS + decoder.upperRegister, effectiveAddress(decoder));
+  decoder.set(decoder.upperAddress, effectiveAddress(decoder));
 }
 
 export function pushAddress(decoder: Decoder): void {
@@ -66,7 +71,7 @@ export function pushAddress(decoder: Decoder): void {
 }
 
 export function link(decoder: Decoder, size: Size): void {
-  const register = ADDRESS_REGISTERS + decoder.lowerRegister;
+  const register = decoder.lowerAddress;
   const displacement = decoder.fetchSigned(size);
   const frame = decoder.get(STACK_POINTER).add(-LONG);
   decoder.store(frame, LONG, decoder.get(register));
@@ -75,7 +80,7 @@ export function link(decoder: Decoder, size: Size): void {
 }
 
 export function unlink(decoder: Decoder): void {
-  const register = ADDRESS_REGISTERS + decoder.lowerRegister;
+  const register = decoder.lowerAddress;
   decoder.set(STACK_POINTER, decoder.get(register));
   decoder.set(register, decoder.pop(LONG));
 }
@@ -99,7 +104,7 @@ export function storeMultiple(decoder: Decoder): void {
     decoder.store(address, size, decoder.get(downwards ? 15 - bit : bit));
     address = address.add(downwards ? -size : size);
   }
-  if (downwards) decoder.set(ADDRESS_REGISTERS + decoder.lowerRegister, address.add(size));
+  if (downwards) decoder.set(decoder.lowerAddress, address.add(size));
 }
 
 export function loadMultiple(decoder: Decoder): void {
@@ -111,14 +116,14 @@ export function loadMultiple(decoder: Decoder): void {
     decoder.set(register, signed(decoder.load(address, size), size));
     address = address.add(size);
   }
-  if (modeOf(decoder.opcode) === POSTINCREMENT) decoder.set(ADDRESS_REGISTERS + decoder.lowerRegister, address);
+  if (modeOf(decoder.opcode) === POSTINCREMENT) decoder.set(decoder.lowerAddress, address);
 }
 
 /** MOVEP moves a register to or from every other byte. */
 export function movePeripheral(decoder: Decoder): void {
   const size = decoder.opcode & 0x40 ? LONG : WORD;
   const register = new RegisterOperand(decoder, size, decoder.upperRegister);
-  const base = decoder.get(ADDRESS_REGISTERS + decoder.lowerRegister).add(decoder.fetchSigned(WORD));
+  const base = decoder.get(decoder.lowerAddress).add(decoder.fetchSigned(WORD));
   const addresses = Array.from({ length: size }, (_, index) => base.add(2 * index));
   if (decoder.opcode & 0x80) {
     for (const [index, address] of addresses.entries()) {
@@ -133,7 +138,7 @@ const LINE_SIZE = 16;
 
 /** MOVE16 (Ax)+,(Ay)+. A register named twice steps once. */
 export function moveLine(decoder: Decoder): void {
-  const fromRegister = ADDRESS_REGISTERS + decoder.lowerRegister;
+  const fromRegister = decoder.lowerAddress;
   const toRegister = ADDRESS_REGISTERS | (decoder.fetchWord() >> 12);
   const from = decoder.get(fromRegister);
   const to = decoder.get(toRegister);
@@ -146,7 +151,7 @@ export function moveLine(decoder: Decoder): void {
 export function moveLineAbsolute(decoder: Decoder): void {
   const field = fieldOf(decoder.opcode & 0x10 ? INDIRECT : POSTINCREMENT, decoder.lowerRegister);
   const indirect = effectiveAddress(decoder, field, LINE_SIZE);
-  const absolute = i32(decoder.fetchSigned(LONG));
+  const absolute = decoder.fetchSigned(LONG);
   if (decoder.opcode & 0x8) copyLine(decoder, absolute, indirect);
   else copyLine(decoder, indirect, absolute);
 }
@@ -155,7 +160,7 @@ function copyLine({ builder }: Decoder, from: I32, to: I32): void {
   builder.storeV128(to.and(-LINE_SIZE), builder.loadV128(from.and(-LINE_SIZE)));
 }
 
-function setLong(decoder: Decoder, register: number, value: I32): void {
+function setLong(decoder: Decoder, register: RegisterName, value: I32): void {
   decoder.set(register, value);
   decoder.flags.test(value);
 }

@@ -20,9 +20,9 @@ const SHIFTS: readonly Shift[] = [
 ];
 
 export function shiftRegister(decoder: Decoder): void {
-  const { opcode, size, upperRegister } = decoder;
-  const count = opcode & 0x20 ? decoder.get(upperRegister).and(63) : i32(upperRegister || 8);
-  shift(decoder, (opcode >> 3) & 3, size, new RegisterOperand(decoder, size, decoder.lowerRegister), count);
+  const { opcode, size } = decoder;
+  const count = opcode & 0x20 ? decoder.get(decoder.upperData).and(63) : decoder.quickCount;
+  shift(decoder, (opcode >> 3) & 3, size, new RegisterOperand(decoder, size, decoder.lowerData), count);
 }
 
 export function shiftMemory(decoder: Decoder): void {

@@ -27,7 +27,7 @@ function readFcsr(builder: Builder): I32 {
 }
 
 function reading(value: (builder: Builder) => Int): Operation {
-  return (i) => i.write(i.rt, value(i.builder));
+  return (i) => i.setT(value(i.builder));
 }
 
 export const cfc1 = byField(11, 5, {

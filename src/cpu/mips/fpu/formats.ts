@@ -29,13 +29,13 @@ export interface RealFormat<V extends Real<V>> extends Format<V> {
 }
 
 /** With FR=0, the register whose lower and upper halves are an even register and the odd one after it. */
-function container(mode: number, index: number): number {
-  return mode & MODE_FR1 ? index : index & ~1;
+function container(isWide: boolean, index: number): number {
+  return isWide ? index : index & ~1;
 }
 
 /** Where a register's value lies in the state. */
 export function offsetOf(mode: number, index: number, bits: number): number {
-  const whole = container(mode, index);
+  const whole = container((mode & MODE_FR1) !== 0, index);
   return FLOAT + 8 * whole + (bits === 32 && whole !== index ? 4 : 0);
 }
 
@@ -46,8 +46,8 @@ export const DOUBLE: RealFormat<F64> = {
   precision: DOUBLE_PRECISION,
   constant: f64,
   widen: (value) => value,
-  read: (builder, index) => builder.get(REGISTERS[container(builder.mode, index)]),
-  write: (builder, index, value) => builder.set(REGISTERS[container(builder.mode, index)], value),
+  read: (builder, index) => builder.get(REGISTERS[container(builder.hasMode(MODE_FR1), index)]),
+  write: (builder, index, value) => builder.set(REGISTERS[container(builder.hasMode(MODE_FR1), index)], value),
 };
 
 export const LONG: Format<I64> = {
@@ -68,10 +68,10 @@ export const WORD: Format<I32> = {
   type: I32,
   read(builder: Builder, index: number): I32 {
     const whole = LONG.read(builder, index);
-    return container(builder.mode, index) === index ? whole.low() : whole.high();
+    return container(builder.hasMode(MODE_FR1), index) === index ? whole.low() : whole.high();
   },
   write(builder: Builder, index: number, value: I32): void {
-    if (container(builder.mode, index) !== index) writeUpperHalf(builder, index, value);
+    if (container(builder.hasMode(MODE_FR1), index) !== index) writeUpperHalf(builder, index, value);
     else
       LONG.write(
         builder,

@@ -13,9 +13,9 @@ export const conditionCode: Condition = ({ builder, rt }) => {
   return rt & 1 ? bit : bit.eqz();
 };
 
-export const mfc1: Operation = (i) => i.write(i.rt, WORD.read(i.builder, i.rd));
+export const mfc1: Operation = (i) => i.setT(WORD.read(i.builder, i.rd));
 export const mtc1: Operation = (i) => WORD.write(i.builder, i.rd, i.t);
-export const mfhc1: Operation = (i) => i.write(i.rt, LONG.read(i.builder, i.rd).high());
+export const mfhc1: Operation = (i) => i.setT(LONG.read(i.builder, i.rd).high());
 export const mthc1: Operation = (i) => writeUpperHalf(i.builder, i.rd, i.t);
 
 export function move<V extends Value>(format: Format<V>, condition?: Condition): Operation {

@@ -1,5 +1,5 @@
 import { BUDGET, GUEST_BASE, PAGE_SHIFT, PC, READ_LIMITS, WRITE_LIMITS } from "../../layout.js";
-import { LEAVE } from "../../trap.js";
+import { LEAVE, STEP } from "../../trap.js";
 import type { Register } from "../front-end.js";
 import { I32_TYPE, I64_TYPE } from "../opcodes.js";
 import { widthOfType } from "../statements.js";
@@ -11,7 +11,7 @@ import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 import { baseOf, type Check } from "./access-checks.js";
 import { type Batch, DISPATCH } from "./batch.js";
 import { commonFacts, type Fact } from "./facts.js";
-import { type Edge, type Node, sizeOf } from "./graph.js";
+import { type Edge, type Node, sizeOf, unrunAt } from "./graph.js";
 import { BUDGET_BIT, BUDGET_REGISTER, Liveness } from "./liveness.js";
 import { LocalsPlan } from "./locals-plan.js";
 import { LoopNest } from "./loops.js";
@@ -28,8 +28,8 @@ const MAX_CHARGE = 64;
 const OVERDRAFT = -3 * MAX_CHARGE;
 
 /** Adds a region's function to a batch, and marks the nodes that became entries. */
-export function emitRegion(nodes: readonly Node[], batch: Batch): void {
-  batch.functions.push(new RegionEmitter(nodes, batch).emit());
+export function emitRegion(nodes: readonly Node[], batch: Batch, isExact: boolean): void {
+  batch.functions.push(new RegionEmitter(nodes, batch, isExact).emit());
 }
 
 /** Emits a region as one function. Registers are written through to the state, so leaving it costs almost nothing. */
@@ -50,11 +50,13 @@ class RegionEmitter {
   constructor(
     private readonly nodes: readonly Node[],
     private readonly batch: Batch,
+    /** Whether each node takes its exact count from the budget. Otherwise only loops and callers take, by their size. */
+    private readonly isExact: boolean,
   ) {
     this.size = sizeOf(nodes);
     this.nest = new LoopNest(nodes);
     this.liveness = new Liveness(this.nest.order);
-    this.plan = new LocalsPlan(this.nest, this.liveness);
+    this.plan = new LocalsPlan(this.nest, this.liveness, !isExact);
     const route = this.locals.add(I32_TYPE);
     this.structure = new Structure(this.code, this.nest, route, this.scratch, (node) => this.loadExpected(node, 0));
   }
@@ -82,8 +84,8 @@ class RegionEmitter {
         node.edges.some((edge) => edge.kind === "call" || (edge.kind === "tail" && edge.isLinked)),
       )
     ) {
-      this.charge(this.size);
-      code.get(STACK_USED).i32(STACK_LIMIT).op(OP.gtU).op(OP.or);
+      code.get(STACK_USED).i32(STACK_LIMIT).op(OP.gtU);
+      if (!this.isExact) this.charge(this.size).op(OP.or);
       structure.if(() => code.get(ENTRY_PC).op(OP.extendU).i64Pair(LEAVE, 0).op(OP.i64Or).op(OP.return));
     }
     const entries = rest.filter((node) => node.isEntry);
@@ -103,18 +105,31 @@ class RegionEmitter {
   }
 
   /** Takes from the budget, and leaves on the stack whether it is spent. */
-  private charge(instructions: number, isInLocal: boolean = false): void {
+  private charge(instructions: number, isInLocal: boolean = false): Code {
     const { code } = this;
     const cost = Math.min(instructions, MAX_CHARGE);
     if (isInLocal) code.get(this.localOf(BUDGET_REGISTER)).add(-cost).tee(this.localOf(BUDGET_REGISTER));
     else code.i32(0).i32(0).load32(BUDGET).add(-cost).tee(this.scratch).store32(BUDGET).get(this.scratch);
-    code.i32(OVERDRAFT).op(OP.ltS);
+    return code.i32(OVERDRAFT).op(OP.ltS);
+  }
+
+  /** If the budget does not reach to the end of the node, the interpreter takes over. */
+  private chargeExactly({ block }: Node): void {
+    const { code, scratch } = this;
+    code.i32(0).load32(BUDGET).add(-block.addresses.length).tee(scratch).i32(0).op(OP.ltS);
+    this.structure.if(() => code.i64Pair(STEP, block.start).op(OP.return));
+    code.i32(0).get(scratch).store32(BUDGET);
+  }
+
+  private refund(instructions: number): void {
+    if (this.isExact && instructions !== 0) this.code.i32(0).i32(0).load32(BUDGET).add(instructions).store32(BUDGET);
   }
 
   private node(node: Node): void {
     const { code, structure, values } = this;
     const loop = this.nest.loopOf(node);
-    if (loop?.header === node) {
+    if (this.isExact) this.chargeExactly(node);
+    else if (loop?.header === node) {
       const deferred = this.plan.deferredAt(node);
       this.charge(sizeOf(loop.members), (deferred & BUDGET_BIT) !== 0);
       structure.if(() => {
@@ -130,7 +145,7 @@ class RegionEmitter {
       isOpen ? [] : (this.facts.get(node) ?? []),
     );
     for (const { register, value } of arrivals) value.place = this.localOf(register);
-    for (const step of steps) this.step(step);
+    for (const step of steps) this.step(step, node);
 
     for (const { exit } of cases) this.prepare(exit);
     this.prepare(otherwise);
@@ -148,7 +163,7 @@ class RegionEmitter {
     this.locals.releaseAll();
   }
 
-  private step(step: Step): void {
+  private step(step: Step, node: Node): void {
     const { code, values } = this;
     switch (step.kind) {
       case "get":
@@ -191,12 +206,17 @@ class RegionEmitter {
         values.push(step.condition);
         this.structure.if(() => this.exit(step.exit));
         break;
-      case "host":
-        if (step.callee.usesRegisters) code.i32(0).i32(step.pc).store32(PC);
+      case "host": {
+        // Only a function that uses registers can throw.
+        const unrun = step.callee.usesRegisters ? unrunAt(node, step.pc) : 0;
+        if (unrun) code.i32(0).i32(step.pc).store32(PC);
+        this.refund(unrun);
         for (const argument of step.args.slice(0, 3)) values.push(argument);
         code.call(this.batch.indexOf(step.callee));
         values.define(step.result);
+        this.refund(-unrun);
         break;
+      }
     }
   }
 
@@ -220,7 +240,8 @@ class RegionEmitter {
     for (const input of exit.inputs) this.values.materialise(input);
   }
 
-  private exit({ edge, stores, spills, moves, held, facts }: Exit): void {
+  private exit({ edge, unrun, stores, spills, moves, held, facts }: Exit): void {
+    this.refund(unrun);
     for (const { register, value } of stores) this.storeRegister(register, value);
     this.spill(spills);
     // By way of the stack, since one register's new value may be another's old one.

@@ -65,6 +65,11 @@ export function successorsOf(node: Node): Node[] {
 /** In guest instructions. */
 export function sizeOf(nodes: Iterable<Node>): number {
   let size = 0;
-  for (const node of nodes) size += node.block.instructionCount;
+  for (const node of nodes) size += node.block.addresses.length;
   return size;
+}
+
+/** How many of a node's instructions there are from one on. */
+export function unrunAt({ block: { addresses } }: Node, pc: number): number {
+  return addresses.length - addresses.indexOf(pc);
 }

@@ -1,8 +1,8 @@
-import type { BlockCache, CachedBlock } from "../block-cache.js";
 import type { HostCalls } from "../host-calls.js";
 import type { Runtime } from "../runtime.js";
 import { assemble, instantiate, type RegionFunction } from "../wasm/module.js";
 import type { Batch } from "./batch.js";
+import type { BlockCache, CachedBlock } from "./block-cache.js";
 
 /** A batch's instance. */
 interface Unit {

@@ -18,6 +18,7 @@ export class LocalsPlan {
   constructor(
     private readonly nest: LoopNest,
     private readonly liveness: Liveness,
+    private readonly mayDefer: boolean,
   ) {
     this.held = new Int32Array(nest.order.length + 1).fill(-1);
     for (const node of nest.order) this.plan(node);
@@ -67,7 +68,7 @@ export class LocalsPlan {
 
   private planLoop(loop: Loop): number {
     if (loop.sideEntries.size > 0) return 0;
-    const tight = isTight(loop);
+    const tight = this.mayDefer && isTight(loop);
     const written = tight ? this.writtenIn(loop) : 0;
     const candidates = this.liveness.wantedAt(loop.header) | written;
     const chosen = mostUsed(loop.members)

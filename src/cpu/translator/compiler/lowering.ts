@@ -6,7 +6,7 @@ import { retain, retainOperands } from "../uses.js";
 import { type I32, i32, type Value } from "../values.js";
 import { type Access, AccessChecks, baseOf, type Check, split } from "./access-checks.js";
 import { type Fact, factsFrom } from "./facts.js";
-import type { Edge, Node } from "./graph.js";
+import { type Edge, type Node, unrunAt } from "./graph.js";
 import type { Liveness } from "./liveness.js";
 import type { LocalsPlan } from "./locals-plan.js";
 
@@ -21,6 +21,8 @@ export interface Assignment {
 /** What must happen when an edge is taken. */
 export interface Exit {
   readonly edge: Edge;
+  /** How many of the node's instructions it leaves unrun. */
+  readonly unrun: number;
   /** Flags, which are computed only on the way to where they are read, and deferred registers. */
   readonly stores: Assignment[];
   /** Deferred registers to store from their locals. */
@@ -63,7 +65,7 @@ export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: r
   let untouchedFacts = facts.filter((fact) => fact.register);
   for (const fact of facts) if (!fact.register) checks.assume({ ...fact, root: undefined });
 
-  const exitBy = (edge: Edge, live: number): Exit => {
+  const exitBy = (edge: Edge, live: number, unrun: number = 0): Exit => {
     const stores: Assignment[] = [];
     const moves: Assignment[] = [];
     for (const [register, value] of unsavedFlags) if (register.flagBit & live) stores.push({ register, value });
@@ -83,12 +85,12 @@ export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: r
       }
     }
     const facts = edge.kind === "goto" ? [...untouchedFacts, ...factsFrom(checks.known, values)] : [];
-    const exit = { edge, stores, spills, moves, held: held | moved, facts, inputs: [] };
+    const exit = { edge, unrun, stores, spills, moves, held: held | moved, facts, inputs: [] };
     exits.push(exit);
     return exit;
   };
   const abandon = (pc: number, trap: number, live: number): Exit =>
-    exitBy({ kind: "leave", target: i32(pc), trap }, live);
+    exitBy({ kind: "leave", target: i32(pc), trap }, live, unrunAt(node, pc) - (trap === STEP ? 0 : 1));
   const follow = (edge: Edge): Exit => exitBy(edge, liveness.flagsOn(edge));
 
   let branch = 0;

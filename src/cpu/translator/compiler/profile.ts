@@ -1,8 +1,8 @@
 import { Fault } from "../../trap.js";
-import type { BlockCache, CachedBlock } from "../block-cache.js";
+import type { BlockCache, CachedBlock } from "./block-cache.js";
 
 /** After twice this many runs, interpreting a block has cost about as much as compiling it will. */
-export const HOT_RUNS = 1000;
+export const HOT_RUNS = 5000;
 /** A block that ran this often is compiled along with a hot one that leads to it. */
 const WARM_RUNS = 8;
 /** A call that ran this often is worth inlining. */
@@ -38,15 +38,16 @@ export class Profile {
   /** The warm blocks that `first` leads to without a call, nearest first, up to a number of instructions. */
   collect(first: CachedBlock, limit: number, stopsAt?: (address: number) => boolean): Collection {
     const blocks = new Map([[first.start, first]]);
-    let size = first.outline.instructionCount;
-    for (const { outline } of blocks.values()) {
-      const computed = outline.ending === "jump" ? this.cache.targetsOf(outline.last) : [];
+    let size = this.cache.outlineOf(first).instructionCount;
+    for (const block of blocks.values()) {
+      const outline = this.cache.outlineOf(block);
+      const computed = outline.ending === "jump" ? this.cache.targetsOf(outline.end) : [];
       for (const address of [...outline.successors, ...computed]) {
         const next = blocks.has(address) || stopsAt?.(address) ? undefined : this.warmBlockAt(address);
         if (!next) continue;
-        if (size + next.outline.instructionCount > limit) return { blocks, size, isWhole: false };
+        if (size + this.cache.outlineOf(next).instructionCount > limit) return { blocks, size, isWhole: false };
         blocks.set(address, next);
-        size += next.outline.instructionCount;
+        size += this.cache.outlineOf(next).instructionCount;
       }
     }
     return { blocks, size, isWhole: size <= limit };
@@ -54,7 +55,7 @@ export class Profile {
 
   private decodeAhead(address: number): CachedBlock | undefined {
     try {
-      return this.cache.isFull ? undefined : this.cache.add(address);
+      return this.cache.decodeIfRoom(address);
     } catch (fault) {
       if (fault instanceof Fault) return undefined;
       throw fault;

@@ -1,8 +1,8 @@
 import type { GuestMemory } from "../../memory.js";
-import type { CachedBlock } from "../block-cache.js";
 import type { CodePages } from "../code-pages.js";
-import { type Decoder, Fetcher } from "../decode.js";
+import type { Decoder } from "../decode.js";
 import { Batch } from "./batch.js";
+import type { CachedBlock } from "./block-cache.js";
 import { emitRegion } from "./emitter.js";
 import { sizeOf } from "./graph.js";
 import type { Linker } from "./linker.js";
@@ -49,6 +49,7 @@ export class Promoter {
 
   private compileQueue(): void {
     const { queue, regions } = this;
+    this.profile.cache.readJumps();
     const batch = new Batch();
     const plans: RegionPlan[] = [];
     for (const hot of queue) {
@@ -74,8 +75,9 @@ export class Promoter {
 
   /** The start of the block's function, unless that is cold or compiled already. */
   private rootFor(hot: CachedBlock): CachedBlock {
-    const isTaken = this.canGrow(hot.root) !== undefined || this.profile.cache.callees.has(hot.start);
-    const start = isTaken ? undefined : this.profile.warmBlockAt(hot.root);
+    const root = this.profile.cache.rootOf(hot);
+    const isTaken = this.canGrow(root) !== undefined || this.profile.cache.wasCalled(hot.start);
+    const start = isTaken ? undefined : this.profile.warmBlockAt(root);
     return start && this.collect(start).has(hot.start) ? start : hot;
   }
 
@@ -87,17 +89,17 @@ export class Promoter {
   private collect(root: CachedBlock): ReadonlyMap<number, CachedBlock> {
     const { profile } = this;
     const isElsewhere = (address: number): boolean =>
-      profile.cache.callees.has(address) || this.canGrow(address) === false;
+      profile.cache.wasCalled(address) || this.canGrow(address) === false;
     return profile.collect(root, profile.isEager ? MAX_EAGER_REGION : MAX_REGION, isElsewhere).blocks;
   }
 
   private emit(root: CachedBlock, generation: number, batch: Batch): RegionPlan {
     const { profile } = this;
     const blocks = this.collect(root);
-    const fetcher = new Fetcher(this.memory);
+    const fetcher = this.decoder.fetcher(this.memory);
     const builder = new RegionBuilder(profile, this.decoder, fetcher);
     const nodes = builder.build(root.start, new Set(blocks.keys()));
-    emitRegion(nodes, batch);
+    emitRegion(nodes, batch, this.decoder.isExact);
 
     const entries = nodes.filter((node) => node.isEntry).map((node) => blocks.get(node.block.start) as CachedBlock);
     const canGrow = sizeOf(nodes) <= SMALL_REGION && generation < MAX_GENERATION && !profile.isEager;
@@ -106,8 +108,7 @@ export class Promoter {
       this.queue.delete(block);
       profile.cache.setHeat(block, profile.cache.initialHeat);
     }
-    // The region is found through its entries' records, so it must not outlive them.
-    const ranges = [...fetcher.ranges, ...entries.flatMap((entry) => entry.outline.ranges)];
+    const { ranges } = fetcher;
     return { root, generation, canGrow, entries, awaited: canGrow ? [...builder.coldExits] : [], ranges };
   }
 }

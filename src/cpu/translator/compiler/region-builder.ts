@@ -1,4 +1,5 @@
 import type { Decoder, Fetcher } from "../decode.js";
+import { fixedAddress } from "../statements.js";
 import { type I32, i32, known } from "../values.js";
 import { type Edge, Node } from "./graph.js";
 import { flagsReadFrom } from "./liveness.js";
@@ -59,9 +60,9 @@ export class RegionBuilder {
   }
 
   private link(node: Node, scope: Scope): void {
-    const { statements, ending, last } = node.block;
+    const { statements, ending, end } = node.block;
     for (const statement of statements) {
-      if (statement.kind === "branchIf") node.branches.push(this.edgeTo(scope, statement.target));
+      if (statement.kind === "branchIf") node.branches.push(this.edgeTo(scope, fixedAddress(statement.target)));
     }
     const { target } = ending;
     const fixed = known(target);
@@ -79,7 +80,7 @@ export class RegionBuilder {
         node.cases.push({ address: caller.returnAddress, edge: this.edgeTo(caller.scope, caller.returnAddress) });
     } else if (fixed !== undefined) node.otherwise = this.edgeTo(scope, fixed >>> 0);
     else {
-      const targets = this.profile.cache.targetsOf(last);
+      const targets = this.profile.cache.targetsOf(end);
       for (const address of targets) {
         if (scope.starts.has(address) || targets.length <= MAX_GUESSED_CALLEES) {
           node.cases.push({ address, edge: this.edgeTo(scope, address) });
@@ -101,7 +102,7 @@ export class RegionBuilder {
       node.otherwise = callTo(fixed >>> 0);
       return;
     }
-    const targets = this.profile.cache.targetsOf(node.block.last);
+    const targets = this.profile.cache.targetsOf(node.block.end);
     if (targets.length <= MAX_GUESSED_CALLEES) {
       for (const address of targets) node.cases.push({ address, edge: callTo(address) });
     }

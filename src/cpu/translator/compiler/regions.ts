@@ -1,5 +1,5 @@
-import type { CachedBlock } from "../block-cache.js";
 import type { CodePages, Translation } from "../code-pages.js";
+import type { CachedBlock } from "./block-cache.js";
 import type { Linked, Linker } from "./linker.js";
 
 export interface RegionPlan {
@@ -45,12 +45,12 @@ export class Regions {
         if (!isLive) return;
         isLive = false;
         linker.remove(linked);
-        pages.remove(region, plan.ranges);
+        pages.remove(region);
         for (const address of plan.awaited) byAwaited.get(address)?.delete(region);
         for (const { start } of plan.entries) if (byEntry.get(start) === region) byEntry.delete(start);
       },
     };
-    pages.add(region, plan.ranges);
+    pages.add(region);
     for (const { start } of plan.entries) {
       const absorbed = byEntry.get(start);
       byEntry.set(start, region);

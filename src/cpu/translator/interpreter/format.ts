@@ -1,45 +1,78 @@
-/**
- * The interpreter's view of a decoded block: a record followed by operations. Operands are addresses in WebAssembly
- * memory, of registers, temporaries and constants alike.
- */
+/** The interpreter's view of a decoded block: a record, followed by one slot for each instruction. */
+
+import type { Ending } from "../statements.js";
 
 export const RECORD = {
   pc: 0,
   /** The next record in the same hash bucket. */
   next: 4,
-  /** Runs left until the block counts as hot. */
+  /** Runs left until the block counts as hot. It is 0 in a block that is compiled or dead. */
   heat: 8,
+  /** These four are bytes. */
+  instructionCount: 12,
+  length: 13,
+  ending: 14,
+  flags: 15,
+  /** The records that it went on to, or 0: by its jump, call or return, and by running off its end. */
+  taken: 16,
+  following: 20,
   /** The index in the runtime's table of compiled code that can be entered at this pc, or 0. */
-  compiled: 12,
-  instructionCount: 16,
-  /** The record whose computed jump last led here, so that only news is reported. */
-  reachedFrom: 20,
-  /** Not zero if the block ends in a computed jump or call. */
-  computed: 24,
-  size: 28,
+  compiled: 24,
+  /** The start of the function that it was first reached in. */
+  root: 28,
+  /** The record made before it from the same page. */
+  samePage: 32,
+  size: 36,
 } as const;
 
-export const OPERATION = { handler: 0, destination: 4, a: 8, b: 12, c: 16, size: 20 } as const;
+/** Bits of `RECORD.flags`. Other records may still link to a dead one. */
+export const DEAD = 1;
+export const CALLED = 2;
 
-const WIDTH_COUNT = 9;
+/** Values of `RECORD.ending`. OPEN says that an instruction does not end its block. */
+export const OPEN = 0;
+export const ENDING: Readonly<Record<Ending["kind"], number>> = { jump: 1, call: 2, return: 3, trap: 4 };
 
-/** Families take one number for each width; pure operations follow the last. */
-export const HANDLER = {
-  /** Ends the block: `a` holds the next pc, `b` is a packed trap or 0. */
-  exit: 0,
-  /** If `a` is not zero, ends the block: `c` is the next pc, `b` a packed trap or 0. */
-  exitIf: 1,
-  /** Like a store, with the size in `destination`. */
-  probe: 2,
-  /** Arguments in `a`, `b` and `c`. A second operation has the function's id, the pc and the condition there. */
-  host: 3,
-  shuffle: 4,
-  select: 5,
-  copy: 5 + WIDTH_COUNT,
-  /** `a` holds the base, `b` is the displacement, `c` the pc. A store takes its value from `destination`. */
-  load: 5 + 2 * WIDTH_COUNT,
-  store: 5 + 3 * WIDTH_COUNT,
-  loadState: 5 + 4 * WIDTH_COUNT,
-  storeState: 5 + 5 * WIDTH_COUNT,
-  firstPure: 5 + 6 * WIDTH_COUNT,
+/** A block is cut here, so that offsets within it fit a byte. */
+export const MAX_BLOCK_BYTES = 224;
+
+/** The arena is handed to the careful interpreter in pieces of this size. */
+export const CAREFUL_AREA = 0x10000;
+/** More than any one block needs. */
+export const BLOCK_HEADROOM = CAREFUL_AREA + 0x2000;
+
+/** A bit of the mode that no form is valid with. */
+export const NO_FORMS = 0x8000;
+
+/** Operands follow: two bytes for a register's place in the state, and four for a number. */
+export const SLOT = {
+  handler: 0,
+  /** Bytes: the instruction's distance from the start of the block, in bytes and in instructions. */
+  offset: 2,
+  index: 3,
+  operands: 4,
+} as const;
+
+/** The slot of an instruction that has no form. */
+export const CAREFUL_SLOT = { operations: 4, end: 8, size: 12 } as const;
+
+/** The handlers that no form has. */
+export const HANDLER = { careful: 0, fallThrough: 1, firstOfForms: 2 } as const;
+
+/** Why the interpreter stopped. It leaves its record and slot, and one value, in the layout's STOP words. */
+export const STOP = {
+  /** At the record in the value, which has no heat left or is more than the budget allows. */
+  atRecord: 0,
+  /** The value is the next pc, to which there is no link yet. */
+  taken: 1,
+  following: 2,
+  computed: 3,
+  careful: 4,
+  /** The slot has not run. The value is an address that the limits do not cover. */
+  read: 5,
+  write: 6,
+  /** The slot has not run, and may be about to trap. */
+  unusual: 7,
+  /** The slot is for the other of the two interpreter functions. */
+  elsewhere: 8,
 } as const;

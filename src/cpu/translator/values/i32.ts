@@ -189,6 +189,8 @@ export class I32 implements Value {
     return new I32(0x4a, this, i32(other));
   }
   gtU(other: Int): I32 {
+    const bound = this.op === CONSTANT ? known(other) : undefined;
+    if (bound !== undefined) return i32((this.immediate as number) >>> 0 > bound >>> 0 ? 1 : 0);
     return new I32(0x4b, this, i32(other));
   }
   leS(other: Int): I32 {

@@ -1,4 +1,14 @@
-import { CONSTANT, EXTRACT_LANE, F32_TYPE, F64_TYPE, I32_TYPE, I64_TYPE, REPLACE_LANE, SHUFFLE } from "../opcodes.js";
+import {
+  CONSTANT,
+  EXTRACT_LANE,
+  F32_TYPE,
+  F64_TYPE,
+  I32_TYPE,
+  I64_TYPE,
+  REPLACE_LANE,
+  RESULT,
+  SHUFFLE,
+} from "../opcodes.js";
 import type { Value } from "../values.js";
 import { type Code, OP } from "./code.js";
 
@@ -44,6 +54,8 @@ export class Expressions {
   constructor(
     private readonly code: Code,
     private readonly locals: Locals,
+    /** Emits a result that no statement has put in a local. */
+    private readonly source?: (value: Value) => void,
   ) {}
 
   /** Puts the value on the stack, spending one use. */
@@ -78,11 +90,16 @@ export class Expressions {
 
   private compute(value: Value): void {
     const { op, a, b, c } = value;
+    if (op === RESULT) {
+      this.source?.(value);
+      return;
+    }
     this.push(a as Value);
     if (b) this.push(b);
     if (c) this.push(c);
     this.code.op(op);
-    if (op === SHUFFLE) this.code.append(value.immediate as Uint8Array);
+    if (op >= OP.load && op < OP.store) this.code.byte(0).unsigned(value.immediate as number);
+    else if (op === SHUFFLE) this.code.append(value.immediate as Uint8Array);
     else if (op >= EXTRACT_LANE.i16 && op <= REPLACE_LANE.f64) this.code.byte(value.immediate as number);
   }
 

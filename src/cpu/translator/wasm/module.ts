@@ -14,6 +14,8 @@ export const SIGNATURE = {
   host: 2,
 } as const;
 
+export const PARAMETER_COUNTS: readonly number[] = [2, 4, 3];
+
 // biome-ignore format: one type a line
 const TYPES = [3,
   0x60, 2, I32_TYPE, I32_TYPE, 1, I64_TYPE,
@@ -46,7 +48,11 @@ export interface ModuleDefinition {
   readonly table?: { readonly size: number; readonly grows: boolean };
 }
 
-export function assemble({ imports, functions, table }: ModuleDefinition): WebAssembly.Module {
+export function assemble(definition: ModuleDefinition): WebAssembly.Module {
+  return new WebAssembly.Module(encodeModule(definition));
+}
+
+export function encodeModule({ imports, functions, table }: ModuleDefinition): Uint8Array<ArrayBuffer> {
   const out = new Code().append(HEADER);
   const part = new Code();
   const endSection = (id: number): void => {
@@ -100,7 +106,7 @@ export function assemble({ imports, functions, table }: ModuleDefinition): WebAs
   }
   endSection(SECTION.code);
 
-  return new WebAssembly.Module(out.bytes);
+  return out.bytes;
 }
 
 export function instantiate<Exports>(

@@ -3,6 +3,7 @@
 import { type I32, I64, i32, select } from "../../translator/values.js";
 import type { Instruction } from "../instruction.js";
 import { EAX, EBX, ECX, EDX } from "../layout.js";
+import type { RegisterName } from "../registers.js";
 
 const ADD = 0;
 const OR = 1;
@@ -41,7 +42,7 @@ function operateOnRm(insn: Instruction, operation: number, right: I32): void {
   if (result) insn.write(result);
 }
 
-function operateOnRegister(insn: Instruction, index: number, right: I32): void {
+function operateOnRegister(insn: Instruction, index: RegisterName, right: I32): void {
   const result = operate(insn, insn.opcode >> 3, insn.registers.signed(index, insn.size), right);
   if (result) insn.registers.set(index, insn.size, result);
 }
@@ -51,7 +52,7 @@ export function intoRm(insn: Instruction): void {
 }
 
 export function intoReg(insn: Instruction): void {
-  operateOnRegister(insn, insn.reg, insn.read());
+  operateOnRegister(insn, insn.regField, insn.read());
 }
 
 export function intoAccumulator(insn: Instruction): void {
@@ -63,8 +64,9 @@ export function withImmediate(insn: Instruction): void {
 }
 
 export function testReg(insn: Instruction): void {
-  const value = insn.read();
-  insn.flags.setResult(insn.isRegister && insn.rm === insn.reg ? value : value.and(insn.readReg()));
+  const { registers, size } = insn;
+  const value = insn.isRegister ? registers.get(insn.rmField, size) : insn.read();
+  insn.flags.setResult(insn.signExtend(value.and(registers.get(insn.regField, size))));
 }
 
 export function testAccumulator(insn: Instruction): void {
@@ -93,8 +95,8 @@ export function dec(insn: Instruction): void {
 }
 
 /** The one-byte forms of inc and dec. */
-export function stepRegister({ registers, flags, opcode, size }: Instruction): void {
-  registers.set(opcode & 7, size, flags.step(registers.signed(opcode & 7, size), opcode & 8 ? -1 : 1, size));
+export function stepRegister({ registers, flags, opcode, rmField, size }: Instruction): void {
+  registers.set(rmField, size, flags.step(registers.signed(rmField, size), opcode & 8 ? -1 : 1, size));
 }
 
 export function xadd(insn: Instruction): void {

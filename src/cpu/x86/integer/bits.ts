@@ -45,6 +45,6 @@ export function bsr(insn: Instruction): void {
   scan(insn, (value) => value.clz().xor(31));
 }
 
-export function bswap({ registers, opcode, size }: Instruction): void {
-  registers.set(opcode & 7, size, registers.unsigned(opcode & 7, size).byteSwap());
+export function bswap({ registers, rmField, size }: Instruction): void {
+  registers.set(rmField, size, registers.unsigned(rmField, size).byteSwap());
 }

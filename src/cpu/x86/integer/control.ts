@@ -1,6 +1,6 @@
 /** Jumps, calls and returns within the code segment. */
 
-import { type I32, i32 } from "../../translator/values.js";
+import { type I32, i32, known } from "../../translator/values.js";
 import { segmentBase } from "../addressing.js";
 import { EQUAL } from "../flags.js";
 import type { Instruction } from "../instruction.js";
@@ -11,9 +11,9 @@ import type { Size } from "../registers.js";
 const PC_THUNK = 0xc324048b;
 const PC_THUNK_REGISTER = 0x3800;
 
-function relativeTarget(insn: Instruction, size: Size): number {
-  const displacement = insn.fetch(size);
-  return insn.size === 2 ? (insn.next + displacement) & 0xffff : (insn.next + displacement) >>> 0;
+function relativeTarget(insn: Instruction, size: Size): I32 {
+  const displacement = insn.immediate(size);
+  return insn.zeroExtend(insn.b.at(insn.next).add(displacement));
 }
 
 /** The program counter is linear, but programs see offsets in the code segment. */
@@ -22,7 +22,7 @@ function linearTarget(insn: Instruction, offset: I32): I32 {
 }
 
 export function returnOffset({ b, next }: Instruction): I32 {
-  return i32(next).sub(segmentBase(b, CS));
+  return b.at(next).sub(segmentBase(b, CS));
 }
 
 export function jmp(insn: Instruction): void {
@@ -62,8 +62,9 @@ export function loop(insn: Instruction): void {
 export function call(insn: Instruction): void {
   const target = relativeTarget(insn, insn.size);
   insn.push(returnOffset(insn));
-  if (target === insn.next) return;
-  const receiver = pcThunkRegister(insn, target);
+  const fixed = known(target);
+  if (fixed === (insn.next | 0)) return;
+  const receiver = fixed === undefined ? undefined : pcThunkRegister(insn, fixed >>> 0);
   if (receiver === undefined) {
     insn.b.call(target, insn.next);
     return;
@@ -73,7 +74,7 @@ export function call(insn: Instruction): void {
 }
 
 function pcThunkRegister({ b, size }: Instruction, target: number): number | undefined {
-  if (size !== 4 || b.mode & (SEGMENTED | STEPPING) || !b.code.canFetch(target, 4)) return undefined;
+  if (size !== 4 || b.hasMode(SEGMENTED | STEPPING) || !b.code.canFetch(target, 4)) return undefined;
   const code = b.code.u32(target);
   const register = (code & PC_THUNK_REGISTER) >> 11;
   return (code & ~PC_THUNK_REGISTER) >>> 0 === PC_THUNK && register !== ESP ? register : undefined;
@@ -86,8 +87,8 @@ export function callIndirect(insn: Instruction): void {
 }
 
 /** How many bytes of arguments a near or far return drops. */
-export function fetchArgumentBytes(insn: Instruction): number {
-  return insn.opcode & 1 ? 0 : insn.fetch(2) & 0xffff;
+export function fetchArgumentBytes(insn: Instruction): I32 {
+  return insn.opcode & 1 ? i32(0) : insn.immediate(2).and(0xffff);
 }
 
 export function ret(insn: Instruction): void {

@@ -6,7 +6,7 @@ import { DS, EAX, EBX } from "../layout.js";
 import { zeroExtend } from "../registers.js";
 
 export function toRm(insn: Instruction): void {
-  insn.write(insn.registers.get(insn.reg, insn.size));
+  insn.write(insn.registers.get(insn.regField, insn.size));
 }
 
 export function toReg(insn: Instruction): void {
@@ -19,7 +19,7 @@ export function immediateToRm(insn: Instruction): void {
 
 export function immediateToRegister(insn: Instruction): void {
   const size = insn.opcode & 8 ? insn.size : 1;
-  insn.registers.set(insn.opcode & 7, size, insn.fetch(size));
+  insn.registers.set(insn.rmField, size, insn.immediate(size));
 }
 
 /** Between the accumulator and an address given in full. */

@@ -134,7 +134,7 @@ export function callFarIndirect(insn: Instruction): void {
 }
 
 /** Loads CS from the stack and pops `bytes` in all. Returns the offset to go on at. */
-function popReturn(insn: Instruction, bytes: number): I32 {
+function popReturn(insn: Instruction, bytes: Int): I32 {
   const offset = insn.peek(0);
   enter(insn, returnToSegment, { selector: insn.peek(insn.size, 2), offset });
   insn.moveStack(bytes);
@@ -142,7 +142,7 @@ function popReturn(insn: Instruction, bytes: number): I32 {
 }
 
 export function retFar(insn: Instruction): void {
-  continueAt(insn, popReturn(insn, 2 * insn.size + fetchArgumentBytes(insn)));
+  continueAt(insn, popReturn(insn, fetchArgumentBytes(insn).add(2 * insn.size)));
 }
 
 export function iret(insn: Instruction): void {

@@ -4,15 +4,15 @@ import { type Instruction, illegal } from "../instruction.js";
 import { EAX, EBP, EDI, ESP, SS } from "../layout.js";
 
 export function pushRegister(insn: Instruction): void {
-  insn.push(insn.registers.get(insn.opcode & 7));
+  insn.push(insn.registers.get(insn.rmField));
 }
 
 export function popRegister(insn: Instruction): void {
-  insn.registers.set(insn.opcode & 7, insn.size, insn.pop());
+  insn.registers.set(insn.rmField, insn.size, insn.pop());
 }
 
 export function pushImmediate(insn: Instruction): void {
-  insn.push(insn.fetch(insn.opcode === 0x68 ? insn.size : 1));
+  insn.push(insn.immediate(insn.opcode === 0x68 ? insn.size : 1));
 }
 
 export function pushRm(insn: Instruction): void {

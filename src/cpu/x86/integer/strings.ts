@@ -35,12 +35,14 @@ function repeatable(element: Handler, bulk?: HostFunction, compares: boolean = f
     const { b, registers, addressSize, next } = insn;
     const whileEqual = insn.repeat === REP;
     const count = registers.unsigned(ECX, addressSize);
+    const hasBulk = bulk && addressSize === 4 && isFlat(b, insn.segmentOr(DS)) && !b.hasMode(STEPPING);
+    const callsHost = hasBulk && !b.deferIf(count.gtU(BULK_COUNT));
     b.branchIf(count.eqz(), next);
     element(insn);
     const left = count.sub(1);
     registers.set(ECX, addressSize, left);
     b.branchIf(compares ? left.eqz().or(insn.flags.condition(whileEqual ? EQUAL + 1 : EQUAL)) : left.eqz(), next);
-    if (bulk && addressSize === 4 && isFlat(b, insn.segmentOr(DS)) && !(b.mode & STEPPING)) {
+    if (callsHost) {
       b.branchIf(left.ltU(BULK_COUNT), b.pc);
       b.callHost(bulk, insn.size, whileEqual ? 1 : 0);
     }

@@ -17,7 +17,7 @@ const serveInPlace = hostFunction<X86Owner>(({ context }, number, next) =>
 
 function interrupt({ b, next }: Instruction, vector: number): void {
   // Entering the kernel clears TF, so no single-step trap follows.
-  if (b.mode & STEPPING) b.set(STEPPED, 0);
+  if (b.hasMode(STEPPING)) b.set(STEPPED, 0);
   else if (vector === SYSTEM_CALL_VECTOR) b.branchIf(b.callHost(serveInPlace, b.get(GENERAL[EAX]), next), next);
   if (vector === SYSTEM_CALL_VECTOR) b.trapAfter("syscall", 0, next);
   else if (vector === BREAKPOINT || vector === OVERFLOW) b.trapAfter("exception", vector, next);

@@ -47,7 +47,7 @@ function ldmxcsr(insn: Instruction): void {
   b.trapIf(value.and(~MXCSR_MASK), "protection");
   b.storeState(MXCSR, value);
   b.storeState(MXCSR_WRITTEN, i32(1));
-  if (b.mode & EXACT_FLOATS) return;
+  if (b.hasMode(EXACT_FLOATS)) return;
   b.callHost(changeMode);
   b.endRun();
 }

@@ -33,12 +33,12 @@ function convertSource(insn: Instruction, from: Lane, to: Lane, count: number, t
 }
 
 function setLow(insn: Instruction, value: V128, bytes: number): void {
-  SSE.set(insn, insn.reg, withLow(SSE.get(insn, insn.reg), value, bytes));
+  SSE.set(insn, insn.regField, withLow(SSE.get(insn, insn.regField), value, bytes));
 }
 
 export function packed(from: Lane, to: Lane, truncating: boolean = false): Handler {
   const count = 16 / Math.max(from.bytes, to.bytes);
-  return (insn) => SSE.set(insn, insn.reg, convertSource(insn, from, to, count, truncating));
+  return (insn) => SSE.set(insn, insn.regField, convertSource(insn, from, to, count, truncating));
 }
 
 export function scalar(from: Lane, to: Lane): Handler {
@@ -50,7 +50,7 @@ export function fromGeneral(to: Lane): Handler {
 }
 
 export function toGeneral(from: Lane, truncating: boolean = false): Handler {
-  return (insn) => insn.registers.set(insn.reg, 4, convertSource(insn, from, INTEGERS, 1, truncating).laneI32(0));
+  return (insn) => insn.registers.set(insn.regField, 4, convertSource(insn, from, INTEGERS, 1, truncating).laneI32(0));
 }
 
 export function fromMmx(to: Lane): Handler {
@@ -60,5 +60,5 @@ export function fromMmx(to: Lane): Handler {
 }
 
 export function toMmx(from: Lane, truncating: boolean = false): Handler {
-  return usingMmx((insn) => MMX.set(insn, insn.reg, convertSource(insn, from, INTEGERS, 2, truncating)));
+  return usingMmx((insn) => MMX.set(insn, insn.regField, convertSource(insn, from, INTEGERS, 2, truncating)));
 }

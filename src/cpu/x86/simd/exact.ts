@@ -179,7 +179,7 @@ export interface Computation {
 
 /** Corrects `quick`, the result under the default MXCSR, if need be. Must follow the instruction's memory accesses. */
 export function heedMxcsr(b: Builder, computation: Computation, left: V128, right: V128, quick: V128): V128 {
-  if (!(b.mode & EXACT_FLOATS)) return quick;
+  if (!b.hasMode(EXACT_FLOATS)) return quick;
   const { name, from, to, count } = computation;
   b.storeState(LEFT, left);
   b.storeState(RIGHT, right);

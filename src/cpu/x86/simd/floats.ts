@@ -83,12 +83,12 @@ export function compare(lane: FloatLane, count: number): Handler {
 export function compareIntoFlags(name: "comi" | "ucomi", lane: FloatLane): Handler {
   return (insn) => {
     const { b, flags } = insn;
-    const left = SSE.get(insn, insn.reg);
+    const left = SSE.get(insn, insn.regField);
     const right = source(insn, SSE, lane.bytes);
     const [x, y] = [left, right].map((value) => (lane === SINGLES ? value.laneF32(0).toF64() : value.laneF64(0)));
     const unordered = x.ne(x).or(y.ne(y));
     const word = select(unordered, ZF | PF | CF, x.lt(y).or(x.eq(y).mul(ZF)));
-    if (b.mode & EXACT_FLOATS) {
+    if (b.hasMode(EXACT_FLOATS)) {
       flags.setWord(
         heedMxcsr(b, { name, from: lane, to: INTEGERS, count: 1 }, left, right, ZERO.withI32(0, word)).laneI32(0),
       );

@@ -9,13 +9,13 @@ import { DS, EDI } from "../layout.js";
 import { blend, combine, MMX, pickLanes, SSE, source, store, type Unit, withLow, ZERO } from "./operands.js";
 
 export function loadWhole(unit: Unit, aligned: boolean = true): Handler {
-  return (insn) => unit.set(insn, insn.reg, source(insn, unit, unit.bytes, aligned));
+  return (insn) => unit.set(insn, insn.regField, source(insn, unit, unit.bytes, aligned));
 }
 
 export function storeWhole(unit: Unit, aligned: boolean = true): Handler {
   return (insn) => {
-    if (insn.isRegister) unit.set(insn, insn.rm, unit.get(insn, insn.reg));
-    else store(insn, unit.get(insn, insn.reg), unit.bytes, aligned);
+    if (insn.isRegister) unit.set(insn, insn.rmField, unit.get(insn, insn.regField));
+    else store(insn, unit.get(insn, insn.regField), unit.bytes, aligned);
   };
 }
 
@@ -26,8 +26,8 @@ export function loadScalar(bytes: number): Handler {
 
 export function storeScalar(bytes: number): Handler {
   return (insn) => {
-    const value = SSE.get(insn, insn.reg);
-    if (insn.isRegister) SSE.set(insn, insn.rm, withLow(SSE.get(insn, insn.rm), value, bytes));
+    const value = SSE.get(insn, insn.regField);
+    if (insn.isRegister) SSE.set(insn, insn.rmField, withLow(SSE.get(insn, insn.rmField), value, bytes));
     else store(insn, value, bytes);
   };
 }
@@ -43,7 +43,7 @@ export const loadLowHalf = combine(
 export const loadHighHalf = combine(SSE, (old, value) => old.withI64(1, value.laneI64(0)), 8);
 
 export function storeHalf(half: number): Handler {
-  return memoryOnly((insn) => insn.b.store64(insn.address(8, WRITE), SSE.get(insn, insn.reg).laneI64(half)));
+  return memoryOnly((insn) => insn.b.store64(insn.address(8, WRITE), SSE.get(insn, insn.regField).laneI64(half)));
 }
 
 function lowHalf(value: V128): V128 {
@@ -52,46 +52,46 @@ function lowHalf(value: V128): V128 {
 
 export function loadQuadword(insn: Instruction): void {
   const value = source(insn, SSE, 8);
-  SSE.set(insn, insn.reg, insn.isRegister ? lowHalf(value) : value);
+  SSE.set(insn, insn.regField, insn.isRegister ? lowHalf(value) : value);
 }
 
 export function storeQuadword(insn: Instruction): void {
-  if (insn.isRegister) SSE.set(insn, insn.rm, lowHalf(SSE.get(insn, insn.reg)));
-  else store(insn, SSE.get(insn, insn.reg), 8);
+  if (insn.isRegister) SSE.set(insn, insn.rmField, lowHalf(SSE.get(insn, insn.regField)));
+  else store(insn, SSE.get(insn, insn.regField), 8);
 }
 
-export const movq2dq = registerOnly((insn) => SSE.set(insn, insn.reg, lowHalf(MMX.get(insn, insn.rm))));
-export const movdq2q = registerOnly((insn) => MMX.set(insn, insn.reg, SSE.get(insn, insn.rm)));
+export const movq2dq = registerOnly((insn) => SSE.set(insn, insn.regField, lowHalf(MMX.get(insn, insn.rmField))));
+export const movdq2q = registerOnly((insn) => MMX.set(insn, insn.regField, SSE.get(insn, insn.rmField)));
 
 export function loadDoubleword(unit: Unit): Handler {
-  return (insn) => unit.set(insn, insn.reg, ZERO.withI32(0, insn.read(4)));
+  return (insn) => unit.set(insn, insn.regField, ZERO.withI32(0, insn.read(4)));
 }
 
 export function storeDoubleword(unit: Unit): Handler {
-  return (insn) => insn.write(unit.get(insn, insn.reg).laneI32(0), 4);
+  return (insn) => insn.write(unit.get(insn, insn.regField).laneI32(0), 4);
 }
 
-export const movnti = memoryOnly((insn) => insn.write(insn.registers.get(insn.reg), 4));
+export const movnti = memoryOnly((insn) => insn.write(insn.registers.get(insn.regField), 4));
 
 export function pinsrw(unit: Unit): Handler {
   return (insn) => {
     const lane = insn.fetchByte() % (unit.bytes / 2);
-    unit.set(insn, insn.reg, unit.get(insn, insn.reg).withI16(lane, insn.read(2)));
+    unit.set(insn, insn.regField, unit.get(insn, insn.regField).withI16(lane, insn.read(2)));
   };
 }
 
 export function pextrw(unit: Unit): Handler {
   return registerOnly((insn) => {
     const lane = insn.fetchByte() % (unit.bytes / 2);
-    insn.registers.set(insn.reg, 4, unit.get(insn, insn.rm).laneI16(lane));
+    insn.registers.set(insn.regField, 4, unit.get(insn, insn.rmField).laneI16(lane));
   });
 }
 
 /** pmovmskb, movmskps and movmskpd. */
 export function gatherSigns(unit: Unit, reduction: keyof typeof VECTOR_TO_I32): Handler {
   return registerOnly((insn) => {
-    const signs = unit.get(insn, insn.rm).reduce(reduction);
-    insn.registers.set(insn.reg, 4, unit === MMX ? signs.and(0xff) : signs);
+    const signs = unit.get(insn, insn.rmField).reduce(reduction);
+    insn.registers.set(insn.regField, 4, unit === MMX ? signs.and(0xff) : signs);
   });
 }
 
@@ -101,8 +101,8 @@ export function storeMasked(unit: Unit): Handler {
     const { b } = insn;
     const offset = insn.registers.unsigned(EDI, insn.addressSize);
     const address = linearAddress(b, insn.segmentOr(DS), offset, unit.bytes, WRITE);
-    const chosen = ZERO.binary("i8x16.gt_s", unit.get(insn, insn.rm));
-    const value = unit.get(insn, insn.reg);
+    const chosen = ZERO.binary("i8x16.gt_s", unit.get(insn, insn.rmField));
+    const value = unit.get(insn, insn.regField);
     if (unit === MMX) b.store64(address, blend(chosen, value, b.load64(address).splat()).laneI64(0));
     else b.storeV128(address, blend(chosen, value, b.loadV128(address)));
   });
@@ -125,7 +125,7 @@ export function permute(unit: Unit, width: number, first: number = 0): Handler {
     const value = source(insn, unit);
     const choose = (lane: number): number =>
       lane >> 2 === first >> 2 ? first + ((order >> (2 * (lane & 3))) & 3) : lane;
-    unit.set(insn, insn.reg, pickLanes(value, value, width, choose));
+    unit.set(insn, insn.regField, pickLanes(value, value, width, choose));
   };
 }
 
@@ -135,6 +135,6 @@ export function shuffle(width: number): Handler {
   return (insn) => {
     const order = insn.fetchByte();
     const choose = (lane: number): number => ((order >> ((lane * count) / 2)) % count) + (lane < count / 2 ? 0 : count);
-    SSE.set(insn, insn.reg, pickLanes(SSE.get(insn, insn.reg), source(insn, SSE), width, choose));
+    SSE.set(insn, insn.regField, pickLanes(SSE.get(insn, insn.regField), source(insn, SSE), width, choose));
   };
 }

@@ -1,5 +1,6 @@
 import { READ, WRITE } from "../../memory.js";
 import { type I32, type V128, v128 } from "../../translator/values.js";
+import type { RegisterField } from "../fields.js";
 import type { Handler, Instruction } from "../instruction.js";
 import { XMM } from "../layout.js";
 import { beginMmx, enterMmx, readMmx, writeMmx } from "../x87/index.js";
@@ -9,20 +10,20 @@ export const ZERO = v128(new Uint8Array(16));
 /** Either register file. An MMX value travels in the low half of a vector. */
 export interface Unit {
   readonly bytes: number;
-  get(insn: Instruction, index: number): V128;
-  set(insn: Instruction, index: number, value: V128): void;
+  get(insn: Instruction, name: RegisterField): V128;
+  set(insn: Instruction, name: RegisterField, value: V128): void;
 }
 
 export const SSE: Unit = {
   bytes: 16,
-  get: ({ b }, index) => b.get(XMM[index]),
-  set: ({ b }, index, value) => b.set(XMM[index], value),
+  get: ({ b }, { at, bits }) => b.get(b.code.register(at, bits, XMM)),
+  set: ({ b }, { at, bits }, value) => b.set(b.code.register(at, bits, XMM), value),
 };
 
 export const MMX: Unit = {
   bytes: 8,
-  get: ({ b }, index) => readMmx(b, index).splat(),
-  set: ({ b }, index, value) => writeMmx(b, index, value.laneI64(0)),
+  get: ({ b }, { at, bits }) => readMmx(b, b.code.bits(at, bits)).splat(),
+  set: ({ b }, { at, bits }, value) => writeMmx(b, b.code.bits(at, bits), value.laneI64(0)),
 };
 
 /** Adds what every instruction that names an MMX register does to the x87. */
@@ -48,7 +49,7 @@ export function alignedAddress(insn: Instruction, bytes: number, right: number):
 
 /** The r/m operand: a whole register, or 4, 8 or 16 bytes of memory followed by zeros. */
 export function source(insn: Instruction, unit: Unit, bytes: number = unit.bytes, aligned: boolean = true): V128 {
-  if (insn.isRegister) return unit.get(insn, insn.rm);
+  if (insn.isRegister) return unit.get(insn, insn.rmField);
   const { b } = insn;
   const address = vectorAddress(insn, bytes, READ, aligned);
   if (bytes === 16) return b.loadV128(address);
@@ -70,7 +71,8 @@ export function combine(
   operation: (left: V128, right: V128, insn: Instruction) => V128,
   sourceBytes: number = unit.bytes,
 ): Handler {
-  return (insn) => unit.set(insn, insn.reg, operation(unit.get(insn, insn.reg), source(insn, unit, sourceBytes), insn));
+  return (insn) =>
+    unit.set(insn, insn.regField, operation(unit.get(insn, insn.regField), source(insn, unit, sourceBytes), insn));
 }
 
 /** Builds a vector of lanes `width` bytes wide. Lane numbers run on from the first vector into the second. */

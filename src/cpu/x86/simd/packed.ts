@@ -63,7 +63,7 @@ export function shiftByVector(unit: Unit, name: ShiftName): Handler {
 }
 
 function changeRm(unit: Unit, change: (value: V128, count: number) => V128): Handler {
-  return registerOnly((insn) => unit.set(insn, insn.rm, change(unit.get(insn, insn.rm), insn.fetchByte())));
+  return registerOnly((insn) => unit.set(insn, insn.rmField, change(unit.get(insn, insn.rmField), insn.fetchByte())));
 }
 
 function shiftByImmediate(unit: Unit, name: ShiftName): Handler {

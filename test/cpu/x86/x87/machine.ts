@@ -50,7 +50,7 @@ export function createMachine(tier: "interpret" | "compile") {
     for (const word of [TRIAL.eflags, TRIAL.ax]) context.words[word / 4] = trial.readInt32LE(word);
     restoreFsave(context.data, trial.subarray(TRIAL.image, TRIAL.memory));
     memory.write(OPERAND, trial.subarray(TRIAL.memory));
-    const { kind } = cpu.run(context, 1000);
+    const { kind } = cpu.run(context, 100_000);
     if (kind !== "syscall") return kind;
     const after = Buffer.from(trial);
     for (const word of [TRIAL.eflags, TRIAL.ax]) after.writeInt32LE(context.words[word / 4], word);

@@ -1,4 +1,4 @@
-import { BLOCK_ARENA, GUEST_BASE, TEMPORARIES, TEMPORARY_COUNT } from "../../layout.js";
+import { GUEST_BASE, type Table, TEMPORARIES } from "../../layout.js";
 import type { Register } from "../front-end.js";
 import {
   CONSTANT,
@@ -13,14 +13,14 @@ import {
   SELECT,
   SHUFFLE,
 } from "../opcodes.js";
-import { type Block, type Statement, WIDTHS, type Width, widthOfType } from "../statements.js";
+import { type Block, fixedAddress, type Statement, WIDTHS, type Width, widthOfType } from "../statements.js";
 import { retain, retainOperands } from "../uses.js";
 import type { Value } from "../values.js";
-import { HANDLER, OPERATION, RECORD } from "./format.js";
+import { HANDLER, OPERATION } from "./format.js";
 import { HANDLER_OF_OPCODE } from "./pure-operations.js";
 
-/** More than any one block needs. */
-const HEADROOM = 0x80000;
+/** More than any one instruction needs. */
+const INSTRUCTION_HEADROOM = 0x4000;
 
 const LANE_WIDTHS = new Map<number, Width>();
 for (const lane of ["i16", "i32", "i64", "f32", "f64"] as const) {
@@ -28,25 +28,13 @@ for (const lane of ["i16", "i32", "i64", "f32", "f64"] as const) {
   LANE_WIDTHS.set(EXTRACT_LANE[lane], width).set(REPLACE_LANE[lane], width);
 }
 
-/** An encoded block that can be placed in any arena. */
-export interface BlockImage {
-  /** Its record and operations, and then its constants. */
-  readonly words: readonly number[];
-  readonly constantsAt: number;
-  /** The indices of the words that hold a constant's offset among the constants. */
-  readonly references: readonly number[];
-}
-
-/** Writes blocks into the arena as operations, from the bottom up, and their constants from the top down. */
-export class BlockEncoder {
+/** Writes blocks into an area as operations, from the bottom up, and their constants from the top down. */
+export class CarefulEncoder {
   private readonly words: Int32Array;
   private readonly data: DataView;
-  private cursor = BLOCK_ARENA;
-  private constants = GUEST_BASE;
-  /** Of the block encoded last: where its constants end, and how many it has. */
-  private constantsEnd = GUEST_BASE;
-  private constantCount = 0;
-  private nextTemporary = TEMPORARIES;
+  private cursor = 0;
+  private constants = 0;
+  private nextTemporary = TEMPORARIES.start;
   /** Values that are read straight from a register, and must move out before it is overwritten. */
   private residents: Value[] = [];
 
@@ -55,68 +43,26 @@ export class BlockEncoder {
     this.data = new DataView(buffer, 0, GUEST_BASE);
   }
 
-  get isFull(): boolean {
-    return this.constants - this.cursor < HEADROOM;
+  /** Whether one more instruction is sure to fit. */
+  get hasRoom(): boolean {
+    return this.constants - this.cursor >= INSTRUCTION_HEADROOM;
   }
 
-  reset(): void {
-    this.cursor = BLOCK_ARENA;
-    this.constants = GUEST_BASE;
+  use({ start, size }: Table): void {
+    this.cursor = start;
+    this.constants = start + size;
   }
 
-  /** Returns the address of the block's record. */
-  encode(block: Block): number {
-    const { ending } = block;
-    const record = this.cursor;
-    this.words.fill(0, record / 4, (record + RECORD.size) / 4);
-    this.words[(record + RECORD.pc) / 4] = block.start;
-    this.words[(record + RECORD.instructionCount) / 4] = block.instructionCount;
-    this.words[(record + RECORD.computed) / 4] =
-      ending.target.op !== CONSTANT && (ending.kind === "jump" || ending.kind === "call") ? 1 : 0;
-    this.cursor += RECORD.size;
-    this.nextTemporary = TEMPORARIES;
+  /** Returns the address of the block's first operation. */
+  encode({ statements, ending }: Block): number {
+    const first = this.cursor;
+    this.nextTemporary = TEMPORARIES.start;
     this.residents = [];
-    this.constantsEnd = this.constants;
-    this.constantCount = 0;
-
-    const statements = neededStatements(block.statements);
+    for (const statement of statements) retainOperands(statement);
     retain(ending.target);
-    for (let i = statements.length - 1; i >= 0; i--) this.statement(statements[i]);
+    for (const statement of statements) this.statement(statement);
     this.emit(HANDLER.exit, 0, this.operand(ending.target), ending.kind === "trap" ? ending.trap : 0, 0);
-    return record;
-  }
-
-  /** Copies out the block encoded last, unless a number in it could be mistaken for the address of a constant. */
-  imageOf(record: number): BlockImage | undefined {
-    const { constants, constantsEnd } = this;
-    const words: number[] = [];
-    const references: number[] = [];
-    for (let at = record >> 2; at < this.cursor >> 2; at++) {
-      const word = this.words[at];
-      const isReference = word >= constants && word < constantsEnd;
-      if (isReference) references.push(words.length);
-      words.push(isReference ? word - constants : word);
-    }
-    const constantsAt = words.length;
-    for (let at = constants >> 2; at < constantsEnd >> 2; at++) words.push(this.words[at]);
-    return references.length === this.constantCount ? { words, constantsAt, references } : undefined;
-  }
-
-  /** Returns the address of the block's record. */
-  place({ words, constantsAt, references }: BlockImage): number {
-    const record = this.cursor;
-    this.cursor += 4 * constantsAt;
-    this.constants -= 4 * (words.length - constantsAt);
-    const { constants, words: arena } = this;
-    for (let i = 0; i < constantsAt; i++) arena[(record >> 2) + i] = words[i];
-    for (let i = constantsAt; i < words.length; i++) arena[(constants >> 2) + i - constantsAt] = words[i];
-    for (const index of references) arena[(record >> 2) + index] += constants;
-    return record;
-  }
-
-  private allocateConstant(size: number): void {
-    this.constants -= size;
-    this.constantCount++;
+    return first;
   }
 
   private statement(statement: Statement): void {
@@ -174,7 +120,7 @@ export class BlockEncoder {
         this.emit(HANDLER.exitIf, 0, this.operand(statement.condition), statement.trap, statement.pc);
         break;
       case "branchIf":
-        this.emit(HANDLER.exitIf, 0, this.operand(statement.condition), 0, statement.target);
+        this.emit(HANDLER.exitIf, 0, this.operand(statement.condition), 0, fixedAddress(statement.target));
         break;
     }
   }
@@ -238,7 +184,7 @@ export class BlockEncoder {
   }
 
   private swizzleIndices(indices: Uint8Array): number {
-    this.allocateConstant(32);
+    this.constants -= 32;
     indices.forEach((index, lane) => {
       this.data.setUint8(this.constants + lane, index);
       this.data.setUint8(this.constants + 16 + lane, index - 16);
@@ -247,14 +193,14 @@ export class BlockEncoder {
   }
 
   private word(value: number): number {
-    this.allocateConstant(4);
+    this.constants -= 4;
     this.words[this.constants >> 2] = value;
     return this.constants;
   }
 
   private constant({ type, immediate }: Value): number {
     if (type === I32_TYPE) return this.word(immediate as number);
-    this.allocateConstant(widthOfType(type).size);
+    this.constants -= widthOfType(type).size;
     if (type === I64_TYPE) this.data.setBigInt64(this.constants, immediate as bigint, true);
     else if (type === F32_TYPE) this.data.setFloat32(this.constants, immediate as number, true);
     else if (type === F64_TYPE) this.data.setFloat64(this.constants, immediate as number, true);
@@ -263,7 +209,8 @@ export class BlockEncoder {
   }
 
   private temporary(): number {
-    if (this.nextTemporary === TEMPORARIES + 16 * TEMPORARY_COUNT) throw new RangeError("a block has too many values");
+    if (this.nextTemporary === TEMPORARIES.start + TEMPORARIES.size)
+      throw new RangeError("a block has too many values");
     this.nextTemporary += 16;
     return this.nextTemporary - 16;
   }
@@ -278,30 +225,4 @@ export class BlockEncoder {
     words[at + 4] = c;
     this.cursor += OPERATION.size;
   }
-}
-
-/** The statements in reverse, less the writes of flags that nothing can observe, with their operands retained. */
-function neededStatements(statements: readonly Statement[]): Statement[] {
-  const kept: Statement[] = [];
-  let live = -1;
-  let observable = -1;
-  for (let i = statements.length - 1; i >= 0; i--) {
-    const statement = statements[i];
-    const { kind } = statement;
-    if (kind === "readFlags") {
-      live |= statement.flags;
-      continue;
-    }
-    if (kind === "set") {
-      const { flagBit } = statement.register;
-      const isDead = flagBit & ~observable;
-      live &= ~flagBit;
-      observable &= ~flagBit;
-      if (isDead) continue;
-    } else if (kind === "branchIf" || (kind === "host" && statement.callee.usesRegisters)) live = observable = -1;
-    else if (kind === "load" || kind === "store" || kind === "probe" || kind === "trapIf") observable |= live;
-    retainOperands(statement);
-    kept.push(statement);
-  }
-  return kept;
 }

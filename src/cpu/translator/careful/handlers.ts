@@ -5,14 +5,14 @@ import { WIDTHS, type Width } from "../statements.js";
 import { Code, OP } from "../wasm/code.js";
 import { loadLimit } from "../wasm/limit-check.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
-import { HANDLER, OPERATION, RECORD } from "./format.js";
+import { HANDLER, OPERATION } from "./format.js";
 import { PURE_OPERATIONS } from "./pure-operations.js";
 
 const CURSOR = 0;
 const ADDRESS = 2;
 
-/** Generates `interpret(record, unused)`, which runs one block and returns an outcome as compiled code does. */
-export function generateInterpreter(resolveAccess: number, callHost: number): FunctionDefinition {
+/** Generates `careful(operations, unused)`, which runs one block and returns an outcome as compiled code does. */
+export function generateCareful(resolveAccess: number, callHost: number): FunctionDefinition {
   const code = new Code();
   const field = (offset: number): Code => code.get(CURSOR).load32(offset);
   const operand = (offset: number, width: Width = WIDTHS.i32): Code => field(offset).load(width);
@@ -44,7 +44,7 @@ export function generateInterpreter(resolveAccess: number, callHost: number): Fu
     }
   };
 
-  advance(RECORD.size - OPERATION.size).loop();
+  advance(-OPERATION.size).loop();
   advance(OPERATION.size);
   for (let i = 0; i < count; i++) code.block();
   field(OPERATION.handler).brTable(Array.from({ length: count }, (_, index) => index));
@@ -135,5 +135,5 @@ export function generateInterpreter(resolveAccess: number, callHost: number): Fu
     next();
   }
   code.end().op(OP.unreachable);
-  return { name: "interpret", signature: SIGNATURE.region, locals: [I32_TYPE], body: code };
+  return { name: "careful", signature: SIGNATURE.region, locals: [I32_TYPE], body: code };
 }

@@ -1,0 +1,105 @@
+import { JUMP_LOG, JUMP_LOG_NEXT } from "../../layout.js";
+import type { GuestMemory } from "../../memory.js";
+import type { Decoder } from "../decode.js";
+import { RECORD } from "../interpreter/format.js";
+import type { Records } from "../interpreter/records.js";
+import type { Runtime } from "../runtime.js";
+import { type Outline, outline } from "./outline.js";
+
+/** A block that the interpreter has run, and that the compiler has asked about. */
+export interface CachedBlock {
+  readonly start: number;
+  readonly record: number;
+  /** Its runs in the interpreter, plus the heat it has left. */
+  runsWhenHot: number;
+  outline: Outline | undefined;
+}
+
+/** More targets of one computed jump than this are not remembered. */
+const MAX_TARGETS = 512;
+
+/** The interpreter's blocks as the compiler sees them, and the profile that regions are formed from. */
+export class BlockCache {
+  /** By record. */
+  private readonly blocks = new Map<number, CachedBlock>();
+  /** By the address after a computed jump or call, where it has gone. */
+  private readonly targets = new Map<number, Set<number>>();
+  private readonly log: Uint32Array;
+
+  constructor(
+    private readonly memory: GuestMemory,
+    private readonly decoder: Decoder,
+    private readonly records: Records,
+    private readonly runtime: Runtime,
+    readonly initialHeat: number,
+  ) {
+    this.log = new Uint32Array(memory.wasm.buffer, JUMP_LOG.start, JUMP_LOG.size / 4);
+  }
+
+  find(address: number): CachedBlock | undefined {
+    const record = this.records.find(address);
+    if (!record) return undefined;
+    let block = this.blocks.get(record);
+    if (!block) {
+      block = { start: address, record, runsWhenHot: this.initialHeat, outline: undefined };
+      this.blocks.set(record, block);
+    }
+    return block;
+  }
+
+  /** Throws a `Fault` if there is no code at the address. */
+  decodeIfRoom(address: number): CachedBlock | undefined {
+    if (this.records.hasRoom) this.runtime.decode(address, 0);
+    return this.find(address);
+  }
+
+  outlineOf(block: CachedBlock): Outline {
+    block.outline ??= outline(this.decoder.decode(this.decoder.fetcher(this.memory), block.start));
+    return block.outline;
+  }
+
+  wasCalled(address: number): boolean {
+    const record = this.records.find(address);
+    return record !== 0 && this.records.wasCalled(record);
+  }
+
+  /** The start of the function that it was first reached in. */
+  rootOf(block: CachedBlock): number {
+    return this.records.get(block.record, RECORD.root) >>> 0;
+  }
+
+  readJumps(): void {
+    const { log, targets } = this;
+    for (let i = 0, count = this.records.get(0, JUMP_LOG_NEXT) / 4; i < count; i += 2) {
+      const known = targets.get(log[i]) ?? new Set();
+      if (known.size < MAX_TARGETS) targets.set(log[i], known.add(log[i + 1]));
+    }
+    this.records.set(0, JUMP_LOG_NEXT, 0);
+  }
+
+  /** Where the computed jump or call that ends at an address has gone. */
+  targetsOf(end: number): number[] {
+    return [...(this.targets.get(end) ?? [])];
+  }
+
+  /** How often the interpreter has run it. */
+  runsOf(block: CachedBlock): number {
+    return block.runsWhenHot - this.records.get(block.record, RECORD.heat);
+  }
+
+  /** Does nothing to a block that is compiled or dead. */
+  setHeat(block: CachedBlock, runs: number): void {
+    if (!this.records.get(block.record, RECORD.compiled)) this.replaceHeat(block, runs);
+  }
+
+  setCompiled(block: CachedBlock, tableIndex: number): void {
+    this.records.set(block.record, RECORD.compiled, tableIndex);
+    this.replaceHeat(block, tableIndex ? 0 : this.initialHeat);
+  }
+
+  private replaceHeat(block: CachedBlock, runs: number): void {
+    if (this.records.isDead(block.record)) return;
+    block.runsWhenHot = this.runsOf(block) + runs;
+    this.records.set(block.record, RECORD.heat, runs);
+  }
+}

@@ -1,0 +1,76 @@
+import type { TrapKind } from "../../trap.js";
+import { Builder } from "../builder.js";
+import type { Register } from "../front-end.js";
+import { RESULT } from "../opcodes.js";
+import { I32, i32, known, select, type Value } from "../values.js";
+import { type ChosenRegister, type FormReader, NO_FORM } from "./reader.js";
+
+/** What one instruction is described to when neither its address nor the registers that it names are known. */
+export class FormBuilder extends Builder {
+  /** The address of the instruction. */
+  readonly here = new I32(RESULT);
+  /** The bits of the mode that the description looked at, and found clear. */
+  modes = 0;
+  private readonly initial = new Map<Register, Value>();
+  private readonly writes: { register: Register; value: Value }[] = [];
+
+  constructor(code: FormReader, pc: number, littleEndian: boolean) {
+    super(code, 0, littleEndian, false);
+    this.pc = pc;
+  }
+
+  override hasMode(bits: number): boolean {
+    this.modes |= bits;
+    return false;
+  }
+
+  override at(address: number): I32 {
+    return this.here.add(address - this.pc);
+  }
+
+  override deferIf(condition: I32): boolean {
+    if (known(condition)) throw NO_FORM;
+    this.trapIf(condition, "illegal");
+    return true;
+  }
+
+  /** A form leaves traps to the careful interpreter, and so needs no code. */
+  override trapIf(condition: I32, kind: TrapKind): void {
+    super.trapIf(condition, kind);
+  }
+
+  /** A register that was written under another name may turn out to be this one. */
+  override get<V extends Value>(register: Register<V>): V {
+    if (register.flagBit) return super.get(register);
+    let value = this.initial.get(register) ?? this.read(register);
+    this.initial.set(register, value);
+    for (const write of this.writes) {
+      if (write.register === register) value = write.value;
+      else if (candidates(register).some((one) => candidates(write.register).includes(one))) {
+        value = select(placeOf(register).eq(placeOf(write.register)), write.value, value);
+      }
+    }
+    return value as V;
+  }
+
+  override set(register: Register, value: Value | number): void {
+    const written = typeof value === "number" ? i32(value) : value;
+    // If two turn out to be one, the later write must win.
+    if (!register.flagBit) this.pending = this.pending.filter((other) => other !== register);
+    this.writes.push({ register, value: written });
+    super.set(register, written);
+  }
+}
+
+function isChosen(register: Register): register is ChosenRegister {
+  return "chosen" in register;
+}
+
+function candidates(register: Register): readonly Register[] {
+  return isChosen(register) ? register.bank : [register];
+}
+
+/** Where a register is in the state. */
+export function placeOf(register: Register): I32 {
+  return isChosen(register) ? register.chosen : i32(register.offset);
+}

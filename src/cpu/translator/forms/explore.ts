@@ -1,0 +1,73 @@
+// Finds a CPU's forms by describing one instruction for every way that its front end can be steered.
+
+import type { Frequency, FrontEnd } from "../front-end.js";
+import { ENDING, OPEN } from "../interpreter/format.js";
+import { FormBuilder } from "./builder.js";
+import type { Operand } from "./format.js";
+import { type Handler, HandlerWriter } from "./handler.js";
+import { FormReader, NO_FORM, type Question } from "./reader.js";
+
+/** A form must come out the same at both, which shows that the front end made no use of the address as a number. */
+const ADDRESSES = [0x1_0000, 0xeaa9_7554];
+
+export interface Form {
+  readonly frequency: Frequency;
+  readonly handler: Handler;
+  /** Equal for equal handlers. */
+  readonly handlerKey: string;
+  readonly operands: readonly Operand[];
+  readonly length: number;
+  readonly ending: number;
+  readonly modes: number;
+}
+
+/** Undefined stands for instructions that have no form. */
+export type FormTree = Form | undefined | { readonly question: Question; readonly branches: readonly FormTree[] };
+
+export function exploreForms(frontEnd: FrontEnd, path: readonly number[] = []): FormTree {
+  const [first, second] = ADDRESSES.map((pc) => new FormReader(pc, frontEnd.littleEndian, path));
+  const form = describe(frontEnd, first, ADDRESSES[0]);
+  const leaf = form && isSame(form, describe(frontEnd, second, ADDRESSES[1])) ? form : undefined;
+  // That was the first answer to each new question.
+  return first.questions.slice(path.length).reduceRight<FormTree>((firstBranch, question, depth) => {
+    const way = [...path, ...new Array<number>(depth).fill(0)];
+    const branches = question.answers.map((_, index) =>
+      index ? exploreForms(frontEnd, [...way, index]) : firstBranch,
+    );
+    return { question, branches };
+  }, leaf);
+}
+
+function describe(frontEnd: FrontEnd, reader: FormReader, pc: number): Form | undefined {
+  try {
+    const frequency = frontEnd.frequencyOf?.(reader, pc);
+    if (!frequency) return undefined;
+    const builder = new FormBuilder(reader, pc, frontEnd.littleEndian);
+    const length = (frontEnd.begin(builder)(pc) - pc) | 0;
+    const closes = !builder.endInstruction();
+    const { statements, ending } = builder.finish(pc + length);
+    const writer = new HandlerWriter(reader, builder.here, length);
+    const goesOn = ending.kind === "jump" && writer.isNext(ending.target);
+    if (closes && goesOn && !statements.some(({ kind }) => kind === "branchIf")) return undefined;
+
+    writer.write(statements, goesOn ? undefined : ending);
+    const { pieces: handler, operands } = writer;
+    const handlerKey = handler.map(({ bytes, exit }) => String.fromCharCode(...bytes) + exit).join();
+    return {
+      frequency,
+      handler,
+      handlerKey,
+      operands,
+      length,
+      ending: closes ? ENDING[ending.kind] : OPEN,
+      modes: builder.modes,
+    };
+  } catch (thrown) {
+    if (thrown === NO_FORM) return undefined;
+    throw thrown;
+  }
+}
+
+function isSame(one: Form, other: Form | undefined): boolean {
+  return one.handlerKey === other?.handlerKey && JSON.stringify(one.operands) === JSON.stringify(other.operands);
+}

@@ -1,0 +1,32 @@
+/** The table of forms: a tree of tests on an instruction's bits, whose leaves say how to fill in its slot. */
+
+/** A reference is 16 bits: an offset in the table, which is a multiple of 4, halved, and plus 1 for a leaf. */
+export const ROOT_REFERENCE = 0;
+
+/** Takes the word at `offset` in the instruction, shifts it right and masks it, and so picks a reference. */
+export const TEST = { offset: 0, shift: 1, mask: 2, references: 4 } as const;
+
+export const LEAF = {
+  handler: 0,
+  /** Bytes. The length is 0 for instructions that have no form. */
+  length: 2,
+  ending: 3,
+  /** The bits of `Machine.mode` that must be clear. */
+  modes: 4,
+  /** The reference of its list of operands. */
+  operands: 6,
+  size: 8,
+} as const;
+
+/** An operand is `((word << left) >> right & mask) + addend`. One of width 0 ends the list. */
+export const OPERAND = { offset: 0, left: 1, right: 2, width: 3, mask: 4, addend: 8, size: 12 } as const;
+
+export interface Operand {
+  readonly offset: number;
+  readonly left: number;
+  readonly right: number;
+  /** Its bytes in the slot. */
+  readonly width: 2 | 4;
+  readonly mask: number;
+  readonly addend: number;
+}

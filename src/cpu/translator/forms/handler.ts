@@ -1,0 +1,256 @@
+// Writes the interpreter's code for one form. Forms that differ only in where their operands come from get the same.
+
+import { GUEST_BASE } from "../../layout.js";
+import { RECORD, SLOT } from "../interpreter/format.js";
+import { CONSTANT, F32_TYPE, F64_TYPE, I32_ADD, I32_TYPE, I64_TYPE, RESULT, V128_TYPE } from "../opcodes.js";
+import { type Ending, type Statement, WIDTHS, type Width, widthOfType } from "../statements.js";
+import { retain, retainOperands } from "../uses.js";
+import { type I32, known, type Value } from "../values.js";
+import { Code, OP } from "../wasm/code.js";
+import { Expressions, Locals } from "../wasm/expressions.js";
+import { loadLimit } from "../wasm/limit-check.js";
+import { placeOf } from "./builder.js";
+import type { Operand } from "./format.js";
+import { type FormReader, NO_FORM } from "./reader.js";
+
+/** The interpreter's locals. `value` holds the address being accessed, or the pc to go on at. */
+const LOCAL = { record: 0, slot: 1, value: 3, next: 4, firstTemporary: 5 } as const;
+export const TEMPORARY_TYPES: readonly number[] = [
+  ...new Array(6).fill(I32_TYPE),
+  ...[I64_TYPE, I64_TYPE, F32_TYPE, F64_TYPE, V128_TYPE, V128_TYPE],
+];
+
+/** The shared code that handlers branch to, in the order in which it follows them. */
+export const EXITS = ["read", "write", "unusual", "unlinked", "fallThrough", "computed", "enter"] as const;
+export type Exit = (typeof EXITS)[number] | "dispatch";
+
+/** Each piece ends in a branch whose depth is still to be written. */
+export type Handler = readonly { readonly bytes: Uint8Array; readonly exit: Exit }[];
+
+type Access = Extract<Statement, { kind: "load" | "store" | "probe" }>;
+type Write = Extract<Statement, { kind: "set" }>;
+
+class Temporaries extends Locals {
+  constructor() {
+    super(LOCAL.firstTemporary);
+    for (const local of TEMPORARY_TYPES.map((type) => this.takeTemporary(type)).reverse()) this.release(local);
+  }
+
+  override add(type: number): number {
+    if (this.types.length === TEMPORARY_TYPES.length) throw NO_FORM;
+    return super.add(type);
+  }
+}
+
+export class HandlerWriter {
+  /** In the order of the slot. */
+  readonly operands: Operand[] = [];
+  readonly pieces: Handler[number][] = [];
+  private readonly code = new Code();
+  private readonly values = new Expressions(this.code, new Temporaries(), (value) => this.source(value));
+  private readonly slotOffsets = new Map<Value, number>();
+  private slotSize: number = SLOT.operands;
+  /** Reads are put off until their results are used, which saves a local, or until what they read may change. */
+  private readonly stateReads = new Map<Value, () => void>();
+  private readonly guestReads = new Map<Value, () => void>();
+
+  constructor(
+    private readonly reader: FormReader,
+    private readonly here: I32,
+    private readonly length: number,
+  ) {}
+
+  isNext({ op, a, b }: I32): boolean {
+    return op === I32_ADD && a === this.here && known(b as I32) === this.length;
+  }
+
+  /** Without an ending, the instruction goes on to the next. */
+  write(statements: readonly Statement[], ending: Ending | undefined): void {
+    const effects = statements.filter(({ kind }) => kind !== "readFlags");
+    const last = effects.at(-1);
+    const branch = last?.kind === "branchIf" && !ending ? last : undefined;
+    if (ending?.kind === "trap" || (branch && !this.isFixed(branch.target))) throw NO_FORM;
+    if (branch) effects.pop();
+
+    const checked = firstAccesses(effects);
+    for (const effect of effects) {
+      if (effect.kind === "store") retain(effect.value);
+      if (!isAccess(effect)) retainOperands(effect);
+      else if (checked.has(effect)) retain(effect.address);
+    }
+    if (branch) retain(branch.condition);
+    else if (ending && !this.isFixed(ending.target)) retain(ending.target);
+
+    let writes: Write[] = [];
+    for (const effect of effects) {
+      if (effect.kind === "set") writes.push(effect);
+      else {
+        this.writeRegisters(writes);
+        writes = [];
+        if (isAccess(effect) && checked.has(effect)) this.check(effect);
+        this.effect(effect);
+      }
+    }
+    this.writeRegisters(writes);
+
+    if (branch) {
+      this.values.push(branch.condition);
+      this.code.op(OP.eqz);
+      this.branch(OP.brIf, "fallThrough");
+      this.jump(branch.target);
+    } else if (ending) this.jump(ending.target);
+    else {
+      this.code.get(LOCAL.slot).add(this.slotSize).set(LOCAL.slot);
+      this.branch(OP.br, "dispatch");
+    }
+  }
+
+  private effect(effect: Statement): void {
+    const { code, values } = this;
+    switch (effect.kind) {
+      case "get":
+        this.stateReads.set(effect.result, () =>
+          this.readState(placeOf(effect.register), widthOfType(effect.result.type)),
+        );
+        break;
+      case "loadState":
+        if (known(effect.address) === undefined) throw NO_FORM;
+        this.stateReads.set(effect.result, () => this.readState(effect.address, effect.width));
+        break;
+      case "storeState":
+        values.push(effect.address);
+        values.push(effect.value);
+        this.settle(this.stateReads);
+        code.store(effect.width);
+        break;
+      case "load":
+        this.guestReads.set(effect.result, () => code.get(LOCAL.value).load(effect.width, GUEST_BASE));
+        break;
+      case "store":
+        code.get(LOCAL.value);
+        values.push(effect.value);
+        this.settle(this.guestReads);
+        code.store(effect.width, GUEST_BASE);
+        break;
+      case "trapIf":
+        values.push(effect.condition);
+        this.branch(OP.brIf, "unusual");
+        break;
+      case "branchIf":
+        if (!this.isNext(effect.target)) throw NO_FORM;
+        values.push(effect.condition);
+        this.branch(OP.brIf, "fallThrough");
+        break;
+      case "probe":
+        break;
+      default:
+        throw NO_FORM;
+    }
+  }
+
+  private check(access: Access): void {
+    const { code } = this;
+    const writes = access.kind !== "load";
+    this.values.push(access.address);
+    this.settle(this.guestReads);
+    code.tee(LOCAL.value);
+    if (sizeOf(access) > 1) code.add(sizeOf(access) - 1);
+    loadLimit(code.get(LOCAL.value), writes).op(OP.geU);
+    this.branch(OP.brIf, writes ? "write" : "read");
+  }
+
+  /** All values are computed before the first is stored. */
+  private writeRegisters(writes: readonly Write[]): void {
+    if (writes.length === 0) return;
+    for (const { register, value } of writes.toReversed()) {
+      this.afresh(placeOf(register));
+      this.values.push(value);
+    }
+    this.settle(this.stateReads);
+    for (const { value } of writes) this.code.store(widthOfType(value.type));
+  }
+
+  private settle(reads: Map<Value, () => void>): void {
+    for (const value of reads.keys()) if (value.uses > 0) this.values.materialise(value);
+    reads.clear();
+  }
+
+  private jump(target: I32): void {
+    const { code } = this;
+    const isFixed = this.isFixed(target);
+    if (isFixed) {
+      code.get(LOCAL.record).load32(RECORD.taken).tee(LOCAL.next);
+      this.branch(OP.brIf, "enter");
+      this.afresh(target);
+    } else this.values.push(target);
+    code.set(LOCAL.value);
+    this.branch(OP.br, isFixed ? "unlinked" : "computed");
+  }
+
+  /** Whether a value is the same each time that the instruction runs. */
+  private isFixed(value: Value): boolean {
+    if (value.op === RESULT) return value === this.here || this.reader.operands.has(value);
+    return [value.a, value.b, value.c].every((operand) => !operand || this.isFixed(operand));
+  }
+
+  /** Computes a fixed value without the help of locals. */
+  private afresh(value: Value): void {
+    if (value.op === CONSTANT) this.values.push(value);
+    else if (value.op === RESULT) this.source(value);
+    else {
+      for (const operand of [value.a, value.b, value.c]) if (operand) this.afresh(operand);
+      this.code.op(value.op);
+    }
+  }
+
+  private readState(place: I32, width: Width): void {
+    this.afresh(place);
+    this.code.load(width);
+  }
+
+  private source(value: Value): void {
+    const { code, reader } = this;
+    const operand = reader.operands.get(value);
+    const pointer = reader.indirect.get(value);
+    if (value === this.here) {
+      code.get(LOCAL.record).load32(RECORD.pc).get(LOCAL.slot).load(WIDTHS.u8, SLOT.offset).op(OP.add);
+    } else if (pointer) this.readState(pointer, WIDTHS.i32);
+    else if (operand) {
+      if (!this.slotOffsets.has(value)) {
+        this.slotOffsets.set(value, this.slotSize);
+        this.slotSize += operand.width;
+        this.operands.push(operand);
+      }
+      code.get(LOCAL.slot).load(operand.width === 2 ? WIDTHS.u16 : WIDTHS.i32, this.slotOffsets.get(value));
+    } else (this.stateReads.get(value) ?? (this.guestReads.get(value) as () => void))();
+  }
+
+  private branch(op: number, exit: Exit): void {
+    this.pieces.push({ bytes: this.code.op(op).bytes.slice(), exit });
+    this.code.length = 0;
+  }
+}
+
+function isAccess(statement: Statement): statement is Access {
+  return statement.kind === "load" || statement.kind === "store" || statement.kind === "probe";
+}
+
+function sizeOf(access: Access): number {
+  return access.kind === "probe" ? access.size : access.width.size;
+}
+
+/** The accesses that the check of the one before does not cover. */
+function firstAccesses(statements: readonly Statement[]): Set<Access> {
+  const first = new Set<Access>();
+  let last: Access | undefined;
+  for (const access of statements.filter(isAccess)) {
+    const isCovered =
+      last?.address === access.address &&
+      sizeOf(access) <= sizeOf(last) &&
+      (last.kind !== "load" || access.kind === "load");
+    if (isCovered) continue;
+    first.add(access);
+    last = access;
+  }
+  return first;
+}

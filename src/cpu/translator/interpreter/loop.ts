@@ -1,0 +1,95 @@
+// The interpreter proper. It calls nothing, so that an engine can keep its few variables in registers.
+
+import { BUDGET, STOP_RECORD, STOP_SLOT, STOP_VALUE } from "../../layout.js";
+import { EXITS, type Exit, type Handler, TEMPORARY_TYPES } from "../forms/handler.js";
+import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
+import { type Label, load8, load16, load32, Procedure } from "../wasm/procedure.js";
+import { HANDLER, RECORD, SLOT, STOP } from "./format.js";
+import { jumpEntry } from "./tables.js";
+
+/**
+ * Generates `name(record, slot, floor)`, which runs linked blocks until the budget would go below `floor`. It has the
+ * handlers from number `first` on.
+ */
+export function generateInterpreter(name: string, first: number, handlers: readonly Handler[]): FunctionDefinition {
+  const p = new Procedure(name, SIGNATURE.service);
+  // In the order of the handlers' LOCAL.
+  const [record, slot, floor, value] = p.parameters;
+  const next = p.variable();
+  p.reserveLocals(TEMPORARY_TYPES);
+  const [heat, budget] = [p.variable(), p.variable()];
+
+  const stop = (reason: number): void => {
+    p.store(0, STOP_RECORD, record);
+    p.store(0, STOP_SLOT, slot);
+    p.store(0, STOP_VALUE, value);
+    p.return(reason);
+  };
+  const labels = {} as Record<Exit, Label>;
+  const exits: Record<Exclude<Exit, "dispatch">, () => void> = {
+    read: () => stop(STOP.read),
+    write: () => stop(STOP.write),
+    unusual: () => stop(STOP.unusual),
+    unlinked: () => stop(STOP.taken),
+    fallThrough: () => {
+      p.set(next, load32(record, RECORD.following));
+      p.brIf(next, labels.enter);
+      p.set(value, load32(record, RECORD.pc).add(load8(record, RECORD.length)));
+      stop(STOP.following);
+    },
+    computed: () => {
+      p.set(next, load32(record, RECORD.taken));
+      p.if(next, () => p.brIf(load32(next, RECORD.pc).eq(value), labels.enter));
+      p.set(heat, jumpEntry(record, value));
+      p.set(next, load32(heat, 4));
+      p.if(load32(heat).ne(record).or(load32(next, RECORD.pc).ne(value)), () => stop(STOP.computed));
+      p.store(record, RECORD.taken, next);
+    },
+    enter: () => {
+      p.block((refused) => {
+        p.set(heat, load32(next, RECORD.heat));
+        p.brIf(heat.eqz(), refused);
+        p.set(budget, load32(0, BUDGET).sub(load8(next, RECORD.instructionCount)));
+        p.brIf(budget.ltS(floor), refused);
+        p.store(next, RECORD.heat, heat.sub(1));
+        p.store(0, BUDGET, budget);
+        p.set(record, next);
+        p.set(slot, next.add(RECORD.size));
+        p.br(labels.dispatch);
+      });
+      p.set(value, next);
+      stop(STOP.atRecord);
+    },
+  };
+
+  const [careful, elsewhere, firstHandler] = [0, 1, 2];
+  const firstExit = firstHandler + handlers.length;
+  p.loop((dispatch) =>
+    p.parts(
+      firstExit + EXITS.length,
+      (parts) => {
+        labels.dispatch = dispatch;
+        for (const [index, exit] of EXITS.entries()) labels[exit] = parts[firstExit + index];
+        const table = [
+          ...new Array(first).fill(parts[elsewhere]),
+          ...parts.slice(firstHandler, firstExit),
+          parts[elsewhere],
+        ];
+        table[HANDLER.careful] = parts[careful];
+        table[HANDLER.fallThrough] = labels.fallThrough;
+        p.brTable(load16(slot, SLOT.handler), table);
+      },
+      (index) => {
+        if (index === careful) stop(STOP.careful);
+        else if (index === elsewhere) stop(STOP.elsewhere);
+        else if (index >= firstExit) exits[EXITS[index - firstExit]]();
+        else {
+          for (const piece of handlers[index - firstHandler]) {
+            p.code.append(piece.bytes).unsigned(p.distanceTo(labels[piece.exit]));
+          }
+        }
+      },
+    ),
+  );
+  return p.definition;
+}

@@ -1,0 +1,37 @@
+// Where things hash to in the interpreter's tables.
+
+import { BLOCK_BUCKETS, JUMP_CACHE, PAGE_CACHE, PAGE_SHIFT, ROOT_HINTS, type Table } from "../../layout.js";
+import { type I32, i32, known } from "../values.js";
+
+function entry({ start, size }: Table, hash: I32, entrySize: number): I32 {
+  return hash.and(size - entrySize).add(start);
+}
+
+/** The head of a chain of records. */
+export function bucket(pc: I32): I32 {
+  return entry(BLOCK_BUCKETS, pc.xor(pc.shl(2)), 4);
+}
+
+/** A record that ended in a computed jump or a return, and the record that this led to. */
+export function jumpEntry(record: I32, target: I32): I32 {
+  return entry(JUMP_CACHE, record.add(target).mul(0x9e3779b1).shrU(14), 8);
+}
+
+/** A page's address plus one, and the head of its list of records. */
+export function pageEntry(pc: I32): I32 {
+  return entry(PAGE_CACHE, pc.shrU(PAGE_SHIFT - 3), 8);
+}
+
+/** The start of the function that a call returns into. It is only a hint, so entries may collide. */
+export function rootHint(returnAddress: I32): I32 {
+  return entry(ROOT_HINTS, returnAddress.xor(returnAddress.shl(2)), 4);
+}
+
+/** The same, for JavaScript. */
+export function bucketOf(pc: number): number {
+  return known(bucket(i32(pc))) as number;
+}
+
+export function pageEntryOf(pc: number): number {
+  return known(pageEntry(i32(pc))) as number;
+}

@@ -1,0 +1,34 @@
+import { generateCareful } from "./careful/handlers.js";
+import { exploreForms } from "./forms/explore.js";
+import { FormTable } from "./forms/table.js";
+import type { FrontEnd } from "./front-end.js";
+import { generateDecoder } from "./interpreter/decoder.js";
+import { HANDLER } from "./interpreter/format.js";
+import { generateInterpreter } from "./interpreter/loop.js";
+import { FUNCTION, SERVICES } from "./services.js";
+import { generateDispatch, generateRun } from "./top-level.js";
+import { encodeModule, SIGNATURE } from "./wasm/module.js";
+
+/** What is worked out once from a CPU's description. The build saves it, since that takes longer than a small program. */
+export interface RuntimeImage {
+  readonly module: Uint8Array<ArrayBuffer>;
+  readonly forms: Uint8Array;
+}
+
+export function buildImage(frontEnd: FrontEnd): RuntimeImage {
+  const { handlers, frequentCount, bytes } = new FormTable(exploreForms(frontEnd));
+  const module = encodeModule({
+    imports: SERVICES.map(() => SIGNATURE.service),
+    // In the order of FUNCTION.
+    functions: [
+      generateCareful(FUNCTION.resolveAccess, FUNCTION.callHost),
+      generateInterpreter("interpret", HANDLER.firstOfForms, handlers.slice(0, frequentCount)),
+      generateInterpreter("interpretCommon", HANDLER.firstOfForms + frequentCount, handlers.slice(frequentCount)),
+      generateDecoder(frontEnd),
+      generateRun(),
+      generateDispatch(),
+    ],
+    table: { size: 16, grows: true },
+  });
+  return { module, forms: bytes };
+}

@@ -1,0 +1,42 @@
+import type { Service } from "./wasm/module.js";
+
+/** What the runtime asks of JavaScript. Each declares four parameters, so that all share one compiled wrapper. */
+export interface Services {
+  /** Empties the arena. */
+  makeRoom: Service;
+  /** (pc) to the address of the head of its page's list of records. */
+  watchPage: Service;
+  /**
+   * (pc, slot, record, pc of the record) fills in the slot of an instruction that has no form. Returns its length, plus its
+   * ending times 256, or 0 if it is not the first and cannot be fetched.
+   */
+  describe: Service;
+  /** (pc) of a block whose heat ran out. */
+  promote: Service;
+  /** Empties the log of computed jumps. */
+  readJumps: Service;
+  /** (pc, address, right or 0) of an instruction that its form could not run. Returns a record that can, or 0 to try again. */
+  recover: Service;
+  /** (address, size, right) of an access that the limit tables do not cover. */
+  resolveAccess: Service;
+  /** (a, b, c, id of a host function). */
+  callHost: Service;
+}
+
+export const SERVICES = [
+  "makeRoom",
+  "watchPage",
+  "describe",
+  "promote",
+  "readJumps",
+  "recover",
+  "resolveAccess",
+  "callHost",
+] as const satisfies readonly (keyof Services)[];
+
+const FUNCTIONS = [...SERVICES, "careful", "interpret", "interpretCommon", "decode", "run", "dispatch"] as const;
+
+/** Function indices in the runtime's module. */
+export const FUNCTION = Object.fromEntries(FUNCTIONS.map((name, index) => [name, index])) as Readonly<
+  Record<(typeof FUNCTIONS)[number], number>
+>;
