@@ -33,7 +33,9 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/area/programs/pointer.c", on: ["6.1-mips", "6.1-m68k"], bare: true },
   { source: "test/area/programs/pointer-life.c", on: ["6.1-mipsel", "6.1-mips64el", "6.1-m68k"], bare: true, flags: ["-O1"] },
   { source: "test/area/programs/pointer-life.c", on: ["6.1-mips64el"], bare: true, flags: ["-O1", ...N64], name: "pointer-life-n64" },
-  { source: "test/area/programs/walk.c", on: [...X86, "6.1-x86_64-nofsgsbase"], bare: true, flags: ["-O1"] },
+  { source: "test/area/programs/walk.c", on: [...X86, "6.1-x86_64-nofsgsbase", "5.10-i386", "5.10-x86_64", "6.5-i386", "7.2-x86_64"], bare: true, flags: ["-O1"] },
+  { source: "test/area/programs/controls.c", on: ["5.10-x86_64-noxsave", "6.1-x86_64-noxsave", "6.5-i386-noxsave", "7.2-x86_64-noxsave"], bare: true },
+  { source: "test/area/programs/ways-in.c", on: ["5.10-x86_64", "6.1-x86_64-nofsgsbase", "7.2-x86_64", "7.2-x86_64-ia32_emulation=0"], arch: "x86_64" },
 
   { source: "test/linux/arch/programs/switching.c", on: ["6.1-x86_64"], bare: true },
   { source: "test/linux/arch/programs/traps.c", on: ["6.1-x86_64", "6.1-mipsel", "6.1-m68k"] },

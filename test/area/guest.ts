@@ -98,3 +98,9 @@ export function shown(name, value) {
   const signed = BigInt(value);
   return `${name}: ${signed < -4095n || signed > 20n ? `0x${signed.toString(16)}` : signed}`;
 }
+
+/** The kernel that a recording came from. Debian's cloud kernel, which the x86_64 machine boots, has no 16-bit segments. */
+export function optionsOf({ release, machine, option }) {
+  const booted = { nofsgsbase: { fsgsbase: false }, "ia32_emulation=0": { ia32DisabledAtBoot: true } }[option];
+  return machine === "i386" ? { release, bits: 32 } : { release, overrides: { ldtAllows16Bit: false, ...booted } };
+}

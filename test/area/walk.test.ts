@@ -1,7 +1,8 @@
 // Replays the random walks that test/area/programs/walk.c took on real kernels.
 import { expect, test } from "vitest";
 import { Register } from "../../src/area/index.js";
-import { BUFFER, desc, Guest, lines } from "./guest.js";
+import { recordedKernels, recording } from "../support/recordings.js";
+import { BUFFER, desc, Guest, optionsOf } from "./guest.js";
 
 const { ES, SS, FS, GS } = Register;
 const fields = ({ entryNumber, base, limit, flags }) => [entryNumber, base, limit, flags];
@@ -46,18 +47,14 @@ const STEPS = {
 
 const hex = (values) => values.map((value) => ` ${(value >>> 0).toString(16)}`).join("");
 
-// Debian's cloud kernel, which the x86_64 machine boots, is built without 16-bit segments.
-const MACHINES = {
-  i386: { bits: 32, overrides: {} },
-  x86_64: { bits: 64, overrides: { ldtAllows16Bit: false } },
-  "x86_64-nofsgsbase": { bits: 64, overrides: { ldtAllows16Bit: false, fsgsbase: false } },
-};
+const KERNELS = recordedKernels("test/area/programs/walk.c");
 
 /** The first line on which the library and the recording differ, if any. */
-function firstDifference(machine, changes = {}) {
-  const { bits, overrides } = MACHINES[machine];
-  const guest = Guest.start({ release: "6.1", bits, overrides: { ...overrides, ...changes } });
-  for (const [index, recorded] of lines(`test/area/programs/recordings/walk.6.1-${machine}.txt`).entries()) {
+function firstDifference(kernel, changes = {}) {
+  const walk = KERNELS.find((recorded) => recorded.kernel === kernel);
+  const options = optionsOf(walk);
+  const guest = Guest.start({ ...options, overrides: { ...options.overrides, ...changes } });
+  for (const [index, recorded] of recording(walk.source, kernel).trimEnd().split("\n").entries()) {
     const [input] = recorded.split(" =");
     const [name, ...args] = input.split(" ");
     const results = STEPS[name](guest, ...args.map((arg) => Number.parseInt(arg, 16)));
@@ -68,22 +65,24 @@ function firstDifference(machine, changes = {}) {
   }
 }
 
-test.each(Object.keys(MACHINES))("Linux 6.1, %s", (machine) => {
-  expect(firstDifference(machine)).toBeUndefined();
+test.each(KERNELS)("Linux $kernel", ({ kernel }) => {
+  expect(firstDifference(kernel)).toBeUndefined();
 });
 
 test.each([
-  ["i386", { reloadsFsOnReturn: false }],
-  ["i386", { reloadsGsOnReturn: true }],
-  ["i386", { refreshesRegisters: false }],
-  ["i386", { sigreturnForcesPrivilege: true }],
-  ["i386", { presetsAccessedBit: false }],
-  ["x86_64", { fsgsbase: false }],
-  ["x86_64", { ldtWriteRefreshesDsEs: false }],
-  ["x86_64", { sigreturnKeepsNullSelectors: true }],
-  ["x86_64", { cpuNumberSegment: false }],
-  ["x86_64", { cloneRefusesEmpty: true }],
-  ["x86_64", { dsEsSwitchBug: true }],
-])("the walk on %s rules out %j", (machine, changes) => {
-  expect(firstDifference(machine, changes)).toBeDefined();
+  ["6.1-i386", { reloadsFsOnReturn: false }],
+  ["6.1-i386", { reloadsGsOnReturn: true }],
+  ["6.1-i386", { refreshesRegisters: false }],
+  ["6.1-i386", { sigreturnForcesPrivilege: true }],
+  ["6.1-i386", { presetsAccessedBit: false }],
+  ["6.1-x86_64", { fsgsbase: false }],
+  ["6.1-x86_64", { ldtWriteRefreshesDsEs: false }],
+  ["6.1-x86_64", { sigreturnKeepsNullSelectors: true }],
+  ["6.1-x86_64", { cpuNumberSegment: false }],
+  ["6.1-x86_64", { cloneRefusesEmpty: true }],
+  ["6.1-x86_64", { dsEsSwitchBug: true }],
+  ["5.10-x86_64", { fsgsbase: false }],
+  ["7.2-x86_64", { sigreturnKeepsNullSelectors: false }],
+])("the walk on %s rules out %j", (kernel, changes) => {
+  expect(firstDifference(kernel, changes)).toBeDefined();
 });
