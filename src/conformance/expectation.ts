@@ -1,12 +1,16 @@
 import type { Recording } from "./recording.js";
 import type { Bits, Suite } from "./suite.js";
 
-/** No change in Linux known since this release affects a case. */
+/** No known change affects a case between this release and the next recorded one, or after the newest. */
 export const MODERN_SINCE = "4.15";
+/** Recorded on every machine, and so what a failure is compared with if no release is named. */
+const USUAL_RELEASE = "6.1";
 
 export interface Expectation {
   readonly lines: readonly string[];
   readonly source: string;
+  /** The other results that pass, where no release is named and modern ones differ. */
+  readonly alternatives?: readonly Expectation[];
 }
 
 export interface Reference {
@@ -15,7 +19,7 @@ export interface Reference {
   readonly release?: string;
 }
 
-type KernelRecording = Recording & { readonly release: string };
+export type KernelRecording = Recording & { readonly release: string };
 
 /** Orders releases by their first two numbers. In those recorded, the third only counts stable updates. */
 function rank(release: string): number {
@@ -38,19 +42,26 @@ export function releasesOf({ recordings }: Suite, bits: Bits): KernelRecording[]
 /** What a case should print, or the reason why that is not known. */
 export function expectationOf(suite: Suite, name: string, { bits, release }: Reference): Expectation | string {
   const kernels = releasesOf(suite, bits);
+  const modern = kernels.filter((kernel) => rank(kernel.release) >= rank(MODERN_SINCE));
   const from = (recording: Recording | undefined): Expectation | undefined => {
     const lines = recording?.results.get(name);
     return lines && recording && { lines, source: recording.source };
   };
-  const unrecorded = `not recorded on a ${bits}-bit Linux ${release ?? "kernel"}`;
-  if (release === undefined || rank(release) >= rank(MODERN_SINCE)) {
-    return from(kernels.at(-1)) ?? from(suite.recordings.find((recording) => !recording.release)) ?? unrecorded;
-  }
+  const wanted = rank(release ?? USUAL_RELEASE);
+  const isModern = wanted >= rank(MODERN_SINCE);
+  const fromManual = isModern && from(suite.recordings.find((recording) => !recording.release));
+  if (fromManual) return fromManual;
 
-  const older = from(kernels.findLast((kernel) => rank(kernel.release) <= rank(release)));
-  const newer = from(kernels.find((kernel) => rank(kernel.release) >= rank(release)));
+  const candidates = isModern ? modern : kernels;
+  const before = candidates.findLast((kernel) => rank(kernel.release) <= wanted);
+  const after = candidates.find((kernel) => rank(kernel.release) >= wanted);
+  const [older, newer] = (isModern ? [before ?? after, after ?? before] : [before, after]).map(from);
+  const unrecorded = `not recorded on a ${bits}-bit Linux ${release ?? "kernel"}`;
   if (!older || !newer) return unrecorded;
-  if (older.source === newer.source) return older;
   if (!sameLines(older.lines, newer.lines)) return `${unrecorded}, and the releases recorded on either side differ`;
-  return { lines: older.lines, source: `${older.source} and ${newer.source}` };
+  if (older.source !== newer.source) return { lines: older.lines, source: `${older.source} and ${newer.source}` };
+  if (release !== undefined) return older;
+
+  const others = modern.flatMap((kernel) => from(kernel) ?? []);
+  return { ...older, alternatives: others.filter(({ lines }) => !sameLines(lines, older.lines)) };
 }

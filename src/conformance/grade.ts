@@ -70,10 +70,11 @@ export async function grade(suite: Suite, target: Target, options: GradeOptions)
     }
     const outcome = breakdown ? greeting : await target.run(one.name);
     const { lines, isComplete, skipReason } = readTranscript(outcome);
-    const seen = { ...known, expected: expectation.lines, source: expectation.source, actual: lines };
+    const closest = expectation.alternatives?.find((other) => sameLines(lines, other.lines)) ?? expectation;
+    const seen = { ...known, expected: closest.lines, source: closest.source, actual: lines };
     if (!breakdown) {
       if (skipReason !== undefined) return { ...seen, status: "skip", reason: skipReason };
-      if (sameLines(lines, expectation.lines)) return { ...seen, status: "pass" };
+      if (sameLines(lines, closest.lines)) return { ...seen, status: "pass" };
     }
     return { ...seen, status: "fail", stderr: isComplete ? undefined : lastWords(outcome.stderr) };
   };

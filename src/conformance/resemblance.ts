@@ -1,4 +1,4 @@
-import { releasesOf } from "./expectation.js";
+import { type KernelRecording, releasesOf } from "./expectation.js";
 import type { Bits, Suite } from "./suite.js";
 
 export interface Resemblance {
@@ -9,14 +9,31 @@ export interface Resemblance {
   readonly compared: number;
 }
 
+type Printed = ReadonlyMap<string, readonly string[]>;
+
+export function resemblance(suite: Suite, bits: Bits, printed: Printed): Resemblance {
+  const first = compare(releasesOf(suite, bits), printed);
+  // The newer releases were recorded with more cases, which may settle a tie among them.
+  const second = compare(first.best, first.unused);
+  const releases = (second.best.length > 0 ? second.best : first.best).map(({ release }) => release);
+  return { releases, agreeing: first.agreeing + second.agreeing, compared: first.compared + second.compared };
+}
+
+interface Comparison extends Omit<Resemblance, "releases"> {
+  readonly best: readonly KernelRecording[];
+  /** The cases that some of the kernels were not recorded with. */
+  readonly unused: Printed;
+}
+
 /** Looks only at the lines in which releases differ, so that a target's other faults do not blur the picture. */
-export function resemblance(suite: Suite, bits: Bits, printed: ReadonlyMap<string, readonly string[]>): Resemblance {
-  const kernels = releasesOf(suite, bits);
+function compare(kernels: readonly KernelRecording[], printed: Printed): Comparison {
   const scores = kernels.map(() => 0);
+  const unused = new Map(printed);
   let compared = 0;
   for (const [name, actual] of printed) {
     const recorded = kernels.map(({ results }) => results.get(name));
     if (!recorded.every((lines) => lines !== undefined)) continue;
+    unused.delete(name);
     const telling = [...actual.keys()].filter((at) => recorded.some((lines) => lines[at] !== recorded[0][at]));
     if (telling.length === 0) continue;
     compared++;
@@ -24,8 +41,7 @@ export function resemblance(suite: Suite, bits: Bits, printed: ReadonlyMap<strin
       if (telling.every((at) => lines[at] === actual[at])) scores[kernel]++;
     });
   }
-  const agreeing = Math.max(...scores);
+  const agreeing = Math.max(0, ...scores);
   const fitsNone = compared > 0 && agreeing === 0;
-  const best = kernels.filter((_, kernel) => !fitsNone && scores[kernel] === agreeing);
-  return { releases: best.map(({ release }) => release), agreeing, compared };
+  return { best: kernels.filter((_, kernel) => !fitsNone && scores[kernel] === agreeing), agreeing, compared, unused };
 }

@@ -229,6 +229,16 @@ test("an export grades without Node, and is not overwritten", () => {
   expect(check(["--export", into]).stderr).toContain("exists already");
 });
 
+test("an export accepts each modern release's result where they differ", () => {
+  const into = join(folder, "modern");
+  check(["--arch", "i386", "--case", "segment-cpu-number", "--export", into]);
+  const status = (readable) => {
+    const lines = `probe> readable: ${readable}\\nprobe> writable: 0\\nprobe> [end]\\n`;
+    return execute(join(into, "i386/run"), ["sh", "-c", `printf '${lines}'`]).status;
+  };
+  expect([0, 1, 2].map(status)).toEqual([0, 0, 1]);
+});
+
 test("--list gives names and rules", () => {
   expect(check(["--list", "--case", "get-base"]).stdout).toBe("get-base  All 32 bits of the base read back.\n");
 });

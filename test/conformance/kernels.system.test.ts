@@ -1,12 +1,12 @@
+import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { KERNELS } from "../../scripts/record/kernels.js";
 import { recordProbes } from "../../scripts/record/probes.js";
-import { parseRecording } from "../../src/conformance/recording.js";
 import { execute } from "../support/commands.js";
 import { hasKernel } from "../support/real-linux.js";
-import { checkJson, namesWith, scratchFolder } from "./support.js";
+import { checkJson, expectRecorded, namesWith, scratchFolder } from "./support.js";
 
 const { folder } = scratchFolder();
 
@@ -19,11 +19,9 @@ test("the prebuilt probes are what their source compiles to", () => {
   }
 });
 
-for (const boot of KERNELS.filter(({ option }) => option === undefined)) {
+for (const boot of KERNELS.filter(({ option, suite }) => !option && !suite)) {
   test.runIf(hasKernel(boot.machine))(`a real ${boot.machine} kernel prints what was recorded`, async () => {
-    for (const [path, { results }] of await recordProbes(boot)) {
-      expect(results, path).toEqual(parseRecording(readFileSync(path, "utf8")).results);
-    }
+    expectRecorded(await recordProbes(boot));
   });
 }
 
@@ -31,5 +29,14 @@ test.runIf(process.arch === "x64")("this machine's kernel fails no x86-64 case",
   const { cases, passed, resembles } = checkJson(["--arch", "x86_64", "--", "env"]);
   expect(namesWith("fail", cases)).toEqual([]);
   expect(passed).toBeGreaterThan(20);
-  expect(resembles).toEqual(["6.1"]);
+  expect(resembles).toContain("6.1");
+});
+
+// Only a real processor can confirm the cases that are written from the manual.
+const runsI386 = process.arch === "x64" && spawnSync("guests/probes/prebuilt/i386", ["hello"]).status === 0;
+
+test.runIf(runsI386)("this machine's processor makes the checks that QEMU leaves out", () => {
+  const { cases, passed } = checkJson(["--arch", "i386", "--case", "limit-*", "--case", "far-call-*", "--", "env"]);
+  expect(namesWith("fail", cases)).toEqual([]);
+  expect(passed).toBeGreaterThan(0);
 });

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { grade } from "../../src/conformance/grade.js";
 import { ownRunner } from "../../src/conformance/own-runner.js";
 import { selectCases } from "../../src/conformance/suite.js";
+import { threadarea } from "../support/commands.js";
 import { checkJson, installation, namesWith, suiteOf } from "./support.js";
 
 const runnerCommand = (...flags) => ["--", process.execPath, process.env.THREADAREA_BIN, "run", ...flags];
@@ -13,16 +14,16 @@ function gradeRunner(arch, patterns, options) {
 }
 
 test.each([
-  ["i386", [], 64],
-  ["i386", ["--kernel-bits", "32"], 32],
-  ["mips", [], 32],
-  ["mipsel", [], 32],
-  ["mipsel", ["--kernel-bits", "64"], 64],
-  ["m68k", [], 32],
-])("the runner passes every case for %s %j", { timeout: 170_000 }, (arch, flags, kernelBits) => {
+  ["i386", [], 64, ["5.10", "6.1", "7.2"]],
+  ["i386", ["--kernel-bits", "32"], 32, ["6.5"]],
+  ["mips", [], 32, ["6.1"]],
+  ["mipsel", [], 32, ["6.1"]],
+  ["mipsel", ["--kernel-bits", "64"], 64, ["6.1"]],
+  ["m68k", [], 32, ["6.1"]],
+])("the runner passes every case for %s %j", { timeout: 170_000 }, (arch, flags, kernelBits, resembles) => {
   const report = checkJson(["--arch", arch, ...flags]);
   expect(report.cases.filter(({ status }) => status !== "pass")).toEqual([]);
-  expect(report).toMatchObject({ status: 0, passed: suiteOf(arch).cases.length, kernelBits, resembles: ["6.1"] });
+  expect(report).toMatchObject({ status: 0, passed: suiteOf(arch).cases.length, kernelBits, resembles });
 });
 
 test.each([
@@ -42,6 +43,24 @@ test("a command's width and release are recognised", () => {
   const cases = ["--case", "refuse-kinds", "--case", "allocate-three"];
   const report = checkJson(["--arch", "i386", ...cases, ...runnerCommand("--kernel", "3.17", "--kernel-bits", "32")]);
   expect(report).toMatchObject({ status: 1, passed: 1, failed: 1, kernelBits: 32, resembles: ["3.17"] });
+});
+
+test.each([
+  [undefined, "5.10", "pass"],
+  [undefined, "6.5", "pass"],
+  ["5.10", "5.10", "pass"],
+  ["5.10", "6.5", "fail"],
+  ["7.2", "6.1", "fail"],
+  ["6.3", "6.3", "skip"],
+])("where modern releases differ, with --kernel %s a target like %s gets %s", async (release, kernel, status) => {
+  const suite = suiteOf("i386");
+  const target = ownRunner(installation.readProbe("i386"), { timeout: 50, kernel, kernelBits: 32 });
+  const { results } = await grade(suite, target, {
+    cases: selectCases(suite, ["segment-cpu-number"]),
+    release,
+    jobs: 1,
+  });
+  expect(results[0].status).toBe(status);
 });
 
 test("a 64-bit MIPS kernel is recognised", async () => {
@@ -71,6 +90,7 @@ describe("a deliberately broken kernel", () => {
     ["i386", { cloneRefusesEmpty: true }, "clone-settls-empty"],
     ["i386", { ldtWriteRefreshesDsEs: false }, "ldt-refresh-es"],
     ["i386", { ptraceThreadArea: false }, "ptrace-round-trip"],
+    ["i386", { cpuNumberSegment: false }, "segment-cpu-number"],
     ["i386", { tlsRegset: false }, "regset-get"],
     ["i386", { archPrctlOnI386: false }, "arch-prctl-refused"],
     ["mips", { rdhwrSkipsUnknownRegisters: false }, "rdhwr-unknown-register"],
@@ -79,6 +99,11 @@ describe("a deliberately broken kernel", () => {
   ])("for %s with %j fails %s", async (arch, overrides, name) => {
     expect(namesWith("fail", (await gradeRunner(arch, [name], { overrides })).results)).toEqual([name]);
   });
+});
+
+test.each(["ia32Emulation=false", "ia32DisabledAtBoot=true"])("with %s, int $0x80 is SIGSEGV", (override) => {
+  const outcome = threadarea(["run", "--override", override, "guests/probes/prebuilt/i386", "hello"]);
+  expect(outcome).toMatchObject({ status: 139, stdout: "" });
 });
 
 describe("a correct kernel of another build", () => {

@@ -71,14 +71,20 @@ describe("the expectation for a release", () => {
     expect(expected("refuse-kinds", "3.17", 32).lines).toEqual(["16-bit: 6", "code: 7", "not present: 8"]);
   });
 
-  test("is the newest recording from 4.15 on", () => {
-    for (const release of ["4.15", "5.10.0-28-amd64", "6.18"]) {
-      expect(expected("refresh-gs", release).lines).toEqual(["gs:0 after its slot changed: 0xbbbb0000"]);
-    }
+  test.each([
+    ["4.15", /^Linux 5\.10\S+ x86_64$/],
+    ["5.10.0-28-amd64", /^Linux 5\.10\S+ x86_64$/],
+    ["6.18", /^Linux 6\.1\.\S+ x86_64 and Linux 7\.2/],
+    ["8.0", /^Linux 7\.2\S+ x86_64$/],
+  ])("from 4.15 on is the nearest recording: %s", (release, source) => {
+    expect(expected("refresh-gs", release)).toEqual({
+      lines: ["gs:0 after its slot changed: 0xbbbb0000"],
+      source: expect.stringMatching(source),
+    });
   });
 
   test("is what the recordings on either side agree on", () => {
-    expect(expected("refuse-kinds", "4.4").source).toMatch(/^Linux 3\.19\.0 x86_64 and Linux 6\.1/);
+    expect(expected("refuse-kinds", "4.4").source).toMatch(/^Linux 3\.19\.0 x86_64 and Linux 5\.10/);
     expect(expected("refresh-gs", "4.4")).toMatch(/either side differ/);
     expect(expected("refuse-kinds", "3.19", 32)).toMatch(/either side differ/);
   });

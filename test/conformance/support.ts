@@ -1,8 +1,9 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll } from "vitest";
+import { afterAll, expect } from "vitest";
 import { Installation } from "../../src/conformance/node/installation.js";
+import { parseRecording } from "../../src/conformance/recording.js";
 import { loadSuite } from "../../src/conformance/suite.js";
 import { threadarea } from "../support/commands.js";
 
@@ -30,4 +31,11 @@ export function scratchFolder() {
     return join(folder, name);
   };
   return { folder, write };
+}
+
+/** Requires what a kernel has just printed to be what the files hold. */
+export function expectRecorded(recordings) {
+  for (const [path, { results }] of recordings) {
+    expect(results, path).toEqual(parseRecording(readFileSync(path, "utf8")).results);
+  }
 }

@@ -23,7 +23,24 @@ test("a target resembles the releases that share its telling lines, whatever its
   expect(like("i386", stale)).toEqual(["3.17", "3.19"]);
   expect(like("i386", { ...stale, "clear-all-zero": ["all-zero occupies a slot: 0"] })).toEqual(["3.19"]);
   expect(like("i386", { "refresh-fs": ["fatal signal: 11"] })).toEqual([]);
-  expect(like("x86_64", { "prctl-low-base-and-slots": ["SET_FS below 4 GiB: 0", "fs selector: 0"] })).toEqual(["6.1"]);
+  expect(like("x86_64", { "prctl-low-base-and-slots": ["SET_FS below 4 GiB: 0", "fs selector: 0"] })).toEqual([
+    "5.10",
+    "6.1",
+    "7.2",
+  ]);
+});
+
+test("a case that old releases were not recorded with settles a tie among the new", () => {
+  const like = (readable) => {
+    const printed = new Map([
+      ["refresh-gs", ["gs:0 after its slot changed: 0xbbbb0000"]],
+      ["segment-cpu-number", [`readable: ${readable}`, "writable: 0"]],
+    ]);
+    return resemblance(suiteOf("i386"), 32, printed);
+  };
+  expect(like(1)).toEqual({ releases: ["6.5"], agreeing: 2, compared: 2 });
+  expect(like(0)).toEqual({ releases: ["5.10", "6.1"], agreeing: 2, compared: 2 });
+  expect(like(9)).toEqual({ releases: ["5.10", "6.1", "6.5"], agreeing: 1, compared: 2 });
 });
 
 test("a list of expected failures may have comments, spaces, capitals and any line ends", () => {

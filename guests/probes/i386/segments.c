@@ -131,3 +131,8 @@ BEHAVIOUR("refresh-hot-code", "Code that has already run many times sees a new b
     LOAD(gs, GDT(entry));
   }
 }
+
+BEHAVIOUR("segment-cpu-number", "The segment that gives the CPU's number is GDT entry 15 on a 64-bit kernel, and from 6.3 entry 28 on a 32-bit one.") {
+  unsigned selector = GDT(first_slot() == 6 ? 28 : 15);
+  show("readable", PASSES("verr", selector)), show("writable", PASSES("verw", selector));
+}

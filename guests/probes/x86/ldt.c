@@ -1,16 +1,10 @@
-/* modify_ldt. No case writes a 16-bit segment, since a kernel may be built without them. */
-#include "segments.h"
+/* modify_ldt. */
+#include "ldt.h"
 
-enum { READ = 0, WRITE_OLD = 1, READ_DEFAULT = 2, WRITE = 0x11, CONFORMING = CODE | EXPAND_DOWN };
-#define LDT(entry) ((entry) * 8 + 7)
+enum { CONFORMING = CODE | EXPAND_DOWN };
 
 static unsigned table[64];
 
-static int modify(int function, const void *buffer, long size) {
-  if ((int)CALL(modify_ldt, READ, table, 0) == -ENOSYS) skip("there is no modify_ldt, which a kernel may be built without");
-  return CALL(modify_ldt, function, buffer, size);
-}
-static int store(int function, desc d) { return modify(function, &d, sizeof d); }
 static void point_at(void *base) { require("modify_ldt", store(WRITE, describe(1, base))); }
 static void point_at_b(void) { point_at(B); }
 

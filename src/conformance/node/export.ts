@@ -30,8 +30,10 @@ export function exportSuites(
       for (const { name } of cases) {
         const expectation = expectationOf(suite, name, { bits, release });
         if (typeof expectation === "string") continue;
-        const text = [`# From ${expectation.source}`, ...expectation.lines, ""].join("\n");
-        writeFileSync(join(folder, `expected-${bits}`, name), text);
+        for (const [index, { source, lines }] of [expectation, ...(expectation.alternatives ?? [])].entries()) {
+          const file = index === 0 ? name : `${name}.${index}`;
+          writeFileSync(join(folder, `expected-${bits}`, file), [`# From ${source}`, ...lines, ""].join("\n"));
+        }
       }
     }
   }
