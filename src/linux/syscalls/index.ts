@@ -1,5 +1,6 @@
 import type { Syscalls } from "../tasks/syscall.js";
 import { fileCalls } from "./files/index.js";
+import { selectInMemory } from "./files/poll.js";
 import { futexCalls } from "./futex.js";
 import { identityCalls } from "./identity.js";
 import { memoryCalls, mmapInMemory } from "./memory.js";
@@ -39,6 +40,7 @@ export const commonCalls: Syscalls = {
 /** The first forms of some calls, which keep their names on the two architectures that are old enough to have them. */
 export const earlyCalls: Syscalls = {
   mmap: mmapInMemory,
+  select: selectInMemory,
   getrlimit: signedGetrlimit,
   sigaction: narrowSigaction,
   sigsuspend: narrowSigsuspend,

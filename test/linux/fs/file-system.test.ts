@@ -95,8 +95,9 @@ describe("a controlling terminal", () => {
     const { master, slave, caller, signals } = session();
     const read = () => outcome(() => slave.read(Buffer.alloc(1), caller));
     master.terminal.foregroundGroup = 200;
+    caller.process.isGroupOrphaned = true;
     expect([read(), signals]).toEqual(["EIO", []]);
-    caller.process.parent = { group: 200, session: caller.process.session };
+    caller.process.isGroupOrphaned = false;
     expect([read(), signals]).toEqual(["ERESTARTSYS", [SIGTTIN]]);
   });
 });

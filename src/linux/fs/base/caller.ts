@@ -16,6 +16,8 @@ export interface Caller {
     readonly pid: number;
     readonly group: number;
     readonly session: number;
+    /** No shell is left that could continue it if it stopped. */
+    readonly isGroupOrphaned: boolean;
     readonly limits: { soft(resource: number): number };
   };
   readonly kernel: { readonly sharedPages: MappedPages };

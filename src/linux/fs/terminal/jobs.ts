@@ -1,10 +1,8 @@
-import { INIT_PID } from "../../abi/identity.js";
 import type { Caller } from "../base/caller.js";
 
 export interface JobMember {
   readonly group: number;
   readonly session: number;
-  readonly parent: JobMember | undefined;
   readonly threads: Iterable<Pick<Caller, "ignoresOrBlocks">>;
 }
 
@@ -15,14 +13,4 @@ export interface Jobs {
   /** The group that has the console. */
   foregroundGroup: number;
   signalGroup(group: number, signal: number): void;
-}
-
-/** Whether no shell is left to continue a group: no member has its parent in another group of its session. */
-export function isOrphaned({ processes }: Jobs, group: number): boolean {
-  return ![...processes.values()].some(
-    (member) =>
-      member.group === group &&
-      member.parent?.group !== group &&
-      (member.parent?.session ?? INIT_PID) === member.session,
-  );
 }

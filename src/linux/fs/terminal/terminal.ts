@@ -7,7 +7,7 @@ import type { Caller } from "../base/caller.js";
 import { Device } from "../open/devices.js";
 import type { Entry } from "../tree/entry.js";
 import { type OpenFile, WaitableFile } from "../tree/open-file.js";
-import { isOrphaned, type Jobs } from "./jobs.js";
+import type { Jobs } from "./jobs.js";
 import { LineDiscipline } from "./line-discipline.js";
 
 const PTS_MAJOR = 136;
@@ -86,7 +86,7 @@ export abstract class Terminal extends Device {
     if (session !== this.session || group === this.foregroundGroup) return;
     const ignored = caller.ignoresOrBlocks(signal);
     if (ignored && signal === SIGTTOU) return;
-    if (ignored || isOrphaned(this.jobs, group)) fail(refusal);
+    if (ignored || caller.process.isGroupOrphaned) fail(refusal);
     this.jobs.signalGroup(group, signal);
     fail(ERESTARTSYS);
   }

@@ -10,7 +10,7 @@ import { readLongs } from "../../abi/user-memory.js";
 import { BLOCKED } from "../../base/wait.js";
 import { descriptorLimit } from "../../fs/files.js";
 import type { OpenFile } from "../../fs/tree/open-file.js";
-import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
+import { type Handler, type Syscall, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
 import { fileOf } from "./arguments.js";
 
@@ -129,7 +129,7 @@ function select(thread: Thread, limit: number, addresses: number[], timeout: Tim
 }
 
 function newSelect(thread: Thread, limit: number, input: number, output: number, urgent: number, time: number): number {
-  return select(thread, limit | 0, [input, output, urgent], timeoutAt(thread, TIMEVAL, time));
+  return select(thread, limit, [input, output, urgent], timeoutAt(thread, TIMEVAL, time));
 }
 
 function ppoll(format: TimeFormat): Handler {
@@ -149,6 +149,12 @@ function pselect(format: TimeFormat): Handler {
   };
 }
 
+/** The first select, whose arguments are in memory. */
+export const selectInMemory: Syscall = syscall("ptr", (thread, address) => {
+  const [limit, input, output, urgent, time] = readLongs(thread, address, 5);
+  return newSelect(thread, limit | 0, input, output, urgent, time);
+});
+
 export const pollCalls: Syscalls = {
   poll: syscall("ptr uint int", (thread, address, count, milliseconds) =>
     poll(thread, address, count, timeoutInMilliseconds(milliseconds), ERESTART_RESTARTBLOCK),
@@ -156,11 +162,7 @@ export const pollCalls: Syscalls = {
   ppoll: syscall("ptr uint ptr ptr ulong", ppoll(TIMESPEC)),
   ppoll_time64: syscall("ptr uint ptr ptr ulong", ppoll(TIMESPEC64)),
 
-  // A 64-bit ABI gives this name to `_newselect`.
-  select: syscall("ptr", (thread, address) => {
-    const [limit, input, output, urgent, time] = readLongs(thread, address, 5);
-    return newSelect(thread, limit, input, output, urgent, time);
-  }),
+  select: syscall("int ptr ptr ptr ptr", newSelect),
   _newselect: syscall("int ptr ptr ptr ptr", newSelect),
   pselect6: syscall("int ptr ptr ptr ptr ptr", pselect(TIMESPEC)),
   pselect6_time64: syscall("int ptr ptr ptr ptr ptr", pselect(TIMESPEC64)),
