@@ -1,8 +1,10 @@
 import colors from "picocolors";
+import { STANDARD_INPUT } from "../inspect/node/core-file.js";
 import { InspectError, inspectCoreFile, inspectProcess, type Report } from "../inspect/node/index.js";
 import { paintReport } from "../inspect/table.js";
 import { printable, printableJson } from "../text/printable.js";
 import { complainer, watchOutput } from "./complain.js";
+import { withProgress } from "./progress.js";
 
 const FAILURE = 1;
 const USAGE_ERROR = 2;
@@ -25,7 +27,12 @@ export function inspectCommand(core: string | undefined, flags: Flags): void {
   }
   const options = { exe: flags.exe, sysroot: flags.sysroot, variables: flags.var };
   try {
-    print(core === undefined ? inspectProcess(Number(flags.pid), options) : inspectCoreFile(core, options), flags);
+    const path = core === "-" ? STANDARD_INPUT : core;
+    const report =
+      path === undefined
+        ? inspectProcess(Number(flags.pid), options)
+        : withProgress((onProgress) => inspectCoreFile(path, { ...options, onProgress }));
+    print(report, flags);
   } catch (error) {
     if (!(error instanceof InspectError)) throw error;
     complain(error.message, FAILURE);

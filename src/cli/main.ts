@@ -111,7 +111,7 @@ Examples:
 program
   .command("inspect")
   .description("show every thread's thread-local variables, from a core dump or a live process")
-  .argument("[core]", "a core of an x86-64, i386, MIPS or m68k program; it may be compressed with gzip or zstd")
+  .argument("[core]", "a core, or - for standard input; it may be compressed with gzip, zstd, xz or lz4")
   .option("--pid <pid>", "read a running process instead; it is stopped for a moment, then carries on")
   .option("--exe <file>", "the program or its debug file, if it is not where the process had it")
   .option("-L, --sysroot <dir>", "a folder that holds the libraries of the system where the process ran")
@@ -129,6 +129,7 @@ program
 Examples:
   threadarea inspect core
   threadarea inspect core.zst --exe build/server -L rootfs
+  coredumpctl dump | threadarea inspect -
   threadarea inspect --pid 4242 --var errno --var request_id
   threadarea inspect core --json | jq '.threads[].variables.errno.value'`,
   )

@@ -1,7 +1,8 @@
 // Every thread's thread-local variables. This entry point runs anywhere; in Node, node/index.ts adds to it.
 import { type ByteSource, toByteSource } from "../elf/index.js";
+import type { Progress, ProgressOptions } from "./containers/unpack.js";
+import { memoryStore } from "./containers/unpacked.js";
 import { coreTarget } from "./core/target.js";
-import { memoryStore } from "./core/unpacked.js";
 import { guestTarget, type PausedGuest } from "./guest.js";
 import { type InspectOptions, inspect } from "./inspect.js";
 import { type FileOptions, givenFiles } from "./modules/files.js";
@@ -21,11 +22,14 @@ export type {
   VariableReport,
 } from "./report.js";
 export { type FormatOptions, formatReport } from "./table.js";
-export type { ByteSource, FileOptions, InspectOptions, PausedGuest };
+export type { ByteSource, FileOptions, InspectOptions, PausedGuest, Progress, ProgressOptions };
 
-/** Reads a core, plain or compressed with gzip or zstd. A ByteSource is read on demand. */
-export function inspectCore(core: Uint8Array | ByteSource, options: InspectOptions & FileOptions = {}): Report {
-  const target = coreTarget(toByteSource(core), memoryStore);
+/** Reads a core, plain or compressed with gzip, zstd, xz or lz4. A ByteSource is read on demand. */
+export function inspectCore(
+  core: Uint8Array | ByteSource,
+  options: InspectOptions & FileOptions & ProgressOptions = {},
+): Report {
+  const target = coreTarget(toByteSource(core), { createStore: memoryStore, onProgress: options.onProgress });
   return inspect(target, givenFiles(options), options);
 }
 

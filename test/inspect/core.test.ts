@@ -172,7 +172,8 @@ describe("refusals", () => {
     ["not a core dump but a program", madeUp("i386").exe],
     ["this is a core of PowerPC64", new ElfWriter("x86_64").file({ type: 4, machine: 21 })],
     ["it has no threads", i386.file({ type: 4 })],
-    ["unpack it first with xz -d", join([[0xfd]], "7zXZ\0")],
+    ["unpack it first with bzip2 -d", join("BZh9")],
+    ["its xz data ends before any of the core", join([[0xfd]], "7zXZ\0")],
     ["its zstd window is too large", join(zstdFrame(join("\x7fELF")), zstdFrame(join("more")).fill(0xa0, 5, 6))],
     ["not a core dump inside its gzip", gzipSync(Buffer.alloc(2 ** 20))],
     [

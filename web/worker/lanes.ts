@@ -7,6 +7,13 @@ import { counted, shown } from "./text.js";
 
 const UNNAMED_BYTES = 32;
 const SEGMENT_REGISTERS = ["gs", "fs", "es", "ds"] as const;
+/** What a program reads its thread pointer with, where that is not as on MIPS. */
+const POINTER_READERS: Partial<Record<Report["architecture"], string>> = {
+  m68k: "get_thread_area",
+  aarch64: "TPIDR_EL0",
+  arm: "TPIDRURO",
+  riscv64: "tp",
+};
 type SegmentRegister = (typeof SEGMENT_REGISTERS)[number];
 
 /** What a running guest can tell and a report does not hold. */
@@ -62,7 +69,7 @@ class LaneBuilder {
 
   private pointerCells(): Pick<Lane, "registers" | "slots"> {
     const pointer = this.pointerCell("pointer");
-    const reader = this.report.architecture === "m68k" ? "get_thread_area" : "rdhwr $29";
+    const reader = POINTER_READERS[this.report.architecture] ?? "rdhwr $29";
     return { registers: [this.cell(reader, "", [{ to: pointer.id, kind: "plain" }])], slots: [pointer] };
   }
 

@@ -10,18 +10,17 @@ import {
   SegmentType,
 } from "../../elf/index.js";
 import { ABIS, type Abi } from "../abi.js";
+import { type Unpacking, unpacked } from "../containers/unpack.js";
 import { InspectError, ifUnsound, refuse } from "../error.js";
 import { Memory, regionAt } from "../memory.js";
 import type { Target } from "../target.js";
-import { decompressed } from "./decompress.js";
 import { interpretNotes } from "./notes.js";
-import type { Store } from "./unpacked.js";
 
 const MAX_NOTE_SEGMENTS = 16;
 
 /** Opens a core. If it is compressed, it is first unpacked into a new store. */
-export function coreTarget(source: ByteSource, createStore: () => Store): Target {
-  return ifUnsound(() => readCore(new ElfFile(decompressed(source, createStore))), refuse);
+export function coreTarget(source: ByteSource, unpacking: Unpacking): Target {
+  return ifUnsound(() => readCore(new ElfFile(unpacked(source, unpacking))), refuse);
 }
 
 function readCore(core: ElfFile): Target {

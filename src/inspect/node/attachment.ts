@@ -1,6 +1,7 @@
 import { InspectError } from "../error.js";
 import { hasExited, listThreads, readProc, statusOf } from "./procfs.js";
 import { type Ptrace, Request } from "./ptrace.js";
+import { sleep } from "./sleep.js";
 
 const STOP_TIMEOUT_MS = 3000;
 const LATE_RELEASE_INTERVAL_MS = 50;
@@ -20,7 +21,6 @@ export class Attachment {
   /** Stops every thread that can be stopped. A thread in an uninterruptible sleep cannot. */
   stop(): { stopped: number[]; stuck: number[] } {
     const deadline = performance.now() + STOP_TIMEOUT_MS;
-    const sleeper = new Int32Array(new SharedArrayBuffer(4));
     for (;;) {
       // The list is read after the states: only threads that were all stopped by then cannot have started another.
       const stuck = [...this.#seized].filter((tid) => this.ptrace.poll(tid) === "running" && !hasExited(tid));
@@ -29,7 +29,7 @@ export class Attachment {
         return { stopped: [...this.#seized].filter((tid) => typeof this.ptrace.poll(tid) === "object"), stuck };
       }
       for (const tid of fresh) this.#seize(tid);
-      Atomics.wait(sleeper, 0, 0, 1);
+      sleep(1);
     }
   }
 

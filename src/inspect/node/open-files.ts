@@ -12,7 +12,7 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { ByteSource } from "../../elf/index.js";
-import type { Store } from "../core/unpacked.js";
+import type { Store } from "../containers/unpacked.js";
 import { InspectError } from "../error.js";
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -35,6 +35,13 @@ export function readAt(descriptor: number, offset: number, length: number): Uint
     done += count;
   }
   return bytes.subarray(0, done);
+}
+
+export function sourceOf(path: string, descriptor: number): ByteSource {
+  const { size } = fstatSync(descriptor);
+  const read = (offset: number, length: number): Uint8Array =>
+    reading(path, () => readAt(descriptor, offset, Math.max(0, Math.min(length, size - offset))));
+  return { size, read };
 }
 
 /** The files of one inspection, which are closed together. */
@@ -62,11 +69,7 @@ export class OpenFiles {
       // A core can name any path, and merely opening a device or a pipe can block or act.
       const status = statSync(path);
       if (!status.isFile()) throw new Error(status.isDirectory() ? "it is a folder" : "not a regular file");
-      const descriptor = this.descriptor(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
-      const { size } = fstatSync(descriptor);
-      const read = (offset: number, length: number): Uint8Array =>
-        reading(path, () => readAt(descriptor, offset, Math.max(0, Math.min(length, size - offset))));
-      return { size, read };
+      return sourceOf(path, this.descriptor(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0)));
     });
   }
 
@@ -103,7 +106,7 @@ function readerFrom(descriptor: number, start: number): ByteSource["read"] {
   return (offset: number, length: number) => readAt(descriptor, start + offset, length);
 }
 
-function reading<T>(path: string, work: () => T): T {
+export function reading<T>(path: string, work: () => T): T {
   try {
     return work();
   } catch (error) {

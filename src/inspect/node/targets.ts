@@ -1,8 +1,9 @@
 import { dirname } from "node:path";
-import { coreTarget } from "../core/target.js";
+import type { ProgressOptions } from "../containers/unpack.js";
 import { InspectError } from "../error.js";
 import type { Target } from "../target.js";
 import { Attachment } from "./attachment.js";
+import { openCore, STANDARD_INPUT } from "./core-file.js";
 import type { Surroundings } from "./host-files.js";
 import { OpenFiles } from "./open-files.js";
 import { processTarget } from "./process-target.js";
@@ -12,20 +13,12 @@ import { loadPtrace } from "./ptrace.js";
 /** The target and its files are good only until this returns. */
 export type TargetReader<T> = (target: Target, files: OpenFiles, around: Surroundings) => T;
 
-export function readCoreFile<T>(path: string, read: TargetReader<T>): T {
+export function readCoreFile<T>(path: string, read: TargetReader<T>, options: ProgressOptions = {}): T {
   return OpenFiles.during((files) => {
-    const target = openCore(path, files);
-    return read(target, files, { architecture: target.abi.architecture, folders: [dirname(path)] });
+    const target = openCore(path, files, options);
+    const folder = path === STANDARD_INPUT ? "." : dirname(path);
+    return read(target, files, { architecture: target.abi.architecture, folders: [folder] });
   });
-}
-
-function openCore(path: string, files: OpenFiles): Target {
-  const source = files.open(path);
-  try {
-    return coreTarget(source, () => files.temporaryStore());
-  } catch (error) {
-    throw error instanceof InspectError ? new InspectError(`${path}: ${error.message}`) : error;
-  }
 }
 
 /** The process is stopped meanwhile. */

@@ -1,8 +1,8 @@
 import { type ByteSource, Fields } from "../../elf/index.js";
 import { InspectError } from "../error.js";
+import { SKIPPABLE_MAGIC } from "./input.js";
 
 const FRAME_MAGIC = 0xfd2fb528;
-const SKIPPABLE_MAGIC = 0x184d2a5;
 const REPEATED_BYTE_BLOCK = 1;
 /** What the zstd command accepts unless told otherwise. */
 const MAX_WINDOW = 2 ** 27;

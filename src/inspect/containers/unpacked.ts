@@ -20,7 +20,7 @@ export function memoryStore(): Store {
   };
 }
 
-/** A core as it comes out of a decompressor. Cores are mostly zero pages, so only the others are stored. */
+/** A core as it comes out of a decoder or a pipe. Cores are mostly zero pages, so only the others are stored. */
 export class UnpackedCore implements ByteSource {
   size = 0;
   readonly #pieces: (Region & Pick<ByteSource, "read">)[] = [];
