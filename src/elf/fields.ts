@@ -88,3 +88,9 @@ export class Fields {
     return offset;
   }
 }
+
+/** A word as it lies in memory. */
+export function wordBytes({ wordSize, littleEndian }: Encoding, value: number): Uint8Array {
+  const bytes = Uint8Array.from({ length: wordSize }, (_, index) => Math.floor(value / 256 ** index) % 256);
+  return littleEndian ? bytes : bytes.reverse();
+}

@@ -2,7 +2,7 @@ export { FileType, Machine, SectionType, SegmentFlag, SegmentType, SymbolType } 
 export { DynamicTag, parseTags, readDynamicTags, type TagEntry } from "./dynamic.js";
 export { type DynamicSymbol, DynamicTable } from "./dynamic-table.js";
 export { ElfError, type ElfProblem } from "./error.js";
-export { type Encoding, Fields } from "./fields.js";
+export { type Encoding, Fields, wordBytes } from "./fields.js";
 export { ElfFile } from "./file.js";
 export { type ElfHeader, isElf } from "./header.js";
 export {

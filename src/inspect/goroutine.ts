@@ -1,6 +1,6 @@
 // A Go program that uses no C has no TLS segment. Its one thread-local variable, the current goroutine, is the word
 // below the thread pointer on x86 and a register elsewhere.
-import { parseNotes, readSections, SegmentType } from "../elf/index.js";
+import { Fields, parseNotes, readSections, SegmentType, wordBytes } from "../elf/index.js";
 import { ifUnsound } from "./error.js";
 import type { Memory } from "./memory.js";
 import { type Module, tlsSegment } from "./modules/module.js";
@@ -30,7 +30,7 @@ export function readGoroutine(
   { goroutineRegister }: TargetThread,
   threadPointer: number | undefined,
 ): VariableReport {
-  const { wordSize: size, blocksAbove, littleEndian } = memory.abi;
+  const { wordSize: size, blocksAbove } = memory.abi;
   const address = threadPointer && !blocksAbove ? threadPointer - size : undefined;
   const known = { module, size, address: address === undefined ? null : hex(address), type: "*runtime.g" };
   const value = address === undefined ? ifGoroutine(memory, goroutineRegister) : memory.word(address);
@@ -38,12 +38,7 @@ export function readGoroutine(
     const unavailable = address === undefined ? "no register holds a goroutine" : "its memory is missing";
     return { ...known, bytes: null, value: null, unavailable, display: `(${unavailable})` };
   }
-  const digits =
-    value
-      .toString(16)
-      .padStart(2 * size, "0")
-      .match(/../g) ?? [];
-  return { ...known, bytes: (littleEndian ? digits.reverse() : digits).join(""), value, display: hex(value) };
+  return { ...known, bytes: new Fields(wordBytes(memory.abi, value), memory.abi).hex(), value, display: hex(value) };
 }
 
 /** Code that is not Go's, such as the vDSO's, may have put something else in the register. */

@@ -39,7 +39,7 @@ export function inspect(target: Target, finder: FileFinder, { variables: asked =
   );
   const plan = planReading(space, modules, all, requests, warnings);
   const structures = requests.length === 0 ? pointers.map(({ structure }) => structure) : [];
-  const specifics = readSpecifics(memory, structures, modules, warnings);
+  const specifics = readSpecifics(memory, structures, linked.modules, warnings);
   const threads = target.threads.map((thread, index) =>
     readThread(space, plan, thread, pointers[index], specifics[index]),
   );

@@ -1,15 +1,20 @@
 // Every process inspected here is started here.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { inspectProcess } from "../../src/inspect/node/index.js";
 import { execute, threadarea } from "../support/commands.js";
 import { compile } from "../support/compile.js";
+import { scratchFolder } from "../support/scratch.js";
 import { buildCrash } from "./support/programs.js";
 import { expectTruth, inspectJson } from "./support/truth.js";
+
+const NOBODY = 65534;
+/** With no build ID, so that a library of the same layout could pass for the one that it replaced. */
+const LIBRARY_FLAGS = ["-shared", "-fPIC", "-Wl,--build-id=none"];
 
 /** Starts a program and waits until it prints "ready". `finish` closes its input and gives its last line. */
 async function start(command, args = [], options = {}) {
@@ -47,6 +52,18 @@ function states(pid) {
 
 /** Runs a module in another Node that can import this project's sources. */
 const script = (text) => [process.execPath, ["--import", "tsx", "--input-type=module", "-e", text]];
+
+/** The report as JSON, or the error's message. */
+function inspectAs(user, pid) {
+  const text = `
+    import { inspectProcess } from "./src/inspect/node/index.ts";
+    import { loadPtrace } from "./src/inspect/node/ptrace.ts";
+    loadPtrace();
+    process.setgid(${user});
+    process.setuid(${user});
+    try { console.log(JSON.stringify(inspectProcess(${pid}))); } catch (error) { console.log(error.message); }`;
+  return execute(...script(text)).stdout;
+}
 
 const holder = (pid) =>
   script(`
@@ -91,6 +108,33 @@ describe.runIf(process.arch === "x64")("a live process", () => {
     });
   });
 
+  describe.runIf(process.getuid() === 0).each([
+    { user: 0, through: "map_files" },
+    { user: NOBODY, through: "its memory or descriptors" },
+  ])("whose library has no file is read by user $user through $through", ({ user }) => {
+    test.each(["deleted", "replaced", "memfd"])("%s", async (fate) => {
+      const folder = scratchFolder();
+      const [loader, library] = ["loader", "libplugin.so"].map((name) => join(folder, name));
+      const build = (name) =>
+        compile("x86_64", "test/inspect/programs/library.c", [...LIBRARY_FLAGS, `-DVARIABLE=${name}`]);
+      chmodSync(folder, 0o755);
+      copyFileSync(compile("x86_64", "test/inspect/programs/loader.c", []), loader);
+      copyFileSync(build("plugin"), library);
+      const { pid } = await start(loader, fate === "memfd" ? [library, fate] : [library], { uid: user, gid: user });
+      rmSync(library);
+      if (fate === "replaced") copyFileSync(build("others"), library);
+
+      const [{ name, variables }] = JSON.parse(inspectAs(user, pid)).threads;
+      expect(name).toBe("io worker");
+      expect(variables.plugin).toMatchObject({
+        value: 77,
+        module: fate === "memfd" ? "memfd:made-up" : "libplugin.so",
+      });
+      // What a library does not export is named only in its file.
+      expect(variables.counter?.value).toBe(user === 0 || fate === "memfd" ? -77 : undefined);
+    });
+  });
+
   test("is let go after an error", async () => {
     const { pid, finish } = await startCrash();
     expect(() => inspectProcess(pid, { variables: ["nothing"] })).toThrow("no thread-local variable is named nothing");
@@ -128,13 +172,7 @@ describe.runIf(process.arch === "x64")("a live process", () => {
 
   test.runIf(process.getuid() === 0)("of another user gets advice", async () => {
     const { pid } = await startCrash();
-    const asNobody = script(`
-      import { inspectProcess } from "./src/inspect/node/index.ts";
-      import { loadPtrace } from "./src/inspect/node/ptrace.ts";
-      loadPtrace();
-      process.setuid(65534);
-      try { inspectProcess(${pid}); } catch (error) { console.log(error.message); }`);
-    expect(execute(...asNobody).stdout).toBe(
+    expect(inspectAs(NOBODY, pid)).toBe(
       `cannot attach to process ${pid}: it belongs to user 0; run this as that user or with sudo\n`,
     );
   });

@@ -2,6 +2,7 @@
 import { readSymbols, SymbolType } from "../../elf/index.js";
 import { ifUnsound } from "../error.js";
 import type { Memory } from "../memory.js";
+import { isThreadLibrary } from "../modules/images.js";
 import type { Module } from "../modules/module.js";
 import { hex, type SpecificReport } from "../report.js";
 import { muslKeyValues } from "./musl.js";
@@ -55,8 +56,4 @@ function findKeyTable(modules: readonly Module[]): number | undefined {
     if (address) return address;
   }
   return undefined;
-}
-
-export function isThreadLibrary(path: string): boolean {
-  return /(^|\/)lib(c|pthread|uClibc)[.-][^/]*$/.test(path);
 }

@@ -1,6 +1,6 @@
 import { type ByteSource, toByteSource } from "../../elf/index.js";
 import type { Inflate } from "../dwarf/sections.js";
-import { baseName } from "./images.js";
+import { baseName, type Image } from "./images.js";
 
 export interface Candidate {
   readonly path: string;
@@ -9,12 +9,8 @@ export interface Candidate {
   readonly isMapped?: boolean;
 }
 
-export interface WantedModule {
-  readonly isProgram: boolean;
-  /** As the process knew them. They are untrusted. */
-  readonly paths: readonly string[];
-  readonly buildId?: string;
-}
+/** Its paths are untrusted. */
+export type WantedModule = Omit<Image, "biasOf">;
 
 export interface WantedDebugFile extends WantedModule {
   /** The file name in the module's .gnu_debuglink, and where the module's own file was found. */

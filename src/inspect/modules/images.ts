@@ -16,7 +16,12 @@ export interface Image {
   /** What was added to the file's addresses, if a file can have been loaded as this image at all. */
   biasOf(file: ElfFile): number | undefined;
   readonly bias?: number;
+  /** Where a library's first mapping starts, if the target lists them. */
+  readonly start?: number;
 }
+
+/** A library that was opened by such a path is better known by the name of its mapping. */
+export const DESCRIPTOR_PATH = /^\/(?:proc\/\w+|dev)(\/fd\/\d+)$/;
 
 export function baseName(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1);
@@ -24,6 +29,10 @@ export function baseName(path: string): string {
 
 export function isCLibrary(name: string): boolean {
   return /^libc[.-]/.test(name);
+}
+
+export function isThreadLibrary(path: string): boolean {
+  return /(^|\/)lib(c|pthread|uClibc)[.-][^/]*$/.test(path);
 }
 
 /** The file that the kernel started: the program, or the dynamic linker if that was run as a command. */
@@ -64,7 +73,8 @@ export function linkedImage(target: Target, { bias, name, dynamic }: LinkMapEntr
   const headers = headersAt(target.memory, mapped?.start ?? bias);
   return {
     isProgram,
-    paths: known([name, mapped?.path]),
+    paths: known(DESCRIPTOR_PATH.test(name ?? "") ? [mapped?.path, name] : [name, mapped?.path]),
+    start: mapped?.start,
     bias,
     ...describe(target.memory, headers && fits(headers) ? headers : undefined, bias),
     biasOf: (file: ElfFile) => (fits(file) ? bias : undefined),

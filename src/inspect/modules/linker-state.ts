@@ -6,7 +6,7 @@ import type { CLibrary } from "../libc/threads.js";
 import type { Region } from "../memory.js";
 import { Auxiliary, type Target } from "../target.js";
 import type { FileFinder } from "./files.js";
-import { interpreterImage, linkedImage, startedImage } from "./images.js";
+import { interpreterImage, isThreadLibrary, linkedImage, startedImage } from "./images.js";
 import { findDebugStructure, type LinkMapEntry, readLinkMap } from "./link-map.js";
 import { type Module, openModule, tlsSegment } from "./module.js";
 
@@ -14,7 +14,7 @@ export type LinkedModule = Module & { readonly entry?: LinkMapEntry };
 
 /** What the dynamic linker of a process has on record. */
 export interface LinkerState {
-  /** The program first. Only those that may have thread-local storage have been given their files. */
+  /** The program first. Only those that may have thread-local storage, and libpthread, have been given files. */
   readonly modules: readonly LinkedModule[];
   readonly records: ReadonlyMap<Module, LinkedTls>;
   readonly library: CLibrary;
@@ -77,8 +77,8 @@ function linkedModules(
 ): LinkedModule[] {
   const open = (entry: LinkMapEntry, isProgram: boolean): LinkedModule => {
     const image = linkedImage(target, entry, isProgram);
-    const hasNoStorage = image.segments && !tlsSegment(image) && !isProgram;
-    return { ...(hasNoStorage ? image : openModule(image, target.abi, finder)), entry };
+    const needsNoFile = image.segments && !tlsSegment(image) && !isProgram && !image.paths.some(isThreadLibrary);
+    return { ...(needsNoFile ? image : openModule(image, target.abi, finder)), entry };
   };
   const vdso = target.auxiliaryVector.get(Auxiliary.vdso) ?? Number.NaN;
   const isVdso = ({ dynamic }: LinkMapEntry): boolean => dynamic >= vdso && dynamic < vdso + VDSO_SIZE;
