@@ -11,6 +11,7 @@ const program = new Command("threadarea")
 Examples:
   threadarea run --trace ./threads
   threadarea inspect core
+  threadarea layout python3 --dlopen libjemalloc.so.2
   threadarea check --arch i386 -- qemu-i386
   threadarea explain 0x63`,
   );
@@ -134,6 +135,31 @@ Examples:
   threadarea inspect core --json | jq '.threads[].variables.errno.value'`,
   )
   .action(async (core, options) => (await import("./inspect.js")).inspectCommand(core, options));
+
+program
+  .command("layout")
+  .description('lay out static TLS, and explain "cannot allocate memory in static TLS block"; nothing is run')
+  .argument("[file]", "a program, a library or a core")
+  .option("--dlopen <library>", "judge a dlopen of this library; may be repeated, in the program's order", collect)
+  .option("--pid <pid>", "read a running process instead; it is stopped for a moment, then carries on")
+  .option("--exe <file>", "a core's program, if it is not where the process had it")
+  .option("-L, --sysroot <dir>", "the root of the program's system (default: /, or Debian's cross sysroot)")
+  .option("-E, --env <name=value>", "set LD_LIBRARY_PATH, LD_PRELOAD or GLIBC_TUNABLES for the program", collect)
+  .option("--max-static <bytes>", "also fail if the opened libraries need more static TLS than this")
+  .option("--json", "print JSON")
+  .exitOverride(usageStatus(2))
+  .addHelpText(
+    "after",
+    `
+Examples:
+  threadarea layout python3 --dlopen libjemalloc.so.2
+  threadarea layout -L rootfs rootfs/usr/bin/server --dlopen /opt/a.so --dlopen /opt/b.so
+  threadarea layout --pid 4242 --dlopen ./plugin.so
+  threadarea layout ./libmine.so --max-static 0
+
+The status is 0 if all fits, 1 if something does not, and 2 if that cannot be told.`,
+  )
+  .action(async (file, options) => (await import("./layout.js")).layoutCommand(file, options));
 
 program
   .command("web")

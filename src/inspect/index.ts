@@ -9,6 +9,10 @@ import { type FileOptions, givenFiles } from "./modules/files.js";
 import type { Report } from "./report.js";
 
 export { InspectError } from "./error.js";
+export { layoutOf } from "./layout/given-files.js";
+export type { LayoutOptions } from "./layout/layout.js";
+export type { DlopenVerdict, Layout, LayoutModule, Mend, Refusal, StaticTls } from "./layout/report.js";
+export { formatLayout } from "./layout/text.js";
 export type {
   BlockReport,
   ModuleReport,

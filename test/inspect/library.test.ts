@@ -13,9 +13,11 @@ import { runModule } from "../support/run-module.js";
 import { madeUp, valuesOf } from "./support/made-up.js";
 
 test("the entry points export what is documented, and no more", () => {
-  const common = ["InspectError", "formatReport", "inspectCore", "inspectGuest"];
+  const common = ["InspectError", "formatLayout", "formatReport", "inspectCore", "inspectGuest", "layoutOf"];
   expect(Object.keys(anywhere).sort()).toEqual(common);
-  expect(Object.keys(inNode).sort()).toEqual([...common, "inspectCoreFile", "inspectProcess"].sort());
+  expect(Object.keys(inNode).sort()).toEqual(
+    [...common, "inspectCoreFile", "inspectProcess", "layoutOfFile", "layoutOfProcess"].sort(),
+  );
 });
 
 test("reads a core with nothing of Node's", () => {

@@ -8,6 +8,7 @@ import { withMappedFiles } from "./mapped-files.js";
 import { readCoreFile, readProcess } from "./targets.js";
 
 export * from "../index.js";
+export { layoutOfFile, layoutOfProcess } from "./layout.js";
 export type { HostOptions };
 
 /** Reads a core file on demand, or a pipe, and finds its program, libraries and debug files on this machine. */

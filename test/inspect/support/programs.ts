@@ -44,7 +44,7 @@ function glibcToolchain(arch: string): Toolchain {
 }
 
 /** Points the compiler at Debian's musl, with musl's own specs file moved to where the package is unpacked. */
-function muslToolchain(arch: string): Toolchain {
+export function muslToolchain(arch: string): Toolchain {
   const root = arch === "x86_64" ? "" : debianRoot(arch, ["musl-dev"]);
   const folder = `${arch}-linux-musl`;
   const specs = cachedFolder(["specs", arch, root], (into) => {
