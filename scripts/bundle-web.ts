@@ -8,7 +8,12 @@ import { savedImagesPlugin } from "./saved-images.js";
 export async function bundleWeb(outDir: string): Promise<string> {
   const outdir = join(outDir, "web");
   const { metafile } = await build({
-    entryPoints: { page: "web/main.tsx", worker: "web/worker/main.ts", style: "web/styles/index.css" },
+    entryPoints: {
+      page: "web/main.tsx",
+      worker: "web/worker/main.ts",
+      "layout-worker": "web/layout/worker.ts",
+      style: "web/styles/index.css",
+    },
     outdir,
     bundle: true,
     minify: true,

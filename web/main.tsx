@@ -1,9 +1,14 @@
 import { render, type VNode } from "preact";
 import { Editor } from "./editor/editor.js";
+import { LayoutView } from "./layout/view.js";
 import { Player } from "./player/player.js";
 import { useRoutes, type View } from "./routes.js";
 
-const TABS: Readonly<Record<View, string>> = { threads: "Threads", user_desc: "user_desc editor" };
+const TABS: Readonly<Record<View, string>> = {
+  threads: "Threads",
+  layout: "Static TLS",
+  user_desc: "user_desc editor",
+};
 
 function App(): VNode {
   const routes = useRoutes();
@@ -24,10 +29,11 @@ function App(): VNode {
         </nav>
       </header>
       <main>
-        {/* The player stays alive behind the editor, since dropped files cannot be kept in the URL. */}
+        {/* Views stay alive behind the others, since dropped files cannot be kept in the URL. */}
         <div hidden={routes.current !== "threads"}>
-          <Player route={routes.of("threads")} />
+          <Player route={routes.of("threads")} takesDrops={routes.current !== "layout"} />
         </div>
+        <LayoutView isShown={routes.current === "layout"} />
         {routes.current === "user_desc" && <Editor route={routes.of("user_desc")} />}
       </main>
       <footer>

@@ -2,7 +2,7 @@
 
 import { useEffect, useState } from "preact/hooks";
 
-export type View = "threads" | "user_desc";
+export type View = "threads" | "layout" | "user_desc";
 
 export interface Route {
   readonly params: URLSearchParams;
@@ -16,19 +16,21 @@ interface Routes {
   of(view: View): Route;
 }
 
-/** Each view's last query is remembered, so that a visit to the other loses nothing. */
+/** Each view's last query is remembered, so that a visit to another loses nothing. */
 type State = { readonly current: View } & Readonly<Record<View, string>>;
 
 function withLocation(state: State): State {
   const [, name, query] = /^#?([^?]*)\??(.*)$/s.exec(location.hash) as RegExpExecArray;
-  const current = name === "user_desc" ? name : "threads";
+  const current = name === "layout" || name === "user_desc" ? name : "threads";
   return { ...state, current, [current]: query };
 }
 
 const fragment = (view: View, query: string): string => (query ? `#${view}?${query}` : `#${view}`);
 
 export function useRoutes(): Routes {
-  const [state, setState] = useState(() => withLocation({ current: "threads", threads: "", user_desc: "" }));
+  const [state, setState] = useState(() =>
+    withLocation({ current: "threads", threads: "", layout: "", user_desc: "" }),
+  );
   useEffect(() => {
     const follow = (): void => setState(withLocation);
     addEventListener("hashchange", follow);

@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { basename, extname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { buildLibrary, buildOpener } from "../inspect/layout/support/platforms.js";
 import { threadarea } from "../support/commands.js";
 import { compile } from "../support/compile.js";
 import { launchChromium } from "./browser.js";
@@ -310,5 +311,34 @@ describe("the editor", () => {
     await visit("threads?example=constructor&kernel=9.9&bits=32");
     await eventually(() => text(".notice")).toContain("no usable value for example, kernel,");
     await eventually(() => texts(".slots b")).toContain("slot 6");
+  });
+});
+
+describe("static TLS", () => {
+  const bar = (title) => texts(`figure:has(b:text-is("${title}")) li`);
+
+  test("the example's bars are to scale", async () => {
+    await visit("layout");
+    expect(await bar("Room for dlopen")).toEqual(["padding 8", "libgomp.so.1 136", "free 1568"]);
+    const width = async (kind) => (await page.locator(`.bar [data-kind="${kind}"]`).boundingBox()).width;
+    expect((await width("refused")) / (await width("excess"))).toBeCloseTo(1568 / 1064, 1);
+  });
+
+  test("dropped files are laid out, the tunable is tried, and names stay text", async () => {
+    const name = `${MARKUP}.so`;
+    const library = buildLibrary("x86_64", "libbig.so", { own: ["big", "initial-exec"], size: 2000 });
+    await visit("layout");
+    await drop(fileOf(buildOpener({ arch: "x86_64" })), fileOf(library, name));
+    await eventually(() => text(".layout .notice")).toContain(
+      "ld-linux-x86-64.so.2, the dynamic linker of opener, was not found",
+    );
+    await page
+      .getByLabel("Add files…")
+      .setInputFiles(["/lib64/ld-linux-x86-64.so.2", "/lib/x86_64-linux-gnu/libc.so.6"]);
+    await page.getByRole("checkbox", { name }).check();
+    await eventually(() => text(".opening p")).toContain(`${name} does not fit`);
+    const [, tunable] = /optional_static_tls=(\d+)/.exec(await text(".mends"));
+    await page.getByLabel("glibc.rtld.optional_static_tls=").fill(tunable);
+    await eventually(() => bar("Room for dlopen")).toContain(`${name} 2000`);
   });
 });

@@ -19,7 +19,7 @@ export function FileButton({ text, onFiles }: { text: string; onFiles: Receiver 
 }
 
 /** Makes the whole window a place to drop files, and says so while some are held over it. */
-export function DropTarget({ onFiles }: { onFiles: Receiver }): VNode | null {
+export function DropTarget({ text, onFiles }: { text: string; onFiles: Receiver }): VNode | null {
   const [isHeld, setHeld] = useState(false);
   const receiver = useRef(onFiles);
   receiver.current = onFiles;
@@ -43,5 +43,5 @@ export function DropTarget({ onFiles }: { onFiles: Receiver }): VNode | null {
     return () => listening.abort();
   }, []);
 
-  return isHeld ? <div class="drop-target">Drop a program, or a core dump with its program</div> : null;
+  return isHeld ? <div class="drop-target">{text}</div> : null;
 }

@@ -28,7 +28,7 @@ function readRoute(params: URLSearchParams): { example?: Example; kernel: Kernel
 }
 
 /** Chooses what to run, and on which kernel. */
-export function Player({ route }: { route: Route }): VNode {
+export function Player({ route, takesDrops }: { route: Route; takesDrops: boolean }): VNode {
   const [opened, setOpened] = useState<OwnProgram>();
   const [attempt, setAttempt] = useState(0);
   const { example: named, kernel, ignored } = readRoute(route.params);
@@ -54,7 +54,7 @@ export function Player({ route }: { route: Route }): VNode {
 
   return (
     <>
-      <DropTarget onFiles={open} />
+      {takesDrops && <DropTarget text="Drop a program, or a core dump with its program" onFiles={open} />}
       <div class="sources">
         <Choice
           label="Example"
