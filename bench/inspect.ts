@@ -7,23 +7,11 @@ import { type Build, buildCrash } from "../test/inspect/support/programs.js";
 import { execute } from "../test/support/commands.js";
 import { compile } from "../test/support/compile.js";
 import { hasKernel } from "../test/support/real-linux.js";
-import { median, printRow } from "./measure.js";
+import { measure, printRow } from "./measure.js";
 
 const THREADS = 1000;
 
 const inspect = (...args: string[]): string[] => [process.execPath, "dist/bin/threadarea.cjs", "inspect", ...args];
-
-/** A command's output, and the medians of what GNU time says of it. Processor time holds up on a busy machine. */
-function measure(argv: string[], rounds: number): Record<"output" | "seconds" | "cpuSeconds" | "megabytes", string> {
-  const runs = Array.from({ length: rounds }, () => execute("/usr/bin/time", ["-f", "\\n%e %U %S %M", ...argv]));
-  const figures = runs.map(({ stderr }) => stderr.trim().split(/\s/).slice(-4).map(Number));
-  return {
-    output: runs[0].stdout,
-    seconds: median(figures.map(([elapsed]) => elapsed)).toFixed(2),
-    cpuSeconds: median(figures.map(([, user, system]) => user + system)).toFixed(2),
-    megabytes: median(figures.map(([, , , kilobytes]) => kilobytes / 1024)).toFixed(0),
-  };
-}
 
 function ourCounters(json: string): number[] {
   const { threads }: Report = JSON.parse(json);

@@ -2,18 +2,21 @@ import { Command } from "commander";
 import { PACKAGED } from "../test/support/debian.js";
 import { benchScaling, benchStartUp } from "./footprint.js";
 import { benchInspect } from "./inspect.js";
+import { benchLayout } from "./layout.js";
 import { benchLibrary } from "./library.js";
 import { benchAgainstQemu } from "./versus-qemu.js";
 import { COMPILED, DEBIAN, type Workload } from "./workloads.js";
 
 const command = new Command("npm run bench --")
-  .description("Times the built runner against qemu-user, and its start-up and scaling, the library and the inspector.")
-  .argument("[name...]", "workloads, or: compiled, debian, start-up, scaling, library, inspect (default: all)")
+  .description(
+    "Times the built runner against qemu-user, and its start-up and scaling, the library, inspect and layout.",
+  )
+  .argument("[name...]", "workloads, or: compiled, debian, start-up, scaling, library, inspect, layout (default: all)")
   .option("--arch <arch...>", "architectures", ["i386", "mipsel", "m68k"])
   .option("--rounds <count>", "runs of each, of which the median counts", Number, 3)
   .parse();
 const { arch: arches, rounds } = command.opts<{ arch: string[]; rounds: number }>();
-const parts = ["compiled", "debian", "start-up", "scaling", "library", "inspect"];
+const parts = ["compiled", "debian", "start-up", "scaling", "library", "inspect", "layout"];
 const names = [...parts, ...[...COMPILED, ...DEBIAN].map(({ name }) => name)];
 const unknown = command.args.find((name) => !names.includes(name));
 if (unknown) command.error(`no benchmark is called ${unknown}; choose from ${names.join(", ")}`);
@@ -31,3 +34,4 @@ if (isChosen("start-up")) benchStartUp(arches, rounds);
 if (isChosen("scaling")) benchScaling(rounds);
 if (isChosen("library")) await benchLibrary(rounds);
 if (isChosen("inspect")) benchInspect(rounds);
+if (isChosen("layout")) benchLayout(rounds);

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { closeSync, openSync } from "node:fs";
+import { execute } from "../test/support/commands.js";
 
 export interface Invocation {
   readonly argv: readonly string[];
@@ -53,6 +54,21 @@ export function peakMegabytes({ argv }: Invocation): number {
   });
   if (status !== 0) throw new Error(`${argv.join(" ")} failed: ${stderr}`);
   return Number(stderr.trim().split("\n").at(-1)) / 1024;
+}
+
+/** A command's output, and the medians of what GNU time says of it. Processor time holds up on a busy machine. */
+export function measure(
+  argv: string[],
+  rounds: number,
+): Record<"output" | "seconds" | "cpuSeconds" | "megabytes", string> {
+  const runs = Array.from({ length: rounds }, () => execute("/usr/bin/time", ["-f", "\\n%e %U %S %M", ...argv]));
+  const figures = runs.map(({ stderr }) => stderr.trim().split(/\s/).slice(-4).map(Number));
+  return {
+    output: runs[0].stdout,
+    seconds: median(figures.map(([elapsed]) => elapsed)).toFixed(2),
+    cpuSeconds: median(figures.map(([, user, system]) => user + system)).toFixed(2),
+    megabytes: median(figures.map(([, , , kilobytes]) => kilobytes / 1024)).toFixed(0),
+  };
 }
 
 export function median(values: readonly number[]): number {
