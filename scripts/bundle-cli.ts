@@ -58,7 +58,7 @@ export async function bundleCli(outDir: string): Promise<string> {
   });
   chmodSync(launcher, 0o755);
   for (const program of WARM_UP_PROGRAMS) {
-    execFileSync(process.execPath, ["scripts/save-bytecode.cjs", launcher, "run", program]);
+    execFileSync(process.execPath, ["scripts/save-bytecode.cjs", launcher, "run", "--no-cache", program]);
   }
   return launcher;
 }

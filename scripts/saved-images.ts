@@ -43,9 +43,13 @@ export function saveImagesInto(outDir: string): void {
 }
 
 function savedImages(cpu: string): string {
-  const file = join(CACHE, `${cpu}-${sourceDigest(cpu)}.js`);
+  const digest = sourceDigest(cpu);
+  const file = join(CACHE, `${cpu}-${digest}.js`);
   if (!existsSync(file)) {
-    const images = Object.entries(FRONT_ENDS[cpu]).map(([name, frontEnd]) => [name, save(frontEnd)]);
+    const images = Object.entries(FRONT_ENDS[cpu]).map(([name, frontEnd]) => [
+      name,
+      save(frontEnd, `${name}-${digest}`),
+    ]);
     mkdirSync(CACHE, { recursive: true });
     writeFileSync(
       `${file}.${process.pid}`,
@@ -56,9 +60,9 @@ function savedImages(cpu: string): string {
   return readFileSync(file, "utf8");
 }
 
-function save(frontEnd: FrontEnd): SavedImage {
+function save(frontEnd: FrontEnd, version: string): SavedImage {
   const { module, forms } = buildImage(frontEnd);
-  return { module: Buffer.from(module).toString("base64"), forms: Buffer.from(forms).toString("base64") };
+  return { version, module: Buffer.from(module).toString("base64"), forms: Buffer.from(forms).toString("base64") };
 }
 
 /** Of all that a CPU's images may depend on. */

@@ -42,6 +42,7 @@ program
   .option("--max-threads <n>", "limit their threads (default: 16384)")
   .option("--max-processes <n>", "limit their number (default: 256)")
   .option("--core <file>", "write a core dump if a process crashes")
+  .option("--no-cache", "neither use nor keep compiled code under XDG_CACHE_HOME")
   .passThroughOptions()
   .exitOverride(usageStatus(125))
   .addHelpText(

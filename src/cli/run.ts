@@ -1,5 +1,6 @@
 import { closeSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
 import type { CpuOptions } from "../cpu/cpu.js";
+import { userCacheHome } from "../linux/node/cache-folder.js";
 import { parseGrant } from "../linux/node/file-host.js";
 import { asRunError, launchOnHost, type NodeRunOptions } from "../linux/node/launch.js";
 import type { CrashEvent } from "../linux/run/events.js";
@@ -25,6 +26,7 @@ export interface RunFlags {
   readonly maxThreads?: string;
   readonly maxProcesses?: string;
   readonly core?: string;
+  readonly cache?: boolean;
 }
 
 /** The terminal's signals reach the guest by another way. */
@@ -67,6 +69,8 @@ function optionsFrom(flags: RunFlags): NodeRunOptions {
     maxMemory: parseSize(flags.maxMemory),
     maxThreads: parseNumber("--max-threads", flags.maxThreads),
     maxProcesses: parseNumber("--max-processes", flags.maxProcesses),
+    cacheDirectory: userCacheHome(process.env),
+    cache: flags.cache,
     onThreadArea: flags.trace ? print : undefined,
     onSyscall: flags.strace ? print : undefined,
     onCrash: core === undefined ? undefined : (crash) => writeCore(core, crash),

@@ -1,12 +1,21 @@
 import type { Context } from "./context.js";
-import { BUDGET, CONTROL_END, ENTRY_COST, INITIAL_HEAT, MAX_STATE_SIZE, MODE, PAGE_SHIFT } from "./layout.js";
+import {
+  BUDGET,
+  CONTROL_END,
+  ENTRY_COST,
+  ENTRY_HINTS,
+  INITIAL_HEAT,
+  MAX_STATE_SIZE,
+  MODE,
+  PAGE_SHIFT,
+} from "./layout.js";
 import type { GuestMemory } from "./memory.js";
+import type { Shelf } from "./translator/cache/shelf.js";
+import type { TranslationCache } from "./translator/cache/translation-cache.js";
 import { CarefulInstructions } from "./translator/careful/instructions.js";
 import { CodePages } from "./translator/code-pages.js";
-import { BlockCache } from "./translator/compiler/block-cache.js";
-import { Linker } from "./translator/compiler/linker.js";
-import { HOT_RUNS, Profile } from "./translator/compiler/profile.js";
-import { Promoter } from "./translator/compiler/promoter.js";
+import { Compiler } from "./translator/compiler/compiler.js";
+import { HOT_RUNS, HOT_RUNS_IF_SAVED } from "./translator/compiler/profile.js";
 import { Decoder, MAX_INSTRUCTIONS } from "./translator/decode.js";
 import type { FrontEnd, Machine } from "./translator/front-end.js";
 import { HostCalls } from "./translator/host-calls.js";
@@ -23,6 +32,7 @@ export interface CpuOptions {
    * instruction that faults on a page does not count.
    */
   readonly exact?: boolean | undefined;
+  readonly cache?: TranslationCache | undefined;
 }
 
 /** Thrown through translated code when an instruction is about to overwrite code, maybe the code that is running. */
@@ -58,10 +68,11 @@ export class Cpu implements Machine {
   private readonly recoveries = new Map<number, number>();
   private readonly hostCalls: HostCalls;
   private readonly runtime: Runtime;
-  private compiler: { blocks: BlockCache; promoter: Promoter } | undefined;
+  private compiler: Compiler | undefined;
+  private shelf: Shelf | undefined;
 
   constructor(
-    frontEnd: FrontEnd,
+    private readonly frontEnd: FrontEnd,
     readonly memory: GuestMemory,
     private readonly options: CpuOptions = {},
   ) {
@@ -69,8 +80,9 @@ export class Cpu implements Machine {
     const { buffer } = memory.wasm;
     const { tier } = options;
     const compiles = tier === undefined || tier === "compile";
+    const hotRuns = options.cache?.storage ? HOT_RUNS_IF_SAVED : HOT_RUNS;
     this.words = new Int32Array(buffer, 0, CONTROL_END / 4);
-    this.words[INITIAL_HEAT / 4] = tier === "compile" ? 0 : compiles ? HOT_RUNS : 2 ** 31 - 1;
+    this.words[INITIAL_HEAT / 4] = tier === "compile" ? 0 : compiles ? hotRuns : 2 ** 31 - 1;
     this.words[ENTRY_COST / 4] = options.exact ? 0 : LOOK_UP_COST;
     this.stateWords = new Int32Array(buffer, 0, frontEnd.stateSize / 4);
     this.stateData = new DataView(buffer, 0, frontEnd.stateSize);
@@ -96,7 +108,7 @@ export class Cpu implements Machine {
         return this.careful.fillSlot(pc >>> 0, slot, record, start >>> 0);
       },
       promote: (pc, _b, _c, _d) => {
-        this.startCompiler().promoter.promote(pc >>> 0);
+        this.startCompiler().promote(pc >>> 0);
         return 0;
       },
       readJumps: (_a, _b, _c, _d) => {
@@ -183,6 +195,18 @@ export class Cpu implements Machine {
     this.loaded = undefined;
   }
 
+  /** Shares compiled code with others that run the program of which these are some bytes. No code may have run yet. */
+  beginProgram(sample: Uint8Array): void {
+    const { cache, exact = false, tier } = this.options;
+    this.useShelf(tier ? undefined : cache?.shelfFor(this.frontEnd, exact, sample));
+  }
+
+  /** As `beginProgram`, for going on with the program that another CPU runs. */
+  continueProgram(other: Cpu): void {
+    this.mode = other.mode;
+    this.useShelf(other.frontEnd === this.frontEnd ? other.shelf : undefined);
+  }
+
   /** Discards every translation, which is far quicker than doing so page by page. */
   forgetCode(): void {
     this.pages.clear();
@@ -208,6 +232,13 @@ export class Cpu implements Machine {
     }
   }
 
+  private useShelf(shelf: Shelf | undefined): void {
+    const hints = new Uint8Array(this.memory.wasm.buffer, ENTRY_HINTS.start, ENTRY_HINTS.size);
+    if (shelf?.size) hints.set(shelf.hints);
+    else if (this.shelf) hints.fill(0);
+    this.shelf = shelf;
+  }
+
   private publishMode(): void {
     this.words[MODE / 4] = this.decoder.mode | (this.options.tier === "careful" ? NO_FORMS : 0);
   }
@@ -222,13 +253,9 @@ export class Cpu implements Machine {
     return record;
   }
 
-  private startCompiler(): { blocks: BlockCache; promoter: Promoter } {
-    if (!this.compiler) {
-      const { memory, decoder, runtime } = this;
-      const blocks = new BlockCache(memory, decoder, this.records, runtime, this.words[INITIAL_HEAT / 4]);
-      const linker = new Linker(memory.wasm, this.hostCalls, runtime, blocks);
-      this.compiler = { blocks, promoter: new Promoter(memory, linker, decoder, new Profile(blocks), this.pages) };
-    }
+  private startCompiler(): Compiler {
+    const { memory, decoder, records, pages, hostCalls, runtime, shelf } = this;
+    this.compiler ??= new Compiler({ memory, decoder, records, pages, hostCalls, runtime, shelf });
     return this.compiler;
   }
 

@@ -40,10 +40,11 @@ export const TEMPORARIES: Table = { start: 0x1000, size: 0x1f000 };
 export const STEP_CODE: Table = { start: 0x20000, size: 0x20000 };
 export const FORMS: Table = { start: 0x40000, size: 0x20000 };
 /** The end of each block that made a computed jump or call, and where that went. */
-export const JUMP_LOG: Table = { start: 0x60000, size: 0x10000 };
+export const JUMP_LOG: Table = { start: 0x60000, size: 0x8000 };
 /** See interpreter/tables.ts. */
-export const ROOT_HINTS: Table = { start: 0x70000, size: 0x4000 };
-export const PAGE_CACHE: Table = { start: 0x74000, size: 0x2000 };
+export const ROOT_HINTS: Table = { start: 0x68000, size: 0x4000 };
+export const PAGE_CACHE: Table = { start: 0x6c000, size: 0x2000 };
+export const ENTRY_HINTS: Table = { start: 0x70000, size: 0x10000 };
 export const BLOCK_BUCKETS: Table = { start: 0x80000, size: 0x40000 };
 export const JUMP_CACHE: Table = { start: 0xc0000, size: 0x40000 };
 

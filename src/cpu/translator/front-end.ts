@@ -27,6 +27,8 @@ export type Frequency = "frequent" | "common";
 
 /** A `RuntimeImage` in base 64. */
 export interface SavedImage {
+  /** Differs between CPUs, and with any change to how code is translated. */
+  readonly version: string;
   readonly module: string;
   readonly forms: string;
 }

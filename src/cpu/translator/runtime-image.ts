@@ -28,7 +28,7 @@ export function buildImage(frontEnd: FrontEnd): RuntimeImage {
       generateRun(),
       generateDispatch(),
     ],
-    table: { size: 16, grows: true },
+    table: { size: 16 },
   });
   return { module, forms: bytes };
 }

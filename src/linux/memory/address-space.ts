@@ -200,7 +200,7 @@ export class AddressSpace {
     this.resources.memoryBudget.require(this.map.chargedSize);
     this.resources.mappingQuota.require(this.map.count);
     const copy = new AddressSpace(this.resources, this.abi, this.readImpliesExecute);
-    copy.cpu.mode = this.cpu.mode;
+    copy.cpu.continueProgram(this.cpu);
     copy.heapStart = this.heapStart;
     copy.heapEnd = this.heapEnd;
     copy.signalReturn = this.signalReturn;
@@ -222,7 +222,7 @@ export class AddressSpace {
     if (cpu.context) cpu.release(cpu.context);
     resources.reclaimer.held -= footprint.size;
     this.occupy(hardware);
-    this.cpu.mode = cpu.mode;
+    this.cpu.continueProgram(cpu);
     for (const mapping of mappings) this.populate(mapping, cpu.memory);
     this.allowStack(this.abi.taskSize - stackFloor);
   }

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { isAbsolute, posix, relative, resolve, sep } from "node:path";
+import { isInCache } from "./cache-folder.js";
 import { attempt, HostSetupError } from "./host-errors.js";
 
 /** A host folder that the guest may use. */
@@ -52,6 +53,8 @@ export function realFolder(path: string, flag: string): string {
   const real = path === "" ? undefined : attempt(() => fs.realpathSync.native(path));
   if (real === undefined)
     throw new HostSetupError("usage", `${flag} ${path}: no such folder; check the path, or create it`);
+  if (isInCache(real))
+    throw new HostSetupError("usage", `${flag} ${path}: guests may not use the cache of compiled code`);
   if (!fs.statSync(real).isDirectory()) {
     throw new HostSetupError("usage", `${flag} ${path}: not a folder; name the folder that holds it`);
   }

@@ -17,6 +17,7 @@ import { unlessRefused } from "../fs/base/refusal.js";
 import { RegularFile } from "../fs/open/regular-file.js";
 import type { Entry } from "../fs/tree/entry.js";
 import { type Attributes, Inode, type Listed, type Stat, type Usage } from "../fs/tree/inode.js";
+import { isReservedName } from "./cache-folder.js";
 import { HostContents, timesOf } from "./host-contents.js";
 import { type HostDescriptor, type HostDisk, type HostPath, hostPath, keyOf, withoutSetId } from "./host-disk.js";
 import { attempt, onHost } from "./host-errors.js";
@@ -119,7 +120,7 @@ export class HostInode extends Inode {
     return this.disk.inFolder(this.path, this.found.ino, (pathOf) =>
       fs.readdirSync(pathOf("."), "buffer").flatMap((bytes) => {
         const name = decodeBytes(bytes);
-        const stats = attempt(() => fs.lstatSync(pathOf(name), { bigint: true }));
+        const stats = isReservedName(name) ? undefined : attempt(() => fs.lstatSync(pathOf(name), { bigint: true }));
         return stats ? [{ name, ino: this.disk.toStat(stats).ino, type: Number(stats.mode) & S_IFMT }] : [];
       }),
     );
@@ -204,6 +205,7 @@ export class HostInode extends Inode {
   }
 
   private withChild<T>(name: string, action: (path: HostPath) => T): T {
+    if (isReservedName(name)) fail(EACCES);
     if (process.platform === "win32" && SPECIAL_ON_WINDOWS.test(name)) fail(EINVAL);
     return this.disk.inFolder(this.path, this.found.ino, (pathOf) => action(pathOf(name)));
   }

@@ -2,11 +2,15 @@ import type { CpuOptions } from "../../cpu/index.js";
 import { type Guest, launch, type ProgramSource } from "../run/guest.js";
 import type { RunOptions } from "../run/options.js";
 import { RunError, STATUS } from "../run/result.js";
+import { CacheFolder } from "./cache-folder.js";
 import { deviceEntropy } from "./entropy.js";
 import { NodeFileHost, type NodeFileOptions } from "./file-host.js";
 import { HostSetupError } from "./host-errors.js";
 
-export interface NodeRunOptions extends RunOptions, NodeFileOptions {}
+export interface NodeRunOptions extends RunOptions, NodeFileOptions {
+  /** A folder under which compiled code is kept for later runs. Without one, nothing is written to disk. */
+  readonly cacheDirectory?: string;
+}
 
 const SETUP_STATUS = {
   usage: STATUS.failure,
@@ -19,9 +23,11 @@ export function launchOnHost(program: ProgramSource, options: NodeRunOptions, cp
   const openHost = (): NodeFileHost => asRunError(() => new NodeFileHost(isOnHost ? program : undefined, options));
   // A run that asks for nothing of the host behaves exactly as in a browser.
   const usesHost = isOnHost || options.sysroot !== undefined || options.directories || options.inheritStreams;
+  const { cacheDirectory } = options;
   return launch(program, options, {
     openHost: usesHost ? openHost : undefined,
     cpu,
+    cacheStorage: cacheDirectory && options.cache !== false ? new CacheFolder(cacheDirectory) : undefined,
     entropy: deviceEntropy,
     processorTime,
   });

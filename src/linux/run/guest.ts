@@ -1,3 +1,4 @@
+import { type CacheStorage, TranslationCache } from "../../cpu/index.js";
 import { errnoNames } from "../../text/errno-names.js";
 import { printable } from "../../text/printable.js";
 import { E2BIG, EACCES, ENOENT, ENOMEM, ENOTDIR, Errno } from "../abi/errno.js";
@@ -38,6 +39,7 @@ export interface Guest {
 export interface Platform extends Machinery {
   /** Called once the options have been checked. */
   readonly openHost?: () => FileHost;
+  readonly cacheStorage?: CacheStorage;
 }
 
 /** Where a program that was given as bytes appears. */
@@ -52,7 +54,8 @@ const LOAD_PROBLEMS: Readonly<Record<number, string>> = {
 };
 
 export function launch(program: ProgramSource, options: RunOptions, platform: Platform = {}): Guest {
-  const supervisor = new Supervisor(options, platform);
+  const cache = new TranslationCache(options.cache !== false, platform.cacheStorage);
+  const supervisor = new Supervisor(options, { ...platform, cpu: { ...platform.cpu, cache } });
   const { loop, kernel } = supervisor;
   const earlySignals: number[] = [];
   const send = (signal: number): void => {
@@ -60,7 +63,9 @@ export function launch(program: ProgramSource, options: RunOptions, platform: Pl
     else earlySignals.push(signal);
   };
   return {
-    result: runToEnd(program, options, platform, supervisor, () => earlySignals.forEach(send)),
+    result: runToEnd(program, options, platform, supervisor, () => earlySignals.forEach(send)).finally(() =>
+      cache.save(),
+    ),
     get paused(): boolean {
       return loop.paused;
     },

@@ -23,6 +23,8 @@ export interface RunOptions extends FileOptions, Listeners {
   readonly maxMemory?: number;
   readonly maxThreads?: number;
   readonly maxProcesses?: number;
+  /** False keeps the run from using the code that earlier ones in this process or page compiled, and from adding to it. */
+  readonly cache?: boolean;
   readonly signal?: AbortSignal;
 }
 

@@ -1,28 +1,37 @@
+import { EXECUTE, type GuestMemory } from "../../memory.js";
+import type { RegionPlan, Unit } from "../cache/unit.js";
 import type { HostFunction } from "../front-end.js";
-import { type FunctionDefinition, type ModuleDefinition, SIGNATURE } from "../wasm/module.js";
+import { Code } from "../wasm/code.js";
+import { encodeModule, type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 
 /** The function index of the runtime's `dispatch`. */
 export const DISPATCH = 0;
 
 /** Regions that go into one module, because a module costs as much as compiling a few hundred instructions. */
 export class Batch {
-  readonly functions: FunctionDefinition[] = [];
+  private readonly functions: FunctionDefinition[] = [];
+  private readonly regions: RegionPlan[] = [];
+  private readonly guestCode = new Code();
   /** Imported after `dispatch`. */
-  readonly hosts: HostFunction[] = [];
+  private readonly hosts: number[] = [];
   /** By guest address, the slot of the module's table through which it is called. */
-  readonly slots = new Map<number, number>();
+  private readonly slots = new Map<number, number>();
 
-  get module(): ModuleDefinition {
-    return {
-      imports: [SIGNATURE.region, ...this.hosts.map(() => SIGNATURE.host)],
-      functions: this.functions,
-      table: this.slots.size > 0 ? { size: this.slots.size, grows: false } : undefined,
-    };
+  constructor(private readonly memory: GuestMemory) {}
+
+  /** `fetched` lists the start and end addresses of the guest code that the function was made from. */
+  add(definition: Omit<FunctionDefinition, "name">, entries: readonly number[], fetched: readonly number[]): void {
+    const ranges = joined(fetched);
+    this.functions.push({ ...definition, name: String(this.functions.length) });
+    this.regions.push({ entries, ranges, codeAt: this.guestCode.length });
+    for (let i = 0; i < ranges.length; i += 2) {
+      this.guestCode.append(this.memory.range(ranges[i], ranges[i + 1] - ranges[i], EXECUTE));
+    }
   }
 
-  indexOf(host: HostFunction): number {
-    if (!this.hosts.includes(host)) this.hosts.push(host);
-    return DISPATCH + 1 + this.hosts.indexOf(host);
+  indexOf({ id }: HostFunction): number {
+    if (!this.hosts.includes(id)) this.hosts.push(id);
+    return DISPATCH + 1 + this.hosts.indexOf(id);
   }
 
   slotFor(address: number): number {
@@ -30,4 +39,27 @@ export class Batch {
     this.slots.set(address, slot);
     return slot;
   }
+
+  toUnit(mode: number): Unit {
+    const { functions, hosts, regions, slots } = this;
+    const wasm = encodeModule({
+      imports: [SIGNATURE.region, ...hosts.map(() => SIGNATURE.host)],
+      functions,
+      table: slots.size > 0 ? { size: slots.size, filledWith: DISPATCH } : undefined,
+    }).slice();
+    const guestCode = this.guestCode.bytes.slice();
+    return { mode, wasm, guestCode, hosts, callees: [...slots.keys()], regions, superseded: [], idleSaves: 0 };
+  }
+}
+
+/** In order, with those that touch made one. */
+function joined(ranges: readonly number[]): number[] {
+  const starts = Float64Array.from({ length: ranges.length / 2 }, (_, index) => ranges[2 * index]).sort();
+  const ends = Float64Array.from({ length: ranges.length / 2 }, (_, index) => ranges[2 * index + 1]).sort();
+  const result: number[] = [];
+  for (let i = 0; i < starts.length; i++) {
+    if (i > 0 && starts[i] <= ends[i - 1]) result[result.length - 1] = ends[i];
+    else result.push(starts[i], ends[i]);
+  }
+  return result;
 }

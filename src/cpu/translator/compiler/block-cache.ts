@@ -1,8 +1,9 @@
-import { JUMP_LOG, JUMP_LOG_NEXT } from "../../layout.js";
+import { ENTRY_HINTS, INITIAL_HEAT, JUMP_LOG, JUMP_LOG_NEXT } from "../../layout.js";
 import type { GuestMemory } from "../../memory.js";
 import type { Decoder } from "../decode.js";
-import { RECORD } from "../interpreter/format.js";
+import { HINTED_HEAT, RECORD } from "../interpreter/format.js";
 import type { Records } from "../interpreter/records.js";
+import { hintIndex } from "../interpreter/tables.js";
 import type { Runtime } from "../runtime.js";
 import { type Outline, outline } from "./outline.js";
 
@@ -25,14 +26,17 @@ export class BlockCache {
   /** By the address after a computed jump or call, where it has gone. */
   private readonly targets = new Map<number, Set<number>>();
   private readonly log: Uint32Array;
+  private readonly hints: Uint8Array;
+  readonly initialHeat: number;
 
   constructor(
     private readonly memory: GuestMemory,
     private readonly decoder: Decoder,
     private readonly records: Records,
     private readonly runtime: Runtime,
-    readonly initialHeat: number,
   ) {
+    this.initialHeat = records.get(0, INITIAL_HEAT);
+    this.hints = new Uint8Array(memory.wasm.buffer, ENTRY_HINTS.start, ENTRY_HINTS.size);
     this.log = new Uint32Array(memory.wasm.buffer, JUMP_LOG.start, JUMP_LOG.size / 4);
   }
 
@@ -41,7 +45,9 @@ export class BlockCache {
     if (!record) return undefined;
     let block = this.blocks.get(record);
     if (!block) {
-      block = { start: address, record, runsWhenHot: this.initialHeat, outline: undefined };
+      const hint = hintIndex(address);
+      const runsWhenHot = this.hints[hint >> 3] & (1 << (hint & 7)) ? HINTED_HEAT : this.initialHeat;
+      block = { start: address, record, runsWhenHot, outline: undefined };
       this.blocks.set(record, block);
     }
     return block;
@@ -92,7 +98,14 @@ export class BlockCache {
     if (!this.records.get(block.record, RECORD.compiled)) this.replaceHeat(block, runs);
   }
 
-  setCompiled(block: CachedBlock, tableIndex: number): void {
+  isCompiled(address: number): boolean {
+    const record = this.records.find(address);
+    return record !== 0 && this.records.get(record, RECORD.compiled) !== 0;
+  }
+
+  setCompiled(address: number, tableIndex: number): void {
+    const block = this.find(address);
+    if (!block) return;
     this.records.set(block.record, RECORD.compiled, tableIndex);
     this.replaceHeat(block, tableIndex ? 0 : this.initialHeat);
   }

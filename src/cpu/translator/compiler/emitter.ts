@@ -27,9 +27,9 @@ const MAX_CHARGE = 64;
 /** Enough for a region that is entered with the last of the budget to get somewhere. */
 const OVERDRAFT = -3 * MAX_CHARGE;
 
-/** Adds a region's function to a batch, and marks the nodes that became entries. */
-export function emitRegion(nodes: readonly Node[], batch: Batch, isExact: boolean): void {
-  batch.functions.push(new RegionEmitter(nodes, batch, isExact).emit());
+/** Makes a region's function for a batch, and marks the nodes that became entries. */
+export function emitRegion(nodes: readonly Node[], batch: Batch, isExact: boolean): Omit<FunctionDefinition, "name"> {
+  return new RegionEmitter(nodes, batch, isExact).emit();
 }
 
 /** Emits a region as one function. Registers are written through to the state, so leaving it costs almost nothing. */
@@ -61,7 +61,7 @@ class RegionEmitter {
     this.structure = new Structure(this.code, this.nest, route, this.scratch, (node) => this.loadExpected(node, 0));
   }
 
-  emit(): FunctionDefinition {
+  emit(): Omit<FunctionDefinition, "name"> {
     this.structure.sequence(
       this.nest.items,
       () => this.prologue(),
@@ -69,7 +69,6 @@ class RegionEmitter {
     );
     this.code.op(OP.unreachable);
     return {
-      name: `${this.batch.functions.length}@${this.nodes[0].block.start.toString(16)}`,
       signature: SIGNATURE.region,
       locals: this.locals.types,
       body: this.code,

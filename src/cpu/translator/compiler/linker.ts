@@ -1,14 +1,20 @@
+import type { KeptRegion, Unit } from "../cache/unit.js";
+import { hostFunctions } from "../front-end.js";
 import type { HostCalls } from "../host-calls.js";
 import type { Runtime } from "../runtime.js";
-import { assemble, instantiate, type RegionFunction } from "../wasm/module.js";
-import type { Batch } from "./batch.js";
-import type { BlockCache, CachedBlock } from "./block-cache.js";
+import { instantiate, type RegionFunction } from "../wasm/module.js";
+import type { BlockCache } from "./block-cache.js";
 
-/** A batch's instance. */
-interface Unit {
-  readonly table: WebAssembly.Table;
-  readonly slots: ReadonlyMap<number, number>;
+interface Instance {
+  readonly unit: Unit;
+  readonly exports: WebAssembly.Exports;
   liveRegions: number;
+}
+
+/** A slot of an instance's table. */
+interface Caller {
+  readonly instance: Instance;
+  readonly slot: number;
 }
 
 /** A region's machine code. */
@@ -16,8 +22,8 @@ export interface Linked {
   readonly run: RegionFunction;
   /** Its index in the runtime's table. */
   readonly index: number;
-  readonly entries: readonly CachedBlock[];
-  readonly unit: Unit;
+  readonly entries: readonly number[];
+  readonly instance: Instance;
 }
 
 /**
@@ -25,9 +31,12 @@ export interface Linked {
  * engine copies a shared table into every instance that imports it.
  */
 export class Linker {
+  /** The bytes of WebAssembly that are instantiated. */
+  size = 0;
+  private readonly instances = new Map<Unit, Instance>();
   private readonly entries = new Map<number, Linked>();
   /** By the guest address that they call. */
-  private readonly callers = new Map<number, Set<Unit>>();
+  private readonly callers = new Map<number, Caller[]>();
   private readonly freeIndices: number[] = [];
   private nextIndex = 1;
 
@@ -38,41 +47,78 @@ export class Linker {
     private readonly cache: BlockCache,
   ) {}
 
-  /** `entries` has a list for each of the batch's functions. */
-  add(batch: Batch, entries: readonly (readonly CachedBlock[])[]): Linked[] {
-    const { runtime } = this;
-    const imports = [runtime.dispatch, ...batch.hosts.map((host) => this.hostCalls.bridgeTo(host))];
-    const exports = instantiate<WebAssembly.Exports>(assemble(batch.module), this.memory, imports);
-    const unit = { table: exports.table as WebAssembly.Table, slots: batch.slots, liveRegions: entries.length };
-    const regions = batch.functions.map(({ name }, position) => {
-      const index = this.freeIndices.pop() ?? this.nextIndex++;
-      const linked = { run: exports[name] as RegionFunction, index, entries: entries[position], unit };
-      if (index === runtime.table.length) runtime.table.grow(index);
-      runtime.table.set(index, linked.run);
-      for (const entry of linked.entries) this.point(entry, linked);
-      return linked;
-    });
-    for (const [address, slot] of unit.slots) {
-      this.callers.set(address, (this.callers.get(address) ?? new Set()).add(unit));
-      unit.table.set(slot, this.entries.get(address)?.run ?? runtime.dispatch);
-    }
-    return regions;
+  add({ unit, index: position }: KeptRegion): Linked {
+    const { table } = this.runtime;
+    const instance = this.instances.get(unit) ?? this.instantiate(unit);
+    const index = this.freeIndices.pop() ?? this.nextIndex++;
+    const { entries } = unit.regions[position];
+    const linked = { run: instance.exports[position] as RegionFunction, index, entries, instance };
+    instance.liveRegions++;
+    if (index === table.length) table.grow(index);
+    table.set(index, linked.run);
+    for (let at = 0; at < entries.length; at++) this.point(entries[at], linked);
+    return linked;
   }
 
   remove(linked: Linked): void {
-    const { unit, entries, index } = linked;
-    if (--unit.liveRegions === 0) for (const address of unit.slots.keys()) this.callers.get(address)?.delete(unit);
-    for (const entry of entries) if (this.entries.get(entry.start) === linked) this.point(entry, undefined);
+    const { instance, entries, index } = linked;
+    for (const entry of entries) if (this.entries.get(entry) === linked) this.point(entry, undefined);
+    if (--instance.liveRegions === 0) this.release(instance);
     this.runtime.table.set(index, null);
     this.freeIndices.push(index);
   }
 
-  private point(entry: CachedBlock, linked: Linked | undefined): void {
-    if (linked) this.entries.set(entry.start, linked);
-    else this.entries.delete(entry.start);
-    this.cache.setCompiled(entry, linked?.index ?? 0);
-    for (const { table, slots } of this.callers.get(entry.start) ?? []) {
-      table.set(slots.get(entry.start) as number, linked?.run ?? this.runtime.dispatch);
-    }
+  /** For a block that was decoded after its region was linked. Returns whether it has one. */
+  attach(address: number): boolean {
+    const linked = this.entries.get(address);
+    if (linked) this.cache.setCompiled(address, linked.index);
+    return linked !== undefined;
   }
+
+  private instantiate(unit: Unit): Instance {
+    const { callees, hosts } = unit;
+    unit.module ??= new WebAssembly.Module(unit.wasm);
+    const imports = [this.runtime.dispatch, ...hosts.map((id) => this.hostCalls.bridgeTo(hostFunctions[id]))];
+    const instance = {
+      unit,
+      exports: instantiate<WebAssembly.Exports>(unit.module, this.memory, imports),
+      liveRegions: 0,
+    };
+    this.instances.set(unit, instance);
+    this.size += unit.wasm.length;
+    for (let slot = 0; slot < callees.length; slot++) {
+      const caller = { instance, slot };
+      const others = this.callers.get(callees[slot]);
+      if (others) others.push(caller);
+      else this.callers.set(callees[slot], [caller]);
+      const callee = this.entries.get(callees[slot]);
+      if (callee) aim(caller, callee.run);
+    }
+    return instance;
+  }
+
+  /** A call may still return into it, so its slots must not keep code that is later discarded. */
+  private release(instance: Instance): void {
+    const { unit } = instance;
+    this.instances.delete(unit);
+    this.size -= unit.wasm.length;
+    unit.callees.forEach((address, slot) => {
+      aim({ instance, slot }, this.runtime.dispatch);
+      const others = (this.callers.get(address) as Caller[]).filter((caller) => caller.instance !== instance);
+      if (others.length > 0) this.callers.set(address, others);
+      else this.callers.delete(address);
+    });
+  }
+
+  private point(entry: number, linked: Linked | undefined): void {
+    if (linked) this.entries.set(entry, linked);
+    else this.entries.delete(entry);
+    this.cache.setCompiled(entry, linked ? linked.index : 0);
+    const callers = this.callers.get(entry);
+    if (callers) for (const caller of callers) aim(caller, linked ? linked.run : this.runtime.dispatch);
+  }
+}
+
+function aim({ instance, slot }: Caller, callee: RegionFunction): void {
+  (instance.exports.table as WebAssembly.Table).set(slot, callee);
 }

@@ -54,7 +54,7 @@ export class RegionBuilder {
 
   private edgeTo(scope: Scope, address: number): Edge {
     if (scope.starts.has(address)) return { kind: "goto", node: this.nodeAt(scope, address) };
-    const isWarm = this.profile.warmBlockAt(address) !== undefined;
+    const isWarm = this.profile.warmBlockAt(address) !== undefined || this.profile.cache.isCompiled(address);
     if (!isWarm) this.coldExits.add(address);
     return { kind: "tail", target: i32(address), isLinked: isWarm };
   }

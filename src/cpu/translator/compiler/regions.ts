@@ -1,21 +1,21 @@
+import { EXECUTE, type GuestMemory } from "../../memory.js";
+import type { KeptRegion } from "../cache/unit.js";
 import type { CodePages, Translation } from "../code-pages.js";
-import type { CachedBlock } from "./block-cache.js";
-import type { Linked, Linker } from "./linker.js";
+import type { Linker } from "./linker.js";
 
-export interface RegionPlan {
-  readonly root: CachedBlock;
+/** Of a region that is small and young enough to be compiled again. */
+export interface Growth {
   /** How often it has been compiled. */
   readonly generation: number;
-  /** Whether it is small and young enough to be compiled again. */
-  readonly canGrow: boolean;
-  readonly entries: readonly CachedBlock[];
   /** Addresses that it would take in, should they get hot. */
   readonly awaited: readonly number[];
-  /** The guest bytes that it was made from. */
-  readonly ranges: readonly number[];
 }
 
-export interface Region extends RegionPlan, Translation {}
+export interface Region extends Translation {
+  readonly root: number;
+  readonly kept: KeptRegion;
+  readonly growth: Growth | undefined;
+}
 
 /** The compiled regions that are in use. */
 export class Regions {
@@ -23,6 +23,7 @@ export class Regions {
   private readonly byAwaited = new Map<number, Set<Region>>();
 
   constructor(
+    private readonly memory: GuestMemory,
     private readonly linker: Linker,
     private readonly pages: CodePages,
   ) {}
@@ -35,27 +36,53 @@ export class Regions {
     return [...(this.byAwaited.get(address) ?? [])];
   }
 
-  /** Takes over the entries of older regions, and discards those whose root is among them. */
-  add(plan: RegionPlan, linked: Linked): void {
+  /** Whether the very bytes that it was made from are there to be executed. */
+  fits({ unit: { regions, guestCode }, index }: KeptRegion): boolean {
+    const { ranges, codeAt } = regions[index];
+    let at = codeAt;
+    for (let i = 0; i < ranges.length; i += 2) {
+      const length = ranges[i + 1] - ranges[i];
+      if (this.memory.accessible(ranges[i], length, EXECUTE) < length) return false;
+      const code = this.memory.range(ranges[i], length, EXECUTE);
+      for (let offset = 0; offset < length; offset++) if (code[offset] !== guestCode[at++]) return false;
+    }
+    return true;
+  }
+
+  /** Takes over the entries of older regions, and supersedes those whose root is among them. */
+  add(kept: KeptRegion, growth?: Growth): void {
     const { byEntry, byAwaited, linker, pages } = this;
+    const { entries, ranges } = kept.unit.regions[kept.index];
+    const awaited = growth?.awaited ?? [];
+    const linked = linker.add(kept);
     let isLive = true;
     const region: Region = {
-      ...plan,
+      root: entries[0],
+      kept,
+      growth,
+      ranges,
       discard: () => {
         if (!isLive) return;
         isLive = false;
         linker.remove(linked);
         pages.remove(region);
-        for (const address of plan.awaited) byAwaited.get(address)?.delete(region);
-        for (const { start } of plan.entries) if (byEntry.get(start) === region) byEntry.delete(start);
+        for (const address of awaited) byAwaited.get(address)?.delete(region);
+        for (const entry of entries) if (byEntry.get(entry) === region) byEntry.delete(entry);
       },
     };
+    kept.unit.idleSaves = 0;
     pages.add(region);
-    for (const { start } of plan.entries) {
-      const absorbed = byEntry.get(start);
-      byEntry.set(start, region);
-      if (absorbed?.root.start === start) absorbed.discard();
+    for (let at = 0; at < entries.length; at++) {
+      const absorbed = byEntry.get(entries[at]);
+      byEntry.set(entries[at], region);
+      if (absorbed?.root === entries[at]) supersede(absorbed);
     }
-    for (const address of plan.awaited) byAwaited.set(address, (byAwaited.get(address) ?? new Set()).add(region));
+    for (const address of awaited) byAwaited.set(address, (byAwaited.get(address) ?? new Set()).add(region));
   }
+}
+
+export function supersede(region: Region): void {
+  const { unit, index } = region.kept;
+  region.discard();
+  if (!unit.superseded.includes(index)) unit.superseded.push(index);
 }

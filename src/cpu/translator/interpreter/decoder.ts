@@ -6,11 +6,11 @@ import { LEAF, OPERAND, ROOT_REFERENCE, TEST } from "../forms/format.js";
 import type { FrontEnd } from "../front-end.js";
 import { FUNCTION } from "../services.js";
 import { WIDTHS } from "../statements.js";
-import { type I32, type Int, i32 } from "../values.js";
+import { type I32, type Int, i32, select } from "../values.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 import { load8, load16, load32, Procedure } from "../wasm/procedure.js";
-import { CAREFUL_SLOT, ENDING, HANDLER, MAX_BLOCK_BYTES, RECORD, SLOT } from "./format.js";
-import { bucket, pageEntry } from "./tables.js";
+import { CAREFUL_SLOT, ENDING, HANDLER, HINTED_HEAT, MAX_BLOCK_BYTES, RECORD, SLOT } from "./format.js";
+import { bucket, isHinted, pageEntry } from "./tables.js";
 
 /** Tests may look this far beyond the start of an instruction. */
 const LOOK_AHEAD = 32;
@@ -101,7 +101,7 @@ export function generateDecoder({ littleEndian, alignment = 1 }: FrontEnd): Func
   p.if(ending.eqz(), () => p.set(ending, ENDING.jump));
   p.store(record, RECORD.pc, pc);
   p.store(record, RECORD.root, pc);
-  p.store(record, RECORD.heat, load32(0, INITIAL_HEAT));
+  p.store(record, RECORD.heat, select(isHinted(pc), HINTED_HEAT, load32(0, INITIAL_HEAT)));
   p.store(record, RECORD.instructionCount, count.or(at.sub(pc).shl(8)).or(ending.shl(16)));
   for (const field of [RECORD.taken, RECORD.following, RECORD.compiled]) p.store(record, field, 0);
   const addTo = (head: I32, link: number): void => {

@@ -33,6 +33,9 @@ export const CALLED = 2;
 export const OPEN = 0;
 export const ENDING: Readonly<Record<Ending["kind"], number>> = { jump: 1, call: 2, return: 3, trap: 4 };
 
+/** The heat of a new block that the shelf may have code for. Linking that code costs more than these few runs. */
+export const HINTED_HEAT = 12;
+
 /** A block is cut here, so that offsets within it fit a byte. */
 export const MAX_BLOCK_BYTES = 224;
 

@@ -1,7 +1,18 @@
 // Where things hash to in the interpreter's tables.
 
-import { BLOCK_BUCKETS, JUMP_CACHE, PAGE_CACHE, PAGE_SHIFT, ROOT_HINTS, type Table } from "../../layout.js";
+import {
+  BLOCK_BUCKETS,
+  ENTRY_HINTS,
+  JUMP_CACHE,
+  PAGE_CACHE,
+  PAGE_SHIFT,
+  ROOT_HINTS,
+  type Table,
+} from "../../layout.js";
 import { type I32, i32, known } from "../values.js";
+import { load8 } from "../wasm/procedure.js";
+
+const HINT_BITS = Math.log2(8 * ENTRY_HINTS.size);
 
 function entry({ start, size }: Table, hash: I32, entrySize: number): I32 {
   return hash.and(size - entrySize).add(start);
@@ -27,9 +38,19 @@ export function rootHint(returnAddress: I32): I32 {
   return entry(ROOT_HINTS, returnAddress.xor(returnAddress.shl(2)), 4);
 }
 
+/** Not zero if the shelf may have a region that is entered at the pc. */
+export function isHinted(pc: I32): I32 {
+  const index = pc.xor(pc.shrU(HINT_BITS)).and(2 ** HINT_BITS - 1);
+  return load8(index.shrU(3), ENTRY_HINTS.start).shrU(index.and(7)).and(1);
+}
+
+export function hintIndex(pc: number): number {
+  return (pc ^ (pc >>> HINT_BITS)) & (2 ** HINT_BITS - 1);
+}
+
 /** The same, for JavaScript. */
 export function bucketOf(pc: number): number {
-  return known(bucket(i32(pc))) as number;
+  return BLOCK_BUCKETS.start + ((pc ^ (pc << 2)) & (BLOCK_BUCKETS.size - 4));
 }
 
 export function pageEntryOf(pc: number): number {

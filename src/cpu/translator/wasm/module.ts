@@ -23,7 +23,7 @@ const TYPES = [3,
   0x60, 3, I32_TYPE, I32_TYPE, I32_TYPE, 1, I32_TYPE,
 ];
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-const SECTION = { type: 1, import: 2, function: 3, table: 4, export: 7, code: 10 } as const;
+const SECTION = { type: 1, import: 2, function: 3, table: 4, export: 7, element: 9, code: 10 } as const;
 const KIND = { function: 0, table: 1, memory: 2 } as const;
 const FUNCREF = 0x70;
 
@@ -44,8 +44,8 @@ export interface ModuleDefinition {
   /** The signatures of the imported functions, which take the first function indices. */
   readonly imports: readonly number[];
   readonly functions: readonly FunctionDefinition[];
-  /** The module's own table of functions, exported as "table". */
-  readonly table?: { readonly size: number; readonly grows: boolean };
+  /** The module's own table of functions, exported as "table". It can grow unless it starts filled with a function. */
+  readonly table?: { readonly size: number; readonly filledWith?: number };
 }
 
 export function assemble(definition: ModuleDefinition): WebAssembly.Module {
@@ -83,7 +83,7 @@ export function encodeModule({ imports, functions, table }: ModuleDefinition): U
 
   if (table) {
     part.byte(1).byte(FUNCREF);
-    if (table.grows) part.byte(0).unsigned(table.size);
+    if (table.filledWith === undefined) part.byte(0).unsigned(table.size);
     else part.byte(1).unsigned(table.size).unsigned(table.size);
     endSection(SECTION.table);
   }
@@ -96,6 +96,12 @@ export function encodeModule({ imports, functions, table }: ModuleDefinition): U
   });
   if (table) name("table").byte(KIND.table).byte(0);
   endSection(SECTION.export);
+
+  if (table?.filledWith !== undefined) {
+    part.byte(1).byte(0).i32(0).end().unsigned(table.size);
+    for (let slot = 0; slot < table.size; slot++) part.unsigned(table.filledWith);
+    endSection(SECTION.element);
+  }
 
   part.unsigned(functions.length);
   for (const { locals, body } of functions) {

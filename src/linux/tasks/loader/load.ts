@@ -8,12 +8,13 @@ import type { Entropy } from "../../base/random.js";
 import { AddressSpace, type MemoryAbi, type MemoryResources } from "../../memory/address-space.js";
 import { anonymousMapping, GROWS_DOWN, pageCeiling } from "../../memory/mapping.js";
 import { CLOCK_TICKS } from "../../time/clock.js";
-import { type Executable, whileReadingElf } from "./executable.js";
+import { type ElfImage, type Executable, whileReadingElf } from "./executable.js";
 import { type LoadedImage, mapImage } from "./image.js";
 import { AT, StackBuilder } from "./stack.js";
 
 /** The most that arguments and environment may take up, with their pointers. */
 export const MAX_ARGUMENT_BYTES = 2 << 20;
+const SAMPLE_BYTES = 1024;
 
 /** What the loader needs to know of an architecture. */
 export interface ProgramAbi extends DataModel, MemoryAbi {
@@ -82,6 +83,7 @@ function fill(resources: LoaderResources, space: AddressSpace, request: LoadRequ
   const { program, dynamicLinker } = executable;
   const { header } = program.elf;
   space.cpu.mode = abi.cpuMode(program.elf);
+  space.cpu.beginProgram(sampleOf(program.file));
   const image = mapImage(space, program, dynamicLinker && abi.programBase);
   const linker = dynamicLinker && mapImage(space, dynamicLinker, undefined);
   // A program that is its own loader lies among the other mappings, where a heap could not grow.
@@ -123,6 +125,13 @@ function fill(resources: LoaderResources, space: AddressSpace, request: LoadRequ
     stackPointer: stack.pointer,
     name: path.slice(path.lastIndexOf("/") + 1).slice(0, 15),
   };
+}
+
+/** The headers give the size and place of everything else, and linkers put a digest of the whole beside them. */
+function sampleOf(file: ElfImage["file"]): Uint8Array {
+  const sample = new Uint8Array(SAMPLE_BYTES);
+  file.read(0, sample);
+  return sample;
 }
 
 function mapSignalReturn(space: AddressSpace, { signalReturnCode }: ProgramAbi): void {

@@ -1,0 +1,82 @@
+import type { FrontEnd } from "../front-end.js";
+import { checksum } from "./checksum.js";
+import { Shelf } from "./shelf.js";
+import { decodeUnits, encodeUnits } from "./shelf-file.js";
+
+/** Somewhere that outlasts the host process. Any of it may be lost or damaged, and a failure is not reported. */
+export interface CacheStorage {
+  read(key: string): Uint8Array<ArrayBuffer> | undefined;
+  write(key: string, bytes: Uint8Array): void;
+}
+
+/** These bound all shelves together. Sizes are of WebAssembly, which the engine makes some times as much of. */
+const MAX_BYTES = 32 << 20;
+const MAX_SHELVES = 64;
+/** A unit goes once its program has been saved this often without using it. */
+const MAX_IDLE_SAVES = 8;
+
+/** Least recently used first. Every run in this host process shares them, so that a later one starts warm. */
+const SHELVES = new Map<string, Shelf>();
+
+/** One run's way to the compiled code of its programs. */
+export class TranslationCache {
+  private readonly shelves: Map<string, Shelf>;
+  private readonly used = new Set<string>();
+
+  /** Unless `isShared`, nothing is taken from other runs or left for them. */
+  constructor(
+    isShared: boolean,
+    readonly storage?: CacheStorage,
+  ) {
+    this.shelves = isShared ? SHELVES : new Map();
+  }
+
+  /**
+   * `sample` is some of the program's contents. It only has to tell programs apart well enough for speed: each region is
+   * compared with the guest's code before it is used, so nothing on a shelf can change what a program does.
+   */
+  shelfFor({ saved }: FrontEnd, isExact: boolean, sample: Uint8Array): Shelf | undefined {
+    if (!saved) return undefined;
+    const { shelves } = this;
+    const key = `${checksum(sample)}-${saved.version}${isExact ? "-exact" : ""}`;
+    const shelf = shelves.get(key) ?? new Shelf(() => this.trim());
+    shelves.delete(key);
+    shelves.set(key, shelf);
+    const bytes = this.used.has(key) || shelf.units.length > 0 ? undefined : this.storage?.read(key);
+    if (bytes) shelf.replaceUnits(decodeUnits(key, bytes));
+    this.used.add(key);
+    this.trim();
+    return shelf;
+  }
+
+  save(): void {
+    for (const key of this.used) this.saveShelf(key);
+  }
+
+  private saveShelf(key: string): void {
+    const shelf = this.shelves.get(key);
+    if (!shelf?.isChanged || !this.storage) return;
+    shelf.isChanged = false;
+    const wanted = shelf.units.filter(
+      (unit) => unit.superseded.length < unit.regions.length && unit.idleSaves++ < MAX_IDLE_SAVES,
+    );
+    this.storage.write(key, encodeUnits(key, wanted));
+  }
+
+  private trim(): void {
+    const { shelves } = this;
+    let total = 0;
+    for (const { size } of shelves.values()) total += size;
+    for (const [key, shelf] of shelves) {
+      if (total <= MAX_BYTES && shelves.size <= MAX_SHELVES) return;
+      total -= shelf.size;
+      if (shelves.size === 1) shelf.replaceUnits(shelf.units.slice(shelf.units.length / 2 + 1));
+      else {
+        this.saveShelf(key);
+        this.used.delete(key);
+        shelves.delete(key);
+        shelf.retire();
+      }
+    }
+  }
+}

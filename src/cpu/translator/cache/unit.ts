@@ -1,0 +1,37 @@
+/** What compiled code is kept as. None of it belongs to one address space. */
+
+export interface RegionPlan {
+  /** Where it can be entered. The first is its root. */
+  readonly entries: readonly number[];
+  /** The start and end addresses, in turn, of the guest bytes that it was made from. */
+  readonly ranges: readonly number[];
+  /** Where those bytes are in its unit's `guestCode`. */
+  readonly codeAt: number;
+}
+
+/** One WebAssembly module, with a function for each region. It is valid wherever the same bytes are at the same addresses. */
+export interface Unit {
+  readonly mode: number;
+  readonly wasm: Uint8Array<ArrayBuffer>;
+  readonly guestCode: Uint8Array;
+  /** The ids of the host functions that it imports. */
+  readonly hosts: readonly number[];
+  /** For each slot of its table, the guest address that is called through it. */
+  readonly callees: readonly number[];
+  readonly regions: readonly RegionPlan[];
+  /** The regions that were made again, larger. */
+  readonly superseded: number[];
+  /** How often its shelf was saved since a region of it last ran. */
+  idleSaves: number;
+  /** Kept so that address spaces share the machine code. */
+  module?: WebAssembly.Module;
+}
+
+export interface KeptRegion {
+  readonly unit: Unit;
+  readonly index: number;
+}
+
+export function sizeOfUnit({ wasm, guestCode }: Unit): number {
+  return wasm.length + guestCode.length;
+}

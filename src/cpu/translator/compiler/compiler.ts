@@ -1,0 +1,60 @@
+import type { GuestMemory } from "../../memory.js";
+import type { Shelf } from "../cache/shelf.js";
+import type { CodePages } from "../code-pages.js";
+import type { Decoder } from "../decode.js";
+import type { HostCalls } from "../host-calls.js";
+import type { Records } from "../interpreter/records.js";
+import type { Runtime } from "../runtime.js";
+import { BlockCache } from "./block-cache.js";
+import { Linker } from "./linker.js";
+import { Profile } from "./profile.js";
+import { Promoter } from "./promoter.js";
+import { Regions } from "./regions.js";
+
+/** The parts of one address space's CPU that the compiler works with. */
+export interface Workplace {
+  readonly memory: GuestMemory;
+  readonly decoder: Decoder;
+  readonly records: Records;
+  readonly pages: CodePages;
+  readonly hostCalls: HostCalls;
+  readonly runtime: Runtime;
+  readonly shelf: Shelf | undefined;
+}
+
+/** Gives hot blocks compiled code: from the shelf if it has any, or else new. */
+export class Compiler {
+  readonly blocks: BlockCache;
+  private readonly linker: Linker;
+  private readonly regions: Regions;
+  private readonly promoter: Promoter;
+
+  constructor(private readonly workplace: Workplace) {
+    const { memory, decoder, records, pages, hostCalls, runtime, shelf } = workplace;
+    this.blocks = new BlockCache(memory, decoder, records, runtime);
+    this.linker = new Linker(memory.wasm, hostCalls, runtime, this.blocks);
+    this.regions = new Regions(memory, this.linker, pages);
+    this.promoter = new Promoter(memory, decoder, new Profile(this.blocks), this.regions, shelf);
+  }
+
+  /** The bytes of WebAssembly that are in use. */
+  get size(): number {
+    return this.linker.size;
+  }
+
+  /** Afterwards the block at the address is an entry of compiled code, or has heat to spend. */
+  promote(address: number): void {
+    if (!this.linker.attach(address) && !this.takeFromShelf(address)) this.promoter.promote(address);
+  }
+
+  private takeFromShelf(address: number): boolean {
+    const { shelf, decoder } = this.workplace;
+    for (const kept of shelf?.regionsAt(address) ?? []) {
+      if (kept.unit.mode !== decoder.mode || kept.unit.superseded.includes(kept.index) || !this.regions.fits(kept))
+        continue;
+      this.regions.add(kept);
+      return true;
+    }
+    return false;
+  }
+}
