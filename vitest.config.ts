@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
 import { replacementFor } from "./scripts/saved-images.js";
 
 const SYSTEM_TESTS = "test/**/*.system.test.ts";
@@ -6,10 +7,21 @@ const SLOW_TESTS = "test/**/*.slow.test.ts";
 const setupFiles = "test/support/yield-between-tests.ts";
 const plugins = [{ name: "saved-images", load: replacementFor }];
 
+/** Short files that run for long. With no timings Vitest goes by size, and would end with one of these on one core. */
+const START_FIRST = /\/(install|kernels|go|firefox)\.system\.test\.ts$/;
+
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification): number => (START_FIRST.test(moduleId) ? 0 : 1);
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
 export default defineConfig({
   test: {
     globalSetup: "test/support/build.ts",
     maxWorkers: "100%",
+    sequence: { sequencer: LongestFirst },
     projects: [
       {
         plugins,

@@ -105,7 +105,7 @@ describe.each([
       export const wrongProgram = () => run(1);`;
     for (const name of ["uses.ts", "uses.js"]) writeFileSync(join(project, name), uses);
     expect(inProject("node", "uses.js").stdout).toBe("12,13,14 inspectCore run\n");
-    const flags = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022"];
+    const flags = ["--noEmit", "--strict", "--skipDefaultLibCheck", "--module", "nodenext", "--target", "es2022"];
     expect(execute(tool("tsc"), [...flags, "uses.ts"], { cwd: project })).toMatchObject({ status: 0, stdout: "" });
     expect(inProject("node", "examples/run-program.mjs").stdout).toContain("status 0");
   });
