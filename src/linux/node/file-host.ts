@@ -99,7 +99,7 @@ export class NodeFileHost implements FileHost {
   }
 
   private mount(path: string, hostPath: string, readOnly: boolean = true, granted: boolean = false): void {
-    this.mounts.push({ path, inode: HostInode.at(this.disk, hostPath), readOnly, granted });
+    this.mounts.push({ path, inode: HostInode.at(this.disk, hostPath, !granted), readOnly, granted });
   }
 
   private mountFolders(root: string, names: string[], readOnly?: boolean, granted?: boolean): void {

@@ -28,6 +28,7 @@ export class HostContents implements Contents {
   }
 
   change(attributes: Attributes): void {
+    this.disk.recent.forget();
     const { mode } = attributes;
     const times = timesOf(attributes, this);
     if (mode !== undefined) onHost(() => fs.fchmodSync(this.fd, withoutSetId(mode)));

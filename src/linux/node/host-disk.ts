@@ -4,6 +4,7 @@ import { GID, UID } from "../abi/identity.js";
 import { decodeBytes, encodeText } from "../abi/user-memory.js";
 import type { Stat } from "../fs/tree/inode.js";
 import { attempt, onHost } from "./host-errors.js";
+import { RecentAnswers } from "./recent-answers.js";
 
 /** Node has no name for this flag, which opens a file without the right to read it. */
 const O_PATH = 0o10000000;
@@ -23,6 +24,7 @@ export interface HostDescriptor {
 export class HostDisk {
   /** The user that the guest's stands for. */
   readonly uid: number | undefined = process.getuid?.();
+  readonly recent = new RecentAnswers();
   private readonly canPin: boolean = process.platform === "linux" && fs.existsSync(DESCRIPTORS);
   /** The host's /proc holds the runner's own memory, environment and descriptors. */
   private readonly procDevice: bigint | undefined = this.canPin

@@ -39,6 +39,8 @@ export class HostInode extends Inode {
     private parent: HostInode | string,
     private name: string,
     private readonly found: fs.BigIntStats,
+    /** It is part of a sysroot or the program, so what other host processes do to it need not show at once. */
+    private readonly isSteady: boolean,
   ) {
     super();
     this.type = Number(found.mode) & S_IFMT;
@@ -46,11 +48,11 @@ export class HostInode extends Inode {
   }
 
   /** `path` must be absolute and free of links. */
-  static at(disk: HostDisk, path: string): HostInode {
+  static at(disk: HostDisk, path: string, isSteady: boolean = false): HostInode {
     const stats = fs.lstatSync(hostPath(path), { bigint: true });
     return stats.isDirectory()
-      ? new HostInode(disk, path, ".", stats)
-      : new HostInode(disk, dirname(path), basename(path), stats);
+      ? new HostInode(disk, path, ".", stats, isSteady)
+      : new HostInode(disk, dirname(path), basename(path), stats, isSteady);
   }
 
   override is(other: Inode): boolean {
@@ -73,12 +75,17 @@ export class HostInode extends Inode {
     // The host checks the right to search a folder whenever something in it is used.
     if (access === X_OK && this.isDirectory && this.searchable) return true;
     if (this.nameless) return super.permits(access);
+    return this.recall(`/access ${access}`, () => this.hostPermits(access));
+  }
+
+  private hostPermits(access: number): boolean {
     // The guest is an ordinary user even if the runner is root, so the modes of its own files bind it.
     if (this.disk.uid === 0 && this.found.uid === 0n && !super.permits(access)) return false;
     return this.withPath((path) => attempt(() => fs.accessSync(path, access) ?? true) ?? false);
   }
 
   override change(attributes: Attributes): void {
+    this.disk.recent.forget();
     const { mode } = attributes;
     const times = timesOf(attributes, this);
     if (this.type !== S_IFREG && !this.isDirectory && !this.isLink) fail(EPERM);
@@ -108,12 +115,15 @@ export class HostInode extends Inode {
   }
 
   override readLink(): string {
-    return this.isLink ? decodeBytes(this.withPath((path) => fs.readlinkSync(path, "buffer"))) : fail(EINVAL);
+    if (!this.isLink) fail(EINVAL);
+    return this.recall("/target", () => decodeBytes(this.withPath((path) => fs.readlinkSync(path, "buffer"))));
   }
 
   override lookup(name: string): HostInode | undefined {
-    const stats = this.withChild(name, (path) => fs.lstatSync(path, { bigint: true, throwIfNoEntry: false }));
-    return stats && new HostInode(this.disk, this, name, stats);
+    return this.recall(name, () => {
+      const stats = this.withChild(name, (path) => fs.lstatSync(path, { bigint: true, throwIfNoEntry: false }));
+      return stats && new HostInode(this.disk, this, name, stats, this.isSteady);
+    });
   }
 
   override list(): Listed[] {
@@ -127,6 +137,7 @@ export class HostInode extends Inode {
   }
 
   override create(name: string, mode: number, target: string = ""): Inode {
+    this.disk.recent.forget();
     const permissions = withoutSetId(mode & 0o7777);
     const type = mode & S_IFMT;
     this.withChild(name, (path) => {
@@ -146,17 +157,20 @@ export class HostInode extends Inode {
 
   override link(name: string, file: Inode): void {
     if (!(file instanceof HostInode)) fail(EXDEV);
+    this.disk.recent.forget();
     // Outside Linux, link(2) would follow a symbolic link.
     if (file.type !== S_IFREG && !(file.isLink && process.platform === "linux")) fail(EPERM);
     file.withPath((from) => this.withChild(name, (to) => fs.linkSync(from, to)));
   }
 
   override remove(name: string, file: Inode): void {
+    this.disk.recent.forget();
     this.withChild(name, file.isDirectory ? fs.rmdirSync : fs.unlinkSync);
   }
 
   override rename(name: string, file: Inode, directory: Inode, newName: string): void {
     if (!(file instanceof HostInode && directory instanceof HostInode)) fail(EXDEV);
+    this.disk.recent.forget();
     this.withChild(name, (from) => directory.withChild(newName, (to) => fs.renameSync(from, to)));
     file.parent = directory;
     file.name = newName;
@@ -177,6 +191,10 @@ export class HostInode extends Inode {
     if (appender?.identity === identity) return appender;
     appender?.close();
     return undefined;
+  }
+
+  private recall<T>(question: string, ask: () => T): T {
+    return this.isSteady ? this.disk.recent.about(this, question, ask) : ask();
   }
 
   private get folder(): string {
