@@ -1,12 +1,16 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { closeSync, openSync } from "node:fs";
+import { closeSync, mkdtempSync, openSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { execute } from "../test/support/commands.js";
 
 export interface Invocation {
   readonly argv: readonly string[];
   /** A file for standard input. */
   readonly input?: string;
+  /** Whether the runner finds its cache empty. Otherwise it has what earlier runs left. */
+  readonly isFirstRun?: boolean;
 }
 
 export interface Timing {
@@ -18,6 +22,14 @@ export interface Timing {
 // Where it is set, every start of Node loads these certificates, which would flatter our start-up ratio.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
+const CACHE_HOME = mkdtempSync(join(tmpdir(), "threadarea-bench-"));
+process.env.XDG_CACHE_HOME = CACHE_HOME;
+process.on("exit", () => rmSync(CACHE_HOME, { recursive: true, force: true }));
+
+function prepareCache({ isFirstRun }: Invocation): void {
+  if (isFirstRun) for (const name of readdirSync(CACHE_HOME)) rmSync(join(CACHE_HOME, name), { recursive: true });
+}
+
 /** qemu-user now and then crashes, or ends without output, on programs that create many threads. */
 const QEMU_ATTEMPTS = 5;
 
@@ -26,6 +38,7 @@ export function time(invocation: Invocation, attempt: number = 1): Timing {
     input,
     argv: [command, ...args],
   } = invocation;
+  prepareCache(invocation);
   const stdin = input ? openSync(input, "r") : "ignore";
   const start = performance.now();
   const result = spawnSync(command, args, { stdio: [stdin, "pipe", "pipe"], maxBuffer: 1 << 28 });
@@ -47,7 +60,9 @@ export function race(invocations: readonly Invocation[], rounds: number): { seco
 }
 
 /** The peak resident size in MB, from GNU time. */
-export function peakMegabytes({ argv }: Invocation): number {
+export function peakMegabytes(invocation: Invocation): number {
+  const { argv } = invocation;
+  prepareCache(invocation);
   const { stderr, status } = spawnSync("/usr/bin/time", ["-f", "%M", ...argv], {
     encoding: "utf8",
     maxBuffer: 1 << 28,

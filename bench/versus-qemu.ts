@@ -1,34 +1,39 @@
 import { geometricMean, type Invocation, printRow, race, time } from "./measure.js";
-import { type Job, underRunner, type Workload } from "./workloads.js";
+import { firstAndSecondRun, type Job, type Workload } from "./workloads.js";
 
-/** How long each workload is made to take under qemu-user. */
-const TARGET_SECONDS = 1.5;
+export interface Group {
+  readonly title: string;
+  readonly workloads: readonly Workload[];
+  /** How long each is made to take under qemu-user. */
+  readonly seconds?: number;
+}
 
 /** Prints qemu-user's time over ours for each workload, and returns whether all outputs agreed. */
-export function benchAgainstQemu(arch: string, title: string, workloads: readonly Workload[], rounds: number): boolean {
+export function benchAgainstQemu(arch: string, { title, workloads, seconds: target }: Group, rounds: number): boolean {
   if (workloads.length === 0) return true;
   const underQemu = ({ args, input }: Job): Invocation => ({ argv: [`qemu-${arch}`, ...args], input });
-  printRow(`${arch}, ${title}`, "repeats", "qemu s", "ours s", "ratio");
-  const ratios: number[] = [];
+  const cellsOf = (values: readonly number[]): string[] => values.map((value) => value.toFixed(2));
+  printRow(`${arch}, ${title}`, "repeats", "qemu s", "first s", "second s", "first run", "second run");
+  const rows: number[][] = [];
   let allAgree = true;
   for (const { name, job } of workloads) {
-    const repeats = calibrate((count) => time(underQemu(job(arch, count))).seconds);
+    const repeats = target ? calibrate((count) => time(underQemu(job(arch, count))).seconds, target) : 1;
     const sized = job(arch, repeats);
-    const { seconds, agree } = race([underQemu(sized), underRunner(sized)], rounds);
-    const ratio = seconds[0] / seconds[1];
-    const cells = [String(repeats), ...[...seconds, ratio].map((value) => value.toFixed(2))];
-    printRow(`  ${name}`, ...cells, ...(agree ? [] : ["  OUTPUTS DIFFER"]));
-    ratios.push(ratio);
+    const { seconds, agree } = race([underQemu(sized), ...firstAndSecondRun(sized)], rounds);
+    const ratios = seconds.slice(1).map((ours) => seconds[0] / ours);
+    printRow(`  ${name}`, String(repeats), ...cellsOf([...seconds, ...ratios]), ...(agree ? [] : ["  OUTPUTS DIFFER"]));
+    rows.push(ratios);
     allAgree &&= agree;
   }
-  printRow("  geometric mean", "", "", "", geometricMean(ratios).toFixed(2));
+  const means = [0, 1].map((column) => geometricMean(rows.map((ratios) => ratios[column])));
+  printRow("  geometric mean", "", "", "", "", ...cellsOf(means));
   return allAgree;
 }
 
-function calibrate(secondsFor: (repeats: number) => number): number {
+function calibrate(secondsFor: (repeats: number) => number, target: number): number {
   const fixed = secondsFor(1);
   for (let repeats = 4; ; repeats *= 4) {
     const seconds = secondsFor(repeats) - fixed;
-    if (seconds > TARGET_SECONDS / 8) return Math.ceil((repeats * (TARGET_SECONDS - fixed)) / seconds);
+    if (seconds > target / 8) return Math.max(1, Math.ceil((repeats * (target - fixed)) / seconds));
   }
 }

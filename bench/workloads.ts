@@ -17,6 +17,11 @@ export interface Workload {
   readonly job: (arch: string, repeats: number) => Job;
 }
 
+/** A run with an empty cache, and then the run after it. */
+export function firstAndSecondRun(job: Job): [Invocation, Invocation] {
+  return [{ ...underRunner(job), isFirstRun: true }, underRunner(job)];
+}
+
 export function underRunner({ args, input, grant }: Job): Invocation {
   const grants = grant ? ["--ro-dir", grant] : [];
   return { argv: [process.execPath, "dist/bin/threadarea.cjs", "run", ...grants, ...args], input };
@@ -41,11 +46,16 @@ export const COMPILED: readonly Workload[] = [
   ...["malloc", "thread-create", "mutex", "qsort", "arrays", "set-thread-area"].map(linkedStatically),
 ];
 
-function packaged(name: string, args: (repeats: number) => string[], input: (repeats: number) => string): Workload {
+function packaged(
+  name: string,
+  args: (repeats: number) => string[],
+  input: (repeats: number) => string,
+  packages: readonly string[] = ["xz-utils", "perl-base", "sqlite3"],
+): Workload {
   return {
     name,
     job: (arch, repeats) => {
-      const root = debianRoot(arch, ["xz-utils", "perl-base", "sqlite3"]);
+      const root = debianRoot(arch, packages);
       const file = `.cache/bench/${name}.input`;
       mkdirSync(dirname(file), { recursive: true });
       writeFileSync(file, input(repeats));
@@ -68,6 +78,12 @@ function prose(lines: number): string {
 const script = (name: string): string => readFileSync(`guests/bench/${name}`, "utf8");
 
 export const DEBIAN: readonly Workload[] = [
+  packaged(
+    "python3",
+    (repeats) => ["-", String(repeats)],
+    () => script("records.py"),
+    ["python3"],
+  ),
   packaged(
     "xz",
     () => ["-6", "-c"],
