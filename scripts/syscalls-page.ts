@@ -27,6 +27,17 @@ the tables that dispatch the calls.
 |---|---|---|---|---|
 ${rows.join("\n")}
 
+## Other differences
+
+Errors are those that Linux 6.1 gives an ordinary user, in its order, whichever release is chosen. Beyond the table:
+
+- A length that wraps around the address space is ENOMEM to \`madvise\` and the \`mlock\` calls, where Linux may say EINVAL.
+- Every clock claims a nanosecond's resolution, and the alarm clocks do not exist.
+- The limit on \`execve\`'s arguments does not follow RLIMIT_STACK.
+- A child belongs to its parent's whole process: \`__WNOTHREAD\` is ignored, and the parent-death signal comes when the
+  last thread ends.
+- A priority-inheriting futex is passed on at its owner's end only if it is robust.
+
 ## Not served
 
 These fail with ENOSYS, as do numbers that Linux 6.1 does not know.

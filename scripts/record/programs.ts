@@ -48,9 +48,11 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/linux/fs/programs/waiting.c", on: ["6.1-i386"], args: ["/tmp"] },
 
   { source: "test/linux/memory/programs/memory.c", ...EVERYWHERE },
+  { source: "test/linux/memory/programs/memory-checks.c", on: ["6.1-i386"], alike: ["6.1-mipsel"] },
 
   { source: "test/linux/run/programs/threads.c", on: ["6.1-i386"] },
 
+  { source: "test/linux/tasks/programs/checks.c", on: ["6.1-i386"], alike: ["6.1-mipsel"] },
   { source: "test/linux/tasks/programs/locks.c", ...EVERYWHERE },
   // The m68k kernel is built without support for scripts.
   { source: "test/linux/tasks/programs/processes.c", on: ["6.1-x86_64"], alike: ["6.1-mipsel"] },

@@ -6,6 +6,7 @@ import { CacheFolder } from "./cache-folder.js";
 import { deviceEntropy } from "./entropy.js";
 import { NodeFileHost, type NodeFileOptions } from "./file-host.js";
 import { HostSetupError } from "./host-errors.js";
+import { processorTime } from "./processor-time.js";
 
 export interface NodeRunOptions extends RunOptions, NodeFileOptions {
   /** A folder under which compiled code is kept for later runs. Without one, nothing is written to disk. */
@@ -31,12 +32,6 @@ export function launchOnHost(program: ProgramSource, options: NodeRunOptions, cp
     entropy: deviceEntropy,
     processorTime,
   });
-}
-
-/** This also counts the engine's own threads, which Node 20 cannot leave out. */
-function processorTime(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
 }
 
 export function asRunError<T>(action: () => T): T {

@@ -1,6 +1,7 @@
 import { type Abi as AreaAbi, cloneTlsArgument } from "../../area/index.js";
 import { PAGE_SIZE } from "../../cpu/index.js";
-import { E2BIG, EINVAL, ENOENT, fail } from "../abi/errno.js";
+import { E2BIG, EINVAL, ELOOP, ENOENT, fail } from "../abi/errno.js";
+import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_NOFOLLOW, S_IFLNK } from "../abi/files/constants.js";
 import { knownSignal } from "../abi/signal-structures.js";
 import { SIGCHLD } from "../abi/signals.js";
 import { readBytes, readLong, readString } from "../abi/user-memory.js";
@@ -14,9 +15,6 @@ import { clone3 } from "./clone3.js";
 
 const EXIT_SIGNAL = 0xff;
 const MAX_ARGUMENT_LENGTH = 32 * PAGE_SIZE;
-const AT_EMPTY_PATH = 0x1000;
-const AT_SYMLINK_NOFOLLOW = 0x100;
-const AT_FDCWD = -100;
 
 const NO_NAMESPACES = "no namespaces or pidfds";
 
@@ -79,6 +77,12 @@ function execveat(
   const given = readStrings(thread, argvAddress);
   const environment = readStrings(thread, envp);
   if (flags & ~(AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW)) return -EINVAL;
+  if (
+    flags & AT_SYMLINK_NOFOLLOW &&
+    path !== "" &&
+    thread.files.find(thread, directory, path, false).inode.type === S_IFLNK
+  )
+    return -ELOOP;
   const argv = given.length > 0 ? given : [new Uint8Array(0)];
   // An interpreter must be able to open its script, whatever the working directory is.
   const isRelative = directory !== AT_FDCWD && !path.startsWith("/");
@@ -91,7 +95,7 @@ export const processCalls: Syscalls = {
   vfork: fork(CLONE_VM | CLONE_VFORK),
   clone3: syscall("ptr ulong", clone3, NO_NAMESPACES),
   execve: syscall("str ptr ptr", (thread, path, argv, envp) => execveat(thread, AT_FDCWD, path, argv, envp, 0)),
-  execveat: syscall("int str ptr ptr hex", execveat, "AT_SYMLINK_NOFOLLOW is ignored"),
+  execveat: syscall("int str ptr ptr hex", execveat),
   exit: syscall("int", (thread, code) => {
     exitThread(thread, exited(code));
     return REGISTERS_SET;

@@ -66,7 +66,7 @@ export class Processor {
     thread.wasPreempted = trap.kind === "budget";
     if (!thread.wasPreempted) handleTrap(thread, trap);
     // A CPU stops early at an instruction that says the thread is spinning.
-    else if (cpu.remaining > 0) scheduler.giveWay();
+    else if (cpu.remaining > 0 || isMarkingTime(thread)) scheduler.giveWay();
   }
 
   private creep(thread: Thread): void {
@@ -124,6 +124,16 @@ function attend(thread: Thread): void {
   const { signals } = thread;
   if (signals.hasDeliverable || thread.restartCode || signals.savedMask !== undefined || thread.tracing)
     deliverSignals(thread);
+}
+
+/** A thread that is found twice with the same registers is spinning too, although it does not say so. */
+function isMarkingTime(thread: Thread): boolean {
+  const { words } = thread.arch.context;
+  const before = thread.fingerprint;
+  let hash = 0;
+  for (let index = 0; index < words.length; index++) hash = (Math.imul(hash, 0x01000193) + words[index]) | 0;
+  thread.fingerprint = hash;
+  return hash === before;
 }
 
 function needsNudge({ wasPreempted, signals, process, tracing }: Thread): boolean {

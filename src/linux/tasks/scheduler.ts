@@ -17,9 +17,10 @@ const PATIENCE = 1 << 14;
 const WAKE_DELAY = 1 << 9;
 
 /** A thread creeps after this many pre-emptions, and sooner at first. */
-const CREEP_INTERVAL = 64;
-/** How many a pre-emption counts for if it was for a thread that woke, which may be polling between sleeps. */
-const WAKE_WEIGHT = 8;
+const CREEP_INTERVAL = 1024;
+/** How many a pre-emption counts for while a thread spins, and for a thread whose sleep has ended, which may be polling. */
+const SPINNER_WEIGHT = 8;
+const POLLER_WEIGHT = 128;
 const CREEP_TURNS = 16;
 const MOST_CREEP_DOUBLINGS = 8;
 /** Longer than a load-linked and its store, which a switch between them would undo. */
@@ -34,9 +35,11 @@ export class Standing<Task> {
   isSpinning = false;
   /** When it woke, in instructions, if it has not run since. Otherwise -1. */
   wokenAt = -1;
+  /** It was a deadline that woke it. */
+  hasSlept = false;
   delay = 0;
   preemptions = 0;
-  creepsAt = 2;
+  creepsAt = 4;
 }
 
 /** A thread, as far as the scheduler goes. */
@@ -78,7 +81,6 @@ export class Scheduler<Task extends Schedulable<Task>> {
   private isShared = false;
   private creeper: Task | undefined;
   private creepTurnsLeft = 0;
-  private isCreepNew = false;
   private readonly random: SeededRandom;
   private readonly isSeeded: boolean;
 
@@ -144,7 +146,7 @@ export class Scheduler<Task extends Schedulable<Task>> {
     if (this.creeper?.state !== "runnable" || (previous === this.creeper && !this.head)) this.creeper = undefined;
     if (previous?.state === "runnable") {
       if (this.gaveWay) this.noteSpinning(previous);
-      else if (this.head && !this.creeper) this.notePreemption(previous, this.head);
+      else if (this.isDueToCreep(previous)) return this.startCreeping(previous);
       this.append(previous);
     }
     this.gaveWay = false;
@@ -157,6 +159,7 @@ export class Scheduler<Task extends Schedulable<Task>> {
     const { standing } = next;
     if (standing.wokenAt >= 0) standing.delay += this.instructions - standing.wokenAt;
     standing.wokenAt = -1;
+    standing.hasSlept = false;
     this.stride = next === this.creeper ? this.nextStride() : 0;
     if (!goesOnSharing) this.turnLeft = this.turnLength();
     return next;
@@ -167,23 +170,28 @@ export class Scheduler<Task extends Schedulable<Task>> {
     standing.isSpinning = true;
   }
 
-  private notePreemption(task: Task, successor: Task): void {
+  /** Counts a pre-emption, if this is one. */
+  private isDueToCreep({ standing }: Task): boolean {
+    if (!this.head || this.creeper || this.isOvertaken) return false;
+    standing.preemptions += this.head.standing.hasSlept ? POLLER_WEIGHT : this.spinners > 0 ? SPINNER_WEIGHT : 1;
+    return standing.preemptions >= standing.creepsAt;
+  }
+
+  private startCreeping(task: Task): Task {
     const { standing } = task;
-    standing.preemptions += successor.standing.wokenAt >= 0 && this.turnLeft <= 0 ? WAKE_WEIGHT : 1;
-    if (standing.preemptions < standing.creepsAt) return;
-    standing.creepsAt = standing.preemptions + Math.min(standing.preemptions, CREEP_INTERVAL);
+    standing.creepsAt = standing.preemptions + Math.min(3 * standing.preemptions, CREEP_INTERVAL);
     this.creeper = task;
     // Twice as far half as often, so that any stretch of code is crossed in the end.
     this.creepTurnsLeft = CREEP_TURNS << Math.min(Math.clz32(this.random.next()), MOST_CREEP_DOUBLINGS);
-    this.isCreepNew = true;
+    // A poller that sleeps looks only once, so the first stride comes before its turn and may end anywhere.
+    this.stride = 1 + (this.random.next() % ((LONGEST_STRIDE / 2) * this.creepTurnsLeft));
+    this.turnLeft = this.stride;
+    return task;
   }
 
   private nextStride(): number {
-    // A poller that sleeps looks only once, so the first stride may end anywhere.
-    const longest = this.isCreepNew ? (LONGEST_STRIDE / 2) * this.creepTurnsLeft : LONGEST_STRIDE;
-    this.isCreepNew = false;
     if (--this.creepTurnsLeft === 0) this.creeper = undefined;
-    return 1 + (this.random.next() % longest);
+    return 1 + (this.random.next() % LONGEST_STRIDE);
   }
 
   private turnLength(): number {

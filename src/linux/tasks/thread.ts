@@ -38,12 +38,17 @@ export class Thread implements Waiter {
   attention = false;
   /** The thread last stopped running because its time was up. */
   wasPreempted = false;
+  /** A hash of its registers at that point. */
+  fingerprint = 0;
   readonly standing: Standing<Thread> = new Standing();
 
   /** What the system call in progress is waiting for. */
   wait: Wait | undefined;
   /** Set while a wait's deadline has yet to pass. */
-  readonly deadline: Alarm = new Alarm(() => this.wake());
+  readonly deadline: Alarm = new Alarm(() => {
+    this.standing.hasSlept = true;
+    this.wake();
+  });
   /** The ERESTART code of a call that a signal interrupted, until it is known whether a handler runs. */
   restartCode = 0;
   interruptedWait: Wait | undefined;

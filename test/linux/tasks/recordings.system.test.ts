@@ -6,4 +6,6 @@ describe.each(RUNNABLE)("on %s, as on Linux 6.1", (arch) => {
   test.each(["signals", "processes", "locks", "tracing"])("%s", (name) => {
     expectRecording(arch, `test/linux/tasks/programs/${name}.c`, "6.1-x86_64");
   });
+
+  test("checks", () => expectRecording(arch, "test/linux/tasks/programs/checks.c", "6.1-i386"));
 });
