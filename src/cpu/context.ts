@@ -1,3 +1,4 @@
+import { highHalf, joinAddress } from "./address.js";
 import { PC } from "./layout.js";
 
 /**
@@ -14,21 +15,24 @@ export class Context<Owner = unknown> {
   constructor(
     stateSize: number,
     public owner: Owner,
+    /** Whether the program counter has 64 bits. */
+    readonly wide: boolean = false,
   ) {
     this.words = this.ownWords = new Int32Array(stateSize / 4);
     this.data = this.ownData = new DataView(this.ownWords.buffer);
   }
 
   get pc(): number {
-    return this.words[PC / 4] >>> 0;
+    return joinAddress(this.words[PC / 4], this.wide ? this.words[PC / 4 + 1] : 0);
   }
 
   set pc(address: number) {
     this.words[PC / 4] = address;
+    if (this.wide) this.words[PC / 4 + 1] = highHalf(address);
   }
 
   clone(owner: Owner): Context<Owner> {
-    const copy = new Context(this.words.byteLength, owner);
+    const copy = new Context(this.words.byteLength, owner, this.wide);
     copy.words.set(this.words);
     return copy;
   }

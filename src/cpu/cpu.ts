@@ -1,14 +1,6 @@
+import { joinAddress, pageOf } from "./address.js";
 import type { Context } from "./context.js";
-import {
-  BUDGET,
-  CONTROL_END,
-  ENTRY_COST,
-  ENTRY_HINTS,
-  INITIAL_HEAT,
-  MAX_STATE_SIZE,
-  MODE,
-  PAGE_SHIFT,
-} from "./layout.js";
+import { BUDGET, CONTROL_END, ENTRY_COST, ENTRY_HINTS, INITIAL_HEAT, MAX_STATE_SIZE, MODE } from "./layout.js";
 import type { GuestMemory } from "./memory.js";
 import type { Shelf } from "./translator/cache/shelf.js";
 import type { TranslationCache } from "./translator/cache/translation-cache.js";
@@ -78,7 +70,7 @@ export class Cpu implements Machine {
   ) {
     if (frontEnd.stateSize > MAX_STATE_SIZE) throw new RangeError("the register state is too large");
     const { buffer } = memory.wasm;
-    const { tier } = options;
+    const tier = frontEnd.wide && options.tier !== "careful" ? "interpret" : options.tier;
     const compiles = tier === undefined || tier === "compile";
     const hotRuns = options.cache?.storage ? HOT_RUNS_IF_SAVED : HOT_RUNS;
     this.words = new Int32Array(buffer, 0, CONTROL_END / 4);
@@ -86,8 +78,8 @@ export class Cpu implements Machine {
     this.words[ENTRY_COST / 4] = options.exact ? 0 : LOOK_UP_COST;
     this.stateWords = new Int32Array(buffer, 0, frontEnd.stateSize / 4);
     this.stateData = new DataView(buffer, 0, frontEnd.stateSize);
-    this.decoder = new Decoder(frontEnd, options.exact ?? false);
-    this.records = new Records(buffer);
+    this.records = new Records(buffer, frontEnd.threadMode);
+    this.decoder = new Decoder(frontEnd, options.exact ?? false, this.records);
     this.pages = new CodePages(memory, this.records);
     this.careful = new CarefulInstructions(memory, this.decoder, this.records, this.pages);
     this.hostCalls = new HostCalls(this, compiles);
@@ -98,28 +90,26 @@ export class Cpu implements Machine {
         this.forgetCode();
         return 0;
       },
-      watchPage: (pc, _b, _c, _d) => {
-        memory.watchCode(pc >>> 0);
-        this.pages.watch(pc >>> PAGE_SHIFT);
-        return this.records.listOf(pc >>> PAGE_SHIFT);
+      watchPage: (low, _b, _c, high) => {
+        const pc = joinAddress(low, high);
+        memory.watchCode(pc);
+        this.pages.watch(pageOf(pc));
+        return this.records.listOf(pageOf(pc));
       },
-      describe: (pc, slot, record, start) => {
+      describe: (low, slot, record, high) => {
         this.chargeExtra(DESCRIBE_COST);
-        return this.careful.fillSlot(pc >>> 0, slot, record, start >>> 0);
+        return this.careful.fillSlot(joinAddress(low, high), slot, record);
       },
-      promote: (pc, _b, _c, _d) => {
-        this.startCompiler().promote(pc >>> 0);
+      promote: (low, _b, _c, high) => {
+        this.startCompiler().promote(joinAddress(low, high));
         return 0;
       },
       readJumps: (_a, _b, _c, _d) => {
         this.startCompiler().blocks.readJumps();
         return 0;
       },
-      recover: (pc, address, right, _d) => this.recover(pc >>> 0, address >>> 0, right),
-      resolveAccess: (address, size, right, _d) => {
-        memory.check(address >>> 0, size, right);
-        return 0;
-      },
+      recover: (low, right, _c, high) => this.recover(joinAddress(low, high), right),
+      resolveAccess: (low, size, right, high) => memory.locate(joinAddress(low, high), size, right),
       callHost: (a, b, c, id) => this.hostCalls.fromInterpreter(id, a, b, c),
     });
     memory.codeWatcher = {
@@ -178,10 +168,8 @@ export class Cpu implements Machine {
   step(context: Context): Trap | undefined {
     if (context !== this.loaded) this.load(context);
     try {
-      const outcome = this.runtime.careful(this.careful.encodeOnce(context.pc), 0);
-      context.pc = Number(BigInt.asUintN(32, outcome));
+      const packed = this.runtime.step(this.careful.encodeOnce(context.pc));
       this.words[BUDGET / 4] -= this.options.exact ? 1 : STEP_COST;
-      const packed = Number(outcome >> 32n);
       return packed === 0 || packed === LEAVE ? undefined : this.unpack(packed);
     } catch (thrown) {
       return asFault(thrown);
@@ -198,7 +186,7 @@ export class Cpu implements Machine {
   /** Shares compiled code with others that run the program of which these are some bytes. No code may have run yet. */
   beginProgram(sample: Uint8Array): void {
     const { cache, exact = false, tier } = this.options;
-    this.useShelf(tier ? undefined : cache?.shelfFor(this.frontEnd, exact, sample));
+    this.useShelf(tier || this.frontEnd.wide ? undefined : cache?.shelfFor(this.frontEnd, exact, sample));
   }
 
   /** As `beginProgram`, for going on with the program that another CPU runs. */
@@ -243,12 +231,14 @@ export class Cpu implements Machine {
     this.words[MODE / 4] = this.decoder.mode | (this.options.tier === "careful" ? NO_FORMS : 0);
   }
 
-  private recover(pc: number, address: number, right: number): number {
+  private recover(address: number, right: number): number {
     if (right && this.memory.extendLimit(address, right)) return 0;
+    const { pc } = this.context;
     const known = this.recoveries.get(pc);
-    if (known && !this.records.isDead(known)) return known;
+    if (known && !this.records.isDead(known) && this.records.threadModeOf(known) === this.records.threadMode)
+      return known;
     if (!this.records.hasRoom) this.forgetCode();
-    const record = this.runtime.decode(pc, 1);
+    const record = this.runtime.decode(pc, 1, 0, this.decoder.addressing.highOf(pc));
     this.recoveries.set(pc, record);
     return record;
   }

@@ -1,6 +1,6 @@
 /**
- * The layout of one address space's WebAssembly memory. Guest address A is at offset GUEST_BASE + A. WebAssembly adds
- * static offsets without wrapping, so no guest address reaches what lies below GUEST_BASE.
+ * The layout of one address space's WebAssembly memory. Index I of guest memory, which with 32-bit addresses is address I,
+ * is at offset GUEST_BASE + I. WebAssembly adds static offsets without wrapping, so no index reaches what lies below.
  */
 
 export const PAGE_SHIFT = 12;
@@ -23,7 +23,9 @@ export const JUMP_LOG_NEXT = 0x714;
 /** Where the interpreter stopped. */
 export const STOP_RECORD = 0x718;
 export const STOP_SLOT = 0x71c;
-export const STOP_VALUE = 0x720;
+export const STOP_VALUE = 0x728;
+/** See translator/outcome.ts. */
+export const TRAP = 0x720;
 /** What looking up compiled code takes from the budget. */
 export const ENTRY_COST = 0x724;
 /** Never written. */
@@ -43,7 +45,7 @@ export const FORMS: Table = { start: 0x40000, size: 0x20000 };
 export const JUMP_LOG: Table = { start: 0x60000, size: 0x8000 };
 /** See interpreter/tables.ts. */
 export const ROOT_HINTS: Table = { start: 0x68000, size: 0x4000 };
-export const PAGE_CACHE: Table = { start: 0x6c000, size: 0x2000 };
+export const PAGE_CACHE: Table = { start: 0x6c000, size: 0x4000 };
 export const ENTRY_HINTS: Table = { start: 0x70000, size: 0x10000 };
 export const BLOCK_BUCKETS: Table = { start: 0x80000, size: 0x40000 };
 export const JUMP_CACHE: Table = { start: 0xc0000, size: 0x40000 };
@@ -51,6 +53,7 @@ export const JUMP_CACHE: Table = { start: 0xc0000, size: 0x40000 };
 /**
  * One word a page: the address up to which an access that starts on that page is known to be allowed. That is the end
  * of the page, the end of the next page, or 0. So one comparison clears an access even if it straddles two pages.
+ * A wide CPU has the tables of memory/tlb.ts here.
  */
 export const READ_LIMITS = 0x100000;
 export const WRITE_LIMITS = 0x500000;
@@ -61,3 +64,5 @@ export const GUEST_BASE = 0x2000000;
 
 /** Guests can map everything below this address. */
 export const ADDRESS_LIMIT = 2 ** 32 - GUEST_BASE;
+/** The same for a wide CPU, which can have ADDRESS_LIMIT bytes in use. */
+export const WIDE_ADDRESS_LIMIT = 2 ** 47;

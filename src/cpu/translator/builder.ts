@@ -1,9 +1,16 @@
 import { LEAVE, packTrap, STEP, type TrapKind } from "../trap.js";
+import { type Address, type Addressing, addressingOf } from "./addressing.js";
 import type { CodeReader } from "./code-reader.js";
-import type { HostFunction, Register } from "./front-end.js";
+import type { FrontEnd, HostFunction, Register } from "./front-end.js";
 import { CONSTANT, RESULT } from "./opcodes.js";
 import { type Ending, type Statement, WIDTHS, type Width, widthOfType } from "./statements.js";
-import { F32, F64, I32, I64, type Int, i32, V128, type Value, type ValueType } from "./values.js";
+import { F32, F64, I32, I64, type Int, i32, i64, type Long, V128, type Value, type ValueType } from "./values.js";
+
+/**
+ * An address to access or jump to. A wide CPU extends an I32 with zeros, and keeps only the low 56 bits of a computed
+ * target, so its front end must refuse any that need more.
+ */
+export type Pointer = Address | number;
 
 /**
  * What a front end describes instructions to.
@@ -16,7 +23,10 @@ import { F32, F64, I32, I64, type Int, i32, V128, type Value, type ValueType } f
 export class Builder {
   /** The address of the instruction being described. */
   pc = 0;
+  readonly wide: boolean;
 
+  protected readonly addressing: Addressing;
+  private readonly littleEndian: boolean;
   private readonly statements: Statement[] = [];
   private ending: Ending | undefined;
   /** How many statements came before the ending; any that a front end adds later are unreachable. */
@@ -31,10 +41,14 @@ export class Builder {
     readonly code: CodeReader,
     /** The `Machine.mode` that this code is for. */
     private readonly mode: number,
-    private readonly littleEndian: boolean,
+    frontEnd: Pick<FrontEnd, "littleEndian" | "wide">,
     /** Whether rare cases can be left to the interpreter, which starts the instruction again. */
     private readonly compiling: boolean,
-  ) {}
+  ) {
+    this.littleEndian = frontEnd.littleEndian;
+    this.addressing = addressingOf(frontEnd);
+    this.wide = this.addressing.wide;
+  }
 
   /** Whether the mode has any of these bits. */
   hasMode(bits: number): boolean {
@@ -44,6 +58,11 @@ export class Builder {
   /** An address that lies at a fixed distance from the instruction. Targets given as numbers are taken to be such. */
   at(address: number): I32 {
     return i32(address);
+  }
+
+  /** The same in full, on a wide CPU. */
+  at64(address: number): I64 {
+    return i64(address);
   }
 
   get<V extends Value>(register: Register<V>): V {
@@ -57,66 +76,67 @@ export class Builder {
   }
 
   set(register: Register<I32>, value: Int): void;
+  set(register: Register<I64>, value: Long): void;
   set<V extends Value>(register: Register<V>, value: V): void;
-  set(register: Register, value: Value | number): void {
-    this.values.set(register, typeof value === "number" ? i32(value) : value);
+  set(register: Register, value: Value | number | bigint): void {
+    this.values.set(register, valueFor(register, value));
     if (!this.pending.includes(register)) this.pending.push(register);
   }
 
-  load8(address: Int): I32 {
+  load8(address: Pointer): I32 {
     return this.load(I32, WIDTHS.u8, address);
   }
-  load8S(address: Int): I32 {
+  load8S(address: Pointer): I32 {
     return this.load(I32, WIDTHS.s8, address);
   }
-  load16(address: Int): I32 {
+  load16(address: Pointer): I32 {
     const raw = this.load(I32, WIDTHS.u16, address);
     return this.littleEndian ? raw : raw.shrU(8).or(raw.and(0xff).shl(8));
   }
-  load16S(address: Int): I32 {
+  load16S(address: Pointer): I32 {
     return this.littleEndian ? this.load(I32, WIDTHS.s16, address) : this.load16(address).extend16();
   }
-  load32(address: Int): I32 {
+  load32(address: Pointer): I32 {
     const raw = this.load(I32, WIDTHS.i32, address);
     return this.littleEndian ? raw : raw.byteSwap();
   }
-  load64(address: Int): I64 {
+  load64(address: Pointer): I64 {
     const raw = this.load(I64, WIDTHS.i64, address);
-    return this.littleEndian ? raw : byteSwap64(raw);
+    return this.littleEndian ? raw : raw.byteSwap();
   }
-  loadF32(address: Int): F32 {
+  loadF32(address: Pointer): F32 {
     return this.littleEndian ? this.load(F32, WIDTHS.f32, address) : this.load32(address).asF32();
   }
-  loadF64(address: Int): F64 {
+  loadF64(address: Pointer): F64 {
     return this.littleEndian ? this.load(F64, WIDTHS.f64, address) : this.load64(address).asF64();
   }
   /** Sixteen bytes in memory order. */
-  loadV128(address: Int): V128 {
+  loadV128(address: Pointer): V128 {
     return this.load(V128, WIDTHS.v128, address);
   }
 
-  store8(address: Int, value: Int): void {
+  store8(address: Pointer, value: Int): void {
     this.store(WIDTHS.u8, address, i32(value));
   }
-  store16(address: Int, value: Int): void {
+  store16(address: Pointer, value: Int): void {
     const half = i32(value);
     this.store(WIDTHS.u16, address, this.littleEndian ? half : half.shl(8).or(half.shrU(8).and(0xff)));
   }
-  store32(address: Int, value: Int): void {
+  store32(address: Pointer, value: Int): void {
     this.store(WIDTHS.i32, address, this.littleEndian ? i32(value) : i32(value).byteSwap());
   }
-  store64(address: Int, value: I64): void {
-    this.store(WIDTHS.i64, address, this.littleEndian ? value : byteSwap64(value));
+  store64(address: Pointer, value: I64): void {
+    this.store(WIDTHS.i64, address, this.littleEndian ? value : value.byteSwap());
   }
-  storeF32(address: Int, value: F32): void {
+  storeF32(address: Pointer, value: F32): void {
     if (this.littleEndian) this.store(WIDTHS.f32, address, value);
     else this.store32(address, value.bits());
   }
-  storeF64(address: Int, value: F64): void {
+  storeF64(address: Pointer, value: F64): void {
     if (this.littleEndian) this.store(WIDTHS.f64, address, value);
     else this.store64(address, value.bits());
   }
-  storeV128(address: Int, value: V128): void {
+  storeV128(address: Pointer, value: V128): void {
     this.store(WIDTHS.v128, address, value);
   }
 
@@ -124,8 +144,8 @@ export class Builder {
    * Faults now unless up to a page of bytes can be written. An instruction can be restarted at any of its accesses, so
    * one whose first store must not happen twice, or not alone, probes the others first.
    */
-  probeWrite(address: Int, size: number): void {
-    this.statements.push({ kind: "probe", size, address: i32(address), pc: this.pc });
+  probeWrite(address: Pointer, size: number): void {
+    this.statements.push({ kind: "probe", size, address: this.address(address), pc: this.pc });
   }
 
   /** Reads state that no `Register` covers. A computed offset must be masked so that it stays within the state. */
@@ -174,11 +194,11 @@ export class Builder {
 
   /** Completes the instruction, then stops with the program counter at `next`. */
   trapAfter(kind: TrapKind, code: number, next: number): void {
-    this.end({ kind: "trap", target: this.at(next), trap: packTrap(kind, code) });
+    this.end({ kind: "trap", target: this.target(next), trap: packTrap(kind, code) });
   }
 
   /** If the condition is not zero, the instruction is complete and execution goes on at `target`, which is fixed. */
-  branchIf(condition: I32, target: Int): void {
+  branchIf(condition: I32, target: Pointer): void {
     if (condition.op === CONSTANT) {
       if (condition.immediate) this.jump(target);
       return;
@@ -188,16 +208,16 @@ export class Builder {
     this.closed = true;
   }
 
-  jump(target: Int): void {
+  jump(target: Pointer): void {
     this.end({ kind: "jump", target: this.target(target) });
   }
 
   /** A jump that is expected to come back to `returnAddress` through `return`. Saving that address is up to the CPU. */
-  call(target: Int, returnAddress: number): void {
-    this.end({ kind: "call", target: this.target(target), returnAddress: returnAddress >>> 0 });
+  call(target: Pointer, returnAddress: number): void {
+    this.end({ kind: "call", target: this.target(target), returnAddress: this.addressing.wrap(returnAddress) });
   }
 
-  return(target: Int): void {
+  return(target: Pointer): void {
     this.end({ kind: "return", target: this.target(target) });
   }
 
@@ -231,8 +251,13 @@ export class Builder {
     return result;
   }
 
-  private target(target: Int): I32 {
-    return typeof target === "number" ? this.at(target) : target;
+  private target(target: Pointer): I32 {
+    if (typeof target !== "number") return this.address(target);
+    return this.address(this.wide ? this.at64(target) : this.at(target));
+  }
+
+  private address(address: Pointer): I32 {
+    return this.addressing.of(address) as I32;
   }
 
   private commit(): void {
@@ -262,17 +287,18 @@ export class Builder {
     return result;
   }
 
-  private load<V extends Value>(type: ValueType<V>, width: Width, address: Int): V {
+  private load<V extends Value>(type: ValueType<V>, width: Width, address: Pointer): V {
     const result = new type(RESULT);
-    this.statements.push({ kind: "load", width, address: i32(address), result, pc: this.pc });
+    this.statements.push({ kind: "load", width, address: this.address(address), result, pc: this.pc });
     return result;
   }
 
-  private store(width: Width, address: Int, value: Value): void {
-    this.statements.push({ kind: "store", width, address: i32(address), value, pc: this.pc });
+  private store(width: Width, address: Pointer, value: Value): void {
+    this.statements.push({ kind: "store", width, address: this.address(address), value, pc: this.pc });
   }
 }
 
-function byteSwap64(value: I64): I64 {
-  return I64.join(value.low().byteSwap(), value.high().byteSwap());
+export function valueFor({ type }: Register, value: Value | number | bigint): Value {
+  if (typeof value === "object") return value;
+  return type === I64 ? i64(value) : i32(value as number);
 }

@@ -1,4 +1,5 @@
-import { PAGE_SHIFT, PAGE_SIZE } from "../layout.js";
+import { pageOf } from "../address.js";
+import { PAGE_SIZE } from "../layout.js";
 import type { GuestMemory } from "../memory.js";
 
 /** Something made from guest code. It may be told more than once. */
@@ -56,12 +57,12 @@ export class CodePages {
   }
 
   has(address: number): boolean {
-    return this.pages.has(address >>> PAGE_SHIFT);
+    return this.pages.has(pageOf(address));
   }
 
   /** Discards what was made from a range within one page, and tells whether anything was. */
   invalidate(address: number, length: number): boolean {
-    const index = address >>> PAGE_SHIFT;
+    const index = pageOf(address);
     const page = this.pages.get(index);
     if (!page) return false;
     if (length === PAGE_SIZE) {
@@ -106,7 +107,7 @@ export class CodePages {
 
 function eachPage(ranges: readonly number[], visit: (index: number, from: number, to: number) => void): void {
   for (let i = 0; i < ranges.length; i += 2) {
-    for (let index = ranges[i] >>> PAGE_SHIFT; index * PAGE_SIZE < ranges[i + 1]; index++) {
+    for (let index = pageOf(ranges[i]); index * PAGE_SIZE < ranges[i + 1]; index++) {
       const base = index * PAGE_SIZE;
       visit(index, Math.max(ranges[i] - base, 0), Math.min(ranges[i + 1] - base, PAGE_SIZE));
     }

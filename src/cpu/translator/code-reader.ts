@@ -1,11 +1,16 @@
 import type { Register } from "./front-end.js";
-import type { I32, Value } from "./values.js";
+import type { I32, Value, ValueType } from "./values.js";
 
 /** Some bits of the `size` bytes at an address, taken as a number in the CPU's byte order. */
 export interface Field {
   readonly size: 1 | 2 | 4;
   readonly shift: number;
   readonly width: number;
+}
+
+export interface FieldAt {
+  readonly at: number;
+  readonly field: Field;
 }
 
 export function field(size: Field["size"], shift: number = 0, width: number = 8 * size): Field {
@@ -27,12 +32,12 @@ export interface CodeReader {
 
   unsigned(address: number, field: Field): I32;
   signed(address: number, field: Field): I32;
-  /** The registers of a bank lie evenly spaced in the state. */
-  register<V extends Value>(address: number, field: Field, bank: readonly Register<V>[]): Register<V>;
+  /** The registers of a bank lie evenly spaced in the state. `upper` has further bits of the register's number. */
+  register<V extends Value>(address: number, field: Field, bank: readonly Register<V>[], upper?: FieldAt): Register<V>;
   /** Stands where similar instructions have a number, so that they can share the interpreter's code. */
   constant(value: number): I32;
   /** Zero. It stands where similar instructions have a register, for the same reason. */
-  noRegister(): I32;
+  noRegister<V extends Value = I32>(type?: ValueType<V>): V;
 
   /** Whether the bytes can be fetched, for looking at code that may never run. */
   canFetch(address: number, length: number): boolean;

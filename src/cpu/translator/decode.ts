@@ -1,35 +1,40 @@
-import { PAGE_SHIFT } from "../layout.js";
+import { pageOf } from "../address.js";
+import { PAGE_SIZE } from "../layout.js";
 import { EXECUTE, type GuestMemory } from "../memory.js";
 import { Fault } from "../trap.js";
+import { type Addressing, addressingOf } from "./addressing.js";
 import { Builder } from "./builder.js";
-import type { CodeReader, Field } from "./code-reader.js";
+import type { CodeReader, Field, FieldAt } from "./code-reader.js";
 import type { FrontEnd, Register } from "./front-end.js";
+import { CONSTANT } from "./opcodes.js";
 import type { Block } from "./statements.js";
-import { type I32, i32, type Value } from "./values.js";
+import { I32, i32, type Value, type ValueType } from "./values.js";
 
 export const MAX_INSTRUCTIONS = 48;
 
 /** Reads code, and notes which bytes it read as a flat list of start and end addresses. */
 export class Fetcher implements CodeReader {
   readonly ranges: number[] = [];
-  private page = -1;
+  private pageStart = Number.NaN;
+  private displacement = 0;
 
   constructor(
     private readonly memory: GuestMemory,
+    private readonly addressing: Addressing,
     /** A front end that looks ahead may take several instructions as one. */
     private readonly looksAhead: boolean,
   ) {}
 
   u8(address: number): number {
-    return this.memory.bytes[this.note(address >>> 0, 1)];
+    return this.memory.bytes[this.note(this.addressing.wrap(address))];
   }
 
   u16(address: number): number {
-    return this.memory.view.getUint16(this.note(address >>> 0, 2), this.memory.littleEndian);
+    return this.joined(this.u8(address), this.u8(address + 1), 8);
   }
 
   u32(address: number): number {
-    return this.memory.view.getUint32(this.note(address >>> 0, 4), this.memory.littleEndian);
+    return this.joined(this.u16(address), this.u16(address + 2), 16);
   }
 
   bits(address: number, field: Field): number {
@@ -48,20 +53,20 @@ export class Fetcher implements CodeReader {
     return i32(this.atTop(address, field) >> (32 - field.width));
   }
 
-  register<V extends Value>(address: number, field: Field, bank: readonly Register<V>[]): Register<V> {
-    return bank[this.bits(address, field)];
+  register<V extends Value>(address: number, field: Field, bank: readonly Register<V>[], upper?: FieldAt): Register<V> {
+    return bank[this.bits(address, field) | (upper ? this.bits(upper.at, upper.field) << field.width : 0)];
   }
 
   constant(value: number): I32 {
     return i32(value);
   }
 
-  noRegister(): I32 {
-    return i32(0);
+  noRegister<V extends Value = I32>(type?: ValueType<V>): V {
+    return new (type ?? I32)(CONSTANT) as V;
   }
 
   canFetch(address: number, length: number): boolean {
-    return this.looksAhead && this.memory.accessible(address >>> 0, length, EXECUTE) === length;
+    return this.looksAhead && this.memory.accessible(this.addressing.wrap(address), length, EXECUTE) === length;
   }
 
   private atTop(address: number, { size, shift, width }: Field): number {
@@ -69,31 +74,40 @@ export class Fetcher implements CodeReader {
     return whole << (32 - shift - width);
   }
 
-  private note(address: number, length: number): number {
-    const end = address + length;
-    if (address >>> PAGE_SHIFT !== this.page || (end - 1) >>> PAGE_SHIFT !== this.page) {
-      this.memory.check(address, length, EXECUTE);
-      this.page = address >>> PAGE_SHIFT;
+  private joined(first: number, second: number, bits: number): number {
+    return (this.memory.littleEndian ? first | (second << bits) : (first << bits) | second) >>> 0;
+  }
+
+  /** Returns the byte's index. */
+  private note(address: number): number {
+    if (!(address >= this.pageStart && address < this.pageStart + PAGE_SIZE)) {
+      const index = this.memory.locate(address, 1, EXECUTE);
+      this.pageStart = pageOf(address) * PAGE_SIZE;
+      this.displacement = index - address;
     }
     const { ranges } = this;
     const last = ranges.length - 1;
-    if (last < 0 || address < ranges[last - 1] || address > ranges[last]) ranges.push(address, end);
-    else if (end > ranges[last]) ranges[last] = end;
-    return address;
+    if (last < 0 || address < ranges[last - 1] || address > ranges[last]) ranges.push(address, address + 1);
+    else if (address === ranges[last]) ranges[last]++;
+    return address + this.displacement;
   }
 }
 
 export class Decoder {
   mode = 0;
+  readonly addressing: Addressing;
 
   constructor(
     private readonly frontEnd: FrontEnd,
     /** See `CpuOptions`. */
     readonly isExact: boolean,
-  ) {}
+    private readonly thread: { readonly threadMode: number },
+  ) {
+    this.addressing = addressingOf(frontEnd);
+  }
 
   fetcher(memory: GuestMemory): Fetcher {
-    return new Fetcher(memory, !this.isExact);
+    return new Fetcher(memory, this.addressing, !this.isExact);
   }
 
   /**
@@ -101,7 +115,7 @@ export class Decoder {
    * Throws a `Fault` if not even one instruction can be fetched.
    */
   decode(code: CodeReader, start: number, stops?: ReadonlySet<number>, limit: number = MAX_INSTRUCTIONS): Block {
-    const builder = new Builder(code, this.mode, this.frontEnd.littleEndian, stops !== undefined);
+    const builder = new Builder(code, this.mode | this.thread.threadMode, this.frontEnd, stops !== undefined);
     const describe = this.frontEnd.begin(builder);
     const addresses: number[] = [];
     let end = start;
@@ -109,7 +123,7 @@ export class Decoder {
     do {
       builder.pc = end;
       try {
-        end = describe(end) >>> 0;
+        end = this.addressing.wrap(describe(end));
       } catch (fault) {
         // The instructions before an unfetchable one must still run.
         if (fault instanceof Fault && addresses.length > 0) return this.decode(code, start, stops, addresses.length);

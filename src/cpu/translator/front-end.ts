@@ -7,8 +7,15 @@ import type { Value, ValueType } from "./values.js";
 /** One instruction set: all that the translator knows of a CPU. */
 export interface FrontEnd {
   readonly littleEndian: boolean;
-  /** Bytes of register state, a multiple of 16, at most MAX_STATE_SIZE. The first word is the program counter. */
+  /** Whether addresses, the program counter among them, have 64 bits. */
+  readonly wide?: boolean | undefined;
+  /** Bytes of register state, a multiple of 16, at most MAX_STATE_SIZE. The program counter comes first. */
   readonly stateSize: number;
+  /**
+   * The offset of a word of the state that holds further bits of the mode, out of THREAD_MODES. Code is kept apart by
+   * them, so changing them discards nothing. An instruction that does so must call `endRun`.
+   */
+  readonly threadMode?: number;
   /**
    * Starts a straight run of instructions. The function returned describes the instruction at `pc` to `builder` and
    * returns the address after it. It may remember things about earlier instructions of the run, such as what last set
@@ -21,6 +28,8 @@ export interface FrontEnd {
   frequencyOf?(code: CodeReader, pc: number): Frequency | undefined;
   readonly saved?: SavedImage | undefined;
 }
+
+export const THREAD_MODES = 0xf0;
 
 /** The handlers of frequent instructions make up one function, which must stay small for engines to optimise it well. */
 export type Frequency = "frequent" | "common";

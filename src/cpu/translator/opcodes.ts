@@ -70,3 +70,7 @@ export const I32_ADD = 0x6a;
 export const I32_SUB = 0x6b;
 export const I32_AND = 0x71;
 export const I32_OR = 0x72;
+export const I64_EQZ = 0x50;
+export const I64_ADD = 0x7c;
+export const I64_EXTEND_S = 0xac;
+export const I64_EXTEND_U = 0xad;

@@ -1,3 +1,4 @@
+import { addressingOf } from "./addressing.js";
 import { generateCareful } from "./careful/handlers.js";
 import { exploreForms } from "./forms/explore.js";
 import { FormTable } from "./forms/table.js";
@@ -6,7 +7,7 @@ import { generateDecoder } from "./interpreter/decoder.js";
 import { HANDLER } from "./interpreter/format.js";
 import { generateInterpreter } from "./interpreter/loop.js";
 import { FUNCTION, SERVICES } from "./services.js";
-import { generateDispatch, generateRun } from "./top-level.js";
+import { generateDispatch, generateRun, generateStep } from "./top-level.js";
 import { encodeModule, SIGNATURE } from "./wasm/module.js";
 
 /** What is worked out once from a CPU's description. The build saves it, since that takes longer than a small program. */
@@ -17,16 +18,23 @@ export interface RuntimeImage {
 
 export function buildImage(frontEnd: FrontEnd): RuntimeImage {
   const { handlers, frequentCount, bytes } = new FormTable(exploreForms(frontEnd));
+  const addressing = addressingOf(frontEnd);
   const module = encodeModule({
     imports: SERVICES.map(() => SIGNATURE.service),
     // In the order of FUNCTION.
     functions: [
-      generateCareful(FUNCTION.resolveAccess, FUNCTION.callHost),
-      generateInterpreter("interpret", HANDLER.firstOfForms, handlers.slice(0, frequentCount)),
-      generateInterpreter("interpretCommon", HANDLER.firstOfForms + frequentCount, handlers.slice(frequentCount)),
+      generateCareful(addressing, FUNCTION.resolveAccess, FUNCTION.callHost),
+      generateInterpreter(addressing, "interpret", HANDLER.firstOfForms, handlers.slice(0, frequentCount)),
+      generateInterpreter(
+        addressing,
+        "interpretCommon",
+        HANDLER.firstOfForms + frequentCount,
+        handlers.slice(frequentCount),
+      ),
       generateDecoder(frontEnd),
-      generateRun(),
-      generateDispatch(),
+      generateRun(frontEnd),
+      generateDispatch(frontEnd),
+      generateStep(addressing),
     ],
     table: { size: 16 },
   });

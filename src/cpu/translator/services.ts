@@ -1,13 +1,16 @@
 import type { Service } from "./wasm/module.js";
 
-/** What the runtime asks of JavaScript. Each declares four parameters, so that all share one compiled wrapper. */
+/**
+ * What the runtime asks of JavaScript. Each declares four parameters, so that all share one compiled wrapper.
+ * Where the first is a guest address, the last is its upper half.
+ */
 export interface Services {
   /** Empties the arena. */
   makeRoom: Service;
   /** (pc) to the address of the head of its page's list of records. */
   watchPage: Service;
   /**
-   * (pc, slot, record, pc of the record) fills in the slot of an instruction that has no form. Returns its length, plus its
+   * (pc, slot, record) fills in the slot of an instruction that has no form. Returns its length, plus its
    * ending times 256, or 0 if it is not the first and cannot be fetched.
    */
   describe: Service;
@@ -15,9 +18,9 @@ export interface Services {
   promote: Service;
   /** Empties the log of computed jumps. */
   readJumps: Service;
-  /** (pc, address, right or 0) of an instruction that its form could not run. Returns a record that can, or 0 to try again. */
+  /** (address, right or 0) for the instruction at PC, which its form could not run. Returns a record that can, or 0 to try again. */
   recover: Service;
-  /** (address, size, right) of an access that the limit tables do not cover. */
+  /** (address, size, right) of an access that the limit tables do not cover. Returns its index. */
   resolveAccess: Service;
   /** (a, b, c, id of a host function). */
   callHost: Service;
@@ -34,7 +37,16 @@ export const SERVICES = [
   "callHost",
 ] as const satisfies readonly (keyof Services)[];
 
-const FUNCTIONS = [...SERVICES, "careful", "interpret", "interpretCommon", "decode", "run", "dispatch"] as const;
+const FUNCTIONS = [
+  ...SERVICES,
+  "careful",
+  "interpret",
+  "interpretCommon",
+  "decode",
+  "run",
+  "dispatch",
+  "step",
+] as const;
 
 /** Function indices in the runtime's module. */
 export const FUNCTION = Object.fromEntries(FUNCTIONS.map((name, index) => [name, index])) as Readonly<

@@ -1,4 +1,5 @@
 import type { HostFunction, Register } from "./front-end.js";
+import { I32_TYPE } from "./opcodes.js";
 import type { I32, Value } from "./values.js";
 
 /** The ways to move a value to or from memory: size in bytes, and WebAssembly's load and store opcodes. */
@@ -58,6 +59,7 @@ export interface Block {
 }
 
 /** The address that a constant stands for. */
-export function fixedAddress(target: I32): number {
-  return (target.immediate as number) >>> 0;
+export function fixedAddress(target: Value): number {
+  const value = target.immediate as number;
+  return target.type === I32_TYPE ? value >>> 0 : value;
 }

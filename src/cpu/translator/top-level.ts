@@ -14,38 +14,55 @@ import {
 } from "../layout.js";
 import { READ, WRITE } from "../memory.js";
 import { LEAVE, SPENT, STEP } from "../trap.js";
+import { type Address, type Addressing, addressingOf } from "./addressing.js";
+import type { FrontEnd } from "./front-end.js";
 import { BLOCK_HEADROOM, CALLED, CAREFUL_SLOT, DEAD, ENDING, RECORD, SLOT, STOP } from "./interpreter/format.js";
-import { bucket, jumpEntry, rootHint } from "./interpreter/tables.js";
+import { bucket, jumpEntry, rootHint, threadModeOf } from "./interpreter/tables.js";
+import { outcomeOf, splitOutcome } from "./outcome.js";
 import { FUNCTION } from "./services.js";
 import { WIDTHS } from "./statements.js";
-import { type I32, type I64, select } from "./values.js";
+import { type I32, type I64, type Int, select } from "./values.js";
 import { OP } from "./wasm/code.js";
 import { type FunctionDefinition, SIGNATURE } from "./wasm/module.js";
-import { type Label, load8, load32, Procedure } from "./wasm/procedure.js";
+import { inLocal, type Label, load8, load32, loadAs, Procedure } from "./wasm/procedure.js";
+
+function pcOf({ type }: Addressing, record: I32): Address {
+  return loadAs(type, record, RECORD.pc);
+}
 
 /** Sets `record` to the record for `pc`, or 0. */
-function lookUp(p: Procedure, pc: I32, record: I32): void {
-  p.set(record, load32(bucket(pc)));
+function lookUp(p: Procedure, frontEnd: FrontEnd, pc: Address, record: I32): void {
+  p.set(record, load32(bucket(pc.low(), threadModeOf(frontEnd))));
   p.block((found) =>
     p.while(record, () => {
-      p.brIf(load32(record, RECORD.pc).eq(pc), found);
+      p.brIf(pcOf(addressingOf(frontEnd), record).eq(pc), found);
       p.set(record, load32(record, RECORD.next));
     }),
   );
 }
 
 /** Generates `dispatch(pc, depth)`, which enters compiled code for a pc if there is any, and otherwise returns that pc. */
-export function generateDispatch(): FunctionDefinition {
-  const p = new Procedure("dispatch", SIGNATURE.region);
-  const [pc, depth] = p.parameters;
+export function generateDispatch(frontEnd: FrontEnd): FunctionDefinition {
+  const addressing = addressingOf(frontEnd);
+  const p = new Procedure("dispatch", addressing.region);
+  const [pc, depth] = [inLocal(addressing.type, 0), p.parameters[1]];
   const record = p.variable();
-  lookUp(p, pc, record);
+  lookUp(p, frontEnd, pc, record);
   p.increase(BUDGET, load32(0, ENTRY_COST).neg());
   p.if(select(load32(0, BUDGET).ltS(0), 0, record), () => {
     const index = p.variable(load32(record, RECORD.compiled));
-    p.if(index, () => p.push(pc, depth, index).op(OP.returnCallIndirect).append([SIGNATURE.region, 0]));
+    p.if(index, () => p.push(pc, depth, index).op(OP.returnCallIndirect).append([addressing.region, 0]));
   });
-  p.return(pc.toI64U());
+  p.return(outcomeOf(addressing, pc, 0));
+  return p.definition;
+}
+
+/** Generates `step(operations)`, which runs them in the careful interpreter, saves the pc and returns the packed trap. */
+export function generateStep(addressing: Addressing): FunctionDefinition {
+  const p = new Procedure("step", SIGNATURE.service);
+  const { pc, trap } = splitOutcome(addressing, p.callRegion(FUNCTION.careful, p.parameters[0], 0));
+  p.store(0, PC, pc);
+  p.return(trap);
   return p.definition;
 }
 
@@ -53,14 +70,15 @@ export function generateDispatch(): FunctionDefinition {
  * Generates `run(floor)`, which runs from the saved program counter to the next trap and returns that packed.
  * No block is begun that would take the budget below `floor`.
  */
-export function generateRun(): FunctionDefinition {
-  return new TopLevel().generate();
+export function generateRun(frontEnd: FrontEnd): FunctionDefinition {
+  return new TopLevel(frontEnd).generate();
 }
 
 class TopLevel {
   private readonly p = new Procedure("run", SIGNATURE.service);
   private readonly floor = this.p.parameters[0];
-  private readonly pc = this.p.variable();
+  private readonly addressing: Addressing;
+  private readonly pc: Address;
   /** The record for `pc`, or 0 if it is still to be found. */
   private readonly record = this.p.variable();
   /** The record that led to `pc` and should be linked to it, or 0; and the STOP that says how. */
@@ -69,9 +87,14 @@ class TopLevel {
   private readonly trap = this.p.variable();
   private readonly slot = this.p.variable();
 
+  constructor(private readonly frontEnd: FrontEnd) {
+    this.addressing = addressingOf(frontEnd);
+    this.pc = this.p.variableOf(this.addressing.type);
+  }
+
   generate(): FunctionDefinition {
     const { p, pc, record, trap, floor } = this;
-    p.set(pc, load32(0, PC));
+    p.set(pc, loadAs(this.addressing.type, 0, PC));
     p.loop((again) => {
       p.store(0, PC, pc);
       // A step may overdraw, or a thread with short turns might never get past it.
@@ -96,18 +119,18 @@ class TopLevel {
 
   private findRecord(): void {
     const { p, pc, record, previous, reason } = this;
-    lookUp(p, pc, record);
+    lookUp(p, this.frontEnd, pc, record);
     p.if(record.eqz(), () => {
       p.if(load32(0, ARENA_NEXT).add(BLOCK_HEADROOM).gtU(load32(0, ARENA_END)), () => {
         p.call(FUNCTION.makeRoom);
         p.set(previous, 0);
       });
-      p.set(record, p.call(FUNCTION.decode, pc));
+      p.set(record, this.callAbout(FUNCTION.decode, pc));
       const isReturn = load8(previous, RECORD.ending).eq(ENDING.return).and(reason.ne(STOP.following));
       p.store(
         record,
         RECORD.root,
-        select(previous.eqz().or(isReturn), load32(rootHint(pc)), load32(previous, RECORD.root)),
+        select(previous.eqz().or(isReturn), load32(rootHint(pc.low())), load32(previous, RECORD.root)),
       );
     });
     p.if(previous, () => this.link());
@@ -121,16 +144,16 @@ class TopLevel {
       () => p.store(previous, RECORD.following, record),
       () => {
         const ending = p.variable(load8(previous, RECORD.ending));
-        const end = p.variable(load32(previous, RECORD.pc).add(load8(previous, RECORD.length)));
+        const end = p.variableOf(this.addressing.type, this.within(previous, load8(previous, RECORD.length)));
         p.store(previous, RECORD.taken, record);
         // Position-independent code calls the very next instruction to learn its address.
         p.if(ending.eq(ENDING.call).and(pc.ne(end)), () => {
-          p.store(record, RECORD.flags, CALLED, WIDTHS.u8);
-          p.store(record, RECORD.root, pc);
-          p.store(rootHint(end), 0, load32(previous, RECORD.root));
+          p.store(record, RECORD.flags, load8(record, RECORD.flags).or(CALLED), WIDTHS.u8);
+          p.store(record, RECORD.root, pc.low());
+          p.store(rootHint(end.low()), 0, load32(previous, RECORD.root));
         });
         p.if(reason.eq(STOP.computed), () => {
-          const entry = p.variable(jumpEntry(previous, pc));
+          const entry = p.variable(jumpEntry(previous, pc.low()));
           p.store(entry, 0, previous);
           p.store(entry, 4, record);
           p.if(ending.ne(ENDING.return), () => this.logJump(end));
@@ -139,31 +162,33 @@ class TopLevel {
     );
   }
 
-  private logJump(from: I32): void {
+  private logJump(from: Address): void {
     const { p, pc } = this;
+    const { size } = this.addressing.width;
     const entry = load32(0, JUMP_LOG_NEXT);
     p.if(entry.eq(JUMP_LOG.size), () => p.call(FUNCTION.readJumps));
     p.store(entry, JUMP_LOG.start, from);
-    p.store(entry, JUMP_LOG.start + 4, pc);
-    p.increase(JUMP_LOG_NEXT, 8);
+    p.store(entry, JUMP_LOG.start + size, pc);
+    p.increase(JUMP_LOG_NEXT, 2 * size);
   }
 
   private runHot(again: Label, ended: Label): void {
     const { p, pc, record } = this;
     const index = p.variable(load32(record, RECORD.compiled));
     p.if(index.eqz(), () => {
-      p.call(FUNCTION.promote, pc);
+      this.callAbout(FUNCTION.promote, pc);
       p.set(record, 0);
       p.br(again);
     });
     p.increase(BUDGET, load32(0, ENTRY_COST).neg());
-    this.split(p.callRegion(index, pc, 0));
+    this.split(p.callRegion(index, pc, 0, this.addressing.region));
     p.br(ended);
   }
 
   private interpret(again: Label, ended: Label): void {
-    const { p, pc, record, previous, reason, slot, trap } = this;
-    const value = load32(0, STOP_VALUE);
+    const { p, pc, record, previous, reason, slot, trap, addressing } = this;
+    const value = loadAs(addressing.type, 0, STOP_VALUE);
+    const stoppedAt = load32(0, STOP_VALUE);
     const heat = load32(record, RECORD.heat);
     p.if(heat, () => p.store(record, RECORD.heat, heat.sub(1)));
     p.set(slot, record.add(RECORD.size));
@@ -177,13 +202,13 @@ class TopLevel {
       p.set(slot, load32(0, STOP_SLOT));
       p.brIf(isElsewhere, resume);
       p.if(reason.eq(STOP.atRecord), () => {
-        p.set(pc, load32(value, RECORD.pc));
-        p.if(load8(value, RECORD.flags).and(DEAD), () => {
+        p.set(pc, pcOf(addressing, stoppedAt));
+        p.if(load8(stoppedAt, RECORD.flags).and(DEAD), () => {
           for (const link of [RECORD.taken, RECORD.following]) p.store(record, link, 0);
-          p.store(jumpEntry(record, pc), 0, 0);
+          p.store(jumpEntry(record, pc.low()), 0, 0);
           p.br(ended);
         });
-        p.set(record, value);
+        p.set(record, stoppedAt);
         p.br(again);
       });
       p.if(reason.ltU(STOP.careful), () => {
@@ -193,18 +218,18 @@ class TopLevel {
       });
 
       // What follows may throw, so the budget gets back the instructions that have not run.
-      p.set(pc, load32(record, RECORD.pc).add(load8(slot, SLOT.offset)));
+      p.set(pc, this.within(record, load8(slot, SLOT.offset)));
       p.store(0, PC, pc);
       const unrun = p.variable(load8(record, RECORD.instructionCount).sub(load8(slot, SLOT.index)));
       p.increase(BUDGET, unrun);
       p.if(reason.ne(STOP.careful), () => {
         const right = select(reason.eq(STOP.read), READ, select(reason.eq(STOP.write), WRITE, 0));
-        p.set(record, p.call(FUNCTION.recover, pc, value, right));
+        p.set(record, this.callAbout(FUNCTION.recover, value, right));
         p.set(trap, STEP);
         p.br(again);
       });
       this.split(p.callRegion(FUNCTION.careful, load32(slot, CAREFUL_SLOT.operations), 0));
-      p.if(trap.eqz().and(pc.eq(load32(slot, CAREFUL_SLOT.end))), () => {
+      p.if(trap.eqz().and(pc.eq(loadAs(addressing.type, slot, CAREFUL_SLOT.end))), () => {
         p.increase(BUDGET, unrun.neg());
         p.set(slot, slot.add(CAREFUL_SLOT.size));
         p.br(resume);
@@ -212,12 +237,12 @@ class TopLevel {
     });
     p.increase(BUDGET, -1);
     // The instruction jumped or trapped.
-    const entry = jumpEntry(record, pc);
+    const entry = jumpEntry(record, pc.low());
     p.if(
       trap.eqz().and(
         load32(entry)
           .ne(record)
-          .or(load32(load32(entry, 4), RECORD.pc).ne(pc)),
+          .or(pcOf(addressing, load32(entry, 4)).ne(pc)),
       ),
       () => {
         p.set(previous, record);
@@ -227,7 +252,16 @@ class TopLevel {
   }
 
   private split(outcome: I64): void {
-    this.p.set(this.pc, outcome.low());
-    this.p.set(this.trap, outcome.high());
+    const { pc, trap } = splitOutcome(this.addressing, outcome);
+    this.p.set(this.pc, pc);
+    this.p.set(this.trap, trap);
+  }
+
+  private within(record: I32, offset: I32): Address {
+    return pcOf(this.addressing, record).add(this.addressing.of(offset));
+  }
+
+  private callAbout(service: number, address: Address, argument: Int = 0): I32 {
+    return this.p.call(service, address.low(), argument, 0, this.addressing.high(address));
   }
 }

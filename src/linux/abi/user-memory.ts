@@ -56,13 +56,11 @@ export function setInteger(
 }
 
 export function readInteger(memory: GuestMemory, address: number, size: number, signed: boolean = false): number {
-  memory.check(address, size, READ);
-  return getInteger(memory.view, address, size, signed, memory.littleEndian);
+  return getInteger(memory.view, memory.locate(address, size, READ), size, signed, memory.littleEndian);
 }
 
 export function writeInteger(memory: GuestMemory, address: number, size: number, value: number | bigint): void {
-  memory.check(address, size, WRITE);
-  setInteger(memory.view, address, size, value, memory.littleEndian);
+  setInteger(memory.view, memory.locate(address, size, WRITE), size, value, memory.littleEndian);
 }
 
 /** An unsigned long or a pointer. */
@@ -95,7 +93,7 @@ export function readBytes(
   for (let at = address; at < address + max; ) {
     const length = Math.min(PAGE_SIZE - (at % PAGE_SIZE), address + max - at);
     const end = memory.range(at, length, READ).indexOf(0);
-    if (end >= 0) return memory.bytes.slice(address, at + end);
+    if (end >= 0) return memory.range(address, at + end - address, READ).slice();
     at += length;
   }
   return fail(tooLong);

@@ -147,7 +147,8 @@ export class AddressSpace {
   move(start: number, end: number, destination: number): void {
     const [mapping] = this.map.carve(start, end);
     this.surrender(mapping);
-    this.memory.copyPages(destination, this.memory, start, end - start);
+    this.memory.discard(destination, end - start, mapping.file !== undefined);
+    this.memory.copyPages(destination, this.memory, start, end - start, true);
     this.clear(start, end);
     const moved = { ...mapping, start: destination, end: destination + end - start };
     this.map.replace([mapping], [moved]);
@@ -168,8 +169,7 @@ export class AddressSpace {
   peek(address: number, length: number, right: number = READ): Uint8Array | undefined {
     if (this.map.mappedUntil(address, address + length) < address + length) return undefined;
     try {
-      this.memory.force(address, length, right);
-      return this.memory.bytes.subarray(address, address + length);
+      return this.memory.force(address, length, right);
     } catch (fault) {
       if (fault instanceof Fault) return undefined;
       throw fault;
@@ -255,8 +255,8 @@ export class AddressSpace {
   /** Sets up the pages of a mapping that is new to this memory. Private ones are copied from `source`, if any. */
   private populate(mapping: Mapping, source: GuestMemory | undefined): void {
     const { start, end } = mapping;
-    if (mapping.shared) this.memory.discard(start, end - start, true);
-    else if (source) this.memory.copyPages(start, source, start, end - start);
+    if (mapping.file) this.memory.discard(start, end - start, true);
+    if (source && !mapping.shared) this.memory.copyPages(start, source, start, end - start);
     this.applyRights(mapping);
   }
 

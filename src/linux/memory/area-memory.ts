@@ -10,22 +10,24 @@ export class AreaMemory implements Memory {
     const { length } = into;
     if (memory.accessible(address, length, READ) < length) return false;
     const { view } = memory;
+    const start = memory.locate(address, length, READ);
     let index = 0;
     for (; index + 4 <= length; index += 4) {
-      const word = view.getInt32(address + index, true);
+      const word = view.getInt32(start + index, true);
       into[index] = word;
       into[index + 1] = word >> 8;
       into[index + 2] = word >> 16;
       into[index + 3] = word >> 24;
     }
-    for (; index < length; index++) into[index] = memory.bytes[address + index];
+    for (; index < length; index++) into[index] = memory.bytes[start + index];
     return true;
   }
 
   write(address: number, from: Uint8Array): boolean {
     const { memory } = this.space;
     const length = memory.accessible(address, from.length, WRITE);
-    for (let index = 0; index < length; index++) memory.bytes[address + index] = from[index];
+    const start = memory.locate(address, length, WRITE);
+    for (let index = 0; index < length; index++) memory.bytes[start + index] = from[index];
     return length === from.length;
   }
 }

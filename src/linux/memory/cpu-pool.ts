@@ -1,5 +1,5 @@
 import type { FrontEnd } from "../../cpu/index.js";
-import { Cpu, type CpuOptions, GuestMemory } from "../../cpu/index.js";
+import { Cpu, type CpuOptions, createMemory, type GuestMemory } from "../../cpu/index.js";
 import { ENOMEM, fail } from "../abi/errno.js";
 import { Footprint } from "./footprint.js";
 
@@ -29,7 +29,7 @@ export class CpuPool {
   }
 
   create(frontEnd: FrontEnd): Hardware {
-    const cpu = new Cpu(frontEnd, reserveMemory(frontEnd.littleEndian), this.options);
+    const cpu = new Cpu(frontEnd, reserveMemory(frontEnd), this.options);
     return { cpu, footprint: new Footprint() };
   }
 
@@ -43,9 +43,9 @@ export class CpuPool {
   }
 }
 
-function reserveMemory(littleEndian: boolean): GuestMemory {
+function reserveMemory(frontEnd: FrontEnd): GuestMemory {
   try {
-    return new GuestMemory(littleEndian);
+    return createMemory(frontEnd);
   } catch (error) {
     if (error instanceof RangeError) fail(ENOMEM);
     throw error;

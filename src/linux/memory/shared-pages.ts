@@ -1,4 +1,4 @@
-import { type GuestMemory, PAGE_SIZE, WRITE } from "../../cpu/index.js";
+import { type GuestMemory, PAGE_SIZE, READ, WRITE } from "../../cpu/index.js";
 import type { Quota } from "../base/quota.js";
 import { filePosition, type MappedFile, type Mapping, pageFloor } from "./mapping.js";
 
@@ -29,8 +29,9 @@ export class SharedPages {
   /** Writes back and gives up the pages that are held in a shared mapping of `memory`. */
   surrender(mapping: Mapping, memory: GuestMemory): void {
     const pages = mapping.shared && mapping.file && this.holders.get(mapping.file.identity);
-    for (let address = mapping.start; pages && address < mapping.end; address += PAGE_SIZE) {
-      const holder = memory.isUsed(address) ? pages.get(filePosition(mapping, address)) : undefined;
+    if (!pages) return;
+    for (const address of memory.usedPages(mapping.start, mapping.end - mapping.start)) {
+      const holder = pages.get(filePosition(mapping, address));
       if (holder?.memory === memory && holder.address === address) this.evict(holder);
     }
   }
@@ -49,8 +50,7 @@ export class SharedPages {
       if (!holder) continue;
       const from = Math.max(page, position);
       const part = data.subarray(from - position, page + PAGE_SIZE - position);
-      holder.memory.force(holder.address + from - page, part.length, WRITE);
-      holder.memory.bytes.set(part, holder.address + from - page);
+      holder.memory.force(holder.address + from - page, part.length, WRITE).set(part);
     }
   }
 
@@ -73,7 +73,7 @@ export class SharedPages {
 function writeBack({ memory, address, file, position }: Holder): void {
   if (!memory.takeDirty(address)) return;
   const length = Math.min(PAGE_SIZE, file.size() - position);
-  if (length > 0) file.write(position, memory.bytes.subarray(address, address + length));
+  if (length > 0) file.write(position, memory.force(address, length, READ));
 }
 
 /** What stands behind MAP_SHARED | MAP_ANONYMOUS. It is only ever read and written a page at a time. */

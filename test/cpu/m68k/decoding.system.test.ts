@@ -2,8 +2,10 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { EXECUTE, GuestMemory, PAGE_SIZE, READ, WRITE } from "../../../src/cpu/index.js";
+import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../src/cpu/index.js";
 import { m68k } from "../../../src/cpu/m68k/index.js";
+import { FlatMemory } from "../../../src/cpu/memory/flat.js";
+import { addressingOf } from "../../../src/cpu/translator/addressing.js";
 import { Builder } from "../../../src/cpu/translator/builder.js";
 import { Fetcher } from "../../../src/cpu/translator/decode.js";
 import { unpackTrap } from "../../../src/cpu/trap.js";
@@ -30,12 +32,12 @@ function disassemble() {
   }
 }
 
-const memory = new GuestMemory(false);
+const memory = new FlatMemory(false);
 memory.protect(0, PAGE_SIZE, READ | WRITE | EXECUTE);
 
 function decode(opcode: number) {
   memory.write16(0, opcode);
-  const builder = new Builder(new Fetcher(memory, true), 0, false);
+  const builder = new Builder(new Fetcher(memory, addressingOf(m68k), true), 0, m68k);
   const length = m68k.begin(builder)(0);
   const { ending } = builder.finish(length);
   return { length, trap: ending.kind === "trap" ? unpackTrap(ending.trap).kind : undefined };

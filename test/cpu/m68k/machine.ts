@@ -2,7 +2,8 @@ import { Cpu } from "../../../src/cpu/cpu.js";
 import { PAGE_SIZE } from "../../../src/cpu/layout.js";
 import { m68k } from "../../../src/cpu/m68k/index.js";
 import { createContext, D0, getCcr, setCcr } from "../../../src/cpu/m68k/state.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../../../src/cpu/memory.js";
+import { FlatMemory } from "../../../src/cpu/memory/flat.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
 
 export const TIERS = ["careful", "interpret", "compile"] as const;
 
@@ -18,7 +19,7 @@ const bytesOf = (hex: string) => Buffer.from(hex.replaceAll(" ", ""), "hex");
 
 /** Hand-assembled words, followed by a system call, with the given registers and first bytes of DATA. */
 export function machine(tier, code: string, { ccr = 0, data = "", ...registers } = {}) {
-  const memory = new GuestMemory(false);
+  const memory = new FlatMemory(false);
   memory.protect(CODE, PAGE_SIZE, READ | WRITE | EXECUTE);
   memory.protect(DATA, PAGE_SIZE, READ | WRITE);
   memory.write(CODE, bytesOf(code + SYSTEM_CALL));

@@ -1,5 +1,6 @@
 import { Cpu } from "../../../src/cpu/cpu.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../../../src/cpu/memory.js";
+import { FlatMemory } from "../../../src/cpu/memory/flat.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
 import { mipsFrontEnd } from "../../../src/cpu/mips/index.js";
 import { createContext, getRegister, MODE_NO_USER_LOCAL, REGISTER, setRegister } from "../../../src/cpu/mips/state.js";
 
@@ -9,7 +10,7 @@ export const SYSCALL = 0x0000000c;
 
 /** A big-endian CPU about to run `words` and then a system call. Given `emulateRdhwr`, it has no UserLocal. */
 export function createMachine(tier, words, registers = {}, emulateRdhwr = undefined) {
-  const memory = new GuestMemory(false);
+  const memory = new FlatMemory(false);
   memory.protect(CODE, DATA - CODE, READ | WRITE | EXECUTE);
   memory.protect(DATA, 0x1000, READ | WRITE);
   for (const [index, word] of [...words, SYSCALL].entries()) memory.write32(CODE + 4 * index, word);

@@ -4,7 +4,8 @@ import { beforeAll, describe, expect, test } from "vitest";
 import type { Context } from "../../../src/cpu/context.js";
 import { Cpu } from "../../../src/cpu/cpu.js";
 import { PAGE_SIZE } from "../../../src/cpu/layout.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../../../src/cpu/memory.js";
+import { createMemory } from "../../../src/cpu/memory/create.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
 import type { FrontEnd } from "../../../src/cpu/translator/front-end.js";
 import { ElfFile, SegmentFlag } from "../../../src/elf/index.js";
 import { qemu } from "../../support/commands.js";
@@ -152,12 +153,11 @@ function source({ layout, driver, leave }: Target, cases: Case[]): string {
 function load(target: Target, program: string, tier: (typeof TIERS)[number]) {
   const file = readFileSync(program);
   const elf = new ElfFile(file);
-  const memory = new GuestMemory(target.frontEnd.littleEndian);
+  const memory = createMemory(target.frontEnd);
   for (const { address, offset, fileSize, memorySize, flags } of elf.loadableSegments()) {
     const lead = address % PAGE_SIZE;
     memory.protect(address - lead, lead + memorySize, READ | EXECUTE | (flags & SegmentFlag.write ? WRITE : 0));
-    memory.force(address, fileSize, WRITE);
-    memory.bytes.set(file.subarray(offset, offset + fileSize), address);
+    memory.force(address, fileSize, WRITE).set(file.subarray(offset, offset + fileSize));
   }
   const cpu = new Cpu(target.frontEnd, memory, { tier });
   if (target.mode !== undefined) cpu.mode = target.mode;

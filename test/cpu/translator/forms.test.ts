@@ -2,7 +2,8 @@ import { describe, expect, test } from "vitest";
 import { Cpu } from "../../../src/cpu/cpu.js";
 import { ADDRESS_LIMIT, PAGE_SIZE } from "../../../src/cpu/layout.js";
 import * as m68k from "../../../src/cpu/m68k/index.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../../../src/cpu/memory.js";
+import { createMemory } from "../../../src/cpu/memory/create.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
 import * as mips from "../../../src/cpu/mips/index.js";
 import { exploreForms } from "../../../src/cpu/translator/forms/explore.js";
 import * as x86 from "../../../src/cpu/x86/index.js";
@@ -69,7 +70,7 @@ function instructionOf({ form, path }, littleEndian, random) {
 
 /** All memory can be used, and holds what its addresses hash to. */
 function createMachine(frontEnd, context, tier) {
-  const memory = new GuestMemory(frontEnd.littleEndian);
+  const memory = createMemory(frontEnd);
   const cpu = new Cpu(frontEnd, memory, { tier, exact: true });
   const touched = [];
   memory.protect(0, ADDRESS_LIMIT, READ | WRITE);
@@ -90,7 +91,7 @@ function createMachine(frontEnd, context, tier) {
     context.pc = CODE_END - bytes.length;
     const { kind, code, address } = cpu.run(context, 1);
     const pages = touched.splice(0).sort();
-    const contents = Buffer.concat(pages.map((page) => memory.bytes.subarray(page, page + PAGE_SIZE)));
+    const contents = Buffer.concat(pages.map((page) => memory.force(page, PAGE_SIZE, READ)));
     for (const page of pages) memory.discard(page, PAGE_SIZE, true);
     return { contents, summary: [kind, code, address, cpu.remaining, ...pages, ...context.words].join() };
   };

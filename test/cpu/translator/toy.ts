@@ -1,7 +1,8 @@
 // A toy CPU, both as a front end and as a plain evaluator, for testing the translator on arbitrary control flow.
 import { Context } from "../../../src/cpu/context.js";
 import { Cpu } from "../../../src/cpu/cpu.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../../../src/cpu/memory.js";
+import { FlatMemory } from "../../../src/cpu/memory/flat.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
 import { field } from "../../../src/cpu/translator/code-reader.js";
 import { hostFunction, register } from "../../../src/cpu/translator/front-end.js";
 import { I32 } from "../../../src/cpu/translator/values.js";
@@ -77,7 +78,7 @@ const frontEnd = {
 
 /** A program in memory, with writable code and a stack that holds returns to the start. */
 export function load(program, options = {}) {
-  const memory = new GuestMemory(true);
+  const memory = new FlatMemory(true);
   memory.protect(CODE, 0x1000, READ | WRITE | EXECUTE);
   memory.protect(DATA, DATA_SIZE, READ | WRITE);
   memory.protect(STACK, STACK_SIZE, READ | WRITE);

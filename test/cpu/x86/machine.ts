@@ -1,5 +1,6 @@
 import { Cpu } from "../../../src/cpu/cpu.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../../../src/cpu/memory.js";
+import { FlatMemory } from "../../../src/cpu/memory/flat.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
 import { Fault } from "../../../src/cpu/trap.js";
 import { x86 } from "../../../src/cpu/x86/index.js";
 import * as state from "../../../src/cpu/x86/state.js";
@@ -17,7 +18,7 @@ const FLAT = { base: 0, first: 0, last: 0xffffffff, rights: READ | WRITE };
 
 /** Runs hand-assembled code, followed by a system call. `segments` gives what each selector loads, flat by default. */
 export function machine(tier, code: string, registers = {}, segments = {}) {
-  const memory = new GuestMemory(true);
+  const memory = new FlatMemory(true);
   memory.protect(CODE, 0x1000, READ | WRITE | EXECUTE);
   memory.protect(DATA, DATA_END - DATA, READ | WRITE);
   memory.write(CODE, Buffer.alloc(0x1000, HLT));

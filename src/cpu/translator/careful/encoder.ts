@@ -1,4 +1,5 @@
 import { GUEST_BASE, type Table, TEMPORARIES } from "../../layout.js";
+import type { Addressing } from "../addressing.js";
 import type { Register } from "../front-end.js";
 import {
   CONSTANT,
@@ -7,15 +8,16 @@ import {
   F64_TYPE,
   I32_ADD,
   I32_TYPE,
+  I64_ADD,
   I64_TYPE,
   REPLACE_LANE,
   RESULT,
   SELECT,
   SHUFFLE,
 } from "../opcodes.js";
-import { type Block, fixedAddress, type Statement, WIDTHS, type Width, widthOfType } from "../statements.js";
+import { type Block, type Statement, WIDTHS, type Width, widthOfType } from "../statements.js";
 import { retain, retainOperands } from "../uses.js";
-import type { Value } from "../values.js";
+import { known, type Value } from "../values.js";
 import { HANDLER, OPERATION } from "./format.js";
 import { HANDLER_OF_OPCODE } from "./pure-operations.js";
 
@@ -38,7 +40,10 @@ export class CarefulEncoder {
   /** Values that are read straight from a register, and must move out before it is overwritten. */
   private residents: Value[] = [];
 
-  constructor(buffer: ArrayBuffer) {
+  constructor(
+    buffer: ArrayBuffer,
+    private readonly addressing: Addressing,
+  ) {
     this.words = new Int32Array(buffer, 0, GUEST_BASE / 4);
     this.data = new DataView(buffer, 0, GUEST_BASE);
   }
@@ -113,22 +118,28 @@ export class CarefulEncoder {
         if (statement.callee.usesRegisters) for (const value of this.residents.splice(0)) this.moveOut(value);
         statement.result.place = this.temporary();
         this.emit(HANDLER.host, statement.result.place, a, b, c);
-        this.emit(0, 0, statement.callee.id, statement.pc, condition);
+        this.emit(0, 0, statement.callee.id, this.pc(statement.pc), condition);
         break;
       }
       case "trapIf":
-        this.emit(HANDLER.exitIf, 0, this.operand(statement.condition), statement.trap, statement.pc);
+        this.emit(HANDLER.exitIf, 0, this.operand(statement.condition), statement.trap, this.pc(statement.pc));
         break;
       case "branchIf":
-        this.emit(HANDLER.exitIf, 0, this.operand(statement.condition), 0, fixedAddress(statement.target));
+        this.emit(HANDLER.exitIf, 0, this.operand(statement.condition), 0, this.constant(statement.target));
         break;
     }
   }
 
   private access(handler: number, slot: number, address: Value, pc: number): void {
-    const folds = address.op === I32_ADD && address.uses === 1 && address.place < 0 && address.b?.op === CONSTANT;
-    if (folds) this.emit(handler, slot, this.operand(address.a as Value), address.b?.immediate as number, pc);
-    else this.emit(handler, slot, this.operand(address), 0, pc);
+    const isSum = (address.op === I32_ADD || address.op === I64_ADD) && address.uses === 1 && address.place < 0;
+    const displacement = isSum ? known(address.b as Value) : undefined;
+    if (displacement !== undefined && displacement === (displacement | 0)) {
+      this.emit(handler, slot, this.operand(address.a as Value), displacement, this.pc(pc));
+    } else this.emit(handler, slot, this.operand(address), 0, this.pc(pc));
+  }
+
+  private pc(pc: number): number {
+    return this.constant(this.addressing.of(pc));
   }
 
   private set({ offset }: Register, value: Value): void {
@@ -201,7 +212,7 @@ export class CarefulEncoder {
   private constant({ type, immediate }: Value): number {
     if (type === I32_TYPE) return this.word(immediate as number);
     this.constants -= widthOfType(type).size;
-    if (type === I64_TYPE) this.data.setBigInt64(this.constants, immediate as bigint, true);
+    if (type === I64_TYPE) this.data.setBigInt64(this.constants, BigInt(immediate as bigint | number), true);
     else if (type === F32_TYPE) this.data.setFloat32(this.constants, immediate as number, true);
     else if (type === F64_TYPE) this.data.setFloat64(this.constants, immediate as number, true);
     else new Uint8Array(this.data.buffer, this.constants, 16).set(immediate as Uint8Array);

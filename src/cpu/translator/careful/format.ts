@@ -11,7 +11,7 @@ const WIDTH_COUNT = 9;
 export const HANDLER = {
   /** Ends the block: `a` holds the next pc, `b` is a packed trap or 0. */
   exit: 0,
-  /** If `a` is not zero, ends the block: `c` is the next pc, `b` a packed trap or 0. */
+  /** If `a` is not zero, ends the block: `c` holds the next pc, `b` a packed trap or 0. */
   exitIf: 1,
   /** Like a store, with the size in `destination`. */
   probe: 2,
@@ -20,7 +20,7 @@ export const HANDLER = {
   shuffle: 4,
   select: 5,
   copy: 5 + WIDTH_COUNT,
-  /** `a` holds the base, `b` is the displacement, `c` the pc. A store takes its value from `destination`. */
+  /** `a` holds the base, `b` is the displacement, `c` holds the pc. A store takes its value from `destination`. */
   load: 5 + 2 * WIDTH_COUNT,
   store: 5 + 3 * WIDTH_COUNT,
   loadState: 5 + 4 * WIDTH_COUNT,

@@ -1,35 +1,57 @@
-import { GUEST_BASE, PC } from "../../layout.js";
+import { GUEST_BASE, PC, TRAP } from "../../layout.js";
 import { READ, WRITE } from "../../memory.js";
-import { I32_TYPE, VECTOR_BINARY, VECTOR_PREFIX } from "../opcodes.js";
+import type { Addressing } from "../addressing.js";
+import { I32_TYPE, I64_TYPE, VECTOR_BINARY, VECTOR_PREFIX } from "../opcodes.js";
+import { outcomeOf } from "../outcome.js";
 import { WIDTHS, type Width } from "../statements.js";
+import { I32 } from "../values.js";
 import { Code, OP } from "../wasm/code.js";
-import { loadLimit } from "../wasm/limit-check.js";
+import { Expressions, Locals } from "../wasm/expressions.js";
+import { failsLimits } from "../wasm/limit-check.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
+import { inLocal, load32, loadAs } from "../wasm/procedure.js";
 import { HANDLER, OPERATION } from "./format.js";
 import { PURE_OPERATIONS } from "./pure-operations.js";
 
 const CURSOR = 0;
-const ADDRESS = 2;
+const INDEX = 2;
+const WIDE_ADDRESS = 3;
 
 /** Generates `careful(operations, unused)`, which runs one block and returns an outcome as compiled code does. */
-export function generateCareful(resolveAccess: number, callHost: number): FunctionDefinition {
+export function generateCareful(addressing: Addressing, resolveAccess: number, callHost: number): FunctionDefinition {
+  const { wide, type } = addressing;
   const code = new Code();
+  const values = new Expressions(code, new Locals(0));
+  const locals = { address: wide ? WIDE_ADDRESS : INDEX, index: INDEX };
   const field = (offset: number): Code => code.get(CURSOR).load32(offset);
   const operand = (offset: number, width: Width = WIDTHS.i32): Code => field(offset).load(width);
   const advance = (by: number): Code => code.get(CURSOR).add(by).set(CURSOR);
-  const exitWithTrap = (): void => {
-    code.op(OP.extendU);
-    field(OPERATION.b).op(OP.extendU).i64Pair(0, 32).op(OP.i64Shl).op(OP.i64Or).op(OP.return);
+  const savePc = (offset: number): void => {
+    code.i32(0);
+    operand(offset, addressing.width).store(addressing.width, PC);
   };
-  /** Sets ADDRESS, and has JavaScript look at any access that the limits do not cover. */
+  const exitTo = (offset: number): void => {
+    const trap = load32(inLocal(I32, CURSOR), OPERATION.b);
+    if (wide) {
+      code.i32(0);
+      field(OPERATION.b).store32(TRAP);
+    }
+    values.push(outcomeOf(addressing, loadAs(type, load32(inLocal(I32, CURSOR), offset)), trap));
+    code.op(OP.return);
+  };
+  /** Sets INDEX, and has JavaScript look at any access that the limits do not cover. */
   const checkAccess = (size: () => Code, write: boolean): void => {
-    operand(OPERATION.a);
-    field(OPERATION.b).op(OP.add).tee(ADDRESS);
-    size().op(OP.add).add(-1).get(ADDRESS);
-    loadLimit(code, write).op(OP.geU).if().i32(0);
-    field(OPERATION.c).store32(PC).get(ADDRESS);
+    const address = inLocal(type, locals.address);
+    operand(OPERATION.a, addressing.width);
+    field(OPERATION.b);
+    if (wide) code.op(OP.extendS);
+    code.op(wide ? OP.i64Add : OP.add).set(locals.address);
+    failsLimits(code, addressing, locals, size, write).if();
+    savePc(OPERATION.c);
+    values.push(address.low());
     size().i32(write ? WRITE : READ);
-    code.i32(0).call(resolveAccess).op(OP.drop).end();
+    values.push(addressing.high(address));
+    code.call(resolveAccess).set(INDEX).end();
   };
 
   const count = HANDLER.firstPure + PURE_OPERATIONS.length;
@@ -51,14 +73,12 @@ export function generateCareful(resolveAccess: number, callHost: number): Functi
 
   // The handlers, in the order of their numbers.
   begin();
-  operand(OPERATION.a);
-  exitWithTrap();
+  exitTo(OPERATION.a);
   next();
 
   begin();
   operand(OPERATION.a).if();
-  field(OPERATION.c);
-  exitWithTrap();
+  exitTo(OPERATION.c);
   code.end();
   next();
 
@@ -67,10 +87,8 @@ export function generateCareful(resolveAccess: number, callHost: number): Functi
   next();
 
   begin();
-  operand(OPERATION.size + OPERATION.c)
-    .if()
-    .i32(0);
-  field(OPERATION.size + OPERATION.b).store32(PC);
+  operand(OPERATION.size + OPERATION.c).if();
+  savePc(OPERATION.size + OPERATION.b);
   field(OPERATION.destination);
   operand(OPERATION.a);
   operand(OPERATION.b);
@@ -106,13 +124,13 @@ export function generateCareful(resolveAccess: number, callHost: number): Functi
   eachWidth((width) => {
     checkAccess(() => code.i32(width.size), false);
     field(OPERATION.destination)
-      .get(ADDRESS)
+      .get(INDEX)
       .load(width, GUEST_BASE)
       .store(width.size < 4 ? WIDTHS.i32 : width);
   });
   eachWidth((width) => {
     checkAccess(() => code.i32(width.size), true);
-    code.get(ADDRESS);
+    code.get(INDEX);
     operand(OPERATION.destination, width).store(width, GUEST_BASE);
   });
   eachWidth((width) => {
@@ -135,5 +153,5 @@ export function generateCareful(resolveAccess: number, callHost: number): Functi
     next();
   }
   code.end().op(OP.unreachable);
-  return { name: "careful", signature: SIGNATURE.region, locals: [I32_TYPE], body: code };
+  return { name: "careful", signature: SIGNATURE.region, locals: [I32_TYPE, I64_TYPE], body: code };
 }

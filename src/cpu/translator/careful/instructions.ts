@@ -1,9 +1,10 @@
+import { highHalf } from "../../address.js";
 import { GUEST_BASE, PAGE_SIZE, STEP_CODE } from "../../layout.js";
 import type { GuestMemory } from "../../memory.js";
 import { Fault } from "../../trap.js";
 import type { CodePages, Translation } from "../code-pages.js";
 import type { Decoder } from "../decode.js";
-import { CAREFUL_SLOT, ENDING, HANDLER, OPEN, SLOT } from "../interpreter/format.js";
+import { CAREFUL_SLOT, ENDING, HANDLER, OPEN, RECORD, SLOT } from "../interpreter/format.js";
 import type { Records } from "../interpreter/records.js";
 import type { Block } from "../statements.js";
 import { CarefulEncoder } from "./encoder.js";
@@ -21,16 +22,17 @@ export class CarefulInstructions {
     private readonly pages: CodePages,
   ) {
     const { buffer } = memory.wasm;
-    this.kept = new CarefulEncoder(buffer);
-    this.passing = new CarefulEncoder(buffer);
+    this.kept = new CarefulEncoder(buffer, decoder.addressing);
+    this.passing = new CarefulEncoder(buffer, decoder.addressing);
     this.data = new DataView(buffer, 0, GUEST_BASE);
   }
 
   /** See `Services.describe`. */
-  fillSlot(pc: number, slot: number, record: number, start: number): number {
+  fillSlot(pc: number, slot: number, record: number): number {
     const { kept, records, data } = this;
+    const isFirst = slot === record + RECORD.size;
     if (!kept.hasRoom) {
-      if (pc !== start && !records.hasRoom) return 0;
+      if (!isFirst && !records.hasRoom) return 0;
       kept.use(records.takeCarefulArea());
     }
     const fetcher = this.decoder.fetcher(this.memory);
@@ -39,12 +41,13 @@ export class CarefulInstructions {
       block = this.decoder.decode(fetcher, pc, undefined, 1);
     } catch (fault) {
       // The instructions before an unfetchable one must still run.
-      if (fault instanceof Fault && pc !== start) return 0;
+      if (fault instanceof Fault && !isFirst) return 0;
       throw fault;
     }
     data.setUint16(slot + SLOT.handler, HANDLER.careful, true);
     data.setUint32(slot + CAREFUL_SLOT.operations, kept.encode(block), true);
     data.setUint32(slot + CAREFUL_SLOT.end, block.end, true);
+    data.setInt32(slot + CAREFUL_SLOT.end + 4, highHalf(block.end), true);
     const length = (block.end - pc) >>> 0;
     const { ranges } = fetcher;
     const isOwn = ranges.length === 2 && ranges[1] <= pc + length && (pc % PAGE_SIZE) + length <= PAGE_SIZE;

@@ -1,21 +1,22 @@
 import type { TrapKind } from "../../trap.js";
-import { Builder } from "../builder.js";
-import type { Register } from "../front-end.js";
+import type { Address } from "../addressing.js";
+import { Builder, valueFor } from "../builder.js";
+import type { FrontEnd, Register } from "../front-end.js";
 import { RESULT } from "../opcodes.js";
-import { I32, i32, known, select, type Value } from "../values.js";
+import { type I32, type I64, i32, known, select, type Value } from "../values.js";
 import { type ChosenRegister, type FormReader, NO_FORM } from "./reader.js";
 
 /** What one instruction is described to when neither its address nor the registers that it names are known. */
 export class FormBuilder extends Builder {
   /** The address of the instruction. */
-  readonly here = new I32(RESULT);
+  readonly here: Address = new this.addressing.type(RESULT);
   /** The bits of the mode that the description looked at, and found clear. */
   modes = 0;
   private readonly initial = new Map<Register, Value>();
   private readonly writes: { register: Register; value: Value }[] = [];
 
-  constructor(code: FormReader, pc: number, littleEndian: boolean) {
-    super(code, 0, littleEndian, false);
+  constructor(code: FormReader, pc: number, frontEnd: FrontEnd) {
+    super(code, 0, frontEnd, false);
     this.pc = pc;
   }
 
@@ -25,7 +26,11 @@ export class FormBuilder extends Builder {
   }
 
   override at(address: number): I32 {
-    return this.here.add(address - this.pc);
+    return this.here.low().add(address - this.pc);
+  }
+
+  override at64(address: number): I64 {
+    return this.wide ? (this.here as I64).add(address - this.pc) : this.at(address).toI64U();
   }
 
   override deferIf(condition: I32): boolean {
@@ -53,8 +58,8 @@ export class FormBuilder extends Builder {
     return value as V;
   }
 
-  override set(register: Register, value: Value | number): void {
-    const written = typeof value === "number" ? i32(value) : value;
+  override set(register: Register, value: Value | number | bigint): void {
+    const written = valueFor(register, value);
     // If two turn out to be one, the later write must win.
     if (!register.flagBit) this.pending = this.pending.filter((other) => other !== register);
     this.writes.push({ register, value: written });

@@ -1,5 +1,6 @@
 // Finds a CPU's forms by describing one instruction for every way that its front end can be steered.
 
+import { addressingOf } from "../addressing.js";
 import type { Frequency, FrontEnd } from "../front-end.js";
 import { ENDING, OPEN } from "../interpreter/format.js";
 import { FormBuilder } from "./builder.js";
@@ -8,7 +9,7 @@ import { type Handler, HandlerWriter } from "./handler.js";
 import { FormReader, NO_FORM, type Question } from "./reader.js";
 
 /** A form must come out the same at both, which shows that the front end made no use of the address as a number. */
-const ADDRESSES = [0x1_0000, 0xeaa9_7554];
+const ADDRESSES = [0x1_0000, 0x6b35_eaa9_7554];
 
 export interface Form {
   readonly frequency: Frequency;
@@ -25,9 +26,10 @@ export interface Form {
 export type FormTree = Form | undefined | { readonly question: Question; readonly branches: readonly FormTree[] };
 
 export function exploreForms(frontEnd: FrontEnd, path: readonly number[] = []): FormTree {
-  const [first, second] = ADDRESSES.map((pc) => new FormReader(pc, frontEnd.littleEndian, path));
-  const form = describe(frontEnd, first, ADDRESSES[0]);
-  const leaf = form && isSame(form, describe(frontEnd, second, ADDRESSES[1])) ? form : undefined;
+  const addresses = ADDRESSES.map(addressingOf(frontEnd).wrap);
+  const [first, second] = addresses.map((pc) => new FormReader(pc, frontEnd.littleEndian, path));
+  const form = describe(frontEnd, first, addresses[0]);
+  const leaf = form && isSame(form, describe(frontEnd, second, addresses[1])) ? form : undefined;
   // That was the first answer to each new question.
   return first.questions.slice(path.length).reduceRight<FormTree>((firstBranch, question, depth) => {
     const way = [...path, ...new Array<number>(depth).fill(0)];
@@ -42,11 +44,11 @@ function describe(frontEnd: FrontEnd, reader: FormReader, pc: number): Form | un
   try {
     const frequency = frontEnd.frequencyOf?.(reader, pc);
     if (!frequency) return undefined;
-    const builder = new FormBuilder(reader, pc, frontEnd.littleEndian);
+    const builder = new FormBuilder(reader, pc, frontEnd);
     const length = (frontEnd.begin(builder)(pc) - pc) | 0;
     const closes = !builder.endInstruction();
     const { statements, ending } = builder.finish(pc + length);
-    const writer = new HandlerWriter(reader, builder.here, length);
+    const writer = new HandlerWriter(addressingOf(frontEnd), reader, builder.here, length);
     const goesOn = ending.kind === "jump" && writer.isNext(ending.target);
     if (closes && goesOn && !statements.some(({ kind }) => kind === "branchIf")) return undefined;
 

@@ -21,12 +21,17 @@ export const LEAF = {
 /** An operand is `((word << left) >> right & mask) + addend`. One of width 0 ends the list. */
 export const OPERAND = { offset: 0, left: 1, right: 2, width: 3, mask: 4, addend: 8, size: 12 } as const;
 
+/** The width of an operand that is only added to the next. */
+export const PART = 1;
+
 export interface Operand {
   readonly offset: number;
   readonly left: number;
   readonly right: number;
   /** Its bytes in the slot. */
-  readonly width: 2 | 4;
+  readonly width: typeof PART | 2 | 4;
   readonly mask: number;
   readonly addend: number;
+  /** A PART of it. */
+  readonly upper?: Operand;
 }

@@ -1,24 +1,30 @@
 // Writes the interpreter's code for one form. Forms that differ only in where their operands come from get the same.
 
 import { GUEST_BASE } from "../../layout.js";
+import type { Address, Addressing } from "../addressing.js";
 import { RECORD, SLOT } from "../interpreter/format.js";
-import { CONSTANT, F32_TYPE, F64_TYPE, I32_ADD, I32_TYPE, I64_TYPE, RESULT, V128_TYPE } from "../opcodes.js";
+import { CONSTANT, F32_TYPE, F64_TYPE, I32_ADD, I32_TYPE, I64_ADD, I64_TYPE, RESULT, V128_TYPE } from "../opcodes.js";
 import { type Ending, type Statement, WIDTHS, type Width, widthOfType } from "../statements.js";
 import { retain, retainOperands } from "../uses.js";
-import { type I32, known, type Value } from "../values.js";
+import { I32, known, type Value } from "../values.js";
 import { Code, OP } from "../wasm/code.js";
 import { Expressions, Locals } from "../wasm/expressions.js";
-import { loadLimit } from "../wasm/limit-check.js";
+import { failsLimits } from "../wasm/limit-check.js";
+import { inLocal, load8, loadAs } from "../wasm/procedure.js";
 import { placeOf } from "./builder.js";
 import type { Operand } from "./format.js";
 import { type FormReader, NO_FORM } from "./reader.js";
 
-/** The interpreter's locals. `value` holds the address being accessed, or the pc to go on at. */
-const LOCAL = { record: 0, slot: 1, value: 3, next: 4, firstTemporary: 5 } as const;
-export const TEMPORARY_TYPES: readonly number[] = [
-  ...new Array(6).fill(I32_TYPE),
-  ...[I64_TYPE, I64_TYPE, F32_TYPE, F64_TYPE, V128_TYPE, V128_TYPE],
-];
+/**
+ * The interpreter's locals. Its *value* is the address being accessed, or the pc to go on at. With 32-bit addresses that
+ * is `index`; a wide CPU has it in one more local.
+ */
+const LOCAL = { record: 0, slot: 1, index: 3, next: 4, wideValue: 5 } as const;
+
+export function temporaryTypes({ wide }: Addressing): number[] {
+  const integers = [...new Array(6).fill(I32_TYPE), ...new Array(wide ? 8 : 2).fill(I64_TYPE)];
+  return [...integers, F32_TYPE, F64_TYPE, V128_TYPE, V128_TYPE];
+}
 
 /** The shared code that handlers branch to, in the order in which it follows them. */
 export const EXITS = ["read", "write", "unusual", "unlinked", "fallThrough", "computed", "enter"] as const;
@@ -31,13 +37,17 @@ type Access = Extract<Statement, { kind: "load" | "store" | "probe" }>;
 type Write = Extract<Statement, { kind: "set" }>;
 
 class Temporaries extends Locals {
-  constructor() {
-    super(LOCAL.firstTemporary);
-    for (const local of TEMPORARY_TYPES.map((type) => this.takeTemporary(type)).reverse()) this.release(local);
+  private readonly isComplete: boolean;
+
+  constructor(addressing: Addressing) {
+    super((addressing.wide ? LOCAL.wideValue : LOCAL.next) + 1);
+    const locals = temporaryTypes(addressing).map((type) => this.takeTemporary(type));
+    for (const local of locals.reverse()) this.release(local);
+    this.isComplete = true;
   }
 
   override add(type: number): number {
-    if (this.types.length === TEMPORARY_TYPES.length) throw NO_FORM;
+    if (this.isComplete) throw NO_FORM;
     return super.add(type);
   }
 }
@@ -47,7 +57,8 @@ export class HandlerWriter {
   readonly operands: Operand[] = [];
   readonly pieces: Handler[number][] = [];
   private readonly code = new Code();
-  private readonly values = new Expressions(this.code, new Temporaries(), (value) => this.source(value));
+  private readonly values: Expressions;
+  private readonly value: number;
   private readonly slotOffsets = new Map<Value, number>();
   private slotSize: number = SLOT.operands;
   /** Reads are put off until their results are used, which saves a local, or until what they read may change. */
@@ -55,13 +66,17 @@ export class HandlerWriter {
   private readonly guestReads = new Map<Value, () => void>();
 
   constructor(
+    private readonly addressing: Addressing,
     private readonly reader: FormReader,
-    private readonly here: I32,
+    private readonly here: Address,
     private readonly length: number,
-  ) {}
+  ) {
+    this.values = new Expressions(this.code, new Temporaries(addressing), (value) => this.source(value));
+    this.value = addressing.wide ? LOCAL.wideValue : LOCAL.index;
+  }
 
-  isNext({ op, a, b }: I32): boolean {
-    return op === I32_ADD && a === this.here && known(b as I32) === this.length;
+  isNext({ op, a, b }: Address): boolean {
+    return (op === I32_ADD || op === I64_ADD) && a === this.here && known(b as Value) === this.length;
   }
 
   /** Without an ending, the instruction goes on to the next. */
@@ -124,10 +139,10 @@ export class HandlerWriter {
         code.store(effect.width);
         break;
       case "load":
-        this.guestReads.set(effect.result, () => code.get(LOCAL.value).load(effect.width, GUEST_BASE));
+        this.guestReads.set(effect.result, () => code.get(LOCAL.index).load(effect.width, GUEST_BASE));
         break;
       case "store":
-        code.get(LOCAL.value);
+        code.get(LOCAL.index);
         values.push(effect.value);
         this.settle(this.guestReads);
         code.store(effect.width, GUEST_BASE);
@@ -153,9 +168,8 @@ export class HandlerWriter {
     const writes = access.kind !== "load";
     this.values.push(access.address);
     this.settle(this.guestReads);
-    code.tee(LOCAL.value);
-    if (sizeOf(access) > 1) code.add(sizeOf(access) - 1);
-    loadLimit(code.get(LOCAL.value), writes).op(OP.geU);
+    code.set(this.value);
+    failsLimits(code, this.addressing, { address: this.value, index: LOCAL.index }, sizeOf(access), writes);
     this.branch(OP.brIf, writes ? "write" : "read");
   }
 
@@ -175,7 +189,7 @@ export class HandlerWriter {
     reads.clear();
   }
 
-  private jump(target: I32): void {
+  private jump(target: Address): void {
     const { code } = this;
     const isFixed = this.isFixed(target);
     if (isFixed) {
@@ -183,7 +197,7 @@ export class HandlerWriter {
       this.branch(OP.brIf, "enter");
       this.afresh(target);
     } else this.values.push(target);
-    code.set(LOCAL.value);
+    code.set(this.value);
     this.branch(OP.br, isFixed ? "unlinked" : "computed");
   }
 
@@ -213,8 +227,10 @@ export class HandlerWriter {
     const operand = reader.operands.get(value);
     const pointer = reader.indirect.get(value);
     if (value === this.here) {
-      code.get(LOCAL.record).load32(RECORD.pc).get(LOCAL.slot).load(WIDTHS.u8, SLOT.offset).op(OP.add);
-    } else if (pointer) this.readState(pointer, WIDTHS.i32);
+      const { type, of } = this.addressing;
+      const start = loadAs(type, inLocal(I32, LOCAL.record), RECORD.pc);
+      this.values.push(start.add(of(load8(inLocal(I32, LOCAL.slot), SLOT.offset))));
+    } else if (pointer) this.readState(pointer, widthOfType(value.type));
     else if (operand) {
       if (!this.slotOffsets.has(value)) {
         this.slotOffsets.set(value, this.slotSize);

@@ -1,10 +1,10 @@
 import { ZERO } from "../../layout.js";
-import type { CodeReader, Field } from "../code-reader.js";
+import type { CodeReader, Field, FieldAt } from "../code-reader.js";
 import { field } from "../code-reader.js";
 import type { Register } from "../front-end.js";
 import { RESULT } from "../opcodes.js";
-import { I32, type Value } from "../values.js";
-import type { Operand } from "./format.js";
+import { I32, type Value, type ValueType } from "../values.js";
+import { type Operand, PART } from "./format.js";
 
 /** A question about more bits than this would make too many forms. */
 const MAX_TESTED_BITS = 8;
@@ -39,7 +39,7 @@ export interface ChosenRegister<V extends Value = Value> extends Register<V> {
 export class FormReader implements CodeReader {
   readonly questions: Question[] = [];
   readonly operands = new Map<Value, Operand>();
-  /** Values that are the word of the state that an operand points to. */
+  /** Values that are what is in the state where an operand points to. */
   readonly indirect = new Map<Value, I32>();
   private readonly candidates = new Map<number, readonly number[]>();
   private readonly registers = new Map<string, ChosenRegister>();
@@ -82,13 +82,17 @@ export class FormReader implements CodeReader {
     return this.operand(this.extraction(address, field, -1));
   }
 
-  register<V extends Value>(address: number, field: Field, bank: readonly Register<V>[]): Register<V> {
+  register<V extends Value>(address: number, field: Field, bank: readonly Register<V>[], upper?: FieldAt): Register<V> {
     const [{ type, offset }, second] = bank;
-    const key = `${keyOf(this.placeOf(address, field))} ${offset}`;
+    const key = `${keyOf(this.placeOf(address, field))} ${upper && keyOf(this.placeOf(upper.at, upper.field))} ${offset}`;
     if (!this.registers.has(key)) {
       const stride = second.offset - offset;
-      const bits = this.extraction(address, field, (2 ** field.width - 1) * stride);
-      const chosen = this.operand({ ...bits, right: bits.right - Math.log2(stride), addend: offset, width: 2 });
+      const chosen = this.operand({
+        ...this.multiple(address, field, stride),
+        addend: offset,
+        width: 2,
+        ...(upper && { upper: { ...this.multiple(upper.at, upper.field, stride << field.width), width: PART } }),
+      });
       this.registers.set(key, { type, offset: 0, flagBit: 0, bank, chosen });
     }
     return this.registers.get(key) as ChosenRegister<V>;
@@ -98,8 +102,8 @@ export class FormReader implements CodeReader {
     return this.operand({ offset: 0, left: 0, right: 0, mask: 0, addend, width });
   }
 
-  noRegister(): I32 {
-    const value = new I32(RESULT);
+  noRegister<V extends Value = I32>(type?: ValueType<V>): V {
+    const value = new (type ?? I32)(RESULT) as V;
     this.indirect.set(value, this.constant(ZERO, 2));
     return value;
   }
@@ -117,6 +121,12 @@ export class FormReader implements CodeReader {
   private extraction(address: number, field: Field, mask: number): Operand {
     const { offset, shift, width } = this.placeOf(address, field);
     return { offset, left: 32 - shift - width, right: 32 - width, mask: mask | 0, addend: 0, width: 4 };
+  }
+
+  /** A field times a power of two. */
+  private multiple(address: number, field: Field, factor: number): Operand {
+    const bits = this.extraction(address, field, (2 ** field.width - 1) * factor);
+    return { ...bits, right: bits.right - Math.log2(factor) };
   }
 
   private operand(operand: Operand): I32 {

@@ -51,7 +51,7 @@ export class FormTable {
 
   private addLeaf({ handlerKey, operands, length, ending, modes }: Form): number {
     const number = this.handlerNumbers.get(handlerKey) as number;
-    const list = this.addOperands(operands);
+    const list = this.addOperands(operands.flatMap((operand) => (operand.upper ? [operand.upper, operand] : operand)));
     return this.place(LEAF.size, (data) => {
       data.setUint16(LEAF.handler, number, true);
       data.setUint8(LEAF.length, length);

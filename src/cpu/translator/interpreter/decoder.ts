@@ -1,42 +1,57 @@
 // Turns guest code into a block, by the table of forms. It is WebAssembly so that it is quick from the first instruction.
 
 import { ADDRESS_LIMIT, ARENA_NEXT, FORMS, GUEST_BASE, INITIAL_HEAT, MODE, PAGE_SIZE } from "../../layout.js";
+import { EXECUTE } from "../../memory.js";
+import { addressingOf } from "../addressing.js";
 import { MAX_INSTRUCTIONS } from "../decode.js";
-import { LEAF, OPERAND, ROOT_REFERENCE, TEST } from "../forms/format.js";
+import { LEAF, OPERAND, PART, ROOT_REFERENCE, TEST } from "../forms/format.js";
 import type { FrontEnd } from "../front-end.js";
 import { FUNCTION } from "../services.js";
 import { WIDTHS } from "../statements.js";
-import { type I32, type Int, i32, select } from "../values.js";
+import { I32, I64, type Int, i32, select } from "../values.js";
+import { failsLimits } from "../wasm/limit-check.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
-import { load8, load16, load32, Procedure } from "../wasm/procedure.js";
+import { load8, load16, load32, loadAs, Procedure } from "../wasm/procedure.js";
 import { CAREFUL_SLOT, ENDING, HANDLER, HINTED_HEAT, MAX_BLOCK_BYTES, RECORD, SLOT } from "./format.js";
-import { bucket, isHinted, pageEntry } from "./tables.js";
+import { bucket, isHinted, PAGE_ENTRY, pageEntry, threadModeOf } from "./tables.js";
 
 /** Tests may look this far beyond the start of an instruction. */
 const LOOK_AHEAD = 32;
 
 /**
- * Generates `decode(pc, isCareful)`, which makes a record and returns it. The arena must have room. A careful record
+ * Generates `decode(pc, isCareful, unused, upper half of the pc)`, which makes a record and returns it. The arena must have room. A careful record
  * holds one instruction, uses no form, and cannot be looked up.
  */
-export function generateDecoder({ littleEndian, alignment = 1 }: FrontEnd): FunctionDefinition {
+export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
+  const { littleEndian, alignment = 1 } = frontEnd;
+  const addressing = addressingOf(frontEnd);
+  const threadMode = threadModeOf(frontEnd);
   const p = new Procedure("decode", SIGNATURE.service);
-  const [pc, isCareful] = p.parameters;
+  // A block starts no instruction beyond its first page, so the upper half is that of them all.
+  const [pc, isCareful, , high] = p.parameters;
+  const wholePc = addressing.wide ? p.variableOf(I64, I64.join(high, pc)) : pc;
   const page = p.variable(pageEntry(pc));
   const pageStart = pc.and(-PAGE_SIZE);
-  p.if(load32(page).ne(pageStart.add(1)), () => {
-    p.store(page, 4, p.call(FUNCTION.watchPage, pc));
-    p.store(page, 0, pageStart.add(1));
+  const tag = addressing.of(wholePc).and(-PAGE_SIZE).add(1);
+  p.if(loadAs(addressing.type, page, PAGE_ENTRY.tag).ne(tag), () => {
+    p.store(page, PAGE_ENTRY.head, p.call(FUNCTION.watchPage, pc, 0, 0, high));
+    p.store(page, PAGE_ENTRY.tag, tag);
   });
+  const displacement = addressing.wide ? p.variable() : 0;
+  if (displacement) {
+    failsLimits(p.code, addressing, { address: wholePc.place, index: displacement.place }, 1, false);
+    p.if(p.take(I32), () => p.set(displacement, p.call(FUNCTION.resolveAccess, pc, 1, EXECUTE, high)));
+    p.set(displacement, displacement.sub(pc));
+  }
 
   const record = p.variable(load32(0, ARENA_NEXT));
   const slot = p.variable(record.add(RECORD.size));
   const at = p.variable(pc);
-  const [count, ending, length, node, word] = Array.from({ length: 5 }, () => p.variable(0));
+  const [count, ending, length, node, word, sum] = Array.from({ length: 6 }, () => p.variable(0));
   const inTable = (load: typeof load8, offset: number): I32 => load(node, FORMS.start + offset);
   const goTo = (reference: Int): void => p.set(node, i32(reference).shl(1));
   const fetch = (offset: I32): I32 => {
-    p.set(word, load32(at.add(offset), GUEST_BASE));
+    p.set(word, load32(at.add(displacement).add(offset), GUEST_BASE));
     return littleEndian ? word : word.byteSwap();
   };
 
@@ -46,7 +61,7 @@ export function generateDecoder({ littleEndian, alignment = 1 }: FrontEnd): Func
       at
         .and(alignment - 1)
         .or(isCareful)
-        .or(at.gtU(ADDRESS_LIMIT - LOOK_AHEAD))
+        .or(at.add(displacement).gtU(ADDRESS_LIMIT - LOOK_AHEAD))
         .eqz(),
       () => {
         goTo(load16(0, FORMS.start + ROOT_REFERENCE));
@@ -59,7 +74,7 @@ export function generateDecoder({ littleEndian, alignment = 1 }: FrontEnd): Func
         p.set(node, node.sub(2));
         p.set(length, inTable(load8, LEAF.length));
         const crossesPage = at.sub(pageStart).add(length).gtU(PAGE_SIZE);
-        p.if(inTable(load16, LEAF.modes).and(load32(0, MODE)).or(crossesPage), () => p.set(length, 0));
+        p.if(inTable(load16, LEAF.modes).and(load32(0, MODE).or(threadMode)).or(crossesPage), () => p.set(length, 0));
       },
     );
   };
@@ -72,8 +87,12 @@ export function generateDecoder({ littleEndian, alignment = 1 }: FrontEnd): Func
       const bits = fetch(inTable(load8, OPERAND.offset))
         .shl(inTable(load8, OPERAND.left))
         .shrS(inTable(load8, OPERAND.right));
-      p.store(slot, 0, bits.and(inTable(load32, OPERAND.mask)).add(inTable(load32, OPERAND.addend)));
-      p.set(slot, slot.add(inTable(load8, OPERAND.width)));
+      p.set(sum, bits.and(inTable(load32, OPERAND.mask)).add(inTable(load32, OPERAND.addend)).add(sum));
+      p.if(inTable(load8, OPERAND.width).ne(PART), () => {
+        p.store(slot, 0, sum);
+        p.set(slot, slot.add(inTable(load8, OPERAND.width)));
+        p.set(sum, 0);
+      });
       p.set(node, node.add(OPERAND.size));
     });
   };
@@ -83,7 +102,7 @@ export function generateDecoder({ littleEndian, alignment = 1 }: FrontEnd): Func
       p.store(slot, SLOT.offset, at.sub(pc).or(count.shl(8)), WIDTHS.u16);
       findForm();
       p.if(length, fillSlot, () => {
-        const described = p.call(FUNCTION.describe, at, slot, record, pc);
+        const described = p.call(FUNCTION.describe, at, slot, record, high);
         p.brIf(described.eqz(), cut);
         p.set(length, described.and(0xff));
         p.set(ending, described.shrU(8));
@@ -100,16 +119,21 @@ export function generateDecoder({ littleEndian, alignment = 1 }: FrontEnd): Func
 
   p.if(ending.eqz(), () => p.set(ending, ENDING.jump));
   p.store(record, RECORD.pc, pc);
+  p.store(record, RECORD.pc + 4, high);
   p.store(record, RECORD.root, pc);
-  p.store(record, RECORD.heat, select(isHinted(pc), HINTED_HEAT, load32(0, INITIAL_HEAT)));
-  p.store(record, RECORD.instructionCount, count.or(at.sub(pc).shl(8)).or(ending.shl(16)));
+  p.store(
+    record,
+    RECORD.heat,
+    select(threadMode, 2 ** 31 - 1, select(isHinted(pc), HINTED_HEAT, load32(0, INITIAL_HEAT))),
+  );
+  p.store(record, RECORD.instructionCount, count.or(at.sub(pc).shl(8)).or(ending.shl(16)).or(threadMode.shl(24)));
   for (const field of [RECORD.taken, RECORD.following, RECORD.compiled]) p.store(record, field, 0);
   const addTo = (head: I32, link: number): void => {
     p.store(record, link, load32(head));
     p.store(head, 0, record);
   };
-  addTo(load32(page, 4), RECORD.samePage);
-  p.if(isCareful.eqz(), () => addTo(bucket(pc), RECORD.next));
+  addTo(load32(page, PAGE_ENTRY.head), RECORD.samePage);
+  p.if(isCareful.eqz(), () => addTo(bucket(pc, threadMode), RECORD.next));
   p.return(record);
   return p.definition;
 }

@@ -3,9 +3,8 @@
 import type { Ending } from "../statements.js";
 
 export const RECORD = {
+  /** Eight bytes. */
   pc: 0,
-  /** The next record in the same hash bucket. */
-  next: 4,
   /** Runs left until the block counts as hot. It is 0 in a block that is compiled or dead. */
   heat: 8,
   /** These four are bytes. */
@@ -18,14 +17,16 @@ export const RECORD = {
   following: 20,
   /** The index in the runtime's table of compiled code that can be entered at this pc, or 0. */
   compiled: 24,
-  /** The start of the function that it was first reached in. */
+  /** The low half of the start of the function that it was first reached in. */
   root: 28,
   /** The record made before it from the same page. */
   samePage: 32,
-  size: 36,
+  /** The next record in the same hash bucket. */
+  next: 36,
+  size: 40,
 } as const;
 
-/** Bits of `RECORD.flags`. Other records may still link to a dead one. */
+/** Bits of `RECORD.flags`, which also has the thread mode that it was decoded for. Other records may still link to a dead one. */
 export const DEAD = 1;
 export const CALLED = 2;
 
@@ -57,7 +58,7 @@ export const SLOT = {
 } as const;
 
 /** The slot of an instruction that has no form. */
-export const CAREFUL_SLOT = { operations: 4, end: 8, size: 12 } as const;
+export const CAREFUL_SLOT = { operations: 4, end: 8, size: 16 } as const;
 
 /** The handlers that no form has. */
 export const HANDLER = { careful: 0, fallThrough: 1, firstOfForms: 2 } as const;

@@ -1,9 +1,11 @@
 // The interpreter proper. It calls nothing, so that an engine can keep its few variables in registers.
 
 import { BUDGET, STOP_RECORD, STOP_SLOT, STOP_VALUE } from "../../layout.js";
-import { EXITS, type Exit, type Handler, TEMPORARY_TYPES } from "../forms/handler.js";
+import type { Address, Addressing } from "../addressing.js";
+import { EXITS, type Exit, type Handler, temporaryTypes } from "../forms/handler.js";
+import type { I32 } from "../values.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
-import { type Label, load8, load16, load32, Procedure } from "../wasm/procedure.js";
+import { type Label, load8, load16, load32, loadAs, Procedure } from "../wasm/procedure.js";
 import { HANDLER, RECORD, SLOT, STOP } from "./format.js";
 import { jumpEntry } from "./tables.js";
 
@@ -11,12 +13,19 @@ import { jumpEntry } from "./tables.js";
  * Generates `name(record, slot, floor)`, which runs linked blocks until the budget would go below `floor`. It has the
  * handlers from number `first` on.
  */
-export function generateInterpreter(name: string, first: number, handlers: readonly Handler[]): FunctionDefinition {
+export function generateInterpreter(
+  addressing: Addressing,
+  name: string,
+  first: number,
+  handlers: readonly Handler[],
+): FunctionDefinition {
   const p = new Procedure(name, SIGNATURE.service);
   // In the order of the handlers' LOCAL.
-  const [record, slot, floor, value] = p.parameters;
+  const [record, slot, floor, index] = p.parameters;
   const next = p.variable();
-  p.reserveLocals(TEMPORARY_TYPES);
+  const value = addressing.wide ? p.variableOf(addressing.type) : index;
+  p.reserveLocals(temporaryTypes(addressing));
+  const pcOf = (of: I32): Address => loadAs(addressing.type, of, RECORD.pc);
   const [heat, budget] = [p.variable(), p.variable()];
 
   const stop = (reason: number): void => {
@@ -34,15 +43,15 @@ export function generateInterpreter(name: string, first: number, handlers: reado
     fallThrough: () => {
       p.set(next, load32(record, RECORD.following));
       p.brIf(next, labels.enter);
-      p.set(value, load32(record, RECORD.pc).add(load8(record, RECORD.length)));
+      p.set(value, pcOf(record).add(addressing.of(load8(record, RECORD.length))));
       stop(STOP.following);
     },
     computed: () => {
       p.set(next, load32(record, RECORD.taken));
-      p.if(next, () => p.brIf(load32(next, RECORD.pc).eq(value), labels.enter));
-      p.set(heat, jumpEntry(record, value));
+      p.if(next, () => p.brIf(pcOf(next).eq(value), labels.enter));
+      p.set(heat, jumpEntry(record, value.low()));
       p.set(next, load32(heat, 4));
-      p.if(load32(heat).ne(record).or(load32(next, RECORD.pc).ne(value)), () => stop(STOP.computed));
+      p.if(load32(heat).ne(record).or(pcOf(next).ne(value)), () => stop(STOP.computed));
       p.store(record, RECORD.taken, next);
     },
     enter: () => {
@@ -57,7 +66,7 @@ export function generateInterpreter(name: string, first: number, handlers: reado
         p.set(slot, next.add(RECORD.size));
         p.br(labels.dispatch);
       });
-      p.set(value, next);
+      p.set(value, addressing.of(next));
       stop(STOP.atRecord);
     },
   };

@@ -1,3 +1,4 @@
+import { joinAddress } from "../../address.js";
 import {
   ARENA_END,
   ARENA_NEXT,
@@ -9,8 +10,10 @@ import {
   PAGE_CACHE,
   PAGE_SIZE,
   type Table,
+  ZERO,
 } from "../../layout.js";
 import type { PageBlocks } from "../code-pages.js";
+import { THREAD_MODES } from "../front-end.js";
 import { BLOCK_HEADROOM, CALLED, CAREFUL_AREA, DEAD, RECORD } from "./format.js";
 import { bucketOf, pageEntryOf } from "./tables.js";
 
@@ -27,10 +30,18 @@ export class Records implements PageBlocks {
   private readonly bytes: Uint8Array;
   private readonly pages = new Map<number, PageList>();
 
-  constructor(buffer: ArrayBuffer) {
+  constructor(
+    buffer: ArrayBuffer,
+    private readonly threadModeOffset: number = ZERO,
+  ) {
     this.words = new Int32Array(buffer, 0, GUEST_BASE / 4);
     this.bytes = new Uint8Array(buffer, 0, GUEST_BASE);
     this.emptyArena();
+  }
+
+  /** Of the running thread. */
+  get threadMode(): number {
+    return this.words[this.threadModeOffset / 4];
   }
 
   /** Whether there is room for one more block. */
@@ -51,9 +62,9 @@ export class Records implements PageBlocks {
     this.emptyArena();
   }
 
-  /** The record for a pc, or 0. */
+  /** The running thread's record for a pc, or 0. */
   find(pc: number): number {
-    let record = this.words[bucketOf(pc) / 4];
+    let record = this.words[bucketOf(pc, this.threadMode) / 4];
     while (record && this.startOf(record) !== pc) record = this.get(record, RECORD.next);
     return record;
   }
@@ -67,7 +78,11 @@ export class Records implements PageBlocks {
   }
 
   startOf(record: number): number {
-    return this.get(record, RECORD.pc) >>> 0;
+    return joinAddress(this.get(record, RECORD.pc), this.get(record, RECORD.pc + 4));
+  }
+
+  threadModeOf(record: number): number {
+    return this.bytes[record + RECORD.flags] & THREAD_MODES;
   }
 
   isDead(record: number): boolean {
@@ -94,7 +109,7 @@ export class Records implements PageBlocks {
     if (this.isDead(record)) return;
     this.bytes[record + RECORD.flags] |= DEAD;
     this.set(record, RECORD.heat, 0);
-    let link = bucketOf(this.startOf(record)) / 4;
+    let link = bucketOf(this.startOf(record), this.threadModeOf(record)) / 4;
     while (this.words[link] && this.words[link] !== record) link = (this.words[link] + RECORD.next) / 4;
     if (this.words[link]) this.words[link] = this.get(record, RECORD.next);
   }

@@ -1,4 +1,4 @@
-// Where things hash to in the interpreter's tables.
+// Where things hash to in the interpreter's tables, by the low halves of addresses.
 
 import {
   BLOCK_BUCKETS,
@@ -9,8 +9,9 @@ import {
   ROOT_HINTS,
   type Table,
 } from "../../layout.js";
-import { type I32, i32, known } from "../values.js";
-import { load8 } from "../wasm/procedure.js";
+import type { FrontEnd } from "../front-end.js";
+import { type I32, type Int, i32, known } from "../values.js";
+import { load8, load32 } from "../wasm/procedure.js";
 
 const HINT_BITS = Math.log2(8 * ENTRY_HINTS.size);
 
@@ -18,9 +19,13 @@ function entry({ start, size }: Table, hash: I32, entrySize: number): I32 {
   return hash.and(size - entrySize).add(start);
 }
 
-/** The head of a chain of records. */
-export function bucket(pc: I32): I32 {
-  return entry(BLOCK_BUCKETS, pc.xor(pc.shl(2)), 4);
+export function threadModeOf({ threadMode }: FrontEnd): I32 {
+  return threadMode === undefined ? i32(0) : load32(0, threadMode);
+}
+
+/** The head of a chain of records. Those for one pc in different thread modes are in different chains. */
+export function bucket(pc: I32, threadMode: Int): I32 {
+  return entry(BLOCK_BUCKETS, pc.xor(pc.shl(2)).xor(threadMode), 4);
 }
 
 /** A record that ended in a computed jump or a return, and the record that this led to. */
@@ -29,8 +34,10 @@ export function jumpEntry(record: I32, target: I32): I32 {
 }
 
 /** A page's address plus one, and the head of its list of records. */
+export const PAGE_ENTRY = { tag: 0, head: 8 } as const;
+
 export function pageEntry(pc: I32): I32 {
-  return entry(PAGE_CACHE, pc.shrU(PAGE_SHIFT - 3), 8);
+  return entry(PAGE_CACHE, pc.shrU(PAGE_SHIFT - 4), 16);
 }
 
 /** The start of the function that a call returns into. It is only a hint, so entries may collide. */
@@ -49,8 +56,8 @@ export function hintIndex(pc: number): number {
 }
 
 /** The same, for JavaScript. */
-export function bucketOf(pc: number): number {
-  return BLOCK_BUCKETS.start + ((pc ^ (pc << 2)) & (BLOCK_BUCKETS.size - 4));
+export function bucketOf(pc: number, threadMode: number): number {
+  return BLOCK_BUCKETS.start + ((pc ^ (pc << 2) ^ threadMode) & (BLOCK_BUCKETS.size - 4));
 }
 
 export function pageEntryOf(pc: number): number {

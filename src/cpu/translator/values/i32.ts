@@ -1,6 +1,18 @@
-import { CONSTANT, I32_ADD, I32_AND, I32_EQZ, I32_OR, I32_SUB, I32_TYPE, SELECT } from "../opcodes.js";
+import {
+  CONSTANT,
+  I32_ADD,
+  I32_AND,
+  I32_EQZ,
+  I32_OR,
+  I32_SUB,
+  I32_TYPE,
+  I64_EQZ,
+  I64_EXTEND_S,
+  I64_EXTEND_U,
+  SELECT,
+} from "../opcodes.js";
 import { F32, F64 } from "./floats.js";
-import { I64 } from "./i64.js";
+import { I64, i64 } from "./i64.js";
 import type { Immediate, Value, ValueType } from "./value.js";
 import { V128 } from "./vector.js";
 
@@ -10,10 +22,10 @@ export function i32(value: Int): I32 {
   return typeof value === "number" ? new I32(CONSTANT, undefined, undefined, value | 0) : value;
 }
 
-/** The signed value of an expression, if it is known during translation. */
-export function known(value: Int): number | undefined {
+/** The signed value of an expression, if it is known during translation and a number holds it exactly. */
+export function known(value: Value | number): number | undefined {
   if (typeof value === "number") return value | 0;
-  return value.op === CONSTANT ? (value.immediate as number) : undefined;
+  return value.op === CONSTANT && typeof value.immediate === "number" ? value.immediate : undefined;
 }
 
 /** `ifTrue` if the condition is not zero. Both sides are computed. */
@@ -26,7 +38,7 @@ export function select(condition: I32, ifTrue: Value | number, ifFalse: Value | 
   return yes === no ? yes : new (yes.constructor as ValueType<Value>)(SELECT, yes, no, 0, condition);
 }
 
-/** For each i32 comparison from eq (0x46) to ge_u (0x4f), the one with the opposite answer. */
+/** For each i32 comparison from eq (0x46) to ge_u (0x4f), the one with the opposite answer. Those of i64 follow. */
 const OPPOSITE = [0x47, 0x46, 0x4e, 0x4f, 0x4c, 0x4d, 0x4a, 0x4b, 0x48, 0x49];
 
 /** Marks the outermost operation of a byte swap, so that a second swap can undo it. */
@@ -170,6 +182,7 @@ export class I32 implements Value {
   eqz(): I32 {
     if (this.op === CONSTANT) return i32(this.immediate ? 0 : 1);
     if (this.op > I32_EQZ && this.op <= 0x4f) return new I32(OPPOSITE[this.op - 0x46], this.a, this.b);
+    if (this.op > I64_EQZ && this.op <= 0x5a) return new I32(OPPOSITE[this.op - 0x51] + 0x0b, this.a, this.b);
     return new I32(I32_EQZ, unswapped(this) ?? this);
   }
   eq(other: Int): I32 {
@@ -205,11 +218,15 @@ export class I32 implements Value {
   geU(other: Int): I32 {
     return new I32(0x4f, this, i32(other));
   }
+  /** For code that takes an I32 or an I64. */
+  low(): I32 {
+    return this;
+  }
   toI64S(): I64 {
-    return new I64(0xac, this);
+    return this.op === CONSTANT ? i64(this.immediate as number) : new I64(I64_EXTEND_S, this);
   }
   toI64U(): I64 {
-    return new I64(0xad, this);
+    return this.op === CONSTANT ? i64((this.immediate as number) >>> 0) : new I64(I64_EXTEND_U, this);
   }
   toF32(): F32 {
     return new F32(0xb2, this);

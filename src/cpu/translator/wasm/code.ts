@@ -6,9 +6,9 @@ export const OP = {
   return: 0x0f, call: 0x10, callIndirect: 0x11, returnCall: 0x12, returnCallIndirect: 0x13, drop: 0x1a, select: 0x1b,
   localGet: 0x20, localSet: 0x21, localTee: 0x22, load: 0x28, store: 0x36,
   i32Const: 0x41, i64Const: 0x42, f32Const: 0x43, f64Const: 0x44, v128Const: 0xfd_00c,
-  eqz: 0x45, eq: 0x46, ne: 0x47, ltS: 0x48, gtU: 0x4b, leS: 0x4c, geU: 0x4f, i64Ne: 0x52,
+  eqz: 0x45, eq: 0x46, ne: 0x47, ltS: 0x48, gtU: 0x4b, leS: 0x4c, geU: 0x4f, i64Ne: 0x52, i64GtU: 0x56,
   add: 0x6a, sub: 0x6b, mul: 0x6c, and: 0x71, or: 0x72, xor: 0x73, shl: 0x74, shrU: 0x76,
-  i64Or: 0x84, i64Shl: 0x86, i64ShrU: 0x88, wrap: 0xa7, extendU: 0xad,
+  i64Add: 0x7c, i64Sub: 0x7d, i64Or: 0x84, i64Xor: 0x85, i64Shl: 0x86, i64ShrU: 0x88, wrap: 0xa7, extendS: 0xac, extendU: 0xad,
 } as const;
 
 const NO_RESULT = 0x40;
@@ -55,8 +55,13 @@ export class Code {
     return this.byte(OP.i32Const).signed(value);
   }
 
-  i64(value: bigint): this {
+  i64(value: bigint | number): this {
     this.byte(OP.i64Const);
+    if (typeof value === "number") {
+      let upper = value;
+      for (; upper !== (upper | 0); upper = Math.floor(upper / 0x80)) this.byte((upper & 0x7f) | 0x80);
+      return this.signed(upper);
+    }
     let rest = BigInt.asIntN(64, value);
     for (; rest > 0x3fn || rest < -0x40n; rest >>= 7n) this.byte(Number(rest & 0x7fn) | 0x80);
     return this.byte(Number(rest & 0x7fn));

@@ -105,7 +105,7 @@ export class Expressions {
 
   private constant({ type, immediate }: Value): void {
     if (type === I32_TYPE) this.code.i32(immediate as number);
-    else if (type === I64_TYPE) this.code.i64(immediate as bigint);
+    else if (type === I64_TYPE) this.code.i64(immediate as bigint | number);
     else if (type === F32_TYPE) {
       scratch.setFloat32(0, immediate as number, true);
       this.code.op(OP.f32Const).append(new Uint8Array(scratch.buffer, 0, 4));

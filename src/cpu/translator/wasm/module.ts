@@ -6,21 +6,24 @@ import { Code } from "./code.js";
  * so JavaScript provides only services, and regions import none.
  */
 export const SIGNATURE = {
-  /** (pc, stack depth) to an outcome: the next pc, with a packed trap or 0 in the upper half. */
+  /** (pc, stack depth) to an outcome: see outcome.ts. */
   region: 0,
   /** Four i32 to one. */
   service: 1,
   /** Three i32 to one. */
   host: 2,
+  /** A region of a wide CPU, whose pc is an i64. */
+  wideRegion: 3,
 } as const;
 
-export const PARAMETER_COUNTS: readonly number[] = [2, 4, 3];
+export const PARAMETER_COUNTS: readonly number[] = [2, 4, 3, 2];
 
 // biome-ignore format: one type a line
-const TYPES = [3,
+const TYPES = [4,
   0x60, 2, I32_TYPE, I32_TYPE, 1, I64_TYPE,
   0x60, 4, I32_TYPE, I32_TYPE, I32_TYPE, I32_TYPE, 1, I32_TYPE,
   0x60, 3, I32_TYPE, I32_TYPE, I32_TYPE, 1, I32_TYPE,
+  0x60, 2, I64_TYPE, I32_TYPE, 1, I64_TYPE,
 ];
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { type: 1, import: 2, function: 3, table: 4, export: 7, element: 9, code: 10 } as const;

@@ -1,5 +1,5 @@
-import { I32_TYPE, RESULT } from "../opcodes.js";
-import { WIDTHS, type Width } from "../statements.js";
+import { RESULT } from "../opcodes.js";
+import { WIDTHS, type Width, widthOfType } from "../statements.js";
 import { I32, I64, type Int, i32, type Value, type ValueType } from "../values.js";
 import { Code, OP } from "./code.js";
 import { Expressions, Locals } from "./expressions.js";
@@ -18,6 +18,9 @@ function loader(width: Width): (address: Int, offset?: number) => I32 {
 export const load8 = loader(WIDTHS.u8);
 export const load16 = loader(WIDTHS.u16);
 export const load32 = loader(WIDTHS.i32);
+export function loadAs<V extends Value>(type: ValueType<V>, address: Int, offset: number = 0): V {
+  return new type(widthOfType(type.code).load, i32(address), undefined, offset);
+}
 
 /** A WebAssembly function of the runtime's own, written as statements. Expressions are evaluated where they are used. */
 export class Procedure {
@@ -43,7 +46,11 @@ export class Procedure {
   }
 
   variable(initial?: Int): I32 {
-    const variable = inLocal(I32, this.locals.add(I32_TYPE));
+    return this.variableOf(I32, initial === undefined ? undefined : i32(initial));
+  }
+
+  variableOf<V extends Value>(type: ValueType<V>, initial?: V): V {
+    const variable = inLocal(type, this.locals.add(type.code));
     if (initial !== undefined) this.set(variable, initial);
     return variable;
   }
@@ -53,12 +60,17 @@ export class Procedure {
     for (const type of types) this.locals.add(type);
   }
 
-  set(variable: I32, value: Int): void {
+  set(variable: I32, value: Int): void;
+  set<V extends Value>(variable: V, value: V): void;
+  set(variable: Value, value: Value | number): void {
     this.push(value).set(variable.place);
   }
 
-  store(address: Int, offset: number, value: Int, width: Width = WIDTHS.i32): void {
-    this.push(address, value).store(width, offset);
+  store(address: Int, offset: number, value: Value | number, width?: Width): void {
+    this.push(address, value).store(
+      width ?? (typeof value === "number" ? WIDTHS.i32 : widthOfType(value.type)),
+      offset,
+    );
   }
 
   /** Adds to the word at a fixed address. */
@@ -73,9 +85,9 @@ export class Procedure {
   }
 
   /** Calls a function that takes what a region does: directly, or through the table if `callee` is computed. */
-  callRegion(callee: Int, a: Int, b: Int): I64 {
+  callRegion(callee: Int, a: Value, b: Int, signature: number = SIGNATURE.region): I64 {
     if (typeof callee === "number") this.push(a, b).call(callee);
-    else this.push(a, b, callee).op(OP.callIndirect).append([SIGNATURE.region, 0]);
+    else this.push(a, b, callee).op(OP.callIndirect).append([signature, 0]);
     return this.take(I64);
   }
 
@@ -150,7 +162,8 @@ export class Procedure {
     return this.code;
   }
 
-  private take<V extends Value>(type: ValueType<V>): V {
+  /** Pops a value into a variable. */
+  take<V extends Value>(type: ValueType<V>): V {
     const result = inLocal(type, this.locals.add(type.code));
     this.code.set(result.place);
     return result;
@@ -163,7 +176,7 @@ export class Procedure {
   }
 }
 
-function inLocal<V extends Value>(type: ValueType<V>, local: number): V {
+export function inLocal<V extends Value>(type: ValueType<V>, local: number): V {
   const value = new type(RESULT);
   value.place = local;
   return value;

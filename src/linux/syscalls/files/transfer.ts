@@ -181,7 +181,7 @@ function viewsOf(memory: GuestMemory, vectors: Vector[], right: number): Uint8Ar
   let total = 0;
   for (const { address, length } of vectors) {
     const reachable = memory.accessible(address, length, right);
-    if (reachable > 0) views.push(memory.bytes.subarray(address, address + reachable));
+    for (const piece of memory.pieces(address, reachable, right)) views.push(piece);
     total += reachable;
     if (reachable < length || total >= MAX_GATHERED) break;
   }

@@ -55,8 +55,7 @@ function mapSegment(space: AddressSpace, { file }: ElfImage, segment: Segment, a
     }
     space.add({ ...anonymousMapping(start, zerosStart, rights, file.path), file, offset: pageFloor(offset) });
     if (memorySize > fileSize) {
-      space.memory.force(address + fileSize, zerosStart - address - fileSize, WRITE);
-      space.memory.bytes.fill(0, address + fileSize, zerosStart);
+      space.memory.force(address + fileSize, zerosStart - address - fileSize, WRITE).fill(0);
     }
   }
   if (end > zerosStart) space.add(anonymousMapping(zerosStart, end, rights | READ | WRITE));

@@ -137,8 +137,7 @@ function sampleOf(file: ElfImage["file"]): Uint8Array {
 function mapSignalReturn(space: AddressSpace, { signalReturnCode }: ProgramAbi): void {
   const address = space.findRoom(PAGE_SIZE);
   space.add(anonymousMapping(address, address + PAGE_SIZE, READ | EXECUTE, "[sigpage]"));
-  space.memory.force(address, signalReturnCode.length, WRITE);
-  space.memory.bytes.set(signalReturnCode, address);
+  space.memory.force(address, signalReturnCode.length, WRITE).set(signalReturnCode);
   space.signalReturn = address;
 }
 

@@ -7,7 +7,8 @@ import {
 } from "../../../../src/cpu/m68k/fpu/state.js";
 import { m68k } from "../../../../src/cpu/m68k/index.js";
 import { A0, createContext, D0 } from "../../../../src/cpu/m68k/state.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../../../../src/cpu/memory.js";
+import { FlatMemory } from "../../../../src/cpu/memory/flat.js";
+import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory.js";
 
 const CODE = 0x10000;
 const DATA = 0x80000;
@@ -25,7 +26,7 @@ const toBits = (bytes: Uint8Array) => BigInt(`0x${Buffer.from(bytes).toString("h
  * an offset from `memory`.
  */
 export function createMachine(tier: "interpret" | "compile") {
-  const guest = new GuestMemory(false);
+  const guest = new FlatMemory(false);
   guest.protect(CODE, 0x60000, READ | WRITE | EXECUTE);
   guest.protect(DATA, 0x1000, READ | WRITE);
   const cpu = new Cpu(m68k, guest, { tier });

@@ -1,6 +1,7 @@
 import { Context } from "../../../../src/cpu/context.js";
 import { Cpu } from "../../../../src/cpu/cpu.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../../../../src/cpu/memory.js";
+import { FlatMemory } from "../../../../src/cpu/memory/flat.js";
+import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory.js";
 import type { FrontEnd } from "../../../../src/cpu/translator/front-end.js";
 import { I32, i32 } from "../../../../src/cpu/translator/values.js";
 import { describeX87 } from "../../../../src/cpu/x86/x87/index.js";
@@ -38,7 +39,7 @@ const frontEnd: FrontEnd = {
 
 /** The function returned runs a trial, and gives the trial as it then stands, or the kind of trap. */
 export function createMachine(tier: "interpret" | "compile") {
-  const memory = new GuestMemory(true);
+  const memory = new FlatMemory(true);
   memory.protect(CODE, 0x20000, READ | WRITE | EXECUTE);
   memory.protect(OPERAND, 0x1000, READ | WRITE);
   for (let opcode = 0xd800; opcode < 0xe000; opcode++)

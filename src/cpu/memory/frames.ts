@@ -1,0 +1,76 @@
+import { ADDRESS_LIMIT, PAGE_SIZE } from "../layout.js";
+
+/** Pages are given frames a group at a time. */
+export const GROUP_PAGES = 512;
+
+/** The decoder reads a little beyond the end of a page, so the last frame stays free. */
+const FRAME_COUNT = ADDRESS_LIMIT / PAGE_SIZE - 1;
+/** The frames after these go to pages that cannot have their own. */
+const HOME_COUNT = Math.floor(FRAME_COUNT / GROUP_PAGES);
+const GROUPS_IN_32_BITS = 2 ** 32 / PAGE_SIZE / GROUP_PAGES;
+
+export const NONE = -1;
+
+/**
+ * Which page-sized frames of WebAssembly memory are taken. A *home* is a run of frames set aside for a group of pages,
+ * so that pages that are neighbours get frames that are, in whatever order they are touched. Its frames are lent to
+ * others when there are no more homes, so all of them can be used however thinly the pages are spread.
+ */
+export class Frames {
+  private readonly taken = new Uint8Array(FRAME_COUNT);
+  private readonly claimed = new Uint8Array(HOME_COUNT);
+  private freeHomes = HOME_COUNT;
+  private searchFrom = HOME_COUNT * GROUP_PAGES;
+
+  isFree(frame: number): boolean {
+    return this.taken[frame] === 0;
+  }
+
+  take(frame: number): void {
+    this.taken[frame] = 1;
+  }
+
+  release(frame: number): void {
+    this.taken[frame] = 0;
+  }
+
+  /** The first of `count` free frames in a row, or NONE. */
+  findFree(count: number): number {
+    const { taken } = this;
+    for (const start of [this.searchFrom, 0]) {
+      for (let first = taken.indexOf(0, start); first >= 0 && first + count <= FRAME_COUNT; ) {
+        const obstacle = taken.subarray(first, first + count).lastIndexOf(1);
+        if (obstacle < 0) {
+          this.searchFrom = first;
+          return first;
+        }
+        first = taken.indexOf(0, first + obstacle);
+      }
+    }
+    return NONE;
+  }
+
+  /** A home for a group: `wanted` if that is free, or the one at the low half of its address, or one with room around it. */
+  claimHome(group: number, wanted: number): number {
+    if (this.freeHomes === 0) return NONE;
+    const home = [wanted, group % GROUPS_IN_32_BITS].find((one) => this.claimed[one] === 0) ?? this.roomiestHome();
+    this.claimed[home] = 1;
+    this.freeHomes--;
+    return home;
+  }
+
+  releaseHome(home: number): void {
+    if (home === NONE) return;
+    this.claimed[home] = 0;
+    this.freeHomes++;
+  }
+
+  private roomiestHome(): number {
+    let [middle, widest] = [NONE, 0];
+    for (let home = 0, run = 0; home < HOME_COUNT; home++) {
+      run = this.claimed[home] ? 0 : run + 1;
+      if (run > widest) [middle, widest] = [home - (run >> 1), run];
+    }
+    return middle;
+  }
+}

@@ -1,0 +1,138 @@
+import { Frames, GROUP_PAGES, NONE } from "./frames.js";
+
+/** A group looks this far for another whose home it can line up with. */
+const NEARBY_GROUPS = 64;
+
+const FRAME_SHIFT = 9;
+const PRESENT = 0x100;
+const STATE = 0xff;
+
+interface Group {
+  readonly entries: Int32Array;
+  readonly home: number;
+  count: number;
+}
+
+export function frameOf(entry: number): number {
+  return entry >> FRAME_SHIFT;
+}
+
+/** The pages that have frames. An entry is 0 for one that has none, and otherwise has its state in the low byte. */
+export class PageTable {
+  private readonly frames = new Frames();
+  private readonly groups = new Map<number, Group>();
+  private lastNumber = NONE;
+  private lastGroup: Group | undefined;
+
+  get(page: number): number {
+    return this.groupOf(page)?.entries[page & (GROUP_PAGES - 1)] ?? 0;
+  }
+
+  /** Of a page that has a frame. Returns its entry. */
+  setState(page: number, state: number): number {
+    const { entries } = this.groupOf(page) as Group;
+    const index = page & (GROUP_PAGES - 1);
+    entries[index] = (entries[index] & ~STATE) | (state & STATE);
+    return entries[index];
+  }
+
+  /** Gives a page a frame, and returns its entry, which is 0 if there is none left. */
+  add(page: number, state: number): number {
+    const { frames } = this;
+    const group = this.groupOf(page) ?? this.addGroup(Math.floor(page / GROUP_PAGES));
+    const index = page & (GROUP_PAGES - 1);
+    let frame = group.home === NONE ? NONE : group.home * GROUP_PAGES + index;
+    if (!frames.isFree(frame)) frame = this.frameBeside(page, -1) ?? this.frameBeside(page, 1) ?? frames.findFree(1);
+    if (frame !== NONE) {
+      group.count++;
+      this.place(page, frame, state);
+    } else if (group.count === 0) this.removeGroup(page);
+    return group.entries[index];
+  }
+
+  remove(page: number): void {
+    const group = this.groupOf(page) as Group;
+    this.frames.release(frameOf(this.get(page)));
+    group.entries[page & (GROUP_PAGES - 1)] = 0;
+    if (--group.count === 0) this.removeGroup(page);
+  }
+
+  /** Gives a page another frame, which must be free. */
+  move(page: number, frame: number): void {
+    const entry = this.get(page);
+    this.frames.release(frameOf(entry));
+    this.place(page, frame, entry & STATE);
+  }
+
+  /** The first of the frames that would hold some pages in a row, with few moves if possible; or NONE. */
+  rowFor(first: number, count: number): number {
+    const fits = (start: number): boolean => {
+      for (let index = 0; index < count; index++) {
+        if (frameOf(this.get(first + index)) !== start + index && !this.frames.isFree(start + index)) return false;
+      }
+      return true;
+    };
+    const kept = [0, count - 1].map((index) => frameOf(this.get(first + index)) - index);
+    return kept.find(fits) ?? this.frames.findFree(count);
+  }
+
+  /** The pages from `first` up to `end` that have frames, in order. */
+  within(first: number, end: number): number[] {
+    const [low, high] = [Math.floor(first / GROUP_PAGES), Math.ceil(end / GROUP_PAGES)];
+    const numbers =
+      high - low <= this.groups.size
+        ? Array.from({ length: high - low }, (_, index) => low + index)
+        : [...this.groups.keys()].filter((number) => number >= low && number < high).sort((a, b) => a - b);
+    const pages: number[] = [];
+    for (const number of numbers) {
+      const entries = this.groups.get(number)?.entries;
+      if (!entries) continue;
+      const base = number * GROUP_PAGES;
+      const last = Math.min(end - base, GROUP_PAGES) | 0;
+      for (let index = Math.max(first - base, 0) | 0; index < last; index++)
+        if (entries[index]) pages.push(base + index);
+    }
+    return pages;
+  }
+
+  private groupOf(page: number): Group | undefined {
+    const number = Math.floor(page / GROUP_PAGES);
+    if (number !== this.lastNumber) {
+      this.lastNumber = number;
+      this.lastGroup = this.groups.get(number);
+    }
+    return this.lastGroup;
+  }
+
+  private place(page: number, frame: number, state: number): void {
+    this.frames.take(frame);
+    (this.groupOf(page) as Group).entries[page & (GROUP_PAGES - 1)] = (frame << FRAME_SHIFT) | PRESENT | state;
+  }
+
+  private frameBeside(page: number, side: number): number | undefined {
+    const neighbour = this.get(page + side);
+    const frame = frameOf(neighbour) - side;
+    return neighbour && this.frames.isFree(frame) ? frame : undefined;
+  }
+
+  private addGroup(number: number): Group {
+    const home = this.frames.claimHome(number, this.homeInLine(number));
+    this.lastGroup = { entries: new Int32Array(GROUP_PAGES), home, count: 0 };
+    this.groups.set(number, this.lastGroup);
+    return this.lastGroup;
+  }
+
+  private removeGroup(page: number): void {
+    this.frames.releaseHome((this.groupOf(page) as Group).home);
+    this.groups.delete(this.lastNumber);
+    this.lastGroup = undefined;
+  }
+
+  private homeInLine(number: number): number {
+    for (let step = 1; Math.abs(step) <= NEARBY_GROUPS; step = step > 0 ? -step : 1 - step) {
+      const home = this.groups.get(number - step)?.home ?? NONE;
+      if (home !== NONE) return home + step;
+    }
+    return NONE;
+  }
+}

@@ -1,0 +1,29 @@
+/**
+ * What compiled code and the careful interpreter return: the next pc, and a packed trap or 0. With 32-bit addresses the
+ * trap is the upper half. A wide pc leaves room only for the low byte, so a trap with a code is also put in TRAP.
+ */
+
+import { TRAP } from "../layout.js";
+import { SPENT } from "../trap.js";
+import type { Address, Addressing } from "./addressing.js";
+import { type I32, type I64, type Int, i32, select } from "./values.js";
+import { load32 } from "./wasm/procedure.js";
+
+const KIND_BITS = 8;
+const KIND_MASK = 0xff;
+
+export function outcomeOf({ wide }: Addressing, pc: Address, trap: Int): I64 {
+  if (wide) return (pc as I64).shl(KIND_BITS).or(i32(trap).and(KIND_MASK).toI64U());
+  return (pc as I32).toI64U().or(i32(trap).toI64U().shl(32));
+}
+
+/** Whether the trap must be put in TRAP. */
+export function isKeptApart({ wide }: Addressing, trap: number): boolean {
+  return wide && trap !== 0 && (trap & KIND_MASK) < SPENT;
+}
+
+export function splitOutcome({ wide }: Addressing, outcome: I64): { pc: Address; trap: I32 } {
+  if (!wide) return { pc: outcome.low(), trap: outcome.high() };
+  const kind = outcome.low().and(KIND_MASK);
+  return { pc: outcome.shrS(KIND_BITS), trap: select(kind.sub(1).ltU(SPENT - 1), load32(0, TRAP), kind) };
+}
