@@ -44,14 +44,14 @@ test("says who took the room, and how to mend it", () => {
     Room for dlopen: 1704 bytes; 96 are free, of which TLSDESC may take 96
     [-cccccccccccccccccccccccccccccccccccccccccccccccccddddddddddddddddd.....]
 
-    dlopen libhog.so fits, and needs 1200 bytes of static TLS, for libhog.so
-    dlopen libdesc.so fits, and needs no static TLS
+    dlopen libhog.so fits, and needs 1200 bytes of static TLS
+    dlopen libdesc.so fits, and needs no static TLS; TLSDESC takes 400 bytes that it could do without
     dlopen libuser.so does not fit: libowner.so needs 320 bytes of static TLS for initial-exec code in libuser.so, but only 96 are free
       The room then: taken by libhog.so (1200), libdesc.so (400, by TLSDESC), padding and closed libraries (8)
       [cccccccccccccccccccccccccccccccccccccccccccddddddddddddddd-!!!!]!!!!!!!!!
 
     Any one of these makes all fit:
-      start the program with GLIBC_TUNABLES=glibc.rtld.optional_static_tls=361
+      start the program with GLIBC_TUNABLES=glibc.rtld.optional_static_tls=361, which leaves less to TLSDESC
       start the program with LD_PRELOAD=DIR/libowner.so
       rebuild libuser.so with -ftls-model=global-dynamic, and without any tls_model("initial-exec") attribute
       rebuild libhog.so with -ftls-model=global-dynamic, and without any tls_model("initial-exec") attribute

@@ -48,8 +48,8 @@ export function LayoutReport({ layout, note }: { layout: Layout; note?: string }
                 </tr>
               </thead>
               <tbody>
-                {modules.map((module) => (
-                  <tr key={module.path} data-kind={module.static && module.offset === null ? "refused" : module.cause}>
+                {modules.map((module, row) => (
+                  <tr key={row} data-kind={module.static && module.offset === null ? "refused" : module.cause}>
                     {moduleCells(module).map((cell, column) => (
                       <td key={column}>{printable(cell)}</td>
                     ))}

@@ -42,7 +42,11 @@ export interface AreaState {
 
 const DEFAULTS = { namespaces: 4, mostNamespaces: 16, tunable: 512, spare: 1664 };
 const BYTES_PER_NAMESPACE = 288;
+/** Debian's backport has the sums from before the release: 336 bytes a namespace, but 144 for the first. */
+const BACKPORTED = { first: 144, further: 336 };
 const RSEQ_BYTES = 32;
+
+const never = (cause: Denial["cause"]): Denial => ({ cause, tunable: Number.POSITIVE_INFINITY });
 
 export const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
@@ -54,7 +58,10 @@ export function spareOf(glibc: Glibc, environment: Environment, rseq = { size: 0
   const isRseqOn = tunableIn(environment, "glibc.pthread.rseq") !== 0;
   const [size, alignment] = [rseq.size, rseq.alignment].map((bytes) => Math.max(RSEQ_BYTES, isRseqOn ? bytes : 0));
   return {
-    fixed: namespaces * BYTES_PER_NAMESPACE,
+    fixed:
+      glibc.release < Since.tunable
+        ? BACKPORTED.first + (namespaces - 1) * BACKPORTED.further
+        : namespaces * BYTES_PER_NAMESPACE,
     tunable: tunableIn(environment, OPTIONAL_TUNABLE) ?? DEFAULTS.tunable,
     rseq: glibc.release >= Since.rseqBlock ? { size: roundUp(size, alignment), alignment, skew: 0 } : undefined,
   };
@@ -109,21 +116,21 @@ export class Area implements AreaState {
   request(library: Library, cause: Exclude<StaticCause, "start">): Denial | undefined {
     const { block } = library;
     if (!block || this.places.has(library)) return undefined;
-    const never = (cause: Denial["cause"]): Denial => ({ cause, tunable: Number.POSITIVE_INFINITY });
+
     if (!this.spare) return never("musl");
     if (this.usedDynamically.has(library)) return never("used");
     if (block.alignment > this.alignment) return never("alignment");
 
-    const span = this.#after(this.used, block);
-    const taken = span.end - this.used;
+    const { start, end } = this.#after(this.used, block);
+    const taken = end - this.used;
     const overShare = cause === "tlsdesc" ? taken - this.optional : 0;
-    if (span.end > this.size || overShare > 0) {
-      const forRoom = roundUp(span.end, this.#step) - this.#step + 1 - this.atStart - this.spare.fixed;
+    if (end > this.size || overShare > 0) {
+      const forRoom = roundUp(end, this.#step) - this.#step + 1 - this.atStart - this.spare.fixed;
       return { cause: "room", tunable: Math.max(forRoom, this.spare.tunable + Math.max(1, overShare)) };
     }
     if (cause === "tlsdesc") this.optional -= taken;
-    this.places.set(library, { ...span, cause, from: this.abi.blocksAbove ? this.used : span.start });
-    this.used = span.end;
+    this.places.set(library, { start, end, cause, from: this.abi.blocksAbove ? this.used : start });
+    this.used = end;
     return undefined;
   }
 

@@ -10,6 +10,8 @@ export interface Attempt {
   readonly load: Load;
   /** The blocks that it has to make static. */
   readonly needs: readonly Module[];
+  /** Those that it makes static without need. */
+  readonly optional: readonly Library[];
   readonly failure?: Failure;
 }
 
@@ -44,7 +46,11 @@ export function attemptAll(setup: Setup, names: readonly Wanted[]): Outcome {
     const needs = load.uses.flatMap(({ owner, model }) =>
       model === "initial-exec" && owner.library.block && !area.places.has(owner.library) ? owner : [],
     );
-    return { name, load, needs: [...new Set(needs)], failure: relocate(linker, area, load) };
+    const needed = new Set(needs.map(({ library }) => library));
+    const placed = area.places.size;
+    const failure = relocate(linker, area, load);
+    const optional = [...area.places.keys()].slice(placed).filter((library) => !needed.has(library));
+    return { name, load, needs: [...new Set(needs)], optional, failure };
   });
   return { linker, area, attempts };
 }

@@ -111,14 +111,19 @@ function reasonFor(
 }
 
 function describeAttempt(attempt: Attempt, area: Area, owners: ReadonlyMap<Library, Owner>): DlopenVerdict {
-  const { name, needs, failure } = attempt;
+  const { name, needs, optional, failure } = attempt;
   return {
     name,
     fits: !failure,
-    needs: needs.reduce((sum, { library }) => sum + (library.block?.size ?? 0), 0),
+    needs: bytesOf(needs.map(({ library }) => library)),
     needsFor: needs.map(({ name }) => name),
+    optional: bytesOf(optional),
     ...(failure && { refusal: describeFailure(failure, area, owners) }),
   };
+}
+
+function bytesOf(libraries: readonly Library[]): number {
+  return libraries.reduce((sum, { block }) => sum + (block?.size ?? 0), 0);
 }
 
 function describeFailure(failure: Failure, area: Area, owners: ReadonlyMap<Library, Owner>): Refusal {

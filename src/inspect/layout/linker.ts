@@ -1,5 +1,5 @@
 // Loads libraries and binds thread-local references in a dynamic linker's order. It knows nothing of room.
-import type { DynamicSymbol } from "../../elf/index.js";
+
 import { InspectError } from "../error.js";
 import { baseName } from "../modules/images.js";
 import { Since, tunableIn } from "./c-library.js";
@@ -8,6 +8,7 @@ import type { Library } from "./library.js";
 import { type Sort, sortByMoving, sortDepthFirst } from "./order.js";
 import type { TlsModel } from "./report.js";
 import type { Setup } from "./setup.js";
+import { Symbols } from "./symbols.js";
 
 const MAX_LIBRARIES = 8192;
 
@@ -50,8 +51,7 @@ export class Linker {
   readonly #sort: Sort;
   readonly #modules = new Map<Library, Module>();
   readonly #byName = new Map<string, Module>();
-  /** Of C++'s inline and template variables, the first definition to be bound serves the whole process. */
-  readonly #unique = new Map<string, Module>();
+  readonly #symbols: Symbols<Module>;
 
   constructor(setup: Setup, morePreloads: readonly Wanted[] = []) {
     const { libc, environment } = setup;
@@ -59,6 +59,7 @@ export class Linker {
     this.#sort =
       isDepthFirst && tunableIn(environment, "glibc.rtld.dynamic_sort") !== 1 ? sortDepthFirst : sortByMoving;
     this.#setup = setup;
+    this.#symbols = new Symbols(libc?.name === "glibc", this.warnings);
     this.#program = this.#add(setup.program);
     const preloads = [...setup.preloads, ...morePreloads].flatMap((wanted) => {
       // musl does not look along the program's RPATH for these.
@@ -106,7 +107,8 @@ export class Linker {
       if (!isKept && !others.includes(owner)) bound.set(user, [...others, owner]);
     }
     const gone = new Set(added);
-    for (const table of [this.#modules, this.#byName, this.#unique] as Map<unknown, Module>[]) {
+    this.#symbols.remove(gone);
+    for (const table of [this.#modules, this.#byName] as Map<unknown, Module>[]) {
       for (const [key, module] of table) if (gone.has(module)) table.delete(key);
     }
     return this.#sort(all, dependencies, (module) => bound.get(module) ?? []).filter((module) => gone.has(module));
@@ -155,44 +157,22 @@ export class Linker {
     if (this.#modules.size === MAX_LIBRARIES) throw new InspectError(`there are more than ${MAX_LIBRARIES} libraries`);
     const module = { path, library, name, asker };
     this.#modules.set(library, module);
+    this.#symbols.add(module);
     const soname = this.#setup.libc?.name === "glibc" ? library.soname : undefined;
     if (soname && !this.#byName.has(soname)) this.#byName.set(soname, module);
     return module;
   }
 
   #bind(users: readonly Module[], scope: readonly Module[]): Pick<Load, "uses" | "unbound"> {
-    const owners = scope.filter(({ library }) => library.definitions.size > 0);
+    const ranks = new Map(Array.from(new Set(scope), (module, rank) => [module, rank]));
     const [uses, unbound]: [Use[], Load["unbound"][number][]] = [[], []];
     for (const user of users) {
-      const ownScope =
-        user.library.prefersOwnSymbols && this.#setup.libc?.name === "glibc" ? [user, ...owners] : owners;
       for (const { model, symbol } of user.library.references) {
-        const owner = symbol ? (this.#lookUp(symbol, ownScope) ?? this.#ifOpenedGlobally(symbol, user)) : user;
+        const owner = symbol ? this.#symbols.lookUp(symbol, user, ranks) : user;
         if (owner) uses.push({ user, owner, model });
         else if (symbol && symbol.binding !== "weak") unbound.push({ user, name: symbol.name, model });
       }
     }
     return { uses, unbound };
-  }
-
-  #lookUp({ name, version }: DynamicSymbol, scope: Iterable<Module>): Module | undefined {
-    const isGlibc = this.#setup.libc?.name === "glibc";
-    const serves = (definition: DynamicSymbol): boolean =>
-      !isGlibc || !version || !definition.version || definition.version === version;
-    for (const module of scope) {
-      const definition = module.library.definitions.get(name)?.find(serves);
-      if (!definition) continue;
-      if (!isGlibc || definition.binding !== "unique") return module;
-      if (!this.#unique.has(name)) this.#unique.set(name, module);
-      return this.#unique.get(name);
-    }
-    return undefined;
-  }
-
-  /** A variable that only an earlier dlopen defines shows that this was made with RTLD_GLOBAL. */
-  #ifOpenedGlobally(symbol: DynamicSymbol, user: Module): Module | undefined {
-    const owner = symbol.binding === "weak" ? undefined : this.#lookUp(symbol, this.#modules.values());
-    if (owner) this.warnings.add(`${user.name} finds ${symbol.name} only if ${owner.name} is opened with RTLD_GLOBAL`);
-    return owner;
   }
 }

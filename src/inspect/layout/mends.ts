@@ -101,11 +101,13 @@ function smallestTunable(trial: Trial): number | undefined {
   return undefined;
 }
 
-function tunableMend({ environment }: Setup, tunable: number): Mend {
+function tunableMend({ environment, spare }: Setup, tunable: number): Mend {
   const others = (environment.GLIBC_TUNABLES ?? "")
     .split(":")
     .filter((old) => old && !old.startsWith(OPTIONAL_TUNABLE));
-  return environmentMend("tunable", "GLIBC_TUNABLES", [...others, `${OPTIONAL_TUNABLE}=${tunable}`]);
+  const mend = environmentMend("tunable", "GLIBC_TUNABLES", [...others, `${OPTIONAL_TUNABLE}=${tunable}`]);
+  const isLower = spare && tunable < spare.tunable;
+  return isLower ? { ...mend, description: `${mend.description}, which leaves less to TLSDESC` } : mend;
 }
 
 /** Blocks that are loaded at start always have room. Where their libraries cannot load alone, all are preloaded. */

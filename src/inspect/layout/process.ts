@@ -1,80 +1,53 @@
 // The setup of a process, from its memory and from the files that are known to be its own.
 import { InspectError } from "../error.js";
-import type { LinkedTls } from "../libc/linked-tls.js";
 import type { FileFinder } from "../modules/files.js";
-import { baseName, linkedImage } from "../modules/images.js";
-import { type LinkedModule, readLinkerState } from "../modules/linker-state.js";
-import { type Module, openModule, tlsSegment } from "../modules/module.js";
+import { baseName } from "../modules/images.js";
+import { type LinkerState, readLinkerState } from "../modules/linker-state.js";
 import { Auxiliary, type Target } from "../target.js";
 import { type CLibrary, type Environment, releaseIn } from "./c-library.js";
-import { type FoundLibrary, naming, textOf } from "./files.js";
-import { readGlibcState } from "./glibc-area.js";
-import { blockOf, type Library, NOTHING, readLibrary } from "./library.js";
+import { type FoundLibrary, textOf } from "./files.js";
+import { type GlibcState, readGlibcState } from "./glibc-area.js";
+import { type ProcessLibrary, processLibraries } from "./process-libraries.js";
 import type { Askers } from "./search.js";
 import { assumedInstallation, type Host, installationOf, type Setup, setupOf } from "./setup.js";
 
 const AUXILIARY_RANDOM = 25;
 const MAX_ENVIRONMENT_BYTES = 2 ** 23;
 
-interface Loaded extends FoundLibrary {
-  readonly module: Module;
-  readonly record?: LinkedTls;
-}
-
 /** `given.environment` is laid over the process's own. */
 export function processSetup(target: Target, finder: FileFinder, given: Host): Setup {
-  const warnings = [...target.warnings];
-  const { modules, records, library: family, linkerData, isDynamic, isComplete } = readLinkerState(target, finder);
-  if (!isComplete) throw new InspectError("the dynamic linker's list of libraries cannot be read in full");
-  const loaded = modules.map((module) => toLoaded(withFile(target, module, finder), records.get(module)));
+  const state = readLinkerState(target, finder);
+  const loaded = processLibraries(target, finder, state);
   const [program] = loaded;
+  refuseIfUnclear(state, loaded);
   const ownEnvironment = startingEnvironment(target);
   const host = { ...given, environment: { ...ownEnvironment, ...given.environment } };
-  for (const { module, path } of loaded) {
-    if (!module.file)
-      warnings.push(`${module.problem}, so the models and dependencies of ${baseName(path)} are unknown`);
-  }
-  if (!isDynamic) {
-    if (!program.module.segments) throw new InspectError(`${program.module.problem}: give the program with --exe`);
-    return { ...setupOf(program, host, undefined), source: "process" };
-  }
-  if (family === "uClibc") throw new InspectError("cannot judge uClibc's dynamic linker");
-  const isGlibc = family === "glibc";
-  if (!isGlibc && !loaded.every(({ module }) => module.file)) {
-    throw new InspectError(`cannot tell what was loaded at start: ${warnings.at(-1)}`);
-  }
+  if (!state.isDynamic) return { ...setupOf(program, host, undefined), source: "process" };
 
-  const blocks = new Map(loaded.flatMap(({ library, record }) => (record ? [[library, record] as const] : [])));
-  const libcFile = loaded.find(({ library }) => library.soname === "libc.so.6")?.module.file?.elf;
-  const release = libcFile && releaseIn(textOf(libcFile));
-  const glibc = isGlibc
-    ? readGlibcState(target, { linkerData, records: blocks, environment: ownEnvironment, release })
-    : undefined;
-  if (glibc?.libc.isAssumed)
-    warnings.push("without its libc.so.6 the release of glibc is a guess, and the free room may be 64 bytes off");
+  const glibc = state.library === "glibc" ? glibcStateOf(target, state, loaded, ownEnvironment) : undefined;
   const libc: CLibrary = glibc?.libc ?? { name: "musl" };
   const { interpreter } = program.library;
   const installed = interpreter === undefined ? undefined : installationOf(interpreter, program, host);
-  const setup = setupOf(program, host, { ...(installed ?? assumedInstallation(libc, host)), libc });
+  const installation = { ...(installed ?? assumedInstallation(libc, host)), libc };
+  const setup = setupOf(program, host, installation);
 
-  const byName = new Map<string, Loaded>();
-  for (const found of loaded.toReversed()) {
-    const { module, library } = found;
-    for (const name of [...module.paths, ...module.paths.map(baseName), library.soname ?? ""]) byName.set(name, found);
+  const byName = new Map<string, ProcessLibrary>();
+  for (const found of loaded.filter(({ isApart }) => !isApart).reverse()) {
+    const { module, library, path } = found;
+    for (const name of [...module.paths, baseName(path), library.soname ?? path]) byName.set(name, found);
+    host.libraries.equate(installation.system.any(module.paths.at(-1) ?? path), library);
   }
-  for (const { path, library } of loaded)
-    host.libraries.equate((installed?.system ?? host.systems[0]).any(path), library);
   const isLoaded = new Set(loaded.map(({ library }) => library));
   return {
     ...setup,
     source: "process",
     spare: glibc?.spare,
     preloads: setup.preloads.filter((name) => byName.has(name)),
-    warnings: [...warnings, ...setup.warnings],
+    warnings: [...target.warnings, ...fileWarnings(loaded, libc), ...setup.warnings],
     process: {
       atStart: loaded.filter(({ library }) => glibc?.area.places.get(library)?.cause === "start"),
       loaded,
-      ids: new Map(Array.from(blocks, ([library, { id }]) => [library, id])),
+      ids: new Map(loaded.flatMap(({ library, record }) => (record ? [[library, record.id]] : []))),
       area: glibc?.area,
     },
     find: (name: string, askers: Askers) => byName.get(name) ?? setup.find(name, askers),
@@ -82,24 +55,35 @@ export function processSetup(target: Target, finder: FileFinder, given: Host): S
   };
 }
 
-/** A library with no block of its own can still reach another's, and bring others with it. */
-function withFile(target: Target, module: LinkedModule, finder: FileFinder): Module {
-  const isOpened = module.file || module.problem || !module.entry;
-  return isOpened ? module : openModule(linkedImage(target, module.entry, false), target.abi, finder);
+function refuseIfUnclear({ isComplete, isDynamic, library }: LinkerState, loaded: readonly ProcessLibrary[]): void {
+  const { segments, problem } = loaded[0].module;
+  if (!isComplete) throw new InspectError("the dynamic linker's list of libraries cannot be read in full");
+  if (!segments && !isDynamic) throw new InspectError(`${problem}: give the program with --exe`);
+  if (!isDynamic || library === "glibc") return;
+  if (library !== "musl") throw new InspectError(`cannot judge the dynamic linker of ${library}`);
+  // musl's records do not say which modules were loaded at start.
+  const lacking = loaded.find(({ module }) => !module.file)?.module;
+  if (lacking) throw new InspectError(`cannot tell what was loaded at start: ${lacking.problem}`);
 }
 
-function toLoaded(module: Module, record: LinkedTls | undefined): Loaded {
-  const { file, isProgram, paths } = module;
-  const path = paths[0] ?? file?.path ?? (isProgram ? "program" : "library");
-  const tls = record
-    ? { address: record.image, memorySize: record.size, alignment: record.alignment }
-    : tlsSegment(module);
-  const library: Library = naming(path, () => ({
-    ...(file ? readLibrary(file.elf) : NOTHING),
-    isProgram,
-    block: tls && blockOf(tls),
-  }));
-  return { path, library, module, record };
+function glibcStateOf(
+  target: Target,
+  { linkerData }: LinkerState,
+  loaded: readonly ProcessLibrary[],
+  environment: Environment,
+): GlibcState {
+  const records = new Map(loaded.flatMap(({ library, record }) => (record ? [[library, record]] : [])));
+  const libc = loaded.find(({ library }) => library.soname === "libc.so.6")?.module.file?.elf;
+  return readGlibcState(target, { linkerData, records, environment, release: libc && releaseIn(textOf(libc)) });
+}
+
+function* fileWarnings(loaded: readonly ProcessLibrary[], libc: CLibrary): Generator<string> {
+  for (const { module, path } of loaded) {
+    if (!module.file) yield `${module.problem}, so the models and dependencies of ${baseName(path)} are unknown`;
+  }
+  if (libc.name === "glibc" && libc.isAssumed) {
+    yield "without its libc.so.6 the release of glibc is a guess, and the free room may be 64 bytes off";
+  }
 }
 
 /** The strings of the arguments and the environment lie between the kernel's random bytes and the program's path. */

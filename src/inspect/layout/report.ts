@@ -65,6 +65,8 @@ export interface DlopenVerdict {
   needs: number;
   /** The modules of those blocks. */
   needsFor: string[];
+  /** The bytes of the blocks that it makes static only because TLSDESC finds room. */
+  optional: number;
   /** Present if it does not fit. */
   refusal?: Refusal;
 }

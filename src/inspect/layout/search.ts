@@ -17,6 +17,7 @@ export interface Surroundings {
   readonly environment: Environment;
 }
 
+const TOKEN = /\$(?:(ORIGIN|LIB|PLATFORM)\b|\{(ORIGIN|LIB|PLATFORM)\})/g;
 const MAX_SETTINGS_BYTES = 2 ** 16;
 const MUSL_FOLDERS = "/lib:/usr/local/lib:/usr/lib";
 /** musl is all of these in one file. */
@@ -33,14 +34,12 @@ export function builtInFolders(linkerText: string): string[] {
 export function glibcSearch({ system, libraries, environment }: Surroundings, standard: readonly string[]): Search {
   const cache = readLdCache(system.own("/etc/ld.so.cache"), libraries.abi);
   const { architecture } = libraries.abi;
-  const expand = (text: string, { path }: FoundLibrary): string => {
-    const tokens: Record<string, string> = {
-      ORIGIN: folderOf(path),
-      LIB: standard[0].replace(/^(\/usr)?\//, ""),
-      PLATFORM: architecture === "i386" ? "i686" : architecture,
-    };
-    return text.replace(/\$(?:(ORIGIN|LIB|PLATFORM)\b|\{(ORIGIN|LIB|PLATFORM)\})/g, (_, a, b) => tokens[a ?? b]);
+  const tokens: Readonly<Record<string, string>> = {
+    LIB: standard[0].replace(/^(\/usr)?\//, ""),
+    PLATFORM: architecture === "i386" ? "i686" : architecture,
   };
+  const expand = (text: string, { path }: FoundLibrary): string =>
+    text.replace(TOKEN, (_, bare, braced) => tokens[bare ?? braced] ?? folderOf(path));
   const folders = (list: string | undefined, owner: FoundLibrary): string[] =>
     list ? list.split(":").map((folder) => expand(folder, owner) || ".") : [];
 
@@ -49,7 +48,7 @@ export function glibcSearch({ system, libraries, environment }: Surroundings, st
     if (name.includes("/")) return yield system.any(expand(name, asker));
     // A RUNPATH serves only the file that has it, and silences RPATHs.
     const hasRunpath = ({ library }: FoundLibrary): boolean => library.runpath !== undefined;
-    const inherited = hasRunpath(asker) ? [] : askers.filter((owner) => !hasRunpath(owner));
+    const inherited = hasRunpath(asker) ? [] : askers.filter((owner) => owner.library.rpath && !hasRunpath(owner));
     for (const folder of [
       ...inherited.flatMap((owner) => folders(owner.library.rpath, owner)),
       ...folders(environment.LD_LIBRARY_PATH?.replaceAll(";", ":"), program),

@@ -1,4 +1,5 @@
 // What the terminal and the page both say.
+import { baseName } from "../modules/images.js";
 import type { DlopenVerdict, Layout, LayoutModule } from "./report.js";
 
 export const MODULE_HEADINGS = ["Module", "No.", "Bytes", "Align", "Offset", "Models", "Static room"];
@@ -13,16 +14,17 @@ export function layoutTitle({ name, source, architecture, libc }: Layout): strin
   return `${name} (${architecture}, ${linked})${how[source]}`;
 }
 
-export function verdictText({ fits, needs, needsFor, refusal }: DlopenVerdict): string {
-  if (!fits) return `does not fit: ${refusal?.explanation}`;
-  return needs === 0
-    ? "fits, and needs no static TLS"
-    : `fits, and needs ${needs} bytes of static TLS, for ${needsFor.join(", ")}`;
+export function verdictText({ name, needs, needsFor, optional, refusal }: DlopenVerdict): string {
+  if (refusal) return `does not fit: ${refusal.explanation}`;
+  const isOwn = needsFor.every((owner) => owner === baseName(name));
+  const needed =
+    needs === 0 ? "no static TLS" : `${needs} bytes of static TLS${isOwn ? "" : `, for ${needsFor.join(", ")}`}`;
+  return `fits, and needs ${needed}${optional > 0 ? `; TLSDESC takes ${optional} bytes that it could do without` : ""}`;
 }
 
 /** What a library asks of every program that opens it. */
 export function demandText({ source, dlopen: [own] }: Layout): string | undefined {
   if (source !== "library") return undefined;
   if (own.needs === 0) return "It asks for no static TLS, so no program will refuse it for want of room.";
-  return `It asks for ${own.needs} bytes of static TLS, which it shares with all else that is opened. With musl it cannot be opened.`;
+  return `It asks for ${own.needs} bytes of static TLS. With glibc it shares the room with all else that is opened; musl refuses it.`;
 }

@@ -47,7 +47,16 @@ function systemAt(root: string, open: (path: string, hostPath: string) => FoundF
     if (whole.startsWith(`${root}/`)) return own(whole.slice(root.length)) ?? open(whole, whole);
     return (isAbsolute(path) ? own(whole) : undefined) ?? open(whole, whole);
   };
-  return { root, own, any };
+  return { root, own: remembered(own), any: remembered(any) };
+}
+
+/** A dlopen that fails is undone, and the next may look for the same files. So does each mend that is tried. */
+function remembered(open: System["own"]): System["own"] {
+  const found = new Map<string, FoundFile | undefined>();
+  return (path: string) => {
+    if (!found.has(path)) found.set(path, open(path));
+    return found.get(path);
+  };
 }
 
 /** A path from a file may be too long, loop, or lead through a folder that is closed. */

@@ -69,6 +69,13 @@ test("the tunable for a process allows for what it has opened and closed", async
   expect([fitsWith(tunable), fitsWith(tunable - 1)]).toEqual([true, false]);
 });
 
+test("a library in another namespace takes room, and is loaded again by dlopen", async () => {
+  const program = installed({ "libx.so": library("libx.so", { own: ["x", "initial-exec"], size: 1000 }) });
+  const layout = await whileStopped(NATIVE, [program, "apart:libx.so"], (read) => read({ dlopen: ["libx.so"] }));
+  expect(claimsOf(layout).dlopen).toEqual(runOpener(NATIVE, program, ["apart:libx.so", "libx.so"]).dlopen);
+  expect(layout.dlopen[0].refusal.takenBy).toEqual([{ name: "libx.so#2", size: 1000, cause: "initial-exec" }]);
+});
+
 test("a core without its files still shows the blocks and the room", async () => {
   const platform = { arch: "mips" };
   const program = installed({ "libx.so": library("libx.so", { own: ["x", "initial-exec"] }, "mips") }, platform);

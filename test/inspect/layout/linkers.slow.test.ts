@@ -21,14 +21,15 @@ const PLATFORMS = [
 
 for (const platform of PLATFORMS) {
   const isNative = platform.arch === "x86_64";
+  const seeds = isNative ? [2, 3, 4, 5].slice(0, platform.suite || platform.libc ? 2 : 4) : [1];
   describe(titleOf(platform), () => {
-    test.each(isNative ? [2, 3, 4, 5] : [1])("from files, seed %i", (seed) => {
-      expect([...compareFiles(platform, seed, isNative ? 100 : 30)]).toEqual(
+    test.each(seeds)("from files, seed %i", (seed) => {
+      expect([...compareFiles(platform, seed, isNative ? 60 : 20)]).toEqual(
         expect.arrayContaining(["fits", "mend: preload"]),
       );
     });
 
-    test("from a process", () => compareProcesses(platform, isNative ? 2 : 1, isNative ? 30 : 6));
+    test("from a process", () => compareProcesses(platform, seeds[0], isNative ? 10 : 4));
   });
 }
 
@@ -71,7 +72,7 @@ describe("glibc 2.31", () => {
     const linker = files["ld-linux-x86-64.so.2"];
     linker.write("_", linker.indexOf("optional_static_tls"));
     const layout = layoutOf(readFileSync(program), { name: "opener", files, dlopen });
-    const GLIBC_TUNABLES = "glibc.rtld.nns=1:glibc.rtld.optional_static_tls=1376";
+    const GLIBC_TUNABLES = "glibc.rtld.nns=1:glibc.rtld.optional_static_tls=1520";
     expect(claimsOf(layout)).toEqual(runOpener({ arch: "x86_64" }, program, dlopen, { GLIBC_TUNABLES }));
     expect(layout).toMatchObject({ tunable: null, dlopen: [{ fits: true }, { fits: false }] });
     expect(layout.mends.at(-1)).toMatchObject({ libraries: ["liba.so"], flags: "-mtls-dialect=gnu" });

@@ -1,5 +1,6 @@
 /* Does what its arguments say, and prints what the dynamic linker did: the truth that layout is held to.
-   LIBRARY opens one. close:LIBRARY and use:LIBRARY:VARIABLE act on one that is open. wait and abort stop there. */
+   LIBRARY opens one. close:LIBRARY and use:LIBRARY:VARIABLE act on one that is open. apart:LIBRARY opens one
+   in a new namespace. wait and abort stop there. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <link.h>
@@ -56,6 +57,9 @@ int main(int count, char **steps) {
   for (int i = 1; i < count; i++) {
     if (!strcmp(steps[i], "abort")) abort();
     else if (!strcmp(steps[i], "wait")) puts("ready"), getchar();
+#ifdef LM_ID_NEWLM
+    else if (!strncmp(steps[i], "apart:", 6)) dlmopen(LM_ID_NEWLM, steps[i] + 6, RTLD_NOW);
+#endif
     else if (strchr(steps[i], ':')) act(steps[i]);
     else printf("dlopen\t%s\t%s\n", steps[i], dlopen(steps[i], RTLD_NOW) ? "" : dlerror());
   }

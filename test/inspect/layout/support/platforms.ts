@@ -101,7 +101,8 @@ export function buildOpener(
 export function commandFor(platform: Platform, program: string, env: Record<string, string> = {}): string[] {
   const { arch } = platform;
   const root = rootOf(platform);
-  const settings = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+  // On i386 ld leaves DT_PLTGOT out of a library that has TLSDESC and no calls, and lazy binding crashes without it.
+  const settings = Object.entries({ LD_BIND_NOW: "1", ...env }).map(([name, value]) => `${name}=${value}`);
   if (arch !== "x86_64") {
     const system = root ?? ABIS[arch].triples.map((name) => `/usr/${name}`).find(existsSync) ?? "/";
     return [`qemu-${arch}`, "-s", "256k", "-L", system, ...settings.flatMap((setting) => ["-E", setting]), program];
