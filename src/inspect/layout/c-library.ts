@@ -43,9 +43,9 @@ export function muslLinkerPath({ architecture }: Abi): string {
   return `/lib/ld-musl-${MUSL_ARCHITECTURES[architecture] ?? architecture}.so.1`;
 }
 
-/** Which C library a dynamic linker belongs to, by the messages in it. */
+/** Which C library a dynamic linker belongs to, by the text in it. uClibc's has glibc's messages. */
 export function familyOf(linker: FoundFile, text: string): CLibrary["name"] {
-  if (text.includes("cannot allocate memory in static TLS block")) return "glibc";
+  if (text.includes("GLIBC_PRIVATE") && text.includes("in static TLS block")) return "glibc";
   if (text.includes("musl libc")) return "musl";
   throw new InspectError(`cannot judge ${baseName(linker.path)}: it is the dynamic linker of neither glibc nor musl`);
 }

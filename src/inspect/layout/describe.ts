@@ -157,9 +157,8 @@ function describeFailure(failure: Failure, area: Area, owners: ReadonlyMap<Libra
 }
 
 function* bindingWarnings({ linker, attempts }: Outcome): Generator<string> {
-  for (const { user, name, model } of [linker.start, ...attempts.map(({ load }) => load)].flatMap(
-    (load) => load.unbound,
-  )) {
+  const loads = [linker.start, ...attempts.map(({ load }) => load)];
+  for (const { user, name, model } of loads.flatMap(({ unbound }) => unbound)) {
     const where = model === "initial-exec" ? " in static TLS" : "";
     yield `${user.name} uses ${name} by ${model}, and none of its libraries defines that: the program must have it${where}`;
   }

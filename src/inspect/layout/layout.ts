@@ -7,9 +7,10 @@ import type { Target } from "../target.js";
 import type { Environment } from "./c-library.js";
 import { describeLayout } from "./describe.js";
 import { type FoundFile, Libraries, naming } from "./files.js";
+import type { Host } from "./installation.js";
 import { processSetup } from "./process.js";
 import type { Layout } from "./report.js";
-import { type Host, librarySetup, programSetup } from "./setup.js";
+import { librarySetup, programSetup } from "./setup.js";
 
 export interface LayoutOptions {
   /** Libraries to open, in order, by the names that the program would give dlopen. */

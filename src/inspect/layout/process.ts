@@ -7,9 +7,10 @@ import { Auxiliary, type Target } from "../target.js";
 import { type CLibrary, type Environment, releaseIn } from "./c-library.js";
 import { type FoundLibrary, textOf } from "./files.js";
 import { type GlibcState, readGlibcState } from "./glibc-area.js";
+import { assumedInstallation, type Host, installationOf } from "./installation.js";
 import { type ProcessLibrary, processLibraries } from "./process-libraries.js";
 import type { Askers } from "./search.js";
-import { assumedInstallation, type Host, installationOf, type Setup, setupOf } from "./setup.js";
+import { type Setup, setupOf } from "./setup.js";
 
 const AUXILIARY_RANDOM = 25;
 const MAX_ENVIRONMENT_BYTES = 2 ** 23;

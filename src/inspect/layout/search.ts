@@ -27,12 +27,13 @@ const folderOf = (path: string): string => (path.includes("/") ? path.slice(0, p
 
 /** The standard folders are built into glibc's dynamic linker, as a run of strings that end in a slash. */
 export function builtInFolders(linkerText: string): string[] {
-  const run = /\0((?:\/[\w./+-]{0,255}lib[\w./+-]{0,255}\/\0)+)/.exec(linkerText)?.[1] ?? "/lib/\0/usr/lib/\0";
+  const runs = linkerText.match(/(?<=\0)(\/[\w./+-]{1,255}\/\0){1,16}/g);
+  const run = runs?.find((text) => text.includes("/lib")) ?? "/lib/\0/usr/lib/\0";
   return run.split("/\0").slice(0, -1);
 }
 
 export function glibcSearch({ system, libraries, environment }: Surroundings, standard: readonly string[]): Search {
-  const cache = readLdCache(system.own("/etc/ld.so.cache"), libraries.abi);
+  const cached = readLdCache(system.own("/etc/ld.so.cache"), libraries.abi);
   const { architecture } = libraries.abi;
   const tokens: Readonly<Record<string, string>> = {
     LIB: standard[0].replace(/^(\/usr)?\//, ""),
@@ -56,7 +57,7 @@ export function glibcSearch({ system, libraries, environment }: Surroundings, st
     ]) {
       yield system.any(`${folder}/${name}`);
     }
-    for (const path of [...(cache.get(name) ?? []), ...standard.map((folder) => `${folder}/${name}`)]) {
+    for (const path of [...cached(name), ...standard.map((folder) => `${folder}/${name}`)]) {
       const isStandard = standard.some((folder) => path.startsWith(`${folder}/`));
       if (!(isStandard && asker.library.shunsSystemFolders)) yield system.own(path);
     }

@@ -116,7 +116,8 @@ test("bytes give what files give, and a library needs no others", () => {
 
 test("a C library that cannot be judged is named", () => {
   const files = nativeFiles();
-  const other = { ...files, "ld-linux-x86-64.so.2": readFileSync(owner()) };
+  const likeUclibc = Buffer.concat([readFileSync(owner()), Buffer.from("cannot allocate memory in static TLS block")]);
+  const other = { ...files, "ld-linux-x86-64.so.2": likeUclibc };
   expect(() => layoutOf(files.opener, { files: other })).toThrow(
     "cannot judge ld-linux-x86-64.so.2: it is the dynamic linker of neither",
   );
