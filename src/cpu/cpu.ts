@@ -1,6 +1,15 @@
 import { joinAddress, pageOf } from "./address.js";
 import type { Context } from "./context.js";
-import { BUDGET, CONTROL_END, ENTRY_COST, ENTRY_HINTS, INITIAL_HEAT, MAX_STATE_SIZE, MODE } from "./layout.js";
+import {
+  BUDGET,
+  BUDGET_FLOOR,
+  CONTROL_END,
+  ENTRY_COST,
+  ENTRY_HINTS,
+  INITIAL_HEAT,
+  MAX_STATE_SIZE,
+  MODE,
+} from "./layout.js";
 import type { GuestMemory } from "./memory.js";
 import type { Shelf } from "./translator/cache/shelf.js";
 import type { TranslationCache } from "./translator/cache/translation-cache.js";
@@ -75,6 +84,7 @@ export class Cpu implements Machine {
     const hotRuns = options.cache?.storage ? HOT_RUNS_IF_SAVED : HOT_RUNS;
     this.words = new Int32Array(buffer, 0, CONTROL_END / 4);
     this.words[INITIAL_HEAT / 4] = tier === "compile" ? 0 : compiles ? hotRuns : 2 ** 31 - 1;
+    this.words[BUDGET_FLOOR / 4] = options.exact ? 0 : -MAX_INSTRUCTIONS;
     this.words[ENTRY_COST / 4] = options.exact ? 0 : LOOK_UP_COST;
     this.stateWords = new Int32Array(buffer, 0, frontEnd.stateSize / 4);
     this.stateData = new DataView(buffer, 0, frontEnd.stateSize);
@@ -100,10 +110,7 @@ export class Cpu implements Machine {
         this.chargeExtra(DESCRIBE_COST);
         return this.careful.fillSlot(joinAddress(low, high), slot, record);
       },
-      promote: (low, _b, _c, high) => {
-        this.startCompiler().promote(joinAddress(low, high));
-        return 0;
-      },
+      promote: (low, _b, _c, high) => Number(this.startCompiler().promote(joinAddress(low, high))),
       readJumps: (_a, _b, _c, _d) => {
         this.startCompiler().blocks.readJumps();
         return 0;
@@ -209,7 +216,7 @@ export class Cpu implements Machine {
     for (;;) {
       this.running = true;
       try {
-        const packed = this.runtime.run(this.options.exact ? 0 : -MAX_INSTRUCTIONS);
+        const packed = this.runtime.run();
         this.running = false;
         return packed === SPENT ? undefined : this.unpack(packed);
       } catch (thrown) {
@@ -237,7 +244,6 @@ export class Cpu implements Machine {
     const known = this.recoveries.get(pc);
     if (known && !this.records.isDead(known) && this.records.threadModeOf(known) === this.records.threadMode)
       return known;
-    if (!this.records.hasRoom) this.forgetCode();
     const record = this.runtime.decode(pc, 1, 0, this.decoder.addressing.highOf(pc));
     this.recoveries.set(pc, record);
     return record;

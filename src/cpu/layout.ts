@@ -30,7 +30,11 @@ export const TRAP = 0x720;
 export const ENTRY_COST = 0x724;
 /** Never written. */
 export const ZERO = 0x730;
-export const CONTROL_END = 0x740;
+/** How many calls the interpreter has made, less its returns, since compiled code called it. */
+export const CALL_DEPTH = 0x740;
+/** No block is begun that would take the budget below this. */
+export const BUDGET_FLOOR = 0x744;
+export const CONTROL_END = 0x750;
 
 export interface Table {
   readonly start: number;

@@ -9,6 +9,9 @@ import type { Address, Addressing } from "./addressing.js";
 import { type I32, type I64, type Int, i32, select } from "./values.js";
 import { load32 } from "./wasm/procedure.js";
 
+/** Guest calls are host calls until their frames take about this many bytes; then all of them are unwound. */
+export const STACK_LIMIT = 160_000;
+
 const KIND_BITS = 8;
 const KIND_MASK = 0xff;
 

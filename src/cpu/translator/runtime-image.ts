@@ -7,7 +7,7 @@ import { generateDecoder } from "./interpreter/decoder.js";
 import { HANDLER } from "./interpreter/format.js";
 import { generateInterpreter } from "./interpreter/loop.js";
 import { FUNCTION, SERVICES } from "./services.js";
-import { generateDispatch, generateRun, generateStep } from "./top-level.js";
+import { generateDispatch, generateRun, generateStep, generateVisit } from "./top-level.js";
 import { encodeModule, SIGNATURE } from "./wasm/module.js";
 
 /** What is worked out once from a CPU's description. The build saves it, since that takes longer than a small program. */
@@ -34,6 +34,7 @@ export function buildImage(frontEnd: FrontEnd): RuntimeImage {
       generateDecoder(frontEnd),
       generateRun(frontEnd),
       generateDispatch(frontEnd),
+      generateVisit(frontEnd),
       generateStep(addressing),
     ],
     table: { size: 16 },

@@ -6,7 +6,7 @@ import { instantiate, type RegionFunction } from "./wasm/module.js";
 
 /** The exports of the functions in runtime-image.ts. */
 export interface Runtime {
-  run(floor: number): number;
+  run(): number;
   decode(pc: number, isCareful: number, unused?: number, pcHigh?: number): number;
   step(operations: number): number;
   dispatch: RegionFunction;

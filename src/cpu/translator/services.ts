@@ -14,7 +14,7 @@ export interface Services {
    * ending times 256, or 0 if it is not the first and cannot be fetched.
    */
   describe: Service;
-  /** (pc) of a block whose heat ran out. */
+  /** (pc) of a block whose heat ran out. Returns whether any compiled code was discarded. */
   promote: Service;
   /** Empties the log of computed jumps. */
   readJumps: Service;
@@ -45,6 +45,7 @@ const FUNCTIONS = [
   "decode",
   "run",
   "dispatch",
+  "visit",
   "step",
 ] as const;
 

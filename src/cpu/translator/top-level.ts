@@ -4,6 +4,8 @@ import {
   ARENA_END,
   ARENA_NEXT,
   BUDGET,
+  BUDGET_FLOOR,
+  CALL_DEPTH,
   ENTRY_COST,
   JUMP_LOG,
   JUMP_LOG_NEXT,
@@ -18,10 +20,10 @@ import { type Address, type Addressing, addressingOf } from "./addressing.js";
 import type { FrontEnd } from "./front-end.js";
 import { BLOCK_HEADROOM, CALLED, CAREFUL_SLOT, DEAD, ENDING, RECORD, SLOT, STOP } from "./interpreter/format.js";
 import { bucket, jumpEntry, rootHint, threadModeOf } from "./interpreter/tables.js";
-import { outcomeOf, splitOutcome } from "./outcome.js";
+import { outcomeOf, STACK_LIMIT, splitOutcome } from "./outcome.js";
 import { FUNCTION } from "./services.js";
 import { WIDTHS } from "./statements.js";
-import { type I32, type I64, type Int, select } from "./values.js";
+import { type I32, type I64, type Int, i32, select } from "./values.js";
 import { OP } from "./wasm/code.js";
 import { type FunctionDefinition, SIGNATURE } from "./wasm/module.js";
 import { inLocal, type Label, load8, load32, loadAs, Procedure } from "./wasm/procedure.js";
@@ -41,19 +43,23 @@ function lookUp(p: Procedure, frontEnd: FrontEnd, pc: Address, record: I32): voi
   );
 }
 
-/** Generates `dispatch(pc, depth)`, which enters compiled code for a pc if there is any, and otherwise returns that pc. */
+/**
+ * Generates `dispatch(pc, stackUsed)`, which compiled code calls or jumps to where it knows no better. It enters compiled
+ * code for the pc if there is any, and otherwise the interpreter.
+ */
 export function generateDispatch(frontEnd: FrontEnd): FunctionDefinition {
   const addressing = addressingOf(frontEnd);
   const p = new Procedure("dispatch", addressing.region);
-  const [pc, depth] = [inLocal(addressing.type, 0), p.parameters[1]];
+  const [pc, stackUsed] = [inLocal(addressing.type, 0), p.parameters[1]];
   const record = p.variable();
   lookUp(p, frontEnd, pc, record);
   p.increase(BUDGET, load32(0, ENTRY_COST).neg());
-  p.if(select(load32(0, BUDGET).ltS(0), 0, record), () => {
+  p.if(load32(0, BUDGET).ltS(0), () => p.return(outcomeOf(addressing, pc, LEAVE)));
+  p.if(record, () => {
     const index = p.variable(load32(record, RECORD.compiled));
-    p.if(index, () => p.push(pc, depth, index).op(OP.returnCallIndirect).append([addressing.region, 0]));
+    p.if(index, () => p.push(pc, stackUsed, index).op(OP.returnCallIndirect).append([addressing.region, 0]));
   });
-  p.return(outcomeOf(addressing, pc, 0));
+  p.push(pc, stackUsed).op(OP.returnCall).unsigned(FUNCTION.visit);
   return p.definition;
 }
 
@@ -66,65 +72,100 @@ export function generateStep(addressing: Addressing): FunctionDefinition {
   return p.definition;
 }
 
-/**
- * Generates `run(floor)`, which runs from the saved program counter to the next trap and returns that packed.
- * No block is begun that would take the budget below `floor`.
- */
+/** Generates `run()`, which runs from the saved program counter to the next trap and returns that packed. */
 export function generateRun(frontEnd: FrontEnd): FunctionDefinition {
-  return new TopLevel(frontEnd).generate();
+  return new TopLevel(frontEnd, new Procedure("run", SIGNATURE.service), false).generate();
 }
 
+/**
+ * Generates `visit(pc, stackUsed)`, which does the same on behalf of compiled code, and as if it were a region: it also
+ * stops at the return from the function that it began in.
+ */
+export function generateVisit(frontEnd: FrontEnd): FunctionDefinition {
+  return new TopLevel(frontEnd, new Procedure("visit", addressingOf(frontEnd).region), true).generate();
+}
+
+const FRAME_BYTES = 256;
+/** More than the interpreter can return from in one turn. */
+const BOTTOMLESS = 1 << 30;
+
 class TopLevel {
-  private readonly p = new Procedure("run", SIGNATURE.service);
-  private readonly floor = this.p.parameters[0];
+  private readonly floor = load32(0, BUDGET_FLOOR);
   private readonly addressing: Addressing;
   private readonly pc: Address;
+  private readonly stackUsed: I32;
   /** The record for `pc`, or 0 if it is still to be found. */
-  private readonly record = this.p.variable();
+  private readonly record: I32;
   /** The record that led to `pc` and should be linked to it, or 0; and the STOP that says how. */
-  private readonly previous = this.p.variable();
-  private readonly reason = this.p.variable();
-  private readonly trap = this.p.variable();
-  private readonly slot = this.p.variable();
+  private readonly previous: I32;
+  private readonly reason: I32;
+  private readonly trap: I32;
+  private readonly slot: I32;
 
-  constructor(private readonly frontEnd: FrontEnd) {
+  constructor(
+    private readonly frontEnd: FrontEnd,
+    private readonly p: Procedure,
+    private readonly isVisit: boolean,
+  ) {
     this.addressing = addressingOf(frontEnd);
-    this.pc = this.p.variableOf(this.addressing.type);
+    this.pc = isVisit ? inLocal(this.addressing.type, 0) : p.variableOf(this.addressing.type);
+    this.stackUsed = isVisit ? p.parameters[1] : i32(0);
+    [this.record, this.previous, this.reason, this.trap, this.slot] = Array.from({ length: 5 }, () => p.variable());
   }
 
   generate(): FunctionDefinition {
-    const { p, pc, record, trap, floor } = this;
-    p.set(pc, loadAs(this.addressing.type, 0, PC));
+    const { p, pc, record, trap, floor, stackUsed, isVisit } = this;
+    p.store(0, CALL_DEPTH, isVisit ? 0 : BOTTOMLESS);
+    if (isVisit) p.if(stackUsed.gtU(STACK_LIMIT), () => this.giveUp());
+    else p.set(pc, loadAs(this.addressing.type, 0, PC));
     p.loop((again) => {
       p.store(0, PC, pc);
       // A step may overdraw, or a thread with short turns might never get past it.
       const mayStop = trap.ne(STEP).or(floor.eqz());
-      p.if(load32(0, BUDGET).leS(0).and(mayStop), () => p.return(SPENT));
+      p.if(load32(0, BUDGET).leS(0).and(mayStop), () => this.giveUp());
       p.if(record.eqz(), () => this.findRecord());
       p.block((ended) => {
         p.if(load32(record, RECORD.heat).eqz().and(trap.ne(STEP)), () => this.runHot(again, ended));
         const left = p.variable(load32(0, BUDGET).sub(load8(record, RECORD.instructionCount)));
-        p.if(left.ltS(floor).and(mayStop), () => p.return(SPENT));
+        p.if(left.ltS(floor).and(mayStop), () => this.giveUp());
         p.store(0, BUDGET, left);
         p.set(trap, 0);
         this.interpret(again, ended);
       });
       p.set(record, 0);
-      p.brIf(trap.eqz().or(trap.eq(LEAVE)).or(trap.eq(STEP)), again);
+      p.brIf(
+        trap
+          .eqz()
+          .or(trap.eq(STEP))
+          .or(isVisit ? 0 : trap.eq(LEAVE)),
+        again,
+      );
     });
     p.store(0, PC, pc);
-    p.return(trap);
+    p.return(isVisit ? outcomeOf(this.addressing, pc, trap) : trap);
     return p.definition;
+  }
+
+  /** A visit leaves it to `run`, which has no compiled code beneath it, to say that the budget is spent or to discard code. */
+  private giveUp(): void {
+    const { p, pc, trap } = this;
+    p.return(this.isVisit ? outcomeOf(this.addressing, pc, select(trap.eq(STEP), STEP, LEAVE)) : SPENT);
+  }
+
+  private ensureRoom(): void {
+    const { p } = this;
+    p.if(load32(0, ARENA_NEXT).add(BLOCK_HEADROOM).gtU(load32(0, ARENA_END)), () => {
+      if (this.isVisit) this.giveUp();
+      else p.call(FUNCTION.makeRoom);
+      p.set(this.previous, 0);
+    });
   }
 
   private findRecord(): void {
     const { p, pc, record, previous, reason } = this;
     lookUp(p, this.frontEnd, pc, record);
     p.if(record.eqz(), () => {
-      p.if(load32(0, ARENA_NEXT).add(BLOCK_HEADROOM).gtU(load32(0, ARENA_END)), () => {
-        p.call(FUNCTION.makeRoom);
-        p.set(previous, 0);
-      });
+      this.ensureRoom();
       p.set(record, this.callAbout(FUNCTION.decode, pc));
       const isReturn = load8(previous, RECORD.ending).eq(ENDING.return).and(reason.ne(STOP.following));
       p.store(
@@ -176,12 +217,18 @@ class TopLevel {
     const { p, pc, record } = this;
     const index = p.variable(load32(record, RECORD.compiled));
     p.if(index.eqz(), () => {
-      this.callAbout(FUNCTION.promote, pc);
+      const hasDiscarded = this.callAbout(FUNCTION.promote, pc);
+      if (this.isVisit) p.if(hasDiscarded, () => this.giveUp());
       p.set(record, 0);
       p.br(again);
     });
     p.increase(BUDGET, load32(0, ENTRY_COST).neg());
-    this.split(p.callRegion(index, pc, 0, this.addressing.region));
+    const { region } = this.addressing;
+    const depth = p.variable(load32(0, CALL_DEPTH));
+    if (this.isVisit)
+      p.if(depth.eqz(), () => p.push(pc, this.stackUsed, index).op(OP.returnCallIndirect).append([region, 0]));
+    this.split(p.callRegion(index, pc, this.stackUsed.add(FRAME_BYTES), region));
+    p.store(0, CALL_DEPTH, this.isVisit ? depth.sub(this.trap.eqz()) : BOTTOMLESS);
     p.br(ended);
   }
 
@@ -211,6 +258,7 @@ class TopLevel {
         p.set(record, stoppedAt);
         p.br(again);
       });
+      if (this.isVisit) p.if(reason.eq(STOP.returned), () => p.return(outcomeOf(addressing, value, 0)));
       p.if(reason.ltU(STOP.careful), () => {
         p.set(pc, value);
         p.set(previous, record);
@@ -223,6 +271,7 @@ class TopLevel {
       const unrun = p.variable(load8(record, RECORD.instructionCount).sub(load8(slot, SLOT.index)));
       p.increase(BUDGET, unrun);
       p.if(reason.ne(STOP.careful), () => {
+        this.ensureRoom();
         const right = select(reason.eq(STOP.read), READ, select(reason.eq(STOP.write), WRITE, 0));
         p.set(record, this.callAbout(FUNCTION.recover, value, right));
         p.set(trap, STEP);

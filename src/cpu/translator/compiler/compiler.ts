@@ -42,9 +42,11 @@ export class Compiler {
     return this.linker.size;
   }
 
-  /** Afterwards the block at the address is an entry of compiled code, or has heat to spend. */
-  promote(address: number): void {
+  /** Afterwards the block at the address is an entry of compiled code, or has heat to spend. Returns whether any code was discarded. */
+  promote(address: number): boolean {
+    const { discarded } = this.regions;
     if (!this.linker.attach(address) && !this.takeFromShelf(address)) this.promoter.promote(address);
+    return this.regions.discarded !== discarded;
   }
 
   private takeFromShelf(address: number): boolean {

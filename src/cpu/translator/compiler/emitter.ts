@@ -2,6 +2,7 @@ import { BUDGET, GUEST_BASE, PAGE_SHIFT, PC, READ_LIMITS, WRITE_LIMITS } from ".
 import { LEAVE, STEP } from "../../trap.js";
 import type { Register } from "../front-end.js";
 import { I32_TYPE, I64_TYPE } from "../opcodes.js";
+import { STACK_LIMIT } from "../outcome.js";
 import { widthOfType } from "../statements.js";
 import { known, type Value } from "../values.js";
 import { Code, OP } from "../wasm/code.js";
@@ -21,8 +22,6 @@ import { Structure } from "./structure.js";
 const ENTRY_PC = 0;
 const STACK_USED = 1;
 
-/** Guest calls are host calls until their frames take about this many bytes; then all of them are unwound. */
-const STACK_LIMIT = 160_000;
 const MAX_CHARGE = 64;
 /** Enough for a region that is entered with the last of the budget to get somewhere. */
 const OVERDRAFT = -3 * MAX_CHARGE;

@@ -19,6 +19,7 @@ export interface Region extends Translation {
 
 /** The compiled regions that are in use. */
 export class Regions {
+  discarded = 0;
   private readonly byEntry = new Map<number, Region>();
   private readonly byAwaited = new Map<number, Set<Region>>();
 
@@ -64,6 +65,7 @@ export class Regions {
       discard: () => {
         if (!isLive) return;
         isLive = false;
+        this.discarded++;
         linker.remove(linked);
         pages.remove(region);
         for (const address of awaited) byAwaited.get(address)?.delete(region);

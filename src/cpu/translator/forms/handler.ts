@@ -1,6 +1,6 @@
 // Writes the interpreter's code for one form. Forms that differ only in where their operands come from get the same.
 
-import { GUEST_BASE } from "../../layout.js";
+import { CALL_DEPTH, GUEST_BASE } from "../../layout.js";
 import type { Address, Addressing } from "../addressing.js";
 import { RECORD, SLOT } from "../interpreter/format.js";
 import { CONSTANT, F32_TYPE, F64_TYPE, I32_ADD, I32_TYPE, I64_ADD, I64_TYPE, RESULT, V128_TYPE } from "../opcodes.js";
@@ -27,7 +27,7 @@ export function temporaryTypes({ wide }: Addressing): number[] {
 }
 
 /** The shared code that handlers branch to, in the order in which it follows them. */
-export const EXITS = ["read", "write", "unusual", "unlinked", "fallThrough", "computed", "enter"] as const;
+export const EXITS = ["read", "write", "unusual", "unlinked", "fallThrough", "returned", "computed", "enter"] as const;
 export type Exit = (typeof EXITS)[number] | "dispatch";
 
 /** Each piece ends in a branch whose depth is still to be written. */
@@ -113,8 +113,10 @@ export class HandlerWriter {
       this.code.op(OP.eqz);
       this.branch(OP.brIf, "fallThrough");
       this.jump(branch.target);
-    } else if (ending) this.jump(ending.target);
-    else {
+    } else if (ending) {
+      if (ending.kind === "call") this.code.i32(0).i32(0).load32(CALL_DEPTH).add(1).store32(CALL_DEPTH);
+      this.jump(ending.target, ending.kind === "return");
+    } else {
       this.code.get(LOCAL.slot).add(this.slotSize).set(LOCAL.slot);
       this.branch(OP.br, "dispatch");
     }
@@ -189,7 +191,7 @@ export class HandlerWriter {
     reads.clear();
   }
 
-  private jump(target: Address): void {
+  private jump(target: Address, isReturn: boolean = false): void {
     const { code } = this;
     const isFixed = this.isFixed(target);
     if (isFixed) {
@@ -198,7 +200,7 @@ export class HandlerWriter {
       this.afresh(target);
     } else this.values.push(target);
     code.set(this.value);
-    this.branch(OP.br, isFixed ? "unlinked" : "computed");
+    this.branch(OP.br, isFixed ? "unlinked" : isReturn ? "returned" : "computed");
   }
 
   /** Whether a value is the same each time that the instruction runs. */

@@ -79,4 +79,6 @@ export const STOP = {
   unusual: 7,
   /** The slot is for the other of the two interpreter functions. */
   elsewhere: 8,
+  /** A return, to the pc in the value, took CALL_DEPTH below zero. */
+  returned: 9,
 } as const;

@@ -1,6 +1,6 @@
 // The interpreter proper. It calls nothing, so that an engine can keep its few variables in registers.
 
-import { BUDGET, STOP_RECORD, STOP_SLOT, STOP_VALUE } from "../../layout.js";
+import { BUDGET, CALL_DEPTH, STOP_RECORD, STOP_SLOT, STOP_VALUE } from "../../layout.js";
 import type { Address, Addressing } from "../addressing.js";
 import { EXITS, type Exit, type Handler, temporaryTypes } from "../forms/handler.js";
 import type { I32 } from "../values.js";
@@ -45,6 +45,10 @@ export function generateInterpreter(
       p.brIf(next, labels.enter);
       p.set(value, pcOf(record).add(addressing.of(load8(record, RECORD.length))));
       stop(STOP.following);
+    },
+    returned: () => {
+      p.increase(CALL_DEPTH, -1);
+      p.if(load32(0, CALL_DEPTH).ltS(0), () => stop(STOP.returned));
     },
     computed: () => {
       p.set(next, load32(record, RECORD.taken));
