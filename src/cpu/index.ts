@@ -4,7 +4,7 @@ export type { Context } from "./context.js";
 export { Cpu, type CpuOptions } from "./cpu.js";
 export { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "./layout.js";
 export { createMemory } from "./memory/create.js";
-export { SparseMemory } from "./memory/sparse.js";
+export { type Ledger, SparseMemory } from "./memory/sparse.js";
 export { EXECUTE, type GuestMemory, READ, WRITE } from "./memory.js";
 export { type CacheStorage, TranslationCache } from "./translator/cache/translation-cache.js";
 export type { FrontEnd } from "./translator/front-end.js";

@@ -12,9 +12,9 @@ import { Tlb } from "./tlb.js";
 export interface Ledger {
   /** Whether one more page may come into use. */
   allowsPage(): boolean;
-  /** A page has come into use, or gone out of it, at this index of `bytes`. */
+  /** A page has come into use at this index of `bytes`. */
   take(index: number): void;
-  release(index: number): void;
+  release(): void;
   /** An access is about to fault for want of memory. */
   runOut(): void;
 }
@@ -185,7 +185,7 @@ export class SparseMemory extends GuestMemory {
     const index = frameOf(entry) * PAGE_SIZE;
     this.uncache(page);
     if (entry & USED) this.bytes.fill(0, index, index + PAGE_SIZE);
-    this.ledger?.release(index);
+    this.ledger?.release();
   }
 
   private runOut(right: number, address: number): never {

@@ -18,7 +18,10 @@ export const TLB = {
 const ENTRIES = 1 << TLB.indexBits;
 const ENTRY_WORDS = TLB.entrySize / 4;
 
-/** A limit of 0 would admit addresses just below it, which map to the first few entries. Those take another when empty. */
+/**
+ * Addresses just below 0 map to the first few entries, where a limit near 0 would admit them. So those entries hold
+ * another when empty, and the first few pages are never entered.
+ */
 const NEAR_ZERO_ENTRIES = 4;
 const FAR_FROM_ZERO = 0x100 * PAGE_SIZE;
 
@@ -44,6 +47,7 @@ export class Tlb {
 
   /** `continues` says that the next page allows the same access and is in the next frame. */
   enter(page: number, frame: number, continues: boolean): void {
+    if (page < NEAR_ZERO_ENTRIES) return;
     this.setLimit(page, continues);
     this.words[(tlbOffset(page) + TLB.displacement) / 4] = (frame - page) << PAGE_SHIFT;
   }

@@ -1,0 +1,151 @@
+import { expect, test } from "vitest";
+import { ADDRESS_LIMIT, PAGE_SIZE, READ_LIMITS, WIDE_ADDRESS_LIMIT, WRITE_LIMITS } from "../../../src/cpu/layout.js";
+import { GROUP_PAGES } from "../../../src/cpu/memory/frames.js";
+import { frameOf, PageTable } from "../../../src/cpu/memory/page-table.js";
+import { SparseMemory } from "../../../src/cpu/memory/sparse.js";
+import { TLB, tlbOffset } from "../../../src/cpu/memory/tlb.js";
+import { READ, WRITE } from "../../../src/cpu/memory.js";
+import { Random } from "../support/random.js";
+
+/** Places that share their low halves or their TLB entries, and both ends. The others straddle a boundary. */
+const WINDOW_PAGES = 8;
+const WINDOWS = [
+  0,
+  ...[2 ** 30, 2 ** 32, 2 ** 33, 2 ** 40, 2 ** 40 + 2 ** 22, 0x6020 * 2 ** 32].map((middle) => middle - 4 * PAGE_SIZE),
+  WIDE_ADDRESS_LIMIT - WINDOW_PAGES * PAGE_SIZE,
+];
+const PAGES = WINDOWS.flatMap((start) => Array.from({ length: WINDOW_PAGES }, (_, index) => start + index * PAGE_SIZE));
+
+const fillerOf = (address) => 1 + ((address / PAGE_SIZE) % 251);
+const pageAt = (address) => Math.floor(address / PAGE_SIZE) * PAGE_SIZE;
+
+/** The index that translated code would use for an access, if the limits let it through. */
+function throughLimits(memory, address, length, right) {
+  const entry = (right === WRITE ? WRITE_LIMITS : READ_LIMITS) + tlbOffset(Math.floor(address / PAGE_SIZE));
+  const data = new DataView(memory.wasm.buffer, entry, TLB.entrySize);
+  const room = BigInt.asUintN(64, data.getBigInt64(TLB.limit, true) - BigInt(address + length));
+  return room > TLB.reach ? undefined : (address + data.getInt32(TLB.displacement, true)) >>> 0;
+}
+
+test.each(["one", "two", "three"])("sparse memory and its limits agree with a table of pages, seed %s", (seed) => {
+  const random = new Random(seed);
+  const memory = new SparseMemory(true);
+  const model = new Map(PAGES.map((page) => [page, { rights: 0, bytes: new Uint8Array(PAGE_SIZE), isDirty: false }]));
+  let inUse = 0;
+  let passed = 0;
+  memory.pager = (address, page) => page.fill(fillerOf(address)).length > 0;
+  memory.ledger = { allowsPage: () => true, take: () => inUse++, release: () => inUse--, runOut: () => expect.fail() };
+
+  const somePages = () => {
+    const [one, other] = [random.pick(PAGES), random.pick(PAGES)];
+    // Some ranges are terabytes long.
+    const [start, end] = random.below(12)
+      ? [one, one + PAGE_SIZE]
+      : [Math.min(one, other), Math.max(one, other) + PAGE_SIZE];
+    return { start, length: end - start, pages: PAGES.filter((page) => page >= start && page < end) };
+  };
+  const someBytes = () => {
+    const length = 1 + random.below(random.pick([16, 512, 3 * PAGE_SIZE]));
+    const address = random.pick(PAGES) + random.pick([random.below(PAGE_SIZE), -random.below(length)]);
+    const isKnown = (at) => at < 0 || at >= WIDE_ADDRESS_LIMIT || model.has(pageAt(at));
+    return isKnown(address) && isKnown(address + length - 1) ? { address, length } : someBytes();
+  };
+  const byteAt = (address) => model.get(pageAt(address)).bytes[address % PAGE_SIZE];
+  const expectBytes = (actual, address) =>
+    expect(actual.findIndex((byte, at) => byte !== byteAt(address + at))).toBe(-1);
+  const reach = (address, length, right) => {
+    let at = address;
+    while (at < address + length && model.get(pageAt(at))?.rights & right) at = pageAt(at) + PAGE_SIZE;
+    return Math.min(at - address, length);
+  };
+
+  const steps = {
+    protect() {
+      const { start, length, pages } = somePages();
+      const rights = random.pick([0, READ, READ | WRITE, READ | WRITE, READ | WRITE]);
+      memory.protect(start, length, rights);
+      for (const page of pages) model.get(page).rights = rights;
+    },
+    discard() {
+      const { start, length, pages } = somePages();
+      const isDeferred = random.below(2) === 0;
+      memory.discard(start, length, isDeferred);
+      for (const page of pages) {
+        model.get(page).bytes.fill(isDeferred ? fillerOf(page) : 0);
+        model.get(page).isDirty = false;
+      }
+    },
+    read() {
+      const { address, length } = someBytes();
+      const count = memory.accessible(address, length, READ);
+      expect(count).toBe(reach(address, length, READ));
+      const actual = random.below(2)
+        ? memory.range(address, count, READ)
+        : Buffer.concat(memory.pieces(address, count, READ));
+      expect(actual.length).toBe(count);
+      expectBytes(actual, address);
+    },
+    write() {
+      const { address, length } = someBytes();
+      const data = Uint8Array.from({ length: memory.accessible(address, length, WRITE) }, () => random.u32());
+      expect(data.length).toBe(reach(address, length, WRITE));
+      memory.write(address, data);
+      data.forEach((byte, at) => {
+        const page = model.get(pageAt(address + at));
+        page.bytes[(address + at) % PAGE_SIZE] = byte;
+        page.isDirty = true;
+      });
+    },
+    takeDirty() {
+      const page = random.pick(PAGES);
+      expect(memory.takeDirty(page)).toBe(model.get(page).isDirty);
+      model.get(page).isDirty = false;
+    },
+    accessAsTranslated() {
+      const { address, length: wanted } = someBytes();
+      const [length, right] = [Math.min(wanted, 512), random.pick([READ, WRITE])];
+      const index = throughLimits(memory, address, length, right);
+      if (index === undefined) return;
+      passed++;
+      expect(reach(address, length, right)).toBe(length);
+      if (right === WRITE)
+        for (const at of [address, address + length - 1]) expect(model.get(pageAt(at)).isDirty).toBe(true);
+      expectBytes(memory.bytes.subarray(index, index + length), address);
+    },
+  };
+  const names = [...Object.keys(steps), "read", "write", "accessAsTranslated", "accessAsTranslated"];
+  for (let step = 0; step < 3000; step++) steps[random.pick(names)]();
+
+  expect(passed).toBeGreaterThan(100);
+  expect(inUse).toBeGreaterThan(0);
+  memory.discard(0, WIDE_ADDRESS_LIMIT);
+  expect(inUse).toBe(0);
+});
+
+test("an address beyond either end faults there, however far", () => {
+  const memory = new SparseMemory(true);
+  memory.protect(0, WIDE_ADDRESS_LIMIT, READ | WRITE);
+  for (const address of [-1, -8, -(2 ** 47), 2 ** 47, 2 ** 63, 2 ** 64]) {
+    expect(() => memory.read32(address)).toThrow(expect.objectContaining({ kind: "page", code: READ, address }));
+  }
+});
+
+test("nearly 4 GiB of pages get frames of their own, however thinly they are spread", () => {
+  const table = new PageTable();
+  const isTaken = new Uint8Array(ADDRESS_LIMIT / PAGE_SIZE);
+  let count = 0;
+  const add = () => table.add(count * (GROUP_PAGES / 8 + 1), 0);
+  for (let entry = add(); entry; count++, entry = add()) isTaken[frameOf(entry)] = 1;
+  expect(count).toBe(isTaken.length - 1);
+  expect(isTaken.indexOf(0)).toBe(count);
+});
+
+test("a large range is in one piece, in whatever order it is touched and whatever shares its low half", () => {
+  const random = new Random("order");
+  const memory = new SparseMemory(true);
+  const [start, length] = [2 ** 40, 64 << 20];
+  memory.protect(0, WIDE_ADDRESS_LIMIT, READ);
+  memory.check(0, length, READ);
+  for (let touch = 0; touch < 100; touch++) memory.read8(start + random.below(length));
+  expect(memory.pieces(start, length, READ).length).toBe(1);
+});
