@@ -49,7 +49,7 @@ export interface Conventions {
   readonly action: ActionStruct;
   readonly stack: StackStruct;
   /** `traditional` are all that MAP_SHARED_VALIDATE lets through. */
-  readonly mapFlags: Readonly<Record<"anonymous" | "growsDown" | "locked" | "traditional", number>>;
+  readonly mapFlags: Readonly<Record<"anonymous" | "growsDown" | "locked" | "noReserve" | "traditional", number>>;
   /** PROT_SEM. */
   readonly atomicProtection: number;
   readonly resources: Renumbering;
@@ -72,7 +72,7 @@ export const GENERIC_CONVENTIONS: Conventions = {
   actionFlags: { siginfo: 4, noZombies: 2, others: 0xd8000801 },
   action: new Struct({ handler: "ptr", flags: "opaque", restorer: "ptr" }),
   stack: new Struct({ base: "ptr", flags: "i32", size: "ulong" }),
-  mapFlags: { anonymous: 0x20, growsDown: 0x100, locked: 0x2000, traditional: 0x7c07f973 },
+  mapFlags: { anonymous: 0x20, growsDown: 0x100, locked: 0x2000, noReserve: 0x4000, traditional: 0x7c07f973 },
   atomicProtection: 8,
   resources: SAME,
   unlimited: 0xffffffff,

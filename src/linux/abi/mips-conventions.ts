@@ -33,7 +33,7 @@ export const MIPS_CONVENTIONS: Conventions = {
   actionFlags: { siginfo: 8, noZombies: 0x10000, others: 0xd8000801 },
   action: new Struct({ flags: "u32", handler: "ptr" }),
   stack: new Struct({ base: "ptr", size: "ulong", flags: "i32" }),
-  mapFlags: { anonymous: 0x800, growsDown: 0x1000, locked: 0x8000, traditional: 0x7c0ffc13 },
+  mapFlags: { anonymous: 0x800, growsDown: 0x1000, locked: 0x8000, noReserve: 0x400, traditional: 0x7c0ffc13 },
   atomicProtection: 0x10,
   resources: new Renumbering([[RLIMIT_NOFILE, 5], [RLIMIT_AS, 6], [RLIMIT_RSS, 7], [RLIMIT_NPROC, 8], [RLIMIT_MEMLOCK, 9]]),
   unlimited: 0x7fffffff,

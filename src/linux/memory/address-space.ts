@@ -1,7 +1,16 @@
 import type { Cpu } from "../../cpu/index.js";
-import { EXECUTE, Fault, type FrontEnd, type GuestMemory, PAGE_SIZE, READ, WRITE } from "../../cpu/index.js";
+import {
+  EXECUTE,
+  Fault,
+  type FrontEnd,
+  type GuestMemory,
+  PAGE_SIZE,
+  READ,
+  SparseMemory,
+  WRITE,
+} from "../../cpu/index.js";
 import { EACCES, ENOMEM, fail } from "../abi/errno.js";
-import type { Quota } from "../base/quota.js";
+import { Quota } from "../base/quota.js";
 import { AreaMemory } from "./area-memory.js";
 import type { CpuPool, Hardware } from "./cpu-pool.js";
 import type { Footprint } from "./footprint.js";
@@ -13,6 +22,7 @@ import {
   LOCKED,
   type Mapping,
   NEVER_WRITABLE,
+  NO_RESERVE,
   ONCE_WRITABLE,
   pageFloor,
   WIPE_ON_FORK,
@@ -20,6 +30,7 @@ import {
   withRange,
 } from "./mapping.js";
 import { MemoryMap, overlap } from "./memory-map.js";
+import { PageLedger } from "./page-ledger.js";
 import type { Reclaimer } from "./reclaimer.js";
 import { SharedMemory, type SharedPages } from "./shared-pages.js";
 
@@ -31,11 +42,13 @@ const STACK_REGION = 128 << 20;
 /** What all address spaces draw on. */
 export interface MemoryResources {
   readonly cpus: CpuPool;
-  /** The bytes that are mapped in ways that can take up host memory. */
+  /** The bytes that are mapped in ways that can take up host memory; or with a wide CPU, those that are in use. */
   readonly memoryBudget: Quota;
   readonly mappingQuota: Quota;
   readonly reclaimer: Reclaimer;
   readonly sharedPages: SharedPages;
+  /** Set when an access faults because the budget is spent. */
+  isOutOfMemory: boolean;
 }
 
 /** What an address space needs to know of its architecture. */
@@ -60,16 +73,17 @@ export class AddressSpace {
   /** Whether `mlockall` has asked for new mappings to be locked. */
   locksNewMappings = false;
   private footprint!: Footprint;
+  private ledger: PageLedger | undefined;
   private stackFloor!: number;
   private users = 1;
 
   constructor(
     readonly resources: MemoryResources,
-    readonly abi: MemoryAbi,
+    public abi: MemoryAbi,
     private readonly readImpliesExecute: boolean,
   ) {
     this.occupy(resources.cpus.take(abi.frontEnd));
-    this.map = new MemoryMap(resources.memoryBudget, resources.mappingQuota);
+    this.map = new MemoryMap(this.mappingBudget(), resources.mappingQuota);
     resources.reclaimer.spaces.add(this);
   }
 
@@ -77,9 +91,14 @@ export class AddressSpace {
     return this.map.size;
   }
 
+  /** What the memory limit counts. */
+  get chargedSize(): number {
+    return this.ledger?.size ?? this.map.chargedSize;
+  }
+
   /** How many bytes the host may be holding for pages that are no longer mapped. */
   get waste(): number {
-    return this.footprint.size - this.map.chargedSize;
+    return this.footprint.size - this.chargedSize;
   }
 
   /** Only the main stack goes above this unasked. */
@@ -104,15 +123,19 @@ export class AddressSpace {
     const { start, end } = mapping;
     if (end > this.abi.taskSize) fail(ENOMEM);
     this.map.requireRoom();
-    this.resources.memoryBudget.require(
-      overlap([mapping], start, end, CHARGED) - this.map.bytesWithin(start, end, CHARGED),
-    );
+    this.requireCredible(mapping, end - start);
+    this.map.budget.require(overlap([mapping], start, end, CHARGED) - this.map.bytesWithin(start, end, CHARGED));
     this.unmap(start, end);
     this.map.add(mapping);
     this.memory.discard(start, end - start, mapping.file !== undefined);
     this.applyRights(mapping);
     this.map.joinAt(start);
     this.map.joinAt(end);
+  }
+
+  /** As Linux guesses by default: no one request for memory to write may be more than there is in all. */
+  requireCredible({ rights, shared, flags }: Mapping, bytes: number): void {
+    if (rights & WRITE && !shared && !(flags & NO_RESERVE) && bytes > this.resources.memoryBudget.limit) fail(ENOMEM);
   }
 
   unmap(start: number, end: number): void {
@@ -128,9 +151,9 @@ export class AddressSpace {
     const before = this.map.overlapping(start, end);
     if (rights & WRITE && before.some(({ flags }) => flags & NEVER_WRITABLE)) fail(EACCES);
     const change = (mapping: Mapping): Mapping => charged({ ...mapping, rights });
-    this.resources.memoryBudget.require(
-      overlap(before.map(change), start, end, CHARGED) - overlap(before, start, end, CHARGED),
-    );
+    for (const mapping of before)
+      if (!(mapping.rights & WRITE)) this.requireCredible(change(mapping), overlap([mapping], start, end, 0));
+    this.map.budget.require(overlap(before.map(change), start, end, CHARGED) - overlap(before, start, end, CHARGED));
     this.map.update(start, end, change);
     this.applyRights({ start, end, rights, flags: rights === 0 ? 0 : CHARGED });
   }
@@ -197,7 +220,7 @@ export class AddressSpace {
   }
 
   fork(): AddressSpace {
-    this.resources.memoryBudget.require(this.map.chargedSize);
+    this.resources.memoryBudget.require(this.chargedSize);
     this.resources.mappingQuota.require(this.map.count);
     const copy = new AddressSpace(this.resources, this.abi, this.readImpliesExecute);
     copy.cpu.continueProgram(this.cpu);
@@ -213,14 +236,21 @@ export class AddressSpace {
     return copy;
   }
 
+  /** Carries on with a wide CPU. The caller must give the threads registers that suit it. */
+  widen(frontEnd: FrontEnd): void {
+    this.relocate({ frontEnd, taskSize: this.abi.taskSize });
+    this.map.chargeTo(this.mappingBudget());
+  }
+
   /** Carries on in a new memory, which holds only what is mapped now. */
-  relocate(): void {
-    const { resources, cpu, footprint, stackFloor } = this;
-    const hardware = resources.cpus.create(this.abi.frontEnd);
+  relocate(abi: MemoryAbi = this.abi): void {
+    const { resources, cpu, stackFloor } = this;
+    const hardware = resources.cpus.create(abi.frontEnd);
+    this.abi = abi;
     const mappings = this.map.all();
     for (const mapping of mappings) this.surrender(mapping);
     if (cpu.context) cpu.release(cpu.context);
-    resources.reclaimer.held -= footprint.size;
+    this.vacate();
     this.occupy(hardware);
     this.cpu.continueProgram(cpu);
     for (const mapping of mappings) this.populate(mapping, cpu.memory);
@@ -231,7 +261,7 @@ export class AddressSpace {
     if (--this.users > 0) return;
     const { resources, cpu, footprint } = this;
     resources.reclaimer.spaces.delete(this);
-    resources.reclaimer.held -= footprint.size;
+    this.vacate();
     const mappings = this.map.all();
     for (const mapping of mappings) this.surrender(mapping);
     for (const mapping of mappings) this.map.remove(mapping);
@@ -250,6 +280,25 @@ export class AddressSpace {
     this.footprint = footprint;
     this.stackFloor = this.abi.taskSize;
     this.resources.reclaimer.held += footprint.size;
+    if (!(this.memory instanceof SparseMemory)) return;
+    this.memory.ledger = this.ledger = new PageLedger(
+      this.resources.memoryBudget,
+      (index) => this.reach(index, index + PAGE_SIZE),
+      () => {
+        this.resources.isOutOfMemory = true;
+      },
+    );
+  }
+
+  private vacate(): void {
+    this.resources.reclaimer.held -= this.footprint.size;
+    this.ledger?.releaseAll();
+    if (this.memory instanceof SparseMemory) this.memory.ledger = undefined;
+  }
+
+  /** Mappings cost nothing where pages are counted. */
+  private mappingBudget(): Quota {
+    return this.ledger ? new Quota(Number.POSITIVE_INFINITY) : this.resources.memoryBudget;
   }
 
   /** Sets up the pages of a mapping that is new to this memory. Private ones are copied from `source`, if any. */
@@ -262,9 +311,10 @@ export class AddressSpace {
 
   private applyRights({ start, end, rights, flags }: Pick<Mapping, "start" | "end" | "rights" | "flags">): void {
     this.memory.protect(start, end - start, this.hardwareRights(rights));
-    if (flags & CHARGED) this.reach(start, end);
+    if (flags & CHARGED && !this.ledger) this.reach(start, end);
   }
 
+  /** Of indices in the memory. */
   private reach(start: number, end: number): void {
     this.resources.reclaimer.held += this.footprint.include(start, end);
   }
@@ -284,7 +334,7 @@ export class AddressSpace {
     const { file } = mapping;
     if (!file) return true;
     const position = filePosition(mapping, address);
-    if (!(mapping.flags & CHARGED)) this.reach(address, address + PAGE_SIZE);
+    if (!(mapping.flags & CHARGED) && !this.ledger) this.reach(address, address + PAGE_SIZE);
     if (mapping.shared) this.resources.sharedPages.claim(file, position, this.memory, address);
     else this.resources.sharedPages.flush(file.identity);
     if (file.read(position, page) > 0) return true;
@@ -294,8 +344,7 @@ export class AddressSpace {
 
   private growStack(address: number): boolean {
     const stack = this.map.atOrAbove(address);
-    if (!stack || !(stack.flags & GROWS_DOWN) || !this.resources.memoryBudget.allows(stack.start - address))
-      return false;
+    if (!stack || !(stack.flags & GROWS_DOWN) || !this.map.budget.allows(stack.start - address)) return false;
     this.map.replace([stack], [withRange(stack, address, stack.end)]);
     this.applyRights(withRange(stack, address, stack.start));
     return true;

@@ -1,4 +1,4 @@
-import { PAGE_SIZE } from "../../cpu/index.js";
+import { PAGE_SHIFT, PAGE_SIZE } from "../../cpu/index.js";
 
 /** The pages of one memory that may ever have been written. The host keeps them for as long as that memory lives. */
 export class Footprint {
@@ -8,11 +8,11 @@ export class Footprint {
 
   /** Returns by how many bytes it grew. */
   include(start: number, end: number): number {
-    const range = this.pages.subarray(start / PAGE_SIZE, end / PAGE_SIZE);
+    const { pages } = this;
     let added = 0;
-    for (let page = range.indexOf(0); page >= 0 && page < range.length; page++) {
-      added += range[page] ? 0 : PAGE_SIZE;
-      range[page] = 1;
+    for (let page = start >>> PAGE_SHIFT, last = end / PAGE_SIZE; page < last; page++) {
+      added += pages[page] ? 0 : PAGE_SIZE;
+      pages[page] = 1;
     }
     this.size += added;
     return added;

@@ -17,7 +17,7 @@ export class MemoryMap extends RangeTree<Mapping> {
   chargedSize = 0;
 
   constructor(
-    private readonly budget: Quota,
+    public budget: Quota,
     private readonly mappingQuota: Quota,
   ) {
     super();
@@ -33,6 +33,12 @@ export class MemoryMap extends RangeTree<Mapping> {
     super.remove(mapping);
     this.tally(mapping, mapping.start - mapping.end);
     mapping.file?.release();
+  }
+
+  chargeTo(budget: Quota): void {
+    this.budget.used -= this.chargedSize;
+    this.budget = budget;
+    budget.used += this.chargedSize;
   }
 
   all(): Mapping[] {

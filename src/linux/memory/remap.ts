@@ -42,7 +42,8 @@ export function remap(
   if (keptSize === 0 && !mapping.shared) fail(EINVAL);
   const growth = leavesRange ? newSize : newSize - keptSize;
   checkGrowth(owner, growth, mapping);
-  if (mapping.flags & CHARGED) space.resources.memoryBudget.require(growth);
+  space.requireCredible(mapping, growth);
+  if (mapping.flags & CHARGED) space.map.budget.require(growth);
 
   const growsInPlace = !mustMove && start + newSize <= taskSize && space.map.isFree(start + keptSize, start + newSize);
   if (!growsInPlace && !(flags & MREMAP_MAYMOVE)) fail(ENOMEM);

@@ -125,7 +125,7 @@ async function runToEnd(
     hint:
       ending.status === 0
         ? undefined
-        : (describeMissingAreas((supervisor.first as Process).abi) ?? fileSystem.hint(args)),
+        : (supervisor.shortage ?? describeMissingAreas((supervisor.first as Process).abi) ?? fileSystem.hint(args)),
     readFile: (path: string) => fileSystem.readFile(path),
   };
 }

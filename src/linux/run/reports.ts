@@ -1,7 +1,7 @@
 /** What the runner tells people about crashes and deadlocks. */
 
 import type { Trap, TrapKind } from "../../cpu/index.js";
-import { EXECUTE, WRITE } from "../../cpu/index.js";
+import { EXECUTE, PAGE_SIZE, WRITE } from "../../cpu/index.js";
 import { printable } from "../../text/printable.js";
 import type { SignalInfo } from "../abi/signal-info.js";
 import { SIGBUS, SIGINT, SIGTERM, signalName } from "../abi/signals.js";
@@ -30,6 +30,12 @@ export function describeCrash(thread: Thread, { signal, cause }: SignalInfo): st
   if (thread.abi.family === "mips" && pc & 1) return `${where}: jump to MIPS16 or microMIPS code, which cannot be run`;
   const isAboutInstruction = cause.kind === "illegal" || cause.kind === "protection";
   return `${where}: ${TRAP_TEXTS[cause.kind] ?? "trap"}${isAboutInstruction ? ` (bytes ${codeAt(thread, pc)})` : ""}`;
+}
+
+export function describeShortage({ tid, kernel, process }: Thread): string {
+  const inUse = `${Math.round(process.space.chargedSize / 2 ** 20)} MiB in use`;
+  const mend = kernel.memoryBudget.allows(PAGE_SIZE) ? "one process can have no more" : "raise --max-memory";
+  return `SIGKILL in thread ${tid}: out of memory with ${inUse}; ${mend}`;
 }
 
 function describeAccess({ process }: Thread, { code, address }: Trap, signal: number): string {

@@ -1,4 +1,5 @@
 import { describeEvent } from "../../area/index.js";
+import { printable } from "../../text/printable.js";
 import { RLIMIT_CORE } from "../abi/limits.js";
 import type { SignalInfo } from "../abi/signal-info.js";
 import { CORE_DUMPING, has, SIGKILL, signalName } from "../abi/signals.js";
@@ -13,7 +14,7 @@ import { CallTracer } from "./call-tracer.js";
 import { type CoreDump, dumpCore } from "./core/dump.js";
 import { EventLoop } from "./event-loop.js";
 import { limitsOf, type RunOptions } from "./options.js";
-import { describeCrash, describeDeadlock, isDeadlocked } from "./reports.js";
+import { describeCrash, describeDeadlock, describeShortage, isDeadlocked } from "./reports.js";
 import { type Ending, STATUS } from "./result.js";
 
 /** How long other processes may go on after the first has ended, in milliseconds. */
@@ -26,6 +27,8 @@ export class Supervisor implements KernelObserver {
   readonly loop: EventLoop;
   /** The program that was asked for, once it is loaded. */
   first: Process | undefined;
+  /** Of the first other process that was killed for want of memory. */
+  shortage: string | undefined;
   private ending: Ending | undefined;
   private crash: string | undefined;
   private graceEnd = Number.POSITIVE_INFINITY;
@@ -89,6 +92,14 @@ export class Supervisor implements KernelObserver {
     };
     this.options.onCrash?.({ pid: process.pid, tid, signal: signalName(info.signal), text, core });
     return dump !== undefined;
+  }
+
+  ranOutOfMemory(thread: Thread): void {
+    const { process, tid } = thread;
+    const text = describeShortage(thread);
+    if (process === this.first) this.crash = text;
+    else this.shortage ??= printable(`${thread.name} was killed by ${text}`);
+    this.options.onCrash?.({ pid: process.pid, tid, signal: "SIGKILL", text, core: () => undefined });
   }
 
   processEnded(process: Process, { code, value }: ChildEvent): void {

@@ -11,6 +11,7 @@ import {
   type MappedFile,
   type Mapping,
   NEVER_WRITABLE,
+  NO_RESERVE,
   pageCeiling,
   pageFloor,
   WIPE_ON_FORK,
@@ -96,7 +97,10 @@ function mmap(
     const kind = {
       rights,
       shared,
-      flags: (isLocked ? LOCKED : 0) | (shared && opened && !opened.writable ? NEVER_WRITABLE : 0),
+      flags:
+        (isLocked ? LOCKED : 0) |
+        (flags & mapFlags.noReserve ? NO_RESERVE : 0) |
+        (shared && opened && !opened.writable ? NEVER_WRITABLE : 0),
     };
     checkGrowth(process, size - space.map.bytesWithin(start, start + size), kind);
     if (shared && !file) file = new SharedMemory(size, thread.kernel.memoryBudget);
@@ -191,7 +195,7 @@ function checkAdvice({ file, flags, rights, shared }: Mapping, advice: number): 
 /** Page by page, since the file may end before the mapping does. */
 function clearShared({ process }: Thread, mapping: Mapping, start: number, end: number): void {
   for (let page = Math.max(start, mapping.start); page < Math.min(end, mapping.end); page += PAGE_SIZE) {
-    process.space.peek(page, PAGE_SIZE, WRITE)?.fill(0);
+    if (!process.space.peek(page, PAGE_SIZE, WRITE)?.fill(0)) return;
   }
 }
 

@@ -40,6 +40,8 @@ export interface KernelObserver {
   threadEnded(thread: Thread): void;
   /** The process is still whole. Returns whether its core was dumped. */
   fatalSignal(thread: Thread, info: SignalInfo): boolean;
+  /** Its process is about to be killed for that. */
+  ranOutOfMemory(thread: Thread): void;
   processEnded(process: Process, end: ChildEvent): void;
 }
 
@@ -73,6 +75,7 @@ export class Kernel implements MemoryResources {
   /** The process group that the terminal's signals go to. */
   foregroundGroup = 0;
   readonly cpuCount = 1;
+  isOutOfMemory = false;
 
   readonly limits: Limits;
   readonly observer: KernelObserver;

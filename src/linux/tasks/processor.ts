@@ -1,7 +1,10 @@
 import { PAUSE, type Trap } from "../../cpu/index.js";
+import { SIGKILL } from "../abi/signals.js";
 import { SeededRandom } from "../base/random.js";
+import { CHILD } from "./child-events.js";
 import { deliverSignals } from "./deliver-signals.js";
 import { resumeCall, startCall } from "./dispatch.js";
+import { exitProcess } from "./exit.js";
 import type { Kernel } from "./kernel.js";
 import { forceSignal } from "./send-signals.js";
 import type { Thread } from "./thread.js";
@@ -39,9 +42,11 @@ export class Processor {
       if (!thread) return false;
       if (thread !== previous) thread.arch.switchFrom(previous);
       if (this.paused && (this.paused.thread !== thread || thread.attention)) this.paused = undefined;
+      this.kernel.isOutOfMemory = false;
       if (thread.attention) this.attendTo(thread);
       else if (scheduler.stride > 0) this.creep(thread);
       else this.execute(thread);
+      if (this.kernel.isOutOfMemory) killForMemory(thread);
       if (this.paused) break;
       const isTick = --this.trapsToTick <= 0 || this.instructionsToTick <= 0;
       if (isTick) this.tick();
@@ -134,6 +139,13 @@ function isMarkingTime(thread: Thread): boolean {
   for (let index = 0; index < words.length; index++) hash = (Math.imul(hash, 0x01000193) + words[index]) | 0;
   thread.fingerprint = hash;
   return hash === before;
+}
+
+/** The access has failed, which the program must not get to see. */
+function killForMemory(thread: Thread): void {
+  if (thread.state === "dead") return;
+  thread.kernel.observer.ranOutOfMemory(thread);
+  exitProcess(thread.process, { code: CHILD.killed, value: SIGKILL });
 }
 
 function needsNudge({ wasPreempted, signals, process, tracing }: Thread): boolean {

@@ -1,12 +1,12 @@
 import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../cpu/index.js";
-import { FileType, isElf, SegmentFlag, SegmentType } from "../../../elf/index.js";
+import { FileType, SegmentFlag, SegmentType } from "../../../elf/index.js";
 import type { SignalInfo } from "../../abi/signal-info.js";
 import { concatenate } from "../../abi/user-memory.js";
 import type { AddressSpace } from "../../memory/address-space.js";
-import { DONT_DUMP, type Mapping, pageCeiling, pageFloor } from "../../memory/mapping.js";
-import { SharedMemory } from "../../memory/shared-pages.js";
+import { pageCeiling, pageFloor } from "../../memory/mapping.js";
 import type { Thread } from "../../tasks/thread.js";
 import { coreNotes } from "./notes.js";
+import { type Dumped, dumpedParts } from "./segments.js";
 import { FILE_HEADER, PROGRAM_HEADER } from "./structures.js";
 
 /** An ELF core file that is put together as it is read. */
@@ -16,21 +16,19 @@ export interface CoreDump {
   read(offset: number, length: number): Uint8Array;
 }
 
-/** A mapping, and the part of the core file that holds its first `size` bytes. */
-interface Segment {
-  readonly mapping: Mapping;
+interface Segment extends Dumped {
+  /** In the core file. */
   readonly offset: number;
-  readonly size: number;
 }
 
 /** The core of a process that is about to die. Its memory is read only when asked for, and is not copied. */
 export function dumpCore(thread: Thread, info: SignalInfo): CoreDump {
   const { space } = thread.process;
-  const mappings = space.mappings();
+  const parts = dumpedParts(space);
   const notes = coreNotes(thread, info);
-  let end = pageCeiling(notesOffset(thread, mappings.length) + notes.length);
-  const segments = mappings.map((mapping) => {
-    const segment = { mapping, offset: end, size: dumpedSize(space, mapping) };
+  let end = pageCeiling(notesOffset(thread, parts.length) + notes.length);
+  const segments = parts.map((part) => {
+    const segment = { ...part, offset: end };
     end += segment.size;
     return segment;
   });
@@ -44,17 +42,6 @@ export function dumpCore(thread: Thread, info: SignalInfo): CoreDump {
       return bytes;
     },
   };
-}
-
-/** Linux's default: private memory that was written to, shared anonymous memory, and the first page of ELF files. */
-function dumpedSize(space: AddressSpace, { start, end, file, offset, shared, rights, flags }: Mapping): number {
-  if (flags & DONT_DUMP) return 0;
-  if (shared) return file instanceof SharedMemory ? end - start : 0;
-  for (let address = start; address < end; address += PAGE_SIZE) {
-    if (space.memory.takeDirty(address)) return end - start;
-  }
-  const magic = file && offset === 0 && rights & READ ? space.peek(start, 4) : undefined;
-  return magic && isElf(magic) ? PAGE_SIZE : 0;
 }
 
 function notesOffset({ abi }: Thread, mappingCount: number): number {
