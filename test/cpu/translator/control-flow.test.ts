@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { READ, WRITE } from "../../../src/cpu/memory.js";
-import { at, CODE, DATA, DATA_SIZE, encode, evaluate, load, REGISTER_COUNT } from "./toy.js";
+import { DATA_SIZE, encode, FLAG, get, REGISTER_COUNT, set, THREAD_MODE, TOYS } from "./toy.js";
 
 const LENGTH = 60;
 const MAX_STEPS = 60_000;
-const RUNS = Number(process.env.TRANSLATOR_RUNS ?? 25);
+const RUNS = Number(process.env.TRANSLATOR_RUNS ?? 15);
 
 const anyRegister = fc.nat(REGISTER_COUNT - 1);
 const shaped = (weight, ops, n, a = anyRegister, b = anyRegister) => ({
@@ -23,24 +23,39 @@ const instruction = fc.oneof(
   shaped(6, ["branch"], fc.nat(LENGTH - 1)),
   shaped(3, ["jump", "switch", "call", "callComputed"], fc.nat(LENGTH - 8)),
   shaped(2, ["return"], fc.constant(0)),
-  shaped(1, ["host", "syscall"], fc.constant(0), data),
+  shaped(1, ["host", "syscall", "syscall", "changeMode"], fc.constant(0), data),
 );
 const programs = fc
   .array(instruction, { minLength: LENGTH, maxLength: LENGTH })
   .map((body) => [...body, { op: "syscall" }, { op: "jump" }]);
 
 // The flag is left out: where the program overwrites it unread, the translator need not keep it.
-const registersOf = ({ context }) => [...context.words.subarray(0, REGISTER_COUNT + 2)];
+const registersOf = ({ context }) => [
+  context.pc,
+  get(context, THREAD_MODE),
+  ...Array.from({ length: REGISTER_COUNT + 1 }, (_, index) => get(context, index)),
+];
+const textOf = ({ kind, code, address }) => `${kind} ${code} ${address}`;
 
 function runToTrap(machine, budget) {
   for (let spent = 0; spent < 1000 * MAX_STEPS; spent += budget) {
     const trap = machine.cpu.run(machine.context, budget);
-    if (trap.kind !== "budget") return trap.kind;
+    if (trap.kind !== "budget") return trap;
   }
-  return "no trap";
+  return { kind: "no trap" };
 }
 
-describe.each(["careful", "interpret", "compile", undefined])("tier %s", (tier) => {
+const TIERS = ["careful", "interpret", "compile", undefined];
+
+describe.each(Object.keys(TOYS).flatMap((toy) => TIERS.map((tier) => [toy, tier])))("%s toy, tier %s", (toy, tier) => {
+  const { at, CODE, DATA, evaluate, load } = TOYS[toy];
+  /** Starts afresh after a fault, with a comparison\'s result, which that may have lost. */
+  const restart = ({ context }, round) => {
+    for (const pointer of [4, 5]) set(context, pointer, DATA + 0xfe0 + (round % 64));
+    set(context, FLAG, round & 1);
+    context.pc = at(round % LENGTH);
+  };
+
   test("random programs trap where and as a plain evaluator does", () => {
     let traps = 0;
     const property = fc.property(programs, fc.integer({ min: 20, max: 3000 }), (program, budget) => {
@@ -49,17 +64,13 @@ describe.each(["careful", "interpret", "compile", undefined])("tier %s", (tier) 
         let expected;
         while (!expected && steps++ < MAX_STEPS) expected = evaluate(reference);
         if (!expected) return;
-        const actual = [runToTrap(machine, budget), ...registersOf(machine)].join();
-        if (actual !== [expected, ...registersOf(reference)].join()) throw new Error(`${actual} at step ${steps}`);
+        const actual = [textOf(runToTrap(machine, budget)), ...registersOf(machine)].join();
+        if (actual !== [textOf(expected), ...registersOf(reference)].join())
+          throw new Error(`${actual} at step ${steps}`);
         traps++;
         steps += 10;
-        if (expected !== "syscall") {
-          for (const { context } of [reference, machine]) {
-            context.words.fill(DATA + 0xfe0 + (round % 64), 5, 7);
-            // Start afresh with a comparison's result, which a fault may have lost.
-            context.words[REGISTER_COUNT + 2] = round & 1;
-            context.pc = at(round % LENGTH);
-          }
+        if (expected.kind !== "syscall") {
+          for (const one of [reference, machine]) restart(one, round);
         }
         // Makes compiled code hand its next accesses to the interpreter.
         if (round % 5 === 0) machine.memory.protect(DATA, DATA_SIZE, 0);
@@ -82,17 +93,13 @@ describe.each(["careful", "interpret", "compile", undefined])("tier %s", (tier) 
       for (let round = 0; round < 300; round++, turns++) {
         const budget = 1 + ((round * 37) % longest);
         let [left, expected] = [budget, undefined];
-        for (; left > 0 && !expected; left--) expected = evaluate(reference);
+        for (; left > 0 && !expected; left--) expected = evaluate(reference)?.kind;
         if (expected === "page") left++;
         const actual = [machine.cpu.run(machine.context, budget).kind, machine.cpu.remaining, ...registersOf(machine)];
         if (actual.join() !== [expected ?? "budget", left, ...registersOf(reference)].join())
           throw new Error(`${actual}`);
         if (!expected || expected === "syscall") continue;
-        for (const { context } of [reference, machine]) {
-          context.words.fill(DATA + 0xfe0, 5, 7);
-          context.words[REGISTER_COUNT + 2] = round & 1;
-          context.pc = at(round % LENGTH);
-        }
+        for (const one of [reference, machine]) restart(one, round);
       }
     });
     fc.assert(property, { seed: 244, numRuns: RUNS, endOnFailure: true });
@@ -104,39 +111,39 @@ describe.each(["careful", "interpret", "compile", undefined])("tier %s", (tier) 
       [{ op: "store", a: 0, b: 1, n: 4 }, { op: "add", a: 2, b: 2, n: 33 }, { op: "syscall" }, { op: "jump" }],
       { tier },
     );
-    const start = machine.context.words[3];
+    const start = get(machine.context, 2);
     let sum = 0;
     for (let round = 0; round < 600; round++) {
-      machine.context.words[1] = encode({ op: "add", a: 2, b: 2, n: 32 + round });
-      machine.context.words[2] = CODE;
+      set(machine.context, 0, encode({ op: "add", a: 2, b: 2, n: 32 + round }));
+      set(machine.context, 1, CODE);
       runToTrap(machine, 10_000);
       sum += round;
     }
-    expect(machine.context.words[3] - start).toBe(sum);
+    expect(get(machine.context, 2) - start).toBe(sum);
   });
 
   test("a hot callee that is rewritten is translated again, also where it was inlined", () => {
     const program = [{ op: "call", n: 3 }, { op: "syscall" }, { op: "jump" }, { op: "add", n: 33 }, { op: "return" }];
     const machine = load(program, { tier });
-    const start = machine.context.words[1];
+    const start = get(machine.context, 0);
     for (let round = 0; round < 2000; round++) runToTrap(machine, 10_000);
     machine.memory.write32(at(3), encode({ op: "add", n: 42 }));
     for (let round = 0; round < 2000; round++) runToTrap(machine, 10_000);
-    expect(machine.context.words[1] - start).toBe(2000 * 11);
+    expect(get(machine.context, 0) - start).toBe(2000 * 11);
   });
 
   test("a loop without traps returns when its budget is spent", () => {
     const { cpu, context } = load([{ op: "add", n: 33 }, { op: "jump" }], { tier });
-    const start = context.words[1];
+    const start = get(context, 0);
     expect(cpu.run(context, 100_000).kind).toBe("budget");
-    expect(context.words[1] - start).toBeGreaterThan(45_000);
-    expect(context.words[1] - start).toBeLessThan(55_000);
+    expect(get(context, 0) - start).toBeGreaterThan(45_000);
+    expect(get(context, 0) - start).toBeLessThan(55_000);
   });
 
   test("recursion deeper than the host's stack ends in a fault at the guest's", () => {
     const machine = load([{ op: "add", n: 33 }, { op: "call" }, { op: "return" }], { tier });
-    const start = machine.context.words[1];
-    expect(runToTrap(machine, 10_000_000)).toBe("page");
-    expect(machine.context.words[1] - start).toBe((0x100000 - 0x4000) / 4 + 1);
+    const start = get(machine.context, 0);
+    expect(runToTrap(machine, 10_000_000).kind).toBe("page");
+    expect(get(machine.context, 0) - start).toBe((0x100000 - 0x4000) / 4 + 1);
   });
 });
