@@ -17,6 +17,7 @@ import { CarefulInstructions } from "./translator/careful/instructions.js";
 import { CodePages } from "./translator/code-pages.js";
 import { Compiler } from "./translator/compiler/compiler.js";
 import { HOT_RUNS, HOT_RUNS_IF_SAVED } from "./translator/compiler/profile.js";
+import { RegionTable } from "./translator/compiler/region-table.js";
 import { Decoder, MAX_INSTRUCTIONS } from "./translator/decode.js";
 import type { FrontEnd, Machine } from "./translator/front-end.js";
 import { HostCalls } from "./translator/host-calls.js";
@@ -69,7 +70,9 @@ export class Cpu implements Machine {
   private readonly recoveries = new Map<number, number>();
   private readonly hostCalls: HostCalls;
   private readonly runtime: Runtime;
-  private compiler: Compiler | undefined;
+  private readonly table: RegionTable;
+  /** By thread mode. */
+  private readonly compilers = new Map<number, Compiler>();
   private shelf: Shelf | undefined;
 
   constructor(
@@ -79,7 +82,7 @@ export class Cpu implements Machine {
   ) {
     if (frontEnd.stateSize > MAX_STATE_SIZE) throw new RangeError("the register state is too large");
     const { buffer } = memory.wasm;
-    const tier = frontEnd.wide && options.tier !== "careful" ? "interpret" : options.tier;
+    const { tier } = options;
     const compiles = tier === undefined || tier === "compile";
     const hotRuns = options.cache?.storage ? HOT_RUNS_IF_SAVED : HOT_RUNS;
     this.words = new Int32Array(buffer, 0, CONTROL_END / 4);
@@ -119,6 +122,7 @@ export class Cpu implements Machine {
       resolveAccess: (low, size, right, high) => memory.locate(joinAddress(low, high), size, right),
       callHost: (a, b, c, id) => this.hostCalls.fromInterpreter(id, a, b, c),
     });
+    this.table = new RegionTable(this.runtime.table);
     memory.codeWatcher = {
       invalidate: (address, length) => {
         if (this.pages.invalidate(address, length) && this.running) throw CODE_CHANGED;
@@ -193,7 +197,7 @@ export class Cpu implements Machine {
   /** Shares compiled code with others that run the program of which these are some bytes. No code may have run yet. */
   beginProgram(sample: Uint8Array): void {
     const { cache, exact = false, tier } = this.options;
-    this.useShelf(tier || this.frontEnd.wide ? undefined : cache?.shelfFor(this.frontEnd, exact, sample));
+    this.useShelf(tier ? undefined : cache?.shelfFor(this.frontEnd, exact, sample));
   }
 
   /** As `beginProgram`, for going on with the program that another CPU runs. */
@@ -208,7 +212,7 @@ export class Cpu implements Machine {
     this.records.clear();
     this.careful.clear();
     this.recoveries.clear();
-    this.compiler = undefined;
+    this.compilers.clear();
   }
 
   /** Returns nothing if the next block is more than the budget allows. */
@@ -250,9 +254,12 @@ export class Cpu implements Machine {
   }
 
   private startCompiler(): Compiler {
-    const { memory, decoder, records, pages, hostCalls, runtime, shelf } = this;
-    this.compiler ??= new Compiler({ memory, decoder, records, pages, hostCalls, runtime, shelf });
-    return this.compiler;
+    const { memory, decoder, records, pages, hostCalls, runtime, table, shelf, compilers } = this;
+    const compiler =
+      compilers.get(records.threadMode) ??
+      new Compiler({ memory, decoder, records, pages, hostCalls, runtime, table, shelf });
+    compilers.set(records.threadMode, compiler);
+    return compiler;
   }
 
   private load(context: Context): void {

@@ -145,7 +145,7 @@ export class Builder {
    * one whose first store must not happen twice, or not alone, probes the others first.
    */
   probeWrite(address: Pointer, size: number): void {
-    this.statements.push({ kind: "probe", size, address: this.address(address), pc: this.pc });
+    this.statements.push({ kind: "probe", size, address: this.addressing.of(address), pc: this.pc });
   }
 
   /** Reads state that no `Register` covers. A computed offset must be masked so that it stays within the state. */
@@ -251,13 +251,9 @@ export class Builder {
     return result;
   }
 
-  private target(target: Pointer): I32 {
-    if (typeof target !== "number") return this.address(target);
-    return this.address(this.wide ? this.at64(target) : this.at(target));
-  }
-
-  private address(address: Pointer): I32 {
-    return this.addressing.of(address) as I32;
+  private target(target: Pointer): Address {
+    if (typeof target !== "number") return this.addressing.of(target);
+    return this.addressing.of(this.wide ? this.at64(target) : this.at(target));
   }
 
   private commit(): void {
@@ -289,12 +285,12 @@ export class Builder {
 
   private load<V extends Value>(type: ValueType<V>, width: Width, address: Pointer): V {
     const result = new type(RESULT);
-    this.statements.push({ kind: "load", width, address: this.address(address), result, pc: this.pc });
+    this.statements.push({ kind: "load", width, address: this.addressing.of(address), result, pc: this.pc });
     return result;
   }
 
   private store(width: Width, address: Pointer, value: Value): void {
-    this.statements.push({ kind: "store", width, address: this.address(address), value, pc: this.pc });
+    this.statements.push({ kind: "store", width, address: this.addressing.of(address), value, pc: this.pc });
   }
 }
 

@@ -106,6 +106,11 @@ export class Decoder {
     this.addressing = addressingOf(frontEnd);
   }
 
+  /** With the bits of the running thread. */
+  get wholeMode(): number {
+    return this.mode | this.thread.threadMode;
+  }
+
   fetcher(memory: GuestMemory): Fetcher {
     return new Fetcher(memory, this.addressing, !this.isExact);
   }
@@ -115,7 +120,7 @@ export class Decoder {
    * Throws a `Fault` if not even one instruction can be fetched.
    */
   decode(code: CodeReader, start: number, stops?: ReadonlySet<number>, limit: number = MAX_INSTRUCTIONS): Block {
-    const builder = new Builder(code, this.mode | this.thread.threadMode, this.frontEnd, stops !== undefined);
+    const builder = new Builder(code, this.wholeMode, this.frontEnd, stops !== undefined);
     const describe = this.frontEnd.begin(builder);
     const addresses: number[] = [];
     let end = start;

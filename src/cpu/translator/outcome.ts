@@ -7,6 +7,7 @@ import { TRAP } from "../layout.js";
 import { SPENT } from "../trap.js";
 import type { Address, Addressing } from "./addressing.js";
 import { type I32, type I64, type Int, i32, select } from "./values.js";
+import { type Code, OP } from "./wasm/code.js";
 import { load32 } from "./wasm/procedure.js";
 
 /** Guest calls are host calls until their frames take about this many bytes; then all of them are unwound. */
@@ -20,9 +21,23 @@ export function outcomeOf({ wide }: Addressing, pc: Address, trap: Int): I64 {
   return (pc as I32).toI64U().or(i32(trap).toI64U().shl(32));
 }
 
-/** Whether the trap must be put in TRAP. */
-export function isKeptApart({ wide }: Addressing, trap: number): boolean {
-  return wide && trap !== 0 && (trap & KIND_MASK) < SPENT;
+/** Pushes the outcome for a known pc. */
+export function pushOutcome(code: Code, { wide }: Addressing, pc: number, trap: number): Code {
+  if (!wide) return code.i64Pair(trap, pc);
+  keepTrap(code, trap);
+  if (pc < 0) return code.i64((BigInt(pc) << BigInt(KIND_BITS)) | BigInt(trap & KIND_MASK));
+  return code.i64Pair(Math.floor(pc / 2 ** (32 - KIND_BITS)), (pc << KIND_BITS) | (trap & KIND_MASK));
+}
+
+/** Turns the pc on the stack into an outcome. */
+export function toOutcome(code: Code, addressing: Addressing, trap: number): Code {
+  if (addressing.wide) code.i64(KIND_BITS).op(OP.i64Shl);
+  else code.op(OP.extendU);
+  return trap ? pushOutcome(code, addressing, 0, trap).op(OP.i64Or) : code;
+}
+
+function keepTrap(code: Code, trap: number): void {
+  if (trap !== 0 && (trap & KIND_MASK) < SPENT) code.i32(0).i32(trap).store32(TRAP);
 }
 
 export function splitOutcome({ wide }: Addressing, outcome: I64): { pc: Address; trap: I32 } {

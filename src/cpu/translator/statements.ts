@@ -1,6 +1,7 @@
+import type { Address } from "./addressing.js";
 import type { HostFunction, Register } from "./front-end.js";
 import { I32_TYPE } from "./opcodes.js";
-import type { I32, Value } from "./values.js";
+import { type I32, known, type Value } from "./values.js";
 
 /** The ways to move a value to or from memory: size in bytes, and WebAssembly's load and store opcodes. */
 export const WIDTHS = {
@@ -29,21 +30,21 @@ export type Statement =
   | { kind: "set"; register: Register; value: Value }
   /** The instruction that ends here read these transient registers. */
   | { kind: "readFlags"; flags: number }
-  | { kind: "load"; width: Width; address: I32; result: Value; pc: number }
-  | { kind: "store"; width: Width; address: I32; value: Value; pc: number }
-  | { kind: "probe"; size: number; address: I32; pc: number }
+  | { kind: "load"; width: Width; address: Address; result: Value; pc: number }
+  | { kind: "store"; width: Width; address: Address; value: Value; pc: number }
+  | { kind: "probe"; size: number; address: Address; pc: number }
   | { kind: "loadState"; width: Width; address: I32; result: Value }
   | { kind: "storeState"; width: Width; address: I32; value: Value }
   /** `args` holds three arguments, then the condition for the call, which only the interpreter heeds. */
   | { kind: "host"; callee: HostFunction; args: readonly I32[]; result: Value; pc: number }
   | { kind: "trapIf"; condition: I32; trap: number; pc: number }
-  | { kind: "branchIf"; condition: I32; target: I32 };
+  | { kind: "branchIf"; condition: I32; target: Address };
 
 export type Ending =
-  | { kind: "jump"; target: I32 }
-  | { kind: "call"; target: I32; returnAddress: number }
-  | { kind: "return"; target: I32 }
-  | { kind: "trap"; target: I32; trap: number };
+  | { kind: "jump"; target: Address }
+  | { kind: "call"; target: Address; returnAddress: number }
+  | { kind: "return"; target: Address }
+  | { kind: "trap"; target: Address; trap: number };
 
 /** A straight run of instructions with one entry. */
 export interface Block {
@@ -58,8 +59,13 @@ export interface Block {
   readonly ending: Ending;
 }
 
-/** The address that a constant stands for. */
-export function fixedAddress(target: Value): number {
-  const value = target.immediate as number;
-  return target.type === I32_TYPE ? value >>> 0 : value;
+/** The address that a value stands for, if that is known during translation. */
+export function knownAddress(target: Address): number | undefined {
+  const value = known(target);
+  return value !== undefined && target.type === I32_TYPE ? value >>> 0 : value;
+}
+
+/** The same, of a target that must be fixed. */
+export function fixedAddress(target: Address): number {
+  return knownAddress(target) as number;
 }

@@ -1,37 +1,56 @@
-import { CONSTANT, I32_ADD } from "../opcodes.js";
+import type { Address, Addressing } from "../addressing.js";
+import { I32_ADD, I64_ADD } from "../opcodes.js";
 import type { Statement } from "../statements.js";
-import { type I32, i32, type Value } from "../values.js";
+import { I32, i32, known, type Value } from "../values.js";
+import type { Displacements } from "./displacements.js";
 
 /** Accesses this close to one another share a check. It must stay below a page, all that one check can vouch for. */
 const MAX_SPAN = 512;
+/** Sums of offsets stay exact. */
+const MAX_OFFSET = 2 ** 50;
 
 /** Bytes from `root + low` up to `root + high` that were checked. Constant addresses have no root. */
 export interface Checked {
-  readonly root: I32 | undefined;
+  readonly root: Address | undefined;
   low: number;
   high: number;
   write: boolean;
+  /** On a wide CPU, the local that holds what to add to the low half of these addresses. */
+  readonly displacement: I32 | undefined;
 }
 
 /** A check to make, for one access and those near it that certainly follow. */
 export interface Check extends Checked {
   /** `root + low`, once the range is final. */
-  base?: I32;
+  base?: Address;
+  index?: I32;
+  /** Whether it is made in this block, and whether a later one has taken the local of its displacement. */
+  readonly isOwn?: boolean;
+  isOverwritten?: boolean;
 }
 
 export type Access = Extract<Statement, { kind: "load" | "store" | "probe" }>;
 
 /** A value as a root and a constant added to it. */
-export function split(value: Value): { root: I32 | undefined; offset: number } {
-  if (value.op === CONSTANT) return { root: undefined, offset: value.immediate as number };
-  if (value.op === I32_ADD && value.b?.op === CONSTANT)
-    return { root: value.a as I32, offset: value.b.immediate as number };
-  return { root: value as I32, offset: 0 };
+export function split(value: Value): { root: Address | undefined; offset: number } {
+  const isSum = value.op === I32_ADD || value.op === I64_ADD;
+  const offset = known(isSum ? (value.b as Value) : value);
+  if (offset === undefined || Math.abs(offset) > MAX_OFFSET) return { root: value as Address, offset: 0 };
+  return { root: isSum ? (value.a as Address) : undefined, offset };
 }
 
-export function baseOf(check: Check): I32 {
-  check.base ??= check.root ? check.root.add(check.low) : i32(check.low);
+export function baseOf(check: Check, addressing: Addressing): Address {
+  check.base ??= check.root ? check.root.add(check.low) : addressing.of(check.low);
   return check.base;
+}
+
+/** Where the range starts in guest memory. */
+export function indexOf(check: Check, addressing: Addressing): I32 {
+  const { root, low, displacement } = check;
+  check.index ??= displacement
+    ? new I32(I32_ADD, root ? root.low().add(low) : i32(low), displacement)
+    : baseOf(check, addressing).low();
+  return check.index;
 }
 
 /**
@@ -44,8 +63,11 @@ export class AccessChecks {
   /** Can still grow, since no branch came after them. */
   private open: Check[] = [];
 
+  constructor(private readonly displacements: Displacements | undefined) {}
+
+  /** What later blocks can rely on. */
   get known(): readonly Checked[] {
-    return [...this.settled, ...this.open];
+    return [...this.settled, ...this.open].filter((check) => !check.isOverwritten);
   }
 
   assume(checked: Checked): void {
@@ -70,7 +92,9 @@ export class AccessChecks {
         return { check, isNew: false };
       }
     }
-    const check = { root, low, high, write };
+    const displacement = this.displacements?.next();
+    if (displacement) this.overwrite(displacement);
+    const check = { root, low, high, write, displacement, isOwn: true };
     this.open.push(check);
     return { check, isNew: true };
   }
@@ -83,5 +107,11 @@ export class AccessChecks {
   forget(): void {
     this.settled = [];
     this.open = [];
+  }
+
+  /** The block's own checks have their indices by then. */
+  private overwrite(displacement: I32): void {
+    this.settled = this.settled.filter((check) => check.isOwn || check.displacement !== displacement);
+    for (const check of [...this.settled, ...this.open]) check.isOverwritten ||= check.displacement === displacement;
   }
 }

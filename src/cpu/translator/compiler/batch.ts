@@ -1,4 +1,5 @@
 import { EXECUTE, type GuestMemory } from "../../memory.js";
+import type { Addressing } from "../addressing.js";
 import type { RegionPlan, Unit } from "../cache/unit.js";
 import type { HostFunction } from "../front-end.js";
 import { Code } from "../wasm/code.js";
@@ -17,7 +18,10 @@ export class Batch {
   /** By guest address, the slot of the module's table through which it is called. */
   private readonly slots = new Map<number, number>();
 
-  constructor(private readonly memory: GuestMemory) {}
+  constructor(
+    private readonly memory: GuestMemory,
+    readonly addressing: Addressing,
+  ) {}
 
   /** `fetched` lists the start and end addresses of the guest code that the function was made from. */
   add(definition: Omit<FunctionDefinition, "name">, entries: readonly number[], fetched: readonly number[]): void {
@@ -43,7 +47,7 @@ export class Batch {
   toUnit(mode: number): Unit {
     const { functions, hosts, regions, slots } = this;
     const wasm = encodeModule({
-      imports: [SIGNATURE.region, ...hosts.map(() => SIGNATURE.host)],
+      imports: [this.addressing.region, ...hosts.map(() => SIGNATURE.host)],
       functions,
       table: slots.size > 0 ? { size: slots.size, filledWith: DISPATCH } : undefined,
     }).slice();

@@ -1,3 +1,4 @@
+import { joinAddress } from "../../address.js";
 import { ENTRY_HINTS, INITIAL_HEAT, JUMP_LOG, JUMP_LOG_NEXT } from "../../layout.js";
 import type { GuestMemory } from "../../memory.js";
 import type { Decoder } from "../decode.js";
@@ -25,8 +26,9 @@ export class BlockCache {
   private readonly blocks = new Map<number, CachedBlock>();
   /** By the address after a computed jump or call, where it has gone. */
   private readonly targets = new Map<number, Set<number>>();
-  private readonly log: Uint32Array;
+  private readonly log: Int32Array;
   private readonly hints: Uint8Array;
+  private readonly threadMode: number;
   readonly initialHeat: number;
 
   constructor(
@@ -36,12 +38,13 @@ export class BlockCache {
     private readonly runtime: Runtime,
   ) {
     this.initialHeat = records.get(0, INITIAL_HEAT);
+    this.threadMode = records.threadMode;
     this.hints = new Uint8Array(memory.wasm.buffer, ENTRY_HINTS.start, ENTRY_HINTS.size);
-    this.log = new Uint32Array(memory.wasm.buffer, JUMP_LOG.start, JUMP_LOG.size / 4);
+    this.log = new Int32Array(memory.wasm.buffer, JUMP_LOG.start, JUMP_LOG.size / 4);
   }
 
   find(address: number): CachedBlock | undefined {
-    const record = this.records.find(address);
+    const record = this.records.find(address, this.threadMode);
     if (!record) return undefined;
     let block = this.blocks.get(record);
     if (!block) {
@@ -55,7 +58,7 @@ export class BlockCache {
 
   /** Throws a `Fault` if there is no code at the address. */
   decodeIfRoom(address: number): CachedBlock | undefined {
-    if (this.records.hasRoom) this.runtime.decode(address, 0);
+    if (this.records.hasRoom) this.runtime.decode(address, 0, 0, this.decoder.addressing.highOf(address));
     return this.find(address);
   }
 
@@ -65,20 +68,23 @@ export class BlockCache {
   }
 
   wasCalled(address: number): boolean {
-    const record = this.records.find(address);
+    const record = this.records.find(address, this.threadMode);
     return record !== 0 && this.records.wasCalled(record);
   }
 
   /** The start of the function that it was first reached in. */
   rootOf(block: CachedBlock): number {
-    return this.records.get(block.record, RECORD.root) >>> 0;
+    const distance = (this.records.get(block.record, RECORD.root) - block.start) | 0;
+    return this.decoder.addressing.wrap(block.start + distance);
   }
 
   readJumps(): void {
     const { log, targets } = this;
-    for (let i = 0, count = this.records.get(0, JUMP_LOG_NEXT) / 4; i < count; i += 2) {
-      const known = targets.get(log[i]) ?? new Set();
-      if (known.size < MAX_TARGETS) targets.set(log[i], known.add(log[i + 1]));
+    const words = this.decoder.addressing.width.size / 4;
+    const addressAt = (i: number): number => joinAddress(log[i], words > 1 ? log[i + 1] : 0);
+    for (let i = 0, count = this.records.get(0, JUMP_LOG_NEXT) / 4; i < count; i += 2 * words) {
+      const known = targets.get(addressAt(i)) ?? new Set();
+      if (known.size < MAX_TARGETS) targets.set(addressAt(i), known.add(addressAt(i + words)));
     }
     this.records.set(0, JUMP_LOG_NEXT, 0);
   }
@@ -99,7 +105,7 @@ export class BlockCache {
   }
 
   isCompiled(address: number): boolean {
-    const record = this.records.find(address);
+    const record = this.records.find(address, this.threadMode);
     return record !== 0 && this.records.get(record, RECORD.compiled) !== 0;
   }
 

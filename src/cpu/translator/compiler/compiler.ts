@@ -9,6 +9,7 @@ import { BlockCache } from "./block-cache.js";
 import { Linker } from "./linker.js";
 import { Profile } from "./profile.js";
 import { Promoter } from "./promoter.js";
+import type { RegionTable } from "./region-table.js";
 import { Regions } from "./regions.js";
 
 /** The parts of one address space's CPU that the compiler works with. */
@@ -19,10 +20,11 @@ export interface Workplace {
   readonly pages: CodePages;
   readonly hostCalls: HostCalls;
   readonly runtime: Runtime;
+  readonly table: RegionTable;
   readonly shelf: Shelf | undefined;
 }
 
-/** Gives hot blocks compiled code: from the shelf if it has any, or else new. */
+/** Gives hot blocks compiled code: from the shelf if it has any, or else new. It serves the thread mode that it was made in. */
 export class Compiler {
   readonly blocks: BlockCache;
   private readonly linker: Linker;
@@ -30,9 +32,9 @@ export class Compiler {
   private readonly promoter: Promoter;
 
   constructor(private readonly workplace: Workplace) {
-    const { memory, decoder, records, pages, hostCalls, runtime, shelf } = workplace;
+    const { memory, decoder, records, pages, hostCalls, runtime, table, shelf } = workplace;
     this.blocks = new BlockCache(memory, decoder, records, runtime);
-    this.linker = new Linker(memory.wasm, hostCalls, runtime, this.blocks);
+    this.linker = new Linker(memory.wasm, hostCalls, runtime, table, this.blocks);
     this.regions = new Regions(memory, this.linker, pages);
     this.promoter = new Promoter(memory, decoder, new Profile(this.blocks), this.regions, shelf);
   }
@@ -52,7 +54,7 @@ export class Compiler {
   private takeFromShelf(address: number): boolean {
     const { shelf, decoder } = this.workplace;
     for (const kept of shelf?.regionsAt(address) ?? []) {
-      if (kept.unit.mode !== decoder.mode || kept.unit.superseded.includes(kept.index) || !this.regions.fits(kept))
+      if (kept.unit.mode !== decoder.wholeMode || kept.unit.superseded.includes(kept.index) || !this.regions.fits(kept))
         continue;
       this.regions.add(kept);
       return true;

@@ -1,22 +1,27 @@
-import { BUDGET, GUEST_BASE, PAGE_SHIFT, PC, READ_LIMITS, WRITE_LIMITS } from "../../layout.js";
+import { pageOf } from "../../address.js";
+import { BUDGET, GUEST_BASE, PAGE_SHIFT, PC } from "../../layout.js";
+import { TLB, tlbOffset } from "../../memory/tlb.js";
 import { LEAVE, STEP } from "../../trap.js";
+import type { Addressing } from "../addressing.js";
 import type { Register } from "../front-end.js";
 import { I32_TYPE, I64_TYPE } from "../opcodes.js";
-import { STACK_LIMIT } from "../outcome.js";
-import { widthOfType } from "../statements.js";
-import { known, type Value } from "../values.js";
+import { pushOutcome, STACK_LIMIT, toOutcome } from "../outcome.js";
+import { knownAddress, widthOfType } from "../statements.js";
+import type { Value } from "../values.js";
 import { Code, OP } from "../wasm/code.js";
 import { Expressions, Locals } from "../wasm/expressions.js";
-import { loadLimit } from "../wasm/limit-check.js";
-import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
+import { failsTlb, limitsFor, loadLimit, tlbEntry } from "../wasm/limit-check.js";
+import type { FunctionDefinition } from "../wasm/module.js";
+import { inLocal } from "../wasm/procedure.js";
 import { baseOf, type Check } from "./access-checks.js";
 import { type Batch, DISPATCH } from "./batch.js";
+import { Displacements } from "./displacements.js";
 import { commonFacts, type Fact } from "./facts.js";
 import { type Edge, type Node, sizeOf, unrunAt } from "./graph.js";
 import { BUDGET_BIT, BUDGET_REGISTER, Liveness } from "./liveness.js";
 import { LocalsPlan } from "./locals-plan.js";
 import { LoopNest } from "./loops.js";
-import { type Exit, lower, type Step } from "./lowering.js";
+import { type Exit, lower, type Setting, type Step } from "./lowering.js";
 import { Structure } from "./structure.js";
 
 const ENTRY_PC = 0;
@@ -37,6 +42,7 @@ class RegionEmitter {
   private readonly locals = new Locals(2);
   private readonly values = new Expressions(this.code, this.locals);
   private readonly scratch = this.locals.add(I32_TYPE);
+  /** Also the scratch for wide addresses. */
   private readonly outcome = this.locals.add(I64_TYPE);
   private readonly registerLocals = new Map<Register, number>();
   private readonly facts = new Map<Node, Fact[]>();
@@ -45,6 +51,8 @@ class RegionEmitter {
   private readonly plan: LocalsPlan;
   private readonly structure: Structure;
   private readonly size: number;
+  private readonly addressing: Addressing;
+  private readonly setting: Setting;
 
   constructor(
     private readonly nodes: readonly Node[],
@@ -56,6 +64,10 @@ class RegionEmitter {
     this.nest = new LoopNest(nodes);
     this.liveness = new Liveness(this.nest.order);
     this.plan = new LocalsPlan(this.nest, this.liveness, !isExact);
+    const { addressing } = batch;
+    const displacements = addressing.wide ? new Displacements(this.locals) : undefined;
+    this.addressing = addressing;
+    this.setting = { addressing, liveness: this.liveness, plan: this.plan, displacements };
     const route = this.locals.add(I32_TYPE);
     this.structure = new Structure(this.code, this.nest, route, this.scratch, (node) => this.loadExpected(node, 0));
   }
@@ -68,7 +80,7 @@ class RegionEmitter {
     );
     this.code.op(OP.unreachable);
     return {
-      signature: SIGNATURE.region,
+      signature: this.addressing.region,
       locals: this.locals.types,
       body: this.code,
     };
@@ -84,14 +96,14 @@ class RegionEmitter {
     ) {
       code.get(STACK_USED).i32(STACK_LIMIT).op(OP.gtU);
       if (!this.isExact) this.charge(this.size).op(OP.or);
-      structure.if(() => code.get(ENTRY_PC).op(OP.extendU).i64Pair(LEAVE, 0).op(OP.i64Or).op(OP.return));
+      structure.if(() => toOutcome(code.get(ENTRY_PC), this.addressing, LEAVE).op(OP.return));
     }
     const entries = rest.filter((node) => node.isEntry);
     if (entries.length > 0) {
-      code.get(ENTRY_PC).i32(root.block.start).op(OP.ne);
+      this.values.push(inLocal(this.addressing.type, ENTRY_PC).ne(root.block.start));
       structure.if(() => {
         structure.switch(
-          ENTRY_PC,
+          inLocal(this.addressing.type, ENTRY_PC),
           entries,
           (node) => node.block.start,
           (node) => structure.enter(node),
@@ -115,7 +127,7 @@ class RegionEmitter {
   private chargeExactly({ block }: Node): void {
     const { code, scratch } = this;
     code.i32(0).load32(BUDGET).add(-block.addresses.length).tee(scratch).i32(0).op(OP.ltS);
-    this.structure.if(() => code.i64Pair(STEP, block.start).op(OP.return));
+    this.structure.if(() => this.leave(block.start, STEP));
     code.i32(0).get(scratch).store32(BUDGET);
   }
 
@@ -132,16 +144,11 @@ class RegionEmitter {
       this.charge(sizeOf(loop.members), (deferred & BUDGET_BIT) !== 0);
       structure.if(() => {
         this.spill(deferred);
-        code.i64Pair(LEAVE, node.block.start).op(OP.return);
+        this.leave(node.block.start, LEAVE);
       });
     }
     const isOpen = node.isEntry || loop?.header === node || loop?.sideEntries.has(node);
-    const { arrivals, steps, cases, otherwise } = lower(
-      node,
-      this.liveness,
-      this.plan,
-      isOpen ? [] : (this.facts.get(node) ?? []),
-    );
+    const { arrivals, steps, cases, otherwise } = lower(node, this.setting, isOpen ? [] : (this.facts.get(node) ?? []));
     for (const { register, value } of arrivals) value.place = this.localOf(register);
     for (const step of steps) this.step(step, node);
 
@@ -149,9 +156,10 @@ class RegionEmitter {
     this.prepare(otherwise);
     if (cases.length > 0) {
       values.push(node.block.ending.target);
-      code.set(this.scratch);
+      const target = inLocal(this.addressing.type, this.addressing.wide ? this.outcome : this.scratch);
+      code.set(target.place);
       structure.switch(
-        this.scratch,
+        target,
         cases,
         ({ address }) => address,
         ({ exit }) => this.exit(exit),
@@ -183,9 +191,7 @@ class RegionEmitter {
         code.store(step.width);
         break;
       case "check":
-        this.prepare(step.exit);
-        this.failsCheck(step.check);
-        this.structure.if(() => this.exit(step.exit));
+        this.check(step.check, step.exit);
         break;
       case "access": {
         const { access } = step;
@@ -207,7 +213,11 @@ class RegionEmitter {
       case "host": {
         // Only a function that uses registers can throw.
         const unrun = step.callee.usesRegisters ? unrunAt(node, step.pc) : 0;
-        if (unrun) code.i32(0).i32(step.pc).store32(PC);
+        if (unrun) {
+          code.i32(0);
+          values.push(this.addressing.of(step.pc));
+          code.store(this.addressing.width, PC);
+        }
         this.refund(unrun);
         for (const argument of step.args.slice(0, 3)) values.push(argument);
         code.call(this.batch.indexOf(step.callee));
@@ -218,9 +228,23 @@ class RegionEmitter {
     }
   }
 
-  private failsCheck(check: Check): void {
+  private check(check: Check, exit: Exit): void {
     const { code, values } = this;
-    const base = baseOf(check);
+    const { displacement, index } = check;
+    this.prepare(exit);
+    if (this.addressing.wide) this.failsTlb(check);
+    else this.failsLimit(check);
+    this.structure.if(() => this.exit(exit));
+    if (!displacement) return;
+    if (check.root) code.get(this.scratch);
+    else code.i32(tlbOffset(pageOf(check.low)));
+    code.load32(limitsFor(check.write) + TLB.displacement).set(displacement.place);
+    if (index?.uses) values.materialise(index);
+  }
+
+  private failsLimit(check: Check): void {
+    const { code, values } = this;
+    const base = baseOf(check, this.addressing);
     const last = check.high - check.low - 1;
     if (check.root) {
       values.push(base);
@@ -229,9 +253,24 @@ class RegionEmitter {
       loadLimit(code, check.write);
     } else {
       code.i32(check.low + last).i32(0);
-      code.load32((check.write ? WRITE_LIMITS : READ_LIMITS) + 4 * (check.low >>> PAGE_SHIFT));
+      code.load32(limitsFor(check.write) + 4 * (check.low >>> PAGE_SHIFT));
     }
     code.op(OP.geU);
+  }
+
+  private failsTlb(check: Check): void {
+    const { code, outcome } = this;
+    const { root, low, high, write } = check;
+    if (root) {
+      this.values.push(baseOf(check, this.addressing));
+      tlbEntry(code.set(outcome), outcome).tee(this.scratch);
+      failsTlb(code, write, () =>
+        code
+          .get(outcome)
+          .i64(high - low)
+          .op(OP.i64Add),
+      );
+    } else failsTlb(code.i32(tlbOffset(pageOf(low))), write, () => code.i64(high));
   }
 
   private prepare(exit: Exit): void {
@@ -249,22 +288,20 @@ class RegionEmitter {
   }
 
   private follow(edge: Edge, held: number, facts: Fact[]): void {
-    const { code } = this;
+    const { code, addressing } = this;
     if (edge.kind === "goto") {
       this.facts.set(edge.node, commonFacts(this.facts.get(edge.node), facts));
       if (this.structure.reachesDirectly(edge.node)) this.loadExpected(edge.node, held);
       this.structure.branch(edge.node);
       return;
     }
-    const address = known(edge.target);
+    const address = knownAddress(edge.target);
     if (edge.kind === "leave") {
-      if (address !== undefined) code.i64Pair(edge.trap, address);
+      if (address !== undefined) this.leave(address, edge.trap);
       else {
         this.values.push(edge.target);
-        code.op(OP.extendU);
-        if (edge.trap) code.i64Pair(edge.trap, 0).op(OP.i64Or);
+        toOutcome(code, addressing, edge.trap).op(OP.return);
       }
-      code.op(OP.return);
       return;
     }
     const isTail = edge.kind === "tail";
@@ -273,13 +310,17 @@ class RegionEmitter {
     if (!isTail) code.i32(256 + this.size).op(OP.add);
     if (address === undefined || (isTail && !edge.isLinked)) code.op(isTail ? OP.returnCall : OP.call).byte(DISPATCH);
     else {
-      code.i32(this.batch.slotFor(address >>> 0));
-      code.op(isTail ? OP.returnCallIndirect : OP.callIndirect).append([SIGNATURE.region, 0]);
+      code.i32(this.batch.slotFor(address));
+      code.op(isTail ? OP.returnCallIndirect : OP.callIndirect).append([addressing.region, 0]);
     }
     if (edge.kind === "tail") return;
-    code.tee(this.outcome).i64Pair(0, edge.returnAddress).op(OP.i64Ne);
+    pushOutcome(code.tee(this.outcome), addressing, edge.returnAddress, 0).op(OP.i64Ne);
     this.structure.if(() => code.get(this.outcome).op(OP.return));
     this.follow(edge.onReturn, 0, []);
+  }
+
+  private leave(pc: number, trap: number): void {
+    pushOutcome(this.code, this.addressing, pc, trap).op(OP.return);
   }
 
   private loadExpected(node: Node, held: number): void {

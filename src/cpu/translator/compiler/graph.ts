@@ -1,18 +1,18 @@
+import type { Address } from "../addressing.js";
 import type { Block } from "../statements.js";
-import type { I32 } from "../values.js";
 
 /** A way out of a node. */
 export type Edge =
   /** A `cold` edge has no say in which registers its target expects in locals. */
   | { readonly kind: "goto"; readonly node: Node; readonly cold?: boolean }
   /** Returns to the caller, and from there to the top level unless the caller expected `target`. */
-  | { readonly kind: "leave"; readonly target: I32; readonly trap: number }
+  | { readonly kind: "leave"; readonly target: Address; readonly trap: number }
   /** Goes on in another region: through a slot of its own if `isLinked`, or else by looking it up. */
-  | { readonly kind: "tail"; readonly target: I32; readonly isLinked: boolean }
+  | { readonly kind: "tail"; readonly target: Address; readonly isLinked: boolean }
   /** `flagsRead` are the transient registers that the callee may read. */
   | {
       readonly kind: "call";
-      readonly target: I32;
+      readonly target: Address;
       readonly returnAddress: number;
       readonly flagsRead: number;
       readonly onReturn: Edge;

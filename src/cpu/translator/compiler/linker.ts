@@ -4,6 +4,7 @@ import type { HostCalls } from "../host-calls.js";
 import type { Runtime } from "../runtime.js";
 import { instantiate, type RegionFunction } from "../wasm/module.js";
 import type { BlockCache } from "./block-cache.js";
+import type { RegionTable } from "./region-table.js";
 
 interface Instance {
   readonly unit: Unit;
@@ -37,25 +38,21 @@ export class Linker {
   private readonly entries = new Map<number, Linked>();
   /** By the guest address that they call. */
   private readonly callers = new Map<number, Caller[]>();
-  private readonly freeIndices: number[] = [];
-  private nextIndex = 1;
 
   constructor(
     private readonly memory: WebAssembly.Memory,
     private readonly hostCalls: HostCalls,
     private readonly runtime: Runtime,
+    private readonly table: RegionTable,
     private readonly cache: BlockCache,
   ) {}
 
   add({ unit, index: position }: KeptRegion): Linked {
-    const { table } = this.runtime;
     const instance = this.instances.get(unit) ?? this.instantiate(unit);
-    const index = this.freeIndices.pop() ?? this.nextIndex++;
+    const run = instance.exports[position] as RegionFunction;
     const { entries } = unit.regions[position];
-    const linked = { run: instance.exports[position] as RegionFunction, index, entries, instance };
+    const linked = { run, index: this.table.add(run), entries, instance };
     instance.liveRegions++;
-    if (index === table.length) table.grow(index);
-    table.set(index, linked.run);
     for (let at = 0; at < entries.length; at++) this.point(entries[at], linked);
     return linked;
   }
@@ -64,8 +61,7 @@ export class Linker {
     const { instance, entries, index } = linked;
     for (const entry of entries) if (this.entries.get(entry) === linked) this.point(entry, undefined);
     if (--instance.liveRegions === 0) this.release(instance);
-    this.runtime.table.set(index, null);
-    this.freeIndices.push(index);
+    this.table.remove(index);
   }
 
   /** For a block that was decoded after its region was linked. Returns whether it has one. */

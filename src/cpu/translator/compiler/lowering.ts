@@ -1,10 +1,12 @@
 import { STEP } from "../../trap.js";
+import type { Address, Addressing } from "../addressing.js";
 import type { Register } from "../front-end.js";
 import { CONSTANT, RESULT } from "../opcodes.js";
 import type { Statement } from "../statements.js";
 import { retain, retainOperands } from "../uses.js";
-import { type I32, i32, type Value } from "../values.js";
-import { type Access, AccessChecks, baseOf, type Check, split } from "./access-checks.js";
+import type { I32, Value } from "../values.js";
+import { type Access, AccessChecks, baseOf, type Check, indexOf, split } from "./access-checks.js";
+import type { Displacements } from "./displacements.js";
 import { type Fact, factsFrom } from "./facts.js";
 import { type Edge, type Node, unrunAt } from "./graph.js";
 import type { Liveness } from "./liveness.js";
@@ -40,7 +42,7 @@ export type Step =
   | Extract<Statement, { kind: "get" | "set" | "loadState" | "storeState" | "host" }>
   | { kind: "check"; check: Check; exit: Exit }
   | { kind: "exitIf"; condition: I32; exit: Exit }
-  | { kind: "access"; access: Exclude<Access, { kind: "probe" }>; check: Check; base: I32; offset: number };
+  | { kind: "access"; access: Exclude<Access, { kind: "probe" }>; check: Check; base: Address; offset: number };
 
 export interface LoweredNode {
   /** Values that start out in their register's local. */
@@ -50,14 +52,23 @@ export interface LoweredNode {
   readonly otherwise: Exit;
 }
 
+/** What all the nodes of a region share. */
+export interface Setting {
+  readonly addressing: Addressing;
+  readonly liveness: Liveness;
+  readonly plan: LocalsPlan;
+  readonly displacements: Displacements | undefined;
+}
+
 /** Turns a node's statements into steps: checks merged, needless register writes dropped, uses counted. */
-export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: readonly Fact[]): LoweredNode {
+export function lower(node: Node, setting: Setting, facts: readonly Fact[]): LoweredNode {
+  const { addressing, liveness, plan } = setting;
   const { statements, ending } = node.block;
   const liveFlags = liveness.flagsAtStatements(node);
   const arrivals: Assignment[] = [];
   const steps: Step[] = [];
   const exits: Exit[] = [];
-  const checks = new AccessChecks();
+  const checks = new AccessChecks(setting.displacements);
   const values = new Map<Register, Value>();
   const unsavedFlags = new Map<Register, Value>();
   let held = plan.heldAt(node);
@@ -90,7 +101,7 @@ export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: r
     return exit;
   };
   const abandon = (pc: number, trap: number, live: number): Exit =>
-    exitBy({ kind: "leave", target: i32(pc), trap }, live, unrunAt(node, pc) - (trap === STEP ? 0 : 1));
+    exitBy({ kind: "leave", target: addressing.of(pc), trap }, live, unrunAt(node, pc) - (trap === STEP ? 0 : 1));
   const follow = (edge: Edge): Exit => exitBy(edge, liveness.flagsOn(edge));
 
   let branch = 0;
@@ -102,7 +113,7 @@ export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: r
         else steps.push(statement);
         values.set(register, result);
         for (const fact of untouchedFacts)
-          if (fact.register === register) checks.assume({ ...fact, root: result as I32 });
+          if (fact.register === register) checks.assume({ ...fact, root: result as Address });
         untouchedFacts = untouchedFacts.filter((fact) => fact.register !== register);
         break;
       }
@@ -119,6 +130,8 @@ export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: r
       case "store":
       case "probe": {
         const { check, isNew } = checks.cover(statement);
+        if (isNew && check.displacement)
+          untouchedFacts = untouchedFacts.filter((fact) => fact.displacement !== check.displacement);
         if (isNew) steps.push({ kind: "check", check, exit: abandon(statement.pc, STEP, liveFlags[index]) });
         if (statement.kind !== "probe")
           steps.push({ kind: "access", access: statement, check, base: statement.address, offset: 0 });
@@ -155,14 +168,14 @@ export function lower(node: Node, liveness: Liveness, plan: LocalsPlan, facts: r
   const cases = node.cases.map(({ address, edge }) => ({ address, exit: follow(edge) }));
   const otherwise = follow(node.otherwise);
 
-  const needed = neededSteps(steps);
+  const needed = neededSteps(steps, addressing);
   if (cases.length > 0) retain(ending.target);
   retainForExits(exits);
   return { arrivals, steps: needed, cases, otherwise };
 }
 
 /** Drops register writes that are overwritten before anything can see them, and retains what the other steps use. */
-function neededSteps(steps: readonly Step[]): Step[] {
+function neededSteps(steps: readonly Step[], addressing: Addressing): Step[] {
   const needed: Step[] = [];
   const overwritten = new Set<Register>();
   for (let i = steps.length - 1; i >= 0; i--) {
@@ -174,11 +187,11 @@ function neededSteps(steps: readonly Step[]): Step[] {
       overwritten.clear();
     }
     if (step.kind === "check") {
-      // Once for the end of the range and once for its page.
-      retain(baseOf(step.check));
-      retain(baseOf(step.check));
+      // With 32-bit addresses, once for the end of the range and once for its page.
+      retain(baseOf(step.check, addressing));
+      if (!addressing.wide) retain(baseOf(step.check, addressing));
     } else if (step.kind === "exitIf") retain(step.condition);
-    else if (step.kind === "access") retainAccess(step);
+    else if (step.kind === "access") retainAccess(step, addressing);
     else retainOperands(step);
     needed.push(step);
   }
@@ -186,14 +199,14 @@ function neededSteps(steps: readonly Step[]): Step[] {
 }
 
 /** A checked range does not wrap, so within it an addition can be a static offset, which is free. */
-function retainAccess(step: Extract<Step, { kind: "access" }>): void {
+function retainAccess(step: Extract<Step, { kind: "access" }>, addressing: Addressing): void {
   const { check, access } = step;
   const { root, offset } = split(access.address);
-  const fromRoot = root && check.low <= 0 && offset >= 0;
-  if (root) {
-    step.base = fromRoot ? root : baseOf(check);
-    step.offset = fromRoot ? offset : offset - check.low;
-  }
+  const fromRoot = !check.displacement && check.low <= 0 && offset >= 0;
+  if (root || check.displacement) {
+    step.base = root && fromRoot ? root.low() : indexOf(check, addressing);
+    step.offset = root && fromRoot ? offset : offset - check.low;
+  } else step.base = step.base.low();
   retain(step.base);
   if (access.kind === "store") retain(access.value);
 }

@@ -1,5 +1,4 @@
-import { type Block, type Ending, fixedAddress } from "../statements.js";
-import { known } from "../values.js";
+import { type Block, type Ending, fixedAddress, knownAddress } from "../statements.js";
 
 /** What the compiler needs of a block to choose it. */
 export interface Outline {
@@ -14,8 +13,8 @@ export function outline({ end, addresses, statements, ending }: Block): Outline 
   const successors: number[] = [];
   for (const statement of statements)
     if (statement.kind === "branchIf") successors.push(fixedAddress(statement.target));
-  const target = known(ending.target);
+  const target = knownAddress(ending.target);
   if (ending.kind === "call") successors.push(ending.returnAddress);
-  else if (target !== undefined && ending.kind !== "return") successors.push(target >>> 0);
+  else if (target !== undefined && ending.kind !== "return") successors.push(target);
   return { end, instructionCount: addresses.length, ending: ending.kind, successors };
 }

@@ -52,7 +52,7 @@ export class Promoter {
     const { queue, regions } = this;
     const { cache } = this.profile;
     cache.readJumps();
-    const batch = new Batch(this.memory);
+    const batch = new Batch(this.memory, this.decoder.addressing);
     const growths: (Growth | undefined)[] = [];
     for (const hot of queue) {
       if (cache.find(hot.start) !== hot || cache.isCompiled(hot.start)) continue;
@@ -67,7 +67,7 @@ export class Promoter {
     queue.clear();
     this.planned.clear();
     if (growths.length === 0) return;
-    const unit = batch.toUnit(this.decoder.mode);
+    const unit = batch.toUnit(this.decoder.wholeMode);
     for (const [index, growth] of growths.entries()) regions.add({ unit, index }, growth);
     this.shelf?.add(unit);
   }

@@ -1,6 +1,6 @@
+import type { Address } from "../addressing.js";
 import type { Decoder, Fetcher } from "../decode.js";
-import { fixedAddress } from "../statements.js";
-import { type I32, i32, known } from "../values.js";
+import { fixedAddress, knownAddress } from "../statements.js";
 import { type Edge, Node } from "./graph.js";
 import { flagsReadFrom } from "./liveness.js";
 import type { Profile } from "./profile.js";
@@ -56,7 +56,7 @@ export class RegionBuilder {
     if (scope.starts.has(address)) return { kind: "goto", node: this.nodeAt(scope, address) };
     const isWarm = this.profile.warmBlockAt(address) !== undefined || this.profile.cache.isCompiled(address);
     if (!isWarm) this.coldExits.add(address);
-    return { kind: "tail", target: i32(address), isLinked: isWarm };
+    return { kind: "tail", target: this.decoder.addressing.of(address), isLinked: isWarm };
   }
 
   private link(node: Node, scope: Scope): void {
@@ -65,12 +65,12 @@ export class RegionBuilder {
       if (statement.kind === "branchIf") node.branches.push(this.edgeTo(scope, fixedAddress(statement.target)));
     }
     const { target } = ending;
-    const fixed = known(target);
+    const fixed = knownAddress(target);
     if (ending.kind === "call") this.linkCall(node, scope, ending.returnAddress);
     else if (ending.kind === "trap") {
       node.otherwise = { kind: "leave", target, trap: ending.trap };
-      if (fixed !== undefined && scope.starts.has(fixed >>> 0)) {
-        node.resumesAt = this.nodeAt(scope, fixed >>> 0);
+      if (fixed !== undefined && scope.starts.has(fixed)) {
+        node.resumesAt = this.nodeAt(scope, fixed);
         node.resumesAt.isEntry = !node.isInlined;
       }
     } else if (ending.kind === "return") {
@@ -78,7 +78,7 @@ export class RegionBuilder {
       const { caller } = scope;
       if (caller)
         node.cases.push({ address: caller.returnAddress, edge: this.edgeTo(caller.scope, caller.returnAddress) });
-    } else if (fixed !== undefined) node.otherwise = this.edgeTo(scope, fixed >>> 0);
+    } else if (fixed !== undefined) node.otherwise = this.edgeTo(scope, fixed);
     else {
       const targets = this.profile.cache.targetsOf(end);
       for (const address of targets) {
@@ -92,14 +92,14 @@ export class RegionBuilder {
 
   private linkCall(node: Node, scope: Scope, returnAddress: number): void {
     const { target } = node.block.ending;
-    const fixed = known(target);
+    const fixed = knownAddress(target);
     const isFrequent = this.profile.isFrequent(node.block.start);
     const callTo = (address: number): Edge =>
       (isFrequent ? this.inline(scope, address, returnAddress) : undefined) ??
-      this.call(scope, i32(address), returnAddress, false);
+      this.call(scope, this.decoder.addressing.of(address), returnAddress, false);
 
     if (fixed !== undefined) {
-      node.otherwise = callTo(fixed >>> 0);
+      node.otherwise = callTo(fixed);
       return;
     }
     const targets = this.profile.cache.targetsOf(node.block.end);
@@ -109,19 +109,19 @@ export class RegionBuilder {
     node.otherwise = this.call(scope, target, returnAddress, node.cases.length > 0);
   }
 
-  private call(scope: Scope, target: I32, returnAddress: number, cold: boolean): Edge {
+  private call(scope: Scope, target: Address, returnAddress: number, cold: boolean): Edge {
     let onReturn = this.edgeTo(scope, returnAddress);
     if (onReturn.kind === "goto") {
       // If anything unwinds the host's stack, the callee's return comes in from the top level.
       if (cold) onReturn = { ...onReturn, cold };
       else onReturn.node.isEntry = !onReturn.node.isInlined;
     }
-    return { kind: "call", target, returnAddress, flagsRead: this.flagsReadAt(known(target)), onReturn };
+    return { kind: "call", target, returnAddress, flagsRead: this.flagsReadAt(knownAddress(target)), onReturn };
   }
 
   private flagsReadAt(address: number | undefined): number {
-    if (address === undefined || !this.profile.cache.find(address >>> 0)) return -1;
-    return flagsReadFrom(this.decoder.decode(this.fetcher, address >>> 0));
+    if (address === undefined || !this.profile.cache.find(address)) return -1;
+    return flagsReadFrom(this.decoder.decode(this.fetcher, address));
   }
 
   private inline(scope: Scope, address: number, returnAddress: number): Edge | undefined {

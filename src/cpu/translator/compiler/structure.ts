@@ -1,4 +1,8 @@
+import type { Address } from "../addressing.js";
+import { I64_TYPE } from "../opcodes.js";
+import { I32 } from "../values.js";
 import { type Code, OP } from "../wasm/code.js";
+import { inLocal } from "../wasm/procedure.js";
 import type { Node } from "./graph.js";
 import { type Item, Loop, type LoopNest } from "./loops.js";
 
@@ -73,10 +77,13 @@ export class Structure {
   }
 
   /** Runs the case whose key is in the local, which must not fall through. If there is none, goes on. */
-  switch<Case>(local: number, cases: readonly Case[], keyOf: (item: Case) => number, emit: (item: Case) => void): void {
+  switch<Case>(key: Address, cases: readonly Case[], keyOf: (item: Case) => number, emit: (item: Case) => void): void {
     const { code } = this;
+    const isWide = key.type === I64_TYPE;
     const compare = (item: Case): void => {
-      code.get(local).i32(keyOf(item)).op(OP.eq);
+      code.get(key.place);
+      if (isWide) code.i64(keyOf(item)).op(OP.i64Eq);
+      else code.i32(keyOf(item)).op(OP.eq);
       this.if(() => emit(item));
     };
     if (cases.length <= MAX_COMPARISONS) {
@@ -96,7 +103,9 @@ export class Structure {
     const outside = this.depth + 1;
     for (let i = 0; i <= buckets.size; i++) code.block();
     this.depth += buckets.size + 1;
-    code.get(local).i32(HASH_MULTIPLIER).op(OP.mul).i32(shift).op(OP.shrU).brTable(depths);
+    code.get(key.place);
+    if (isWide) code.op(OP.wrap);
+    code.i32(HASH_MULTIPLIER).op(OP.mul).i32(shift).op(OP.shrU).brTable(depths);
     for (const bucket of buckets.values()) {
       this.end();
       bucket.forEach(compare);
@@ -115,7 +124,7 @@ export class Structure {
       this.if(() => {
         code.get(this.route).set(this.scratch).i32(0).set(this.route);
         this.switch(
-          this.scratch,
+          inLocal(I32, this.scratch),
           [...loop.sideEntries],
           (node) => node.id,
           (node) => this.enter(node),

@@ -121,11 +121,7 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
   p.store(record, RECORD.pc, pc);
   p.store(record, RECORD.pc + 4, high);
   p.store(record, RECORD.root, pc);
-  p.store(
-    record,
-    RECORD.heat,
-    select(threadMode, 2 ** 31 - 1, select(isHinted(pc), HINTED_HEAT, load32(0, INITIAL_HEAT))),
-  );
+  p.store(record, RECORD.heat, select(isHinted(pc), HINTED_HEAT, load32(0, INITIAL_HEAT)));
   p.store(record, RECORD.instructionCount, count.or(at.sub(pc).shl(8)).or(ending.shl(16)).or(threadMode.shl(24)));
   for (const field of [RECORD.taken, RECORD.following, RECORD.compiled]) p.store(record, field, 0);
   const addTo = (head: I32, link: number): void => {

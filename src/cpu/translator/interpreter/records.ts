@@ -62,9 +62,9 @@ export class Records implements PageBlocks {
     this.emptyArena();
   }
 
-  /** The running thread's record for a pc, or 0. */
-  find(pc: number): number {
-    let record = this.words[bucketOf(pc, this.threadMode) / 4];
+  /** The record for a pc, or 0. */
+  find(pc: number, threadMode: number): number {
+    let record = this.words[bucketOf(pc, threadMode) / 4];
     while (record && this.startOf(record) !== pc) record = this.get(record, RECORD.next);
     return record;
   }

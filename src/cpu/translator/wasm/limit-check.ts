@@ -31,6 +31,13 @@ export function tlbEntry(code: Code, address: number): Code {
   return code.op(OP.i64Xor).op(OP.wrap).i32(ENTRY_MASK).op(OP.and);
 }
 
+/** Turns the entry on the stack into whether it fails to cover an access that starts on its page and has this end. */
+export function failsTlb(code: Code, write: boolean, pushEnd: () => void): Code {
+  code.load(WIDTHS.i64, limitsFor(write) + TLB.limit);
+  pushEnd();
+  return code.op(OP.i64Sub).i64(TLB.reach).op(OP.i64GtU);
+}
+
 /** The locals of an access: its guest address, and its index in guest memory. With 32-bit addresses they are one. */
 export interface AccessLocals {
   readonly address: number;
@@ -54,16 +61,16 @@ export function failsLimits(
     return loadLimit(code.get(address), write).op(OP.geU);
   }
   const table = limitsFor(write);
-  tlbEntry(code, address)
-    .tee(index)
-    .load(WIDTHS.i64, table + TLB.limit);
-  code.get(address).op(OP.i64Sub);
-  if (typeof size === "number") code.i64(size);
-  else {
-    size();
-    code.op(OP.extendU);
-  }
-  code.op(OP.i64Sub).i64(TLB.reach).op(OP.i64GtU);
+  tlbEntry(code, address).tee(index);
+  failsTlb(code, write, () => {
+    code.get(address);
+    if (typeof size === "number") code.i64(size);
+    else {
+      size();
+      code.op(OP.extendU);
+    }
+    code.op(OP.i64Add);
+  });
   code.get(index).load32(table + TLB.displacement);
   return code.get(address).op(OP.wrap).op(OP.add).set(index);
 }
