@@ -1,3 +1,4 @@
+import { findLonePointer } from "./libc/lone-thread.js";
 import { findThreadStructures } from "./libc/search.js";
 import { structuresAt } from "./libc/structures.js";
 import type { ThreadStructure } from "./libc/threads.js";
@@ -17,6 +18,11 @@ export function findThreadPointers(target: Target, hasBlocks: boolean): ThreadPo
   const recorded = target.threads.map((thread) => recordedPointer(target, thread));
   const unrecorded = target.threads.filter((_, index) => recorded[index] === undefined);
   const inferred = findThreadStructures(target.memory, unrecorded);
+  const isLoneAndUnknown = hasBlocks && target.threads.length === 1 && !recorded[0] && inferred.size === 0;
+  const lone = isLoneAndUnknown ? findLonePointer(target.memory) : undefined;
+  if (lone)
+    return [{ address: lone, source: "inferred", explanation: "inferred from the process's only control block" }];
+
   const structures = structuresAt(
     target.memory,
     recorded.map((pointer) => pointer?.address),

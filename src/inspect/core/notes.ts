@@ -52,6 +52,14 @@ export function interpretNotes(abi: Abi, notes: Iterable<Note>): CoreNotes {
   return found;
 }
 
+/** Of the first thread's `struct elf_prstatus`. */
+export function statusSize(notes: Iterable<Note>): number | undefined {
+  for (const { owner, type, contents } of notes) {
+    if (owner === "CORE" && type === NoteType.status) return contents.bytes.length;
+  }
+  return undefined;
+}
+
 /** NT_FILE: a count, a page size, three words for each mapping, then the paths. */
 function parseMappings(note: Fields): FileMapping[] {
   const [count, pageSize] = [note.wordAt(0), note.wordAt(1)];

@@ -1,6 +1,7 @@
 import {
   architectureOf,
   type ByteSource,
+  type ElfArchitecture,
   ElfFile,
   FileType,
   machineName,
@@ -14,9 +15,10 @@ import { type Unpacking, unpacked } from "../containers/unpack.js";
 import { InspectError, ifUnsound, refuse } from "../error.js";
 import { Memory, regionAt } from "../memory.js";
 import type { Target } from "../target.js";
-import { interpretNotes } from "./notes.js";
+import { interpretNotes, statusSize } from "./notes.js";
 
 const MAX_NOTE_SEGMENTS = 16;
+const N32_STATUS_BYTES = 440;
 
 /** Opens a core. If it is compressed, it is first unpacked into a new store. */
 export function coreTarget(source: ByteSource, unpacking: Unpacking): Target {
@@ -27,7 +29,7 @@ function readCore(core: ElfFile): Target {
   if (core.header.type !== FileType.core) {
     throw new InspectError("not a core dump but a program or library: name the core first, and the program with --exe");
   }
-  const architecture = architectureOf(core.header);
+  const architecture = architectureOfCore(core);
   if (!architecture) {
     const known = "x86-64, i386, MIPS, m68k, RISC-V 64, and little-endian AArch64 and ARM";
     throw new InspectError(`this is a core of ${machineName(core.header)}; only ${known} can be read`);
@@ -48,6 +50,14 @@ function readCore(core: ElfFile): Target {
     warnings.push("the list of threads is cut short, so there may have been more");
   }
   return { ...notes, abi, memory: coreMemory(core, abi), areaSource: "NT_386_TLS", warnings };
+}
+
+/** qemu-user does not flag an n32 core as such. Its 64-bit registers give it away. */
+function architectureOfCore(core: ElfFile): ElfArchitecture | undefined {
+  const architecture = architectureOf(core.header);
+  if (architecture !== "mips" && architecture !== "mipsel") return architecture;
+  if (statusSize(readNotes(core)) !== N32_STATUS_BYTES) return architecture;
+  return architecture === "mips" ? "mipsn32" : "mipsn32el";
 }
 
 function describeTruncation({ segments, source }: ElfFile): string | undefined {

@@ -1,6 +1,6 @@
 import type { Memory, Region } from "../memory.js";
 import type { LinkedTls } from "./linked-tls.js";
-import { dtvPointerOffset } from "./nptl.js";
+import { dtvEntryBytes, dtvPointerOffset } from "./nptl.js";
 import { type BlockLocation, NOT_ALLOCATED, UNREADABLE_DTV } from "./threads.js";
 
 const MAX_MODULES = 2 ** 16;
@@ -27,7 +27,8 @@ export class NptlBlocks {
     }
 
     const dtv = memory.word(threadPointer + dtvPointerOffset(memory.abi));
-    const [length, generation, address] = [-2, 0, 2 * tls.id].map((index) => dtv && memory.word(dtv, index));
+    const entryBytes = dtvEntryBytes(memory.abi, this.library);
+    const [length, generation, address] = [-1, 0, tls.id].map((index) => dtv && memory.word(dtv + index * entryBytes));
     if (!length || generation === undefined) return UNREADABLE_DTV;
     if (tls.id > length) return NOT_ALLOCATED;
     if (address === undefined) return UNREADABLE_DTV;

@@ -19,6 +19,11 @@ export function dtvPointerOffset({ blocksAbove, controlBlockSize, pointerBias, w
   return controlBlockSize > 0 ? 0 : -pointerBias - 2 * wordSize;
 }
 
+/** A DTV entry is a block's address and, in glibc, a second pointer. uClibc has a flag, which m68k pads less. */
+export function dtvEntryBytes({ wordSize, wordAlignment }: Abi, library: "glibc" | "uClibc"): number {
+  return wordSize + (library === "glibc" ? wordSize : wordAlignment);
+}
+
 /** Recognises `struct pthread` around its thread id: a header, two list links, then the id. */
 export function nptlThreadAt(memory: Memory, tidAddress: number): ThreadStructure | undefined {
   const { wordSize, blocksAbove } = memory.abi;
@@ -47,11 +52,18 @@ function pointerAfter(memory: Memory, tidAddress: number): number | undefined {
   const first = keyValues + 2 * KEYS_PER_BLOCK * abi.wordSize;
   for (let at = first; at < tidAddress + MAX_NPTL_STRUCTURE_BYTES; at += abi.wordAlignment) {
     const [dtv, threadPointer] = [memory.word(at), at - dtvPointerOffset(abi)];
-    if (!dtv || !isFirstBlock(abi, threadPointer, memory.word(dtv, 2))) continue;
-    const length = memory.word(dtv, -2);
-    if (length && length <= MAX_DTV_LENGTH) return threadPointer;
+    if (!dtv) continue;
+    if (isDtv(memory, dtv, threadPointer, "glibc") || isDtv(memory, dtv, threadPointer, "uClibc")) return threadPointer;
   }
   return undefined;
+}
+
+/** Variant I. Entry -1 is the length, and entry 1 the first block. */
+export function isDtv(memory: Memory, dtv: number, threadPointer: number, library: "glibc" | "uClibc"): boolean {
+  const entryBytes = dtvEntryBytes(memory.abi, library);
+  if (!isFirstBlock(memory.abi, threadPointer, memory.word(dtv + entryBytes))) return false;
+  const length = memory.word(dtv - entryBytes) ?? 0;
+  return length > 0 && length <= MAX_DTV_LENGTH;
 }
 
 /** A few fields after the id come the values of the first 32 pthread keys, and then a pointer back to them. */
@@ -65,7 +77,8 @@ function findKeyValues(memory: Memory, tidAddress: number): number | undefined {
 function isUclibc(memory: Memory, tidAddress: number, threadPointer: number): boolean {
   const { abi } = memory;
   const dtv = memory.word(threadPointer + dtvPointerOffset(abi));
-  if (!dtv || memory.fields(dtv + 3 * abi.wordSize, 1)?.u8(0) !== 1) return false;
+  if (!dtv || memory.fields(dtv + dtvEntryBytes(abi, "uClibc") + abi.wordSize, 1)?.u8(0) !== 1) return false;
+  if (abi.blocksAbove && !isDtv(memory, dtv, threadPointer, "uClibc")) return false;
   return abi.wordSize === 8 ? memory.u32(tidAddress + 4) === 0 : findKeyValues(memory, tidAddress) === tidAddress + 32;
 }
 
