@@ -1,7 +1,9 @@
 // Cores hold bytes of the C library, so they are made here and kept in the cache only.
-import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { execute } from "../../support/commands.js";
+import { compile } from "../../support/compile.js";
 import { cachedFolder } from "./cache.js";
 import type { Program } from "./programs.js";
 
@@ -20,7 +22,7 @@ function cachedCore(key: unknown[], run: Run, expectedStatus = ABORTED): Dump {
   const folder = cachedFolder(key, (into) => {
     const { status, stdout, stderr } = run(into);
     if (status !== expectedStatus || !existsSync(join(into, "core"))) {
-      throw new Error(`${key[0]} made no core (status ${status}): ${stderr}`);
+      throw new Error(`${key[0]} made no core (status ${status}): ${stderr}${stdout.slice(-2000)}`);
     }
     writeFileSync(join(into, "output"), stdout);
   });
@@ -53,4 +55,46 @@ export function gdbCore(command: string[], { root }: Partial<Program> = {}): Dum
   const script = [...setup, "run", "gcore core"].flatMap((line) => ["-ex", line]);
   const run: Run = (folder) => execute("gdb", ["-nx", "-batch", ...script, "--args", ...command], { cwd: folder });
   return cachedCore(["gdb", command, root], run, 0);
+}
+
+/** A program that is to be dumped by a real kernel, and if it says so by gcore too. */
+type Dumpable = Program & { gcore?: boolean };
+
+/** Boots a real kernel once, for the cores of all the programs. `gdbRoot` is a system that has gdb. */
+export function kernelCores(machine: string, programs: Dumpable[], gdbRoot: string): (Dump & { gcore: string })[] {
+  const driver = compile(machine, "test/inspect/programs/dump-all.c");
+  const run: Run = (folder) => {
+    const system = join(folder, "system");
+    execFileSync("cp", ["-a", gdbRoot, system]);
+    rmSync(join(system, "usr/share"), { recursive: true });
+    programs.forEach(({ exe, root, gcore }, index) => {
+      const home = join(system, `case${index}`);
+      cpSync(exe, join(home, "crash"));
+      if (root) cpSync(root, home, { recursive: true });
+      if (gcore) writeFileSync(join(home, "want-gcore"), "");
+    });
+    const homes = programs.map((_, index) => `/case${index}`);
+    const result = realLinux(["--core", join(folder, "core"), "--root", system, machine, driver, ...homes]);
+    rmSync(system, { recursive: true });
+    if (result.status !== 0) return result;
+    const all = readFileSync(join(folder, "core"));
+    for (const [, home, name, start, end] of result.stdout.matchAll(/^dumped\t\/(\w+)\t(\w+)\t(\d+)\t(\d+)$/gm)) {
+      writeFileSync(join(folder, `${home}.${name}`), all.subarray(Number(start), Number(end)));
+    }
+    return result;
+  };
+  const { core, output } = cachedCore(["real-linux", machine, driver, programs, gdbRoot], run, 0);
+  const outputs = output.split("case\n").slice(1);
+  const path = (name: string): string => join(dirname(core), name);
+  return outputs.map((output, index) => ({
+    output,
+    core: path(`case${index}.core`),
+    gcore: path(`case${index}.gcore`),
+  }));
+}
+
+/** For boots that carry a whole system, and take minutes on a busy machine. */
+export function realLinux(args: string[]): ReturnType<typeof execute> {
+  const env = { ...process.env, REAL_LINUX_TIMEOUT: "1500" };
+  return execute(resolve("tools/real-linux/real-linux"), ["--memory", "1024", ...args], { env, timeout: 1_700_000 });
 }

@@ -1,9 +1,9 @@
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { ElfFile } from "../../../src/elf/index.js";
-import { compile, triple } from "../../support/compile.js";
-import { debianRoot } from "../../support/debian.js";
+import { compile } from "../../support/compile.js";
 import { cachedFolder } from "./cache.js";
+import { TOOLCHAINS } from "./toolchains.js";
 
 const LINKAGE = {
   static: ["-static"],
@@ -14,7 +14,9 @@ const LINKAGE = {
 
 export interface Build {
   arch: string;
-  libc?: "glibc" | "musl";
+  libc?: keyof typeof TOOLCHAINS;
+  /** A file of test/inspect/programs other than crash.c. */
+  program?: string;
   linkage: keyof typeof LINKAGE;
   flags?: string[];
   /** For the library that is opened with dlopen. */
@@ -26,42 +28,18 @@ export interface Program {
   root?: string;
 }
 
-interface Toolchain {
-  flags: string[];
-  /** The files that a dynamic program needs, by their path in its root. */
-  runtime(interpreter: string): Record<string, string>;
-}
-
-function glibcToolchain(arch: string): Toolchain {
-  const folder = arch === "x86_64" ? "/lib/x86_64-linux-gnu" : `/usr/${triple(arch)}/lib`;
-  return {
-    flags: ["-pthread"],
-    runtime: (interpreter) => ({
-      [interpreter]: join(folder, basename(interpreter)),
-      "/lib/libc.so.6": join(folder, "libc.so.6"),
-    }),
-  };
-}
-
-/** Points the compiler at Debian's musl, with musl's own specs file moved to where the package is unpacked. */
-export function muslToolchain(arch: string): Toolchain {
-  const root = arch === "x86_64" ? "" : debianRoot(arch, ["musl-dev"]);
-  const folder = `${arch}-linux-musl`;
-  const specs = cachedFolder(["specs", arch, root], (into) => {
-    const text = readFileSync(`${root}/usr/lib/${folder}/musl-gcc.specs`, "utf8");
-    writeFileSync(join(into, "specs"), text.replace(/\/usr\/(lib|include)\//g, `${root}$&`));
-  });
-  return {
-    flags: [`-specs=${specs}/specs`, `-L${root}/lib/${folder}`],
-    runtime: (interpreter) => ({ [interpreter]: `${root}/lib/${folder}/libc.so` }),
-  };
-}
-
 /** Builds test/inspect/programs/crash.c. A dynamic build also gets a `root` that holds all its libraries. */
-export function buildCrash({ arch, libc = "glibc", linkage, flags = [], libraryFlags = [] }: Build): Program {
-  const toolchain = libc === "musl" ? muslToolchain(arch) : glibcToolchain(arch);
+export function buildCrash({
+  arch,
+  libc = "glibc",
+  linkage,
+  program = "crash.c",
+  flags = [],
+  libraryFlags = [],
+}: Build): Program {
+  const toolchain = TOOLCHAINS[libc](arch);
   const common = ["-O1", ...toolchain.flags, ...flags];
-  const source = "test/inspect/programs/crash.c";
+  const source = `test/inspect/programs/${program}`;
   if (linkage.startsWith("static")) return { exe: compile(arch, source, [...common, ...LINKAGE[linkage]]) };
 
   const files: Record<string, string> = {};
@@ -80,4 +58,9 @@ export function buildCrash({ arch, libc = "glibc", linkage, flags = [], libraryF
     }
   });
   return { exe, root };
+}
+
+/** Every pairing of the given architectures, C libraries and linkages. */
+export function builds(archs: string[], libcs: Build["libc"][], linkages: Build["linkage"][]): Build[] {
+  return archs.flatMap((arch) => libcs.flatMap((libc) => linkages.map((linkage) => ({ arch, libc, linkage }))));
 }

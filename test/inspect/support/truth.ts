@@ -44,8 +44,21 @@ export function expectTruth(report, output, { arch, libc = "glibc", linkage, lib
 
     expect(variables.linked).toMatchObject({ module: "liblinked.so", value: 2000 + id });
     expect(variables["liblinked.so:counter"].value).toBe(-2000 - id);
-    const isLazy = libc === "glibc" && !libraryFlags;
+    // On AArch64 libraries use TLS descriptors, for which glibc finds a static block if it can.
+    const isLazy = libc !== "musl" && !libraryFlags && arch !== "aarch64";
     const untouched = isLazy ? NOT_ALLOCATED : { value: 7 };
     expect(variables.plugin).toMatchObject(id === PLUGIN_USER ? { value: 3000 + id } : untouched);
   });
+}
+
+/** Holds a report to what test/inspect/programs/keys.c printed. */
+export function expectSpecifics({ threads }, output, libc = "glibc") {
+  const told = output.split("\n").map((line) => line.split("\t"));
+  const expected = threads.map(({ tid }) =>
+    told
+      .filter(([kind, owner]) => kind === "specific" && Number(owner) === tid)
+      .map(([, , key, value, destructor]) => ({ key: Number(key), value, ...(libc !== "musl" && { destructor }) })),
+  );
+  expect(expected.map(({ length }) => length).sort()).toEqual([0, 2, 2]);
+  expect(threads.map(({ specifics = [] }) => specifics)).toMatchObject(expected);
 }

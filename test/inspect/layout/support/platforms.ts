@@ -8,7 +8,7 @@ import { execute } from "../../../support/commands.js";
 import { compile, triple } from "../../../support/compile.js";
 import { debianRoot } from "../../../support/debian.js";
 import { cachedFolder } from "../../support/cache.js";
-import { muslToolchain } from "../../support/programs.js";
+import { TOOLCHAINS } from "../../support/toolchains.js";
 
 export interface Platform {
   arch: Layout["architecture"];
@@ -93,7 +93,7 @@ export function buildOpener(
   const root = rootOf(platform);
   const libraries = `${root}/usr/lib/${arch === "i386" ? "i386-linux-gnu" : triple(arch)}`;
   const glibcFlags = ["-pthread", "-ldl", ...(suite ? [`--sysroot=${root}`, `-B${libraries}`, `-L${libraries}`] : [])];
-  const libcFlags = libc === "musl" ? muslToolchain(arch).flags : glibcFlags;
+  const libcFlags = libc === "musl" ? TOOLCHAINS.musl(arch).flags : glibcFlags;
   return compile(arch, `${PROGRAMS}/opener.c`, ["-Wl,--no-as-needed", ...stubs(arch, needs), ...libcFlags, ...flags]);
 }
 
