@@ -6,6 +6,8 @@ import { activeVariant, elementAt, type Holder, NoValue, ownerOf } from "./view.
 import { viewOf } from "./views.js";
 
 const MAX_WRAPPERS = 64;
+/** The characters of a path before and after its name. Every split of them is tried. */
+const [MAX_BEFORE, MAX_AFTER] = [16, 256];
 const MEMBERS_SUGGESTED = 12;
 
 /** `*`, an index, or the name of a member. */
@@ -20,8 +22,8 @@ export interface Path {
 
 /** Every way to read `text` as a name with steps around it, the longest name first: names may hold `.` and `(`. */
 export function* readingsOf(text: string): Generator<Path> {
-  for (let start = /^[*(\s]*/.exec(text)?.[0].length ?? 0; start >= 0; start--) {
-    for (let end = text.length; end > start; end--) {
+  for (let start = /^[*(\s]*/.exec(text.slice(0, MAX_BEFORE))?.[0].length ?? 0; start >= 0; start--) {
+    for (let end = text.length; end > start && text.length - end <= MAX_AFTER; end--) {
       const steps = stepsAround(text.slice(0, start), text.slice(end));
       if (steps?.length && text[end - 1] !== " ") yield { start, end, steps };
     }
