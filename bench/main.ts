@@ -16,7 +16,7 @@ const command = new Command("npm run bench --")
     "[name...]",
     "workloads, or: compiled, debian, large, processes, start-up, scaling, library, inspect, layout (default: all)",
   )
-  .option("--arch <arch...>", "architectures", ["i386", "mipsel", "m68k"])
+  .option("--arch <arch...>", "architectures", ["i386", "x86_64", "mipsel", "m68k"])
   .option("--rounds <count>", "runs of each, of which the median counts", Number, 3)
   .parse();
 const { arch: arches, rounds } = command.opts<{ arch: string[]; rounds: number }>();
@@ -25,23 +25,20 @@ const names = [...parts, ...[...COMPILED, ...DEBIAN, ...LARGE].map(({ name }) =>
 const unknown = command.args.find((name) => !names.includes(name));
 if (unknown) command.error(`no benchmark is called ${unknown}; choose from ${names.join(", ")}`);
 
+const isPackaged = (arch: string): boolean => arch === "x86_64" || PACKAGED.includes(arch);
 const isChosen = (name: string): boolean => command.args.length === 0 || command.args.includes(name);
 const chosen = (part: string, all: readonly Workload[]): Workload[] =>
   all.filter(({ name }) => isChosen(part) || isChosen(name));
 
 for (const arch of arches) {
   const groups: Group[] = [{ title: "compiled", workloads: chosen("compiled", COMPILED), seconds: 1.5 }];
-  if (PACKAGED.includes(arch)) {
+  if (isPackaged(arch)) {
     groups.push({ title: "Debian programs", workloads: chosen("debian", DEBIAN), seconds: 3 });
     groups.push({ title: "large programs", workloads: chosen("large", LARGE) });
   }
   for (const group of groups) if (!benchAgainstQemu(arch, group, rounds)) process.exitCode = 1;
 }
-if (isChosen("processes"))
-  benchProcesses(
-    arches.filter((arch) => PACKAGED.includes(arch)),
-    rounds,
-  );
+if (isChosen("processes")) benchProcesses(arches.filter(isPackaged), rounds);
 if (isChosen("start-up")) benchStartUp(arches, rounds);
 if (isChosen("scaling")) benchScaling(rounds);
 if (isChosen("library")) await benchLibrary(rounds);

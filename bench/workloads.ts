@@ -36,7 +36,9 @@ const sharedTls: Workload = {
   job: (arch, repeats) => {
     const library = compile(arch, "guests/bench/tls-library.c", ["-O2", "-shared", "-fPIC"]);
     const program = compile(arch, "guests/bench/tls-shared.c", ["-O2", library]);
-    return { args: ["-L", `/usr/${triple(arch)}`, program, String(repeats)], grant: dirname(library) };
+    // x86-64 programs get the libraries of the host.
+    const root = arch === "x86_64" ? [] : ["-L", `/usr/${triple(arch)}`];
+    return { args: [...root, program, String(repeats)], grant: dirname(library) };
   },
 };
 

@@ -4,6 +4,8 @@
 #include <unistd.h>
 #ifdef __i386__
 #include <asm/ldt.h>
+#elif defined __x86_64__
+#include <asm/prctl.h>
 #endif
 
 static unsigned workload(unsigned repeats) {
@@ -15,6 +17,8 @@ static unsigned workload(unsigned repeats) {
     area.base_addr = (unsigned)&areas[i % 2];
     failures += syscall(SYS_set_thread_area, &area) != 0;
   }
+#elif defined __x86_64__
+  for (unsigned i = 0; i < 1000 * repeats; i++) failures += syscall(SYS_arch_prctl, ARCH_SET_GS, &areas[i % 2]) != 0;
 #else
 #ifdef __m68k__
   void *own = (void *)syscall(SYS_get_thread_area);
