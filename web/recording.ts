@@ -83,6 +83,7 @@ export interface Scene {
 /** One thread, from left to right. The `id` of each part stays the same from one scene to the next. */
 export interface Lane {
   readonly tid: number;
+  readonly name?: string;
   readonly pid: number | null;
   readonly note?: string;
   readonly registers: readonly Cell[];
@@ -115,8 +116,7 @@ export interface Area {
 }
 
 export interface Block {
-  readonly module: string;
-  readonly place: string;
+  readonly heading: string;
   readonly bytes?: string;
   readonly variables: readonly Variable[];
 }

@@ -1,4 +1,5 @@
 // Which variables the default table leaves out. Most of a large program's are never touched.
+import { NOT_ALLOCATED } from "./libc/threads.js";
 import { isCLibrary } from "./modules/images.js";
 import type { Report, VariableReport } from "./report.js";
 
@@ -19,7 +20,8 @@ export function foldings({ threads: [first, ...others] }: Report): Folding[] {
   const varying = new Set(
     others.flatMap(({ variables }) => Object.keys(variables).filter((key) => differs(key, variables[key]))),
   );
-  const isNews = (key: string, variable: VariableReport): boolean => !variable.initial && differs(key, variable);
+  const isNews = (key: string, { initial, unavailable }: VariableReport): boolean =>
+    varying.has(key) && !initial && unavailable !== NOT_ALLOCATED.unavailable;
   const isBookkeeping = (key: string, { module, bytes }: VariableReport): boolean =>
     bytes !== null && !key.endsWith("errno") && (isCLibrary(module) || C_LIBRARY_NAMES.test(key));
   const folding = (isTight: boolean, showsLater: typeof isNews): Folding => ({

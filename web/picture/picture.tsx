@@ -45,6 +45,7 @@ export function Picture({ scene, previous, subject }: Props): VNode {
           >
             <h3>
               Thread {lane.tid}
+              {lane.name && <small class="process"> {lane.name}</small>}
               {hasProcesses && <small class="process"> process {lane.pid}</small>}
             </h3>
             <LaneParts lane={lane} changes={changes} isUnfolded={isUnfolded} />
@@ -115,7 +116,7 @@ function AreaBox({ area, ...detail }: { area: Area } & Detail): VNode {
         {blocks.length > 0 ? <small>thread pointer</small> : <code class="preview">{preview}</code>}
       </div>
       {blocks.map((block) => (
-        <BlockTable key={block.module} block={block} {...detail} />
+        <BlockTable key={block.heading} block={block} {...detail} />
       ))}
       {detail.isUnfolded && hiddenVariables > 0 && <small>threadarea inspect shows {hiddenVariables} more</small>}
     </div>
@@ -123,15 +124,12 @@ function AreaBox({ area, ...detail }: { area: Area } & Detail): VNode {
 }
 
 function BlockTable({ block, changes, isUnfolded }: { block: Block } & Detail): VNode {
-  const { module, place, bytes, variables } = block;
+  const { heading, bytes, variables } = block;
   const isNews = ({ id, name }: Variable): boolean => changes.get(id) !== undefined && !name.startsWith("_");
   const drawn = variables.filter((variable, index) => isUnfolded || index < VARIABLES_AT_FIRST || isNews(variable));
   return (
     <div class="block">
-      <small>
-        TLS block of {module}
-        {place && `: ${place}`}
-      </small>
+      <small>{heading}</small>
       {bytes && <code>{bytes}</code>}
       <dl>
         {drawn.map(({ id, name, address, value }) => (

@@ -1,7 +1,8 @@
 // Lays a report's threads out as cells and the links between them.
 
 import { hex } from "../../src/explain/index.js";
-import type { BlockReport, Report, SlotReport, ThreadReport } from "../../src/inspect/index.js";
+import { type Folding, foldings, UNFOLDED } from "../../src/inspect/folding.js";
+import type { BlockReport, Report, SlotReport, ThreadReport, VariableReport } from "../../src/inspect/index.js";
 import { type Area, type Block, type Cell, type Lane, LIMITS, type Link } from "../recording.js";
 import { counted, shown } from "./text.js";
 
@@ -23,7 +24,9 @@ export interface LiveState {
 }
 
 export function lanesOf(report: Report, live?: LiveState): Lane[] {
-  return report.threads.map((thread) => new LaneBuilder(report, thread, live).build());
+  // In a core, what the command's table would show comes first. A running program's rows keep their places.
+  const folding = live ? UNFOLDED : foldings(report)[0];
+  return report.threads.map((thread) => new LaneBuilder(report, thread, live, folding).build());
 }
 
 const areaId = (tid: number, address: string): string => `${tid} at ${address}`;
@@ -35,15 +38,16 @@ class LaneBuilder {
     private readonly report: Report,
     private readonly thread: ThreadReport,
     private readonly live: LiveState | undefined,
+    folding: Folding,
   ) {
     const { threadPointer: address } = thread;
     if (address === null) return;
-    const area = tlsArea(thread, address);
+    const area = tlsArea(thread, address, folding);
     this.areas.set(address, area.blocks.length > 0 ? area : this.plainArea(address));
   }
 
   build(): Lane {
-    const { tid, source, explanation } = this.thread;
+    const { tid, name, source, explanation } = this.thread;
     const { architecture, pid } = this.report;
     const cells =
       architecture === "i386" ? this.i386Cells() : architecture === "x86_64" ? this.x64Cells() : this.pointerCells();
@@ -51,7 +55,15 @@ class LaneBuilder {
     const note = isInDoubt
       ? `${source === "unknown" ? "No thread pointer: " : "Thread pointer "}${explanation}`
       : undefined;
-    return { tid, pid, note, ...cells, areas: [...this.areas.values()] };
+    const registers = [...cells.registers, ...this.registerVariables()];
+    return { tid, name: name && shown(name), pid, note, ...cells, registers, areas: [...this.areas.values()] };
+  }
+
+  /** With no thread pointer there is no area to draw a variable in, but Go keeps its goroutine in a register. */
+  private registerVariables(): Cell[] {
+    const { threadPointer, variables } = this.thread;
+    const held = Object.entries(variables).filter(([, { bytes }]) => threadPointer === null && bytes !== null);
+    return held.map(([key, { display }]) => this.cell(shown(key), shown(display), []));
   }
 
   private i386Cells(): Pick<Lane, "registers" | "slots"> {
@@ -129,30 +141,43 @@ class LaneBuilder {
   }
 }
 
-function tlsArea({ tid, blocks, variables }: ThreadReport, address: string): Area {
-  const all = Object.entries(variables);
+function tlsArea({ tid, blocks, variables, specifics = [] }: ThreadReport, address: string, folding: Folding): Area {
+  const all = Object.entries(variables).filter(([, { aliasOf }]) => !aliasOf);
   // Names that C reserves are the first to be left out.
-  const byInterest = all.toSorted(([a], [b]) => Number(a.startsWith("_")) - Number(b.startsWith("_")));
+  const rank = ([key, variable]: [string, VariableReport]): number =>
+    2 * Number(!folding.shows(key, variable, true)) + Number((variable.name ?? key).startsWith("_"));
+  const byInterest = all.toSorted((a, b) => rank(a) - rank(b));
   const kept = byInterest.slice(0, LIMITS.variables);
   const modules = new Set([...blocks.map(({ module }) => module), ...kept.map(([, { module }]) => module)]);
   const blockOf = (module: string): Block => {
     const block = blocks.find((candidate) => candidate.module === module);
     return {
-      module: shown(module),
-      place: block ? placeOf(block, address) : "",
+      heading: block ? `TLS block of ${shown(module)}: ${placeOf(block, address)}` : `Kept by ${shown(module)}`,
       bytes: block?.bytes && shown(block.bytes.replace(/(..)(?=.)/g, "$1 "), 3 * UNNAMED_BYTES),
       variables: kept
         .filter(([, variable]) => variable.module === module)
-        .map(([key, { address, display }]) => ({
+        .map(([key, { name = key, address, display }]) => ({
           id: `${tid} ${shown(key)}=`,
-          name: shown(key),
+          name: shown(name),
           address,
           value: shown(display),
         })),
     };
   };
   const drawn = [...modules].slice(0, LIMITS.variables).map(blockOf);
-  return { id: areaId(tid, address), address, blocks: drawn, hiddenVariables: all.length - kept.length };
+  const keys = specifics.slice(0, LIMITS.variables).map(({ key, value, display = value }) => ({
+    id: `${tid} key ${key}`,
+    name: `key ${key}`,
+    address: null,
+    value: shown(display),
+  }));
+  if (keys.length > 0) drawn.push({ heading: "Stored with pthread_setspecific", variables: keys });
+  return {
+    id: areaId(tid, address),
+    address,
+    blocks: drawn,
+    hiddenVariables: all.length - kept.length + specifics.length - keys.length,
+  };
 }
 
 function placeOf({ address, size, unavailable }: BlockReport, pointer: string): string {

@@ -27,7 +27,7 @@ export interface KeyValue {
 /** Where one module's block is in one thread, or why that cannot be said. */
 export type BlockLocation = { readonly address: number } | { readonly unavailable: string };
 
-export const NOT_ALLOCATED: BlockLocation = { unavailable: "not allocated in this thread yet" };
+export const NOT_ALLOCATED = { unavailable: "not allocated in this thread yet" } satisfies BlockLocation;
 export const UNREADABLE_DTV: BlockLocation = { unavailable: "the thread's table of blocks cannot be read" };
 
 const MAX_BLOCK_ALIGNMENT = 2 ** 21;
