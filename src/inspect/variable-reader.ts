@@ -28,43 +28,58 @@ export interface Reach {
   readonly maxBytes: number;
 }
 
+type Arrival = { readonly address: number; readonly type?: ValueType };
+
+/** Most variables of most threads are untouched, and are read only once. */
+const initialReadings = new WeakMap<Subject, Reading>();
+
+// Object.assign is several times quicker than spreading, which shows with a thousand threads.
 export function readVariable(subject: Subject, location: BlockLocation, reach: Reach): VariableReport {
-  const { identity, initialBytes } = subject;
-  const { around, allowance, maxBytes } = reach;
-  const { size } = identity;
-  const place = "address" in location ? arrive(subject, location.address, around) : location;
-  const known = {
-    ...identity,
+  const { identity, type } = subject;
+  const place = "address" in location ? arrive(subject, location.address, reach.around) : location;
+  const known = Object.assign({}, identity, {
     address: "address" in place ? hex(place.address) : null,
-    type: subject.type?.name ?? null,
-  };
-  const contents = "address" in place ? around.memory.fields(place.address, Math.min(size, maxBytes)) : undefined;
-  if (!contents || !("address" in place)) {
-    const unavailable = "address" in place ? MISSING_MEMORY : place.unavailable;
-    return { ...known, bytes: null, value: null, unavailable, display: `(${unavailable})` };
-  }
-  const { shownBytes, shownCharacters } = allowance.limits;
+    type: type?.name ?? null,
+  });
+  if (!("address" in place)) return Object.assign(known, absent(place.unavailable));
+  const contents = reach.around.memory.fields(place.address, Math.min(identity.size, reach.maxBytes));
+  if (!contents) return Object.assign(known, absent(MISSING_MEMORY));
+
   const bytes = contents.hex();
-  if (size > maxBytes) {
-    return { ...known, bytes, truncated: true, value: null, display: showBytes(contents, shownBytes, size) };
+  if (identity.size > reach.maxBytes) {
+    const display = showBytes(contents, reach.allowance.limits.shownBytes, identity.size);
+    return Object.assign(known, { bytes, truncated: true as const, value: null, display });
   }
-  const { address, type } = place;
-  const typed = type && readTyped({ address, type }, around, allowance);
-  const reading = !typed
-    ? readUntyped(contents, around, shownBytes)
-    : subject.hasUntypedValue
-      ? withUntypedValue(typed, contents)
-      : typed;
-  const display =
-    reading.display.length > shownCharacters ? `${reading.display.slice(0, shownCharacters)}…` : reading.display;
-  return { ...known, bytes, ...(bytes === initialBytes && { initial: true }), ...reading, display };
+  if (bytes !== subject.initialBytes)
+    return Object.assign(known, { bytes }, readValue(subject, place, contents, reach));
+  const reading = initialReadings.get(subject) ?? readValue(subject, place, contents, reach);
+  // Threads' reports share no objects.
+  if (![reading.value, reading.contents].some((part) => part instanceof Object)) initialReadings.set(subject, reading);
+  return Object.assign(known, { bytes, initial: true as const }, reading);
+}
+
+function absent(unavailable: string): Pick<VariableReport, "bytes" | "value" | "unavailable" | "display"> {
+  return { bytes: null, value: null, unavailable, display: `(${unavailable})` };
+}
+
+function readValue(
+  subject: Subject,
+  { address, type }: Arrival,
+  contents: Fields,
+  { around, allowance }: Reach,
+): Reading {
+  const { shownBytes, shownCharacters } = allowance.limits;
+  let reading = type ? readTyped({ address, type }, around, allowance) : readUntyped(contents, around, shownBytes);
+  if (type && subject.hasUntypedValue) reading = withUntypedValue(reading, contents);
+  const { display } = reading;
+  return display.length > shownCharacters ? { ...reading, display: `${display.slice(0, shownCharacters)}…` } : reading;
 }
 
 function arrive(
   { route, type }: Subject,
   address: number,
   { memory }: Surroundings,
-): { address: number; type?: ValueType } | { unavailable: string } {
+): Arrival | { unavailable: string } {
   try {
     return route ? route.walk(memory, address) : { address, type };
   } catch (error) {
@@ -74,6 +89,9 @@ function arrive(
 }
 
 function withUntypedValue(typed: Reading, contents: Fields): Reading {
+  const isSameEitherWay =
+    typeof typed.value === "number" && typed.value >= 0 && typed.value < 2 ** (8 * contents.bytes.length - 1);
+  if (isSameEitherWay) return typed;
   const { value, unsigned, text } = readUntyped(contents);
   if (value === typed.value) return typed;
   return { ...(text && { text }), ...(unsigned && { unsigned }), contents: typed.value, ...typed, value };

@@ -33,15 +33,13 @@ export class Catalogue {
     return this.#declarations.get(declaration) ?? "";
   }
 
-  /** The variables with these names that are given no location. */
-  unlocatedVariables(names: ReadonlySet<string>): ScopedVariable[] {
-    const found: ScopedVariable[] = [];
+  /** For each of these names, the variables that have it and are given no location. */
+  unlocatedVariables(names: readonly string[]): Map<string | undefined, ScopedVariable[]> {
+    const found = new Map<string | undefined, ScopedVariable[]>(names.map((name) => [name, []]));
     this.#visit((entry, scope, inFunction) => {
       // Before DWARF 5 a class's static variable is one of its members.
       const isVariable = entry.tag === Tag.variable || (entry.tag === Tag.member && entry.has(Attribute.declaration));
-      if (isVariable && !entry.has(Attribute.location) && names.has(entry.name ?? "")) {
-        found.push({ entry, scope, inFunction });
-      }
+      if (isVariable && !entry.has(Attribute.location)) found.get(entry.name)?.push({ entry, scope, inFunction });
     });
     return found;
   }

@@ -10,6 +10,7 @@ import { DebugSections } from "./sections.js";
 
 const MAX_ID_BYTES = 64;
 const MAX_SKELETON_BYTES = 256;
+const MAX_VAIN_SEARCHES = 1024;
 
 export interface Gathered {
   readonly units: readonly Unit[];
@@ -106,7 +107,7 @@ function splitUnits(info: DebugInfo, from: string, modulePaths: readonly string[
     const name = root.string(Attribute.splitName) ?? root.string(Attribute.gnuSplitName) ?? "";
     const folder = root.string(Attribute.compilationFolder);
     const path = folder && !name.startsWith("/") ? `${folder}/${name}` : name;
-    if (!firstOf(finder, { paths: [path, name], from }, adopt)) lost.push(path);
+    if (lost.length >= MAX_VAIN_SEARCHES || !firstOf(finder, { paths: [path, name], from }, adopt)) lost.push(path);
   }
   const others = lost.length > 1 ? ` and ${lost.length - 1} more` : "";
   return { units, missing: lost.length ? [`the split debug file ${lost[0]}${others} is missing or out of date`] : [] };

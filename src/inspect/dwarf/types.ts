@@ -10,6 +10,7 @@ const Encoding = { boolean: 2, float: 4, signed: 5, signedChar: 6, unsigned: 7, 
 
 const MAX_DEPTH = 96;
 const MAX_NAME_LENGTH = 256;
+const MAX_MEMBERS = 8192;
 const UNKNOWN: ValueType = { kind: "opaque", name: "?", size: 0 };
 const VOID: ValueType = { kind: "opaque", name: "void", size: 0 };
 const BOOLEANS = new Map([
@@ -110,7 +111,7 @@ export class TypeReader {
     const signed = "signed" in underlying ? underlying.signed : true;
     const labels = new Map<bigint, string>();
     for (const enumerator of entry.children()) {
-      const [value, name] = [enumerator.integer(Attribute.constant), enumerator.name];
+      const [value, name] = [enumerator.integer(Attribute.constant), shortName(enumerator)];
       if (name && value !== undefined && !labels.has(value)) labels.set(value, name);
     }
     return { kind: "integer", signed, labels };
@@ -139,29 +140,37 @@ export class TypeReader {
       const isBase = child.tag === Tag.inheritance;
       if ((!isBase && child.tag !== Tag.member) || child.has(Attribute.declaration)) continue;
       const type = this.typeOf(child, depth);
-      const name = child.name ?? (isBase ? type.name : `(anonymous ${wholeMembers})`);
-      const member = type.kind === "declared" || type.name === "?" ? undefined : placeMember(child, name, type, size);
+      const name = shortName(child) ?? (isBase ? type.name : `(anonymous ${wholeMembers})`);
+      const isKnown = type.kind !== "declared" && type.name !== UNKNOWN.name && members.length < MAX_MEMBERS;
+      const member = isKnown ? placeMember(child, name, type, size) : undefined;
       if (member) members.push({ ...member, isTransparent: !child.has(Attribute.name) });
       if (member && member.type.size > 0 && !child.has(Attribute.bitSize)) wholeMembers++;
       isPartial ||= !member;
     }
-    const parameters = parameterEntries.map((parameter) => this.#later(() => this.typeOf(parameter)));
-    return { kind: "record", tag, members, isPartial, parameters: () => parameters.map((read) => read() ?? UNKNOWN) };
+    const readers = parameterEntries.map((parameter) => this.#later(() => this.typeOf(parameter)));
+    const parameters = (): ValueType[] => readers.map((read) => read() ?? UNKNOWN);
+    const isEmpty = size <= 1 && !isPartial && members.every(({ type }) => type.kind === "record" && type.isEmpty);
+    return { kind: "record", tag, members, isPartial, isEmpty, parameters };
   }
 
   #variants(part: Entry, tag: string, size: number, depth: number): Shape {
     const place = (entry: Entry | undefined): Member | undefined =>
-      entry && placeMember(entry, entry.name ?? "", this.typeOf(entry, depth), size);
+      entry && placeMember(entry, shortName(entry) ?? "", this.typeOf(entry, depth), size);
     const variants: Variant[] = [];
     for (const variant of part.children()) {
       const [first] = variant.tag === Tag.variant ? variant.children() : [];
       const member = place(first);
-      if (member) variants.push({ ...member, when: variant.integer(Attribute.discriminantValue) });
+      if (member && variants.length < MAX_MEMBERS)
+        variants.push({ ...member, when: variant.integer(Attribute.discriminantValue) });
     }
     const discriminant = place(part.follow(Attribute.discriminant));
     if (discriminant && discriminant.type.kind !== "integer") return { kind: "opaque" };
     return { kind: "variants", tag, discriminant, variants };
   }
+}
+
+function shortName({ name }: Entry): string | undefined {
+  return name?.slice(0, MAX_NAME_LENGTH);
 }
 
 /** With type units, a stub may stand in for the type. */

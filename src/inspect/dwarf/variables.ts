@@ -56,12 +56,12 @@ export class DebugVariables {
   typesOf(variables: readonly Wanted[], byName: boolean): (ValueType | undefined)[] {
     const keyOf = ({ offset, symbol }: Wanted): string => `${offset} ${symbol}`;
     const unseen = variables.filter((variable) => !this.#known.has(keyOf(variable)));
-    let unlocated: ScopedVariable[] | undefined;
+    let unlocated: Map<string | undefined, ScopedVariable[]> | undefined;
     const find = (variable: Wanted): ValueType | undefined => {
       const located = this.#at(variable);
       if (!byName || located.length) return this.#typeAmong(located, variable);
-      unlocated ??= this.#catalogue.unlocatedVariables(new Set(unseen.flatMap(({ name }) => identifiersIn(name))));
-      return this.#typeAmong(namesakes(unlocated, variable), variable);
+      unlocated ??= this.#catalogue.unlocatedVariables(unseen.flatMap(({ name }) => identifiersIn(name).slice(-1)));
+      return this.#typeAmong(likeliest(unlocated.get(identifiersIn(variable.name).at(-1)) ?? [], variable), variable);
     };
     for (const variable of unseen) {
       this.#known.set(
@@ -116,18 +116,15 @@ function identifiersIn(name: string): string[] {
   return name.replace(/\[abi:\w+\]|(\.[a-z_]+_priv|\.llvm)?\.\d+$/g, "").match(/[\p{L}\p{N}_$]+/gu) ?? [];
 }
 
-/** The entries that may stand for a symbol: those that give it, or else those of its name whose scopes fit best. */
-function namesakes(unlocated: readonly ScopedVariable[], { name, symbol }: Wanted): Description[] {
+/** Of the entries with a symbol's name, those that give the symbol itself, or else those whose scopes fit best. */
+function likeliest(namesakes: readonly ScopedVariable[], { name, symbol }: Wanted): Description[] {
   if (name.startsWith("guard variable")) return [];
-  const identifiers = identifiersIn(name);
-  const candidates = unlocated
-    .filter(({ entry }) => entry.name === identifiers.at(-1))
-    .map((candidate) => ({ ...candidate, ...describe(candidate.entry) }));
+  const candidates = namesakes.map((candidate) => ({ ...candidate, ...describe(candidate.entry) }));
   const exact = candidates.filter((candidate) => candidate.symbol === symbol);
   if (exact.length) return exact;
   const isStatic = /^_ZZ|^\w+\.\w+$/.test(symbol);
   const possible = candidates.filter((candidate) => !candidate.symbol && candidate.inFunction === isStatic);
-  const scopes = identifiers.slice(0, -1);
+  const scopes = identifiersIn(name).slice(0, -1);
   const inScope = possible.filter(({ scope }) => identifiersIn(scope).every((part) => scopes.includes(part)));
   const deepest = inScope.reduce((most, { scope }) => Math.max(most, scope.length), 0);
   return inScope.length ? inScope.filter(({ scope }) => scope.length === deepest) : possible;

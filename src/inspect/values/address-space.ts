@@ -26,6 +26,12 @@ export interface Surroundings {
 interface NamedRegion extends Region {
   readonly symbol: string;
   readonly isFunction: boolean;
+  name?: string;
+}
+
+function nameOfRegion(region: NamedRegion): string {
+  region.name ??= readableName(region.symbol);
+  return region.name;
 }
 
 const pageBelow = (address: number): number => address - (address % PAGE_SIZE);
@@ -54,7 +60,7 @@ export class AddressSpace implements Surroundings {
     const region = symbolFile && regionAt(namedRegions(symbolFile.elf), address - bias);
     if (!region) return undefined;
     const offset = address - bias - region.start;
-    return offset && region.isFunction && !isPointer ? undefined : withOffset(readableName(region.symbol), offset);
+    return offset && region.isFunction && !isPointer ? undefined : withOffset(nameOfRegion(region), offset);
   }
 
   /** What part of a module's block holds when a thread starts. */

@@ -14,8 +14,11 @@ export interface Limits {
   readonly shownCharacters: number;
 }
 
+/** This many parts of a variable itself do not count towards the report's total. */
+export const FREE_PARTS = 4096;
+
 const IN_A_LISTING: Limits = {
-  parts: 4096,
+  parts: FREE_PARTS,
   elements: 200,
   pointers: 8,
   textBytes: 4096,
@@ -32,7 +35,7 @@ const BY_NAME: Limits = {
   shownCharacters: Number.POSITIVE_INFINITY,
 };
 
-/** What one report may still read through pointers, over all its threads and variables. */
+/** What one report may still read, over all its threads and variables. */
 export class Allowance {
   readonly limits: Limits;
   bytesLeft = 2 ** 25;

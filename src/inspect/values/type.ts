@@ -31,6 +31,8 @@ export interface RecordShape {
   readonly members: readonly Member[];
   /** Some member could not be placed, as a virtual base class cannot. */
   readonly isPartial?: boolean;
+  /** It has no data, and at most the one byte that C++ gives every object. */
+  readonly isEmpty?: boolean;
   /** The arguments of a template. */
   parameters(): readonly ValueType[];
 }
@@ -78,11 +80,14 @@ export function findMember(
   enters: (member: Member) => boolean = () => true,
 ): Member | undefined {
   const queue: Member[] = [{ name: "", offset: 0, type }];
+  let searched = 0;
   for (const { offset, type: outer } of queue) {
+    if (searched > MAX_MEMBERS_SEARCHED) break;
     for (const member of outer.kind === "record" ? outer.members : []) {
       const placed = { ...member, offset: offset + member.offset };
       if (test(placed)) return placed;
-      if (enters(placed) && queue.length < MAX_MEMBERS_SEARCHED) queue.push(placed);
+      searched++;
+      if (enters(placed)) queue.push(placed);
     }
   }
   return undefined;

@@ -1,7 +1,7 @@
 import type { Fields } from "../../elf/index.js";
 import { hex, type Value } from "../report.js";
 import type { Surroundings } from "./address-space.js";
-import type { Allowance } from "./limits.js";
+import { type Allowance, FREE_PARTS } from "./limits.js";
 import { exact, floatOf, integerOf } from "./scalars.js";
 import { decodeText, isPrintable, measureString, quoted, showBytes, terminatorIn } from "./text.js";
 import type { IntegerShape, Member, Place, RecordShape, ValueType, VariantsShape } from "./type.js";
@@ -33,7 +33,7 @@ function textual(text: string, isWhole = true): Reading {
 class TypedReader {
   hasInterpreted = false;
   hasCut = false;
-  #partsLeft: number;
+  #parts = 0;
   #nesting = 0;
   /** The pointers that led here. */
   readonly #followed: Place[] = [];
@@ -42,9 +42,7 @@ class TypedReader {
     readonly around: Surroundings,
     readonly allowance: Allowance,
     readonly interprets: boolean,
-  ) {
-    this.#partsLeft = allowance.limits.parts;
-  }
+  ) {}
 
   read(place: Place): Reading {
     if (this.#nesting >= MAX_NESTING) return this.#cut();
@@ -94,11 +92,11 @@ class TypedReader {
 
   /** A raw pointer may dangle or be one of many, so it is followed only to text. */
   #pointer(contents: Fields, type: ValueType & { kind: "pointer" }): Reading {
-    const [value, address] = [integerOf(contents), contents.address(0)];
-    const number = { value: exact(value), display: hex(value) };
+    const [value, address] = [contents.exactWordAt(0), contents.address(0)];
+    const number = { value: typeof value === "number" ? value : exact(value), display: hex(value) };
     if (!this.interprets || address === 0) return number;
     const pointsTo = this.around.nameOf(address, true);
-    const named = pointsTo ? { ...number, pointsTo, display: `${number.display} <${pointsTo}>` } : number;
+    const named = pointsTo ? { value: number.value, pointsTo, display: `${number.display} <${pointsTo}>` } : number;
     const unit = type.target();
     if (!isCodeUnit(unit)) return named;
 
@@ -129,13 +127,18 @@ class TypedReader {
         return { value: text, display: textual(text, isWhole).display };
       }
     }
-    if (!this.interprets && count > this.#partsLeft) return CUT;
+    if (!this.interprets && this.#parts + count > this.allowance.limits.parts) return CUT;
     return this.#list(count, count, (index) => ({ address: address + index * element.size, type: element }));
   }
 
   #list(count: number, most: number, at: (index: number) => Place): Reading {
     const items: Reading[] = [];
-    while (items.length < Math.min(count, most) && this.#affordPart()) items.push(this.read(at(items.length)));
+    while (items.length < Math.min(count, most) && this.#affordPart()) {
+      const place = at(items.length);
+      // A damaged length runs off the end of memory long before it runs out.
+      if (place.type.size > 0 && !this.around.memory.fields(place.address, 1)) break;
+      items.push(this.read(place));
+    }
     const displays = items.map(({ display }) => display);
     if (items.length < count) displays.push(`${this.#cut().display} ${count - items.length} more`);
     return { value: items.map(({ value }) => value), display: `[${displays.join(", ")}]` };
@@ -145,8 +148,7 @@ class TypedReader {
     const shown = type.members.filter((member) => member.type.size > 0 && !(this.interprets && isEmptyBase(member)));
     this.hasInterpreted ||= type.members.some(isEmptyBase);
     if (shown.length === 0) {
-      const isEmpty = !type.isPartial && type.size <= 1;
-      return { value: null, display: isEmpty ? "{}" : this.#bytes({ address, type }) };
+      return { value: null, display: type.isEmpty ? "{}" : this.#bytes({ address, type }) };
     }
     const at = (index: number): Place => ({ address: address + shown[index].offset, type: shown[index].type });
     if (this.interprets && isTuple(type)) {
@@ -219,7 +221,8 @@ class TypedReader {
   }
 
   #affordPart(): boolean {
-    return this.#partsLeft-- > 0 && (this.#followed.length === 0 || this.allowance.takePart());
+    const isFree = this.#followed.length === 0 && this.#parts < FREE_PARTS;
+    return this.#parts++ < this.allowance.limits.parts && (isFree || this.allowance.takePart());
   }
 
   #bytesAffordable(wanted: number): number {
@@ -251,9 +254,7 @@ function isCodeUnit(type: ValueType): boolean {
 }
 
 function isEmptyBase({ isTransparent, type }: Member): boolean {
-  return (
-    !!isTransparent && type.kind === "record" && type.size === 1 && !type.isPartial && type.members.every(isEmptyBase)
-  );
+  return !!isTransparent && type.kind === "record" && !!type.isEmpty;
 }
 
 /** Rust numbers the members of tuples. */

@@ -28,8 +28,13 @@ export interface Span {
   readonly count: number;
 }
 
-/** There is nothing to show. The message is shown instead: `None`, or `(uninitialised)`. */
-export class NoValue extends Error {
+/**
+ * Thrown when there is nothing to show. The message is shown instead: `None`, or `(uninitialised)`.
+ * It is no Error, because a vector may hold a million, and taking each one's stack is slow.
+ */
+export class NoValue {
+  constructor(readonly message: string) {}
+
   /** Without brackets. */
   get reason(): string {
     return this.message.replace(/^\((.*)\)$/, "$1");

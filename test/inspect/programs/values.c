@@ -53,6 +53,9 @@ static void *serve(void *unused) {
   ctx.grid[1][2] = 12;
   many[4999] = 4999;
   hidden = -count_call();
+  pthread_key_t key;
+  pthread_key_create(&key, free);
+  pthread_setspecific(key, &table[1]);
   abort();
   return unused;
 }

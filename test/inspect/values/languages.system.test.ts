@@ -19,6 +19,7 @@ describe("C", () => {
   test("a pointer stays a number, and what it leads to stands beside it", () => {
     const report = crashed().inspect();
     expectValues(report, { ...C_VALUES, release: "@ <free>" });
+    expect(formatReport(report)).toMatch(/pthread key 0 +0x\w+ -> <table\+4> \(destructor free\)/);
     expect(report.threads[0].variables).toMatchObject({
       phase: { value: expect.any(Number), text: "parsing", contents: "parsing" },
       slot: { value: expect.any(Number), pointsTo: "table+8" },
