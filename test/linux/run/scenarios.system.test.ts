@@ -89,6 +89,14 @@ test("the host gets back the memory that a guest unmaps", () => {
   expect(megabytes).toBeLessThan(350);
 });
 
+test("translated code counts towards what the host may hold", () => {
+  const program = compile("i386", "test/linux/run/programs/code-bomb.c", FLAGS);
+  const command = [process.execPath, process.env.THREADAREA_BIN, "run", "--no-cache", "--max-memory", "32M", program, "8", "1"];
+  const { stdout, stderr } = execute("/usr/bin/time", ["-f", "%M", ...command]);
+  expect(stdout).toBe("0 of 8 went wrong\n");
+  expect(Number(stderr) / 1024).toBeLessThan(4 * 32 + 200);
+});
+
 test("a C library that fails for want of set_thread_area is explained", () => {
   const { status, stderr } = play("m68k", ["--kernel", "2.6.32"], "system_name");
   expect([status, stderr]).toEqual([127, expect.stringContaining("Linux 2.6.32 for m68k has no set_thread_area")]);
