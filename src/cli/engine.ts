@@ -1,5 +1,3 @@
-import v8 from "node:v8";
-
 const FLAGS = [
   // Optimising the translator's own JavaScript costs a short run more than it saves.
   "--interrupt-budget=600000",
@@ -9,11 +7,12 @@ const FLAGS = [
   "--no-wasm-loop-unrolling",
 ];
 
-/**
- * Sets V8's thresholds for a process that does nothing but run a guest. V8 refuses saved bytecode once a flag has
- * changed, so this waits until the runner has loaded.
- */
+/** A program that is over by then gains nothing, and node:v8 takes a tenth of that to load. */
+const DELAY_MS = 50;
+
+/** Sets V8's thresholds for a process that does nothing but run a guest. It refuses saved bytecode from then on. */
 export function tuneEngineSoon(): void {
   // Measured on Node 20's V8. Other versions, even Node 21's 11.8, have other flags, and print an error for one they lack.
-  if (process.versions.v8.startsWith("11.3.")) setImmediate(() => v8.setFlagsFromString(FLAGS.join(" ")));
+  if (!process.versions.v8.startsWith("11.3.")) return;
+  setTimeout(async () => (await import("node:v8")).setFlagsFromString(FLAGS.join(" ")), DELAY_MS).unref();
 }

@@ -151,6 +151,11 @@ export class Cpu implements Machine {
     return this.words[BUDGET / 4];
   }
 
+  /** About how many bytes the host holds for its translations. */
+  get codeSize(): number {
+    return this.records.measure() + this.pages.size + (this.compiler?.size ?? 0);
+  }
+
   chargeExtra(instructions: number): void {
     if (this.options.exact) this.extraWork += instructions;
     else this.words[BUDGET / 4] -= instructions;

@@ -24,6 +24,8 @@ export interface PageBlocks {
   forgetPage(page: number): void;
 }
 
+const PAGE_RECORD_BYTES = 512;
+
 /** Which translations came from which guest bytes. Pages are named by their number. */
 export class CodePages {
   private readonly pages = new Map<number, CodePage>();
@@ -32,6 +34,11 @@ export class CodePages {
     private readonly memory: GuestMemory,
     private readonly blocks: PageBlocks,
   ) {}
+
+  /** About how many bytes it takes, at most. */
+  get size(): number {
+    return this.pages.size * (PAGE_SIZE + PAGE_RECORD_BYTES);
+  }
 
   /** Throws a `Fault` unless the page can be executed. */
   watch(index: number): CodePage {

@@ -36,7 +36,7 @@ export class CpuPool {
   /** Calls `empty` to clear the CPU's memory, if it is worth keeping. */
   offer(frontEnd: FrontEnd, hardware: Hardware, empty: () => void): void {
     const largest = Math.min(MAX_IDLE_BYTES, this.memoryLimit / MAX_IDLE);
-    if (this.idle.length >= MAX_IDLE || hardware.footprint.size > largest) return;
+    if (this.idle.length >= MAX_IDLE || hardware.footprint.size + hardware.cpu.codeSize > largest) return;
     hardware.cpu.forgetCode();
     empty();
     this.idle.push({ frontEnd, hardware });

@@ -27,4 +27,16 @@ export class Reclaimer {
       space.relocate();
     }
   }
+
+  /** The same for translated code, which may take as much as the slack. A space that moves leaves all its own behind. */
+  reclaimCode(): void {
+    let total = 0;
+    for (const { cpu } of this.spaces) total += cpu.codeSize;
+    if (total <= this.slack) return;
+    for (const space of [...this.spaces].sort((one, other) => other.cpu.codeSize - one.cpu.codeSize)) {
+      if (total <= this.slack / 2) return;
+      total -= space.cpu.codeSize;
+      space.relocate();
+    }
+  }
 }

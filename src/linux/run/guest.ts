@@ -12,7 +12,7 @@ import { Unrunnable } from "../tasks/loader/executable.js";
 import type { Process } from "../tasks/process.js";
 import { signalProcess } from "../tasks/send-signals.js";
 import { CapturedOutput } from "./captured-output.js";
-import { checkOptions, type RunOptions } from "./options.js";
+import { checkOptions, limitsOf, type RunOptions } from "./options.js";
 import { describeMissingAreas } from "./reports.js";
 import { type Ending, RunError, type RunResult, STATUS } from "./result.js";
 import { type Snapshot, takeSnapshot } from "./snapshot.js";
@@ -54,7 +54,7 @@ const LOAD_PROBLEMS: Readonly<Record<number, string>> = {
 };
 
 export function launch(program: ProgramSource, options: RunOptions, platform: Platform = {}): Guest {
-  const cache = new TranslationCache(options.cache !== false, platform.cacheStorage);
+  const cache = new TranslationCache(options.cache !== false, limitsOf(options).memory, platform.cacheStorage);
   const supervisor = new Supervisor(options, { ...platform, cpu: { ...platform.cpu, cache } });
   const { loop, kernel } = supervisor;
   const earlySignals: number[] = [];

@@ -60,6 +60,7 @@ export class Processor {
     const { arch } = thread;
     const { reclaimer, scheduler } = this.kernel;
     if (reclaimer.isDue) reclaimer.reclaim();
+    if (this.trapsToTick === TICK_TRAPS) reclaimer.reclaimCode();
     const { cpu } = thread.process.space;
     const { paused } = this;
     const budget = paused?.budget ?? Math.min(scheduler.turnLeft, this.instructionsToTick);

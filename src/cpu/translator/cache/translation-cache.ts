@@ -11,6 +11,8 @@ export interface CacheStorage {
 
 /** These bound all shelves together. Sizes are of WebAssembly, which the engine makes some times as much of. */
 const MAX_BYTES = 32 << 20;
+const LEAST_BYTES = 2 << 20;
+const SHARE_OF_MEMORY = 1 / 16;
 const MAX_SHELVES = 64;
 /** A unit goes once its program has been saved this often without using it. */
 const MAX_IDLE_SAVES = 8;
@@ -21,13 +23,16 @@ const SHELVES = new Map<string, Shelf>();
 /** One run's way to the compiled code of its programs. */
 export class TranslationCache {
   private readonly shelves: Map<string, Shelf>;
+  private readonly maxBytes: number;
   private readonly used = new Set<string>();
 
   /** Unless `isShared`, nothing is taken from other runs or left for them. */
   constructor(
     isShared: boolean,
+    memoryLimit: number,
     readonly storage?: CacheStorage,
   ) {
+    this.maxBytes = Math.min(MAX_BYTES, LEAST_BYTES + memoryLimit * SHARE_OF_MEMORY);
     this.shelves = isShared ? SHELVES : new Map();
   }
 
@@ -68,7 +73,7 @@ export class TranslationCache {
     let total = 0;
     for (const { size } of shelves.values()) total += size;
     for (const [key, shelf] of shelves) {
-      if (total <= MAX_BYTES && shelves.size <= MAX_SHELVES) return;
+      if (total <= this.maxBytes && shelves.size <= MAX_SHELVES) return;
       total -= shelf.size;
       if (shelves.size === 1) shelf.replaceUnits(shelf.units.slice(shelf.units.length / 2 + 1));
       else {

@@ -28,6 +28,9 @@ interface PageList {
 export class Records implements PageBlocks {
   private readonly words: Int32Array;
   private readonly bytes: Uint8Array;
+  /** How far the arena has ever been filled from each end. */
+  private highest = BLOCK_ARENA;
+  private lowest = GUEST_BASE;
   private readonly pages = new Map<number, PageList>();
 
   constructor(
@@ -49,6 +52,13 @@ export class Records implements PageBlocks {
     return this.words[ARENA_NEXT / 4] + BLOCK_HEADROOM <= this.words[ARENA_END / 4];
   }
 
+  /** The bytes of the arena that were ever used, which the host does not get back. */
+  measure(): number {
+    this.highest = Math.max(this.highest, this.words[ARENA_NEXT / 4]);
+    this.lowest = Math.min(this.lowest, this.words[ARENA_END / 4]);
+    return GUEST_BASE - BLOCK_ARENA - Math.max(0, this.lowest - this.highest);
+  }
+
   /** Needs room. */
   takeCarefulArea(): Table {
     this.words[ARENA_END / 4] -= CAREFUL_AREA;
@@ -59,6 +69,7 @@ export class Records implements PageBlocks {
     if (this.words[ARENA_NEXT / 4] === BLOCK_ARENA) return;
     for (const { start, size } of [PAGE_CACHE, BLOCK_BUCKETS, JUMP_CACHE]) this.bytes.fill(0, start, start + size);
     this.pages.clear();
+    this.measure();
     this.emptyArena();
   }
 
