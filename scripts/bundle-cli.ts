@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import commonjs from "@rollup/plugin-commonjs";
 import json from "@rollup/plugin-json";
@@ -11,10 +11,13 @@ import { replacementFor } from "./saved-images.js";
 /** Running these compiles the functions that most runs need. */
 const WARM_UP_PROGRAMS = ["i386", "mipsel", "m68k"].map((arch) => `examples/programs/threads.${arch}`);
 
+const tsconfigRaw = readFileSync("tsconfig.json", "utf8");
+
 const typescript: Plugin = {
   name: "typescript",
   load: (id) => replacementFor(id),
-  transform: async (code, id) => (id.endsWith(".ts") ? (await transform(code, { loader: "ts" })).code : null),
+  transform: async (code, id) =>
+    id.endsWith(".ts") ? (await transform(code, { loader: "ts", tsconfigRaw })).code : null,
   renderChunk: async (code) => (await transform(code, { minifyWhitespace: true })).code,
 };
 

@@ -153,7 +153,9 @@ export class Cpu implements Machine {
 
   /** About how many bytes the host holds for its translations. */
   get codeSize(): number {
-    return this.records.measure() + this.pages.size + (this.compiler?.size ?? 0);
+    let size = this.records.measure() + this.pages.size;
+    for (const compiler of this.compilers.values()) size += compiler.size;
+    return size;
   }
 
   chargeExtra(instructions: number): void {

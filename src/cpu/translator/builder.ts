@@ -3,6 +3,7 @@ import { type Address, type Addressing, addressingOf } from "./addressing.js";
 import type { CodeReader } from "./code-reader.js";
 import type { FrontEnd, HostFunction, Register } from "./front-end.js";
 import { CONSTANT, RESULT } from "./opcodes.js";
+import { RegisterValues } from "./register-values.js";
 import { type Ending, type Statement, WIDTHS, type Width, widthOfType } from "./statements.js";
 import { F32, F64, I32, I64, type Int, i32, i64, type Long, V128, type Value, type ValueType } from "./values.js";
 
@@ -28,13 +29,13 @@ export class Builder {
   protected readonly addressing: Addressing;
   private readonly littleEndian: boolean;
   private readonly statements: Statement[] = [];
-  private ending: Ending | undefined;
+  private ending: Ending | undefined = undefined;
   /** How many statements came before the ending; any that a front end adds later are unreachable. */
   private reachable = 0;
   private closed = false;
   private leaves = false;
   private flagsRead = 0;
-  private values = new Map<Register, Value>();
+  private readonly values = new RegisterValues();
   protected pending: Register[] = [];
 
   constructor(
@@ -259,7 +260,8 @@ export class Builder {
   private commit(): void {
     if (this.flagsRead) this.statements.push({ kind: "readFlags", flags: this.flagsRead });
     if (this.pending.length === 0) return;
-    for (const register of this.pending) {
+    for (let i = 0; i < this.pending.length; i++) {
+      const register = this.pending[i];
       this.statements.push({ kind: "set", register, value: this.values.get(register) as Value });
     }
     this.pending = [];
@@ -276,7 +278,7 @@ export class Builder {
   private host(callee: HostFunction, args: readonly I32[]): I32 {
     if (callee.usesRegisters) {
       this.commit();
-      this.values = new Map();
+      this.values.clear();
     }
     const result = new I32(RESULT);
     this.statements.push({ kind: "host", callee, args, result, pc: this.pc });

@@ -6,17 +6,22 @@ import { scratchFolder } from "../../support/scratch.js";
 
 const visitor = (arch) => compile(arch, "test/linux/node/programs/cache-visitor.c", TEST_FLAGS);
 
-test.each(RUNNABLE)("on %s a seeded run is the same with a cold, a warm or no cache, and in the interpreter", (arch) => {
-  const home = scratchFolder();
-  const race = (flags, tier) =>
-    threadarea(["run", ...flags, visitor(arch)], { env: { ...QUICK_ENV, XDG_CACHE_HOME: home, THREADAREA_TIER: tier } }).stdout;
-  const cold = race(["--seed", "7"]);
-  expect(cold).toMatch(/^\d+ \d+\.\d{9}\n$/);
-  expect(readdirSync(`${home}/threadarea-translations`)).toHaveLength(1);
-  const others = [race(["--seed", "7"]), race(["--seed", "7", "--no-cache"]), race(["--seed", "7"], "interpret")];
-  expect(others).toEqual([cold, cold, cold]);
-  expect(race(["--seed", "8"])).not.toBe(cold);
-});
+test.each(RUNNABLE)(
+  "on %s a seeded run is the same with a cold, a warm or no cache, and in the interpreter",
+  (arch) => {
+    const home = scratchFolder();
+    const race = (flags, tier) =>
+      threadarea(["run", ...flags, visitor(arch)], {
+        env: { ...QUICK_ENV, XDG_CACHE_HOME: home, THREADAREA_TIER: tier },
+      }).stdout;
+    const cold = race(["--seed", "7"]);
+    expect(cold).toMatch(/^\d+ \d+\.\d{9}\n$/);
+    expect(readdirSync(`${home}/threadarea-translations`)).toHaveLength(1);
+    const others = [race(["--seed", "7"]), race(["--seed", "7", "--no-cache"]), race(["--seed", "7"], "interpret")];
+    expect(others).toEqual([cold, cold, cold]);
+    expect(race(["--seed", "8"])).not.toBe(cold);
+  },
+);
 
 test("a guest that is granted the folder around the cache can neither reach it nor make one", () => {
   const home = scratchFolder({ notes: "" });

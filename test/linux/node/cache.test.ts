@@ -14,7 +14,28 @@ const FOLDER = "threadarea-translations";
 
 /** An i386 program that adds `step` to EBX 100,003 times and exits with it. Its headers do not depend on `step`. */
 const adding = (step) =>
-  withCode("i386", [0xb9, 0xa3, 0x86, 1, 0, 0x31, 0xdb, 0x83, 0xc3, step, 0x49, 0x75, 0xfa, 0xb8, 1, 0, 0, 0, 0xcd, 0x80]);
+  withCode("i386", [
+    0xb9,
+    0xa3,
+    0x86,
+    1,
+    0,
+    0x31,
+    0xdb,
+    0x83,
+    0xc3,
+    step,
+    0x49,
+    0x75,
+    0xfa,
+    0xb8,
+    1,
+    0,
+    0,
+    0,
+    0xcd,
+    0x80,
+  ]);
 const sum = (step) => (100_003 * step) % 256;
 
 function setUp() {

@@ -91,7 +91,17 @@ test("the host gets back the memory that a guest unmaps", () => {
 
 test("translated code counts towards what the host may hold", () => {
   const program = compile("i386", "test/linux/run/programs/code-bomb.c", FLAGS);
-  const command = [process.execPath, process.env.THREADAREA_BIN, "run", "--no-cache", "--max-memory", "32M", program, "8", "1"];
+  const command = [
+    process.execPath,
+    process.env.THREADAREA_BIN,
+    "run",
+    "--no-cache",
+    "--max-memory",
+    "32M",
+    program,
+    "8",
+    "1",
+  ];
   const { stdout, stderr } = execute("/usr/bin/time", ["-f", "%M", ...command]);
   expect(stdout).toBe("0 of 8 went wrong\n");
   expect(Number(stderr) / 1024).toBeLessThan(4 * 32 + 200);

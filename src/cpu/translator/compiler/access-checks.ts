@@ -58,60 +58,77 @@ export function indexOf(check: Check, addressing: Addressing): I32 {
  * happens then is that the interpreter takes over and checks each access exactly.
  */
 export class AccessChecks {
-  /** Made already, or on every path to this block. */
-  private settled: Check[] = [];
-  /** Can still grow, since no branch came after them. */
-  private open: Check[] = [];
+  private checks: Check[] = [];
+  /** Those before this one were made already, or on every path to this block. The rest can still grow. */
+  private firstOpen = 0;
 
   constructor(private readonly displacements: Displacements | undefined) {}
 
   /** What later blocks can rely on. */
   get known(): readonly Checked[] {
-    return [...this.settled, ...this.open].filter((check) => !check.isOverwritten);
+    return this.displacements ? this.checks.filter((check) => !check.isOverwritten) : this.checks;
   }
 
-  assume(checked: Checked): void {
-    this.settled.push(checked);
+  assume(root: Address | undefined, { low, high, write, displacement }: Omit<Checked, "root">): void {
+    this.checks.splice(this.firstOpen++, 0, createCheck({ root, low, high, write, displacement }, false));
   }
 
-  /** The check that covers an access, and whether it must be made here. */
-  cover(access: Access): { check: Check; isNew: boolean } {
+  /** A check that covers an access, or that has grown to. */
+  covering(access: Access): Check | undefined {
     const { root, offset: low } = split(access.address);
-    const high = low + (access.kind === "probe" ? access.size : access.width.size);
+    const high = low + sizeOf(access);
     const write = access.kind !== "load";
-    for (const check of this.settled) {
-      if (check.root === root && check.low <= low && high <= check.high && (check.write || !write)) {
-        return { check, isNew: false };
-      }
-    }
-    for (const check of this.open) {
-      if (check.root === root && Math.max(high, check.high) - Math.min(low, check.low) <= MAX_SPAN) {
+    for (let i = 0; i < this.checks.length; i++) {
+      const check = this.checks[i];
+      if (check.root !== root) continue;
+      if (i < this.firstOpen) {
+        if (check.low <= low && high <= check.high && (check.write || !write)) return check;
+      } else if (Math.max(high, check.high) - Math.min(low, check.low) <= MAX_SPAN) {
         check.low = Math.min(low, check.low);
         check.high = Math.max(high, check.high);
         check.write ||= write;
-        return { check, isNew: false };
+        return check;
       }
     }
+    return undefined;
+  }
+
+  /** A check to make at an access that none covers. */
+  add(access: Access): Check {
+    const { root, offset: low } = split(access.address);
     const displacement = this.displacements?.next();
     if (displacement) this.overwrite(displacement);
-    const check = { root, low, high, write, displacement, isOwn: true };
-    this.open.push(check);
-    return { check, isNew: true };
+    const check = createCheck(
+      { root, low, high: low + sizeOf(access), write: access.kind !== "load", displacement },
+      true,
+    );
+    this.checks.push(check);
+    return check;
   }
 
   passBranch(): void {
-    this.settled.push(...this.open);
-    this.open = [];
+    this.firstOpen = this.checks.length;
   }
 
   forget(): void {
-    this.settled = [];
-    this.open = [];
+    this.checks = [];
+    this.firstOpen = 0;
   }
 
   /** The block's own checks have their indices by then. */
   private overwrite(displacement: I32): void {
-    this.settled = this.settled.filter((check) => check.isOwn || check.displacement !== displacement);
-    for (const check of [...this.settled, ...this.open]) check.isOverwritten ||= check.displacement === displacement;
+    const kept = this.checks.filter((check) => check.isOwn || check.displacement !== displacement);
+    this.firstOpen -= this.checks.length - kept.length;
+    this.checks = kept;
+    for (const check of kept) check.isOverwritten ||= check.displacement === displacement;
   }
+}
+
+function sizeOf(access: Access): number {
+  return access.kind === "probe" ? access.size : access.width.size;
+}
+
+/** With every field, so that all have one shape. */
+function createCheck({ root, low, high, write, displacement }: Checked, isOwn: boolean): Check {
+  return { root, low, high, write, displacement, isOwn, isOverwritten: false, base: undefined, index: undefined };
 }

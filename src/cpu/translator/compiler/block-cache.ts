@@ -2,11 +2,11 @@ import { joinAddress } from "../../address.js";
 import { ENTRY_HINTS, INITIAL_HEAT, JUMP_LOG, JUMP_LOG_NEXT } from "../../layout.js";
 import type { GuestMemory } from "../../memory.js";
 import type { Decoder } from "../decode.js";
-import { HINTED_HEAT, RECORD } from "../interpreter/format.js";
+import { ENDING, HINTED_HEAT, RECORD } from "../interpreter/format.js";
 import type { Records } from "../interpreter/records.js";
 import { hintIndex } from "../interpreter/tables.js";
 import type { Runtime } from "../runtime.js";
-import { type Outline, outline } from "./outline.js";
+import { fixedAddress, knownAddress } from "../statements.js";
 
 /** A block that the interpreter has run, and that the compiler has asked about. */
 export interface CachedBlock {
@@ -14,11 +14,12 @@ export interface CachedBlock {
   readonly record: number;
   /** Its runs in the interpreter, plus the heat it has left. */
   runsWhenHot: number;
-  outline: Outline | undefined;
 }
 
 /** More targets of one computed jump than this are not remembered. */
 const MAX_TARGETS = 512;
+/** About what it takes to remember a block or a target. */
+const OBJECT_BYTES = 200;
 
 /** The interpreter's blocks as the compiler sees them, and the profile that regions are formed from. */
 export class BlockCache {
@@ -29,6 +30,7 @@ export class BlockCache {
   private readonly log: Int32Array;
   private readonly hints: Uint8Array;
   private readonly threadMode: number;
+  private targetCount = 0;
   readonly initialHeat: number;
 
   constructor(
@@ -43,6 +45,10 @@ export class BlockCache {
     this.log = new Int32Array(memory.wasm.buffer, JUMP_LOG.start, JUMP_LOG.size / 4);
   }
 
+  get size(): number {
+    return OBJECT_BYTES * (this.blocks.size + this.targetCount);
+  }
+
   find(address: number): CachedBlock | undefined {
     const record = this.records.find(address, this.threadMode);
     if (!record) return undefined;
@@ -50,7 +56,7 @@ export class BlockCache {
     if (!block) {
       const hint = hintIndex(address);
       const runsWhenHot = this.hints[hint >> 3] & (1 << (hint & 7)) ? HINTED_HEAT : this.initialHeat;
-      block = { start: address, record, runsWhenHot, outline: undefined };
+      block = { start: address, record, runsWhenHot };
       this.blocks.set(record, block);
     }
     return block;
@@ -62,9 +68,34 @@ export class BlockCache {
     return this.find(address);
   }
 
-  outlineOf(block: CachedBlock): Outline {
-    block.outline ??= outline(this.decoder.decode(this.decoder.fetcher(this.memory), block.start));
-    return block.outline;
+  sizeOf({ record }: CachedBlock): number {
+    return this.records.byte(record, RECORD.instructionCount);
+  }
+
+  /** Where it has jumped to. */
+  jumpsFrom({ record }: CachedBlock): number[] {
+    const { records } = this;
+    const taken = records.get(record, RECORD.taken);
+    if (!taken || records.byte(record, RECORD.ending) !== ENDING.jump) return [];
+    return [records.startOf(taken), ...(this.targets.get(records.endOf(record)) ?? [])];
+  }
+
+  /** The address after it, if its function may go on there. */
+  after({ record }: CachedBlock): number | undefined {
+    const { records } = this;
+    const ending = records.byte(record, RECORD.ending);
+    const goesOn = ending === ENDING.call || ending === ENDING.trap || records.get(record, RECORD.following) !== 0;
+    return goesOn ? records.endOf(record) : undefined;
+  }
+
+  /** Where a block may go on within its function, whether or not it has run. */
+  foreseenFrom(block: CachedBlock): number[] {
+    const { statements, ending, end } = this.decoder.decode(this.decoder.fetcher(this.memory), block.start);
+    const targets = statements.flatMap((statement) =>
+      statement.kind === "branchIf" ? fixedAddress(statement.target) : [],
+    );
+    const last = ending.kind === "call" ? ending.returnAddress : knownAddress(ending.target);
+    return last === undefined ? [...targets, ...this.targetsOf(end)] : [...targets, last];
   }
 
   wasCalled(address: number): boolean {
@@ -84,7 +115,9 @@ export class BlockCache {
     const addressAt = (i: number): number => joinAddress(log[i], words > 1 ? log[i + 1] : 0);
     for (let i = 0, count = this.records.get(0, JUMP_LOG_NEXT) / 4; i < count; i += 2 * words) {
       const known = targets.get(addressAt(i)) ?? new Set();
+      this.targetCount -= known.size;
       if (known.size < MAX_TARGETS) targets.set(addressAt(i), known.add(addressAt(i + words)));
+      this.targetCount += known.size;
     }
     this.records.set(0, JUMP_LOG_NEXT, 0);
   }

@@ -39,9 +39,9 @@ export class Compiler {
     this.promoter = new Promoter(memory, decoder, new Profile(this.blocks), this.regions, shelf);
   }
 
-  /** The bytes of WebAssembly that are in use. */
+  /** About how many bytes the host holds for it. */
   get size(): number {
-    return this.linker.size;
+    return this.linker.size + this.blocks.size;
   }
 
   /** Afterwards the block at the address is an entry of compiled code, or has heat to spend. Returns whether any code was discarded. */

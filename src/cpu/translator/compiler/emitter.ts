@@ -16,12 +16,13 @@ import { inLocal } from "../wasm/procedure.js";
 import { baseOf, type Check } from "./access-checks.js";
 import { type Batch, DISPATCH } from "./batch.js";
 import { Displacements } from "./displacements.js";
+import type { Exit } from "./exits.js";
 import { commonFacts, type Fact } from "./facts.js";
 import { type Edge, type Node, sizeOf, unrunAt } from "./graph.js";
 import { BUDGET_BIT, BUDGET_REGISTER, Liveness } from "./liveness.js";
 import { LocalsPlan } from "./locals-plan.js";
 import { LoopNest } from "./loops.js";
-import { type Exit, lower, type Setting, type Step } from "./lowering.js";
+import { lower, type Setting, type Step } from "./lowering.js";
 import { Structure } from "./structure.js";
 
 const ENTRY_PC = 0;
@@ -45,7 +46,7 @@ class RegionEmitter {
   /** Also the scratch for wide addresses. */
   private readonly outcome = this.locals.add(I64_TYPE);
   private readonly registerLocals = new Map<Register, number>();
-  private readonly facts = new Map<Node, Fact[]>();
+  private readonly facts = new Map<Node, readonly Fact[]>();
   private readonly nest: LoopNest;
   private readonly liveness: Liveness;
   private readonly plan: LocalsPlan;
@@ -69,7 +70,7 @@ class RegionEmitter {
     this.addressing = addressing;
     this.setting = { addressing, liveness: this.liveness, plan: this.plan, displacements };
     const route = this.locals.add(I32_TYPE);
-    this.structure = new Structure(this.code, this.nest, route, this.scratch, (node) => this.loadExpected(node, 0));
+    this.structure = new Structure(this.code, route, this.scratch, (node) => this.loadExpected(node, 0));
   }
 
   emit(): Omit<FunctionDefinition, "name"> {
@@ -137,7 +138,7 @@ class RegionEmitter {
 
   private node(node: Node): void {
     const { code, structure, values } = this;
-    const loop = this.nest.loopOf(node);
+    const loop = node.loop;
     if (this.isExact) this.chargeExactly(node);
     else if (loop?.header === node) {
       const deferred = this.plan.deferredAt(node);
@@ -149,8 +150,8 @@ class RegionEmitter {
     }
     const isOpen = node.isEntry || loop?.header === node || loop?.sideEntries.has(node);
     const { arrivals, steps, cases, otherwise } = lower(node, this.setting, isOpen ? [] : (this.facts.get(node) ?? []));
-    for (const { register, value } of arrivals) value.place = this.localOf(register);
-    for (const step of steps) this.step(step, node);
+    for (let i = 0; i < arrivals.length; i++) arrivals[i].value.place = this.localOf(arrivals[i].register);
+    for (let i = 0; i < steps.length; i++) this.step(steps[i], node);
 
     for (const { exit } of cases) this.prepare(exit);
     this.prepare(otherwise);
@@ -273,21 +274,21 @@ class RegionEmitter {
     } else failsTlb(code.i32(tlbOffset(pageOf(low))), write, () => code.i64(high));
   }
 
-  private prepare(exit: Exit): void {
-    for (const input of exit.inputs) this.values.materialise(input);
+  private prepare({ inputs }: Exit): void {
+    for (let i = 0; i < inputs.length; i++) this.values.materialise(inputs[i]);
   }
 
   private exit({ edge, unrun, stores, spills, moves, held, facts }: Exit): void {
     this.refund(unrun);
-    for (const { register, value } of stores) this.storeRegister(register, value);
+    for (let i = 0; i < stores.length; i++) this.storeRegister(stores[i].register, stores[i].value);
     this.spill(spills);
     // By way of the stack, since one register's new value may be another's old one.
-    for (const { value } of moves) this.values.push(value);
+    for (let i = 0; i < moves.length; i++) this.values.push(moves[i].value);
     for (let i = moves.length - 1; i >= 0; i--) this.code.set(this.localOf(moves[i].register));
     this.follow(edge, held, facts);
   }
 
-  private follow(edge: Edge, held: number, facts: Fact[]): void {
+  private follow(edge: Edge, held: number, facts: readonly Fact[]): void {
     const { code, addressing } = this;
     if (edge.kind === "goto") {
       this.facts.set(edge.node, commonFacts(this.facts.get(edge.node), facts));
@@ -324,14 +325,16 @@ class RegionEmitter {
   }
 
   private loadExpected(node: Node, held: number): void {
-    for (const register of this.liveness.registersIn(this.plan.heldAt(node) & ~held)) {
+    for (let rest = this.plan.heldAt(node) & ~held; rest; rest &= rest - 1) {
+      const register = this.liveness.firstIn(rest);
       this.loadRegister(register);
       this.code.set(this.localOf(register));
     }
   }
 
   private spill(registers: number): void {
-    for (const register of this.liveness.registersIn(registers)) {
+    for (let rest = registers; rest; rest &= rest - 1) {
+      const register = this.liveness.firstIn(rest);
       this.code.i32(0).get(this.localOf(register)).store(widthOfType(register.type.code), register.offset);
     }
   }

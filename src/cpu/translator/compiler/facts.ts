@@ -1,5 +1,5 @@
 import type { Register } from "../front-end.js";
-import type { Value } from "../values.js";
+import type { RegisterValues } from "../register-values.js";
 import { type Checked, split } from "./access-checks.js";
 
 const MAX_FACTS = 24;
@@ -9,41 +9,52 @@ export interface Fact extends Omit<Checked, "root"> {
   readonly register: Register | undefined;
 }
 
-/** Restates checked ranges in terms of the registers that now point into or near them. */
-export function factsFrom(known: readonly Checked[], values: ReadonlyMap<Register, Value>): Fact[] {
-  const facts: Fact[] = [];
-  for (const { root, low, high, write, displacement } of known) {
-    if (!root) {
-      facts.push({ register: undefined, low, high, write, displacement });
-      continue;
-    }
-    for (const [register, value] of values) {
-      const address = split(value);
-      if (address.root !== root || register.flagBit || Math.abs(address.offset) > 0xffff) continue;
-      facts.push({ register, low: low - address.offset, high: high - address.offset, write, displacement });
+export const NO_FACTS: readonly Fact[] = [];
+
+/** Adds checked ranges to some facts, in terms of the registers that now point into or near them. */
+export function factsFrom(
+  others: readonly Fact[],
+  known: readonly Checked[],
+  { registers, values }: RegisterValues,
+): Fact[] {
+  const facts = others.slice();
+  for (let i = 0; i < known.length; i++) {
+    const { root, low, high, write, displacement } = known[i];
+    if (!root) facts.push({ register: undefined, low, high, write, displacement });
+    for (let j = 0; root && j < values.length; j++) {
+      if (values[j] !== root && values[j].a !== root) continue;
+      const address = split(values[j]);
+      if (address.root !== root || Math.abs(address.offset) > 0xffff) continue;
+      facts.push({
+        register: registers[j],
+        low: low - address.offset,
+        high: high - address.offset,
+        write,
+        displacement,
+      });
     }
   }
   return facts;
 }
 
 /** What is known of a node's earlier ways in, if it has any, that also holds on one more. */
-export function commonFacts(earlier: readonly Fact[] | undefined, arriving: readonly Fact[]): Fact[] {
-  const common = earlier?.flatMap((one) =>
-    arriving
-      .filter(
-        (other) =>
-          other.register === one.register &&
-          other.displacement === one.displacement &&
-          other.low < one.high &&
-          one.low < other.high,
-      )
-      .map((other) => ({
-        register: one.register,
-        low: Math.max(one.low, other.low),
-        high: Math.min(one.high, other.high),
-        write: one.write && other.write,
-        displacement: one.displacement,
-      })),
-  );
-  return (common ?? arriving).slice(-MAX_FACTS);
+export function commonFacts(earlier: readonly Fact[] | undefined, arriving: readonly Fact[]): readonly Fact[] {
+  const common: Fact[] = [];
+  for (let i = 0; earlier && i < earlier.length; i++) {
+    const { register, low, high, write, displacement } = earlier[i];
+    for (let j = 0; j < arriving.length; j++) {
+      const other = arriving[j];
+      if (other.register !== register || other.displacement !== displacement || other.low >= high || low >= other.high)
+        continue;
+      common.push({
+        register,
+        low: Math.max(low, other.low),
+        high: Math.min(high, other.high),
+        write: write && other.write,
+        displacement,
+      });
+    }
+  }
+  const facts = earlier ? common : arriving;
+  return facts.length > MAX_FACTS ? facts.slice(-MAX_FACTS) : facts;
 }

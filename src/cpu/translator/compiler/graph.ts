@@ -1,5 +1,6 @@
 import type { Address } from "../addressing.js";
 import type { Block } from "../statements.js";
+import type { Loop } from "./loops.js";
 
 /** A way out of a node. */
 export type Edge =
@@ -32,9 +33,11 @@ export class Node {
   /** Taken at the end, if no case is. */
   otherwise!: Edge;
   /** Where execution resumes after the node's trap, by way of the top level. */
-  resumesAt: Node | undefined;
+  resumesAt: Node | undefined = undefined;
   /** Whether the region can be entered here. */
   isEntry = false;
+  /** The innermost one around it. */
+  loop: Loop | undefined = undefined;
 
   constructor(
     readonly id: number,
@@ -43,7 +46,10 @@ export class Node {
   ) {}
 
   get edges(): Edge[] {
-    return [...this.branches, ...this.cases.map(({ edge }) => edge), this.otherwise];
+    return this.branches.concat(
+      this.cases.map(({ edge }) => edge),
+      this.otherwise,
+    );
   }
 }
 

@@ -6,6 +6,10 @@ import { instantiate, type RegionFunction } from "../wasm/module.js";
 import type { BlockCache } from "./block-cache.js";
 import type { RegionTable } from "./region-table.js";
 
+/** What an engine takes for any module, and for each of its bytes: two copies, and the code of two compilers. */
+const MODULE_BYTES = 32 << 10;
+const EXPANSION = 6;
+
 interface Instance {
   readonly unit: Unit;
   readonly exports: WebAssembly.Exports;
@@ -32,7 +36,7 @@ export interface Linked {
  * engine copies a shared table into every instance that imports it.
  */
 export class Linker {
-  /** The bytes of WebAssembly that are instantiated. */
+  /** About how many bytes the host holds for its instances. */
   size = 0;
   private readonly instances = new Map<Unit, Instance>();
   private readonly entries = new Map<number, Linked>();
@@ -81,7 +85,7 @@ export class Linker {
       liveRegions: 0,
     };
     this.instances.set(unit, instance);
-    this.size += unit.wasm.length;
+    this.size += footprintOf(unit);
     for (let slot = 0; slot < callees.length; slot++) {
       const caller = { instance, slot };
       const others = this.callers.get(callees[slot]);
@@ -97,7 +101,7 @@ export class Linker {
   private release(instance: Instance): void {
     const { unit } = instance;
     this.instances.delete(unit);
-    this.size -= unit.wasm.length;
+    this.size -= footprintOf(unit);
     unit.callees.forEach((address, slot) => {
       aim({ instance, slot }, this.runtime.dispatch);
       const others = (this.callers.get(address) as Caller[]).filter((caller) => caller.instance !== instance);
@@ -113,6 +117,10 @@ export class Linker {
     const callers = this.callers.get(entry);
     if (callers) for (const caller of callers) aim(caller, linked ? linked.run : this.runtime.dispatch);
   }
+}
+
+function footprintOf({ wasm }: Unit): number {
+  return MODULE_BYTES + EXPANSION * wasm.length;
 }
 
 function aim({ instance, slot }: Caller, callee: RegionFunction): void {

@@ -16,7 +16,7 @@ export class LocalsPlan {
   private readonly deferred = new Map<Loop | undefined, number>();
 
   constructor(
-    private readonly nest: LoopNest,
+    nest: LoopNest,
     private readonly liveness: Liveness,
     private readonly mayDefer: boolean,
   ) {
@@ -30,38 +30,37 @@ export class LocalsPlan {
 
   /** Registers that the node's loop writes only to their locals, and to the state when it is left. */
   deferredAt(node: Node): number {
-    return this.deferred.get(this.nest.loopOf(node)) ?? 0;
+    return node.loop ? (this.deferred.get(node.loop) ?? 0) : 0;
   }
 
   /** The deferred registers that must be written back on an edge. */
   writtenBackOn(from: Node, edge: Edge): number {
-    const staysInLoop = edge.kind === "goto" && this.nest.loopOf(edge.node) === this.nest.loopOf(from);
+    const staysInLoop = edge.kind === "goto" && edge.node.loop === from.loop;
     return staysInLoop ? 0 : this.deferredAt(from);
   }
 
   private plan(node: Node): void {
     const { liveness } = this;
-    const loop = this.nest.loopOf(node);
+    const loop = node.loop;
     let held = this.held[node.id];
     if (loop?.header === node) held = this.planLoop(loop);
     else if (node.isEntry || loop?.sideEntries.has(node) || held === -1) held = 0;
     held = (held & liveness.wantedAt(node)) | this.deferredAt(node);
     this.held[node.id] = held;
 
-    let branch = 0;
-    for (const statement of node.block.statements) {
-      if (statement.kind === "get" || statement.kind === "set") held |= liveness.bitOf(statement.register);
-      else if (statement.kind === "host" && statement.callee.usesRegisters) held = 0;
-      else if (statement.kind === "branchIf") this.offer(node, node.branches[branch++], held);
+    const stretches = liveness.stretchesOf(node);
+    for (let i = 0; i < stretches.length; i++) {
+      held = (held & ~stretches[i].dropped) | stretches[i].touched;
+      if (i < node.branches.length) this.offer(node, node.branches[i], held);
     }
-    for (const { edge } of node.cases) this.offer(node, edge, held);
+    for (let i = 0; i < node.cases.length; i++) this.offer(node, node.cases[i].edge, held);
     this.offer(node, node.otherwise, held);
   }
 
   private offer(from: Node, edge: Edge, registers: number): void {
     if (edge.kind === "call") this.offer(from, edge.onReturn, 0);
     if (edge.kind !== "goto" || edge.cold) return;
-    const loop = this.nest.loopOf(edge.node);
+    const loop = edge.node.loop;
     const goesBack = loop?.header === edge.node && loop.members.has(from);
     if (!goesBack) this.held[edge.node.id] &= registers;
   }
@@ -82,10 +81,7 @@ export class LocalsPlan {
 
   private writtenIn(loop: Loop): number {
     let written = 0;
-    for (const { block } of loop.members) {
-      for (const statement of block.statements)
-        if (statement.kind === "set") written |= this.liveness.bitOf(statement.register);
-    }
+    for (const node of loop.members) for (const stretch of this.liveness.stretchesOf(node)) written |= stretch.written;
     return written;
   }
 }

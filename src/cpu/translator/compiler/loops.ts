@@ -20,38 +20,34 @@ export class LoopNest {
   readonly items: Item[];
   /** All nodes in that order. */
   readonly order: Node[] = [];
-  private readonly innermost = new Map<Node, Loop>();
-  private readonly successors: Map<Node, Node[]>;
+  /** By id. */
+  private readonly successors: Node[][] = [];
 
   constructor(nodes: readonly Node[]) {
-    this.successors = new Map(nodes.map((node) => [node, successorsOf(node)]));
+    for (const node of nodes) this.successors[node.id] = successorsOf(node);
     this.items = this.arrange(nodes[0], new Set(nodes), undefined);
     for (const node of nodes) {
       // A long loop is left whenever the budget runs out, and must be quick to resume.
-      if (this.loopOf(node)?.header === node && !node.isInlined) node.isEntry = true;
+      if (node.loop?.header === node && !node.isInlined) node.isEntry = true;
       if (node.isEntry) this.noteArrival(undefined, node);
-      for (const next of this.successors.get(node) as Node[]) this.noteArrival(node, next);
+      for (const next of this.successors[node.id]) this.noteArrival(node, next);
     }
   }
 
-  loopOf(node: Node): Loop | undefined {
-    return this.innermost.get(node);
-  }
-
   private noteArrival(from: Node | undefined, to: Node): void {
-    for (let loop = this.loopOf(to); loop && !(from && loop.members.has(from)); loop = loop.parent) {
+    for (let loop = to.loop; loop && !(from && loop.members.has(from)); loop = loop.parent) {
       if (loop.header !== to) loop.sideEntries.add(to);
     }
   }
 
   private arrange(first: Node, members: ReadonlySet<Node>, parent: Loop | undefined): Item[] {
     const inner = (node: Node): Node[] =>
-      (this.successors.get(node) as Node[]).filter((next) => members.has(next) && next !== parent?.header);
+      this.successors[node.id].filter((next) => members.has(next) && next !== parent?.header);
     return stronglyConnected(first, inner).map((component) => {
       const header = component[0];
       if (component.length === 1 && !inner(header).includes(header)) {
         this.order.push(header);
-        if (parent) this.innermost.set(header, parent);
+        header.loop = parent;
         return header;
       }
       const loop = new Loop(header, new Set(component), parent);

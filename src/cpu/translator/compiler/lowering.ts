@@ -1,42 +1,17 @@
 import { STEP } from "../../trap.js";
 import type { Address, Addressing } from "../addressing.js";
 import type { Register } from "../front-end.js";
-import { CONSTANT, RESULT } from "../opcodes.js";
+import { RegisterValues } from "../register-values.js";
 import type { Statement } from "../statements.js";
 import { retain, retainOperands } from "../uses.js";
 import type { I32, Value } from "../values.js";
 import { type Access, AccessChecks, baseOf, type Check, indexOf, split } from "./access-checks.js";
 import type { Displacements } from "./displacements.js";
-import { type Fact, factsFrom } from "./facts.js";
+import { type Assignment, type Exit, retainForExits } from "./exits.js";
+import { type Fact, factsFrom, NO_FACTS } from "./facts.js";
 import { type Edge, type Node, unrunAt } from "./graph.js";
 import type { Liveness } from "./liveness.js";
 import type { LocalsPlan } from "./locals-plan.js";
-
-/** An expression larger than this is not repeated in each exit that needs it. */
-const MAX_EXIT_EXPRESSION = 24;
-
-export interface Assignment {
-  readonly register: Register;
-  readonly value: Value;
-}
-
-/** What must happen when an edge is taken. */
-export interface Exit {
-  readonly edge: Edge;
-  /** How many of the node's instructions it leaves unrun. */
-  readonly unrun: number;
-  /** Flags, which are computed only on the way to where they are read, and deferred registers. */
-  readonly stores: Assignment[];
-  /** Deferred registers to store from their locals. */
-  readonly spills: number;
-  /** Registers that the target expects in locals, and that this node has a value for. */
-  readonly moves: Assignment[];
-  /** Registers whose locals hold the right value once the moves are made. */
-  readonly held: number;
-  readonly facts: Fact[];
-  /** Values that the exit uses and that must be computed before it branches off. */
-  readonly inputs: Value[];
-}
 
 export type Step =
   | Extract<Statement, { kind: "get" | "set" | "loadState" | "storeState" | "host" }>
@@ -62,129 +37,190 @@ export interface Setting {
 
 /** Turns a node's statements into steps: checks merged, needless register writes dropped, uses counted. */
 export function lower(node: Node, setting: Setting, facts: readonly Fact[]): LoweredNode {
-  const { addressing, liveness, plan } = setting;
-  const { statements, ending } = node.block;
-  const liveFlags = liveness.flagsAtStatements(node);
-  const arrivals: Assignment[] = [];
-  const steps: Step[] = [];
-  const exits: Exit[] = [];
-  const checks = new AccessChecks(setting.displacements);
-  const values = new Map<Register, Value>();
-  const unsavedFlags = new Map<Register, Value>();
-  let held = plan.heldAt(node);
-  const deferred = plan.deferredAt(node);
-  let untouchedFacts = facts.filter((fact) => fact.register);
-  for (const fact of facts) if (!fact.register) checks.assume({ ...fact, root: undefined });
+  return new Lowering(node, setting, facts).run();
+}
 
-  const exitBy = (edge: Edge, live: number, unrun: number = 0): Exit => {
-    const stores: Assignment[] = [];
-    const moves: Assignment[] = [];
-    for (const [register, value] of unsavedFlags) if (register.flagBit & live) stores.push({ register, value });
-    let spills = plan.writtenBackOn(node, edge);
-    for (const [register, value] of spills ? values : []) {
-      if (!(liveness.bitOf(register) & spills)) continue;
-      stores.push({ register, value });
-      spills &= ~liveness.bitOf(register);
+class Lowering {
+  private readonly arrivals: Assignment[] = [];
+  private readonly steps: Step[] = [];
+  private readonly exits: Exit[] = [];
+  private readonly values = new RegisterValues();
+  private readonly unsavedFlags = new RegisterValues();
+  private readonly checks: AccessChecks;
+  private held: number;
+  /** Those about registers that the node has not used yet. */
+  private untouchedFacts: readonly Fact[];
+  private branchesPassed = 0;
+
+  constructor(
+    private readonly node: Node,
+    private readonly setting: Setting,
+    facts: readonly Fact[],
+  ) {
+    this.checks = new AccessChecks(setting.displacements);
+    this.held = setting.plan.heldAt(node);
+    this.untouchedFacts = facts;
+    this.touch(undefined, undefined, true);
+  }
+
+  run(): LoweredNode {
+    const { node, setting } = this;
+    const { statements, ending } = node.block;
+    const liveFlags = setting.liveness.flagsAtStatements(node);
+    const deferred = setting.plan.deferredAt(node);
+    for (let i = 0; i < statements.length; i++) {
+      const statement = statements[i];
+      if (statement.kind === "get") this.get(statement);
+      else if (statement.kind === "set") this.set(statement, deferred);
+      else if (statement.kind !== "readFlags") this.effect(statement, liveFlags[i]);
     }
-    const expected = edge.kind === "goto" ? plan.heldAt(edge.node) : 0;
-    let moved = 0;
-    for (const [register, value] of expected ? values : []) {
-      const bit = liveness.bitOf(register) & expected;
-      moved |= bit;
-      if (bit && !arrivals.some((arrival) => arrival.register === register && arrival.value === value)) {
-        moves.push({ register, value });
+    const cases = node.cases.map(({ address, edge }) => ({ address, exit: this.follow(edge) }));
+    const otherwise = this.follow(node.otherwise);
+
+    const steps = neededSteps(this.steps, setting.addressing);
+    if (cases.length > 0) retain(ending.target);
+    retainForExits(this.exits);
+    return { arrivals: this.arrivals, steps, cases, otherwise };
+  }
+
+  private get(statement: Extract<Statement, { kind: "get" }>): void {
+    const { register, result } = statement;
+    if (this.held & this.setting.liveness.bitOf(register)) this.arrivals.push({ register, value: result });
+    else this.steps.push(statement);
+    if (register.flagBit) return;
+    this.values.set(register, result);
+    this.touch(register, result as Address, true);
+  }
+
+  private set(statement: Extract<Statement, { kind: "set" }>, deferred: number): void {
+    const { register, value } = statement;
+    if (register.flagBit) {
+      this.unsavedFlags.set(register, value);
+      return;
+    }
+    if (this.setting.liveness.bitOf(register) & deferred) retain(value);
+    else if (this.values.get(register) !== value) this.steps.push(statement);
+    this.values.set(register, value);
+    this.touch(register, undefined, false);
+  }
+
+  /** Takes out the facts about a register, which `stillHold` of its value `root`. */
+  private touch(register: Register | undefined, root: Address | undefined, stillHold: boolean): void {
+    const facts = this.untouchedFacts;
+    let others: Fact[] | undefined;
+    for (let i = 0; i < facts.length; i++) {
+      const fact = facts[i];
+      if (fact.register !== register) others?.push(fact);
+      else {
+        others ??= facts.slice(0, i);
+        if (stillHold) this.checks.assume(root, fact);
       }
     }
-    const facts = edge.kind === "goto" ? [...untouchedFacts, ...factsFrom(checks.known, values)] : [];
-    const exit = { edge, unrun, stores, spills, moves, held: held | moved, facts, inputs: [] };
-    exits.push(exit);
-    return exit;
-  };
-  const abandon = (pc: number, trap: number, live: number): Exit =>
-    exitBy({ kind: "leave", target: addressing.of(pc), trap }, live, unrunAt(node, pc) - (trap === STEP ? 0 : 1));
-  const follow = (edge: Edge): Exit => exitBy(edge, liveness.flagsOn(edge));
+    if (others) this.untouchedFacts = others;
+  }
 
-  let branch = 0;
-  statements.forEach((statement, index) => {
+  private effect(statement: Exclude<Statement, { kind: "get" | "set" | "readFlags" }>, liveFlags: number): void {
+    const { steps, checks } = this;
     switch (statement.kind) {
-      case "get": {
-        const { register, result } = statement;
-        if (held & liveness.bitOf(register)) arrivals.push({ register, value: result });
-        else steps.push(statement);
-        values.set(register, result);
-        for (const fact of untouchedFacts)
-          if (fact.register === register) checks.assume({ ...fact, root: result as Address });
-        untouchedFacts = untouchedFacts.filter((fact) => fact.register !== register);
-        break;
-      }
-      case "set": {
-        const { register, value } = statement;
-        if (register.flagBit) unsavedFlags.set(register, value);
-        else if (liveness.bitOf(register) & deferred) retain(value);
-        else if (values.get(register) !== value) steps.push(statement);
-        values.set(register, value);
-        untouchedFacts = untouchedFacts.filter((fact) => fact.register !== register);
-        break;
-      }
       case "load":
       case "store":
       case "probe": {
-        const { check, isNew } = checks.cover(statement);
-        if (isNew && check.displacement)
-          untouchedFacts = untouchedFacts.filter((fact) => fact.displacement !== check.displacement);
-        if (isNew) steps.push({ kind: "check", check, exit: abandon(statement.pc, STEP, liveFlags[index]) });
+        const covering = checks.covering(statement);
+        const check = covering ?? checks.add(statement);
+        if (!covering && check.displacement) {
+          this.untouchedFacts = this.untouchedFacts.filter((fact) => fact.displacement !== check.displacement);
+        }
+        if (!covering) steps.push({ kind: "check", check, exit: this.abandon(statement.pc, STEP, liveFlags) });
         if (statement.kind !== "probe")
           steps.push({ kind: "access", access: statement, check, base: statement.address, offset: 0 });
         break;
       }
-      case "host":
-        if (statement.callee.usesRegisters) {
-          for (const [register, value] of unsavedFlags) steps.push({ kind: "set", register, value });
-          unsavedFlags.clear();
-          values.clear();
-          checks.forget();
-          untouchedFacts = [];
-          held = 0;
-        }
-        steps.push(statement);
-        break;
       case "trapIf":
         steps.push({
           kind: "exitIf",
           condition: statement.condition,
-          exit: abandon(statement.pc, statement.trap, liveFlags[index]),
+          exit: this.abandon(statement.pc, statement.trap, liveFlags),
         });
         break;
       case "branchIf":
         checks.passBranch();
-        steps.push({ kind: "exitIf", condition: statement.condition, exit: follow(node.branches[branch++]) });
+        steps.push({
+          kind: "exitIf",
+          condition: statement.condition,
+          exit: this.follow(this.node.branches[this.branchesPassed++]),
+        });
         break;
-      case "loadState":
-      case "storeState":
+      default:
+        if (statement.kind === "host" && statement.callee.usesRegisters) this.handOverRegisters();
         steps.push(statement);
-        break;
     }
-  });
-  const cases = node.cases.map(({ address, edge }) => ({ address, exit: follow(edge) }));
-  const otherwise = follow(node.otherwise);
+  }
 
-  const needed = neededSteps(steps, addressing);
-  if (cases.length > 0) retain(ending.target);
-  retainForExits(exits);
-  return { arrivals, steps: needed, cases, otherwise };
+  private handOverRegisters(): void {
+    const { registers, values } = this.unsavedFlags;
+    for (let i = 0; i < registers.length; i++)
+      this.steps.push({ kind: "set", register: registers[i], value: values[i] });
+    this.unsavedFlags.clear();
+    this.values.clear();
+    this.checks.forget();
+    this.untouchedFacts = NO_FACTS;
+    this.held = 0;
+  }
+
+  private abandon(pc: number, trap: number, liveFlags: number): Exit {
+    const unrun = unrunAt(this.node, pc) - (trap === STEP ? 0 : 1);
+    return this.exitBy({ kind: "leave", target: this.setting.addressing.of(pc), trap }, liveFlags, unrun);
+  }
+
+  private follow(edge: Edge): Exit {
+    return this.exitBy(edge, this.setting.liveness.flagsOn(edge), 0);
+  }
+
+  private exitBy(edge: Edge, liveFlags: number, unrun: number): Exit {
+    const { liveness, plan } = this.setting;
+    const stores: Assignment[] = [];
+    const moves: Assignment[] = [];
+    const flags = this.unsavedFlags;
+    for (let i = 0; i < flags.registers.length; i++) {
+      if (flags.registers[i].flagBit & liveFlags) stores.push({ register: flags.registers[i], value: flags.values[i] });
+    }
+    let spills = plan.writtenBackOn(this.node, edge);
+    let { held } = this;
+    const expected = edge.kind === "goto" ? plan.heldAt(edge.node) : 0;
+    const { registers, values } = this.values;
+    for (let i = 0; i < registers.length && (spills | expected) !== 0; i++) {
+      const bit = liveness.bitOf(registers[i]);
+      if (bit & spills) stores.push({ register: registers[i], value: values[i] });
+      if (bit & expected && !this.hasArrived(registers[i], values[i]))
+        moves.push({ register: registers[i], value: values[i] });
+      spills &= ~bit;
+      held |= bit & expected;
+    }
+    const wantsFacts = edge.kind === "goto" && !edge.node.isEntry;
+    const facts = wantsFacts ? factsFrom(this.untouchedFacts, this.checks.known, this.values) : NO_FACTS;
+    const exit = { edge, unrun, stores, spills, moves, held, facts, inputs: [] };
+    this.exits.push(exit);
+    return exit;
+  }
+
+  private hasArrived(register: Register, value: Value): boolean {
+    const { arrivals } = this;
+    for (let i = 0; i < arrivals.length; i++) if (arrivals[i].value === value) return arrivals[i].register === register;
+    return false;
+  }
 }
 
 /** Drops register writes that are overwritten before anything can see them, and retains what the other steps use. */
 function neededSteps(steps: readonly Step[], addressing: Addressing): Step[] {
   const needed: Step[] = [];
-  const overwritten = new Set<Register>();
+  const overwritten: Register[] = [];
   for (let i = steps.length - 1; i >= 0; i--) {
     const step = steps[i];
     if (step.kind === "set") {
-      if (overwritten.has(step.register)) continue;
-      overwritten.add(step.register);
+      if (overwritten.includes(step.register)) continue;
+      overwritten.push(step.register);
     } else if (step.kind === "check" || step.kind === "exitIf" || (step.kind === "host" && step.callee.usesRegisters)) {
-      overwritten.clear();
+      overwritten.length = 0;
     }
     if (step.kind === "check") {
       // With 32-bit addresses, once for the end of the range and once for its page.
@@ -209,30 +245,4 @@ function retainAccess(step: Extract<Step, { kind: "access" }>, addressing: Addre
   } else step.base = step.base.low();
   retain(step.base);
   if (access.kind === "store") retain(access.value);
-}
-
-function outputsOf({ edge, stores, moves }: Exit): Value[] {
-  const outputs = [...stores, ...moves].map(({ value }) => value);
-  if (edge.kind !== "goto") outputs.push(edge.target);
-  return outputs;
-}
-
-/** Exits compute what only they need from values that the main path has anyway, which become their inputs. */
-function retainForExits(exits: readonly Exit[]): void {
-  const isInput = (value: Value): boolean => value.uses > 0 || value.op === RESULT;
-  const operands = (value: Value): Value[] => [value.a, value.b, value.c].filter((operand) => operand !== undefined);
-  const fits = (value: Value, room: number): number =>
-    room < 0 || isInput(value) ? room : operands(value).reduce((rest, operand) => fits(operand, rest), room - 1);
-  const gather = (value: Value, inputs: Value[]): void => {
-    if (value.op === CONSTANT) return;
-    if (isInput(value)) {
-      value.uses++;
-      inputs.push(value);
-    } else for (const operand of operands(value)) gather(operand, inputs);
-  };
-  const outputs = exits.map(outputsOf);
-  for (const value of outputs.flat()) if (fits(value, MAX_EXIT_EXPRESSION) < 0) retain(value);
-  exits.forEach((exit, index) => {
-    for (const value of outputs[index]) gather(value, exit.inputs);
-  });
 }

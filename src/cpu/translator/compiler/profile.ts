@@ -12,6 +12,8 @@ const FREQUENT_RUNS = 500;
 
 export interface Collection {
   readonly blocks: ReadonlyMap<number, CachedBlock>;
+  /** Those that are jumped to. Others can be decoded as part of the block before them, if that runs on into them. */
+  readonly joins: ReadonlySet<number>;
   readonly size: number;
   /** False if it was cut short. */
   readonly isWhole: boolean;
@@ -37,22 +39,38 @@ export class Profile {
     return block !== undefined && (this.isEager || this.cache.runsOf(block) >= FREQUENT_RUNS);
   }
 
-  /** The warm blocks that `first` leads to without a call, nearest first, up to a number of instructions. */
-  collect(first: CachedBlock, limit: number, stopsAt?: (address: number) => boolean): Collection {
-    const blocks = new Map([[first.start, first]]);
-    let size = this.cache.outlineOf(first).instructionCount;
+  /**
+   * The warm blocks that `first` leads to without a call, nearest first, up to a number of instructions. It goes by where
+   * the interpreter has gone, unless `foresees`, which decodes each block and so finds the ways that compiled code took too.
+   */
+  collect(first: CachedBlock, limit: number, foresees: boolean, stopsAt?: (address: number) => boolean): Collection {
+    const { cache } = this;
+    const collection = {
+      blocks: new Map([[first.start, first]]),
+      joins: new Set([first.start]),
+      size: cache.sizeOf(first),
+      isWhole: false,
+    };
+    const { blocks, joins } = collection;
     for (const block of blocks.values()) {
-      const outline = this.cache.outlineOf(block);
-      const computed = outline.ending === "jump" ? this.cache.targetsOf(outline.end) : [];
-      for (const address of [...outline.successors, ...computed]) {
-        const next = blocks.has(address) || stopsAt?.(address) ? undefined : this.warmBlockAt(address);
+      const successors = foresees || this.isEager ? cache.foreseenFrom(block) : cache.jumpsFrom(block);
+      const jumpCount = successors.length;
+      const after = cache.after(block);
+      if (after !== undefined) successors.push(after);
+      for (let i = 0; i < successors.length; i++) {
+        const address = successors[i];
+        const next = blocks.get(address) ?? (stopsAt?.(address) ? undefined : this.warmBlockAt(address));
         if (!next) continue;
-        if (size + this.cache.outlineOf(next).instructionCount > limit) return { blocks, size, isWhole: false };
-        blocks.set(address, next);
-        size += this.cache.outlineOf(next).instructionCount;
+        if (!blocks.has(address)) {
+          if (collection.size + cache.sizeOf(next) > limit) return collection;
+          blocks.set(address, next);
+          collection.size += cache.sizeOf(next);
+        }
+        if (i < jumpCount) joins.add(address);
       }
     }
-    return { blocks, size, isWhole: size <= limit };
+    collection.isWhole = collection.size <= limit;
+    return collection;
   }
 
   private decodeAhead(address: number): CachedBlock | undefined {

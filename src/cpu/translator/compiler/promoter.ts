@@ -5,7 +5,7 @@ import { Batch } from "./batch.js";
 import type { CachedBlock } from "./block-cache.js";
 import { emitRegion } from "./emitter.js";
 import { sizeOf } from "./graph.js";
-import type { Profile } from "./profile.js";
+import type { Collection, Profile } from "./profile.js";
 import { RegionBuilder } from "./region-builder.js";
 import { type Growth, type Regions, supersede } from "./regions.js";
 
@@ -60,9 +60,9 @@ export class Promoter {
       for (const region of outgrown) {
         supersede(region);
         const root = this.planned.has(region.root) ? undefined : cache.find(region.root);
-        if (root) growths.push(this.emit(root, (region.growth as Growth).generation + 1, batch));
+        if (root) growths.push(this.emit(this.collect(root, true), (region.growth as Growth).generation + 1, batch));
       }
-      if (outgrown.length === 0) growths.push(this.emit(this.rootFor(hot), 1, batch));
+      if (outgrown.length === 0) growths.push(this.emit(this.collectAround(hot), 1, batch));
     }
     queue.clear();
     this.planned.clear();
@@ -72,12 +72,13 @@ export class Promoter {
     this.shelf?.add(unit);
   }
 
-  /** The start of the block's function, unless that is cold or compiled already. */
-  private rootFor(hot: CachedBlock): CachedBlock {
+  /** From the start of the block's function, unless that is cold or compiled already. */
+  private collectAround(hot: CachedBlock): Collection {
     const root = this.profile.cache.rootOf(hot);
     const isTaken = this.canGrow(root) !== undefined || this.profile.cache.wasCalled(hot.start);
     const start = isTaken ? undefined : this.profile.warmBlockAt(root);
-    return start && this.collect(start).has(hot.start) ? start : hot;
+    const whole = start && this.collect(start, false);
+    return whole?.blocks.has(hot.start) ? whole : this.collect(hot, false);
   }
 
   /** Of the region that is entered at an address, if there is one. */
@@ -86,19 +87,20 @@ export class Promoter {
     return this.planned.get(address) ?? (region && region.growth !== undefined);
   }
 
-  private collect(root: CachedBlock): ReadonlyMap<number, CachedBlock> {
+  private collect(root: CachedBlock, foresees: boolean): Collection {
     const { profile } = this;
     const isElsewhere = (address: number): boolean =>
       profile.cache.wasCalled(address) || this.canGrow(address) === false;
-    return profile.collect(root, profile.isEager ? MAX_EAGER_REGION : MAX_REGION, isElsewhere).blocks;
+    return profile.collect(root, profile.isEager ? MAX_EAGER_REGION : MAX_REGION, foresees, isElsewhere);
   }
 
-  private emit(root: CachedBlock, generation: number, batch: Batch): Growth | undefined {
+  private emit(collection: Collection, generation: number, batch: Batch): Growth | undefined {
     const { profile } = this;
-    const blocks = this.collect(root);
+    const { blocks } = collection;
+    const [root] = blocks.keys();
     const fetcher = this.decoder.fetcher(this.memory);
     const builder = new RegionBuilder(profile, this.decoder, fetcher);
-    const nodes = builder.build(root.start, new Set(blocks.keys()));
+    const nodes = builder.build(root, collection);
     const definition = emitRegion(nodes, batch, this.decoder.isExact);
 
     const entries = nodes.filter((node) => node.isEntry).map((node) => node.block.start);

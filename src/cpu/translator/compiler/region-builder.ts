@@ -3,17 +3,19 @@ import type { Decoder, Fetcher } from "../decode.js";
 import { fixedAddress, knownAddress } from "../statements.js";
 import { type Edge, Node } from "./graph.js";
 import { flagsReadFrom } from "./liveness.js";
-import type { Profile } from "./profile.js";
+import type { Collection, Profile } from "./profile.js";
 
 const MAX_INLINED_CALLEE = 40;
 const MAX_INLINE_DEPTH = 3;
 const MAX_INLINED_TOTAL = 160;
 /** A computed call with more targets than this always looks its callee up. */
 const MAX_GUESSED_CALLEES = 3;
+/** A callee nearly always sets the flags within this many instructions. */
+const FLAGS_LOOK_AHEAD = 10;
 
 /** One function's blocks: the region's own, or a callee's at one call site. */
 interface Scope {
-  readonly starts: ReadonlySet<number>;
+  readonly collection: Collection;
   readonly nodes: Map<number, Node>;
   readonly caller?: { readonly scope: Scope; readonly returnAddress: number };
   readonly depth: number;
@@ -25,6 +27,8 @@ export class RegionBuilder {
   /** Addresses that the region leaves for because they had hardly run. */
   readonly coldExits = new Set<number>();
   private readonly scopes: Scope[] = [];
+  /** By callee. */
+  private readonly flagsRead = new Map<number, number>();
   private inlined = 0;
 
   constructor(
@@ -34,8 +38,8 @@ export class RegionBuilder {
   ) {}
 
   /** The first node is the root. */
-  build(root: number, starts: ReadonlySet<number>): Node[] {
-    this.nodeAt({ starts, nodes: new Map(), depth: 0 }, root);
+  build(root: number, collection: Collection): Node[] {
+    this.nodeAt({ collection, nodes: new Map(), depth: 0 }, root);
     for (let i = 0; i < this.nodes.length; i++) this.link(this.nodes[i], this.scopes[i]);
     return this.nodes;
   }
@@ -43,7 +47,11 @@ export class RegionBuilder {
   private nodeAt(scope: Scope, address: number): Node {
     let node = scope.nodes.get(address);
     if (!node) {
-      node = new Node(this.nodes.length + 1, this.decoder.decode(this.fetcher, address, scope.starts), scope.depth > 0);
+      node = new Node(
+        this.nodes.length + 1,
+        this.decoder.decode(this.fetcher, address, scope.collection.joins),
+        scope.depth > 0,
+      );
       node.isEntry = this.nodes.length === 0;
       scope.nodes.set(address, node);
       this.nodes.push(node);
@@ -53,7 +61,7 @@ export class RegionBuilder {
   }
 
   private edgeTo(scope: Scope, address: number): Edge {
-    if (scope.starts.has(address)) return { kind: "goto", node: this.nodeAt(scope, address) };
+    if (scope.collection.blocks.has(address)) return { kind: "goto", node: this.nodeAt(scope, address) };
     const isWarm = this.profile.warmBlockAt(address) !== undefined || this.profile.cache.isCompiled(address);
     if (!isWarm) this.coldExits.add(address);
     return { kind: "tail", target: this.decoder.addressing.of(address), isLinked: isWarm };
@@ -69,7 +77,7 @@ export class RegionBuilder {
     if (ending.kind === "call") this.linkCall(node, scope, ending.returnAddress);
     else if (ending.kind === "trap") {
       node.otherwise = { kind: "leave", target, trap: ending.trap };
-      if (fixed !== undefined && scope.starts.has(fixed)) {
+      if (fixed !== undefined && scope.collection.blocks.has(fixed)) {
         node.resumesAt = this.nodeAt(scope, fixed);
         node.resumesAt.isEntry = !node.isInlined;
       }
@@ -82,7 +90,7 @@ export class RegionBuilder {
     else {
       const targets = this.profile.cache.targetsOf(end);
       for (const address of targets) {
-        if (scope.starts.has(address) || targets.length <= MAX_GUESSED_CALLEES) {
+        if (scope.collection.blocks.has(address) || targets.length <= MAX_GUESSED_CALLEES) {
           node.cases.push({ address, edge: this.edgeTo(scope, address) });
         }
       }
@@ -121,21 +129,24 @@ export class RegionBuilder {
 
   private flagsReadAt(address: number | undefined): number {
     if (address === undefined || !this.profile.cache.find(address)) return -1;
-    return flagsReadFrom(this.decoder.decode(this.fetcher, address));
+    const flags =
+      this.flagsRead.get(address) ??
+      flagsReadFrom(this.decoder.decode(this.fetcher, address, undefined, FLAGS_LOOK_AHEAD));
+    this.flagsRead.set(address, flags);
+    return flags;
   }
 
   private inline(scope: Scope, address: number, returnAddress: number): Edge | undefined {
     const first = this.profile.warmBlockAt(address);
-    if (!first || scope.depth === MAX_INLINE_DEPTH || !scope.starts.has(returnAddress)) return undefined;
+    if (!first || scope.depth === MAX_INLINE_DEPTH || !scope.collection.blocks.has(returnAddress)) return undefined;
     for (let outer: Scope | undefined = scope; outer; outer = outer.caller?.scope) {
-      if (outer.starts.has(address)) return undefined;
+      if (outer.collection.blocks.has(address)) return undefined;
     }
     const limit = Math.min(MAX_INLINED_CALLEE, MAX_INLINED_TOTAL - this.inlined);
-    const { blocks, size, isWhole } = this.profile.collect(first, limit);
-    if (!isWhole) return undefined;
-    this.inlined += size;
-    const starts = new Set(blocks.keys());
-    const callee = { starts, nodes: new Map(), caller: { scope, returnAddress }, depth: scope.depth + 1 };
+    const collection = this.profile.collect(first, limit, false);
+    if (!collection.isWhole) return undefined;
+    this.inlined += collection.size;
+    const callee = { collection, nodes: new Map(), caller: { scope, returnAddress }, depth: scope.depth + 1 };
     return { kind: "goto", node: this.nodeAt(callee, address) };
   }
 }

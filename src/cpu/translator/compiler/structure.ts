@@ -4,7 +4,7 @@ import { I32 } from "../values.js";
 import { type Code, OP } from "../wasm/code.js";
 import { inLocal } from "../wasm/procedure.js";
 import type { Node } from "./graph.js";
-import { type Item, Loop, type LoopNest } from "./loops.js";
+import { type Item, Loop } from "./loops.js";
 
 /** Up to this many keys are compared one by one. */
 const MAX_COMPARISONS = 4;
@@ -22,7 +22,6 @@ export class Structure {
 
   constructor(
     private readonly code: Code,
-    private readonly nest: LoopNest,
     /** A local that holds a node's id on the way to a side entry, and 0 otherwise. */
     private readonly route: number,
     private readonly scratch: number,
@@ -71,7 +70,7 @@ export class Structure {
   }
 
   distanceTo(node: Node): number {
-    const loop = this.nest.loopOf(node);
+    const loop = node.loop;
     const continues = loop?.header === node ? this.openLoops.get(loop) : undefined;
     return this.depth - (continues ?? (this.blocks.get(this.outermostClosed(node)) as number));
   }
@@ -139,7 +138,7 @@ export class Structure {
 
   private outermostClosed(node: Node): Item {
     let item: Item = node;
-    for (let loop = this.nest.loopOf(node); loop && !this.openLoops.has(loop); loop = loop.parent) item = loop;
+    for (let loop = node.loop; loop && !this.openLoops.has(loop); loop = loop.parent) item = loop;
     return item;
   }
 

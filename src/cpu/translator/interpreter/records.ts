@@ -84,6 +84,10 @@ export class Records implements PageBlocks {
     return this.words[(record + field) >> 2];
   }
 
+  byte(record: number, field: number): number {
+    return this.bytes[record + field];
+  }
+
   set(record: number, field: number, value: number): void {
     this.words[(record + field) >> 2] = value;
   }
@@ -155,7 +159,7 @@ export class Records implements PageBlocks {
     this.words[pageEntryOf(page * PAGE_SIZE) / 4] = 0;
   }
 
-  private endOf(record: number): number {
+  endOf(record: number): number {
     return this.startOf(record) + this.bytes[record + RECORD.length];
   }
 

@@ -52,7 +52,7 @@ export class Code {
   }
 
   i32(value: number): this {
-    return this.byte(OP.i32Const).signed(value);
+    return value >= 0 && value < 0x40 ? this.withImmediate(OP.i32Const, value) : this.byte(OP.i32Const).signed(value);
   }
 
   i64(value: bigint | number): this {
@@ -83,35 +83,35 @@ export class Code {
   }
 
   get(local: number): this {
-    return this.byte(OP.localGet).unsigned(local);
+    return this.withImmediate(OP.localGet, local);
   }
 
   set(local: number): this {
-    return this.byte(OP.localSet).unsigned(local);
+    return this.withImmediate(OP.localSet, local);
   }
 
   tee(local: number): this {
-    return this.byte(OP.localTee).unsigned(local);
+    return this.withImmediate(OP.localTee, local);
   }
 
   load(width: Width, offset: number = 0): this {
-    return this.op(width.load).byte(0).unsigned(offset);
+    return this.op(width.load).withImmediate(0, offset);
   }
 
   store(width: Width, offset: number = 0): this {
-    return this.op(width.store).byte(0).unsigned(offset);
+    return this.op(width.store).withImmediate(0, offset);
   }
 
   load32(offset: number = 0): this {
-    return this.byte(OP.load).byte(0).unsigned(offset);
+    return this.byte(OP.load).withImmediate(0, offset);
   }
 
   store32(offset: number = 0): this {
-    return this.byte(OP.store).byte(0).unsigned(offset);
+    return this.byte(OP.store).withImmediate(0, offset);
   }
 
   block(): this {
-    return this.byte(OP.block).byte(NO_RESULT);
+    return this.withImmediate(OP.block, NO_RESULT);
   }
 
   loop(): this {
@@ -119,7 +119,7 @@ export class Code {
   }
 
   if(): this {
-    return this.byte(OP.if).byte(NO_RESULT);
+    return this.withImmediate(OP.if, NO_RESULT);
   }
 
   end(): this {
@@ -127,7 +127,7 @@ export class Code {
   }
 
   br(depth: number): this {
-    return this.byte(OP.br).unsigned(depth);
+    return this.withImmediate(OP.br, depth);
   }
 
   brIf(depth: number): this {
@@ -143,6 +143,16 @@ export class Code {
 
   call(index: number): this {
     return this.byte(OP.call).unsigned(index);
+  }
+
+  /** Most are two bytes, and calls are slow until the engine has optimised this. */
+  private withImmediate(opcode: number, immediate: number): this {
+    const { buffer, length } = this;
+    if (immediate > 0x7f || length + 2 > buffer.length) return this.byte(opcode).unsigned(immediate);
+    buffer[length] = opcode;
+    buffer[length + 1] = immediate;
+    this.length = length + 2;
+    return this;
   }
 
   private reserve(extra: number): void {

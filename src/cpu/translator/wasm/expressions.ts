@@ -17,8 +17,9 @@ const scratch = new DataView(new ArrayBuffer(8));
 /** A function's locals. Temporaries are used again, since each local slows down the engine's compilers. */
 export class Locals {
   readonly types: number[] = [];
-  private readonly free = new Map<number, number[]>();
-  private readonly taken = new Set<number>();
+  /** By type, counted down from I32_TYPE. */
+  private readonly free: number[][] = [[], [], [], [], []];
+  private readonly taken: number[] = [];
 
   constructor(private readonly parameterCount: number) {}
 
@@ -27,22 +28,23 @@ export class Locals {
   }
 
   takeTemporary(type: number): number {
-    const local = this.free.get(type)?.pop() ?? this.add(type);
-    this.taken.add(local);
+    const local = this.free[I32_TYPE - type].pop() ?? this.add(type);
+    this.taken.push(local);
     return local;
   }
 
   /** Does nothing to a local that is no temporary. */
   release(local: number): void {
-    if (!this.taken.delete(local)) return;
-    const type = this.types[local - this.parameterCount];
-    const free = this.free.get(type);
-    if (free) free.push(local);
-    else this.free.set(type, [local]);
+    const { taken } = this;
+    const index = taken.indexOf(local);
+    if (index < 0) return;
+    taken[index] = taken[taken.length - 1];
+    taken.pop();
+    this.free[I32_TYPE - this.types[local - this.parameterCount]].push(local);
   }
 
   releaseAll(): void {
-    for (const local of this.taken) this.release(local);
+    while (this.taken.length > 0) this.release(this.taken[0]);
   }
 }
 

@@ -107,8 +107,10 @@ export function encodeModule({ imports, functions, table }: ModuleDefinition): U
   }
 
   part.unsigned(functions.length);
+  const declarations = new Code();
   for (const { locals, body } of functions) {
-    const declarations = new Code().unsigned(locals.length);
+    declarations.length = 0;
+    declarations.unsigned(locals.length);
     for (const type of locals) declarations.byte(1).byte(type);
     part.unsigned(declarations.length + body.length + 1);
     part.append(declarations.bytes).append(body.bytes).end();
