@@ -12,29 +12,13 @@ import { scratchFolder } from "../../support/scratch.js";
 
 const FOLDER = "threadarea-translations";
 
+const PAST_THE_HEADERS = new Array(140).fill(0x90);
+
 /** An i386 program that adds `step` to EBX 100,003 times and exits with it. Its headers do not depend on `step`. */
+// biome-ignore format: machine code
 const adding = (step) =>
   withCode("i386", [
-    0xb9,
-    0xa3,
-    0x86,
-    1,
-    0,
-    0x31,
-    0xdb,
-    0x83,
-    0xc3,
-    step,
-    0x49,
-    0x75,
-    0xfa,
-    0xb8,
-    1,
-    0,
-    0,
-    0,
-    0xcd,
-    0x80,
+    ...PAST_THE_HEADERS, 0xb9, 0xa3, 0x86, 1, 0, 0x31, 0xdb, 0x83, 0xc3, step, 0x49, 0x75, 0xfa, 0xb8, 1, 0, 0, 0, 0xcd, 0x80,
   ]);
 const sum = (step) => (100_003 * step) % 256;
 
