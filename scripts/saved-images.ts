@@ -9,10 +9,10 @@ import { m68k } from "../src/cpu/m68k/index.js";
 import { mipsFrontEnd } from "../src/cpu/mips/index.js";
 import type { FrontEnd, SavedImage } from "../src/cpu/translator/front-end.js";
 import { buildImage } from "../src/cpu/translator/runtime-image.js";
-import { x86 } from "../src/cpu/x86/index.js";
+import { x86, x86Wide } from "../src/cpu/x86/index.js";
 
 const FRONT_ENDS: Readonly<Record<string, Record<string, FrontEnd>>> = {
-  x86: { x86 },
+  x86: { x86, x86Wide },
   mips: { mips: mipsFrontEnd(false), mipsel: mipsFrontEnd(true) },
   m68k: { m68k },
 };

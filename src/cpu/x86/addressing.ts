@@ -1,8 +1,8 @@
+import { WIDE_ADDRESS_LIMIT } from "../layout.js";
 import { WRITE } from "../memory.js";
-import type { Builder } from "../translator/builder.js";
 import { I32, I64, i32 } from "../translator/values.js";
 import { exceptionCode, STACK_FAULT } from "./exceptions.js";
-import { BASE_REGISTER, INDEX, RM, SCALE } from "./fields.js";
+import { BASE_REGISTER, RM, SCALE } from "./fields.js";
 import type { Instruction } from "./instruction.js";
 import {
   BASE,
@@ -15,29 +15,45 @@ import {
   ESP,
   FIRST,
   FS,
-  GENERAL,
   READ_SPAN,
   SEGMENTED,
   SS,
   segmentRecord,
   WRITE_SPAN,
 } from "./layout.js";
+import { signedAs, unsignedAs, type Word } from "./word.js";
 
 const REGISTERS_16 = [[EBX, ESI], [EBX, EDI], [EBP, ESI], [EBP, EDI], [ESI], [EDI], [EBP], [EBX]];
 
-/** Fetches the rest of a memory operand with 32-bit addressing, and sets the instruction's offset and segment. */
-export function decodeAddress32(insn: Instruction): void {
-  const { b, mod } = insn;
+/**
+ * Fetches the rest of a memory operand with 32-bit or 64-bit addressing, and sets the instruction's offset and segment.
+ * `trailing` bytes of the instruction follow it.
+ */
+export function decodeAddress(insn: Instruction, trailing: number): void {
+  const { b, mod, registers, addressSize, baseField, indexField } = insn;
   const { code } = b;
   const hasSib = code.is(insn.rmField.at, RM, ESP);
   const at = hasSib ? insn.skipByte() : insn.rmField.at;
-  const hasIndex = hasSib && !code.is(at, INDEX, ESP);
-  const isAbsolute = mod === 0 && code.is(at, BASE_REGISTER, EBP);
-  const base = isAbsolute ? code.noRegister() : b.get(code.register(at, BASE_REGISTER, GENERAL));
-  const sum = hasIndex ? base.add(b.get(code.register(at, INDEX, GENERAL)).shl(code.unsigned(at, SCALE))) : base;
-  insn.offset = sum.add(mod === 0 && !isAbsolute ? code.constant(0) : insn.immediate(mod === 1 ? 1 : 4));
-  const usesStack = b.hasMode(SEGMENTED) && !isAbsolute && [ESP, EBP].includes(code.bits(at, BASE_REGISTER));
+  baseField.at = indexField.at = at;
+  const hasIndex = hasSib && !indexField.is(code, ESP);
+  const hasBase = mod !== 0 || !code.is(at, BASE_REGISTER, EBP);
+  let sum: Word;
+  if (hasBase) sum = registers.get(baseField, addressSize);
+  else if (insn.isLong && !hasSib) sum = instructionEnd(insn, 4 + trailing);
+  else sum = addressSize === 8 ? code.noRegister(I64) : code.noRegister();
+  if (hasIndex) {
+    const index: Word = registers.get(indexField, addressSize);
+    sum = sum.add(index.shl(unsignedAs(addressSize, code.unsigned(at, SCALE))));
+  }
+  const displacement = mod === 0 && hasBase ? code.constant(0) : insn.immediate(mod === 1 ? 1 : 4);
+  insn.offset = sum.add(signedAs(addressSize, displacement));
+  const usesStack = b.hasMode(SEGMENTED) && hasBase && (baseField.is(code, ESP) || baseField.is(code, EBP));
   insn.segment = insn.segmentOr(usesStack ? SS : DS);
+}
+
+/** What RIP-relative operands count from. Instructions of different lengths share the interpreter's code. */
+function instructionEnd({ b, next, addressSize }: Instruction, bytesLeft: number): Word {
+  return unsignedAs(addressSize, b.at64(b.pc).add(b.code.constant(next + bytesLeft - b.pc).toI64U()));
 }
 
 export function decodeAddress16(insn: Instruction): void {
@@ -49,24 +65,43 @@ export function decodeAddress16(insn: Instruction): void {
 }
 
 /** Whether offsets in a segment are known to be linear addresses that need no check. */
-export function isFlat(b: Builder, segment: number): boolean {
-  return segment < FS && !b.hasMode(SEGMENTED);
+export function isFlat({ b, isLong }: Instruction, segment: number): boolean {
+  return segment < FS && (isLong || !b.hasMode(SEGMENTED));
 }
 
-export function segmentBase(b: Builder, segment: number): I32 {
-  return isFlat(b, segment) ? i32(0) : b.loadState(I32, segmentRecord(segment) + BASE);
+/** For code that is not 64-bit. */
+export function segmentBase(insn: Instruction, segment: number): I32 {
+  return isFlat(insn, segment) ? i32(0) : insn.b.loadState(I32, segmentRecord(segment) + BASE);
+}
+
+/** The address of some bytes in a segment, once that allows READ or WRITE access to them. */
+export function linearAddress(insn: Instruction, segment: number, offset: Word, bytes: number, right: number): Word {
+  insn.segmentsUsed |= 1 << segment;
+  if (!insn.isLong) return checkedAddress(insn, segment, offset as I32, bytes, right);
+  const whole = unsignedAs(8, offset);
+  return segment < FS ? whole : insn.b.loadState(I64, segmentRecord(segment) + BASE).add(whole);
 }
 
 /** One comparison refuses a null selector, a write to a read-only segment, and an offset beyond either kind of limit. */
-export function linearAddress(b: Builder, segment: number, offset: I32, bytes: number, right: number): I32 {
-  if (isFlat(b, segment) && !(segment === CS && right === WRITE)) return offset;
+function checkedAddress(insn: Instruction, segment: number, offset: I32, bytes: number, right: number): I32 {
+  if (isFlat(insn, segment) && !(segment === CS && right === WRITE)) return offset;
+  const { b } = insn;
   const record = segmentRecord(segment);
   const reach = offset
     .sub(b.loadState(I32, record + FIRST))
     .toI64U()
-    .add(BigInt(bytes));
+    .add(bytes);
   const refused = reach.gtU(b.loadState(I64, record + (right === WRITE ? WRITE_SPAN : READ_SPAN)));
   if (segment === SS) b.trapIf(refused, "exception", exceptionCode(STACK_FAULT));
   else b.trapIf(refused, "protection");
-  return segmentBase(b, segment).add(offset);
+  return segmentBase(insn, segment).add(offset);
+}
+
+export function isCanonical(address: number): boolean {
+  return address < WIDE_ADDRESS_LIMIT && address >= -WIDE_ADDRESS_LIMIT;
+}
+
+/** Whether bits 47 to 63 differ among themselves. */
+export function isNotCanonical(address: I64): I32 {
+  return address.shl(16).shrS(16).ne(address);
 }

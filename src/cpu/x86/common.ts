@@ -1,16 +1,18 @@
 /** The instructions that get forms: what compilers make all the time, and what C libraries do with strings. */
 
 import type { CodeReader } from "../translator/code-reader.js";
-import type { Frequency } from "../translator/front-end.js";
-import { INDEX, MOD, REG, RM } from "./fields.js";
+import type { Frequency, FrontEnd } from "../translator/front-end.js";
+import { INDEX, MOD, REG, REX_MARK, REX_W, REX_X, RM, UPPER_HALF } from "./fields.js";
 import { ESP } from "./layout.js";
 
 /**
  * By their prefixes, opcodes in hexadecimal, alone or as ranges. `/` lists values of the reg field. A letter allows only
  * an operand that is a register (r), is in memory (m), or has no index (p). An asterisk marks the frequent ones.
  */
+type Table = Readonly<Record<string, string>>;
+
 // biome-ignore format: a table
-const BY_PREFIXES: Readonly<Record<string, string>> = {
+const IN_32_BITS: Table = {
   "": `*01p *03p *09r *0bp *21r *23p *25 *29r *2bp *31r *33p *39p *3b *3c *3d *38p *05 *2d *40-5f *68 *6a *70-7f *80/7p *81/0457r
     *81/7p *83/07p *83/145r *84r *85r *88-8b *8d *90 *a1 *a8 *a9 *b8-bf *c1/457r *c2 *c3 *c6/0p *c7/0p *c9 *d1/57r *d3/457r *e8 *e9
     *eb *f6/0p *f7/023r *ff/4 *ff/26p 00-05 08-0d 11 13 19 1b 20-25 28-2d 30-35 38-3a 69 6b 80/01467 81/014567 83 84-87 8f 98 99
@@ -28,32 +30,87 @@ const BY_PREFIXES: Readonly<Record<string, string>> = {
   "65": "*a1 *2bp *8bp 03p 33p 80/7p 83/7p 89p a0 a3 c6/0p c7/0p ff/26p",
 };
 
+/** The rows hold with any REX prefix or none, except that `w` stands for one that asks for 8-byte operands. */
+// biome-ignore format: a table
+const IN_64_BITS: Table = {
+  "": `*01r *09r *21r *29r *31r *39r *3bp *3c *3d *50-5f *70-7f *80/7p *81/7r *83/7p *83/04r *84r *85r *88p *89p *8b *8d *90 *a8 *b8-bf
+    *c1/5r *c3 *c6/0p *c7/0p *e8 *e9 *eb *f6/0p *ff/4 *ff/2p 00-03p 05 08-0bp 0c 0d 19r 20-23p 24 25 28-2bp 2d 30-33p 35 38-3b 68
+    69r 6a 6br 80/7 80/0146p 81/01457p 81/6r 83/7 83/01456p 84p 85p 86p 87p 88 89 8ap 98 99 a4 a9 aa ab b0-b7 c0/45r c1/01457r
+    c6/0 c7/0 c9 d0/5r d1/57r d3/457r f6/0 f7/0p f7/23467r fe/01r ff/01p ff/26`,
+  w: `*01r *03p *09r *21r *29r *31r *39p *3bp *63r *81/057r *83/07p *83/45r *85r *89 *8b *8d *98 *c1/457r *c7/0p 01 03 05 09p 0bp
+    11r 13p 19r 21p 23p 25 29p 2b 2d 31p 33p 39 3b 3d 50-5f 63 69r 6br 81/01457p 83/07 83/1456p 83/23r 85p 87p 99 a5 a9 ab b8-bf
+    c1/01r c7/0 d1/57r d3/0457r f7/0p f7/234567r f7/4p ff/01p ff/24p`,
+  "0f": `*1f *80-8f *94r *95r *b6 *b7p *11p *29p 10 11 18 28 29 16p 40-4fr 57r 90-9fr a3r afp b6 b7 ba/4r bcr bdr be bf c8-cf`,
+  "w 0f": "*44r *45r 40-4fp a3r abr afp b6p b7p ba/4567r bcr bdr bep bfp c8-cf",
+  "66": "*90 25 39p 3bp 3d 81/147p 83/0147p 85r 89 c1/05r c7/0p f7/0p",
+  "66 0f": "*6fp *efr 1f 28r 60r 62r 6cr 6ep 6f 74 76 7er 7f d4r d6m d7r dap dbr ebr f8r",
+  "66 w 0f": "6er 7er",
+  "66 2e 0f": "1f",
+  "66 66 2e 0f": "1f",
+  "66 w": "8dp",
+  "66 66 w": "e8",
+  "67": "e8",
+  f3: "c3 a4 aa",
+  "f3 w": "a5 ab",
+  "f3 0f": "*1er *6fp 10m 11m 6f 7e 7f b8r bcr",
+  "f3 w 0f": "b8r bcr",
+  "f2 0f": "10 11",
+  f0: "01p 29p 83/015p ff/01p",
+  "f0 w": "01p 83/05p ff/01p",
+  "f0 0f": "b1p c1p",
+  "f0 w 0f": "b1p c1p",
+  f2: "c3 e8 e9 ff/4p",
+  "3e": "ff/24r",
+  "64": "80/7p 83/7p 88p 89p 8bp c6/0p c7/0p",
+  "64 w": "*8bp *2bp 03p 33p 39p 3bp 83/7p 89p c7/0p",
+};
+
 interface Rule {
   readonly frequency: Frequency;
   readonly members: string | undefined;
   readonly operand: string | undefined;
 }
 
-let rules: Map<string, Rule[]> | undefined;
-
-export function frequencyOf(code: CodeReader, pc: number): Frequency | undefined {
-  rules ??= parseRules();
-  let bytes = hex(code.u8(pc));
-  let next = pc + 1;
-  while (bytes in BY_PREFIXES) bytes += ` ${hex(code.u8(next++))}`;
-  return rules.get(bytes)?.find((rule) => allows(rule, code, next))?.frequency;
+export function commonInstructions(isLong: boolean): NonNullable<FrontEnd["frequencyOf"]> {
+  const table = isLong ? IN_64_BITS : IN_32_BITS;
+  let rules: Map<string, Rule[]> | undefined;
+  let beginnings: Set<string> | undefined;
+  return (code, pc) => {
+    rules ??= parseRules(table);
+    beginnings ??= new Set(Object.keys(table).flatMap(beginningsOf));
+    const parts: string[] = [];
+    let next = pc;
+    let rexAt: number | undefined;
+    do {
+      // The decoder asks the same questions in the same order, and so adds none.
+      const mayBeRex = isLong && parts.at(-1) !== "0f";
+      if (mayBeRex && rexAt !== undefined) return undefined;
+      if (mayBeRex && code.is(next, UPPER_HALF, REX_MARK)) {
+        rexAt = next++;
+        if (code.is(rexAt, REX_W, 1)) parts.push("w");
+      }
+      parts.push(hex(code.u8(next++)));
+    } while (beginnings.has(parts.join(" ")));
+    return rules.get(parts.join(" "))?.find((rule) => allows(rule, code, next, rexAt))?.frequency;
+  };
 }
 
-function allows({ members, operand }: Rule, code: CodeReader, modrm: number): boolean {
+function beginningsOf(prefixes: string): string[] {
+  return prefixes.split(" ").map((_, index, parts) => parts.slice(0, index + 1).join(" "));
+}
+
+function allows({ members, operand }: Rule, code: CodeReader, modrm: number, rexAt: number | undefined): boolean {
   if (members && !members.includes(String(code.bits(modrm, REG)))) return false;
   if (!operand) return true;
   if (code.bits(modrm, MOD) === 3) return operand !== "m";
-  return operand === "m" || (operand === "p" && (!code.is(modrm, RM, ESP) || code.is(modrm + 1, INDEX, ESP)));
+  if (operand !== "p") return operand === "m";
+  if (!code.is(modrm, RM, ESP)) return true;
+  return code.is(modrm + 1, INDEX, ESP) && (rexAt === undefined || code.is(rexAt, REX_X, 0));
 }
 
-function parseRules(): Map<string, Rule[]> {
+function parseRules(table: Table): Map<string, Rule[]> {
   const parsed = new Map<string, Rule[]>();
-  for (const [prefixes, list] of Object.entries(BY_PREFIXES)) {
+  for (const [prefixes, list] of Object.entries(table)) {
     for (const match of list.matchAll(/(\*)?(\w\w)(?:-(\w\w))?(?:\/(\d+))?([rmp])?/g)) {
       const [, asterisk, first, last = first, members, operand] = match;
       for (let opcode = Number.parseInt(first, 16); opcode <= Number.parseInt(last, 16); opcode++) {

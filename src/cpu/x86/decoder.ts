@@ -1,22 +1,51 @@
+import { REG, REX_MARK } from "./fields.js";
 import { type Instruction, illegal, REP, REPNE } from "./instruction.js";
 import { CS, DS, ES, FS, GS, SS } from "./layout.js";
-import { BYTE_IF_EVEN, ESCAPED, FORMS, HANDLERS, lockableMembers, MODRM } from "./opcode-map.js";
+import {
+  BYTE_IF_EVEN,
+  BYTE_IMMEDIATE,
+  ESCAPED,
+  FORMS,
+  HANDLERS,
+  IMMEDIATE,
+  IMMEDIATE_IF_TEST,
+  lockableMembers,
+  MODRM,
+  THIRD_BYTE,
+} from "./opcode-map.js";
 
 const ESCAPE = 0x0f;
 
 /** Decodes the instruction at `insn.next` and has its handler describe it. */
 export function describeInstruction(insn: Instruction): void {
-  let opcode = insn.fetchByte();
-  while (!HANDLERS[opcode] && applyPrefix(insn, opcode)) opcode = insn.fetchByte();
+  let opcode = fetchPrefixesAndOpcode(insn);
+  insn.chooseSizes();
   if (opcode === ESCAPE) opcode = ESCAPED | insn.fetchByte();
-  insn.opcode = opcode & 0xff;
+  const form = FORMS[opcode];
+  insn.opcode = form & THIRD_BYTE ? insn.fetchByte() : opcode & 0xff;
   insn.rmField.at = insn.next - 1;
 
-  const form = FORMS[opcode];
   if (form & BYTE_IF_EVEN && !(opcode & 1)) insn.size = 1;
-  if (form & MODRM) insn.decodeModrm();
+  if (form & MODRM) insn.decodeModrm(insn.isLong ? immediateLength(insn, form) : 0);
   const misusesLock = insn.locked && (insn.isRegister || !(lockableMembers(form) & (1 << insn.reg)));
   (misusesLock ? illegal : (HANDLERS[opcode] ?? illegal))(insn);
+}
+
+/** A REX prefix counts only if it is the last. */
+function fetchPrefixesAndOpcode(insn: Instruction): number {
+  for (;;) {
+    if (insn.isLong) insn.fetchRex();
+    const byte = insn.fetchByte();
+    if (insn.isLong && byte >> 4 === REX_MARK) insn.next--;
+    else if (HANDLERS[byte] || !applyPrefix(insn, byte)) return byte;
+    insn.rexAt = undefined;
+  }
+}
+
+/** To be asked when the ModRM byte comes next. */
+function immediateLength({ b, next, size }: Instruction, form: number): number {
+  if (form & BYTE_IMMEDIATE) return 1;
+  return form & IMMEDIATE || (form & IMMEDIATE_IF_TEST && b.code.bits(next, REG) < 2) ? Math.min(size, 4) : 0;
 }
 
 const SEGMENT_PREFIXES: Record<number, number | undefined> = {
@@ -32,9 +61,10 @@ const SEGMENT_PREFIXES: Record<number, number | undefined> = {
 function applyPrefix(insn: Instruction, byte: number): boolean {
   if (byte === ESCAPE) return false;
   const segment = SEGMENT_PREFIXES[byte];
-  if (segment !== undefined) insn.override = segment;
-  else if (byte === 0x66) insn.size = 2;
-  else if (byte === 0x67) insn.addressSize = 2;
+  if (segment !== undefined) {
+    if (segment >= FS || !insn.isLong) insn.override = segment;
+  } else if (byte === 0x66) insn.hasSizePrefix = true;
+  else if (byte === 0x67) insn.hasAddressPrefix = true;
   else if (byte === 0xf0) insn.locked = true;
   else if (byte === REP || byte === REPNE) insn.repeat = byte;
   else return false;

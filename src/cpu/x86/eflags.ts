@@ -16,8 +16,9 @@ const CHANGEABLE_SYSTEM_FLAGS = 0x244100;
 /** The reserved bit 1, and IF. */
 export const ALWAYS_SET = 0x202;
 
-export function getEflags({ words }: Context): number {
+export function getEflags({ words, wide }: Context): number {
   const result = words[RESULT.offset / 4];
+  const upperResult = wide ? words[RESULT.offset / 4 + 1] : result >> 31;
   const detail = words[DETAIL.offset / 4];
   const evenParity = (0x9669 >> ((result ^ (result >> 4)) & 15)) & 1;
   return (
@@ -26,8 +27,8 @@ export function getEflags({ words }: Context): number {
     words[CARRY.offset / 4] |
     (evenParity ^ (detail & INVERT_PARITY ? 1 : 0) ? PF : 0) |
     (detail & 8 ? AF : 0) |
-    (result === 0 ? ZF : 0) |
-    ((result >>> 31) ^ (detail & INVERT_SIGN) ? SF : 0) |
+    ((result | upperResult) === 0 ? ZF : 0) |
+    ((upperResult >>> 31) ^ (detail & INVERT_SIGN) ? SF : 0) |
     (words[DIRECTION / 4] < 0 ? DF : 0) |
     ((detail ^ (detail << 1)) < 0 ? OF : 0)
   );
@@ -42,6 +43,7 @@ export function setEflags(context: Context, eflags: number): void {
 /** What `popf` itself does: a single-step trap that is due still follows. */
 export function loadEflags({ words }: Context, eflags: number): void {
   words[RESULT.offset / 4] = eflags & ZF ? 0 : 0x100;
+  words[RESULT.offset / 4 + 1] = 0;
   words[CARRY.offset / 4] = eflags & CF;
   words[DETAIL.offset / 4] =
     (eflags & OF ? 1 << 31 : 0) |

@@ -1,7 +1,12 @@
 /**
  * How x86 exceptions appear as traps. #DE is "divide", #UD "illegal", #GP "protection" (with its error code), #PF "page",
- * and `int $0x80` is "syscall". The others are "exception", with a code made by `exceptionCode`.
+ * and `int $0x80` and `syscall` are "syscall". The others are "exception", with a code made by `exceptionCode`.
  */
+
+/** The code of a "syscall" trap that comes from the `syscall` instruction. That of `int $0x80` is 0. */
+export const SYSCALL_INSTRUCTION = 1;
+/** The code of an "illegal" trap at an instruction with a VEX or EVEX prefix: AVX, AVX-512, FMA or BMI. */
+export const VEX_ENCODED = 1;
 
 /** After one instruction run with TF set, or `int1`. */
 export const DEBUG = 1;

@@ -1,8 +1,9 @@
 import type { Builder } from "../translator/builder.js";
-import { type I32, type Int, i32, known, select } from "../translator/values.js";
+import type { Register } from "../translator/front-end.js";
+import { type I32, I64, type Int, i32, known, select } from "../translator/values.js";
 import { AF, CF, OF, PF, SF, ZF } from "./eflags.js";
-import { CARRY, DETAIL, INVERT_PARITY, INVERT_SIGN, RESULT } from "./layout.js";
-import { type Size, signExtend } from "./registers.js";
+import { CARRY, DETAIL, INVERT_PARITY, INVERT_SIGN, RESULT, WIDE_RESULT } from "./layout.js";
+import { low, type Size, signExtend, signedAs, topBit, unsignedAs, type Word } from "./word.js";
 
 /** Condition codes, as `jcc` encodes them. Adding 1 gives the opposite. */
 export const OVERFLOWED = 0;
@@ -19,53 +20,70 @@ export type Shortcut = (condition: number) => I32 | undefined;
 
 const OVERFLOW_BITS = 0xc0000000;
 const ADJUST_BIT = 8;
-const FLAG_REGISTERS = [RESULT, CARRY, DETAIL];
-const SIGNED = [RESULT, DETAIL];
-const READ_BY_CONDITION = [[DETAIL], [CARRY], [RESULT], [CARRY, RESULT], SIGNED, SIGNED, SIGNED, SIGNED];
+const LONG_DETAIL_BITS = (BigInt(OVERFLOW_BITS) << 32n) | BigInt(ADJUST_BIT);
+
+/** The registers that hold the flags, and those that each even condition reads. */
+interface FlagRegisters {
+  readonly result: Register<Word>;
+  readonly all: readonly Register<Word>[];
+  readonly byCondition: readonly (readonly Register[])[];
+}
+
+const [NARROW, WIDE] = [RESULT, WIDE_RESULT].map((result): FlagRegisters => {
+  const signed = [result, DETAIL];
+  const byCondition = [[DETAIL], [CARRY], [result], [CARRY, result], signed, signed, signed, signed];
+  return { result, all: [result, CARRY, DETAIL], byCondition };
+});
 
 /** The six status flags during one run of instructions. Operands are sign-extended, which keeps both their orders. */
 export class Flags {
   private shortcut: Shortcut | undefined;
   /** Whether SF and PF are known to be those of RESULT. */
   private uncorrected = false;
+  private readonly registers: FlagRegisters;
+  /** The last result as it was stored, and as it was given, which may be narrower and so cheaper to test. */
+  private stored: Word | undefined;
+  private given: Word | undefined;
 
-  constructor(private readonly b: Builder) {}
+  constructor(private readonly b: Builder) {
+    this.registers = b.wide ? WIDE : NARROW;
+  }
 
   /** Returns the sum. */
-  add(left: I32, right: I32, size: Size, carryIn?: I32): I32 {
-    const sum = signExtend(left.add(right).add(carryIn ?? 0), size);
+  add(left: Word, right: Word, size: Size, carryIn?: I32): Word {
+    const sum = signExtend(left.add(right).add(unsignedAs(size, carryIn ?? 0)), size);
     const carries = carriesOfSum(left, right, sum);
     this.setArithmetic(sum, carries, size);
-    this.b.set(CARRY, carryIn ? carries.shrU(31) : sum.ltU(left));
+    this.b.set(CARRY, carryIn ? topBit(carries, 4) : sum.ltU(left));
     return sum;
   }
 
   /** Returns the difference. */
-  subtract(left: I32, right: I32, size: Size, borrowIn?: I32): I32 {
-    const difference = signExtend(left.sub(right).sub(borrowIn ?? 0), size);
+  subtract(left: Word, right: Word, size: Size, borrowIn?: I32): Word {
+    const difference = signExtend(left.sub(right).sub(unsignedAs(size, borrowIn ?? 0)), size);
     const borrows = borrowsOfDifference(left, right, difference);
     this.setArithmetic(difference, borrows, size);
-    this.b.set(CARRY, borrowIn ? borrows.shrU(31) : left.ltU(right));
+    this.b.set(CARRY, borrowIn ? topBit(borrows, 4) : left.ltU(right));
     if (!borrowIn) this.shortcut = (condition) => ordering(condition, left, right);
     return difference;
   }
 
   /** A subtraction whose result is not wanted. */
-  compare(left: I32, right: I32, size: Size): void {
+  compare(left: Word, right: Word, size: Size): void {
     this.subtract(left, right, size);
     this.shortcut = (condition) => (condition === EQUAL ? left.eq(right) : ordering(condition, left, right));
   }
 
   /** Adds 1 or -1 and keeps CF. */
-  step(value: I32, by: 1 | -1, size: Size): I32 {
+  step(value: Word, by: 1 | -1, size: Size): Word {
     const result = signExtend(value.add(by), size);
-    this.setArithmetic(result, (by > 0 ? carriesOfSum : borrowsOfDifference)(value, i32(1), result), size);
+    this.setArithmetic(result, (by > 0 ? carriesOfSum : borrowsOfDifference)(value, unsignedAs(size, 1), result), size);
     return result;
   }
 
   /** Takes ZF, SF and PF from a sign-extended result, which it returns. The other arguments are 0 or 1. */
-  setResult(result: I32, carry: Int = 0, overflow: Int = 0, adjust: Int = 0): I32 {
-    this.b.set(RESULT, result);
+  setResult<W extends Word>(result: W, carry: Int = 0, overflow: Int = 0, adjust: Int = 0): W {
+    this.storeResult(result);
     this.b.set(CARRY, carry);
     this.b.set(DETAIL, i32(overflow).shl(31).or(i32(adjust).shl(3)));
     this.uncorrected = true;
@@ -76,7 +94,7 @@ export class Flags {
   /** Sets the flags that stand in a word laid out as EFLAGS. */
   setWord(word: I32, shortcut?: Shortcut): void {
     const corrections = word.and(SF).shrU(7).or(word.not().and(PF).shrU(1));
-    this.b.set(RESULT, word.not().and(ZF).shl(2));
+    this.storeResult(word.not().and(ZF).shl(2));
     this.b.set(CARRY, word.and(CF));
     this.b.set(DETAIL, corrections.or(word.and(AF).shrU(1)).or(word.and(OF).shl(20)));
     this.uncorrected = false;
@@ -109,6 +127,15 @@ export class Flags {
     this.setWord(others.or(zero.shl(6)), (condition) => (condition === EQUAL ? zero : undefined));
   }
 
+  /** Clears the other five. */
+  setOnlyZero(zero: I32): void {
+    this.storeResult(zero.eqz().shl(8));
+    this.b.set(CARRY, 0);
+    this.b.set(DETAIL, INVERT_PARITY);
+    this.uncorrected = false;
+    this.shortcut = (condition) => (condition === EQUAL ? zero : undefined);
+  }
+
   /** Lets `change` take effect only if `count` is not zero, as shifts do. */
   changeUnlessZero(count: I32, change: () => void): void {
     if (known(count) !== undefined) {
@@ -116,9 +143,9 @@ export class Flags {
       return;
     }
     const { b } = this;
-    const before = FLAG_REGISTERS.map((register) => b.get(register));
+    const before = this.registers.all.map((register) => b.get(register));
     change();
-    FLAG_REGISTERS.forEach((register, index) => {
+    this.registers.all.forEach((register, index) => {
       if (b.get(register) !== before[index]) b.set(register, select(count, b.get(register), before[index]));
     });
     this.forget();
@@ -142,7 +169,7 @@ export class Flags {
   condition(code: number): I32 {
     const even = code & 14;
     // The translator must learn which flags are read, even if their values turn out not to be needed.
-    for (const register of READ_BY_CONDITION[even >> 1]) this.b.get(register);
+    for (const register of this.registers.byCondition[even >> 1]) this.b.get(register);
     const holds = this.shortcut?.(even) ?? this.fromRegisters(even);
     return code & 1 ? holds.eqz() : holds;
   }
@@ -156,7 +183,7 @@ export class Flags {
       case BELOW:
         return this.carry();
       case EQUAL:
-        return this.b.get(RESULT).eqz();
+        return this.result().eqz();
       case BELOW_OR_EQUAL:
         return this.carry().or(this.condition(EQUAL));
       case SIGN:
@@ -171,41 +198,61 @@ export class Flags {
   }
 
   private sign(): I32 {
-    const negative = this.b.get(RESULT).ltS(0);
+    const negative = this.result().ltS(0);
     return this.uncorrected ? negative : negative.xor(this.b.get(DETAIL).and(INVERT_SIGN));
   }
 
   private parity(): I32 {
-    const even = this.b.get(RESULT).and(0xff).popcnt().and(1).eqz();
+    const even = low(this.result()).and(0xff).popcnt().and(1).eqz();
     return this.uncorrected ? even : even.xor(this.b.get(DETAIL).and(INVERT_PARITY).shrU(1));
   }
 
-  private setArithmetic(result: I32, carries: I32, size: Size): void {
-    const spare = 32 - 8 * size;
-    const kept = carries.and((OVERFLOW_BITS >>> spare) | ADJUST_BIT);
-    this.b.set(RESULT, result);
-    // The product keeps bit 3 where it is, and copies a narrow operand's top two carries to the top of the word.
-    this.b.set(DETAIL, spare ? kept.mul((1 << spare) + 1) : kept);
+  private result(): Word {
+    const stored = this.b.get(this.registers.result);
+    return stored === this.stored ? (this.given as Word) : stored;
+  }
+
+  private storeResult(result: Word): void {
+    this.given = result;
+    this.stored = this.b.wide ? signedAs(8, result) : result;
+    this.b.set(this.registers.result, this.stored);
+  }
+
+  private setArithmetic(result: Word, carries: Word, size: Size): void {
+    this.storeResult(result);
+    this.b.set(DETAIL, detailOf(carries, size));
     this.uncorrected = true;
     this.shortcut = undefined;
   }
 }
 
-function carriesOfSum(left: I32, right: I32, sum: I32): I32 {
+/** Each product keeps bit 3 and the operand's top two carries, and brings them to where DETAIL has them. */
+function detailOf(carries: Word, size: Size): I32 {
+  if (carries instanceof I64)
+    return (carries as I64)
+      .and(LONG_DETAIL_BITS)
+      .mul(2 ** 32 + 1)
+      .high();
+  const spare = 32 - 8 * size;
+  const kept = (carries as I32).and((OVERFLOW_BITS >>> spare) | ADJUST_BIT);
+  return spare ? kept.mul((1 << spare) + 1) : kept;
+}
+
+function carriesOfSum(left: Word, right: Word, sum: Word): Word {
   return left.xor(right).and(sum.xor(left)).xor(right);
 }
 
-function borrowsOfDifference(left: I32, right: I32, difference: I32): I32 {
+function borrowsOfDifference(left: Word, right: Word, difference: Word): Word {
   return left.xor(right).and(difference.xor(right)).xor(difference);
 }
 
-function ordering(condition: number, left: I32, right: I32): I32 | undefined {
+function ordering(condition: number, left: Word, right: Word): I32 | undefined {
   if (condition === BELOW_OR_EQUAL) return left.leU(right);
   if (condition === LESS) return left.ltS(right);
   return condition === LESS_OR_EQUAL ? left.leS(right) : undefined;
 }
 
-function signOrdering(condition: number, result: I32): I32 | undefined {
+function signOrdering(condition: number, result: Word): I32 | undefined {
   if (condition === LESS) return result.ltS(0);
   return condition === LESS_OR_EQUAL ? result.leS(0) : undefined;
 }

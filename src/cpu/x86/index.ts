@@ -1,34 +1,51 @@
 import type { Builder } from "../translator/builder.js";
-import { type FrontEnd, hostFunction } from "../translator/front-end.js";
+import { type FrontEnd, hostFunction, type SavedImage } from "../translator/front-end.js";
 import { I32, i32 } from "../translator/values.js";
 import { Fault } from "../trap.js";
-import { segmentBase } from "./addressing.js";
-import { frequencyOf } from "./common.js";
+import { isFlat, segmentBase } from "./addressing.js";
+import { commonInstructions } from "./common.js";
 import { describeInstruction } from "./decoder.js";
 import { TF } from "./eflags.js";
 import { DEBUG } from "./exceptions.js";
 import { Instruction } from "./instruction.js";
-import { CS, LAST, SEGMENTED, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, segmentRecord } from "./layout.js";
+import { checkCodeLimit } from "./integer/control.js";
+import { CODE_TOO_WIDE, CS, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, THREAD_MODE } from "./layout.js";
 import { SAVED_IMAGES } from "./saved-images.js";
 
+export { canonicalFault } from "./canonical-fault.js";
 export * from "./state.js";
 
-export const x86: FrontEnd = {
-  littleEndian: true,
-  stateSize: STATE_SIZE,
-  frequencyOf,
-  saved: SAVED_IMAGES.x86,
-  begin(b: Builder): (pc: number) => number {
-    const insn = new Instruction(b);
-    return (pc) => {
-      if (b.hasMode(STEPPING)) trapAfterStep(b);
-      if (b.hasMode(SEGMENTED)) checkCodeLimit(b);
-      insn.start(pc);
-      describeInstruction(insn);
-      return insn.next >>> 0;
-    };
-  },
-};
+function frontEnd(wide: boolean, saved: SavedImage | undefined): FrontEnd {
+  return {
+    littleEndian: true,
+    wide,
+    stateSize: STATE_SIZE,
+    threadMode: THREAD_MODE,
+    frequencyOf: commonInstructions(wide),
+    saved,
+    begin,
+  };
+}
+
+/** Runs 32-bit and 16-bit code. */
+export const x86: FrontEnd = frontEnd(false, SAVED_IMAGES.x86);
+/** Runs 64-bit code too, and needs a wide memory. */
+export const x86Wide: FrontEnd = frontEnd(true, SAVED_IMAGES.x86Wide);
+
+function begin(b: Builder): (pc: number) => number {
+  const insn = new Instruction(b);
+  return (pc) => {
+    if (b.hasMode(CODE_TOO_WIDE)) {
+      b.trap("budget");
+      return pc + 1;
+    }
+    insn.start(pc);
+    if (b.hasMode(STEPPING)) trapAfterStep(b);
+    if (!isFlat(insn, CS)) checkCodeLimit(insn, i32(pc).sub(segmentBase(insn, CS)));
+    describeInstruction(insn);
+    return insn.isLong ? insn.next : insn.next >>> 0;
+  };
+}
 
 const raiseStepTrap = hostFunction(({ context }) => {
   context.words[STEPPED.offset / 4] = 0;
@@ -39,9 +56,4 @@ const raiseStepTrap = hostFunction(({ context }) => {
 function trapAfterStep(b: Builder): void {
   b.callHostIf(b.get(STEPPED), raiseStepTrap);
   b.set(STEPPED, b.loadState(I32, SYSTEM_FLAGS).and(TF));
-}
-
-function checkCodeLimit(b: Builder): void {
-  const offset = i32(b.pc).sub(segmentBase(b, CS));
-  b.trapIf(offset.gtU(b.loadState(I32, segmentRecord(CS) + LAST)), "protection");
 }

@@ -1,11 +1,12 @@
 import { READ, WRITE } from "../memory.js";
 import type { Builder } from "../translator/builder.js";
-import { type I32, type Int, i32 } from "../translator/values.js";
-import { decodeAddress16, decodeAddress32, linearAddress } from "./addressing.js";
-import { IMMEDIATES, MOD, REG, RegisterField, RM } from "./fields.js";
+import { type I32, I64, i32 } from "../translator/values.js";
+import { decodeAddress, decodeAddress16, linearAddress } from "./addressing.js";
+import { IMMEDIATES, MOD, REG, REX_B, REX_MARK, REX_R, REX_W, REX_X, RegisterField, RM, UPPER_HALF } from "./fields.js";
 import { Flags } from "./flags.js";
-import { ESP, SS } from "./layout.js";
-import { Registers, type Size, signExtend, zeroExtend } from "./registers.js";
+import { CODE_16, ESP, LEGACY_CODE, SS, STACK_16 } from "./layout.js";
+import { Registers } from "./registers.js";
+import { low, type Size, type SmallSize, signExtend, signedAs, unsignedAs, type Word, zeroExtend } from "./word.js";
 
 /** Describes one instruction to the builder, after its prefixes, its opcode and usually its ModRM have been decoded. */
 export type Handler = (insn: Instruction) => void;
@@ -19,6 +20,9 @@ export const REP = 0xf3;
 export class Instruction {
   readonly registers: Registers;
   readonly flags: Flags;
+  /** Whether this is 64-bit code. */
+  readonly isLong: boolean;
+  private readonly is16: boolean;
 
   /** The address of the next byte to fetch. */
   next = 0;
@@ -26,6 +30,11 @@ export class Instruction {
   opcode = 0;
   size: Size = 4;
   addressSize: Size = 4;
+  /** 66 and 67. */
+  hasSizePrefix = false;
+  hasAddressPrefix = false;
+  /** The address of the REX prefix. */
+  rexAt: number | undefined;
   override = NO_OVERRIDE;
   /** REP, REPNE or 0. */
   repeat = 0;
@@ -33,29 +42,58 @@ export class Instruction {
 
   mod = 0;
   /** The registers that a ModRM byte names. Without one, `rmField` is the low bits of the opcode. */
-  readonly regField = new RegisterField(REG);
-  readonly rmField = new RegisterField(RM);
+  readonly regField: RegisterField = new RegisterField(REG, REX_R, this);
+  readonly rmField: RegisterField = new RegisterField(RM, REX_B, this);
+  readonly indexField: RegisterField = new RegisterField(REG, REX_X, this);
+  readonly baseField: RegisterField = new RegisterField(RM, REX_B, this);
   /** Where the memory operand is. */
   segment = 0;
-  offset: I32 = i32(0);
-  private updated: I32 | undefined;
+  offset: Word = i32(0);
+  /** One bit for each segment that the run has accessed. */
+  segmentsUsed = 0;
+  private updated: Word | undefined;
 
   constructor(readonly b: Builder) {
     this.registers = new Registers(b);
     this.flags = new Flags(b);
+    this.isLong = b.wide && !b.hasMode(LEGACY_CODE);
+    this.is16 = b.hasMode(CODE_16);
   }
 
   start(pc: number): void {
     this.next = pc;
-    this.size = this.addressSize = 4;
     this.override = NO_OVERRIDE;
     this.repeat = 0;
-    this.locked = false;
-    this.updated = undefined;
+    this.locked = this.hasSizePrefix = this.hasAddressPrefix = false;
+    this.updated = this.rexAt = undefined;
+  }
+
+  /** Takes a REX prefix, if one comes next. Not reading it as a number lets its sixteen values share forms. */
+  fetchRex(): void {
+    const hasRoom = this.next - this.b.pc < MAX_LENGTH;
+    if (hasRoom && this.b.code.is(this.next, UPPER_HALF, REX_MARK)) this.rexAt = this.skipByte();
+  }
+
+  /** To be called after the last prefix. */
+  chooseSizes(): void {
+    const { isLong, is16, hasAddressPrefix } = this;
+    this.size = this.generalSize === 8 ? 8 : is16 === this.hasSizePrefix ? 4 : 2;
+    if (isLong) this.addressSize = hasAddressPrefix ? 4 : 8;
+    else this.addressSize = is16 === hasAddressPrefix ? 4 : 2;
+  }
+
+  /** The size of an integer operand where the prefix 66 has another meaning. */
+  get generalSize(): 4 | 8 {
+    return this.rexAt !== undefined && this.b.code.is(this.rexAt, REX_W, 1) ? 8 : 4;
+  }
+
+  /** How much of the stack pointer counts. */
+  get stackSize(): Size {
+    return this.isLong ? 8 : this.b.hasMode(STACK_16) ? 2 : 4;
   }
 
   /** The next bytes of the instruction, as a signed number. */
-  fetch(size: Size): number {
+  fetch(size: SmallSize): number {
     const at = this.advance(size);
     const spare = 32 - 8 * size;
     return (this.b.code.bits(at, IMMEDIATES[size]) << spare) >> spare;
@@ -71,19 +109,36 @@ export class Instruction {
     return this.advance(1);
   }
 
-  /** As `fetch`, for a number that does not steer the description. */
-  immediate(size: Size = this.size): I32 {
-    return this.b.code.signed(this.advance(size), IMMEDIATES[size]);
+  /** As `fetch`, for a number that does not steer the description. For size 8, it is 4 bytes with their sign. */
+  immediate(size: SmallSize): I32;
+  immediate(size?: Size): Word;
+  immediate(size: Size = this.size): Word {
+    const bytes = size === 8 ? 4 : size;
+    return signedAs(size, this.b.code.signed(this.advance(bytes), IMMEDIATES[bytes]));
   }
 
-  decodeModrm(): void {
+  /** An operand that is given as one signed byte if `isShort`. */
+  shortenedImmediate(isShort: boolean): Word {
+    return isShort ? signedAs(this.size, this.immediate(1)) : this.immediate();
+  }
+
+  /** For the few instructions that spell out all 8 bytes. */
+  fullImmediate(size: Size): Word {
+    if (size !== 8) return this.immediate(size);
+    const lower = this.immediate(4);
+    return I64.join(this.immediate(4), lower);
+  }
+
+  /** `trailing` is the length of the immediate operand, which 64-bit code must know to find a RIP-relative one. */
+  decodeModrm(trailing: number = 0): void {
     this.regField.at = this.rmField.at = this.skipByte();
     this.mod = this.b.code.bits(this.rmField.at, MOD);
     if (this.mod === 3) return;
-    if (this.addressSize === 4) decodeAddress32(this);
-    else decodeAddress16(this);
+    if (this.addressSize === 2) decodeAddress16(this);
+    else decodeAddress(this, trailing);
   }
 
+  /** The three bits alone, whatever REX says. */
   get reg(): number {
     return this.b.code.bits(this.regField.at, REG);
   }
@@ -102,93 +157,109 @@ export class Instruction {
   }
 
   /** The linear address of the memory operand, once its segment allows READ or WRITE access to that many bytes. */
-  address(bytes: number, right: number): I32 {
-    return linearAddress(this.b, this.segment, this.offset, bytes, right);
+  address(bytes: number, right: number): Word {
+    return linearAddress(this, this.segment, this.offset, bytes, right);
   }
 
   /** The r/m operand, sign-extended. */
-  read(size: Size = this.size): I32 {
+  read(size: SmallSize): I32;
+  read(size: 8): I64;
+  read(size?: Size): Word;
+  read(size: Size = this.size): Word {
     return this.mod === 3 ? this.registers.signed(this.rmField, size) : this.load(this.address(size, READ), size);
   }
 
-  readUnsigned(size: Size = this.size): I32 {
+  readUnsigned(size: SmallSize): I32;
+  readUnsigned(size?: Size): Word;
+  readUnsigned(size: Size = this.size): Word {
     if (this.mod === 3) return this.registers.unsigned(this.rmField, size);
     const address = this.address(size, READ);
-    return size === 4 ? this.b.load32(address) : size === 2 ? this.b.load16(address) : this.b.load8(address);
+    return size >= 4 ? this.load(address, size) : size === 2 ? this.b.load16(address) : this.b.load8(address);
   }
 
   /** As `read`, for an operand that `write` will replace. */
-  readForUpdate(size: Size = this.size): I32 {
+  readForUpdate(size: Size = this.size): Word {
     if (this.mod === 3) return this.read(size);
     this.updated = this.addressForUpdate(size);
     return this.load(this.updated, size);
   }
 
   /** An operand that is read and then written faults as a write. */
-  addressForUpdate(bytes: number): I32 {
+  addressForUpdate(bytes: number): Word {
     const address = this.address(bytes, WRITE);
     this.b.probeWrite(address, bytes);
     return address;
   }
 
-  write(value: Int, size: Size = this.size): void {
+  /** Here and in other writes, an I32 that is to fill 8 bytes is taken as unsigned. */
+  write(value: Word | number, size: Size = this.size): void {
     if (this.mod === 3) this.registers.set(this.rmField, size, value);
     else this.store(this.updated ?? this.address(size, WRITE), size, value);
   }
 
   /** The register that the reg field names, sign-extended. */
-  readReg(): I32 {
+  readReg(): Word {
     return this.registers.signed(this.regField, this.size);
   }
 
-  writeReg(value: Int): void {
+  writeReg(value: Word | number): void {
     this.registers.set(this.regField, this.size, value);
   }
 
   /** Sign-extended. */
-  load(address: I32, size: Size): I32 {
+  load(address: Word, size: Size): Word {
+    if (size === 8) return this.b.load64(address);
     return size === 4 ? this.b.load32(address) : size === 2 ? this.b.load16S(address) : this.b.load8S(address);
   }
 
-  store(address: I32, size: Size, value: Int): void {
-    if (size === 4) this.b.store32(address, value);
-    else if (size === 2) this.b.store16(address, value);
-    else this.b.store8(address, value);
+  store(address: Word, size: Size, value: Word | number): void {
+    if (size === 8) this.b.store64(address, unsignedAs(8, value));
+    else if (size === 4) this.b.store32(address, low(value));
+    else if (size === 2) this.b.store16(address, low(value));
+    else this.b.store8(address, low(value));
   }
 
-  loadFrom(segment: number, offset: I32, size: Size = this.size): I32 {
-    return this.load(linearAddress(this.b, segment, offset, size, READ), size);
+  loadFrom(segment: number, offset: Word, size: Size = this.size): Word {
+    return this.load(linearAddress(this, segment, offset, size, READ), size);
   }
 
-  storeTo(segment: number, offset: I32, value: Int, size: Size = this.size): void {
-    this.store(linearAddress(this.b, segment, offset, size, WRITE), size, value);
+  storeTo(segment: number, offset: Word, value: Word | number, size: Size = this.size): void {
+    this.store(linearAddress(this, segment, offset, size, WRITE), size, value);
+  }
+
+  /** The offset in SS that lies `distance` bytes from where ESP or EBP points. */
+  stackOffset(distance: number, pointer: number = ESP): Word {
+    const { stackSize } = this;
+    return zeroExtend(this.registers.get(pointer, stackSize).add(distance), stackSize);
   }
 
   /** Reads the stack without popping. */
-  peek(depth: number, size: Size = this.size): I32 {
-    return this.loadFrom(SS, this.registers.get(ESP).add(depth), size);
+  peek(depth: number, size: Size = this.size): Word {
+    return this.loadFrom(SS, this.stackOffset(depth), size);
   }
 
-  moveStack(bytes: Int): void {
-    this.registers.set(ESP, 4, this.registers.get(ESP).add(bytes));
+  moveStack(bytes: I32 | number): void {
+    const { registers, stackSize } = this;
+    const top: Word = registers.get(ESP, stackSize);
+    registers.set(ESP, stackSize, top.add(signedAs(stackSize, bytes)));
   }
 
-  push(value: Int): void {
+  push(value: Word | number): void {
     this.moveStack(-this.size);
-    this.storeTo(SS, this.registers.get(ESP), value);
+    this.storeTo(SS, this.stackOffset(0), value);
   }
 
-  pop(): I32 {
+  pop(): Word {
     const value = this.peek(0);
     this.moveStack(this.size);
     return value;
   }
 
-  signExtend(value: I32): I32 {
+  signExtend<W extends Word>(value: W): W {
     return signExtend(value, this.size);
   }
 
-  zeroExtend(value: I32): I32 {
+  zeroExtend<W extends Word>(value: W): W {
     return zeroExtend(value, this.size);
   }
 
@@ -223,4 +294,29 @@ export function memoryOnly(handler: Handler): Handler {
 
 export function registerOnly(handler: Handler): Handler {
   return (insn) => (insn.isRegister ? handler : illegal)(insn);
+}
+
+/** Chooses by whether the code is 64-bit. */
+export function byWidth(legacy: Handler, long: Handler): Handler {
+  return (insn) => (insn.isLong ? long : legacy)(insn);
+}
+
+export function legacyOnly(handler: Handler): Handler {
+  return byWidth(handler, illegal);
+}
+
+/** In 64-bit code, pushes and pops move 8 bytes unless a prefix makes that 2. */
+export function stackSized(handler: Handler): Handler {
+  return (insn) => {
+    if (insn.isLong && insn.size === 4) insn.size = 8;
+    handler(insn);
+  };
+}
+
+/** In 64-bit code, near branches ignore the size prefix, as Intel's processors do. */
+export function near(handler: Handler): Handler {
+  return (insn) => {
+    if (insn.isLong) insn.size = 8;
+    handler(insn);
+  };
 }

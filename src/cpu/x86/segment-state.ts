@@ -1,14 +1,22 @@
+import { highHalf } from "../address.js";
 import type { Context } from "../context.js";
 import { READ, WRITE } from "../memory.js";
 import {
   BASE,
+  BITS,
+  CODE_16,
+  CODE_TOO_WIDE,
   CS,
   FIRST,
   FS,
   LAST,
+  LEGACY_CODE,
   READ_SPAN,
   SELECTOR,
+  SS,
+  STACK_16,
   segmentRecord,
+  THREAD_MODE,
   UNFLAT_SEGMENTS,
   WRITE_SPAN,
 } from "./layout.js";
@@ -27,38 +35,48 @@ export interface SelectorDescription {
 export interface X86Owner {
   /**
    * The program loads a segment register, CS included. Either installs the segment with `setSegment`, or changes nothing
-   * and throws a `Fault`: "protection", or the "exception" SEGMENT_NOT_PRESENT or STACK_FAULT. The CPU runs 32-bit code
-   * only, so any other kind of code segment is to be refused.
+   * and throws a `Fault`: "protection", or the "exception" SEGMENT_NOT_PRESENT or STACK_FAULT.
    */
   loadSegment(segment: number, selector: number): void;
   /** Undefined if the selector names no descriptor that user code may see. */
   describeSelector(selector: number): SelectorDescription | undefined;
   /**
-   * Offers a system call that is followed by `next`. Returning true means that it is done, and the CPU need not stop.
+   * Offers an `int $0x80` that is followed by `next`. Returning true means that it is done, and the CPU need not stop.
    * It must not change what is mapped.
    */
   serveInPlace?(number: number, next: number): boolean;
+  /** Whether 64-bit code may use `rdfsbase`, `wrfsbase` and their twins for GS. */
+  readonly allowsFsgsbase?: boolean;
+  /** The program gives FS or GS a canonical base and keeps its selector. Installs that with `setSegment`. */
+  writeBase?(segment: number, base: number): void;
 }
+
+export type SegmentBits = 16 | 32 | 64;
 
 const WHOLE_SPACE = 2 ** 32;
 
 /**
  * Installs a segment whose valid offsets are `first` to `last`, unsigned and inclusive. `rights` is READ, READ | WRITE,
- * or 0 for a null selector or execute-only code. Afterwards the CPU's mode must include `requiredMode`.
+ * or 0 for a null selector or execute-only code. `bits` is the width of the code in CS, or of the stack pointer for SS.
+ * 64-bit code heeds only the bases of FS and GS, which are signed. Afterwards the CPU's mode must include `requiredMode`.
  */
 export function setSegment(
-  { words }: Context,
+  context: Context,
   segment: number,
   selector: number,
   base: number,
   first: number,
   last: number,
   rights: number,
+  bits: SegmentBits = 32,
 ): void {
+  const { words } = context;
   const record = segmentRecord(segment);
   const span = Math.max(0, last - first + 1);
   words[(record + SELECTOR) / 4] = selector;
+  words[(record + BITS) / 4] = bits;
   words[(record + BASE) / 4] = base;
+  words[(record + BASE) / 4 + 1] = highHalf(base);
   words[(record + FIRST) / 4] = first;
   words[(record + LAST) / 4] = last;
   setSpan(words, record + READ_SPAN, rights & READ ? span : 0);
@@ -66,6 +84,23 @@ export function setSegment(
   if (segment >= FS) return;
   const flat = base === 0 && span === WHOLE_SPACE && rights === (segment === CS ? READ : READ | WRITE);
   words[UNFLAT_SEGMENTS / 4] = (words[UNFLAT_SEGMENTS / 4] & ~(1 << segment)) | (flat ? 0 : 1 << segment);
+  words[THREAD_MODE / 4] = threadMode(context);
+}
+
+export function threadMode(context: Context): number {
+  const code = codeBits(context);
+  if (code === 64) return context.wide ? 0 : CODE_TOO_WIDE;
+  const stack = context.words[(segmentRecord(SS) + BITS) / 4];
+  return (context.wide ? LEGACY_CODE : 0) | (code === 16 ? CODE_16 : 0) | (stack === 16 ? STACK_16 : 0);
+}
+
+export function codeBits({ words }: Context): SegmentBits {
+  return words[(segmentRecord(CS) + BITS) / 4] as SegmentBits;
+}
+
+/** Such a thread only runs out of budget, until its owner moves it to a wide CPU with `widenContext`. */
+export function needsWideCpu({ words }: Context): boolean {
+  return words[THREAD_MODE / 4] === CODE_TOO_WIDE;
 }
 
 function setSpan(words: Int32Array, offset: number, span: number): void {

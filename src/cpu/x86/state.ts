@@ -2,10 +2,10 @@
 
 import { Context } from "../context.js";
 import { READ, WRITE } from "../memory.js";
-import { setEflags } from "./eflags.js";
+import { getEflags, loadEflags, setEflags } from "./eflags.js";
 import { resetFpu } from "./fpu-image.js";
-import { CS, DS, ES, GENERAL, SS, STATE_SIZE } from "./layout.js";
-import { setSegment, type X86Owner } from "./segment-state.js";
+import { CS, DS, ES, SS, STATE_SIZE, THREAD_MODE } from "./layout.js";
+import { setSegment, threadMode, type X86Owner } from "./segment-state.js";
 
 export { CPU_FEATURES } from "./cpuid.js";
 export { DF, getEflags, setEflags, TF } from "./eflags.js";
@@ -20,29 +20,52 @@ export {
   pendingSseExceptions,
   resetFpu,
 } from "./fpu-image.js";
-export { CS, DS, EAX, EBP, EBX, ECX, EDI, EDX, ES, ESI, ESP, FS, GS, SS } from "./layout.js";
+export * from "./general-state.js";
+export {
+  CS,
+  DS,
+  EAX,
+  EBP,
+  EBX,
+  ECX,
+  EDI,
+  EDX,
+  ES,
+  ESI,
+  ESP,
+  FS,
+  GS,
+  R8,
+  R9,
+  R10,
+  R11,
+  R12,
+  R13,
+  R14,
+  R15,
+  SS,
+} from "./layout.js";
 export { requiredMode } from "./mode.js";
 export * from "./segment-state.js";
 export { pendingX87Exceptions } from "./x87/state.js";
 
 export type X86Context = Context<X86Owner>;
 
-/** A thread with zeroed registers and selectors. ES, CS, SS and DS are flat; FS and GS are null. */
-export function createContext(owner: X86Owner): X86Context {
-  const context = new Context(STATE_SIZE, owner);
+/** A thread with zeroed registers and selectors. ES, CS, SS and DS are flat; FS and GS are null. Code is as wide as the CPU. */
+export function createContext(owner: X86Owner, wide: boolean = false): X86Context {
+  const context = new Context(STATE_SIZE, owner, wide);
   setEflags(context, 0);
   resetFpu(context);
-  for (const segment of [ES, CS, SS, DS]) {
-    setSegment(context, segment, 0, 0, 0, 0xffffffff, segment === CS ? READ : READ | WRITE);
-  }
+  for (const segment of [ES, SS, DS]) setSegment(context, segment, 0, 0, 0, 0xffffffff, READ | WRITE);
+  setSegment(context, CS, 0, 0, 0, 0xffffffff, READ, wide ? 64 : 32);
   return context;
 }
 
-/** The unsigned value of a general register, such as EAX. */
-export function getRegister({ words }: Context, index: number): number {
-  return words[GENERAL[index].offset / 4] >>> 0;
-}
-
-export function setRegister({ words }: Context, index: number, value: number): void {
-  words[GENERAL[index].offset / 4] = value;
+/** The same thread, for a wide CPU. */
+export function widenContext(narrow: X86Context): X86Context {
+  const context = new Context(STATE_SIZE, narrow.owner, true);
+  context.words.set(narrow.words);
+  context.words[THREAD_MODE / 4] = threadMode(context);
+  loadEflags(context, getEflags(narrow));
+  return context;
 }

@@ -8,7 +8,7 @@ import { createMemory } from "../../../src/cpu/memory/create.js";
 import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
 import type { FrontEnd } from "../../../src/cpu/translator/front-end.js";
 import { ElfFile, SegmentFlag } from "../../../src/elf/index.js";
-import { qemu } from "../../support/commands.js";
+import { execute, qemu } from "../../support/commands.js";
 import { bareFlags, compile } from "../../support/compile.js";
 import { Random } from "./random.js";
 import { hex, type Input, RECORD_ADDRESS, type RecordLayout, type Values } from "./record.js";
@@ -19,6 +19,8 @@ export const TIERS = ["careful", "interpret", "compile"] as const;
 export interface Target {
   /** As in `qemu-ARCH`. */
   arch: string;
+  /** The judge is this machine's processor in place of qemu. On any host but x86-64 Linux, the tests are skipped. */
+  native?: boolean;
   layout: RecordLayout;
   frontEnd: FrontEnd;
   createContext(): Context;
@@ -58,13 +60,16 @@ interface Sample {
   input: Buffer;
 }
 
+export const IS_X86_64 = process.arch === "x64" && process.platform === "linux";
+
 const BUDGET = 1_000_000;
 const MOST_REPORTED = 12;
 
-/** Declares a test for each tier: every case must leave the record as qemu-user does. */
+/** Declares a test for each tier: every case must leave the record as its judge does. */
 export function differential(title: string, target: Target, list: readonly (Case | string)[], samples = 40) {
   const cases = list.map((entry) => (typeof entry === "string" ? { asm: entry } : entry));
-  describe(`${title} against qemu-${target.arch}`, () => {
+  const judge = target.native ? "this processor" : `qemu-${target.arch}`;
+  describe.skipIf(target.native && !IS_X86_64)(`${title} against ${judge}`, () => {
     let reference: ReturnType<typeof runReference>;
     beforeAll(() => {
       reference = runReference(target, cases, samples);
@@ -101,16 +106,16 @@ function runReference(target: Target, cases: Case[], count: number) {
       Buffer.concat([...samples.map(({ input }) => input), layout.encode(cases.length)]),
     );
     const stdin = openSync(join(folder, "in"), "r");
-    const { status, bytes, stderr } = qemu(arch, [...(target.qemuFlags ?? []), program], {
-      stdio: [stdin],
-      cwd: folder,
-    });
+    const options = { stdio: [stdin], cwd: folder };
+    const { status, bytes, stderr } = target.native
+      ? execute(program, [], options)
+      : qemu(arch, [...(target.qemuFlags ?? []), program], options);
     closeSync(stdin);
 
     const stuck = samples[Math.floor(bytes.length / layout.size)];
     if (stuck) {
       throw new Error(
-        `qemu ended with ${status} in ${stuck.testCase.asm}\n  given ${show(layout, stuck.input)}\n${stderr}`,
+        `the judge ended with ${status} in ${stuck.testCase.asm}\n  given ${show(layout, stuck.input)}\n${stderr}`,
       );
     }
     const outputAt = (index: number) => bytes.subarray(index * layout.size, (index + 1) * layout.size);
@@ -184,7 +189,7 @@ function compare(layout: RecordLayout, { ignore = {} }: Case, input: Buffer, out
   layout.requireFields(masks);
   return layout.fields
     .filter(({ name }) => masks[name] !== true && (expected[name] ^ actual[name]) & ~BigInt(masks[name] ?? 0))
-    .map(({ name, size }) => `${name}: qemu ${hex(expected[name], size)}, ours ${hex(actual[name], size)}`)
+    .map(({ name, size }) => `${name}: expected ${hex(expected[name], size)}, ours ${hex(actual[name], size)}`)
     .join("\n  ");
 }
 

@@ -11,7 +11,7 @@ const GENERAL = ["eax", "ecx", "edx", "ebx", "ebp", "esi", "edi"];
 const transfer = (call, descriptor) =>
   `mov $${call}, %eax; mov $${descriptor}, %ebx; mov $record, %ecx; mov $record_size, %edx; int $0x80`;
 
-const noSegments = {
+export const noSegments = {
   loadSegment() {
     throw new Error("differential cases cannot load segments");
   },

@@ -1,9 +1,11 @@
 /** Addition, subtraction, comparison and logic, and the atomic instructions built on them. */
 
-import { type I32, I64, i32, select } from "../../translator/values.js";
+import { WRITE } from "../../memory.js";
+import { I64, select } from "../../translator/values.js";
 import type { Instruction } from "../instruction.js";
 import { EAX, EBX, ECX, EDX } from "../layout.js";
 import type { RegisterName } from "../registers.js";
+import { low, unsignedAs, type Word } from "../word.js";
 
 const ADD = 0;
 const OR = 1;
@@ -15,7 +17,7 @@ const XOR = 6;
 const CMP = 7;
 
 /** Sets the flags, and returns the result unless the operation is CMP. */
-function operate({ flags, size }: Instruction, operation: number, left: I32, right: I32): I32 | undefined {
+function operate({ flags, size }: Instruction, operation: number, left: Word, right: Word): Word | undefined {
   switch (operation) {
     case ADD:
       return flags.add(left, right, size);
@@ -37,12 +39,12 @@ function operate({ flags, size }: Instruction, operation: number, left: I32, rig
   }
 }
 
-function operateOnRm(insn: Instruction, operation: number, right: I32): void {
+function operateOnRm(insn: Instruction, operation: number, right: Word): void {
   const result = operate(insn, operation, operation === CMP ? insn.read() : insn.readForUpdate(), right);
   if (result) insn.write(result);
 }
 
-function operateOnRegister(insn: Instruction, index: RegisterName, right: I32): void {
+function operateOnRegister(insn: Instruction, index: RegisterName, right: Word): void {
   const result = operate(insn, insn.opcode >> 3, insn.registers.signed(index, insn.size), right);
   if (result) insn.registers.set(index, insn.size, result);
 }
@@ -60,7 +62,7 @@ export function intoAccumulator(insn: Instruction): void {
 }
 
 export function withImmediate(insn: Instruction): void {
-  operateOnRm(insn, insn.reg, insn.immediate(insn.opcode === 0x81 ? insn.size : 1));
+  operateOnRm(insn, insn.reg, insn.shortenedImmediate(insn.opcode !== 0x81));
 }
 
 export function testReg(insn: Instruction): void {
@@ -83,7 +85,7 @@ export function not(insn: Instruction): void {
 }
 
 export function neg(insn: Instruction): void {
-  insn.write(insn.flags.subtract(i32(0), insn.readForUpdate(), insn.size));
+  insn.write(insn.flags.subtract(unsignedAs(insn.size, 0), insn.readForUpdate(), insn.size));
 }
 
 export function inc(insn: Instruction): void {
@@ -112,17 +114,45 @@ export function cmpxchg(insn: Instruction): void {
   const replacement = insn.readReg();
   const found = insn.readForUpdate();
   insn.flags.compare(expected, found, size);
-  registers.set(EAX, size, found);
-  insn.write(select(expected.eq(found), replacement, found));
+  const equal = expected.eq(found);
+  if (registers.clearsUpperHalf(size)) registers.setIf(equal.eqz(), EAX, size, found);
+  else registers.set(EAX, size, found);
+  if (insn.isRegister) registers.setIf(equal, insn.rmField, size, replacement);
+  else insn.write(select(equal, replacement, found));
 }
 
-export function cmpxchg8b(insn: Instruction): void {
+/** cmpxchg8b and cmpxchg16b. */
+export function cmpxchgPair(insn: Instruction): void {
+  (insn.size === 8 ? cmpxchg16b : cmpxchg8b)(insn);
+}
+
+function cmpxchg8b(insn: Instruction): void {
   const { b, registers } = insn;
   const address = insn.addressForUpdate(8);
   const found = b.load64(address);
   const equal = found.eq(I64.join(registers.get(EDX), registers.get(EAX)));
   b.store64(address, select(equal, I64.join(registers.get(ECX), registers.get(EBX)), found));
-  registers.set(EAX, 4, found.low());
-  registers.set(EDX, 4, found.high());
+  for (const [index, half] of [
+    [EAX, found.low()],
+    [EDX, found.high()],
+  ] as const) {
+    if (registers.clearsUpperHalf(4)) registers.setIf(equal.eqz(), index, 4, half);
+    else registers.set(index, 4, half);
+  }
+  insn.flags.setZero(equal);
+}
+
+function cmpxchg16b(insn: Instruction): void {
+  const { b, registers } = insn;
+  const address = insn.address(16, WRITE);
+  b.trapIf(low(address).and(15), "protection");
+  b.probeWrite(address, 16);
+  const lower = b.load64(address);
+  const upper = b.load64(address.add(8));
+  const equal = lower.eq(registers.get(EAX, 8)).and(upper.eq(registers.get(EDX, 8)));
+  b.store64(address, select(equal, registers.get(EBX, 8), lower));
+  b.store64(address.add(8), select(equal, registers.get(ECX, 8), upper));
+  registers.set(EAX, 8, lower);
+  registers.set(EDX, 8, upper);
   insn.flags.setZero(equal);
 }

@@ -1,36 +1,75 @@
 /** Jumps, calls and returns within the code segment. */
 
-import { type I32, i32, known } from "../../translator/values.js";
-import { segmentBase } from "../addressing.js";
+import { I32, type I64, i32, known } from "../../translator/values.js";
+import { isFlat, isNotCanonical, segmentBase } from "../addressing.js";
 import { EQUAL } from "../flags.js";
 import type { Instruction } from "../instruction.js";
-import { CS, ECX, ESP, SEGMENTED, STEPPING } from "../layout.js";
-import type { Size } from "../registers.js";
+import { CODE_16, CS, ECX, ESP, LAST, SEGMENTED, STEPPING, segmentRecord } from "../layout.js";
+import { low, type Size, signedAs, type Word } from "../word.js";
 
 /** `mov (%esp), %eax; ret`, and the bits of it that name the register. */
 const PC_THUNK = 0xc324048b;
 const PC_THUNK_REGISTER = 0x3800;
 
-function relativeTarget(insn: Instruction, size: Size): I32 {
-  const displacement = insn.immediate(size);
-  return insn.zeroExtend(insn.b.at(insn.next).add(displacement));
+const ALWAYS = i32(1);
+
+export function checkCodeLimit({ b }: Instruction, offset: I32, isTaken: I32 = ALWAYS): void {
+  b.trapIf(offset.gtU(b.loadState(I32, segmentRecord(CS) + LAST)).and(isTaken), "protection");
 }
 
 /** The program counter is linear, but programs see offsets in the code segment. */
-function linearTarget(insn: Instruction, offset: I32): I32 {
-  return insn.zeroExtend(offset).add(segmentBase(insn.b, CS));
+function linearTarget(insn: Instruction, target: Word, isTaken: I32 = ALWAYS): Word {
+  if (insn.isLong) {
+    insn.b.trapIf(isNotCanonical(target as I64), "protection");
+    return target;
+  }
+  const offset = insn.zeroExtend(low(target));
+  if (!isFlat(insn, CS)) checkCodeLimit(insn, offset, isTaken);
+  return offset.add(segmentBase(insn, CS));
 }
 
-export function returnOffset({ b, next }: Instruction): I32 {
-  return b.at(next).sub(segmentBase(b, CS));
+export function returnOffset(insn: Instruction): Word {
+  return insn.isLong ? insn.b.at64(insn.next) : insn.b.at(insn.next).sub(segmentBase(insn, CS));
+}
+
+/** Where a branch goes, and where it would go if offsets did not wrap round. Only the latter is always a fixed address. */
+interface RelativeTarget {
+  readonly exact: Word;
+  readonly unwrapped: Word;
+}
+
+function relativeTarget(insn: Instruction, size: Size, isTaken: I32 = ALWAYS): RelativeTarget {
+  const displacement = insn.immediate(size);
+  const { b, next } = insn;
+  if (insn.isLong) return fixedTarget(b.at64(next).add(signedAs(8, displacement)));
+  const unwrapped = b.at(next).add(low(displacement));
+  if (isFlat(insn, CS)) return fixedTarget(insn.zeroExtend(unwrapped));
+  const exact = linearTarget(insn, unwrapped.sub(segmentBase(insn, CS)), isTaken);
+  return insn.size === 2 ? { exact, unwrapped } : fixedTarget(unwrapped);
+}
+
+function fixedTarget(address: Word): RelativeTarget {
+  return { exact: address, unwrapped: address };
+}
+
+function branch(insn: Instruction, size: Size, isTaken: I32 = ALWAYS): void {
+  const { b } = insn;
+  const { exact, unwrapped } = relativeTarget(insn, size, isTaken);
+  if (exact === unwrapped) {
+    b.branchIf(isTaken, exact);
+    return;
+  }
+  b.branchIf(isTaken.eqz(), insn.next);
+  b.branchIf(exact.eq(unwrapped), unwrapped);
+  b.jump(exact);
 }
 
 export function jmp(insn: Instruction): void {
-  insn.b.jump(relativeTarget(insn, insn.size));
+  branch(insn, insn.size);
 }
 
 export function jmpShort(insn: Instruction): void {
-  insn.b.jump(relativeTarget(insn, 1));
+  branch(insn, 1);
 }
 
 export function jmpIndirect(insn: Instruction): void {
@@ -38,31 +77,30 @@ export function jmpIndirect(insn: Instruction): void {
 }
 
 export function jcc(insn: Instruction): void {
-  insn.b.branchIf(insn.flags.condition(insn.opcode & 15), relativeTarget(insn, insn.size));
+  branch(insn, insn.size, insn.flags.condition(insn.opcode & 15));
 }
 
 export function jccShort(insn: Instruction): void {
-  insn.b.branchIf(insn.flags.condition(insn.opcode & 15), relativeTarget(insn, 1));
+  branch(insn, 1, insn.flags.condition(insn.opcode & 15));
 }
 
 export function jecxz(insn: Instruction): void {
-  insn.b.branchIf(insn.registers.unsigned(ECX, insn.addressSize).eqz(), relativeTarget(insn, 1));
+  branch(insn, 1, insn.registers.unsigned(ECX, insn.addressSize).eqz());
 }
 
 /** loopne (E0), loope (E1) and loop (E2). */
 export function loop(insn: Instruction): void {
   const { registers, addressSize, opcode } = insn;
-  const target = relativeTarget(insn, 1);
-  registers.set(ECX, addressSize, registers.get(ECX).sub(1));
+  registers.set(ECX, addressSize, registers.get(ECX, addressSize).sub(1));
   const more = registers.unsigned(ECX, addressSize).ne(0);
-  insn.b.branchIf(opcode === 0xe2 ? more : more.and(insn.flags.condition(opcode & 1 ? EQUAL : EQUAL + 1)), target);
+  branch(insn, 1, opcode === 0xe2 ? more : more.and(insn.flags.condition(opcode & 1 ? EQUAL : EQUAL + 1)));
 }
 
-/** Position-independent code calls only to learn its own address. Such calls are followed on the spot. */
+/** Position-independent 32-bit code calls only to learn its own address. Such calls are followed on the spot. */
 export function call(insn: Instruction): void {
-  const target = relativeTarget(insn, insn.size);
+  const target = relativeTarget(insn, insn.size).exact;
   insn.push(returnOffset(insn));
-  const fixed = known(target);
+  const fixed = target instanceof I32 ? known(target) : undefined;
   if (fixed === (insn.next | 0)) return;
   const receiver = fixed === undefined ? undefined : pcThunkRegister(insn, fixed >>> 0);
   if (receiver === undefined) {
@@ -74,7 +112,7 @@ export function call(insn: Instruction): void {
 }
 
 function pcThunkRegister({ b, size }: Instruction, target: number): number | undefined {
-  if (size !== 4 || b.hasMode(SEGMENTED | STEPPING) || !b.code.canFetch(target, 4)) return undefined;
+  if (size !== 4 || b.hasMode(SEGMENTED | STEPPING | CODE_16) || !b.code.canFetch(target, 4)) return undefined;
   const code = b.code.u32(target);
   const register = (code & PC_THUNK_REGISTER) >> 11;
   return (code & ~PC_THUNK_REGISTER) >>> 0 === PC_THUNK && register !== ESP ? register : undefined;

@@ -1,9 +1,10 @@
 /** Copying, widening and exchanging. */
 
 import { select } from "../../translator/values.js";
+import { REX_B } from "../fields.js";
 import type { Instruction } from "../instruction.js";
 import { DS, EAX, EBX } from "../layout.js";
-import { zeroExtend } from "../registers.js";
+import { signedAs, unsignedAs, zeroExtend } from "../word.js";
 
 export function toRm(insn: Instruction): void {
   insn.write(insn.registers.get(insn.regField, insn.size));
@@ -19,13 +20,13 @@ export function immediateToRm(insn: Instruction): void {
 
 export function immediateToRegister(insn: Instruction): void {
   const size = insn.opcode & 8 ? insn.size : 1;
-  insn.registers.set(insn.rmField, size, insn.immediate(size));
+  insn.registers.set(insn.rmField, size, insn.fullImmediate(size));
 }
 
 /** Between the accumulator and an address given in full. */
 export function absolute(insn: Instruction): void {
   const { registers, size, addressSize } = insn;
-  const offset = zeroExtend(insn.immediate(addressSize), addressSize);
+  const offset = zeroExtend(insn.fullImmediate(addressSize), addressSize);
   if (insn.opcode & 2) insn.storeTo(insn.segmentOr(DS), offset, registers.get(EAX, size));
   else registers.set(EAX, size, insn.loadFrom(insn.segmentOr(DS), offset));
 }
@@ -35,11 +36,15 @@ export function movzx(insn: Instruction): void {
 }
 
 export function movsx(insn: Instruction): void {
-  insn.writeReg(insn.read(insn.opcode & 1 ? 2 : 1));
+  insn.writeReg(signedAs(insn.size, insn.read(insn.opcode & 1 ? 2 : 1)));
+}
+
+export function movsxd(insn: Instruction): void {
+  insn.writeReg(insn.size === 8 ? insn.read(4).toI64S() : insn.read());
 }
 
 export function cwde({ registers, size }: Instruction): void {
-  registers.set(EAX, size, registers.signed(EAX, size === 4 ? 2 : 1));
+  registers.set(EAX, size, signedAs(size, registers.signed(EAX, size === 8 ? 4 : size === 4 ? 2 : 1)));
 }
 
 export function cmov(insn: Instruction): void {
@@ -56,14 +61,20 @@ export function xchg(insn: Instruction): void {
   insn.writeReg(old);
 }
 
-export function xchgAccumulator({ registers, opcode, size }: Instruction): void {
-  const old = registers.get(EAX);
-  registers.set(EAX, size, registers.get(opcode & 7));
-  registers.set(opcode & 7, size, old);
+export function xchgAccumulator({ registers, rmField, size }: Instruction): void {
+  const old = registers.get(EAX, size);
+  registers.set(EAX, size, registers.get(rmField, size));
+  registers.set(rmField, size, old);
+}
+
+/** Opcode 90 leaves even the upper half of RAX alone, unless REX makes it name R8. */
+export function nopOrXchg(insn: Instruction): void {
+  if (insn.rexAt !== undefined && insn.b.code.is(insn.rexAt, REX_B, 1)) xchgAccumulator(insn);
 }
 
 export function xlat(insn: Instruction): void {
-  const { registers } = insn;
-  const offset = zeroExtend(registers.get(EBX).add(registers.unsigned(EAX, 1)), insn.addressSize);
+  const { registers, addressSize } = insn;
+  const table = registers.get(EBX, addressSize);
+  const offset = zeroExtend(table.add(unsignedAs(addressSize, registers.unsigned(EAX, 1))), addressSize);
   registers.set(EAX, 1, insn.loadFrom(insn.segmentOr(DS), offset, 1));
 }

@@ -4,7 +4,7 @@ import { type Instruction, illegal } from "../instruction.js";
 import { EAX, EBP, EDI, ESP, SS } from "../layout.js";
 
 export function pushRegister(insn: Instruction): void {
-  insn.push(insn.registers.get(insn.rmField));
+  insn.push(insn.registers.get(insn.rmField, insn.size));
 }
 
 export function popRegister(insn: Instruction): void {
@@ -12,7 +12,7 @@ export function popRegister(insn: Instruction): void {
 }
 
 export function pushImmediate(insn: Instruction): void {
-  insn.push(insn.immediate(insn.opcode === 0x68 ? insn.size : 1));
+  insn.push(insn.shortenedImmediate(insn.opcode !== 0x68));
 }
 
 export function pushRm(insn: Instruction): void {
@@ -43,16 +43,15 @@ export function enter(insn: Instruction): void {
   const { registers, size } = insn;
   const locals = insn.fetch(2) & 0xffff;
   const depth = insn.fetch(1) & 31;
-  const outer = registers.get(EBP);
-  insn.push(outer);
-  const frame = registers.get(ESP);
-  for (let level = 1; level < depth; level++) insn.push(insn.loadFrom(SS, outer.sub(level * size)));
+  insn.push(registers.get(EBP, size));
+  const frame = registers.get(ESP, size);
+  for (let level = 1; level < depth; level++) insn.push(insn.loadFrom(SS, insn.stackOffset(-level * size, EBP)));
   if (depth > 0) insn.push(frame);
   registers.set(EBP, size, frame);
   insn.moveStack(-locals);
 }
 
 export function leave(insn: Instruction): void {
-  insn.registers.set(ESP, 4, insn.registers.get(EBP));
+  insn.registers.set(ESP, insn.stackSize, insn.registers.get(EBP, insn.stackSize));
   insn.registers.set(EBP, insn.size, insn.pop());
 }

@@ -8,25 +8,29 @@ import type { Instruction } from "../instruction.js";
 import { DIRECTION, EAX, SYSTEM_FLAGS } from "../layout.js";
 import { updateMode } from "../mode.js";
 import { AH } from "../registers.js";
+import { low, type Word } from "../word.js";
 
 const writeEflags = hostFunction((machine, value, size) => {
   const { context } = machine;
-  loadEflags(context, size === 4 ? value : (getEflags(context) & ~0xffff) | (value & 0xffff));
+  loadEflags(context, size > 2 ? value : (getEflags(context) & ~0xffff) | (value & 0xffff));
   updateMode(machine);
   return 0;
 });
 
 /** Must be the last thing in an instruction that can fail. */
-export function replaceEflags({ b, flags, size }: Instruction, value: I32): void {
-  b.callHost(writeEflags, value, size);
+export function replaceEflags({ b, flags, size }: Instruction, value: Word): void {
+  b.callHost(writeEflags, low(value), size);
   flags.forget();
   b.endRun();
 }
 
-export function pushf(insn: Instruction): void {
-  const { b, flags } = insn;
+export function currentEflags({ b, flags }: Instruction): I32 {
   const control = b.loadState(I32, SYSTEM_FLAGS).or(b.loadState(I32, DIRECTION).and(DF));
-  insn.push(flags.word().or(control).or(ALWAYS_SET));
+  return flags.word().or(control).or(ALWAYS_SET);
+}
+
+export function pushf(insn: Instruction): void {
+  insn.push(currentEflags(insn));
 }
 
 export function popf(insn: Instruction): void {

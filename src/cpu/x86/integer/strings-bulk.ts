@@ -3,64 +3,87 @@
  * the last element, one that ends a comparison and one that faults, so they never set flags or throw.
  */
 
+import { joinAddress } from "../../address.js";
+import type { Context } from "../../context.js";
 import { PAGE_SIZE } from "../../layout.js";
 import { READ, WRITE } from "../../memory.js";
 import { type HostFunction, hostFunction, type Machine } from "../../translator/front-end.js";
-import { DIRECTION, EAX, ECX, EDI, ESI, GENERAL } from "../layout.js";
+import { DIRECTION, EAX, ECX, EDI, ESI, generalOffset } from "../layout.js";
 
-const ACCUMULATOR = GENERAL[EAX].offset / 4;
-const COUNT = GENERAL[ECX].offset / 4;
-const SOURCE = GENERAL[ESI].offset / 4;
-const DESTINATION = GENERAL[EDI].offset / 4;
+const ACCUMULATOR = generalOffset(EAX);
+const COUNT = generalOffset(ECX) / 4;
+const SOURCE = generalOffset(ESI) / 4;
+const DESTINATION = generalOffset(EDI) / 4;
 
-/** The lowest address of `count` elements. */
+function pointerIn({ words, wide }: Context, register: number): number {
+  return joinAddress(words[register], wide ? words[register + 1] : 0);
+}
+
+function addTo({ words, wide }: Context, register: number, addend: number): void {
+  const sum = (words[register] >>> 0) + addend;
+  words[register] = sum;
+  if (wide) words[register + 1] += Math.floor(sum / 2 ** 32);
+}
+
+/** Where the lowest of `count` elements is. */
 function lowest(first: number, count: number, step: number): number {
   return step > 0 ? first : first + (count - 1) * step;
 }
 
 /** How many elements, up to `most`, lie on the pointer's page and allow the access. */
 function reach({ context, memory }: Machine, pointer: number, step: number, right: number, most: number): number {
-  const address = context.words[pointer] >>> 0;
   const size = Math.abs(step);
-  const offset = address % PAGE_SIZE;
+  const offset = context.words[pointer] & (PAGE_SIZE - 1);
   if (offset + size > PAGE_SIZE) return 0;
   const count = Math.min(most, Math.floor((step > 0 ? PAGE_SIZE - offset : offset + size) / size));
-  return memory.accessible(lowest(address, count, step), count * size, right) === count * size ? count : 0;
+  const start = lowest(pointerIn(context, pointer), count, step);
+  return memory.accessible(start, count * size, right) === count * size ? count : 0;
 }
 
-function read(view: DataView, address: number, size: number): number {
-  return size === 1 ? view.getInt8(address) : size === 2 ? view.getInt16(address, true) : view.getInt32(address, true);
+function read(view: DataView, index: number, size: number): number | bigint {
+  if (size === 8) return view.getBigInt64(index, true);
+  return size === 1 ? view.getInt8(index) : size === 2 ? view.getInt16(index, true) : view.getInt32(index, true);
 }
 
-function write(view: DataView, address: number, size: number, value: number): void {
-  if (size === 1) view.setInt8(address, value);
-  else if (size === 2) view.setInt16(address, value, true);
-  else view.setInt32(address, value, true);
+function write(view: DataView, index: number, size: number, value: number | bigint): void {
+  if (typeof value === "bigint") view.setBigInt64(index, value, true);
+  else if (size === 1) view.setInt8(index, value);
+  else if (size === 2) view.setInt16(index, value, true);
+  else view.setInt32(index, value, true);
 }
 
-/** Handles up to `count` elements and returns how many it did. */
-type Work = (machine: Machine, count: number, step: number, whileEqual: boolean) => number;
+/** Elements that can be accessed. `from` and `to` are the indices in memory of the first. */
+interface Elements {
+  readonly from: number;
+  readonly to: number;
+  readonly count: number;
+  readonly step: number;
+  readonly size: number;
+}
+
+/** Returns how many it handled. */
+type Work = (machine: Machine, elements: Elements, whileEqual: boolean) => number;
 
 function bulk(hasSource: boolean, destinationRight: number, work: Work): HostFunction {
   return hostFunction((machine, size, whileEqual) => {
-    const { words } = machine.context;
-    const step = words[DIRECTION / 4] * size;
-    let count = (words[COUNT] >>> 0) - 1;
+    const { context, memory } = machine;
+    const step = context.words[DIRECTION / 4] * size;
+    const left = pointerIn(context, COUNT);
+    let count = left < 0 ? PAGE_SIZE : left - 1;
     if (hasSource) count = reach(machine, SOURCE, step, READ, count);
     count = reach(machine, DESTINATION, step, destinationRight, count);
     if (count === 0) return 0;
-    const done = work(machine, count, step, whileEqual !== 0);
-    words[COUNT] -= done;
-    words[DESTINATION] += done * step;
-    if (hasSource) words[SOURCE] += done * step;
+    const from = hasSource ? memory.locate(pointerIn(context, SOURCE), size, READ) : 0;
+    const to = memory.locate(pointerIn(context, DESTINATION), size, destinationRight);
+    const done = work(machine, { from, to, count, step, size }, whileEqual !== 0);
+    addTo(context, COUNT, -done);
+    addTo(context, DESTINATION, done * step);
+    if (hasSource) addTo(context, SOURCE, done * step);
     return 0;
   });
 }
 
-export const bulkMovs = bulk(true, WRITE, ({ context: { words }, memory: { bytes, view } }, count, step) => {
-  const from = words[SOURCE] >>> 0;
-  const to = words[DESTINATION] >>> 0;
-  const size = Math.abs(step);
+export const bulkMovs = bulk(true, WRITE, ({ memory: { bytes, view } }, { from, to, count, step, size }) => {
   const lead = step > 0 ? to - from : from - to;
   if (lead > 0 && lead < count * size) {
     // The copy reads what it has just written.
@@ -72,22 +95,27 @@ export const bulkMovs = bulk(true, WRITE, ({ context: { words }, memory: { bytes
   return count;
 });
 
-export const bulkStos = bulk(false, WRITE, ({ context: { words }, memory: { bytes, view } }, count, step) => {
-  const value = words[ACCUMULATOR];
-  const size = Math.abs(step);
-  const start = lowest(words[DESTINATION] >>> 0, count, step);
-  const end = start + count * size;
-  if (size === 1 || value === Math.imul(value & 0xff, 0x01010101)) bytes.fill(value, start, end);
-  else for (let address = start; address < end; address += size) write(view, address, size, value);
-  return count;
-});
+export const bulkStos = bulk(
+  false,
+  WRITE,
+  ({ context: { data }, memory: { bytes, view } }, { to, count, step, size }) => {
+    const start = lowest(to, count, step);
+    const end = start + count * size;
+    const firstByte = data.getUint8(ACCUMULATOR);
+    let alike = 1;
+    while (alike < size && data.getUint8(ACCUMULATOR + alike) === firstByte) alike++;
+    if (alike === size) bytes.fill(firstByte, start, end);
+    else {
+      const value = read(data, ACCUMULATOR, size);
+      for (let index = start; index < end; index += size) write(view, index, size, value);
+    }
+    return count;
+  },
+);
 
 function skipWhile(hasSource: boolean): Work {
-  return ({ context: { words }, memory: { view } }, count, step, whileEqual) => {
-    const size = Math.abs(step);
-    const from = words[SOURCE] >>> 0;
-    const to = words[DESTINATION] >>> 0;
-    const accumulator = (words[ACCUMULATOR] << (32 - 8 * size)) >> (32 - 8 * size);
+  return ({ context: { data }, memory: { view } }, { from, to, count, step, size }, whileEqual) => {
+    const accumulator = read(data, ACCUMULATOR, size);
     for (let done = 0; done < count; done++) {
       const value = hasSource ? read(view, from + done * step, size) : accumulator;
       if ((value === read(view, to + done * step, size)) !== whileEqual) return done;

@@ -6,23 +6,28 @@ import { isFlat } from "../addressing.js";
 import { EQUAL } from "../flags.js";
 import { type Handler, type Instruction, REP } from "../instruction.js";
 import { DIRECTION, DS, EAX, ECX, EDI, ES, ESI, STEPPING } from "../layout.js";
+import { signedAs, type Word } from "../word.js";
 import { bulkCmps, bulkMovs, bulkScas, bulkStos } from "./strings-bulk.js";
 
 /** From this many elements on, a call to the host costs less than going round the loop. */
 const BULK_COUNT = 24;
 
 /** Returns the offset in ESI or EDI, and moves the register on. */
-function advance({ b, registers, size, addressSize }: Instruction, index: number): I32 {
+function advance({ b, registers, size, addressSize }: Instruction, index: number): Word {
   const offset = registers.unsigned(index, addressSize);
-  registers.set(index, addressSize, offset.add(b.loadState(I32, DIRECTION).shl(size >> 1)));
+  registers.set(
+    index,
+    addressSize,
+    offset.add(signedAs(addressSize, b.loadState(I32, DIRECTION).shl(Math.log2(size)))),
+  );
   return offset;
 }
 
-function source(insn: Instruction): I32 {
+function source(insn: Instruction): Word {
   return insn.loadFrom(insn.segmentOr(DS), advance(insn, ESI));
 }
 
-function compareWithDestination(insn: Instruction, value: I32): void {
+function compareWithDestination(insn: Instruction, value: Word): void {
   insn.flags.compare(value, insn.loadFrom(ES, advance(insn, EDI)), insn.size);
 }
 
@@ -35,7 +40,8 @@ function repeatable(element: Handler, bulk?: HostFunction, compares: boolean = f
     const { b, registers, addressSize, next } = insn;
     const whileEqual = insn.repeat === REP;
     const count = registers.unsigned(ECX, addressSize);
-    const hasBulk = bulk && addressSize === 4 && isFlat(b, insn.segmentOr(DS)) && !b.hasMode(STEPPING);
+    const hasBulk =
+      bulk && addressSize === (insn.isLong ? 8 : 4) && isFlat(insn, insn.segmentOr(DS)) && !b.hasMode(STEPPING);
     const callsHost = hasBulk && !b.deferIf(count.gtU(BULK_COUNT));
     b.branchIf(count.eqz(), next);
     element(insn);
@@ -52,7 +58,10 @@ function repeatable(element: Handler, bulk?: HostFunction, compares: boolean = f
 
 export const movs = repeatable((insn) => insn.storeTo(ES, advance(insn, EDI), source(insn)), bulkMovs);
 
-export const stos = repeatable((insn) => insn.storeTo(ES, advance(insn, EDI), insn.registers.get(EAX)), bulkStos);
+export const stos = repeatable(
+  (insn) => insn.storeTo(ES, advance(insn, EDI), insn.registers.get(EAX, insn.size)),
+  bulkStos,
+);
 
 export const lods = repeatable((insn) => insn.registers.set(EAX, insn.size, source(insn)));
 

@@ -1,27 +1,39 @@
 /** Interrupts, and what user code can learn about the processor. */
 
+import { highHalf, joinAddress } from "../../address.js";
 import { READ } from "../../memory.js";
 import { hostFunction } from "../../translator/front-end.js";
 import { identify } from "../cpuid.js";
-import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW } from "../exceptions.js";
+import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW, SYSCALL_INSTRUCTION } from "../exceptions.js";
 import { OVERFLOWED } from "../flags.js";
-import { type Handler, type Instruction, REP } from "../instruction.js";
-import { EAX, EBX, ECX, EDX, GENERAL, STEPPED, STEPPING } from "../layout.js";
+import { setRegister } from "../general-state.js";
+import type { Handler, Instruction } from "../instruction.js";
+import { EAX, EBX, ECX, EDX, R11, STEPPED, STEPPING } from "../layout.js";
 import type { X86Owner } from "../segment-state.js";
+import { currentEflags } from "./status.js";
 
 const SYSTEM_CALL_VECTOR = 0x80;
 
-const serveInPlace = hostFunction<X86Owner>(({ context }, number, next) =>
-  context.owner.serveInPlace?.(number, next) ? 1 : 0,
+const serveInPlace = hostFunction<X86Owner>(({ context }, number, nextLow, nextHigh) =>
+  context.owner.serveInPlace?.(number, joinAddress(nextLow, nextHigh)) ? 1 : 0,
 );
 
-function interrupt({ b, next }: Instruction, vector: number): void {
+function interrupt({ b, registers, next }: Instruction, vector: number): void {
   // Entering the kernel clears TF, so no single-step trap follows.
   if (b.hasMode(STEPPING)) b.set(STEPPED, 0);
-  else if (vector === SYSTEM_CALL_VECTOR) b.branchIf(b.callHost(serveInPlace, b.get(GENERAL[EAX]), next), next);
+  else if (vector === SYSTEM_CALL_VECTOR)
+    b.branchIf(b.callHost(serveInPlace, registers.get(EAX), next, highHalf(next)), next);
   if (vector === SYSTEM_CALL_VECTOR) b.trapAfter("syscall", 0, next);
   else if (vector === BREAKPOINT || vector === OVERFLOW) b.trapAfter("exception", vector, next);
   else b.trap("protection", vector * 8 + 2);
+}
+
+export function syscall(insn: Instruction): void {
+  const { b, registers, next } = insn;
+  if (b.hasMode(STEPPING)) b.set(STEPPED, 0);
+  registers.set(ECX, 8, b.at64(next));
+  registers.set(R11, 8, currentEflags(insn));
+  b.trapAfter("syscall", SYSCALL_INSTRUCTION, next);
 }
 
 export function int(insn: Instruction): void {
@@ -45,18 +57,18 @@ export function bound(insn: Instruction): void {
   const { size } = insn;
   const address = insn.address(2 * size, READ);
   const index = insn.readReg();
-  const outside = index.ltS(insn.load(address, size)).or(index.gtS(insn.load(address.add(size), size)));
+  const outside = index.ltS(insn.load(address, size)).or(insn.load(address.add(size), size).ltS(index));
   insn.b.trapIf(outside, "exception", BOUND_RANGE);
 }
 
 /** A thread that pauses is waiting for another, which cannot run until this one gives up its turn. */
-export function nopOrPause({ b, repeat, next }: Instruction): void {
-  if (repeat === REP) b.trapAfter("budget", 0, next);
+export function pause({ b, next }: Instruction): void {
+  b.trapAfter("budget", 0, next);
 }
 
-const answerCpuid = hostFunction(({ context: { words } }, leaf) => {
+const answerCpuid = hostFunction(({ context }, leaf) => {
   const answer = identify(leaf >>> 0);
-  for (const [position, index] of [EAX, EBX, ECX, EDX].entries()) words[GENERAL[index].offset / 4] = answer[position];
+  for (const [position, index] of [EAX, EBX, ECX, EDX].entries()) setRegister(context, index, answer[position]);
   return 0;
 });
 
@@ -67,10 +79,10 @@ export function cpuid({ b, registers }: Instruction): void {
 let lastTicks = 0;
 
 /** Counts nanoseconds, and never gives the same count twice. */
-const readTimeStamp = hostFunction(({ context: { words } }) => {
+const readTimeStamp = hostFunction(({ context }) => {
   lastTicks = Math.max(lastTicks + 1, Math.floor(performance.now() * 1e6));
-  words[GENERAL[EAX].offset / 4] = lastTicks;
-  words[GENERAL[EDX].offset / 4] = lastTicks / 2 ** 32;
+  setRegister(context, EAX, lastTicks);
+  setRegister(context, EDX, highHalf(lastTicks));
   return 0;
 });
 
@@ -89,7 +101,8 @@ export const smsw = storeWord(0x80050033);
 
 /** sgdt and sidt. */
 export function storeTableRegister(insn: Instruction): void {
-  const address = insn.addressForUpdate(6);
+  const baseSize = insn.isLong ? 8 : 4;
+  const address = insn.addressForUpdate(2 + baseSize);
   insn.store(address, 2, 0);
-  insn.store(address.add(2), 4, insn.reg === 0 ? 0xfffe0000 : 0xffff0000);
+  insn.store(address.add(2), baseSize, insn.reg === 0 ? -0x20000 : -0x10000);
 }

@@ -1,5 +1,6 @@
 /** Saving and loading MXCSR and the whole floating-point state; fences; leaving MMX. */
 
+import { joinAddress } from "../../address.js";
 import { READ, WRITE } from "../../memory.js";
 import { hostFunction, type Machine } from "../../translator/front-end.js";
 import { I32, i32 } from "../../translator/values.js";
@@ -8,21 +9,22 @@ import { FXSAVE_SIZE, fxrstor, fxsave, MXCSR_MASK } from "../fpu-image.js";
 import { group, type Instruction, illegal, nothing } from "../instruction.js";
 import { EXACT_FLOATS, MXCSR, MXCSR_WRITTEN } from "../layout.js";
 import { updateMode } from "../mode.js";
+import { halves } from "../word.js";
 import { describeEmms } from "../x87/index.js";
 import { alignedAddress } from "./operands.js";
 
 function imageAt({ memory }: Machine, address: number, right: number): DataView {
-  const { buffer, byteOffset } = memory.range(address >>> 0, FXSAVE_SIZE, right);
+  const { buffer, byteOffset } = memory.range(address, FXSAVE_SIZE, right);
   return new DataView(buffer, byteOffset, FXSAVE_SIZE);
 }
 
-const saveImage = hostFunction((machine, address) => {
-  fxsave(machine.context, imageAt(machine, address, WRITE));
+const saveImage = hostFunction((machine, lower, upper) => {
+  fxsave(machine.context, imageAt(machine, joinAddress(lower, upper), WRITE));
   return 0;
 });
 
-const restoreImage = hostFunction((machine, address) => {
-  if (!fxrstor(machine.context, imageAt(machine, address, READ))) throw new Fault("protection");
+const restoreImage = hostFunction((machine, lower, upper) => {
+  if (!fxrstor(machine.context, imageAt(machine, joinAddress(lower, upper), READ))) throw new Fault("protection");
   updateMode(machine);
   return 0;
 });
@@ -33,11 +35,11 @@ const changeMode = hostFunction((machine) => {
 });
 
 function save(insn: Instruction): void {
-  insn.b.callHost(saveImage, alignedAddress(insn, FXSAVE_SIZE, WRITE));
+  insn.b.callHost(saveImage, ...halves(alignedAddress(insn, FXSAVE_SIZE, WRITE)));
 }
 
 function restore(insn: Instruction): void {
-  insn.b.callHost(restoreImage, alignedAddress(insn, FXSAVE_SIZE, READ));
+  insn.b.callHost(restoreImage, ...halves(alignedAddress(insn, FXSAVE_SIZE, READ)));
   insn.b.endRun();
 }
 
@@ -65,12 +67,12 @@ const FIRST_FENCE = 5;
 
 /** Opcode 0F AE. Threads never run at the same time, so fences have nothing to do. */
 export function stateGroup(insn: Instruction): void {
-  if (insn.repeat || insn.size === 2) illegal(insn);
+  if (insn.repeat || insn.hasSizePrefix) illegal(insn);
   else if (!insn.isRegister) ON_MEMORY(insn);
   else (insn.reg >= FIRST_FENCE ? nothing : illegal)(insn);
 }
 
 export function emms(insn: Instruction): void {
-  if (insn.repeat || insn.size === 2) illegal(insn);
+  if (insn.repeat || insn.hasSizePrefix) illegal(insn);
   else describeEmms(insn.b);
 }

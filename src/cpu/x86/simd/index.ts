@@ -167,7 +167,11 @@ function makeRow(opcode: number): Row {
 const rows: Row[] = [];
 
 export function simd(insn: Instruction): void {
-  const column = insn.repeat === REPNE ? 3 : insn.repeat === REP ? 2 : insn.size === 2 ? 1 : 0;
+  const column = insn.repeat === REPNE ? 3 : insn.repeat === REP ? 2 : insn.hasSizePrefix ? 1 : 0;
   rows[insn.opcode] ??= makeRow(insn.opcode);
   (rows[insn.opcode][column] ?? illegal)(insn);
 }
+
+/** The opcodes that follow 0F 38 and 0F 3A. */
+export const simd38: Handler = illegal;
+export const simd3a: Handler = illegal;

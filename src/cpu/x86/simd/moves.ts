@@ -100,7 +100,7 @@ export function storeMasked(unit: Unit): Handler {
   return registerOnly((insn) => {
     const { b } = insn;
     const offset = insn.registers.unsigned(EDI, insn.addressSize);
-    const address = linearAddress(b, insn.segmentOr(DS), offset, unit.bytes, WRITE);
+    const address = linearAddress(insn, insn.segmentOr(DS), offset, unit.bytes, WRITE);
     const chosen = ZERO.binary("i8x16.gt_s", unit.get(insn, insn.rmField));
     const value = unit.get(insn, insn.regField);
     if (unit === MMX) b.store64(address, blend(chosen, value, b.load64(address).splat()).laneI64(0));

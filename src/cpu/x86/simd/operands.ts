@@ -1,8 +1,9 @@
 import { READ, WRITE } from "../../memory.js";
-import { type I32, type V128, v128 } from "../../translator/values.js";
+import { type V128, v128 } from "../../translator/values.js";
 import type { RegisterField } from "../fields.js";
 import type { Handler, Instruction } from "../instruction.js";
 import { XMM } from "../layout.js";
+import { low, type Word } from "../word.js";
 import { beginMmx, enterMmx, readMmx, writeMmx } from "../x87/index.js";
 
 export const ZERO = v128(new Uint8Array(16));
@@ -16,8 +17,8 @@ export interface Unit {
 
 export const SSE: Unit = {
   bytes: 16,
-  get: ({ b }, { at, bits }) => b.get(b.code.register(at, bits, XMM)),
-  set: ({ b }, { at, bits }, value) => b.set(b.code.register(at, bits, XMM), value),
+  get: ({ b }, name) => b.get(name.choose(b.code, XMM)),
+  set: ({ b }, name, value) => b.set(name.choose(b.code, XMM), value),
 };
 
 export const MMX: Unit = {
@@ -37,13 +38,13 @@ export function usingMmx(handler: Handler): Handler {
 
 export const UNALIGNED = false;
 
-function vectorAddress(insn: Instruction, bytes: number, right: number, aligned: boolean): I32 {
+function vectorAddress(insn: Instruction, bytes: number, right: number, aligned: boolean): Word {
   return aligned && bytes === 16 ? alignedAddress(insn, bytes, right) : insn.address(bytes, right);
 }
 
-export function alignedAddress(insn: Instruction, bytes: number, right: number): I32 {
+export function alignedAddress(insn: Instruction, bytes: number, right: number): Word {
   const address = insn.address(bytes, right);
-  insn.b.trapIf(address.and(15), "protection");
+  insn.b.trapIf(low(address).and(15), "protection");
   return address;
 }
 

@@ -1,8 +1,10 @@
 /** The shapes that x87 instructions take: where their operands come from, and where results go. */
+
 import { SLOT_HEAD } from "../../float80/slot.js";
 import type { Builder } from "../../translator/builder.js";
 import type { HostFunction } from "../../translator/front-end.js";
 import { I32, I64, type Int, i64, select } from "../../translator/values.js";
+import { low, type Word } from "../word.js";
 import { describeWait } from "./control.js";
 import { LAST_ADDRESS, LAST_OPERAND, OUTPUT } from "./layout.js";
 
@@ -12,7 +14,7 @@ export interface X87Instruction {
   readonly modrm: number;
   readonly operandSize16: boolean;
   /** The linear address of the memory operand, checked against its segment. */
-  address(size: number, write: boolean): I32;
+  address(size: number, write: boolean): Word;
   /** Whether a condition holds, numbered as in `jcc`. */
   condition(code: number): I32;
   /** Replaces the six arithmetic flags by those bits of `eflags`. */
@@ -55,7 +57,7 @@ export function conditional(operation: HostFunction, code: number): Form {
   );
 }
 
-function loadWords(builder: Builder, address: I32, size: MemorySize): I32[] {
+function loadWords(builder: Builder, address: Word, size: MemorySize): I32[] {
   if (size === 2) return [builder.load16S(address)];
   if (size === 4) return [builder.load32(address)];
   const bits = builder.load64(address);
@@ -66,7 +68,7 @@ export function reading(size: MemorySize, operation: HostFunction): Form {
   return numeric((builder, instruction) => {
     const address = instruction.address(size, false);
     builder.callHost(operation, ...loadWords(builder, address, size));
-    builder.storeState(LAST_OPERAND, address);
+    builder.storeState(LAST_OPERAND, low(address));
   });
 }
 
@@ -81,6 +83,6 @@ export function writing(size: MemorySize, operation: HostFunction): Form {
     if (old instanceof I64) builder.store64(address, select(stored, builder.loadState(I64, OUTPUT), old));
     else builder[size === 2 ? "store16" : "store32"](address, select(stored, builder.loadState(I32, OUTPUT), old));
     if (oldHead) builder.store16(address.add(8), select(stored, builder.loadState(I32, OUTPUT + SLOT_HEAD), oldHead));
-    builder.storeState(LAST_OPERAND, address);
+    builder.storeState(LAST_OPERAND, low(address));
   });
 }

@@ -1,4 +1,5 @@
 /** Instructions that save and restore the state. Those for the environment are hot: libm's `floor` uses both. */
+import { joinAddress } from "../../address.js";
 import { SPECIAL_EXPONENT } from "../../float80/formats.js";
 import { loadParts } from "../../float80/quick/parts.js";
 import { SLOT_SIZE } from "../../float80/slot.js";
@@ -6,6 +7,7 @@ import { READ, WRITE } from "../../memory.js";
 import { hostFunction } from "../../translator/front-end.js";
 import { type Routine, stateFunction } from "../../translator/shortcut.js";
 import { I32, i32, select } from "../../translator/values.js";
+import { halves } from "../word.js";
 import { setControlWord, statusWord } from "./control.js";
 import type { Form, X87Instruction } from "./forms.js";
 import {
@@ -95,13 +97,17 @@ export const fldenv: Form = (builder, instruction) => {
 };
 
 function withWholeImage(right: number, transfer: (state: DataView, image: Uint8Array, size: FieldSize) => void): Form {
-  const run = hostFunction(({ memory, context }, address, size) => {
-    transfer(context.data, memory.range(address >>> 0, fsaveSize(size as FieldSize), right), size as FieldSize);
+  const run = hostFunction(({ memory, context }, lower, upper, size) => {
+    transfer(
+      context.data,
+      memory.range(joinAddress(lower, upper), fsaveSize(size as FieldSize), right),
+      size as FieldSize,
+    );
     return 0;
   });
   return (builder, instruction) => {
     const size = fieldSizeOf(instruction);
-    builder.callHost(run, instruction.address(fsaveSize(size), right === WRITE), size);
+    builder.callHost(run, ...halves(instruction.address(fsaveSize(size), right === WRITE)), size);
   };
 }
 
