@@ -10,6 +10,9 @@ import { buildLibrary, buildOpener, claimsOf, install, rootOf, runOpener, titleO
 const SUITES = ["bullseye", "trixie", "sid"];
 const EMULATED = ["i386", "mips", "mipsel", "mips64", "mips64el", "mipsn32el", "m68k", "arm", "aarch64", "riscv64"];
 
+/** qemu-user 7.2 writes no cores for RISC-V, and marks those of n32 as o32. */
+const WITHOUT_CORES = ["riscv64", "mipsn32el"];
+
 const PLATFORMS = [
   { arch: "x86_64" },
   ...SUITES.map((suite) => ({ arch: "x86_64", suite })),
@@ -29,6 +32,7 @@ for (const platform of PLATFORMS) {
       );
     });
 
+    if (WITHOUT_CORES.includes(platform.arch)) return;
     test("from a process", () => compareProcesses(platform, seeds[0], isNative ? 10 : 4));
   });
 }

@@ -78,7 +78,9 @@ export async function compareProcesses(platform: Platform, seed: number, count: 
     const { dlopen: names, env } = drawn;
     const [early, dlopen] = [names.slice(0, names.length >> 1), names.slice(names.length >> 1)];
     const uses = early.map((name) => `use:${name}:${set.specs[name].own?.[0]}`);
-    const past = [...early, ...uses.slice(0, 2), ...(index % 3 === 0 ? [`close:${names[0]}`] : [])];
+    // After a dlclose, glibc 2.31 can give several modules one number.
+    const closes = index % 3 === 0 && platform.suite !== "bullseye";
+    const past = [...early, ...uses.slice(0, 2), ...(closes ? [`close:${names[0]}`] : [])];
     const label = `seed ${seed}, case ${index}: ${JSON.stringify({ past, dlopen, env })}`;
     const run = (steps: string[]) => {
       const truth = runOpener(platform, program, [...past, ...steps], env);
