@@ -7,15 +7,11 @@ import { compile, RUNNABLE } from "../support/compile.js";
 import { hasKernel } from "../support/real-linux.js";
 import { cachedFolder } from "./support/cache.js";
 import { gdbCore, kernelCore, qemuCore } from "./support/cores.js";
-import { buildCrash } from "./support/programs.js";
-import { expectTruth, fileArguments, inspectJson } from "./support/truth.js";
+import { buildParked, expectGoroutines } from "./support/go.js";
+import { buildCrash, builds } from "./support/programs.js";
+import { expectSpecifics, expectTruth, fileArguments, inspectJson } from "./support/truth.js";
 
 const RECORDED = { i386: "NT_386_TLS", x86_64: "fs_base" };
-
-/** Every pairing of the given architectures, C libraries and linkages. */
-function builds(archs, libcs, linkages) {
-  return archs.flatMap((arch) => libcs.flatMap((libc) => linkages.map((linkage) => ({ arch, libc, linkage }))));
-}
 
 /** Inspects the core that `dump` makes of a build. */
 function check(build, dump, source = RECORDED[build.arch] ?? "inferred") {
@@ -73,6 +69,21 @@ describe("written by qemu-user, which records no thread pointer and no mapped fi
     );
   });
 
+  test.each([...builds(["x86_64", "i386"], ["glibc", "musl"], ["pie"]), ...builds(["m68k"], ["glibc"], ["static"])])(
+    "pthread keys: $arch $libc $linkage",
+    (build) => {
+      const program = buildCrash({ ...build, program: "keys.c" });
+      const { core, output } = qemuCore(build.arch, program);
+      expectSpecifics(inspectJson(core, ...fileArguments(program)), output, build.libc);
+    },
+  );
+
+  test("without the C library's symbols, a key cannot be told from a deleted one", () => {
+    const { exe } = buildCrash({ arch: "mips", linkage: "static", program: "keys.c", flags: ["-s"] });
+    const specifics = inspectJson(qemuCore("mips", { exe }).core).threads.flatMap(({ specifics = [] }) => specifics);
+    expect(specifics).toMatchObject([0, 2, 3, 39, 0, 2, 3, 39].map((key) => ({ key, unconfirmed: true })));
+  });
+
   test("300 threads", () => {
     const exe = compile("mips", "test/inspect/programs/many.c");
     const { threads } = inspectJson(qemuCore("mips", { exe }, ["300", "0"]).core, "--var", "counter");
@@ -84,6 +95,17 @@ describe("written by qemu-user, which records no thread pointer and no mapped fi
 describe("written by gcore", () => {
   test.each(builds(["x86_64"], ["glibc"], ["static", "pie"]))("$linkage", (build) => {
     check(build, (program) => gdbCore([program.exe], program));
+  });
+
+  test("of a stack with a guard page, which newer kernels keep it from reading", () => {
+    const { threads } = inspectJson(gdbCore([compile("x86_64", "test/inspect/programs/guarded.c")]).core);
+    const jobs = threads.map(({ variables: { job } }) => job.unavailable ?? job.value);
+    expect(jobs).toEqual([expect.toBeOneOf([42, "its memory is missing"]), 41]);
+  });
+
+  test("of a Go program with no TLS segment", () => {
+    const exe = buildParked("amd64");
+    expectGoroutines(exe, gdbCore([exe]));
   });
 
   test("of a program started through its dynamic linker", () => {

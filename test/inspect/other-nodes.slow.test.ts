@@ -76,7 +76,7 @@ test("--pid on Linux for AArch64 reads its own programs and 32-bit ARM ones, whi
   expect(status, stdout).toBe(0);
   const outputs = stdout.split("case\n");
   builds.forEach((build, index) => {
-    const [, truth, report, last] = outputs[index + 1].match(/^(.*ready\n)(.*\})\n(.*)\n$/s);
+    const [, truth, report, last] = outputs[index + 1].match(/^(.*ready\n)(.*\})\n(?:threadarea[^\n]*\n)*(.*)\n$/s);
     expectTruth(JSON.parse(report), truth, { ...build, source: "NT_ARM_TLS" });
     expect(last).toBe("3 threads carried on");
   });

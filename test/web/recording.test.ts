@@ -6,6 +6,7 @@ import { EMPTY_RECORDING, extended, LIMITS } from "../../web/recording.js";
 import { perform } from "../../web/worker/job.js";
 import { Output } from "../../web/worker/output.js";
 import { Recorder } from "../../web/worker/recorder.js";
+import { madeUp } from "../inspect/support/made-up.js";
 
 const given = (name, bytes) => ({ name, size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) });
 const example = (name) => given(name, readFileSync(`examples/programs/${name}`));
@@ -121,4 +122,16 @@ test("reads cannot crowd out other events, and nothing grows without end", () =>
   const { steps, omitted } = recorder.takeNews();
   expect(steps.filter(({ title }) => title === "get_thread_area")).toHaveLength(LIMITS.routineSteps);
   expect([steps.length, omitted.steps]).toEqual([LIMITS.steps, 2000 - LIMITS.steps]);
+});
+
+test.each([
+  ["aarch64", "TPIDR_EL0"],
+  ["arm", "TPIDRURO"],
+  ["riscv64", "tp"],
+  ["mips64el", "rdhwr $29"],
+])("a core of %s is drawn from its register", async (arch, register) => {
+  const { core, exe } = madeUp(arch);
+  const [{ scene }] = (await record([given("dump", core), given("made-up", exe)])).steps;
+  const [cell] = scene.lanes[1].registers;
+  expect([cell.label, valueIn(reach(scene, cell.id), "counter")]).toEqual([register, "202"]);
 });

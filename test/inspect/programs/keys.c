@@ -20,7 +20,8 @@ static void *work(void *id) {
   }
   pthread_barrier_wait(&barrier);
   for (int i = 0; i < KEYS; i++) {
-    unsigned long value = i == DELETED ? 0 : (unsigned long)pthread_getspecific(keys[i]);
+    /* Asking for a stale value would erase it. */
+    unsigned long value = i == DELETED || i == REMADE ? 0 : (unsigned long)pthread_getspecific(keys[i]);
     if (value) printf("specific\t%ld\t%u\t%#lx\t%p\n", syscall(SYS_gettid), keys[i], value, destroy);
   }
   fflush(stdout);

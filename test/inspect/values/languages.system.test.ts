@@ -71,6 +71,11 @@ describe("C", () => {
     expect(() => crashed().inspect([path])).toThrow(message);
   });
 
+  test("a path of thousands of steps is refused", () => {
+    const path = `${"*".repeat(3000)}ctx${".id".repeat(3000)}`;
+    expect(() => crashed().inspect([path])).toThrow("no thread-local variable is named");
+  });
+
   test("the C library's own types are read, and leave `value` as it is without them", () => {
     const { variables } = crashed().inspect(["*tcache", "thread_arena", "libc.so.6:buffer"]).threads[0];
     expect(variables["*tcache"].value.counts).toHaveLength(64);
