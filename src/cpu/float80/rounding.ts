@@ -42,10 +42,16 @@ export function roundToIntegral(x: Real, environment: Environment, mode: number 
 }
 
 /** The rounded value if it lies within `least` and `greatest`. Anything else is invalid and gives undefined. */
-export function toInteger(x: Real, least: bigint, greatest: bigint, environment: Environment): bigint | undefined {
+export function toInteger(
+  x: Real,
+  least: bigint,
+  greatest: bigint,
+  environment: Environment,
+  mode: number = environment.mode,
+): bigint | undefined {
   if (x.kind === "zero") return 0n;
   if (x.kind === "finite") {
-    const { value, flags } = quantize(x, 0, environment.mode);
+    const { value, flags } = quantize(x, 0, mode);
     const integer = signedUnitsOf(value, 0);
     if (integer >= least && integer <= greatest) {
       environment.flags |= flags;

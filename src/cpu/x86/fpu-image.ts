@@ -11,13 +11,17 @@ const MXCSR_AT_RESET = 0x1f80;
 const IMAGE_MXCSR = 24;
 const IMAGE_MXCSR_MASK = 28;
 const IMAGE_XMM = 160;
-const XMM_BYTES = 8 * 16;
+
+/** Only 64-bit code has the upper eight registers. */
+function xmmBytes(isLong: boolean): number {
+  return 16 * (isLong ? 16 : 8);
+}
 
 /** Puts the x87 and SSE state as a new program, or a signal handler, finds it. */
 export function resetFpu(context: Context): void {
   resetX87(context.data);
   context.words[MXCSR / 4] = MXCSR_AT_RESET;
-  context.words.fill(0, XMM_AREA / 4, (XMM_AREA + XMM_BYTES) / 4);
+  context.words.fill(0, XMM_AREA / 4, (XMM_AREA + xmmBytes(true)) / 4);
 }
 
 /** The unmasked exceptions recorded in MXCSR, at the same bits as the x87's. */
@@ -25,22 +29,34 @@ export function pendingSseExceptions({ words }: Context): number {
   return words[MXCSR / 4] & ~(words[MXCSR / 4] >> 7) & 0x3f;
 }
 
-/** Writes the first 288 bytes of an image as `fxsave` does. */
-export function fxsave(context: Context, image: DataView): void {
-  saveFxsave(context.data, bytesOf(image));
+/** Writes the first 288 bytes of an image as `fxsave` does, or with `isLong` the first 416 as `fxsave64` does. */
+export function fxsave(
+  context: Context,
+  image: DataView,
+  isLong: boolean = false,
+  longPointers: boolean = isLong,
+): void {
+  saveFxsave(context.data, bytesOf(image), longPointers);
   image.setInt32(IMAGE_MXCSR, context.words[MXCSR / 4], true);
   image.setInt32(IMAGE_MXCSR_MASK, MXCSR_MASK, true);
-  for (let at = 0; at < XMM_BYTES; at += 4) image.setInt32(IMAGE_XMM + at, context.words[(XMM_AREA + at) / 4], true);
+  for (let at = 0; at < xmmBytes(isLong); at += 4)
+    image.setInt32(IMAGE_XMM + at, context.words[(XMM_AREA + at) / 4], true);
 }
 
 /** Returns false, having changed nothing, if the image sets a reserved bit of MXCSR. */
-export function fxrstor(context: Context, image: DataView): boolean {
+export function fxrstor(
+  context: Context,
+  image: DataView,
+  isLong: boolean = false,
+  longPointers: boolean = isLong,
+): boolean {
   const mxcsr = image.getInt32(IMAGE_MXCSR, true);
   if (mxcsr & ~MXCSR_MASK) return false;
-  restoreFxsave(context.data, bytesOf(image));
+  restoreFxsave(context.data, bytesOf(image), longPointers);
   context.words[MXCSR / 4] = mxcsr;
   if (mxcsr !== MXCSR_AT_RESET) context.words[MXCSR_WRITTEN / 4] = 1;
-  for (let at = 0; at < XMM_BYTES; at += 4) context.words[(XMM_AREA + at) / 4] = image.getInt32(IMAGE_XMM + at, true);
+  for (let at = 0; at < xmmBytes(isLong); at += 4)
+    context.words[(XMM_AREA + at) / 4] = image.getInt32(IMAGE_XMM + at, true);
   return true;
 }
 

@@ -1,92 +1,11 @@
 import { differential } from "../support/differential.js";
-import { CONDITIONS, mxcsrTarget, vectorTarget, words } from "./target.js";
+import { mxcsrTarget, vectorTarget } from "./target.js";
+import { FLOATS, given, LATER_PACKED, PACKED, SINGLES, sse } from "./vector-cases.js";
 
-const lanes = (width, make) => (random) => {
-  let value = 0n;
-  for (let made = 0; made < 128; made += width) value = (value << BigInt(width)) | make(random, width);
-  return value;
-};
+differential("packed integers", vectorTarget, PACKED);
+differential("later packed integers", { ...vectorTarget, qemuFlags: ["-cpu", "max"] }, LATER_PACKED, 10);
 
-/** The second operand often shares lanes with the first. */
-function operands(make) {
-  const resembling = (field) => (random, earlier) => {
-    const shared = lanes(64, () => random.pick([0n, 0n, 0n, 2n ** 64n - 1n, 2n ** 32n - 1n]))(random);
-    return (earlier[field] & shared) | (make(random) & ~shared);
-  };
-  return { xmm0: make, xmm1: resembling("xmm0"), mm0: make, mm1: resembling("mm0"), memory: resembling("xmm0") };
-}
-
-const INTEGERS = operands((random) => lanes(random.pick([8, 16, 32, 64]), (_, width) => random.integer(width))(random));
-const SINGLES = operands(lanes(32, (random) => random.float(32)));
-const DOUBLES = operands(lanes(64, (random) => random.float(64)));
-const count = (random) => random.pick([random.below(70), random.below(17), 2n ** 32n + 1n]);
-const COUNTS = { xmm1: count, mm1: count, memory: count };
-
-const given = (inputs, list) => list.map((asm) => ({ asm, inputs }));
-const from = (names, sources, destination) =>
-  words(names).flatMap((name) => sources.map((source) => `${name.replace("_", " ")} ${source}, ${destination}`));
-const sse = (names) => from(names, ["%xmm1", "M"], "%xmm0");
-const mmx = (names) => from(names, ["%mm1", "M"], "%mm0");
-const both = (names) => [...sse(names), ...mmx(names)];
-const withImmediates = (names, values) =>
-  words(names)
-    .flatMap((name) => values.map((value) => `${name}_$${value},`))
-    .join(" ");
-
-const SHIFTS = "psllw pslld psllq psrlw psrld psrlq psraw psrad";
-const ORDERS = [0, 0x1b, 0x4e, 0xb1, 0xe7, 0xfe];
-
-differential("packed integers", vectorTarget, [
-  ...given(INTEGERS, [
-    ...both(`paddb paddw paddd paddq paddsb paddsw paddusb paddusw psubb psubw psubd psubq psubsb psubsw psubusb psubusw
-      pmullw pmulhw pmulhuw pmuludq pmaddwd pavgb pavgw pminub pmaxub pminsw pmaxsw psadbw pand pandn por pxor
-      pcmpeqb pcmpeqw pcmpeqd pcmpgtb pcmpgtw pcmpgtd packsswb packuswb packssdw
-      punpcklbw punpcklwd punpckldq punpckhbw punpckhwd punpckhdq movq`),
-    ...sse(`punpcklqdq punpckhqdq unpcklps unpckhps unpcklpd unpckhpd andps andpd andnps andnpd orps orpd xorps xorpd
-      movaps movapd movups movupd movdqa movdqu movss movsd`),
-  ]),
-  ...given(COUNTS, both(SHIFTS)),
-  ...[
-    ...[0, 1, 7, 15, 16, 31, 32, 63, 64, 200].flatMap((amount) => [
-      ...from(`${SHIFTS} pslldq psrldq`, [`$${amount}`], "%xmm1"),
-      ...from(SHIFTS, [`$${amount}`], "%mm1"),
-    ]),
-    ...sse(withImmediates("pshufd pshuflw pshufhw shufps shufpd", ORDERS)),
-    ...mmx(withImmediates("pshufw", ORDERS)),
-    ...words("movaps movapd movups movupd movdqa movdqu movss movsd movq").flatMap((name) => [
-      `${name} %xmm1, M`,
-      `{store} ${name} %xmm1, %xmm0`,
-    ]),
-    ...words("movups movupd movdqu movss movsd movq movd movlps movhps movlpd movhpd").flatMap((name) => [
-      `${name} M + 3, %xmm0`,
-      `${name} %xmm1, M + 5`,
-    ]),
-    ...from("movntps movntpd movntdq", ["%xmm1"], "M"),
-    ...from("movhlps movlhps", ["%xmm1"], "%xmm0"),
-    ...from("movq movd movntq", ["%mm1"], "M + 1"),
-    ...from("movmskps movmskpd", ["%xmm1"], "%ecx"),
-    ...words("%xmm1 %mm1").flatMap((vector) => [
-      ...from(`movd ${withImmediates("pinsrw", [0, 3, 6, 13])}`, ["%ecx", "M + 1"], vector),
-      ...from(`movd pmovmskb ${withImmediates("pextrw", [0, 3, 6, 13])}`, [vector], "%ecx"),
-      `pxor ${vector}, ${vector}`,
-    ]),
-    "{store} movq %mm1, %mm0",
-    "movq2dq %mm1, %xmm0",
-    "movdq2q %xmm1, %mm0",
-    "mov $M + 1, %edi; maskmovq %mm1, %mm0",
-    "mov $M + 1, %edi; maskmovdqu %xmm1, %xmm0",
-    "emms",
-    "fxsave stack_top - 512; pxor %xmm1, %xmm1; pxor %mm0, %mm0; fxrstor stack_top - 512",
-    "fxsave stack_top - 512; movups stack_top - 512 + 170, %xmm0; movq stack_top - 512 + 48, %mm0",
-  ].map((asm) => ({ asm, samples: 4 })),
-]);
-
-const each = (names, suffixes) =>
-  words(names)
-    .flatMap((name) => words(suffixes).map((suffix) => name + suffix))
-    .join(" ");
-
-/** qemu 7.2 chooses between two NaNs by the x87's rule; sse.test.ts covers that case. */
+/** qemu 7.2 chooses between two NaNs by the x87's rule; long/simd.system.test.ts covers that case. */
 const neverTwoNaNs = (width) => (inputs) => {
   const infinity = width === 32 ? 0x7f800000n : 0x7ffn << 52n;
   const nanAt = (field, shift) => BigInt.asUintN(width - 1, inputs[field] >> BigInt(shift)) > infinity;
@@ -94,27 +13,7 @@ const neverTwoNaNs = (width) => (inputs) => {
   return !shifts.some((shift) => nanAt("xmm0", shift) && (nanAt("xmm1", shift) || nanAt("memory", shift)));
 };
 
-const floats = (letter, width, inputs) => [
-  ...given(inputs, sse(each("add sub mul div", `p${letter} s${letter}`))).map((entry) => ({
-    ...entry,
-    where: neverTwoNaNs(width),
-  })),
-  ...given(inputs, [
-    ...sse(each("sqrt min max cmpeq cmplt cmple cmpunord cmpneq cmpnlt cmpnle cmpord", `p${letter} s${letter}`)),
-    ...sse(`comis${letter} ucomis${letter} cvtp${letter}2dq cvttp${letter}2dq`),
-    ...sse(letter === "s" ? "cvtps2pd cvtss2sd" : "cvtpd2ps cvtsd2ss"),
-    ...from(`cvts${letter}2si cvtts${letter}2si`, ["%xmm1", "M"], "%ecx"),
-    ...from(`cvtp${letter}2pi cvttp${letter}2pi`, ["%xmm1", "M"], "%mm0"),
-    `ucomis${letter} %xmm1, %xmm0; ${CONDITIONS.map((name, index) => `set${name} M + ${index}`).join("; ")}`,
-  ]),
-  ...given(INTEGERS, [
-    ...sse(`cvtdq2p${letter}`),
-    ...from(`cvtsi2s${letter}`, ["%ecx", "M"], "%xmm0"),
-    ...from(`cvtpi2p${letter}`, ["%mm1", "M"], "%xmm0"),
-  ]),
-];
-
-const FLOAT_CASES = [...floats("s", 32, SINGLES), ...floats("d", 64, DOUBLES)];
+const FLOAT_CASES = FLOATS.map((entry) => ({ ...entry, where: entry.nanWidth && neverTwoNaNs(entry.nanWidth) }));
 
 differential("floats", vectorTarget, [...FLOAT_CASES, ...given(SINGLES, sse("rcpps rcpss"))], 60);
 

@@ -11,7 +11,7 @@ describe.each(TIERS)("traps, %s", (tier) => {
     ["ud2", "0f0b", "illegal", 0, 0],
     ["lea of a register", "8dc0", "illegal", 0, 0],
     ["mov to CS", "8ec8", "illegal", 0, 0],
-    ["an SSE3 instruction", "f20f7cc0", "illegal", 0, 0],
+    ["an AES instruction", "660f38dcc0", "illegal", 0, 0],
     ["sysenter", "0f34", "illegal", 0, 0],
     ["lock on a register", "f001c0", "illegal", 0, 0],
     ["lock on mov", "f0890424", "illegal", 0, 0],

@@ -13,7 +13,9 @@ import {
 import { F32, F64 } from "./floats.js";
 import { I32, type Int, i32 } from "./i32.js";
 import { I64 } from "./i64.js";
-import { Value } from "./value.js";
+import { Value, type ValueType } from "./value.js";
+
+type LaneKind = keyof typeof EXTRACT_LANE;
 
 export function v128(bytes: Uint8Array): V128 {
   return new V128(CONSTANT, undefined, undefined, bytes);
@@ -45,30 +47,43 @@ export class V128 extends Value {
     return new I32(EXTRACT_LANE.i16, this, undefined, lane);
   }
   withI16(lane: number, value: I32): V128 {
-    return new V128(REPLACE_LANE.i16, this, value, lane);
+    return this.replace("i16", lane, value);
   }
   laneI32(lane: number): I32 {
-    return new I32(EXTRACT_LANE.i32, this, undefined, lane);
+    return this.extract(I32, "i32", lane);
   }
   withI32(lane: number, value: I32): V128 {
-    return new V128(REPLACE_LANE.i32, this, value, lane);
+    return this.replace("i32", lane, value);
   }
   laneI64(lane: number): I64 {
-    return new I64(EXTRACT_LANE.i64, this, undefined, lane);
+    return this.extract(I64, "i64", lane);
   }
   withI64(lane: number, value: I64): V128 {
-    return new V128(REPLACE_LANE.i64, this, value, lane);
+    return this.replace("i64", lane, value);
   }
   laneF32(lane: number): F32 {
-    return new F32(EXTRACT_LANE.f32, this, undefined, lane);
+    return this.extract(F32, "f32", lane);
   }
   withF32(lane: number, value: F32): V128 {
-    return new V128(REPLACE_LANE.f32, this, value, lane);
+    return this.replace("f32", lane, value);
   }
   laneF64(lane: number): F64 {
-    return new F64(EXTRACT_LANE.f64, this, undefined, lane);
+    return this.extract(F64, "f64", lane);
   }
   withF64(lane: number, value: F64): V128 {
-    return new V128(REPLACE_LANE.f64, this, value, lane);
+    return this.replace("f64", lane, value);
+  }
+
+  /** A lane that has just been replaced is known, so a chain of scalar operations never goes through its vector. */
+  private extract<V extends Value>(type: ValueType<V>, kind: LaneKind, lane: number): V {
+    return this.replaces(kind, lane) ? (this.b as V) : new type(EXTRACT_LANE[kind], this, undefined, lane);
+  }
+
+  private replace(kind: LaneKind, lane: number, value: Value): V128 {
+    return new V128(REPLACE_LANE[kind], this.replaces(kind, lane) ? this.a : this, value, lane);
+  }
+
+  private replaces(kind: LaneKind, lane: number): boolean {
+    return this.op === REPLACE_LANE[kind] && this.immediate === lane;
   }
 }

@@ -66,14 +66,14 @@ export function pause({ b, next }: Instruction): void {
   b.trapAfter("budget", 0, next);
 }
 
-const answerCpuid = hostFunction(({ context }, leaf) => {
-  const answer = identify(leaf >>> 0);
+const answerCpuid = hostFunction(({ context }, leaf, subleaf, wide) => {
+  const answer = identify(leaf >>> 0, subleaf, wide !== 0);
   for (const [position, index] of [EAX, EBX, ECX, EDX].entries()) setRegister(context, index, answer[position]);
   return 0;
 });
 
 export function cpuid({ b, registers }: Instruction): void {
-  b.callHost(answerCpuid, registers.get(EAX));
+  b.callHost(answerCpuid, registers.get(EAX), registers.get(ECX), Number(b.wide));
 }
 
 let lastTicks = 0;

@@ -18,13 +18,24 @@ function imageAt({ memory }: Machine, address: number, right: number): DataView 
   return new DataView(buffer, byteOffset, FXSAVE_SIZE);
 }
 
-const saveImage = hostFunction((machine, lower, upper) => {
-  fxsave(machine.context, imageAt(machine, joinAddress(lower, upper), WRITE));
+/** The bits that say which image an instruction means. */
+const ALL_REGISTERS = 1;
+const LONG_POINTERS = 2;
+
+function layoutOf({ isLong, generalSize }: Instruction): number {
+  return (isLong ? ALL_REGISTERS : 0) | (generalSize === 8 ? LONG_POINTERS : 0);
+}
+
+const saveImage = hostFunction((machine, lower, upper, layout) => {
+  const image = imageAt(machine, joinAddress(lower, upper), WRITE);
+  fxsave(machine.context, image, (layout & ALL_REGISTERS) !== 0, (layout & LONG_POINTERS) !== 0);
   return 0;
 });
 
-const restoreImage = hostFunction((machine, lower, upper) => {
-  if (!fxrstor(machine.context, imageAt(machine, joinAddress(lower, upper), READ))) throw new Fault("protection");
+const restoreImage = hostFunction((machine, lower, upper, layout) => {
+  const image = imageAt(machine, joinAddress(lower, upper), READ);
+  const isValid = fxrstor(machine.context, image, (layout & ALL_REGISTERS) !== 0, (layout & LONG_POINTERS) !== 0);
+  if (!isValid) throw new Fault("protection");
   updateMode(machine);
   return 0;
 });
@@ -35,11 +46,11 @@ const changeMode = hostFunction((machine) => {
 });
 
 function save(insn: Instruction): void {
-  insn.b.callHost(saveImage, ...halves(alignedAddress(insn, FXSAVE_SIZE, WRITE)));
+  insn.b.callHost(saveImage, ...halves(alignedAddress(insn, FXSAVE_SIZE, WRITE)), layoutOf(insn));
 }
 
 function restore(insn: Instruction): void {
-  insn.b.callHost(restoreImage, ...halves(alignedAddress(insn, FXSAVE_SIZE, READ)));
+  insn.b.callHost(restoreImage, ...halves(alignedAddress(insn, FXSAVE_SIZE, READ)), layoutOf(insn));
   insn.b.endRun();
 }
 

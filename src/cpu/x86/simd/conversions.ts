@@ -1,31 +1,37 @@
-/** Conversions among 32-bit integers, singles and doubles. */
+/** Conversions among integers, singles and doubles. */
 
-import { type F64, f64, select, type V128 } from "../../translator/values.js";
+import { TOWARD_ZERO } from "../../float80/environment.js";
+import { type F64, f64, i64, select, type V128 } from "../../translator/values.js";
 import type { Handler, Instruction } from "../instruction.js";
-import { heedMxcsr } from "./exact.js";
-import { INTEGER_INDEFINITE, INTEGERS, type Lane, SINGLES } from "./lanes.js";
-import { MMX, SSE, source, usingMmx, withLow, ZERO } from "./operands.js";
+import { BY_MXCSR, heedMxcsr } from "./exact.js";
+import { DOUBLES, INTEGERS, type Lane, LONGS, SINGLES } from "./lanes.js";
+import { fromWord, MMX, SSE, source, usingMmx, withLow, wordAt, ZERO } from "./operands.js";
 
-/** A double holds any lane exactly. */
-function readLane(vector: V128, lane: Lane, index: number): F64 {
-  if (lane === INTEGERS) return vector.laneI32(index).toF64();
-  return lane === SINGLES ? vector.laneF32(index).toF64() : vector.laneF64(index);
+/** The lane as a double that gives the right result when it is rounded to a lane of the kind `to`. */
+function readLane(vector: V128, from: Lane, to: Lane, index: number): F64 {
+  if (from === INTEGERS) return vector.laneI32(index).toF64();
+  if (from === LONGS) return (to === SINGLES ? vector.laneI64(index).toF32() : vector.laneI64(index)).toF64();
+  return from === SINGLES ? vector.laneF32(index).toF64() : vector.laneF64(index);
 }
 
+/** A number that does not fit an integer gives the least one, which WebAssembly does only for negative numbers. */
 function writeLane(vector: V128, lane: Lane, index: number, value: F64, truncating: boolean): V128 {
   if (lane === SINGLES) return vector.withF32(index, value.toF32());
-  if (lane !== INTEGERS) return vector.withF64(index, value);
+  if (lane === DOUBLES) return vector.withF64(index, value);
   const rounded = truncating ? value : value.nearest();
-  return vector.withI32(index, select(rounded.lt(f64(2 ** 31)), rounded.toI32(), INTEGER_INDEFINITE));
+  const limit = 2 ** (8 * lane.bytes - 1);
+  const fits = rounded.lt(f64(limit));
+  if (lane === LONGS) return vector.withI64(index, select(fits, rounded.toI64(), i64(-limit)));
+  return vector.withI32(index, select(fits, rounded.toI32(), -limit));
 }
 
 /** Converts the first `count` lanes. The rest of the result is zero. */
 function convert({ b }: Instruction, value: V128, from: Lane, to: Lane, count: number, truncating: boolean): V128 {
   let quick = ZERO;
   for (let index = 0; index < count; index++)
-    quick = writeLane(quick, to, index, readLane(value, from, index), truncating);
-  const name = to !== INTEGERS ? "convert" : truncating ? "truncate" : "round";
-  return heedMxcsr(b, { name, from, to, count }, value, value, quick);
+    quick = writeLane(quick, to, index, readLane(value, from, to, index), truncating);
+  const name = to.shape ? "convert" : to === LONGS ? "toLong" : "toInteger";
+  return heedMxcsr(b, { name, from, to, count, rounding: truncating ? TOWARD_ZERO : BY_MXCSR }, value, value, quick);
 }
 
 function convertSource(insn: Instruction, from: Lane, to: Lane, count: number, truncating: boolean = false): V128 {
@@ -45,12 +51,22 @@ export function scalar(from: Lane, to: Lane): Handler {
   return (insn) => setLow(insn, convertSource(insn, from, to, 1), to.bytes);
 }
 
+function generalLane({ generalSize }: Instruction): Lane {
+  return generalSize === 8 ? LONGS : INTEGERS;
+}
+
 export function fromGeneral(to: Lane): Handler {
-  return (insn) => setLow(insn, convert(insn, ZERO.withI32(0, insn.read(4)), INTEGERS, to, 1, false), to.bytes);
+  return (insn) => {
+    const from = generalLane(insn);
+    setLow(insn, convert(insn, fromWord(insn.read(from.bytes)), from, to, 1, false), to.bytes);
+  };
 }
 
 export function toGeneral(from: Lane, truncating: boolean = false): Handler {
-  return (insn) => insn.registers.set(insn.regField, 4, convertSource(insn, from, INTEGERS, 1, truncating).laneI32(0));
+  return (insn) => {
+    const to = generalLane(insn);
+    insn.registers.set(insn.regField, to.bytes, wordAt(convertSource(insn, from, to, 1, truncating), to.bytes));
+  };
 }
 
 export function fromMmx(to: Lane): Handler {

@@ -1,23 +1,23 @@
-/** The opcode map of MMX, SSE and SSE2, where a prefix chooses among up to four instructions. */
+/** The vector instructions that follow 0F: MMX, SSE, SSE2 and SSE3. */
 
-import { type Handler, type Instruction, illegal, memoryOnly, REP, REPNE } from "../instruction.js";
+import { type Handler, memoryOnly } from "../instruction.js";
 import * as convert from "./conversions.js";
+import * as elements from "./elements.js";
 import * as floats from "./floats.js";
 import { DOUBLES, type FloatLane, INTEGERS, SINGLES } from "./lanes.js";
 import * as moves from "./moves.js";
-import { MMX, SSE, UNALIGNED, type Unit, usingMmx } from "./operands.js";
+import { MMX, SSE, UNALIGNED, usingMmx } from "./operands.js";
 import * as packed from "./packed.js";
+import { bothUnits, NONE, opcodeMap, type Row } from "./rows.js";
 
 export { emms, stateGroup } from "./control.js";
+export { simd3a, simd38 } from "./three-byte.js";
 
-/** The instructions with no prefix, and with 66, F3 and F2. */
-type Row = readonly (Handler | undefined)[];
-
-const NONE = undefined;
 const TRUNCATING = true;
 
-function bothUnits(make: (unit: Unit) => Handler): Row {
-  return [usingMmx(make(MMX)), make(SSE)];
+/** The pd and ps forms of SSE3. */
+function laterFloats(make: (lane: FloatLane) => Handler): Row {
+  return [NONE, make(DOUBLES), NONE, make(SINGLES)];
 }
 
 /** The ps, pd, ss and sd forms. */
@@ -51,11 +51,11 @@ function makeRow(opcode: number): Row {
   switch (opcode) {
     case 0x10: return [...twice(moves.loadWhole(SSE, UNALIGNED)), moves.loadScalar(4), moves.loadScalar(8)];
     case 0x11: return [...twice(moves.storeWhole(SSE, UNALIGNED)), moves.storeScalar(4), moves.storeScalar(8)];
-    case 0x12: return [moves.loadLowHalf, memoryOnly(moves.loadLowHalf)];
+    case 0x12: return [moves.loadLowHalf, memoryOnly(moves.loadLowHalf), moves.duplicate(4, 0), moves.duplicate(8, 0)];
     case 0x13: return twice(moves.storeHalf(0));
     case 0x14: return [moves.interleave(SSE, 4, 0), moves.interleave(SSE, 8, 0)];
     case 0x15: return [moves.interleave(SSE, 4, 1), moves.interleave(SSE, 8, 1)];
-    case 0x16: return [moves.loadHighHalf, memoryOnly(moves.loadHighHalf)];
+    case 0x16: return [moves.loadHighHalf, memoryOnly(moves.loadHighHalf), moves.duplicate(4, 1)];
     case 0x17: return twice(moves.storeHalf(1));
     case 0x28: return twice(moves.loadWhole(SSE));
     case 0x29: return twice(moves.storeWhole(SSE));
@@ -96,7 +96,7 @@ function makeRow(opcode: number): Row {
     case 0x6b: return bothUnits((unit) => packed.pack(unit, "i16x8.narrow_i32x4_s"));
     case 0x6c: return [NONE, moves.interleave(SSE, 8, 0)];
     case 0x6d: return [NONE, moves.interleave(SSE, 8, 1)];
-    case 0x6e: return bothUnits(moves.loadDoubleword);
+    case 0x6e: return bothUnits(moves.loadGeneral);
     case 0x6f: return [...bothUnits(moves.loadWhole), moves.loadWhole(SSE, UNALIGNED)];
     case 0x70: return [usingMmx(moves.permute(MMX, 2)), moves.permute(SSE, 4), moves.permute(SSE, 2, 4),
       moves.permute(SSE, 2)];
@@ -106,13 +106,16 @@ function makeRow(opcode: number): Row {
     case 0x74: return binary("i8x16.eq");
     case 0x75: return binary("i16x8.eq");
     case 0x76: return binary("i32x4.eq");
-    case 0x7e: return [...bothUnits(moves.storeDoubleword), moves.loadQuadword];
+    case 0x7c: return laterFloats((lane) => floats.horizontal("add", lane));
+    case 0x7d: return laterFloats((lane) => floats.horizontal("sub", lane));
+    case 0x7e: return [...bothUnits(moves.storeGeneral), moves.loadQuadword];
     case 0x7f: return [...bothUnits(moves.storeWhole), moves.storeWhole(SSE, UNALIGNED)];
     case 0xc2: return allFloats(floats.compare);
     case 0xc3: return [moves.movnti];
-    case 0xc4: return bothUnits(moves.pinsrw);
-    case 0xc5: return bothUnits(moves.pextrw);
+    case 0xc4: return bothUnits((unit) => elements.insert(unit, 2));
+    case 0xc5: return bothUnits(elements.pextrw);
     case 0xc6: return [moves.shuffle(4), moves.shuffle(8)];
+    case 0xd0: return laterFloats(floats.addSubtract);
     case 0xd1: return shift("i16x8.shr_u");
     case 0xd2: return shift("i32x4.shr_u");
     case 0xd3: return shift("i64x2.shr_u");
@@ -145,10 +148,11 @@ function makeRow(opcode: number): Row {
     case 0xed: return binary("i16x8.add_sat_s");
     case 0xee: return binary("i16x8.max_s");
     case 0xef: return bothUnits(packed.xor);
+    case 0xf0: return [NONE, NONE, NONE, memoryOnly(moves.loadWhole(SSE, UNALIGNED))];
     case 0xf1: return shift("i16x8.shl");
     case 0xf2: return shift("i32x4.shl");
     case 0xf3: return shift("i64x2.shl");
-    case 0xf4: return bothUnits(packed.pmuludq);
+    case 0xf4: return bothUnits((unit) => packed.multiplyEven(unit, "u"));
     case 0xf5: return binary("i32x4.dot_i16x8_s");
     case 0xf6: return bothUnits(packed.psadbw);
     case 0xf7: return bothUnits(moves.storeMasked);
@@ -163,15 +167,4 @@ function makeRow(opcode: number): Row {
   }
 }
 
-/** Rows are made on first use: most programs need few. */
-const rows: Row[] = [];
-
-export function simd(insn: Instruction): void {
-  const column = insn.repeat === REPNE ? 3 : insn.repeat === REP ? 2 : insn.hasSizePrefix ? 1 : 0;
-  rows[insn.opcode] ??= makeRow(insn.opcode);
-  (rows[insn.opcode][column] ?? illegal)(insn);
-}
-
-/** The opcodes that follow 0F 38 and 0F 3A. */
-export const simd38: Handler = illegal;
-export const simd3a: Handler = illegal;
+export const simd: Handler = opcodeMap(makeRow);

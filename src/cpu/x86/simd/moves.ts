@@ -6,7 +6,22 @@ import type { V128 } from "../../translator/values.js";
 import { linearAddress } from "../addressing.js";
 import { type Handler, type Instruction, memoryOnly, registerOnly } from "../instruction.js";
 import { DS, EDI } from "../layout.js";
-import { blend, combine, MMX, pickLanes, SSE, source, store, type Unit, withLow, ZERO } from "./operands.js";
+import { vectorOf } from "./lanes.js";
+import {
+  blend,
+  combine,
+  fromWord,
+  MMX,
+  pickLanes,
+  SSE,
+  selector,
+  source,
+  store,
+  type Unit,
+  withLow,
+  wordAt,
+  ZERO,
+} from "./operands.js";
 
 export function loadWhole(unit: Unit, aligned: boolean = true): Handler {
   return (insn) => unit.set(insn, insn.regField, source(insn, unit, unit.bytes, aligned));
@@ -35,19 +50,19 @@ export function storeScalar(bytes: number): Handler {
 /** movlps and movhlps. */
 export const loadLowHalf = combine(
   SSE,
-  (old, value, insn) => old.withI64(0, value.laneI64(insn.isRegister ? 1 : 0)),
+  (old, value, insn) => old.withF64(0, value.laneF64(insn.isRegister ? 1 : 0)),
   8,
 );
 
 /** movhps and movlhps. */
-export const loadHighHalf = combine(SSE, (old, value) => old.withI64(1, value.laneI64(0)), 8);
+export const loadHighHalf = combine(SSE, (old, value) => old.withF64(1, value.laneF64(0)), 8);
 
 export function storeHalf(half: number): Handler {
   return memoryOnly((insn) => insn.b.store64(insn.address(8, WRITE), SSE.get(insn, insn.regField).laneI64(half)));
 }
 
 function lowHalf(value: V128): V128 {
-  return ZERO.withI64(0, value.laneI64(0));
+  return withLow(ZERO, value, 8);
 }
 
 export function loadQuadword(insn: Instruction): void {
@@ -63,28 +78,23 @@ export function storeQuadword(insn: Instruction): void {
 export const movq2dq = registerOnly((insn) => SSE.set(insn, insn.regField, lowHalf(MMX.get(insn, insn.rmField))));
 export const movdq2q = registerOnly((insn) => MMX.set(insn, insn.regField, SSE.get(insn, insn.rmField)));
 
-export function loadDoubleword(unit: Unit): Handler {
-  return (insn) => unit.set(insn, insn.regField, ZERO.withI32(0, insn.read(4)));
+/** movd, and movq with REX.W. */
+export function loadGeneral(unit: Unit): Handler {
+  return (insn) => unit.set(insn, insn.regField, fromWord(insn.read(insn.generalSize)));
 }
 
-export function storeDoubleword(unit: Unit): Handler {
-  return (insn) => insn.write(unit.get(insn, insn.regField).laneI32(0), 4);
+export function storeGeneral(unit: Unit): Handler {
+  return (insn) => insn.write(wordAt(unit.get(insn, insn.regField), insn.generalSize), insn.generalSize);
 }
 
-export const movnti = memoryOnly((insn) => insn.write(insn.registers.get(insn.regField), 4));
+export const movnti = memoryOnly((insn) =>
+  insn.write(insn.registers.get(insn.regField, insn.generalSize), insn.generalSize),
+);
 
-export function pinsrw(unit: Unit): Handler {
-  return (insn) => {
-    const lane = insn.fetchByte() % (unit.bytes / 2);
-    unit.set(insn, insn.regField, unit.get(insn, insn.regField).withI16(lane, insn.read(2)));
-  };
-}
-
-export function pextrw(unit: Unit): Handler {
-  return registerOnly((insn) => {
-    const lane = insn.fetchByte() % (unit.bytes / 2);
-    insn.registers.set(insn.regField, 4, unit.get(insn, insn.rmField).laneI16(lane));
-  });
+/** movddup, movsldup and movshdup: each pair of lanes gets its first or its second twice. */
+export function duplicate(width: 4 | 8, which: 0 | 1): Handler {
+  const choose = (lane: number): number => (lane & ~1) + which;
+  return combine(SSE, (_, value) => pickLanes(value, value, width, choose), width === 8 ? 8 : 16);
 }
 
 /** pmovmskb, movmskps and movmskpd. */
@@ -129,11 +139,17 @@ export function permute(unit: Unit, width: number, first: number = 0): Handler {
   };
 }
 
+/** pshufb. An index with its top bit set gives zero. */
+export function permuteBytes(unit: Unit): Handler {
+  const meaningful = vectorOf(1, () => 0x80 | (unit.bytes - 1));
+  return combine(unit, (value, indices) => value.binary("i8x16.swizzle", indices.binary("and", meaningful)));
+}
+
 /** shufps and shufpd: the low half comes from the destination and the high half from the source. */
 export function shuffle(width: number): Handler {
   const count = 16 / width;
   return (insn) => {
-    const order = insn.fetchByte();
+    const order = selector(insn, width === 8 ? 2 : 8);
     const choose = (lane: number): number => ((order >> ((lane * count) / 2)) % count) + (lane < count / 2 ? 0 : count);
     SSE.set(insn, insn.regField, pickLanes(SSE.get(insn, insn.regField), source(insn, SSE), width, choose));
   };

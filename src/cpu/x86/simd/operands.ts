@@ -1,5 +1,6 @@
 import { READ, WRITE } from "../../memory.js";
-import { type V128, v128 } from "../../translator/values.js";
+import { field } from "../../translator/code-reader.js";
+import { type I32, I64, type V128, v128 } from "../../translator/values.js";
 import type { RegisterField } from "../fields.js";
 import type { Handler, Instruction } from "../instruction.js";
 import { XMM } from "../layout.js";
@@ -48,13 +49,15 @@ export function alignedAddress(insn: Instruction, bytes: number, right: number):
   return address;
 }
 
-/** The r/m operand: a whole register, or 4, 8 or 16 bytes of memory followed by zeros. */
+/** The r/m operand: a whole register, or 2, 4, 8 or 16 bytes of memory followed by zeros. */
 export function source(insn: Instruction, unit: Unit, bytes: number = unit.bytes, aligned: boolean = true): V128 {
   if (insn.isRegister) return unit.get(insn, insn.rmField);
   const { b } = insn;
   const address = vectorAddress(insn, bytes, READ, aligned);
   if (bytes === 16) return b.loadV128(address);
-  return bytes === 8 ? ZERO.withI64(0, b.load64(address)) : ZERO.withI32(0, b.load32(address));
+  if (bytes === 2) return ZERO.withI32(0, b.load16(address));
+  // As floats, they go straight to the host's vector registers, and keep every bit.
+  return bytes === 8 ? ZERO.withF64(0, b.loadF64(address)) : ZERO.withF32(0, b.loadF32(address));
 }
 
 /** Stores the low 4, 8 or 16 bytes to the memory operand. */
@@ -62,8 +65,27 @@ export function store(insn: Instruction, value: V128, bytes: number, aligned: bo
   const { b } = insn;
   const address = vectorAddress(insn, bytes, WRITE, aligned);
   if (bytes === 16) b.storeV128(address, value);
-  else if (bytes === 8) b.store64(address, value.laneI64(0));
-  else b.store32(address, value.laneI32(0));
+  else if (bytes === 8) b.storeF64(address, value.laneF64(0));
+  else b.storeF32(address, value.laneF32(0));
+}
+
+/** The low bits of the immediate byte, where the others mean nothing: each bit that is read doubles the forms. */
+export function selector(insn: Instruction, bits: number): number {
+  return insn.b.code.bits(insn.skipByte(), field(1, 0, bits));
+}
+
+/** The immediate byte, where it does not steer the description. */
+export function immediateByte(insn: Instruction): I32 {
+  return insn.immediate(1).and(0xff);
+}
+
+/** A vector with an integer in its lowest lane, and zeros above. */
+export function fromWord(value: Word): V128 {
+  return value instanceof I64 ? ZERO.withI64(0, value) : ZERO.withI32(0, value);
+}
+
+export function wordAt(vector: V128, size: 4 | 8, lane: number = 0): Word {
+  return size === 8 ? vector.laneI64(lane) : vector.laneI32(lane);
 }
 
 /** The instruction `reg = operation(reg, r/m)`. */
@@ -85,10 +107,21 @@ export function pickLanes(first: V128, second: V128, width: number, choose: (lan
 
 /** `vector` with its lowest bytes taken from `low`. */
 export function withLow(vector: V128, low: V128, bytes: number): V128 {
-  return bytes === 16 ? low : pickLanes(vector, low, bytes, (lane) => lane || 16 / bytes);
+  if (bytes === 16) return low;
+  return bytes === 8 ? vector.withF64(0, low.laneF64(0)) : vector.withF32(0, low.laneF32(0));
 }
 
 /** Takes each bit from `ifSet` or `ifClear`, by the mask. */
 export function blend(mask: V128, ifSet: V128, ifClear: V128): V128 {
   return ifSet.binary("and", mask).binary("or", ifClear.binary("andnot", mask));
+}
+
+/** Two MMX values side by side. */
+export function joinHalves(lower: V128, upper: V128): V128 {
+  return pickLanes(lower, upper, 8, (lane) => 2 * lane);
+}
+
+/** The even lanes of two vectors, and the odd ones. */
+export function deinterleave(first: V128, second: V128, width: number): V128[] {
+  return [0, 1].map((parity) => pickLanes(first, second, width, (lane) => 2 * lane + parity));
 }

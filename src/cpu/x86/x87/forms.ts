@@ -4,9 +4,9 @@ import { SLOT_HEAD } from "../../float80/slot.js";
 import type { Builder } from "../../translator/builder.js";
 import type { HostFunction } from "../../translator/front-end.js";
 import { I32, I64, type Int, i64, select } from "../../translator/values.js";
-import { low, type Word } from "../word.js";
+import { unsignedAs, type Word } from "../word.js";
 import { describeWait } from "./control.js";
-import { LAST_ADDRESS, LAST_OPERAND, OUTPUT } from "./layout.js";
+import { LAST_ADDRESS, LAST_ADDRESS_HIGH, LAST_OPERAND, OUTPUT } from "./layout.js";
 
 /** An instruction from D8 to DF, as far as the integer decoder has taken it. */
 export interface X87Instruction {
@@ -39,7 +39,12 @@ export function numeric(form: Form): Form {
     form(builder, instruction);
     const opcode = ((instruction.opcode & 7) << 8) | instruction.modrm;
     builder.storeState(LAST_ADDRESS, i64((BigInt(opcode) << 32n) | BigInt(builder.pc >>> 0)));
+    if (builder.wide) builder.storeState(LAST_ADDRESS_HIGH, builder.at64(builder.pc).high());
   });
+}
+
+export function noteOperand(builder: Builder, address: Word): void {
+  builder.storeState(LAST_OPERAND, builder.wide ? unsignedAs(8, address) : address);
 }
 
 /** Calls an operation with arguments that follow from the instruction's register number. */
@@ -68,7 +73,7 @@ export function reading(size: MemorySize, operation: HostFunction): Form {
   return numeric((builder, instruction) => {
     const address = instruction.address(size, false);
     builder.callHost(operation, ...loadWords(builder, address, size));
-    builder.storeState(LAST_OPERAND, low(address));
+    noteOperand(builder, address);
   });
 }
 
@@ -83,6 +88,6 @@ export function writing(size: MemorySize, operation: HostFunction): Form {
     if (old instanceof I64) builder.store64(address, select(stored, builder.loadState(I64, OUTPUT), old));
     else builder[size === 2 ? "store16" : "store32"](address, select(stored, builder.loadState(I32, OUTPUT), old));
     if (oldHead) builder.store16(address.add(8), select(stored, builder.loadState(I32, OUTPUT + SLOT_HEAD), oldHead));
-    builder.storeState(LAST_OPERAND, low(address));
+    noteOperand(builder, address);
   });
 }

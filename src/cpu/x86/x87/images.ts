@@ -9,11 +9,12 @@ import { type Routine, stateFunction } from "../../translator/shortcut.js";
 import { I32, i32, select } from "../../translator/values.js";
 import { halves } from "../word.js";
 import { setControlWord, statusWord } from "./control.js";
-import type { Form, X87Instruction } from "./forms.js";
+import { type Form, noteOperand, type X87Instruction } from "./forms.js";
 import {
   CONTROL,
   EXCEPTIONS,
   LAST_ADDRESS,
+  LAST_ADDRESS_HIGH,
   LAST_OPCODE,
   LAST_OPERAND,
   OPCODE_BITS,
@@ -93,7 +94,8 @@ export const fldenv: Form = (builder, instruction) => {
   );
   builder.storeState(LAST_ADDRESS, lastAddress);
   builder.storeState(LAST_OPCODE, opcode.shrU(16).and(OPCODE_BITS));
-  builder.storeState(LAST_OPERAND, operand);
+  if (builder.wide) builder.storeState(LAST_ADDRESS_HIGH, i32(0));
+  noteOperand(builder, operand);
 };
 
 function withWholeImage(right: number, transfer: (state: DataView, image: Uint8Array, size: FieldSize) => void): Form {

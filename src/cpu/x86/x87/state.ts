@@ -7,8 +7,10 @@ import {
   CONTROL_WRITABLE,
   EXCEPTIONS,
   LAST_ADDRESS,
+  LAST_ADDRESS_HIGH,
   LAST_OPCODE,
   LAST_OPERAND,
+  LAST_OPERAND_HIGH,
   OPCODE_BITS,
   REGISTERS,
   RESERVED_HALF,
@@ -32,8 +34,8 @@ const REGISTER_IMAGE_SIZE = 10;
 
 /** As `fninit`, which keeps the contents of the registers. */
 export function resetX87(state: DataView): void {
-  for (const field of [STATUS, TOP, VALID, LAST_ADDRESS, LAST_OPCODE, LAST_OPERAND]) state.setUint32(field, 0, true);
-  state.setUint32(CONTROL, INITIAL_CONTROL, true);
+  restoreWords(state, INITIAL_CONTROL, 0, 0);
+  restoreLastInstruction(state, 0, 0, 0);
 }
 
 /** The flags of the exceptions that have occurred and are not masked. */
@@ -93,7 +95,7 @@ export function fsaveSize(fieldSize: FieldSize): number {
 }
 
 /** Fills the x87's part of an `fxsave` image: bytes 0 to 23 and 32 to 159. */
-export function saveFxsave(state: DataView, image: Uint8Array): void {
+export function saveFxsave(state: DataView, image: Uint8Array, longPointers: boolean): void {
   const view = viewOf(image.fill(0, 0, 24).fill(0, 32, 160));
   view.setUint16(0, state.getUint32(CONTROL, true), true);
   view.setUint16(2, statusWord(state), true);
@@ -102,13 +104,19 @@ export function saveFxsave(state: DataView, image: Uint8Array): void {
   view.setUint32(8, state.getUint32(LAST_ADDRESS, true), true);
   view.setUint32(16, state.getUint32(LAST_OPERAND, true), true);
   saveRegisters(state, view, 32, 16);
+  if (!longPointers) return;
+  view.setUint32(12, state.getUint32(LAST_ADDRESS_HIGH, true), true);
+  view.setUint32(20, state.getUint32(LAST_OPERAND_HIGH, true), true);
 }
 
-export function restoreFxsave(state: DataView, image: Uint8Array): void {
+export function restoreFxsave(state: DataView, image: Uint8Array, longPointers: boolean): void {
   const view = viewOf(image);
   restoreWords(state, view.getUint16(0, true), view.getUint16(2, true), view.getUint8(4));
   restoreLastInstruction(state, view.getUint32(8, true), view.getUint16(6, true), view.getUint32(16, true));
   restoreRegisters(state, view, 32, 16);
+  if (!longPointers) return;
+  state.setUint32(LAST_ADDRESS_HIGH, view.getUint32(12, true), true);
+  state.setUint32(LAST_OPERAND_HIGH, view.getUint32(20, true), true);
 }
 
 function statusWord(state: DataView): number {
@@ -140,6 +148,8 @@ function restoreLastInstruction(state: DataView, address: number, opcode: number
   state.setUint32(LAST_ADDRESS, address, true);
   state.setUint32(LAST_OPCODE, opcode & OPCODE_BITS, true);
   state.setUint32(LAST_OPERAND, operand, true);
+  state.setUint32(LAST_ADDRESS_HIGH, 0, true);
+  state.setUint32(LAST_OPERAND_HIGH, 0, true);
 }
 
 function saveRegisters(state: DataView, image: DataView, start: number, stride: number): void {

@@ -1,4 +1,5 @@
 /** The opcode maps. A row is an opcode from D8 to DF, and a column is the middle field of the ModRM byte. */
+import { TOWARD_ZERO } from "../../float80/environment.js";
 import { log2Of10, log2OfE, log10Of2 } from "../../float80/exponential.js";
 import * as formats from "../../float80/operands.js";
 import { ln2, pi } from "../../float80/series.js";
@@ -64,6 +65,10 @@ function stores(destination: formats.Destination): Row {
   return [0, 1].map((pops) => writing(destination.size as MemorySize, transfer.store(destination, pops)));
 }
 
+function fisttp(destination: formats.Destination): Form {
+  return writing(destination.size as MemorySize, transfer.store(destination, 1, TOWARD_ZERO));
+}
+
 const loadInteger = transfer.load(formats.FROM_INT32);
 
 const fldcw = waiting((builder, instruction) =>
@@ -80,13 +85,13 @@ export const MEMORY_FORMS: readonly Row[] = [
   [reading(4, transfer.load(formats.FROM_SINGLE)), _, ...stores(formats.TO_SINGLE),
     waiting(fldenv), fldcw, fnstenv, fnstcw],
   readingEach(4, WITH_INTEGER),
-  [reading(4, loadInteger), _, ...stores(formats.TO_INT32),
+  [reading(4, loadInteger), fisttp(formats.TO_INT32), ...stores(formats.TO_INT32),
     _, reading(10, transfer.loadExtended), _, writing(10, transfer.storeExtended)],
   readingEach(8, basics(inMemory(formats.FROM_DOUBLE))),
-  [reading(8, transfer.load(formats.FROM_DOUBLE)), _, ...stores(formats.TO_DOUBLE),
+  [reading(8, transfer.load(formats.FROM_DOUBLE)), fisttp(formats.TO_INT64), ...stores(formats.TO_DOUBLE),
     waiting(frstor), _, fnsave, fnstsw],
   readingEach(2, WITH_INTEGER),
-  [reading(2, loadInteger), _, ...stores(formats.TO_INT16),
+  [reading(2, loadInteger), fisttp(formats.TO_INT16), ...stores(formats.TO_INT16),
     reading(10, transfer.loadDecimal), reading(8, transfer.load(formats.FROM_INT64)),
     writing(10, transfer.storeDecimal), writing(8, transfer.store(formats.TO_INT64, 1))],
 ];

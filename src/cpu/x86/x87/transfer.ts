@@ -78,16 +78,17 @@ function toFormat(unit: Unit, x: Real, format: Format): bigint {
   return format.encode(result);
 }
 
-export function store(destination: Destination, pops: number): HostFunction {
+/** A `mode` of rounding overrides that of the control word, for integers. */
+export function store(destination: Destination, pops: number, mode?: number): HostFunction {
   return operation(
     (unit) => {
       const x = unit.read(0);
       if (destination.format) return output(unit, toFormat(unit, x, destination.format), pops);
       const greatest = greatestInteger(destination);
-      return output(unit, toInteger(x, ~greatest, greatest, unit) ?? ~greatest, pops);
+      return output(unit, toInteger(x, ~greatest, greatest, unit, mode) ?? ~greatest, pops);
     },
     (unit) => {
-      const { value, flags } = destination.quickWrite(unit.routine, unit.read(0), unit.mode);
+      const { value, flags } = destination.quickWrite(unit.routine, unit.read(0), mode ?? unit.mode);
       unit.routine.store(OUTPUT, value);
       unit.report(flags);
       unit.pop(pops);

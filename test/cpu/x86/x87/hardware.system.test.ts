@@ -7,8 +7,6 @@ import { createMachine, drawTrials, firstDifference, IMAGE, OPCODES, read80, TRI
 const STATUS = TRIAL.image + IMAGE.status;
 const register = (index: number) => TRIAL.image + IMAGE.registers + 10 * index;
 
-/** SSE3's fisttp, which an i686 lacks. */
-const LATER = [0xdb08, 0xdd08, 0xdf08];
 const TRANSCENDENTAL = [0xd9f0, 0xd9f1, 0xd9f2, 0xd9f3, 0xd9f9, 0xd9fb, 0xd9fe, 0xd9ff];
 const STORES_ENVIRONMENT = [0xd930, 0xdd30];
 
@@ -43,9 +41,7 @@ describe.runIf(cpus()[0]?.model.includes("AMD"))("the x87 against this machine's
   let references: { opcode: number; trials: Buffer[]; outcome: (index: number) => Buffer | string }[];
   beforeAll(() => {
     const oracle = compile("x86_64", "test/cpu/x86/x87/programs/x87-oracle.c", ["-O2"]);
-    const drawn = OPCODES.filter((opcode) => !LATER.includes(opcode)).map((opcode) =>
-      drawTrials(opcode, sampleCount(opcode)),
-    );
+    const drawn = OPCODES.map((opcode) => drawTrials(opcode, sampleCount(opcode)));
     const { bytes } = execute(oracle, [], { input: Buffer.concat(drawn.flat()) });
     let position = 0;
     references = drawn.map((trials) => {
