@@ -2,9 +2,13 @@ const FLAGS = [
   // Optimising the translator's own JavaScript costs a short run more than it saves.
   "--interrupt-budget=600000",
   // Likewise for guest code: V8 would optimise nearly every region, and the hottest would wait their turn.
-  "--wasm-tiering-budget=40000000",
+  "--wasm-tiering-budget=100000000",
   // Unrolling guest loops doubles the time to compile them, for little gain.
   "--no-wasm-loop-unrolling",
+  // With more, compiling takes the guest's core on a small machine.
+  "--wasm-num-compilation-tasks=1",
+  // Much of a cached module never runs.
+  "--wasm-lazy-validation",
 ];
 
 /** A program that is over by then gains nothing, and node:v8 takes a tenth of that to load. */
