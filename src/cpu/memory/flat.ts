@@ -4,6 +4,7 @@ import { Fault } from "../trap.js";
 import { CACHED, CODE, DEFERRED, DIRTY, isFreelyWritable, RIGHTS, requireWithin, USED } from "./page-state.js";
 
 const PAGE_COUNT = ADDRESS_LIMIT / PAGE_SIZE;
+const EACH_BYTE = 0x01010101;
 
 /** A 32-bit address space, in which an address is its own index. */
 export class FlatMemory extends GuestMemory {
@@ -13,8 +14,15 @@ export class FlatMemory extends GuestMemory {
   private readonly writeLimits = new Uint32Array(this.wasm.buffer, WRITE_LIMITS, this.pages.length);
 
   protect(start: number, length: number, rights: number): void {
-    const { pages } = this;
+    const { pages, pageQuartets } = this;
     for (let page = start >>> PAGE_SHIFT, end = endPage(start, length); page < end; page++) {
+      for (
+        ;
+        page % 4 === 0 && page + 4 < end && !(pageQuartets[page >> 2] & ((CODE | CACHED) * EACH_BYTE));
+        page += 4
+      ) {
+        pageQuartets[page >> 2] = (pageQuartets[page >> 2] & ~(RIGHTS * EACH_BYTE)) | (rights * EACH_BYTE);
+      }
       if (pages[page] & CODE && !(rights & EXECUTE)) this.forgetCode(page);
       if (pages[page] & CACHED && pages[page] & RIGHTS & ~rights) this.uncache(page);
       pages[page] = (pages[page] & ~RIGHTS) | rights;
@@ -110,7 +118,7 @@ export class FlatMemory extends GuestMemory {
     let page = first;
     while (page < end && !(pages[page] & ~RIGHTS)) {
       page++;
-      if (page % 4 === 0) while (page < end && !(pageQuartets[page >> 2] & ~(RIGHTS * 0x01010101))) page += 4;
+      if (page % 4 === 0) while (page < end && !(pageQuartets[page >> 2] & ~(RIGHTS * EACH_BYTE))) page += 4;
     }
     return Math.min(page, end);
   }

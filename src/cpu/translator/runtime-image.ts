@@ -1,11 +1,12 @@
 import { addressingOf } from "./addressing.js";
 import { generateCareful } from "./careful/handlers.js";
 import { exploreForms } from "./forms/explore.js";
+import type { Handler } from "./forms/handler.js";
 import { FormTable } from "./forms/table.js";
 import type { FrontEnd } from "./front-end.js";
 import { generateDecoder } from "./interpreter/decoder.js";
 import { HANDLER } from "./interpreter/format.js";
-import { generateInterpreter } from "./interpreter/loop.js";
+import { GROUP_SIZE, generateChoiceOfGroup, generateInterpreter } from "./interpreter/loop.js";
 import { FUNCTION, SERVICES } from "./services.js";
 import { generateDispatch, generateRun, generateStep, generateVisit } from "./top-level.js";
 import { encodeModule, SIGNATURE } from "./wasm/module.js";
@@ -19,23 +20,23 @@ export interface RuntimeImage {
 export function buildImage(frontEnd: FrontEnd): RuntimeImage {
   const { handlers, frequentCount, bytes } = new FormTable(exploreForms(frontEnd));
   const addressing = addressingOf(frontEnd);
+  const firstCommon = HANDLER.firstOfForms + frequentCount;
+  const groups: Handler[][] = [];
+  for (let first = frequentCount; first < handlers.length; first += GROUP_SIZE)
+    groups.push(handlers.slice(first, first + GROUP_SIZE));
   const module = encodeModule({
     imports: SERVICES.map(() => SIGNATURE.service),
     // In the order of FUNCTION.
     functions: [
       generateCareful(addressing, FUNCTION.resolveAccess, FUNCTION.callHost),
-      generateInterpreter(addressing, "interpret", HANDLER.firstOfForms, handlers.slice(0, frequentCount)),
-      generateInterpreter(
-        addressing,
-        "interpretCommon",
-        HANDLER.firstOfForms + frequentCount,
-        handlers.slice(frequentCount),
-      ),
+      generateInterpreter(addressing, HANDLER.firstOfForms, handlers.slice(0, frequentCount)),
+      generateChoiceOfGroup(firstCommon, groups.length),
       generateDecoder(frontEnd),
       generateRun(frontEnd),
       generateDispatch(frontEnd),
       generateVisit(frontEnd),
       generateStep(addressing),
+      ...groups.map((group, index) => generateInterpreter(addressing, firstCommon + index * GROUP_SIZE, group)),
     ],
     table: { size: 16 },
   });

@@ -47,6 +47,7 @@ const FUNCTIONS = [
   "dispatch",
   "visit",
   "step",
+  "firstGroup",
 ] as const;
 
 /** Function indices in the runtime's module. */

@@ -8,11 +8,13 @@ export class Footprint {
 
   /** Returns by how many bytes it grew. */
   include(start: number, end: number): number {
-    const { pages } = this;
+    const range = this.pages.subarray(start >>> PAGE_SHIFT, end / PAGE_SIZE);
     let added = 0;
-    for (let page = start >>> PAGE_SHIFT, last = end / PAGE_SIZE; page < last; page++) {
-      added += pages[page] ? 0 : PAGE_SIZE;
-      pages[page] = 1;
+    for (let from = range.indexOf(0); from >= 0; from = range.indexOf(0, from)) {
+      const next = range.indexOf(1, from);
+      const to = next < 0 ? range.length : next;
+      range.fill(1, from, to);
+      added += (to - from) * PAGE_SIZE;
     }
     this.size += added;
     return added;

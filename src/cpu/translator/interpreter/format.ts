@@ -77,7 +77,7 @@ export const STOP = {
   write: 6,
   /** The slot has not run, and may be about to trap. */
   unusual: 7,
-  /** The slot is for the other of the two interpreter functions. */
+  /** The slot is for another of the interpreter's functions. */
   elsewhere: 8,
   /** A return, to the pc in the value, took CALL_DEPTH below zero. */
   returned: 9,

@@ -3,23 +3,44 @@
 import { BUDGET, CALL_DEPTH, STOP_RECORD, STOP_SLOT, STOP_VALUE } from "../../layout.js";
 import type { Address, Addressing } from "../addressing.js";
 import { EXITS, type Exit, type Handler, temporaryTypes } from "../forms/handler.js";
+import { FUNCTION } from "../services.js";
 import type { I32 } from "../values.js";
+import { OP } from "../wasm/code.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 import { type Label, load8, load16, load32, loadAs, Procedure } from "../wasm/procedure.js";
 import { HANDLER, RECORD, SLOT, STOP } from "./format.js";
 import { jumpEntry } from "./tables.js";
 
+/** Handlers that are not frequent make up functions of this many, so that an engine compiles only those that are used. */
+export const GROUP_SIZE = 16;
+
+/** Generates `interpretCommon(record, slot, floor)`, which passes on to the group that has the slot's handler. */
+export function generateChoiceOfGroup(first: number, groupCount: number): FunctionDefinition {
+  const p = new Procedure("interpretCommon", SIGNATURE.service);
+  const [record, slot, floor] = p.parameters;
+  if (groupCount === 0) return p.definition;
+  p.parts(
+    groupCount,
+    (groups) => p.brTable(load16(slot, SLOT.handler).sub(first).shrU(Math.log2(GROUP_SIZE)), groups),
+    (index) =>
+      p
+        .push(record, slot, floor, 0)
+        .op(OP.returnCall)
+        .unsigned(FUNCTION.firstGroup + index),
+  );
+  return p.definition;
+}
+
 /**
- * Generates `name(record, slot, floor)`, which runs linked blocks until the budget would go below `floor`. It has the
+ * Generates `interpret(record, slot, floor)`, which runs linked blocks until the budget would go below `floor`. It has the
  * handlers from number `first` on.
  */
 export function generateInterpreter(
   addressing: Addressing,
-  name: string,
   first: number,
   handlers: readonly Handler[],
 ): FunctionDefinition {
-  const p = new Procedure(name, SIGNATURE.service);
+  const p = new Procedure(`interpret${first}`, SIGNATURE.service);
   // In the order of the handlers' LOCAL.
   const [record, slot, floor, index] = p.parameters;
   const next = p.variable();
@@ -83,14 +104,10 @@ export function generateInterpreter(
       (parts) => {
         labels.dispatch = dispatch;
         for (const [index, exit] of EXITS.entries()) labels[exit] = parts[firstExit + index];
-        const table = [
-          ...new Array(first).fill(parts[elsewhere]),
-          ...parts.slice(firstHandler, firstExit),
-          parts[elsewhere],
-        ];
-        table[HANDLER.careful] = parts[careful];
-        table[HANDLER.fallThrough] = labels.fallThrough;
-        p.brTable(load16(slot, SLOT.handler), table);
+        // In the order of their numbers.
+        const builtIn = first === HANDLER.firstOfForms ? [parts[careful], labels.fallThrough] : [];
+        const table = [...builtIn, ...parts.slice(firstHandler, firstExit), parts[elsewhere]];
+        p.brTable(load16(slot, SLOT.handler).sub(first - builtIn.length), table);
       },
       (index) => {
         if (index === careful) stop(STOP.careful);
