@@ -6,7 +6,8 @@ import { basename, extname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { buildLibrary, buildOpener } from "../inspect/layout/support/platforms.js";
-import { threadarea } from "../support/commands.js";
+import { madeUp } from "../inspect/support/made-up.js";
+import { execute, threadarea } from "../support/commands.js";
 import { compile } from "../support/compile.js";
 import { launchChromium } from "./browser.js";
 import { serve } from "./serve.js";
@@ -241,6 +242,14 @@ describe("the reader's own files", () => {
     await eventually(() => values("request")).toEqual(["7", ...workers]);
     expect(await text(".caption h2")).toBe("Thread 100 received SIGSEGV.");
     expect((await texts(".note"))[0]).toMatch(/^Thread pointer inferred from glibc/);
+  });
+
+  test.each(["xz", "lz4"])("an AArch64 core packed by %s is drawn", async (packer) => {
+    const { core, exe } = madeUp("aarch64");
+    await visit();
+    const packed = execute(packer, [], { input: core }).bytes;
+    await drop({ name: `dump.${packer}`, buffer: packed }, { name: "made-up", buffer: exe });
+    await eventually(() => values("counter")).toEqual(["200", "202"]);
   });
 
   test("names and output stay text", async () => {
