@@ -8,7 +8,7 @@ static unsigned turns, turn, sum;
 static void *take_turns(void *side) {
   for (unsigned i = 0; i < turns; i++) {
     pthread_mutex_lock(&lock);
-    while (turn % 2 != (unsigned)side) pthread_cond_wait(&changed, &lock);
+    while (turn % 2 != (size_t)side) pthread_cond_wait(&changed, &lock);
     sum = sum * 31 + turn++;
     pthread_cond_signal(&changed);
     pthread_mutex_unlock(&lock);
