@@ -91,7 +91,7 @@ export class Cpu implements Machine {
     this.words[ENTRY_COST / 4] = options.exact ? 0 : LOOK_UP_COST;
     this.stateWords = new Int32Array(buffer, 0, frontEnd.stateSize / 4);
     this.stateData = new DataView(buffer, 0, frontEnd.stateSize);
-    this.records = new Records(buffer, frontEnd.threadMode);
+    this.records = new Records(buffer, frontEnd);
     this.decoder = new Decoder(frontEnd, options.exact ?? false, this.records);
     this.pages = new CodePages(memory, this.records);
     this.careful = new CarefulInstructions(memory, this.decoder, this.records, this.pages);
@@ -171,6 +171,10 @@ export class Cpu implements Machine {
   /** Runs a thread for about `budget` instructions, or until it traps. */
   run(context: Context, budget: number): Trap {
     if (context !== this.loaded) this.load(context);
+    if (this.decoder.isDisplaced !== this.memory.isDisplaced) {
+      if (this.compilers.size > 0) this.forgetCode();
+      this.decoder.isDisplaced = this.memory.isDisplaced;
+    }
     this.words[BUDGET / 4] = budget;
     let trap = this.runBlocks(context);
     if (this.withheld) {

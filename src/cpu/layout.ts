@@ -65,6 +65,8 @@ export const WRITE_LIMITS = 0x500000;
 /** Decoded blocks from the bottom up, and code for the careful interpreter from the top down. */
 export const BLOCK_ARENA = 0x900000;
 export const GUEST_BASE = 0x2000000;
+/** More tables of memory/tlb.ts, at which a wide CPU's arena ends. */
+export const DIRECT_LIMITS: Table = { start: GUEST_BASE - 0x400000, size: 0x400000 };
 
 /** Guests can map everything below this address. */
 export const ADDRESS_LIMIT = 2 ** 32 - GUEST_BASE;

@@ -30,6 +30,8 @@ export abstract class GuestMemory {
   readonly view: DataView = new DataView(this.wasm.buffer, GUEST_BASE);
   pager: Pager | undefined;
   codeWatcher: CodeWatcher | undefined;
+  /** Whether a sparse memory has pages that its direct tables cannot hold. */
+  isDisplaced = false;
 
   constructor(readonly littleEndian: boolean) {}
 

@@ -1,4 +1,5 @@
 import { ADDRESS_LIMIT, PAGE_SIZE } from "../layout.js";
+import { DIRECT_DISPLACEMENT } from "./tlb.js";
 
 /** Pages are given frames a group at a time. */
 export const GROUP_PAGES = 512;
@@ -8,6 +9,7 @@ const FRAME_COUNT = ADDRESS_LIMIT / PAGE_SIZE - 1;
 /** The frames after these go to pages that cannot have their own. */
 const HOME_COUNT = Math.floor(FRAME_COUNT / GROUP_PAGES);
 const GROUPS_IN_32_BITS = 2 ** 32 / PAGE_SIZE / GROUP_PAGES;
+const DIRECT_GROUPS = DIRECT_DISPLACEMENT / PAGE_SIZE / GROUP_PAGES;
 
 export const NONE = -1;
 
@@ -50,10 +52,12 @@ export class Frames {
     return NONE;
   }
 
-  /** A home for a group: `wanted` if that is free, or the one at the low half of its address, or one with room around it. */
+  /** A home for a group: `wanted` if that is free, or its direct one, or one with room around it. */
   claimHome(group: number, wanted: number): number {
     if (this.freeHomes === 0) return NONE;
-    const home = [wanted, group % GROUPS_IN_32_BITS].find((one) => this.claimed[one] === 0) ?? this.roomiestHome();
+    const home =
+      [wanted, (group + DIRECT_GROUPS) % GROUPS_IN_32_BITS].find((one) => this.claimed[one] === 0) ??
+      this.roomiestHome();
     this.claimed[home] = 1;
     this.freeHomes--;
     return home;

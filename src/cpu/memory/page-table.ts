@@ -24,6 +24,10 @@ export class PageTable {
   private lastNumber = NONE;
   private lastGroup: Group | undefined;
 
+  get isEmpty(): boolean {
+    return this.groups.size === 0;
+  }
+
   get(page: number): number {
     return this.groupOf(page)?.entries[page & (GROUP_PAGES - 1)] ?? 0;
   }

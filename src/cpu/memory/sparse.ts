@@ -1,12 +1,12 @@
 import { pageOf } from "../address.js";
-import { PAGE_SIZE, READ_LIMITS, WIDE_ADDRESS_LIMIT, WRITE_LIMITS } from "../layout.js";
+import { PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../layout.js";
 import { EXECUTE, GuestMemory, READ, WRITE } from "../memory.js";
 import { Fault } from "../trap.js";
 import { NONE } from "./frames.js";
 import { CACHED, CODE, DEFERRED, DIRTY, isFreelyWritable, RIGHTS, requireWithin, USED } from "./page-state.js";
 import { frameOf, PageTable } from "./page-table.js";
 import { Spans } from "./spans.js";
-import { Tlb } from "./tlb.js";
+import { DIRECT_DISPLACEMENT, DIRECT_TLB, displacementOf, GENERAL_TLB, Tlb } from "./tlb.js";
 
 /** Keeps count of the memory that is in use. */
 export interface Ledger {
@@ -19,6 +19,20 @@ export interface Ledger {
   runOut(): void;
 }
 
+interface Limits {
+  readonly general: Tlb;
+  readonly direct: Tlb;
+}
+
+function createLimits(buffer: ArrayBuffer, table: "read" | "write"): Limits {
+  return { general: new Tlb(buffer, GENERAL_TLB, table), direct: new Tlb(buffer, DIRECT_TLB, table) };
+}
+
+function drop({ general, direct }: Limits, page: number): void {
+  general.drop(page);
+  direct.drop(page);
+}
+
 const isReadable = (state: number): boolean => (state & READ) !== 0;
 
 /** A 47-bit address space. A page gets a frame of WebAssembly memory when it is first touched. */
@@ -28,8 +42,8 @@ export class SparseMemory extends GuestMemory {
   /** The rights of all pages, and whether those without a frame are deferred. */
   private readonly spans = new Spans();
   private readonly table = new PageTable();
-  private readonly readLimits = new Tlb(this.wasm.buffer, READ_LIMITS);
-  private readonly writeLimits = new Tlb(this.wasm.buffer, WRITE_LIMITS);
+  private readonly readLimits = createLimits(this.wasm.buffer, "read");
+  private readonly writeLimits = createLimits(this.wasm.buffer, "write");
 
   protect(start: number, length: number, rights: number): void {
     const { table } = this;
@@ -42,6 +56,7 @@ export class SparseMemory extends GuestMemory {
 
   discard(start: number, length: number, deferred: boolean = false): void {
     for (const page of this.assign(start, length, DEFERRED, deferred ? DEFERRED : 0)) this.free(page);
+    if (this.table.isEmpty) this.isDisplaced = false;
   }
 
   rightsAt(address: number): number {
@@ -65,7 +80,7 @@ export class SparseMemory extends GuestMemory {
     if (!this.isDirty(address)) return false;
     const page = pageOf(address);
     this.table.setState(page, this.table.get(page) & ~DIRTY);
-    this.writeLimits.drop(page);
+    drop(this.writeLimits, page);
     return true;
   }
 
@@ -84,10 +99,10 @@ export class SparseMemory extends GuestMemory {
   }
 
   extendLimit(address: number, right: number): boolean {
-    const limits = right === WRITE ? this.writeLimits : this.readLimits;
-    if (limits.has(pageOf(address))) return false;
+    const { general } = right === WRITE ? this.writeLimits : this.readLimits;
+    if (general.has(pageOf(address))) return false;
     this.prepare(address, 1, right, right);
-    return limits.has(pageOf(address));
+    return general.has(pageOf(address));
   }
 
   watchCode(address: number): void {
@@ -95,7 +110,7 @@ export class SparseMemory extends GuestMemory {
     if (this.table.get(page) & CODE) return;
     this.check(address, 1, EXECUTE);
     this.table.setState(page, this.table.get(page) | CODE);
-    this.writeLimits.drop(page);
+    drop(this.writeLimits, page);
   }
 
   pieces(address: number, length: number, right: number): Uint8Array[] {
@@ -238,17 +253,21 @@ export class SparseMemory extends GuestMemory {
     if (isFreelyWritable(state)) this.enter(this.writeLimits, page, isFreelyWritable);
   }
 
-  private enter(limits: Tlb, page: number, allows: (state: number) => boolean): void {
+  private enter({ general, direct }: Limits, page: number, allows: (state: number) => boolean): void {
     const { table } = this;
     const frame = frameOf(table.get(page));
     const next = table.get(page + 1);
-    limits.enter(page, frame, allows(next) && frameOf(next) === frame + 1);
-    limits.setContinued(page, frameOf(table.get(page - 1)) === frame - 1);
+    const isContinued = frameOf(table.get(page - 1)) === frame - 1;
+    const continues = allows(next) && frameOf(next) === frame + 1;
+    general.enter(page, frame, isContinued, continues);
+    // The interpreter fills the tables, and would not notice if only the direct one lost a page.
+    this.isDisplaced ||= displacementOf(page, frame) !== DIRECT_DISPLACEMENT || direct.clashes(page);
+    if (!this.isDisplaced) direct.enter(page, frame, isContinued, continues);
   }
 
   private uncache(page: number): void {
-    this.readLimits.drop(page);
-    this.writeLimits.drop(page);
+    drop(this.readLimits, page);
+    drop(this.writeLimits, page);
   }
 
   private forgetCode(page: number): void {

@@ -12,6 +12,9 @@ import { I32, i32, type Value, type ValueType } from "./values.js";
 
 export const MAX_INSTRUCTIONS = 48;
 
+/** A bit of the whole mode that no front end uses. */
+const DISPLACED = 0x10000;
+
 /** Reads code, and notes which bytes it read as a flat list of start and end addresses. */
 export class Fetcher implements CodeReader {
   readonly ranges: number[] = [];
@@ -95,6 +98,8 @@ export class Fetcher implements CodeReader {
 
 export class Decoder {
   mode = 0;
+  /** What compiled code takes `GuestMemory.isDisplaced` to be. Code for the wrong one is only slow. */
+  isDisplaced = false;
   readonly addressing: Addressing;
 
   constructor(
@@ -106,9 +111,9 @@ export class Decoder {
     this.addressing = addressingOf(frontEnd);
   }
 
-  /** With the bits of the running thread. */
+  /** With all else that compiled code is specialised on. */
   get wholeMode(): number {
-    return this.mode | this.thread.threadMode;
+    return this.mode | this.thread.threadMode | (this.isDisplaced ? DISPLACED : 0);
   }
 
   fetcher(memory: GuestMemory): Fetcher {

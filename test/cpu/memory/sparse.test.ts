@@ -1,34 +1,48 @@
 import { expect, test } from "vitest";
-import { ADDRESS_LIMIT, PAGE_SIZE, READ_LIMITS, WIDE_ADDRESS_LIMIT, WRITE_LIMITS } from "../../../src/cpu/layout.js";
+import { ADDRESS_LIMIT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../../../src/cpu/layout.js";
 import { GROUP_PAGES } from "../../../src/cpu/memory/frames.js";
 import { frameOf, PageTable } from "../../../src/cpu/memory/page-table.js";
 import { SparseMemory } from "../../../src/cpu/memory/sparse.js";
-import { TLB, tlbOffset } from "../../../src/cpu/memory/tlb.js";
+import {
+  DIRECT_DISPLACEMENT,
+  DIRECT_TLB,
+  DISPLACEMENT,
+  GENERAL_TLB,
+  TLB_REACH,
+  tlbOffset,
+} from "../../../src/cpu/memory/tlb.js";
 import { READ, WRITE } from "../../../src/cpu/memory.js";
 import { Random } from "../support/random.js";
 
-/** Places that share their low halves or their TLB entries, and both ends. The others straddle a boundary. */
 const WINDOW_PAGES = 8;
-const WINDOWS = [
-  0,
-  ...[2 ** 30, 2 ** 32, 2 ** 33, 2 ** 40, 2 ** 40 + 2 ** 22, 0x6020 * 2 ** 32].map((middle) => middle - 4 * PAGE_SIZE),
-  WIDE_ADDRESS_LIMIT - WINDOW_PAGES * PAGE_SIZE,
-];
-const PAGES = WINDOWS.flatMap((start) => Array.from({ length: WINDOW_PAGES }, (_, index) => start + index * PAGE_SIZE));
+const around = (address) => address - (WINDOW_PAGES / 2) * PAGE_SIZE;
+const ENDS = [0, WIDE_ADDRESS_LIMIT - WINDOW_PAGES * PAGE_SIZE];
+const LAYOUTS = {
+  usual: [2 * 2 ** 22, 0x5555_5560_0000, 0x7fff_f7e0_0000].map(around).concat(ENDS),
+  // These share the low halves of their addresses, or their entries.
+  clashing: [2 ** 30, 2 ** 32, 2 ** 33, 2 ** 40, 2 ** 40 + 2 ** 22, 0x6020 * 2 ** 32].map(around).concat(ENDS),
+};
 
 const fillerOf = (address) => 1 + ((address / PAGE_SIZE) % 251);
 const pageAt = (address) => Math.floor(address / PAGE_SIZE) * PAGE_SIZE;
 
 /** The index that translated code would use for an access, if the limits let it through. */
-function throughLimits(memory, address, length, right) {
-  const entry = (right === WRITE ? WRITE_LIMITS : READ_LIMITS) + tlbOffset(Math.floor(address / PAGE_SIZE));
-  const data = new DataView(memory.wasm.buffer, entry, TLB.entrySize);
-  const room = BigInt.asUintN(64, data.getBigInt64(TLB.limit, true) - BigInt(address + length));
-  return room > TLB.reach ? undefined : (address + data.getInt32(TLB.displacement, true)) >>> 0;
+function throughLimits(memory, format, address, length, right) {
+  const entry = (right === WRITE ? format.write : format.read) + tlbOffset(format, Math.floor(address / PAGE_SIZE));
+  const data = new DataView(memory.wasm.buffer, entry, format.entrySize);
+  if (BigInt.asUintN(64, data.getBigInt64(0, true) - BigInt(address + length)) > TLB_REACH) return undefined;
+  return (address + (format === DIRECT_TLB ? DIRECT_DISPLACEMENT : data.getInt32(DISPLACEMENT, true))) >>> 0;
 }
 
-test.each(["one", "two", "three"])("sparse memory and its limits agree with a table of pages, seed %s", (seed) => {
+test.each([
+  ["usual", "one"],
+  ["clashing", "one"],
+  ["clashing", "two"],
+])("sparse memory and its limits agree with a table of %s pages, seed %s", (layout, seed) => {
   const random = new Random(seed);
+  const PAGES = LAYOUTS[layout].flatMap((start) =>
+    Array.from({ length: WINDOW_PAGES }, (_, index) => start + index * PAGE_SIZE),
+  );
   const memory = new SparseMemory(true);
   const model = new Map(PAGES.map((page) => [page, { rights: 0, bytes: new Uint8Array(PAGE_SIZE), isDirty: false }]));
   let inUse = 0;
@@ -104,7 +118,7 @@ test.each(["one", "two", "three"])("sparse memory and its limits agree with a ta
     accessAsTranslated() {
       const { address, length: wanted } = someBytes();
       const [length, right] = [Math.min(wanted, 512), random.pick([READ, WRITE])];
-      const index = throughLimits(memory, address, length, right);
+      const index = throughLimits(memory, random.pick([GENERAL_TLB, DIRECT_TLB]), address, length, right);
       if (index === undefined) return;
       passed++;
       expect(reach(address, length, right)).toBe(length);
@@ -116,10 +130,11 @@ test.each(["one", "two", "three"])("sparse memory and its limits agree with a ta
   const names = [...Object.keys(steps), "read", "write", "accessAsTranslated", "accessAsTranslated"];
   for (let step = 0; step < 3000; step++) steps[random.pick(names)]();
 
-  expect(passed).toBeGreaterThan(100);
+  expect(passed).toBeGreaterThan(50);
+  expect(memory.isDisplaced).toBe(layout === "clashing");
   expect(inUse).toBeGreaterThan(0);
   memory.discard(0, WIDE_ADDRESS_LIMIT);
-  expect(inUse).toBe(0);
+  expect([inUse, memory.isDisplaced]).toEqual([0, false]);
 });
 
 test("an address beyond either end faults there, however far", () => {

@@ -47,9 +47,12 @@ function runToTrap(machine, budget) {
 
 const TIERS = ["careful", "interpret", "compile", undefined];
 
-describe.each(Object.keys(TOYS).flatMap((toy) => TIERS.map((tier) => [toy, tier])))("%s toy, tier %s", (toy, tier) => {
+// Only compiled code tells the direct toy from the wide one.
+const SETTINGS = [...["narrow", "wide"].flatMap((toy) => TIERS.map((tier) => [toy, tier])), ["direct", "compile"]];
+
+describe.each(SETTINGS)("%s toy, tier %s", (toy, tier) => {
   const { at, CODE, DATA, evaluate, load } = TOYS[toy];
-  /** Starts afresh after a fault, with a comparison\'s result, which that may have lost. */
+  /** Starts afresh after a fault, with a comparison's result, which that may have lost. */
   const restart = ({ context }, round) => {
     for (const pointer of [4, 5]) set(context, pointer, DATA + 0xfe0 + (round % 64));
     set(context, FLAG, round & 1);
@@ -146,4 +149,26 @@ describe.each(Object.keys(TOYS).flatMap((toy) => TIERS.map((tier) => [toy, tier]
     expect(runToTrap(machine, 10_000_000).kind).toBe("page");
     expect(get(machine.context, 0) - start).toBe((0x100000 - 0x4000) / 4 + 1);
   });
+});
+
+test("a wide program carries on in compiled code when a page has to be displaced", () => {
+  const { DATA, load } = TOYS.direct;
+  const program = [
+    { op: "load", b: 1 },
+    { op: "add", n: 33 },
+    { op: "store", b: 1 },
+    { op: "syscall" },
+    { op: "jump" },
+  ];
+  const machine = load(program, { tier: "compile" });
+  const { memory, context } = machine;
+  const countAt = (address) => {
+    set(context, 1, address);
+    for (let round = 0; round < 10; round++) runToTrap(machine, 1000);
+    return memory.isDisplaced;
+  };
+  const alias = DATA - 2 ** 32;
+  memory.protect(alias, DATA_SIZE, READ | WRITE);
+  expect([DATA, alias, DATA].map(countAt)).toEqual([false, true, true]);
+  expect([DATA, alias].map((address) => memory.read32(address))).toEqual([20, 10]);
 });

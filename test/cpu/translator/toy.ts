@@ -37,9 +37,10 @@ const scramble = hostFunction(({ context }, a) => {
   return 0;
 });
 
-/** The wide one's code, data and stack each straddle a multiple of 4 GiB, and agree in the low halves of their addresses. */
 export const TOYS = {
   narrow: createToy(false, 0x10000, 0x20000, 0x40000),
+  direct: createToy(true, 0x5555_5555_ff80, 0x7fff_f7df_f000, 0x7fff_ffef_f000),
+  // Its code, data and stack each straddle a multiple of 4 GiB, and agree in the low halves of their addresses.
   wide: createToy(true, 0x5554_ffff_ff80, 0x7abb_ffff_f000, 0x7ffe_fff0_4000),
 };
 

@@ -2,7 +2,7 @@ import type { Address, Addressing } from "../addressing.js";
 import { I32_ADD, I64_ADD } from "../opcodes.js";
 import type { Statement } from "../statements.js";
 import { I32, i32, known, type Value } from "../values.js";
-import type { Displacements } from "./displacements.js";
+import { type Displacements, isInLocal } from "./displacements.js";
 
 /** Accesses this close to one another share a check. It must stay below a page, all that one check can vouch for. */
 const MAX_SPAN = 512;
@@ -15,7 +15,7 @@ export interface Checked {
   low: number;
   high: number;
   write: boolean;
-  /** On a wide CPU, the local that holds what to add to the low half of these addresses. */
+  /** On a wide CPU, what to add to the low half of these addresses. */
   readonly displacement: I32 | undefined;
 }
 
@@ -47,9 +47,15 @@ export function baseOf(check: Check, addressing: Addressing): Address {
 /** Where the range starts in guest memory. */
 export function indexOf(check: Check, addressing: Addressing): I32 {
   const { root, low, displacement } = check;
-  check.index ??= displacement
-    ? new I32(I32_ADD, root ? root.low().add(low) : i32(low), displacement)
-    : baseOf(check, addressing).low();
+  if (check.index) return check.index;
+  if (!displacement) check.index = baseOf(check, addressing).low();
+  else {
+    const start = root ? root.low().add(low) : i32(low);
+    // A local is used again, so the sum must not fold to it.
+    check.index = isInLocal(displacement)
+      ? new I32(I32_ADD, start, displacement)
+      : start.add(known(displacement) as number);
+  }
   return check.index;
 }
 
@@ -97,7 +103,7 @@ export class AccessChecks {
   add(access: Access): Check {
     const { root, offset: low } = split(access.address);
     const displacement = this.displacements?.next();
-    if (displacement) this.overwrite(displacement);
+    if (isInLocal(displacement)) this.overwrite(displacement);
     const check = createCheck(
       { root, low, high: low + sizeOf(access), write: access.kind !== "load", displacement },
       true,

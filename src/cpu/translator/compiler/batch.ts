@@ -21,6 +21,8 @@ export class Batch {
   constructor(
     private readonly memory: GuestMemory,
     readonly addressing: Addressing,
+    /** Whether a wide CPU's checks use the direct tables. */
+    readonly isDirect: boolean,
   ) {}
 
   /** `fetched` lists the start and end addresses of the guest code that the function was made from. */

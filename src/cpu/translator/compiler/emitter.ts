@@ -1,6 +1,4 @@
-import { pageOf } from "../../address.js";
-import { BUDGET, GUEST_BASE, PAGE_SHIFT, PC } from "../../layout.js";
-import { TLB, tlbOffset } from "../../memory/tlb.js";
+import { BUDGET, GUEST_BASE, PC } from "../../layout.js";
 import { LEAVE, STEP } from "../../trap.js";
 import type { Addressing } from "../addressing.js";
 import type { Register } from "../front-end.js";
@@ -10,11 +8,10 @@ import { knownAddress, widthOfType } from "../statements.js";
 import type { Value } from "../values.js";
 import { Code, OP } from "../wasm/code.js";
 import { Expressions, Locals } from "../wasm/expressions.js";
-import { failsTlb, limitsFor, loadLimit, tlbEntry } from "../wasm/limit-check.js";
 import type { FunctionDefinition } from "../wasm/module.js";
 import { inLocal } from "../wasm/procedure.js";
-import { baseOf, type Check } from "./access-checks.js";
 import { type Batch, DISPATCH } from "./batch.js";
+import { CheckWriter } from "./check-writer.js";
 import { Displacements } from "./displacements.js";
 import type { Exit } from "./exits.js";
 import { commonFacts, type Fact } from "./facts.js";
@@ -54,6 +51,7 @@ class RegionEmitter {
   private readonly size: number;
   private readonly addressing: Addressing;
   private readonly setting: Setting;
+  private readonly checks: CheckWriter;
 
   constructor(
     private readonly nodes: readonly Node[],
@@ -66,8 +64,9 @@ class RegionEmitter {
     this.liveness = new Liveness(this.nest.order);
     this.plan = new LocalsPlan(this.nest, this.liveness, !isExact);
     const { addressing } = batch;
-    const displacements = addressing.wide ? new Displacements(this.locals) : undefined;
+    const displacements = addressing.wide ? new Displacements(this.locals, batch.isDirect) : undefined;
     this.addressing = addressing;
+    this.checks = new CheckWriter(this.code, this.values, addressing, this.scratch, this.outcome);
     this.setting = { addressing, liveness: this.liveness, plan: this.plan, displacements };
     const route = this.locals.add(I32_TYPE);
     this.structure = new Structure(this.code, route, this.scratch, (node) => this.loadExpected(node, 0));
@@ -192,7 +191,10 @@ class RegionEmitter {
         code.store(step.width);
         break;
       case "check":
-        this.check(step.check, step.exit);
+        this.prepare(step.exit);
+        this.checks.fails(step.check);
+        this.structure.if(() => this.exit(step.exit));
+        this.checks.passed(step.check);
         break;
       case "access": {
         const { access } = step;
@@ -227,51 +229,6 @@ class RegionEmitter {
         break;
       }
     }
-  }
-
-  private check(check: Check, exit: Exit): void {
-    const { code, values } = this;
-    const { displacement, index } = check;
-    this.prepare(exit);
-    if (this.addressing.wide) this.failsTlb(check);
-    else this.failsLimit(check);
-    this.structure.if(() => this.exit(exit));
-    if (!displacement) return;
-    if (check.root) code.get(this.scratch);
-    else code.i32(tlbOffset(pageOf(check.low)));
-    code.load32(limitsFor(check.write) + TLB.displacement).set(displacement.place);
-    if (index?.uses) values.materialise(index);
-  }
-
-  private failsLimit(check: Check): void {
-    const { code, values } = this;
-    const base = baseOf(check, this.addressing);
-    const last = check.high - check.low - 1;
-    if (check.root) {
-      values.push(base);
-      if (last > 0) code.i32(last).op(OP.add);
-      values.push(base);
-      loadLimit(code, check.write);
-    } else {
-      code.i32(check.low + last).i32(0);
-      code.load32(limitsFor(check.write) + 4 * (check.low >>> PAGE_SHIFT));
-    }
-    code.op(OP.geU);
-  }
-
-  private failsTlb(check: Check): void {
-    const { code, outcome } = this;
-    const { root, low, high, write } = check;
-    if (root) {
-      this.values.push(baseOf(check, this.addressing));
-      tlbEntry(code.set(outcome), outcome).tee(this.scratch);
-      failsTlb(code, write, () =>
-        code
-          .get(outcome)
-          .i64(high - low)
-          .op(OP.i64Add),
-      );
-    } else failsTlb(code.i32(tlbOffset(pageOf(low))), write, () => code.i64(high));
   }
 
   private prepare({ inputs }: Exit): void {

@@ -6,7 +6,7 @@ import type { Statement } from "../statements.js";
 import { retain, retainOperands } from "../uses.js";
 import type { I32, Value } from "../values.js";
 import { type Access, AccessChecks, baseOf, type Check, indexOf, split } from "./access-checks.js";
-import type { Displacements } from "./displacements.js";
+import { type Displacements, isInLocal } from "./displacements.js";
 import { type Assignment, type Exit, retainForExits } from "./exits.js";
 import { type Fact, factsFrom, NO_FACTS } from "./facts.js";
 import { type Edge, type Node, unrunAt } from "./graph.js";
@@ -127,7 +127,7 @@ class Lowering {
       case "probe": {
         const covering = checks.covering(statement);
         const check = covering ?? checks.add(statement);
-        if (!covering && check.displacement) {
+        if (!covering && isInLocal(check.displacement)) {
           this.untouchedFacts = this.untouchedFacts.filter((fact) => fact.displacement !== check.displacement);
         }
         if (!covering) steps.push({ kind: "check", check, exit: this.abandon(statement.pc, STEP, liveFlags) });

@@ -52,7 +52,7 @@ export class Promoter {
     const { queue, regions } = this;
     const { cache } = this.profile;
     cache.readJumps();
-    const batch = new Batch(this.memory, this.decoder.addressing);
+    const batch = new Batch(this.memory, this.decoder.addressing, !this.decoder.isDisplaced);
     const growths: (Growth | undefined)[] = [];
     for (const hot of queue) {
       if (cache.find(hot.start) !== hot || cache.isCompiled(hot.start)) continue;

@@ -4,6 +4,7 @@ import {
   ARENA_NEXT,
   BLOCK_ARENA,
   BLOCK_BUCKETS,
+  DIRECT_LIMITS,
   GUEST_BASE,
   JUMP_CACHE,
   JUMP_LOG_NEXT,
@@ -13,7 +14,7 @@ import {
   ZERO,
 } from "../../layout.js";
 import type { PageBlocks } from "../code-pages.js";
-import { THREAD_MODES } from "../front-end.js";
+import { type FrontEnd, THREAD_MODES } from "../front-end.js";
 import { BLOCK_HEADROOM, CALLED, CAREFUL_AREA, DEAD, RECORD } from "./format.js";
 import { bucketOf, pageEntryOf } from "./tables.js";
 
@@ -28,15 +29,16 @@ interface PageList {
 export class Records implements PageBlocks {
   private readonly words: Int32Array;
   private readonly bytes: Uint8Array;
+  private readonly threadModeOffset: number;
+  private readonly arenaEnd: number;
   /** How far the arena has ever been filled from each end. */
   private highest = BLOCK_ARENA;
   private lowest = GUEST_BASE;
   private readonly pages = new Map<number, PageList>();
 
-  constructor(
-    buffer: ArrayBuffer,
-    private readonly threadModeOffset: number = ZERO,
-  ) {
+  constructor(buffer: ArrayBuffer, { wide, threadMode = ZERO }: FrontEnd) {
+    this.threadModeOffset = threadMode;
+    this.arenaEnd = wide ? DIRECT_LIMITS.start : GUEST_BASE;
     this.words = new Int32Array(buffer, 0, GUEST_BASE / 4);
     this.bytes = new Uint8Array(buffer, 0, GUEST_BASE);
     this.emptyArena();
@@ -56,7 +58,7 @@ export class Records implements PageBlocks {
   measure(): number {
     this.highest = Math.max(this.highest, this.words[ARENA_NEXT / 4]);
     this.lowest = Math.min(this.lowest, this.words[ARENA_END / 4]);
-    return GUEST_BASE - BLOCK_ARENA - Math.max(0, this.lowest - this.highest);
+    return this.arenaEnd - BLOCK_ARENA - Math.max(0, this.lowest - this.highest);
   }
 
   /** Needs room. */
@@ -165,7 +167,7 @@ export class Records implements PageBlocks {
 
   private emptyArena(): void {
     this.words[ARENA_NEXT / 4] = BLOCK_ARENA;
-    this.words[ARENA_END / 4] = GUEST_BASE;
+    this.words[ARENA_END / 4] = this.arenaEnd;
     this.words[JUMP_LOG_NEXT / 4] = 0;
   }
 }

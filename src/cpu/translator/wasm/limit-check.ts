@@ -1,11 +1,8 @@
 import { PAGE_SHIFT, READ_LIMITS, WRITE_LIMITS } from "../../layout.js";
-import { TLB } from "../../memory/tlb.js";
+import { DISPLACEMENT, GENERAL_TLB, TLB_BITS, TLB_REACH, type TlbFormat } from "../../memory/tlb.js";
 import type { Addressing } from "../addressing.js";
 import { WIDTHS } from "../statements.js";
 import { type Code, OP } from "./code.js";
-
-const ENTRY_SHIFT = PAGE_SHIFT - Math.log2(TLB.entrySize);
-const ENTRY_MASK = (2 ** TLB.indexBits - 1) * TLB.entrySize;
 
 export function limitsFor(write: boolean): number {
   return write ? WRITE_LIMITS : READ_LIMITS;
@@ -21,21 +18,25 @@ export function loadLimit(code: Code, write: boolean): Code {
     .load32(limitsFor(write));
 }
 
-/** Pushes the offset in a wide CPU's tables of the entry for the address in a local. */
-export function tlbEntry(code: Code, address: number): Code {
-  code.get(address).i64(ENTRY_SHIFT).op(OP.i64ShrU);
-  code
-    .get(address)
-    .i64(ENTRY_SHIFT + TLB.indexBits)
-    .op(OP.i64ShrU);
-  return code.op(OP.i64Xor).op(OP.wrap).i32(ENTRY_MASK).op(OP.and);
+/** Turns the wide address on the stack, which is also in a local, into the offset of its entry. */
+export function tlbEntry(code: Code, { entrySize, folds }: TlbFormat, address: number): Code {
+  const shift = PAGE_SHIFT - (31 - Math.clz32(entrySize));
+  if (folds) {
+    code.i64(shift).op(OP.i64ShrU).get(address);
+    code
+      .i64(shift + TLB_BITS)
+      .op(OP.i64ShrU)
+      .op(OP.i64Xor)
+      .op(OP.wrap);
+  } else code.op(OP.wrap).i32(shift).op(OP.shrU);
+  return code.i32(((1 << TLB_BITS) - 1) * entrySize).op(OP.and);
 }
 
 /** Turns the entry on the stack into whether it fails to cover an access that starts on its page and has this end. */
-export function failsTlb(code: Code, write: boolean, pushEnd: () => void): Code {
-  code.load(WIDTHS.i64, limitsFor(write) + TLB.limit);
+export function failsTlb(code: Code, format: TlbFormat, write: boolean, pushEnd: () => void): Code {
+  code.load(WIDTHS.i64, write ? format.write : format.read);
   pushEnd();
-  return code.op(OP.i64Sub).i64(TLB.reach).op(OP.i64GtU);
+  return code.op(OP.i64Sub).i64(TLB_REACH).op(OP.i64GtU);
 }
 
 /** The locals of an access: its guest address, and its index in guest memory. With 32-bit addresses they are one. */
@@ -60,9 +61,8 @@ export function failsLimits(
     } else if (size > 1) code.add(size - 1);
     return loadLimit(code.get(address), write).op(OP.geU);
   }
-  const table = limitsFor(write);
-  tlbEntry(code, address).tee(index);
-  failsTlb(code, write, () => {
+  tlbEntry(code.get(address), GENERAL_TLB, address).tee(index);
+  failsTlb(code, GENERAL_TLB, write, () => {
     code.get(address);
     if (typeof size === "number") code.i64(size);
     else {
@@ -71,6 +71,6 @@ export function failsLimits(
     }
     code.op(OP.i64Add);
   });
-  code.get(index).load32(table + TLB.displacement);
+  code.get(index).load32(limitsFor(write) + DISPLACEMENT);
   return code.get(address).op(OP.wrap).op(OP.add).set(index);
 }
