@@ -10,7 +10,7 @@ export { flatMemory, type Memory, type Word } from "./memory.js";
 export type { PointerThread } from "./pointer-thread.js";
 export { decodeRdhwr, type Rdhwr, type RdhwrOptions, type RdhwrResult } from "./rdhwr.js";
 export { Descriptor } from "./x86/descriptor.js";
-export type { FrameSelectors } from "./x86/lifecycle.js";
+export type { FrameSelectors, LongFrameSelectors } from "./x86/lifecycle.js";
 export { type Fault, Register, type Segment } from "./x86/segment.js";
 export type { X86Thread } from "./x86/thread.js";
 export { decodeUserDesc, encodeUserDesc, Flag, type UserDesc } from "./x86/user-desc.js";

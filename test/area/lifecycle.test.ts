@@ -80,13 +80,23 @@ describe("context switches", () => {
 describe("signals", () => {
   const frame = { es: 0x2b, cs: 0x23, ss: 0x2b, ds: 0x2b, fs: 0, gs: 0x63 };
 
-  test("a handler starts with flat DS, ES and SS, and FS and GS as they were", () => {
+  test("an i386 handler starts with flat DS, ES and SS, and an x86-64 one with those it had", () => {
     const g = Guest.start();
     for (const register of [ES, SS, DS, FS, GS]) g.load(register, gdt(g.set(12, 0x1000)));
     g.thread.enterSignalHandler("x86_64");
-    expect(selectors(g)).toEqual([0x63, 0x33, 0x2b, 0x63, 0x63, 0x63]);
+    expect(selectors(g)).toEqual([0x63, 0x33, 0x63, 0x63, 0x63, 0x63]);
     g.thread.enterSignalHandler();
     expect(selectors(g)).toEqual([0x2b, 0x23, 0x2b, 0x2b, 0x63, 0x63]);
+  });
+
+  test("an x86-64 frame restores only CS and SS, and a bad SS is replaced unless it is strict", () => {
+    const g = Guest.start();
+    g.load(FS, gdt(g.set(12, 0x1000)));
+    expect(g.thread.longSigreturn({ cs: 0x33, ss: 0x1233, strict: false })).toBeUndefined();
+    expect([selectors(g), g.thread.regsetView]).toEqual([[0x2b, 0x33, 0x2b, 0x2b, 0x63, 0], "x86_64"]);
+    expect(g.thread.longSigreturn({ cs: 0x33, ss: 0x1233, strict: true })).toMatchObject({ errorCode: 0x1230 });
+    expect(g.thread.longSigreturn({ cs: 0x23, ss: 0x1233, strict: false })).toMatchObject({ errorCode: 0x1230 });
+    expect(g.thread.regsetView).toBe("i386");
   });
 
   test("sigreturn restores selectors and not descriptors", () => {

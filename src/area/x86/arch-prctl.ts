@@ -1,4 +1,5 @@
 import { Errno } from "../errno.js";
+import type { AreaEvent } from "../events.js";
 import { type Memory, writeInteger } from "../memory.js";
 import { gdtSelector, Register } from "./segment.js";
 import { store } from "./slots.js";
@@ -8,6 +9,7 @@ import { Flag, MAX_LIMIT } from "./user-desc.js";
 export type BaseRegister = typeof Register.FS | typeof Register.GS;
 
 const KIND = "arch_prctl";
+const OUTSIDE = "the base is outside user space";
 export const ARCH_SET_FS = 0x1002;
 export const ARCH_SET_GS = 0x1001;
 
@@ -24,16 +26,27 @@ export function archPrctl(task: Task, code: number, argument: number, memory: Me
   if (!request) return task.refuse(KIND, Errno.EINVAL, "the code is not one for the FS or GS base");
   const { operation, register, set } = request;
   if (set) {
-    if (argument >= addressLimit(task)) return task.refuse(KIND, Errno.EPERM, "the base is outside user space");
+    if (argument >= addressLimit(task)) return task.refuse(KIND, Errno.EPERM, OUTSIDE);
     setBase(task, register, argument);
   }
-  const base = getBase(task, register);
-  if (!set && !writeInteger(memory, argument, BigInt(base), 8, true)) {
+  if (!set && !writeInteger(memory, argument, BigInt(getBase(task, register)), 8, true)) {
     return task.refuse(KIND, Errno.EFAULT, "the result cannot be written");
   }
-  const { selector } = task.registers[register];
-  task.report({ kind: KIND, operation, ...(usesSlot(task, register) && { slot: selector >> 3 }), selector, base });
+  task.report({ kind: KIND, operation, ...describeBase(task, register) });
   return 0;
+}
+
+/** CLONE_SETTLS by the 64-bit entry, which does to the child what ARCH_SET_FS would. */
+export function setChildBase(child: Task, base: number, parent: number): number {
+  if (base >= addressLimit(child)) return child.refuse("clone", Errno.EPERM, OUTSIDE);
+  setBase(child, Register.FS, base);
+  child.report({ kind: "clone", operation: "CLONE_SETTLS", parent, ...describeBase(child, Register.FS) });
+  return 0;
+}
+
+function describeBase(task: Task, register: BaseRegister): Pick<AreaEvent, "slot" | "selector" | "base"> {
+  const { selector } = task.registers[register];
+  return { ...(usesSlot(task, register) && { slot: selector >> 3 }), selector, base: getBase(task, register) };
 }
 
 export function addressLimit(task: Task): number {

@@ -1,9 +1,9 @@
 import type { Abi } from "../abi.js";
 import { type CloneOptions, checkAbi, checkMemory } from "../config.js";
 import { type Memory, unsigned } from "../memory.js";
-import { ARCH_SET_FS, archPrctl } from "./arch-prctl.js";
+import { setChildBase } from "./arch-prctl.js";
 import { code32Selector, dataSelector } from "./gdt.js";
-import { type Fault, isNull, Register } from "./segment.js";
+import { type Fault, isNull, loadFault, Register } from "./segment.js";
 import { fetchUserDesc, reportSlot, setOtherTasksSlot } from "./slots.js";
 import { DATA_REGISTERS, Task } from "./task.js";
 
@@ -11,6 +11,9 @@ const { ES, CS, SS, DS, FS, GS } = Register;
 
 /** The selectors in an i386 signal frame. */
 export type FrameSelectors = Readonly<Record<"es" | "cs" | "ss" | "ds" | "fs" | "gs", number>>;
+
+/** Those in an x86-64 frame. `strict` is its UC_STRICT_RESTORE_SS. */
+export type LongFrameSelectors = Readonly<{ cs: number; ss: number; strict: boolean }>;
 
 export function clone(
   parent: Task,
@@ -39,9 +42,8 @@ export function clone(
     if (result < 0) return result;
     if (observer) reportSlot(child, "clone", index, { parent: parent.id });
   } else {
-    const result = archPrctl(child, ARCH_SET_FS, unsigned(tls, 64), parent.memory);
+    const result = setChildBase(child, unsigned(tls, 64), parent.id);
     if (result < 0) return result;
-    child.report({ kind: "clone", parent: parent.id, base: child.registers[FS].base });
   }
   // A child cannot run without being switched to, so an embedder that models no switches loses nothing.
   switchTo(child, child);
@@ -100,10 +102,21 @@ function iret(task: Task, code: number, stack: number): Fault | undefined {
 }
 
 export function enterSignalHandler(task: Task, abi: Abi): void {
+  const stack = usableStack(task, task.registers[SS].selector);
   task.resetCodeAndStack(checkAbi(task.kernel, abi));
-  if (abi === "x86_64") return;
+  if (abi === "x86_64") return void task.load(SS, stack);
   task.load(DS, dataSelector(task.kernel));
   task.load(ES, dataSelector(task.kernel));
+}
+
+/** 64-bit code ignores SS, so the kernel replaces one that would make the return fault, and keeps any other. */
+function usableStack(task: Task, selector: number): number {
+  return loadFault(SS, selector, task.lookUp(selector)) ? dataSelector(task.kernel) : selector;
+}
+
+export function longSigreturn(task: Task, { cs, ss, strict }: LongFrameSelectors): Fault | undefined {
+  const [code, stack] = [(cs & 0xffff) | 3, (ss & 0xffff) | 3];
+  return iret(task, code, strict || !task.lookUp(code).long ? stack : usableStack(task, stack));
 }
 
 export function sigreturn(task: Task, frame: FrameSelectors): Fault | undefined {

@@ -65,7 +65,7 @@ export function pokeBase(task: Task, register: BaseRegister, base: number): numb
 }
 
 /** Only 32-bit tasks have NT_386_TLS. */
-function has32BitView(task: Task): boolean {
+export function has32BitView(task: Task): boolean {
   const { bits, behaviours } = task.kernel;
   if (bits === 64 && !behaviours.ia32Emulation) return false;
   return behaviours.regsetViewFollowsCs ? !task.registers[Register.CS].long : task.abi === "i386";

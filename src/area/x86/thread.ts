@@ -109,7 +109,17 @@ export class X86Thread {
     return lifecycle.sigreturn(this.#task, frame);
   }
 
+  /** The same for an x86-64 frame, which restores only CS and SS. */
+  longSigreturn(frame: lifecycle.LongFrameSelectors): Fault | undefined {
+    return lifecycle.longSigreturn(this.#task, frame);
+  }
+
   // Debuggers
+
+  /** The ABI whose register sets PTRACE_GETREGSET finds in this thread. */
+  get regsetView(): "i386" | "x86_64" {
+    return tracing.has32BitView(this.#task) ? "i386" : "x86_64";
+  }
 
   /** Serves this thread's ptrace request on a stopped tracee, or gives undefined if the request is not ours. */
   ptrace(request: Word, tracee: X86Thread, address: Word, data: Word, abi: Abi = this.#task.abi): number | undefined {
