@@ -9,7 +9,7 @@ import { type Plugin, rollup } from "rollup";
 import { replacementFor } from "./saved-images.js";
 
 /** Running these compiles the functions that most runs need. */
-const WARM_UP_PROGRAMS = ["i386", "mipsel", "m68k"].map((arch) => `examples/programs/threads.${arch}`);
+const WARM_UP_PROGRAMS = ["x86_64", "i386", "mipsel", "m68k"].map((arch) => `examples/programs/threads.${arch}`);
 
 const tsconfigRaw = readFileSync("tsconfig.json", "utf8");
 

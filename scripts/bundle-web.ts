@@ -18,7 +18,7 @@ export async function bundleWeb(outDir: string): Promise<string> {
     bundle: true,
     minify: true,
     target: "es2022",
-    loader: { ".i386": "binary", ".mips": "binary", ".m68k": "binary" },
+    loader: { ".x86_64": "binary", ".i386": "binary", ".mips": "binary", ".m68k": "binary" },
     plugins: [savedImagesPlugin],
     metafile: true,
     logLevel: "warning",

@@ -5,7 +5,7 @@ import { x86Abi } from "../src/linux/arch/x86/index.js";
 
 /** docs/syscalls.md, from the tables that dispatch the calls. */
 export function renderSyscallsPage(): string {
-  const tables = [x86Abi({}), mipsAbi("mips", {}), m68kAbi({})].map(({ calls }) => ({
+  const tables = [x86Abi("x86_64", {}), x86Abi("i386", {}), mipsAbi("mips", {}), m68kAbi({})].map(({ calls }) => ({
     definitions: calls.definitions,
     numbers: new Map([...calls.names].map(([number, name]) => [name, number])),
   }));
@@ -21,10 +21,10 @@ export function renderSyscallsPage(): string {
   return `# System calls
 
 What [\`threadarea run\`](run.md) serves, with each architecture's number. \`npm run docs:syscalls\` writes this page from
-the tables that dispatch the calls.
+the tables that dispatch the calls. On x86 the instruction chooses the column: \`syscall\` or \`int $0x80\`, in any program.
 
-| Call | i386 | MIPS o32 | m68k | Limits |
-|---|---|---|---|---|
+| Call | x86-64 | i386 | MIPS o32 | m68k | Limits |
+|---|---|---|---|---|---|
 ${rows.join("\n")}
 
 ## Other differences

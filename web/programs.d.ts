@@ -12,3 +12,7 @@ declare module "*.mips" {
 declare module "*.m68k" {
   export { default } from "*.i386";
 }
+
+declare module "*.x86_64" {
+  export { default } from "*.i386";
+}

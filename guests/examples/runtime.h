@@ -41,10 +41,16 @@ static void await(int *count, int wanted) {
     sys(__NR_futex, (long)count, FUTEX_WAIT_PRIVATE, seen, 0);
 }
 
+#ifdef __x86_64__
+#define ELF(type) Elf64_##type
+#else
+#define ELF(type) Elf32_##type
+#endif
+
 /* Copies the program's initial __thread values into a thread's area, and returns their padded size. */
 static unsigned fill_area(char *area) {
-  extern const Elf32_Ehdr __ehdr_start;
-  const Elf32_Phdr *segment = (const void *)((const char *)&__ehdr_start + __ehdr_start.e_phoff);
+  extern const ELF(Ehdr) __ehdr_start;
+  const ELF(Phdr) *segment = (const void *)((const char *)&__ehdr_start + __ehdr_start.e_phoff);
   while (segment->p_type != PT_TLS) segment++;
   copy(area, (const char *)segment->p_vaddr, segment->p_filesz);
   return (segment->p_memsz + segment->p_align - 1) & -segment->p_align;
@@ -70,6 +76,21 @@ static void select_area(void) { __asm__ volatile("mov %w0, %%gs" ::"r"(segment.e
   "push %ebx; push %esi; mov 12(%esp), %ebx; mov 16(%esp), %ecx; mov 20(%esp), %esi; mov $120, %eax\n" \
   "int $0x80; test %eax, %eax; jnz 1f; call thread_main\n"                                              \
   "1: pop %esi; pop %ebx; ret"
+#elif defined __x86_64__
+#include <asm/prctl.h>
+
+/* The variables lie just below the base of FS, where a word points to itself. No slot is needed. */
+static long new_area(int number) {
+  char **self = (char **)(areas[number] + fill_area(areas[number]));
+  *self = (char *)self;
+  return (long)self;
+}
+
+static void select_area(void) {}
+
+#define CLONE_TEXT                                                                                         \
+  "mov %rdx, %r8; mov $56, %eax; syscall; test %eax, %eax; jnz 1f; mov (%rsp), %edi; call thread_main\n" \
+  "1: ret"
 #else
 /* By convention the thread pointer is 0x7000 past the variables. */
 static long new_area(int number) {
@@ -114,10 +135,14 @@ static void spawn(void (*body)(int), int number) {
 __attribute__((noinline)) static void run(void);
 
 static void probe(void) {
+#ifdef __x86_64__
+  sys(__NR_arch_prctl, ARCH_SET_FS, new_area(0), 0, 0);
+#else
   if (sys(__NR_set_thread_area, new_area(0), 0, 0, 0) != 0) {
     print("this kernel has no usable set_thread_area\n");
     quit(1);
   }
+#endif
   select_area();
   run();
 }

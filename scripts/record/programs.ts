@@ -9,6 +9,8 @@ export interface Program {
   readonly on: readonly string[];
   /** Kernels that get none, and must print what the first does. */
   readonly alike?: readonly string[];
+  /** With no recording of its own, the kernel whose recording by another row it must print. */
+  readonly like?: string;
   /** It has no C library. */
   readonly bare?: boolean;
   /** What to build it for, if not the machine's 32-bit ABI. */
@@ -22,6 +24,8 @@ export interface Program {
 const X86 = ["6.1-i386", "6.1-x86_64"];
 const EVERYWHERE = { on: ["6.1-x86_64"], alike: ["6.1-mipsel", "6.1-m68k"] };
 const N64 = ["-mabi=64", "-march=mips64r2"];
+/** The x86-64 build of a program that prints what its 32-bit build does. */
+const wide = (like: string): Omit<Program, "source"> => ({ arch: "x86_64", on: [], alike: ["6.1-x86_64"], like });
 
 // biome-ignore format: a row for each program
 export const PROGRAMS: readonly Program[] = [
@@ -37,6 +41,8 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/area/programs/controls.c", on: ["5.10-x86_64-noxsave", "6.1-x86_64-noxsave", "6.5-i386-noxsave", "7.2-x86_64-noxsave"], bare: true },
   { source: "test/area/programs/ways-in.c", on: ["5.10-x86_64", "6.1-x86_64-nofsgsbase", "7.2-x86_64", "7.2-x86_64-ia32_emulation=0"], arch: "x86_64" },
 
+  { source: "test/linux/arch/programs/far-jump.c", on: ["6.1-x86_64"] },
+  { source: "test/linux/arch/programs/x86-64.c", on: ["6.1-x86_64-noxsave"], arch: "x86_64" },
   { source: "test/linux/arch/programs/switching.c", on: ["6.1-x86_64"], bare: true },
   { source: "test/linux/arch/programs/traps.c", on: ["6.1-x86_64", "6.1-mipsel", "6.1-m68k"] },
 
@@ -46,8 +52,11 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/linux/fs/programs/stream-edges.c", on: ["6.1-i386"], alike: ["6.1-mipsel"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/terminal.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/waiting.c", on: ["6.1-i386"], args: ["/tmp"] },
+  { source: "test/linux/fs/programs/file-edges.c", on: ["6.1-x86_64"], arch: "x86_64", args: ["/tmp"], name: "file-edges-x86_64" },
+  ...["files", "stream-edges", "terminal", "waiting"].map((name) => ({ source: `test/linux/fs/programs/${name}.c`, ...wide("6.1-i386"), args: ["/tmp"] })),
 
   { source: "test/linux/memory/programs/memory.c", ...EVERYWHERE },
+  { source: "test/linux/memory/programs/memory.c", ...wide("6.1-x86_64") },
   { source: "test/linux/memory/programs/memory-checks.c", on: ["6.1-i386"], alike: ["6.1-mipsel"] },
 
   { source: "test/linux/run/programs/threads.c", on: ["6.1-i386"] },
@@ -58,6 +67,7 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/linux/tasks/programs/processes.c", on: ["6.1-x86_64"], alike: ["6.1-mipsel"] },
   { source: "test/linux/tasks/programs/signals.c", ...EVERYWHERE },
   { source: "test/linux/tasks/programs/tracing.c", ...EVERYWHERE },
+  ...["locks", "processes", "signals", "tracing"].map((name) => ({ source: `test/linux/tasks/programs/${name}.c`, ...wide("6.1-x86_64") })),
 ];
 
 const NARROW_ARCH: Record<string, string> = { x86_64: "i386", mips64el: "mipsel" };
@@ -66,7 +76,7 @@ export const programName = ({ name, source }: Program): string => name ?? basena
 
 /** The file that holds what the program prints on a kernel. */
 export function recordingPath(program: Program, kernel: string): string {
-  const recorded = program.on.includes(kernel) ? kernel : program.on[0];
+  const recorded = program.on.includes(kernel) ? kernel : (program.like ?? program.on[0]);
   return `${dirname(program.source)}/recordings/${programName(program)}.${recorded}.txt`;
 }
 

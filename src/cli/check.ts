@@ -115,11 +115,6 @@ async function chooseTarget(
     process.once("exit", () => target.killAll());
     return target;
   }
-  if (arch === "x86_64") {
-    throw new CheckError(
-      "the runner has no 64-bit front end; name a command for x86_64, such as -- env or -- qemu-x86_64",
-    );
-  }
   const { ownRunner } = await import("../conformance/own-runner.js");
   return ownRunner(installation.readProbe(arch), { kernel: flags.kernel, kernelBits: bits, timeout });
 }

@@ -24,7 +24,7 @@ function usageStatus(status: number): (error: CommanderError) => never {
 
 program
   .command("run")
-  .description("run a Linux program for i386, MIPS or m68k, with thread areas as a chosen kernel has them")
+  .description("run a Linux program for x86-64, i386, MIPS or m68k, with thread areas as a chosen kernel has them")
   .argument("<program>", "an ELF program or a script; options end here")
   .argument("[args...]", "its arguments")
   .option("--kernel <release>", "any release from 2.5.29 on (default: the newest modelled)")

@@ -23,7 +23,7 @@ export const ELF_ARCHITECTURES = {
 
 export type ElfArchitecture = keyof typeof ELF_ARCHITECTURES;
 
-const RUNNABLE = ["i386", "mips", "mipsel", "m68k"] as const;
+const RUNNABLE = ["i386", "x86_64", "mips", "mipsel", "m68k"] as const;
 
 const MACHINE_NAMES: Readonly<Record<number, string>> = {
   2: "SPARC",

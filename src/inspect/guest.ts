@@ -1,20 +1,22 @@
 import { Fields } from "../elf/index.js";
 import { ABIS } from "./abi.js";
 import { Memory } from "./memory.js";
-import { type FileMapping, parseAuxiliaryVector, type Selectors, type Target } from "./target.js";
+import { type FileMapping, parseAuxiliaryVector, type Selectors, type Target, type TargetThread } from "./target.js";
 
 /** A process of the runner that is not executing. Any other emulator can describe its guests the same way. */
 export interface PausedGuest {
-  readonly architecture: "i386" | "mips" | "mipsel" | "m68k";
+  readonly architecture: "i386" | "x86_64" | "mips" | "mipsel" | "m68k";
   readonly pid: number;
   readonly threads: readonly {
     readonly tid: number;
     readonly name?: string;
-    /** The kernel's value on MIPS and m68k; on i386, the base of gs. */
+    /** The kernel's value on MIPS and m68k; on i386, the base of gs; on x86-64, that of fs. */
     readonly threadPointer?: number;
     /** i386: three `struct user_desc`, as in NT_386_TLS. */
     readonly slots?: Uint8Array;
     readonly selectors?: Selectors;
+    /** x86-64. */
+    readonly segmentBases?: { readonly gs: number };
   }[];
   /** As in NT_AUXV. */
   readonly auxiliaryVector: Uint8Array;
@@ -29,13 +31,22 @@ export function guestTarget(guest: PausedGuest): Target {
   return {
     abi,
     pid: guest.pid,
-    threads: guest.threads,
+    threads: guest.architecture === "x86_64" ? guest.threads.map(withBaseRegisters) : guest.threads,
     auxiliaryVector: parseAuxiliaryVector(new Fields(guest.auxiliaryVector, abi)),
     mappings: guest.mappings.toSorted((a, b) => a.start - b.start),
     memory: new Memory(abi, (address, length) =>
-      address + length <= 2 ** 32 ? guest.readMemory(address, length) : undefined,
+      address + length <= 2 ** (8 * abi.wordSize) ? guest.readMemory(address, length) : undefined,
     ),
     areaSource: "guest",
     warnings: [],
+  };
+}
+
+/** As a core shows an x86-64 thread. */
+function withBaseRegisters({ slots, segmentBases, ...thread }: PausedGuest["threads"][number]): TargetThread {
+  return {
+    ...thread,
+    pointerRegister: { source: "fs_base", value: thread.threadPointer ?? 0 },
+    gsBase: segmentBases?.gs,
   };
 }

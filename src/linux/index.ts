@@ -1,4 +1,4 @@
-// Runs Linux programs for i386, MIPS and m68k. This is the entry point for browsers; node/index.ts adds the host's files.
+// Runs Linux programs for x86-64, i386, MIPS and m68k. This is the entry point for browsers; node/index.ts adds the host's files.
 
 import { type Guest, launch, type ProgramSource } from "./run/guest.js";
 import type { RunOptions } from "./run/options.js";

@@ -170,7 +170,6 @@ test.each([
   [["--arch", "m68k", "--", "./README.md"], "not an executable file"],
   [["--arch", "m68k", "--", "sh"], "this machine cannot run m68k programs with sh"],
   [["--arch", "m68k", "--", "sh", "-c", "echo 'probe> [usage]'"], "without its argument"],
-  [["--arch", "x86_64"], "the runner has no 64-bit front end"],
   [["--", "env"], "say with --arch"],
   [["--arch", "arm"], "one of i386, x86_64, mips, mipsel, m68k"],
   [["--kernel", "new"], "is not a kernel release"],

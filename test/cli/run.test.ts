@@ -1,10 +1,10 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { afterAll, describe, expect, test } from "vitest";
 import { renderSyscallsPage } from "../../scripts/syscalls-page.js";
 import { threadarea } from "../support/commands.js";
-import { example, examplePath, REPORT } from "../support/examples.js";
+import { example, examplePath, REPORT, withCode } from "../support/examples.js";
 
 const PROGRAM = examplePath("i386");
 const folder = mkdtempSync(join(tmpdir(), "threadarea-"));
@@ -64,4 +64,40 @@ test.each([
 
 test("docs/syscalls.md is what the tables say; `npm run docs:syscalls` rewrites it", () => {
   expect(readFileSync("docs/syscalls.md", "utf8")).toBe(renderSyscallsPage());
+});
+
+describe("an x86-64 program", () => {
+  const runCode = (bytes, ...options) =>
+    threadarea(["run", ...options, file("code", withCode("x86_64", Buffer.from(bytes.replaceAll(" ", ""), "hex")))]);
+
+  test("has arch_prctl and CLONE_SETTLS traced", () => {
+    const { status, stderr } = threadarea(["run", "--trace", examplePath("x86_64")]);
+    expect(status).toBe(0);
+    expect(stderr).toMatch(/^\[100\] arch_prctl ARCH_SET_FS: selector 0x0, base 0x\w+\n/);
+    expect(stderr.match(/^\[10\d\] clone CLONE_SETTLS: from thread 100, selector 0x0, base 0x\w+$/gm)).toHaveLength(3);
+  });
+
+  test("is refused by a 32-bit kernel", () => {
+    const { status, stderr } = threadarea(["run", "--kernel-bits", "32", examplePath("x86_64")]);
+    expect([status, stderr]).toEqual([126, expect.stringMatching(/a 32-bit kernel cannot run x86-64 programs/)]);
+  });
+
+  test("that needs AVX is told so", () => {
+    const { status, stderr } = runCode("c5 fc 57 c0");
+    expect([status, stderr]).toEqual([132, expect.stringMatching(/SIGILL .* needs AVX.*\(bytes c5 fc 57 c0/)]);
+  });
+
+  test("may write the base of FS from Linux 5.9 on", () => {
+    // mov $42, %eax; wrfsbase %rax; rdfsbase %rdi; mov $60, %eax; syscall
+    const code = "b8 2a000000 f3 48 0f ae d0 f3 48 0f ae c7 b8 3c000000 0f 05";
+    expect(runCode(code, "--kernel", "5.9").status).toBe(42);
+    const { status, stderr } = runCode(code, "--kernel", "5.8");
+    expect([status, stderr]).toEqual([132, expect.stringMatching(/SIGILL .*Linux 5.8 does not allow/)]);
+  });
+
+  test("has all 64 bits of its arguments and addresses shown", () => {
+    // mov $-1, %rdi; mov $11, %eax; syscall; mov (%rdi), %al
+    const { stderr } = runCode("48 c7 c7 ffffffff b8 0b000000 0f 05 8a 07", "--strace");
+    expect(stderr).toMatch(/munmap\(0xf{16}, 0\) = -1 EINVAL\n.*read of 0xf{16}, which is not mapped/);
+  });
 });

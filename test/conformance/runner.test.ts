@@ -16,6 +16,7 @@ function gradeRunner(arch, patterns, options) {
 test.each([
   ["i386", [], 64, ["5.10", "6.1", "7.2"]],
   ["i386", ["--kernel-bits", "32"], 32, ["6.5"]],
+  ["x86_64", [], 64, ["5.10", "6.1", "7.2"]],
   ["mips", [], 32, ["6.1"]],
   ["mipsel", [], 32, ["6.1"]],
   ["mipsel", ["--kernel-bits", "64"], 64, ["6.1"]],
@@ -93,6 +94,7 @@ describe("a deliberately broken kernel", () => {
     ["i386", { cpuNumberSegment: false }, "segment-cpu-number"],
     ["i386", { tlsRegset: false }, "regset-get"],
     ["i386", { archPrctlOnI386: false }, "arch-prctl-refused"],
+    ["x86_64", { archPrctlBorrowsSlots: true }, "prctl-low-base-and-slots"],
     ["mips", { rdhwrSkipsUnknownRegisters: false }, "rdhwr-unknown-register"],
     ["mipsel", { setThreadArea: false }, "pointer-set"],
     ["m68k", { ptraceThreadArea: false }, "ptrace-get-pointer"],

@@ -24,7 +24,7 @@ function check(build, dump, source = RECORDED[build.arch] ?? "inferred") {
 
 describe("written by real kernels", () => {
   const cases = [
-    ...builds(["x86_64", ...RUNNABLE], ["glibc"], ["static", "pie"]),
+    ...builds(RUNNABLE, ["glibc"], ["static", "pie"]),
     ...builds(["x86_64", "i386", "mipsel"], ["musl"], ["pie"]),
   ].map((build) => ({ ...build, machine: build.arch }));
   cases.push({ arch: "i386", libc: "glibc", linkage: "dynamic", machine: "x86_64" });
@@ -38,7 +38,7 @@ describe("written by real kernels", () => {
 
 describe("written by qemu-user, which records no thread pointer and no mapped files", () => {
   test.each([
-    ...builds([...RUNNABLE, "x86_64"], ["glibc"], ["static", "pie"]),
+    ...builds(RUNNABLE, ["glibc"], ["static", "pie"]),
     ...builds(["mips", "m68k"], ["glibc"], ["dynamic"]),
     ...builds(["i386"], ["glibc"], ["static-pie"]),
     ...builds(["x86_64", "i386", "mipsel"], ["musl"], ["static", "pie"]),

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 
-export const RUNNABLE = ["i386", "mips", "mipsel", "m68k"];
+export const RUNNABLE = ["x86_64", "i386", "mips", "mipsel", "m68k"];
 
 /** The compilers that are not named after the machine. Those for 64-bit MIPS also build for n32. */
 const TRIPLES: Record<string, string> = {

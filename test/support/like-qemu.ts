@@ -4,7 +4,7 @@ import { triple } from "./compile.js";
 
 /** Runs a command under both, requires success and the same output, and returns our result. */
 export function runLikeQemu(arch, command, { sysroot, options = [], input } = {}) {
-  const root = ["-L", sysroot ?? `/usr/${triple(arch)}`];
+  const root = ["-L", sysroot ?? (arch === "x86_64" ? "/" : `/usr/${triple(arch)}`)];
   const reference = qemu(arch, [...root, ...command], { input, env: { PATH: process.env.PATH } });
   const ours = threadarea(["run", ...(sysroot ? root : []), ...options, ...command], { input });
   expect([reference.status, reference.stderr]).toEqual([0, ""]);

@@ -222,9 +222,19 @@ describe("the reader's own files", () => {
     await eventually(() => values("errno")).toEqual(["0", "2", "2"]);
   });
 
-  test("a program for another machine is refused by name", async () => {
+  test("an x86-64 program from the host's own compiler runs, with its libraries", async () => {
     await open(fileOf(compile("x86_64", VISITOR, ["-pthread"])));
-    await eventually(() => text("[role=alert]")).toMatch(/^visitor: its architecture is x86-64/);
+    await eventually(() => text("[role=alert]")).toMatch(/^visitor is dynamically linked; add ld-linux-x86-64.so.2 /);
+    await page
+      .getByLabel("Add files…")
+      .setInputFiles(["/lib64/ld-linux-x86-64.so.2", "/lib/x86_64-linux-gnu/libc.so.6"]);
+    await eventually(() => values("request")).toEqual(["7", "41", "42"]);
+    expect(await texts(".steps b")).toContain("arch_prctl");
+  });
+
+  test("a program for another machine is refused by name", async () => {
+    await open(fileOf(compile("aarch64", VISITOR, ["-pthread"])));
+    await eventually(() => text("[role=alert]")).toMatch(/^visitor: its architecture is AArch64/);
   });
 
   test("a compressed core gets the same picture, with names once its program is added", async () => {

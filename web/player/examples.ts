@@ -4,6 +4,7 @@ import stale from "../../examples/programs/stale.i386";
 import threadsI386 from "../../examples/programs/threads.i386";
 import threadsM68k from "../../examples/programs/threads.m68k";
 import threadsMips from "../../examples/programs/threads.mips";
+import threadsX64 from "../../examples/programs/threads.x86_64";
 
 export interface Example {
   readonly id: string;
@@ -23,6 +24,14 @@ export const EXAMPLES: readonly Example[] = [
     lesson:
       "Four threads run the same code with the same selector in GS, yet each reaches its own variables: the kernel keeps three descriptor slots for every thread, and swaps them at each switch.",
     files: [new File([threadsI386], "threads")],
+    keyLine: 1,
+  },
+  {
+    id: "x86_64",
+    title: "x86-64",
+    lesson:
+      "64-bit code needs no slot: arch_prctl sets the base of FS itself, and the selector stays null. Before 4.7 a base below 4 GiB still borrowed a slot: try 3.17.",
+    files: [new File([threadsX64], "threads")],
     keyLine: 1,
   },
   {

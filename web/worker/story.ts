@@ -17,6 +17,8 @@ export function storyOf(event: AreaEvent): string {
       return cleared ? `${who} empties slot ${slot}.` : `${who} has the kernel describe a segment in slot ${slot}.`;
     case "get_thread_area":
       return `${who} asks the kernel for ${slot === undefined ? "its thread pointer" : `what slot ${slot} holds`}.`;
+    case "arch_prctl":
+      return baseStory(who, event);
     case "rdhwr":
       return `${who} reads its thread pointer. The instruction traps, and the kernel answers for it.`;
     case "load":
@@ -31,4 +33,11 @@ export function storyOf(event: AreaEvent): string {
     default:
       return `${kind} acts on thread ${thread}.`;
   }
+}
+
+function baseStory(who: string, { operation = "", slot }: AreaEvent): string {
+  const [, action, register] = /^ARCH_(GET|SET)_([FG]S)$/.exec(operation) ?? [];
+  if (action === undefined) return `${who} asks the kernel about the processor.`;
+  if (action === "GET") return `${who} asks the kernel for the base of ${register}.`;
+  return `${who} has the kernel set the base of ${register}, ${slot === undefined ? "with no slot" : `for which it borrows slot ${slot}`}.`;
 }

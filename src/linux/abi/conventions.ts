@@ -26,7 +26,7 @@ export class Renumbering {
   }
 }
 
-export type Architecture = "i386" | "mips" | "mipsel" | "m68k";
+export type Architecture = "i386" | "x86_64" | "mips" | "mipsel" | "m68k";
 
 /** A struct sigaction, up to its mask. C libraries extend the flags by their sign, which a number would not survive. */
 type ActionStruct =
@@ -49,7 +49,9 @@ export interface Conventions {
   readonly action: ActionStruct;
   readonly stack: StackStruct;
   /** `traditional` are all that MAP_SHARED_VALIDATE lets through. */
-  readonly mapFlags: Readonly<Record<"anonymous" | "growsDown" | "locked" | "noReserve" | "traditional", number>>;
+  readonly mapFlags: Readonly<
+    Record<"anonymous" | "growsDown" | "locked" | "noReserve" | "traditional", number> & { low?: number }
+  >;
   /** PROT_SEM. */
   readonly atomicProtection: number;
   readonly resources: Renumbering;
@@ -83,4 +85,12 @@ export const GENERIC_CONVENTIONS: Conventions = {
 export const I386_CONVENTIONS: Conventions = {
   ...GENERIC_CONVENTIONS,
   actionFlags: { ...GENERIC_CONVENTIONS.actionFlags, others: 0xdc000801 },
+};
+
+/** x86-64 adds MAP_32BIT. */
+export const X86_64_CONVENTIONS: Conventions = {
+  ...I386_CONVENTIONS,
+  mapFlags: { ...I386_CONVENTIONS.mapFlags, low: 0x40 },
+  unlimited: 2 ** 64,
+  oldIdSize: 4,
 };

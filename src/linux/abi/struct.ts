@@ -150,3 +150,7 @@ function bytesAt({ buffer, byteOffset }: DataView, at: number, size: number): Ui
 export function roundUp(value: number, boundary: number): number {
   return Math.ceil(value / boundary) * boundary;
 }
+
+export function roundDown(value: number, boundary: number): number {
+  return Math.floor(value / boundary) * boundary;
+}

@@ -174,8 +174,9 @@ export function joinStrings(strings: readonly Uint8Array[]): Uint8Array {
   return concatenate(strings, 1);
 }
 
-export function hex(value: number): string {
-  return `0x${(value < 0 ? value >>> 0 : value).toString(16)}`;
+/** A negative number is an address in the upper half of a 64-bit space. */
+export function hex(value: number | bigint): string {
+  return `0x${(value < 0 ? BigInt.asUintN(64, BigInt(value)) : value).toString(16)}`;
 }
 
 function decodeStrictly(bytes: Uint8Array): string | undefined {

@@ -110,11 +110,17 @@ export class AddressSpace {
     return this.map.all();
   }
 
-  /** Where `length` bytes can be mapped: at `hint` if that is free, otherwise as high as possible. */
-  findRoom(length: number, hint: number = 0): number {
-    const { taskSize } = this.abi;
+  /** Where `length` bytes can be mapped below `reach`: at `hint` if that is free, otherwise as high as possible. */
+  findRoom(length: number, hint: number = 0, reach: number = this.abi.taskSize): number {
+    const taskSize = Math.min(reach, this.abi.taskSize);
     if (hint >= LOWEST_ADDRESS && hint + length <= taskSize && this.map.isFree(hint, hint + length)) return hint;
-    return this.map.highestGap(length, LOWEST_ADDRESS, this.mappingCeiling) ?? fail(ENOMEM);
+    return this.map.highestGap(length, LOWEST_ADDRESS, taskSize - STACK_REGION) ?? fail(ENOMEM);
+  }
+
+  /** The same for MAP_32BIT, which means the second gigabyte. */
+  findLowRoom(length: number, hint: number): number {
+    if (hint >= LOWEST_ADDRESS && hint + length <= 2 ** 31 && this.map.isFree(hint, hint + length)) return hint;
+    return this.map.highestGap(length, 2 ** 30, 2 ** 31) ?? fail(ENOMEM);
   }
 
   /** Maps fresh pages in place of whatever was there. */

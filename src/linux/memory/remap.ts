@@ -8,7 +8,7 @@ const MREMAP_MAYMOVE = 1;
 const MREMAP_FIXED = 2;
 const MREMAP_DONTUNMAP = 4;
 
-/** `mremap`: returns the range's address afterwards. */
+/** `mremap`: returns the range's address afterwards. `reach` is the end of the addresses that the caller's ABI can name. */
 export function remap(
   owner: MemoryOwner,
   start: number,
@@ -16,6 +16,7 @@ export function remap(
   newLength: number,
   flags: number,
   target: number,
+  reach: number,
 ): number {
   const { space } = owner;
   const { taskSize } = space.abi;
@@ -47,7 +48,11 @@ export function remap(
 
   const growsInPlace = !mustMove && start + newSize <= taskSize && space.map.isFree(start + keptSize, start + newSize);
   if (!growsInPlace && !(flags & MREMAP_MAYMOVE)) fail(ENOMEM);
-  const destination = isFixed ? target : growsInPlace ? start : space.findRoom(newSize, leavesRange ? target : 0);
+  const destination = isFixed
+    ? target
+    : growsInPlace
+      ? start
+      : space.findRoom(newSize, leavesRange ? target : 0, reach);
   const kept = withRange(mapping, start, start + keptSize);
   relocate(space, kept, destination, newSize);
   if (leavesRange) space.add(withFlag(kept, LOCKED, false));

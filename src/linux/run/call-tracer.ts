@@ -1,7 +1,7 @@
 import { Fault } from "../../cpu/index.js";
 import { errnoNames } from "../../text/errno-names.js";
 import { printable } from "../../text/printable.js";
-import { type ArgumentKind, argumentAt, type Call } from "../abi/calls/table.js";
+import { type ArgumentKind, type Call, opaqueArgumentAt } from "../abi/calls/table.js";
 import { ERESTARTSYS, Errno } from "../abi/errno.js";
 import { hex, readString } from "../abi/user-memory.js";
 import { BLOCKED } from "../base/wait.js";
@@ -21,8 +21,10 @@ export class CallTracer implements CallObserver {
 
   entered(thread: Thread, number: number, call: Call | undefined, words: Int32Array): void {
     const name = thread.abi.calls.names.get(number) ?? `syscall_${number}`;
-    const values = call?.places.map((place) => argumentAt(place, words)) ?? [];
-    const text = call ? call.kinds.map((kind, index) => formatArgument(thread, kind, values[index])).join(", ") : "...";
+    const text =
+      call?.kinds
+        .map((kind, index) => formatArgument(thread, kind, exactValue(call.places[index], words)))
+        .join(", ") ?? "...";
     this.inProgress.set(thread, { name, text: `${name}(${text})` });
   }
 
@@ -41,16 +43,21 @@ export class CallTracer implements CallObserver {
   }
 }
 
-function formatArgument(thread: Thread, kind: ArgumentKind, value: number): string {
+function exactValue(place: Call["places"][number], words: Int32Array): bigint {
+  const bits = opaqueArgumentAt(place, words);
+  return place.isSigned ? BigInt.asIntN(place.high < 0 ? 32 : 64, bits) : bits;
+}
+
+function formatArgument(thread: Thread, kind: ArgumentKind, value: bigint): string {
   if (kind === "str") return formatString(thread, value);
-  if (value === 0) return kind === "ptr" ? "NULL" : "0";
+  if (value === 0n) return kind === "ptr" ? "NULL" : "0";
   if (kind === "oct") return `0${value.toString(8)}`;
   return kind === "hex" || kind === "xlong" || kind === "ptr" ? hex(value) : String(value);
 }
 
-function formatString(thread: Thread, address: number): string {
+function formatString(thread: Thread, address: bigint): string {
   try {
-    return `"${printable(readString(thread.memory, address))}"`;
+    return `"${printable(readString(thread.memory, Number(address)))}"`;
   } catch (error) {
     if (error instanceof Fault || error instanceof Errno) return formatArgument(thread, "ptr", address);
     throw error;

@@ -29,7 +29,8 @@ export function describeCrash(thread: Thread, { signal, cause }: SignalInfo): st
   if (cause.kind === "page") return `${where}: ${describeAccess(thread, cause, signal)}`;
   if (thread.abi.family === "mips" && pc & 1) return `${where}: jump to MIPS16 or microMIPS code, which cannot be run`;
   const isAboutInstruction = cause.kind === "illegal" || cause.kind === "protection";
-  return `${where}: ${TRAP_TEXTS[cause.kind] ?? "trap"}${isAboutInstruction ? ` (bytes ${codeAt(thread, pc)})` : ""}`;
+  const text = thread.arch.explain?.(cause) ?? TRAP_TEXTS[cause.kind] ?? "trap";
+  return `${where}: ${text}${isAboutInstruction ? ` (bytes ${codeAt(thread, pc)})` : ""}`;
 }
 
 export function describeShortage({ tid, kernel, process }: Thread): string {

@@ -1,6 +1,7 @@
 import { EAGAIN, EINVAL, ENOSYS, EPERM, fail } from "../abi/errno.js";
 import { TIMESPEC, TIMESPEC64, type TimeFormat } from "../abi/time.js";
 import { writeLong } from "../abi/user-memory.js";
+import { opaqueArgument } from "../tasks/dispatch.js";
 import { lock, tryLock, unlock } from "../tasks/futex/owned.js";
 import { ROBUST_LIST_HEAD } from "../tasks/futex/release.js";
 import { ANY_BITS, FutexKey } from "../tasks/futex/table.js";
@@ -56,17 +57,18 @@ function futexCall(format: TimeFormat): Syscall {
         return last === 0 ? -EINVAL : futexes.wake(keyAt(firstKey, thread, address, isPrivate), value | 0, last);
       case REQUEUE:
       case CMP_REQUEUE: {
-        if ((value | fourth) < 0) return -EINVAL;
+        const count = secondCount(thread);
+        if ((value | count) < 0) return -EINVAL;
         const from = keyAt(firstKey, thread, address, isPrivate);
         const to = keyAt(secondKey, thread, second, isPrivate);
         if (command === CMP_REQUEUE && thread.memory.read32(address) !== last) return -EAGAIN;
-        return (value > 0 ? futexes.wake(from, value) : 0) + futexes.requeue(from, to, second, fourth | 0);
+        return (value > 0 ? futexes.wake(from, value) : 0) + futexes.requeue(from, to, second, count);
       }
       case WAKE_OP: {
         const first = keyAt(firstKey, thread, address, isPrivate);
         const other = keyAt(secondKey, thread, second, isPrivate);
         const wakeBoth = operateAndCompare(thread, second, last);
-        return futexes.wake(first, value | 0) + (wakeBoth ? futexes.wake(other, fourth | 0) : 0);
+        return futexes.wake(first, value | 0) + (wakeBoth ? futexes.wake(other, secondCount(thread)) : 0);
       }
       case LOCK_PI:
       case LOCK_PI2:
@@ -80,6 +82,11 @@ function futexCall(format: TimeFormat): Syscall {
     }
   };
   return syscall("ptr uint uint ptr ptr hex", handler, "no requeueing to a priority-inheriting futex");
+}
+
+/** An int in a register of which 64-bit callers need not clear the rest. */
+function secondCount(thread: Thread): number {
+  return Number(BigInt.asIntN(32, opaqueArgument(thread, 3)));
 }
 
 function mayWait(command: number): boolean {

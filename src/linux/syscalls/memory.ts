@@ -118,7 +118,11 @@ function mmap(
 }
 
 function choosePlace({ process: { space }, abi }: Thread, address: number, size: number, flags: number): number {
-  if (!(flags & (MAP_FIXED | MAP_FIXED_NOREPLACE))) return space.findRoom(size, pageFloor(address));
+  if (!(flags & (MAP_FIXED | MAP_FIXED_NOREPLACE))) {
+    const hint = pageFloor(address);
+    const isLow = (flags & (abi.conventions.mapFlags.low ?? 0)) !== 0;
+    return isLow ? space.findLowRoom(size, hint) : space.findRoom(size, hint, abi.taskSize);
+  }
   if (address + size > abi.taskSize) fail(ENOMEM);
   if (address % PAGE_SIZE !== 0) fail(EINVAL);
   if (address < LOWEST_ADDRESS) fail(EPERM);
@@ -246,7 +250,7 @@ export const memoryCalls: Syscalls = {
     return 0;
   }),
   mremap: syscall("ptr ulong ulong hex ptr", (thread, start, oldLength, newLength, flags, target) =>
-    remap(thread.process, start, oldLength, newLength, flags, target),
+    remap(thread.process, start, oldLength, newLength, flags, target, thread.abi.taskSize),
   ),
   mprotect: syscall("ptr ulong hex", mprotect),
   madvise: syscall("ptr ulong int", madvise, "MADV_REMOVE writes zeros and frees nothing"),

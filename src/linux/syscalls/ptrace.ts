@@ -6,6 +6,7 @@ import { writeInfo } from "../abi/signal-structures.js";
 import { SIGKILL, SIGSTOP } from "../abi/signals.js";
 import { packLongs, readLongs, writeLong } from "../abi/user-memory.js";
 import { NEVER_WRITABLE } from "../memory/mapping.js";
+import type { Abi } from "../tasks/abi.js";
 import { opaqueArgument } from "../tasks/dispatch.js";
 import type { RegisterSet } from "../tasks/register-set.js";
 import { patchRegisters } from "../tasks/register-set.js";
@@ -14,7 +15,10 @@ import { type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
 import { PTRACE_O_EXITKILL, PTRACE_O_TRACEEXEC, Tracing } from "../tasks/tracing.js";
 
-const DATA_ARGUMENT = 3;
+/** The data that `ptrace` was called with, bit for bit, as a word of the tracer's. */
+export function ptraceData(tracer: Thread): Uint8Array {
+  return packLongs(tracer.abi, [opaqueArgument(tracer, 3)]);
+}
 
 const TRACEME = 0;
 const PEEKTEXT = 1;
@@ -83,7 +87,7 @@ function serveStopped(thread: Thread, tracing: Tracing, request: number, address
       return 0;
     case POKETEXT:
     case POKEDATA:
-      wordOf(thread, target, address, WRITE).set(packLongs(thread.abi, [opaqueArgument(thread, DATA_ARGUMENT)]));
+      wordOf(thread, target, address, WRITE).set(ptraceData(thread));
       return 0;
     case SETOPTIONS:
       if (data & ~KNOWN_OPTIONS) return -EINVAL;
@@ -94,12 +98,16 @@ function serveStopped(thread: Thread, tracing: Tracing, request: number, address
       return 0;
     case GETREGSET:
     case SETREGSET: {
-      const set = target.arch.registerSets().find(({ type }) => type === address) ?? fail(EINVAL);
+      const set = target.arch.registerSets("tracer").find(({ type }) => type === address) ?? fail(EINVAL);
       return transferRegisters(thread, set, request === SETREGSET, data);
     }
     default:
-      return target.abi === thread.abi ? target.arch.ptrace(thread, request, address, data) : -EIO;
+      return sharesMachine(thread.abi, target.abi) ? target.arch.ptrace(thread, request, address, data) : -EIO;
   }
+}
+
+function sharesMachine(one: Abi, other: Abi): boolean {
+  return one.family === other.family && one.littleEndian === other.littleEndian;
 }
 
 /** A tracer may reach any mapped word, whatever its rights, unless that would write to a read-only file. */
@@ -117,7 +125,7 @@ function wordOf(
 function transferRegisters(thread: Thread, set: RegisterSet, write: boolean, vector: number): number {
   const { memory, abi } = thread;
   const [buffer, room] = readLongs(thread, vector, 2);
-  if (room % abi.wordSize !== 0) return -EINVAL;
+  if (room % (set.unit ?? 4) !== 0) return -EINVAL;
   const image = set.read(room).subarray(0, room);
   if (write) patchRegisters(set, 0, memory.range(buffer, image.length, READ), room);
   else memory.write(buffer, image);

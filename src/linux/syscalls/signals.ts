@@ -36,6 +36,7 @@ function swapAction(thread: Thread, guestSignal: number, action: SignalAction | 
       ...action,
       flags: (action.flags & (siginfo | noZombies | others)) >>> 0,
       mask: action.mask & ~UNBLOCKABLE,
+      wordSize: thread.abi.wordSize,
     });
   if (action && process.actions.ignores(signal)) discardSignals(process, setOf(signal));
   return old;

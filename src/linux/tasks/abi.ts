@@ -43,11 +43,11 @@ export interface Delivery {
 type BySegment = { readonly [Register in "ds" | "es" | "fs" | "gs"]: number };
 
 export interface ThreadAreaSnapshot {
-  /** On MIPS and m68k the kernel's value. On i386 the base of GS, unless its selector is null. */
+  /** On MIPS and m68k the kernel's value. On i386 the base of GS, unless its selector is null. On x86-64 that of FS. */
   readonly threadPointer?: number;
-  /** i386: the three TLS slots as user_desc records, as NT_386_TLS holds them. */
+  /** x86: the three TLS slots as user_desc records, as NT_386_TLS holds them. */
   readonly slots?: Uint8Array;
-  /** i386: the selectors, and the bases that the processor has cached for them, which old kernels let go stale. */
+  /** x86: the selectors, and the bases that the processor has cached for them, which old kernels let go stale. */
   readonly selectors?: BySegment;
   readonly segmentBases?: BySegment;
 }
@@ -59,11 +59,13 @@ export interface ArchThread {
 
   /** The thread takes over the processor from `previous`, or from nobody if it was idle. */
   switchFrom(previous: Thread | undefined): void;
-  /** Called each time the thread goes back to running its own code. False means that it got a signal instead. */
+  /** Called each time the thread goes back to running its own code. False means that it cannot yet. */
   returnToUser(cpu: Cpu): boolean;
   /** The state of a new thread or process. `tls` is the argument of CLONE_SETTLS. May throw an `Errno`. */
   clone(child: Thread, tls: number | undefined): ArchThread;
 
+  /** The ABI of the call that a trap makes, where a program can reach more than its own. */
+  abiOfCall?(trap: Trap): Abi;
   callNumber(): number;
   /** Fills in at least `count` argument words. A 64-bit register makes two, the low one first. */
   readArguments(words: Int32Array, count: number): void;
@@ -74,11 +76,13 @@ export interface ArchThread {
 
   /** The signal that Linux sends for a trap. */
   signalFor(trap: Trap): SignalInfo;
+  /** What the line about a crash says of a trap, if the architecture knows more than its kind. */
+  explain?(trap: Trap): string | undefined;
   /** Writes the signal frame and points the registers at the handler. May throw a `Fault`. */
   enterHandler(delivery: Delivery): void;
 
-  /** The general registers first. */
-  registerSets(): RegisterSet[];
+  /** The general registers first. A tracer's view may depend on what code the thread is running. */
+  registerSets(reader: "core" | "tracer"): RegisterSet[];
   /** Answers the ptrace requests that differ between architectures, made by `tracer` about this thread. */
   ptrace(tracer: Thread, request: number, address: number, data: number): number;
   describeArea(): ThreadAreaSnapshot;

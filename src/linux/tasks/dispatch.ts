@@ -1,6 +1,6 @@
 /** The life of a system call: it starts, may wait, and then returns, fails or starts again. */
 
-import { Fault } from "../../cpu/index.js";
+import { Fault, type Trap } from "../../cpu/index.js";
 import { argumentAt, type Call, MAX_ARGUMENT_WORDS, opaqueArgumentAt } from "../abi/calls/table.js";
 import { EFAULT, EINTR, ENOSYS, ERESTART_RESTARTBLOCK, ERESTARTNOINTR, ERESTARTSYS, Errno } from "../abi/errno.js";
 import { BLOCKED, type Wait } from "../base/wait.js";
@@ -10,8 +10,9 @@ import type { Thread } from "./thread.js";
 
 const words = new Int32Array(MAX_ARGUMENT_WORDS);
 
-export function startCall(thread: Thread): void {
+export function startCall(thread: Thread, trap: Trap): void {
   const { arch } = thread;
+  if (arch.abiOfCall) thread.abi = arch.abiOfCall(trap);
   const number = arch.callNumber();
   const call = thread.abi.calls.find(number);
   arch.readArguments(words, call ? call.wordCount : 0);

@@ -1,4 +1,4 @@
-import { ENOEXEC } from "../abi/errno.js";
+import { ENOEXEC, Errno } from "../abi/errno.js";
 import { ResourceLimits } from "../abi/limits.js";
 import { SIGCHLD } from "../abi/signals.js";
 import { BLOCKED } from "../base/wait.js";
@@ -39,6 +39,7 @@ export async function startFirstProcess(kernel: Kernel, files: Files, command: C
     const executable = finder.find(command.path, command.argv);
     const abi = await kernel.abis.load(executable.architecture);
     if (abi instanceof Error) throw new NoSuchKernel(abi.message);
+    if (abi instanceof Errno) throw abi;
     const loaded = loadProgram(kernel, { ...command, abi, executable, limits: new ResourceLimits() });
     const process = new Process(kernel, kernel.newId(), abi, loaded.program, loaded.space);
     const thread = new Thread(process.pid, process);
@@ -59,7 +60,7 @@ export function execute(thread: Thread, command: Command): number {
     const executable = finder.find(command.path, command.argv);
     const { architecture } = executable;
     const abi = kernel.abis.get(architecture);
-    if (abi instanceof Error) return -ENOEXEC;
+    if (abi instanceof Error || abi instanceof Errno) return -ENOEXEC;
     if (abi)
       return replaceProgram(thread, abi, loadProgram(kernel, { ...command, abi, executable, limits: process.limits }));
     void kernel.abis.load(architecture);
@@ -85,7 +86,7 @@ function replaceProgram(thread: Thread, abi: Abi, loaded: LoadedProgram): number
   process.space.cpu.release(thread.arch.context);
   process.space.release();
   process.space = loaded.space;
-  process.abi = abi;
+  process.abi = thread.abi = abi;
   process.program = loaded.program;
   process.leader = thread;
   process.actions = process.actions.withoutHandlers();

@@ -154,6 +154,6 @@ function needsNudge({ wasPreempted, signals, process, tracing }: Thread): boolea
 }
 
 function handleTrap(thread: Thread, trap: Trap): void {
-  if (trap.kind === "syscall") startCall(thread);
-  else forceSignal(thread, { ...thread.arch.signalFor(trap), cause: trap });
+  if (trap.kind === "syscall") startCall(thread, trap);
+  else forceSignal(thread, { cause: trap, ...thread.arch.signalFor(trap) });
 }

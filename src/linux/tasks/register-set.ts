@@ -2,6 +2,8 @@
 export interface RegisterSet {
   /** The ELF note type, such as NT_PRSTATUS. */
   readonly type: number;
+  /** A tracer moves whole multiples of this many bytes; by default 4. */
+  readonly unit?: number;
   /** Either may throw an `Errno`. `length` is the room that a tracer has offered; the image may exceed it. */
   read(length?: number): Uint8Array;
   write(image: Uint8Array): void;

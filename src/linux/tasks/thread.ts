@@ -21,6 +21,8 @@ export const DEFAULT_TIMER_SLACK = 50_000;
 
 export class Thread implements Waiter {
   readonly kernel: Kernel;
+  /** That of the latest system call, or signal frame. It differs from the process's after `int $0x80` in an x86-64 program. */
+  abi: Abi;
   /** Whoever creates a thread sets these two before `Kernel.admit`. */
   arch!: ArchThread;
   files!: Files;
@@ -66,11 +68,8 @@ export class Thread implements Waiter {
     readonly process: Process,
   ) {
     this.kernel = process.kernel;
+    this.abi = process.abi;
     this.signals = new ThreadSignals(this, this.kernel.signalQuota);
-  }
-
-  get abi(): Abi {
-    return this.process.abi;
   }
 
   get memory(): GuestMemory {

@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import * as constants from "../../../src/linux/abi/files/constants.js";
-import { GENERIC_FILES } from "../../../src/linux/abi/files/file-abi.js";
 import { I386_FILES } from "../../../src/linux/abi/files/i386.js";
 import { M68K_FILES } from "../../../src/linux/abi/files/m68k.js";
 import { O32_FILES } from "../../../src/linux/abi/files/o32.js";
 import { IOVEC, MSGHDR, POLLFD, STATX, WINSIZE } from "../../../src/linux/abi/files/structures.js";
 import * as termios from "../../../src/linux/abi/files/termios.js";
+import { X86_64_FILES } from "../../../src/linux/abi/files/x86-64.js";
 import { execute } from "../../support/commands.js";
 import { triple } from "../../support/compile.js";
 
@@ -70,8 +70,9 @@ function refute(arch, headers, claims) {
   return execute(`${triple(arch)}-gcc`, ["-fsyntax-only", ...aliases, "-xc", "-"], { input }).stderr;
 }
 
-test("the generic structures fit x86-64 as they are", () => {
-  expectLayouts("x86_64", { wordSize: 8, maxAlignment: 8 }, GENERIC_FILES);
+test("Linux's headers for x86-64 agree with our structures", () => {
+  const { stat, epollEvent } = X86_64_FILES;
+  expectLayouts("x86_64", { wordSize: 8, maxAlignment: 8 }, X86_64_FILES, { stat, epoll_event: epollEvent });
 });
 
 describe.each([

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { threadarea } from "../../support/commands.js";
-import { bareFlags, compile, RUNNABLE } from "../../support/compile.js";
+import { bareFlags, compile, RUNNABLE, TEST_FLAGS } from "../../support/compile.js";
 import { expectOutput, expectRecording, recordedKernels, recording } from "../../support/recordings.js";
 
 describe("the thread-area calls print what real kernels did", () => {
@@ -33,10 +33,42 @@ describe("the thread-area calls print what real kernels did", () => {
   });
 });
 
-test.each(RUNNABLE)("traps on %s raise the signals that they did on Linux 6.1", (arch) => {
-  const machine = { i386: "x86_64", mips: "mipsel" }[arch] ?? arch;
-  expectRecording(arch, "test/linux/arch/programs/traps.c", `6.1-${machine}`);
+describe("x86-64", () => {
+  const PRCTL = "guests/probes/classic/x64-prctl.c";
+  const WAYS_IN = "test/area/programs/ways-in.c";
+  const OVERRIDES = { nofsgsbase: "fsgsbase=false", "ia32_emulation=0": "ia32DisabledAtBoot=true" };
+
+  test.each(recordedKernels(PRCTL))("arch_prctl acts as on $kernel", ({ kernel, release }) => {
+    expectOutput(["--kernel", release, compile("x86_64", PRCTL, bareFlags("x86_64"))], recording(PRCTL, kernel));
+  });
+
+  test.each(recordedKernels(WAYS_IN))(
+    "the ways into the kernel are those of $kernel",
+    ({ kernel, release, option }) => {
+      const overrides = option ? ["--override", OVERRIDES[option]] : [];
+      expectOutput(
+        ["--kernel", release, ...overrides, compile("x86_64", WAYS_IN, TEST_FLAGS)],
+        recording(WAYS_IN, kernel),
+      );
+    },
+  );
+
+  test("traps, frames, int $0x80, execve and ptrace across the widths are as on Linux 6.1", () => {
+    expectRecording("x86_64", "test/linux/arch/programs/x86-64.c", "6.1-x86_64-noxsave");
+  });
+
+  test("an i386 program can jump to 64-bit code", () => {
+    expectRecording("i386", "test/linux/arch/programs/far-jump.c", "6.1-x86_64");
+  });
 });
+
+test.each(RUNNABLE.filter((arch) => arch !== "x86_64"))(
+  "traps on %s raise the signals that they did on Linux 6.1",
+  (arch) => {
+    const machine = { i386: "x86_64", mips: "mipsel" }[arch] ?? arch;
+    expectRecording(arch, "test/linux/arch/programs/traps.c", `6.1-${machine}`);
+  },
+);
 
 test("set_thread_area acts the same whether or not it leaves translated code", () => {
   const source = "test/linux/arch/programs/switching.c";

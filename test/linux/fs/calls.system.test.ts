@@ -19,9 +19,11 @@ describe.each(RUNNABLE)("on %s, as on real Linux", (arch) => {
   test("files in a granted folder", () => expectRecording("files", granted()));
   test("pipes, sockets and waiting for them", () => expectRecording("waiting"));
   test("a pseudo-terminal", () => expectRecording("terminal"));
-  test("the edges of calls on files", () => expectRecording("file-edges", ["--seed", "1"]));
+  // A 64-bit ABI has no narrow structures to overflow.
+  const edges = arch === "x86_64" ? recording(sourceOf("file-edges-x86_64"), "6.1-x86_64") : recordingOf("file-edges");
+  test("the edges of calls on files", () => expectOutput(["--seed", "1", built(arch, "file-edges"), "/tmp"], edges));
   test("the edges of calls on granted files", () => {
-    const [expected] = recordingOf("file-edges").split("in memory\n");
+    const [expected] = edges.split("in memory\n");
     expectOutput(["--seed", "1", ...granted(), built(arch, "file-edges"), "/tmp", "on-disk"], expected);
   });
   test("the edges of calls on sockets, terminals and events", () => expectRecording("stream-edges", ["--seed", "1"]));
@@ -46,10 +48,13 @@ describe.each(["i386", "mips"])("random calls on %s give the bytes that real Lin
   });
 });
 
-test.each(["i386", "mips"])("careless file calls on %s fail in the guest, and never in the runner", (arch) => {
-  const program = built(arch, "careless-calls");
-  const options = ["--seed", "1", "--dir", `${scratchFolder()}::/data`];
-  const { status, stdout, stderr } = threadarea(["run", ...options, program, "1", "10000"]);
-  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
-  expect(Number(stdout)).toBeGreaterThan(1000);
-});
+test.each(["x86_64", "i386", "mips"])(
+  "careless file calls on %s fail in the guest, and never in the runner",
+  (arch) => {
+    const program = built(arch, "careless-calls");
+    const options = ["--seed", "1", "--dir", `${scratchFolder()}::/data`];
+    const { status, stdout, stderr } = threadarea(["run", ...options, program, "1", "10000"]);
+    expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+    expect(Number(stdout)).toBeGreaterThan(1000);
+  },
+);

@@ -12,7 +12,7 @@ function buildGo(goArch) {
 }
 
 // The output is real Linux's. Under qemu-i386, whose threads share their thread areas, the program often crashes.
-test.each(["386", "mips"])("a Go program runs goroutines on %s", (goArch) => {
+test.each(["amd64", "386", "mips"])("a Go program runs goroutines on %s", (goArch) => {
   const { status, stdout, stderr } = threadarea(["run", buildGo(goArch)]);
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   expect(stdout).toBe(readFileSync("test/linux/run/programs/goroutines.txt", "utf8"));

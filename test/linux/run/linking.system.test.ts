@@ -22,7 +22,9 @@ describe.each(RUNNABLE)("on %s", (arch) => {
     ["a program at a fixed address", ["-fno-PIE", "-no-pie"]],
   ])("%s opens libraries of every TLS model while its threads run", (_, placement) => {
     const linked = library();
-    const opened = [...MODELS, ...(arch === "i386" ? ["-mtls-dialect=gnu2"] : [])].map((flag) => library(flag));
+    const opened = [...MODELS, ...(arch === "i386" || arch === "x86_64" ? ["-mtls-dialect=gnu2"] : [])].map((flag) =>
+      library(flag),
+    );
     const program = compile(arch, "test/linux/run/programs/tls-models.c", ["-O2", "-pthread", ...placement, linked]);
     const options = [linked, ...opened].flatMap((path) => ["--ro-dir", dirname(path)]);
     const { stdout } = runLikeQemu(arch, [program, ...opened], { options });

@@ -49,16 +49,16 @@ test("the committed examples are what their sources build", () => {
 });
 
 // gdb 13 cannot open the cores of m68k, even the kernel's own; the tests of `inspect` read those.
-test("gdb reads the core of a crash", () => {
+test.each(["x86_64", "i386"])("gdb reads the core of a crash on %s", (arch) => {
   const core = join(folder, "core");
-  const { status, stderr } = play("i386", ["--core", core], "crashing");
+  const { status, stderr } = play(arch, ["--core", core], "crashing");
   expect(status).toBe(139);
   expect(stderr).toMatch(/^threadarea: SIGSEGV in thread 101 at 0x\w+: write to 0x18, which is not mapped\n$/);
   const commands = ["thread apply all bt", "p $_siginfo._sifields._sigfault.si_addr"].flatMap((command) => [
     "-ex",
     command,
   ]);
-  const { stdout } = execute("gdb", ["-batch", "-nx", ...commands, scenarios("i386"), core]);
+  const { stdout } = execute("gdb", ["-batch", "-nx", ...commands, scenarios(arch), core]);
   for (const fact of [/crashing'/, /signal SIGSEGV/, /LWP 101.*\n#0 .* in crash /, / in main /, /= \(void \*\) 0x18/]) {
     expect(stdout).toMatch(fact);
   }

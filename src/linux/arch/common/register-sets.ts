@@ -1,6 +1,7 @@
 import { READ } from "../../../cpu/index.js";
 import { EIO } from "../../abi/errno.js";
 import { packWords, unpackWords } from "../../abi/user-memory.js";
+import { ptraceData } from "../../syscalls/ptrace.js";
 import { NT_PRSTATUS, patchRegisters, type RegisterSet } from "../../tasks/register-set.js";
 import type { Thread } from "../../tasks/thread.js";
 
@@ -33,13 +34,13 @@ export function accessRegisters(
   address: number,
   data: number,
 ): number {
-  const { memory } = tracer;
-  const isRegister = address % 4 === 0 && address < size;
+  const { memory, abi } = tracer;
+  const isRegister = address % abi.wordSize === 0 && address < size;
   switch (request) {
     case PTRACE_PEEKUSER:
-      return isRegister ? copyOut(tracer, data, general.read().subarray(address, address + 4)) : -EIO;
+      return isRegister ? copyOut(tracer, data, general.read().subarray(address, address + abi.wordSize)) : -EIO;
     case PTRACE_POKEUSER:
-      return isRegister ? patchRegisters(general, address, packWords([data], memory.littleEndian)) : -EIO;
+      return isRegister ? patchRegisters(general, address, ptraceData(tracer)) : -EIO;
     case PTRACE_GETREGS:
       return copyOut(tracer, data, general.read().subarray(0, size));
     case PTRACE_SETREGS:

@@ -29,27 +29,27 @@ export interface Exception {
   readonly errorCode: number;
 }
 
-export function exceptionFor(thread: Thread, trap: Trap, eip: number): Exception {
+export function exceptionFor(thread: Thread, trap: Trap, ip: number): Exception {
   const { context } = thread.arch;
   const raise = (info: SignalInfo, vector: number, errorCode: number = 0): Exception => ({ info, vector, errorCode });
   switch (trap.kind) {
     case "page":
       return raise(pageFaultSignal(thread, trap), VECTOR.page, pageErrorCode(thread, trap));
     case "illegal":
-      return raise(faultAt(eip, SIGILL, ILL.operand), VECTOR.illegal);
+      return raise(faultAt(ip, SIGILL, ILL.operand), VECTOR.illegal);
     case "divide":
-      return raise(faultAt(eip, SIGFPE, FPE.intDivide), VECTOR.divide);
+      return raise(faultAt(ip, SIGFPE, FPE.intDivide), VECTOR.divide);
     case "alignment":
       return raise(faultAt(0, SIGBUS, BUS.misaligned), VECTOR.alignment);
     case "float": {
       const x87 = pendingX87Exceptions(context.data);
       return raise(
-        faultAt(eip, SIGFPE, floatCode(x87 || pendingSseExceptions(context))),
+        faultAt(ip, SIGFPE, floatCode(x87 || pendingSseExceptions(context))),
         x87 ? VECTOR.x87 : VECTOR.simd,
       );
     }
     case "exception":
-      return raise(vectorSignal(context, trap.code & 0xff, eip), trap.code & 0xff, trap.code >>> 8);
+      return raise(vectorSignal(context, trap.code & 0xff, ip), trap.code & 0xff, trap.code >>> 8);
     default:
       return raise(sentByKernel(SIGSEGV), GENERAL_PROTECTION, trap.code);
   }
@@ -61,8 +61,15 @@ export function failedReturnSignal(kernelBits: number, vector: number): SignalIn
   return sentByKernel(vector === GENERAL_PROTECTION ? SIGSEGV : SIGBUS);
 }
 
-function vectorSignal(context: Context, vector: number, eip: number): SignalInfo {
-  if (vector === DEBUG) return faultAt(eip, SIGTRAP, getEflags(context) & TF ? TRAP.trace : TRAP.breakpoint);
+/** Whether the thread is at `rdfsbase`, `wrfsbase` or a twin for GS: F3, perhaps REX, 0F AE, and one of 32 ModRM bytes. */
+export function isBaseInstruction({ arch, process }: Thread): boolean {
+  const [prefix, ...rest] = process.space.peek(arch.context.pc, 5) ?? [];
+  const [first, second, form] = rest[0] >> 4 === 4 ? rest.slice(1) : rest;
+  return prefix === 0xf3 && first === 0x0f && second === 0xae && form >> 5 === 6;
+}
+
+function vectorSignal(context: Context, vector: number, ip: number): SignalInfo {
+  if (vector === DEBUG) return faultAt(ip, SIGTRAP, getEflags(context) & TF ? TRAP.trace : TRAP.breakpoint);
   if (vector === BREAKPOINT) return sentByKernel(SIGTRAP);
   return sentByKernel(vector === SEGMENT_NOT_PRESENT || vector === STACK_FAULT ? SIGBUS : SIGSEGV);
 }

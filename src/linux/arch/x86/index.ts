@@ -1,68 +1,126 @@
-import { Kernel as AreaKernel, callNumbers } from "../../../area/index.js";
-import { ADDRESS_LIMIT } from "../../../cpu/index.js";
-import { CPU_FEATURES, x86 } from "../../../cpu/x86/index.js";
+import { Kernel as AreaKernel, type CallName, callNumbers } from "../../../area/index.js";
+import { ADDRESS_LIMIT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../../../cpu/index.js";
+import { CPU_FEATURES, x86, x86Wide } from "../../../cpu/x86/index.js";
 import { I386_CALLS } from "../../abi/calls/i386.js";
 import { SyscallTable } from "../../abi/calls/table.js";
-import { I386_CONVENTIONS } from "../../abi/conventions.js";
+import { X86_64_CALLS } from "../../abi/calls/x86-64.js";
+import { I386_CONVENTIONS, X86_64_CONVENTIONS } from "../../abi/conventions.js";
 import { I386_FILES } from "../../abi/files/i386.js";
+import { X86_64_FILES } from "../../abi/files/x86-64.js";
 import type { DataModel } from "../../abi/user-memory.js";
 import { commonCalls, earlyCalls } from "../../syscalls/index.js";
 import { cloneCall } from "../../syscalls/processes.js";
 import type { Abi, AbiOptions, ArchThread } from "../../tasks/abi.js";
-import { type Syscall, syscall } from "../../tasks/syscall.js";
+import { Unrunnable } from "../../tasks/loader/executable.js";
+import { type Syscall, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
 import { signalReturn } from "../common/signal-frames.js";
+import { restoreLongFrame } from "./long-signal-frame.js";
+import type { X86Architecture } from "./segments.js";
 import { RETURN_CODE, restoreFrame, restoreInfoFrame } from "./signal-frame.js";
-import { X86ArchThread } from "./thread.js";
+import { X86ArchThread, type X86Machine } from "./thread.js";
+
+const HWCAP2_FSGSBASE = 2;
 
 const own = (thread: Thread): X86ArchThread => thread.arch as X86ArchThread;
 
-function areaCall(name: keyof ReturnType<typeof callNumbers>, signature: string): Syscall {
-  const number = callNumbers("i386")[name] as number;
-  // The earliest set_thread_area takes three arguments, and all registers are read whatever the signature says.
-  return syscall(signature, (thread, a, b, c) => own(thread).segments.syscall(number, a, b, c));
+export function x86Abi(name: X86Architecture, options: AbiOptions): Abi {
+  const kernel = new AreaKernel({ ...options, arch: "x86" });
+  if (!kernel.abis.includes(name)) {
+    throw new Unrunnable("a 32-bit kernel cannot run x86-64 programs; leave out --kernel-bits 32");
+  }
+  const abis: Partial<Record<X86Architecture, Abi>> = {};
+  const machine: X86Machine = {
+    kernel,
+    abi: (wanted) => (abis[wanted] ??= wanted === "i386" ? i386(machine) : x86_64(machine)),
+  };
+  return machine.abi(name);
 }
 
-export function x86Abi(options: AbiOptions): Abi {
-  const kernel = new AreaKernel({ ...options, arch: "x86" });
-  const wide = kernel.bits === 64;
+function i386(machine: X86Machine): Abi {
+  const hasWideKernel = machine.kernel.bits === 64;
   const model: DataModel = { littleEndian: true, wordSize: 4, maxAlignment: 4 };
   return {
-    name: "i386",
-    family: "x86",
+    ...eitherWidth(machine, "i386"),
     ...model,
-    machine: wide ? "x86_64" : "i686",
-    release: kernel.release,
-    hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: x86,
     conventions: I386_CONVENTIONS,
     files: I386_FILES,
     calls: new SyscallTable(model, I386_CALLS, {
-      ...commonCalls,
+      ...callsOf("i386"),
       ...earlyCalls,
-      clone: cloneCall("i386"),
-      set_thread_area: areaCall("set_thread_area", "ptr"),
-      get_thread_area: areaCall("get_thread_area", "ptr"),
-      modify_ldt: areaCall("modify_ldt", "int ptr uint"),
-      arch_prctl: areaCall("arch_prctl", "hex ptr"),
       sigreturn: signalReturn((thread) => restoreFrame(own(thread))),
       rt_sigreturn: signalReturn((thread) => restoreInfoFrame(own(thread))),
     }),
-    taskSize: wide ? ADDRESS_LIMIT : 0xc0000000,
-    programBase: wide ? 0x56555000 : 0x400000,
-    hasNoExecute: true,
-    capabilities: CPU_FEATURES,
+    taskSize: hasWideKernel ? ADDRESS_LIMIT : 0xc0000000,
+    programBase: hasWideKernel ? 0x56555000 : 0x400000,
     platform: "i686",
     signalReturnCode: RETURN_CODE,
+  };
+}
+
+function x86_64(machine: X86Machine): Abi {
+  const model: DataModel = { littleEndian: true, wordSize: 8, maxAlignment: 8 };
+  return {
+    ...eitherWidth(machine, "x86_64"),
+    ...model,
+    hasThreadAreas: true,
+    frontEnd: x86Wide,
+    conventions: X86_64_CONVENTIONS,
+    files: X86_64_FILES,
+    calls: new SyscallTable(model, X86_64_CALLS, {
+      ...callsOf("x86_64"),
+      rt_sigreturn: signalReturn((thread) => restoreLongFrame(own(thread))),
+    }),
+    taskSize: WIDE_ADDRESS_LIMIT - PAGE_SIZE,
+    programBase: 0x5555_5555_4000,
+    moreCapabilities: machine.kernel.behaviours.fsgsbase ? HWCAP2_FSGSBASE : 0,
+    platform: "x86_64",
+  };
+}
+
+function eitherWidth(
+  machine: X86Machine,
+  name: X86Architecture,
+): Pick<
+  Abi,
+  "name" | "family" | "machine" | "release" | "hasThreadAreas" | "hasNoExecute" | "capabilities" | "cpuMode" | "start"
+> {
+  const { kernel } = machine;
+  return {
+    name,
+    family: "x86",
+    machine: kernel.bits === 64 ? "x86_64" : "i686",
+    release: kernel.release,
+    hasThreadAreas: kernel.behaviours.setThreadArea,
+    hasNoExecute: true,
+    capabilities: CPU_FEATURES,
     cpuMode: () => 0,
     start(thread: Thread, previous: ArchThread | undefined): ArchThread {
       const memory = thread.process.space.areaMemory;
       if (!(previous instanceof X86ArchThread)) {
-        return new X86ArchThread(thread, kernel, kernel.createThread(memory, { id: thread.tid }));
+        return new X86ArchThread(thread, machine, kernel.createThread(memory, { id: thread.tid, abi: name }));
       }
       const { area } = previous.segments;
-      area.exec(memory);
-      return new X86ArchThread(thread, kernel, area);
+      area.exec(memory, name);
+      return new X86ArchThread(thread, machine, area);
     },
+  };
+}
+
+function callsOf(abi: X86Architecture): Syscalls {
+  const areaCall = (name: CallName, signature: string, note?: string): Syscall => {
+    const number = callNumbers(abi)[name] as number;
+    // The earliest set_thread_area takes three arguments, and all registers are read whatever the signature says.
+    return syscall(signature, (thread, a, b, c) => own(thread).segments.syscall(abi, number, a, b, c), note);
+  };
+  const slotsNote = "by `syscall` it gives ENOSYS, as on Linux since 2.5.65";
+  return {
+    ...commonCalls,
+    clone: cloneCall(abi),
+    set_thread_area: areaCall("set_thread_area", "ptr", slotsNote),
+    get_thread_area: areaCall("get_thread_area", "ptr", slotsNote),
+    modify_ldt: areaCall("modify_ldt", "int ptr ulong"),
+    arch_prctl: areaCall("arch_prctl", "hex ptr"),
   };
 }

@@ -1,16 +1,11 @@
+/** A thread's registers as tracers and core files see them, in either width. */
+
 import type { Register } from "../../../area/index.js";
-import type { Context } from "../../../cpu/index.js";
 import {
   CS,
   DS,
   EAX,
-  EBP,
-  EBX,
-  ECX,
-  EDI,
-  EDX,
   ES,
-  ESI,
   FS,
   FSAVE_SIZE,
   FXSAVE_SIZE,
@@ -20,60 +15,65 @@ import {
   fxsave,
   GS,
   getEflags,
-  getRegister,
+  getRegister64,
   SS,
   setEflags,
-  setRegister,
+  setRegister64,
 } from "../../../cpu/x86/index.js";
 import { EINVAL, fail } from "../../abi/errno.js";
-import { viewOf } from "../../abi/user-memory.js";
-import { NT_PRFPREG, type RegisterSet } from "../../tasks/register-set.js";
-import { generalRegisters } from "../common/register-sets.js";
+import { packLongs, viewOf } from "../../abi/user-memory.js";
+import { NT_PRFPREG, NT_PRSTATUS, type RegisterSet } from "../../tasks/register-set.js";
+import type { X86Architecture } from "./segments.js";
 import type { X86ArchThread } from "./thread.js";
 
 const NT_386_TLS = 0x200;
 const NT_PRXFPREG = 0x46e62b7f;
 
-/** struct user_regs_struct starts with these registers and selectors. Then come orig_eax, eip, cs, eflags, esp and ss. */
-const GENERAL = [EBX, ECX, EDX, ESI, EDI, EBP, EAX];
-const DATA_SEGMENTS = [DS, ES, FS, GS];
-export const GENERAL_SIZE = 68;
+/** By the numbers that instructions give them. */
+export const GENERAL_REGISTERS: readonly string[] = "ax cx dx bx sp bp si di r8 r9 r10 r11 r12 r13 r14 r15".split(" ");
+const SELECTORS = { ds: DS, es: ES, fs: FS, gs: GS, cs: CS, ss: SS } as const;
+const BASES = { fsBase: FS, gsBase: GS } as const;
 
-export function registerSets(arch: X86ArchThread): RegisterSet[] {
+/** struct user_regs_struct. `call` is its orig_ax. */
+const USER_REGISTERS = {
+  i386: "bx cx dx si di bp ax ds es fs gs call ip cs flags sp ss".split(" "),
+  x86_64: "r15 r14 r13 r12 bp bx r11 r10 r9 r8 ax cx dx si di call ip cs flags sp ss fsBase gsBase ds es fs gs".split(
+    " ",
+  ),
+};
+
+type Values = Record<string, bigint>;
+
+export function registerSets(arch: X86ArchThread, view: X86Architecture): RegisterSet[] {
   const { context } = arch;
   const { area } = arch.segments;
-  return [
-    generalRegisters(
-      true,
-      () => readGeneral(arch),
-      (words) => writeGeneral(arch, words),
-    ),
-    {
-      type: NT_PRFPREG,
-      read: () => floatImage(context, FSAVE_SIZE, fsave),
-      write: (image) => frstor(context, viewOf(image)),
-    },
-    {
-      type: NT_PRXFPREG,
-      read: () => floatImage(context, FXSAVE_SIZE, fxsave),
-      write: (image) => fxrstor(context, viewOf(image)) || fail(EINVAL),
-    },
-    {
-      type: NT_386_TLS,
-      read: (length) => orFail(area.readTlsRegset(length)) as Uint8Array,
-      write: (image) => orFail(area.writeTlsRegset(image)),
-      coreNote: () => area.coreNote(),
-    },
-  ];
+  const isLong = view === "x86_64";
+  const extended = {
+    read: () => floatImage(FXSAVE_SIZE, (image) => fxsave(context, image, isLong)),
+    write: (image: Uint8Array) => fxrstor(context, viewOf(image), isLong) || fail(EINVAL),
+  };
+  const floating: RegisterSet[] = isLong
+    ? [{ type: NT_PRFPREG, unit: 8, ...extended }]
+    : [
+        {
+          type: NT_PRFPREG,
+          read: () => floatImage(FSAVE_SIZE, (image) => fsave(context, image)),
+          write: (image) => frstor(context, viewOf(image)),
+        },
+        { type: NT_PRXFPREG, ...extended },
+      ];
+  const slots: RegisterSet = {
+    type: NT_386_TLS,
+    read: (length) => orFail(area.readTlsRegset(length)) as Uint8Array,
+    write: (image) => orFail(area.writeTlsRegset(image)),
+    coreNote: () => (isLong ? undefined : area.coreNote()),
+  };
+  return [generalSet(arch, view), ...floating, slots];
 }
 
-export function floatImage(
-  context: Context,
-  size: number,
-  save: (context: Context, image: DataView) => void,
-): Uint8Array {
+export function floatImage(size: number, save: (image: DataView) => void): Uint8Array {
   const image = new Uint8Array(size);
-  save(context, viewOf(image));
+  save(viewOf(image));
   return image;
 }
 
@@ -81,31 +81,55 @@ function orFail(result: Uint8Array | number): Uint8Array | number {
   return typeof result === "number" && result < 0 ? fail(-result) : result;
 }
 
-function readGeneral(arch: X86ArchThread): number[] {
-  const { context, segments, thread } = arch;
-  const words = GENERAL.map((register) => getRegister(context, register));
-  const { inCall, callResult } = thread;
-  if (inCall) words[GENERAL.indexOf(EAX)] = callResult;
-  words.push(...DATA_SEGMENTS.map((register) => segments.selector(register)), inCall ? arch.callNumber() : -1);
-  return [...words, arch.eip, segments.selector(CS), getEflags(context), arch.stackPointer, segments.selector(SS)];
+function generalSet(arch: X86ArchThread, view: X86Architecture): RegisterSet {
+  const abi = arch.machine.abi(view);
+  const { wordSize } = abi;
+  const names = USER_REGISTERS[view];
+  return {
+    type: NT_PRSTATUS,
+    unit: wordSize,
+    read(): Uint8Array {
+      const values = currentValues(arch);
+      return packLongs(
+        abi,
+        names.map((name) => values[name]),
+      );
+    },
+    /** Only what differs is written, so that a 32-bit tracer leaves the upper halves of the rest alone. */
+    write(image: Uint8Array): void {
+      const words = viewOf(image);
+      const current = currentValues(arch);
+      const changes = names.flatMap((name, index) => {
+        const word = wordSize === 8 ? words.getBigUint64(8 * index, true) : BigInt(words.getUint32(4 * index, true));
+        return word === BigInt.asUintN(8 * wordSize, current[name]) ? [] : [[name, word]];
+      });
+      change(arch, current, Object.fromEntries(changes), view);
+    },
+  };
 }
 
-function writeGeneral(arch: X86ArchThread, words: number[]): void {
+function currentValues(arch: X86ArchThread): Values {
   const { context, segments, thread } = arch;
-  const [ds, es, fs, gs, callNumber, eip, cs, eflags, esp, ss] = words.slice(GENERAL.length);
-  for (const [register, selector] of [
-    [DS, ds],
-    [ES, es],
-    [FS, fs],
-    [GS, gs],
-    [CS, cs],
-    [SS, ss],
-  ]) {
-    if (selector !== segments.selector(register)) orFail(segments.area.pokeSelector(register as Register, selector));
+  const values: Values = { call: -1n, ip: BigInt(arch.ip), flags: BigInt(getEflags(context)) };
+  for (const [register, name] of GENERAL_REGISTERS.entries()) values[name] = getRegister64(context, register);
+  for (const [name, register] of Object.entries(SELECTORS)) values[name] = BigInt(segments.selector(register));
+  for (const [name, register] of Object.entries(BASES)) values[name] = BigInt(segments.area.segments[register].base);
+  return thread.inCall ? { ...values, call: values.ax, ax: BigInt(thread.callResult) } : values;
+}
+
+function change(arch: X86ArchThread, current: Values, changes: Values, tracer: X86Architecture): void {
+  const { context, thread } = arch;
+  const { area } = arch.segments;
+  const int = (value: bigint): number => Number(BigInt.asIntN(32, value));
+  for (const [name, register] of Object.entries(BASES)) {
+    if (name in changes) orFail(area.pokeBase(register, changes[name]));
   }
-  for (const [index, register] of GENERAL.entries()) setRegister(context, register, words[index]);
-  if (thread.keepsCall(callNumber, getRegister(context, EAX))) setRegister(context, EAX, callNumber);
-  arch.eip = eip;
-  setEflags(context, eflags);
-  arch.stackPointer = esp;
+  for (const [name, register] of Object.entries(SELECTORS)) {
+    if (name in changes) orFail(area.pokeSelector(register as Register, int(changes[name]), tracer));
+  }
+  const values = { ...current, ...changes };
+  for (const [register, name] of GENERAL_REGISTERS.entries()) setRegister64(context, register, values[name]);
+  if (thread.keepsCall(int(values.call), int(values.ax))) setRegister64(context, EAX, values.call);
+  arch.ip = Number(BigInt.asIntN(64, values.ip));
+  setEflags(context, int(values.flags));
 }

@@ -12,6 +12,7 @@ import {
   requiredMode,
   type SelectorDescription,
   setRegister,
+  setRegister64,
   setSegment,
   type X86Owner,
 } from "../../../cpu/x86/index.js";
@@ -19,6 +20,14 @@ import { ENOSYS } from "../../abi/errno.js";
 import { GENERAL_PROTECTION } from "./faults.js";
 
 const { set_thread_area: SET_THREAD_AREA, get_thread_area: GET_THREAD_AREA } = callNumbers("i386");
+
+export type X86Architecture = "i386" | "x86_64";
+
+/** A 64-bit kernel fills all of RAX, by whichever way the call came in. */
+export function setCallResult(context: Context, result: number): void {
+  if (context.wide) setRegister64(context, EAX, result);
+  else setRegister(context, EAX, result);
+}
 
 /** Joins the CPU to the thread-area library, which has every rule about selectors and descriptors. */
 export class Segments implements X86Owner {
@@ -31,6 +40,7 @@ export class Segments implements X86Owner {
   constructor(
     readonly area: X86Thread,
     private readonly isWatched: boolean,
+    readonly allowsFsgsbase: boolean,
   ) {}
 
   selector(register: number): number {
@@ -38,11 +48,14 @@ export class Segments implements X86Owner {
   }
 
   loadSegment(segment: number, selector: number): void {
-    const target = segment === CS ? this.area.descriptor(selector) : undefined;
-    if (target?.present && !target.big) throw new Fault("protection", selector & 0xfffc);
     const fault = this.area.loadSegment(segment as Register, selector);
     if (fault?.vector === GENERAL_PROTECTION) throw new Fault("protection", fault.errorCode);
     if (fault) throw new Fault("exception", exceptionCode(fault.vector, fault.errorCode));
+    this.copyToCpu();
+  }
+
+  writeBase(segment: number, base: number): void {
+    this.area.writeBase(segment as typeof Register.FS | typeof Register.GS, base);
     this.copyToCpu();
   }
 
@@ -50,9 +63,9 @@ export class Segments implements X86Owner {
     return this.area.descriptor(selector);
   }
 
-  syscall(number: number, first: number, second: number, third: number): number {
+  syscall(abi: X86Architecture, number: number, first: number, second: number, third: number): number {
     this.tablesChanged = true;
-    return this.area.syscall("i386", number, first, second, third) ?? -ENOSYS;
+    return this.area.syscall(abi, number, first, second, third) ?? -ENOSYS;
   }
 
   serveInPlace(number: number, next: number): boolean {
@@ -61,11 +74,12 @@ export class Segments implements X86Owner {
     if ((number !== SET_THREAD_AREA && number !== GET_THREAD_AREA) || this.isWatched) return false;
     const { context } = this;
     const mode = requiredMode(context);
-    setRegister(
-      context,
-      EAX,
-      this.syscall(number, getRegister(context, EBX) | 0, getRegister(context, ECX) | 0, getRegister(context, EDX) | 0),
-    );
+    const [first, second, third] = [
+      getRegister(context, EBX) | 0,
+      getRegister(context, ECX) | 0,
+      getRegister(context, EDX) | 0,
+    ];
+    setCallResult(context, this.syscall("i386", number, first, second, third));
     if (!this.returnToUser() && requiredMode(context) === mode) return true;
     // The scheduler returns to user mode again, and sees to the fault or the new mode.
     this.tablesChanged = true;
@@ -91,7 +105,7 @@ export class Segments implements X86Owner {
     if (revision === this.copiedRevision) return;
     this.copiedRevision = revision;
     for (let register = 0; register < segments.length; register++) {
-      const { selector, base, firstOffset, lastOffset, readable, writable } = segments[register];
+      const { selector, base, firstOffset, lastOffset, readable, writable, big, long } = segments[register];
       setSegment(
         this.context,
         register,
@@ -100,6 +114,7 @@ export class Segments implements X86Owner {
         firstOffset,
         lastOffset,
         (readable ? READ : 0) | (writable ? WRITE : 0),
+        long && register === CS ? 64 : big ? 32 : 16,
       );
     }
   }

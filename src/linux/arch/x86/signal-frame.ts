@@ -1,7 +1,8 @@
+/** The signal frames of i386. */
+
 import { Fault, READ } from "../../../cpu/index.js";
 import {
   CS,
-  DF,
   DS,
   EAX,
   EBP,
@@ -26,7 +27,6 @@ import {
   SS,
   setEflags,
   setRegister,
-  TF,
 } from "../../../cpu/x86/index.js";
 import { setFromWords, setToWords, writeInfo } from "../../abi/signal-structures.js";
 import { readWords, viewOf, writeWords } from "../../abi/user-memory.js";
@@ -72,7 +72,8 @@ const FRAME = { context: 8, extraMask: 720, size: 732 } as const;
 const INFO_FRAME = { info: 16, context: 144, size: 268 } as const;
 const UCONTEXT = { registers: 20, mask: 108 } as const;
 
-export function enterHandler(arch: X86ArchThread, delivery: Delivery): void {
+/** Writes the frame, and sets the handler's arguments. Returns the frame's address. */
+export function pushFrame(arch: X86ArchThread, delivery: Delivery): number {
   const { thread, context } = arch;
   const { memory, abi } = thread;
   const { info, action } = delivery;
@@ -86,7 +87,9 @@ export function enterHandler(arch: X86ArchThread, delivery: Delivery): void {
   const mask = setToWords(abi.conventions, delivery.mask);
   const registers = saveRegisters(arch, floatState, mask[0]);
   const code = withInfo ? RETURN_CODE_SIZE : 0;
-  const restorer = action.flags & SA_RESTORER ? action.restorer : thread.process.space.signalReturn + code;
+  const { signalReturn } = thread.process.space;
+  const ownRestorer = signalReturn ? signalReturn + code : frame + size - RETURN_CODE_SIZE;
+  const restorer = action.flags & SA_RESTORER ? action.restorer : ownRestorer;
   const [infoAddress, contextAddress] = withInfo ? [frame + INFO_FRAME.info, frame + INFO_FRAME.context] : [0, 0];
   saveFloatState(arch, floatState);
   writeWords(memory, frame, [restorer, info.signal]);
@@ -101,14 +104,10 @@ export function enterHandler(arch: X86ArchThread, delivery: Delivery): void {
   }
   memory.write(frame + size - RETURN_CODE_SIZE, RETURN_CODE.subarray(code, code + RETURN_CODE_SIZE));
 
-  arch.segments.area.enterSignalHandler();
-  arch.eip = action.handler;
-  arch.stackPointer = frame;
   setRegister(context, EAX, info.signal);
   setRegister(context, EDX, infoAddress);
   setRegister(context, ECX, contextAddress);
-  setEflags(context, getEflags(context) & ~(DF | TF));
-  resetFpu(context);
+  return frame;
 }
 
 /** By now the handler has returned, and its return code has popped the signal number. */
@@ -131,7 +130,7 @@ function saveRegisters(arch: X86ArchThread, floatState: number, oldMask: number)
   return [
     ...SEGMENTS.map((register) => segments.selector(register)),
     ...GENERAL.map((register) => getRegister(context, register)),
-    ...[lastFault.vector, lastFault.errorCode, arch.eip, segments.selector(CS), getEflags(context)],
+    ...[lastFault.vector, lastFault.errorCode, arch.ip, segments.selector(CS), getEflags(context)],
     ...[arch.stackPointer, segments.selector(SS), floatState, oldMask, lastFault.address],
   ];
 }
@@ -142,15 +141,21 @@ function restoreRegisters(arch: X86ArchThread, address: number): void {
   for (const [index, register] of GENERAL.entries()) setRegister(arch.context, register, rest[index]);
   setEflags(arch.context, eflags);
   const fault = arch.segments.area.sigreturn({ gs, fs, es, ds, cs, ss });
-  arch.eip = eip;
+  arch.ip = eip;
   restoreFloatState(arch, floatState);
   if (fault) arch.failReturn(fault);
 }
 
 function saveFloatState({ thread: { memory }, context }: X86ArchThread, address: number): void {
-  memory.write(address, floatImage(context, FSAVE_SIZE, fsave));
+  memory.write(
+    address,
+    floatImage(FSAVE_SIZE, (image) => fsave(context, image)),
+  );
   memory.write32(address + FSAVE_SIZE, memory.read16(address + 4));
-  memory.write(address + FXSAVE_AT, floatImage(context, FXSAVE_SIZE, fxsave));
+  memory.write(
+    address + FXSAVE_AT,
+    floatImage(FXSAVE_SIZE, (image) => fxsave(context, image)),
+  );
 }
 
 /** The x87 state is in both images, and as on Linux the older one wins. */

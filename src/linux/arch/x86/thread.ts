@@ -4,10 +4,12 @@ import {
   encodeUserDesc,
   type X86Thread,
 } from "../../../area/index.js";
-import type { Context, Cpu, Trap } from "../../../cpu/index.js";
+import type { Cpu, Trap } from "../../../cpu/index.js";
 import {
   CS,
+  canonicalFault,
   createContext,
+  DF,
   DS,
   EAX,
   EBP,
@@ -20,56 +22,88 @@ import {
   ESP,
   FS,
   GS,
+  getEflags,
   getRegister,
+  getRegisterHigh,
+  needsWideCpu,
+  R8,
+  R9,
+  R10,
   requiredMode,
-  setRegister,
+  resetFpu,
+  SYSCALL_INSTRUCTION,
+  setEflags,
+  setRegister64,
+  TF,
+  VEX_ENCODED,
+  widenContext,
+  type X86Context,
+  x86Wide,
 } from "../../../cpu/x86/index.js";
 import { fail } from "../../abi/errno.js";
 import type { SignalInfo } from "../../abi/signal-info.js";
-import type { ArchThread, Delivery, ThreadAreaSnapshot } from "../../tasks/abi.js";
+import type { Abi, ArchThread, Delivery, ThreadAreaSnapshot } from "../../tasks/abi.js";
+import { opaqueArgument } from "../../tasks/dispatch.js";
 import type { RegisterSet } from "../../tasks/register-set.js";
 import { forceSignal } from "../../tasks/send-signals.js";
 import type { Thread } from "../../tasks/thread.js";
 import { accessRegisters } from "../common/register-sets.js";
-import { exceptionFor, failedReturnSignal } from "./faults.js";
-import { GENERAL_SIZE, registerSets } from "./registers.js";
-import { Segments } from "./segments.js";
-import { enterHandler } from "./signal-frame.js";
+import { exceptionFor, failedReturnSignal, isBaseInstruction } from "./faults.js";
+import { pushLongFrame } from "./long-signal-frame.js";
+import { registerSets } from "./registers.js";
+import { Segments, setCallResult, type X86Architecture } from "./segments.js";
+import { pushFrame } from "./signal-frame.js";
 
-/** The length of `int $0x80`. */
+/** The length of `int $0x80`, and of `syscall`. */
 const CALL_LENGTH = 2;
+const LONG_ARGUMENTS = [EDI, ESI, EDX, R10, R8, R9];
+
+/** One kernel, and the two ABIs that any of its threads can reach. */
+export interface X86Machine {
+  readonly kernel: AreaKernel<"x86">;
+  abi(name: X86Architecture): Abi;
+}
 
 export class X86ArchThread implements ArchThread {
-  readonly context: Context;
+  /** Replaced when an i386 program moves to the 64-bit CPU. */
+  context: X86Context;
   readonly segments: Segments;
   /** The trapno, err and cr2 of signal frames, which are those of the latest fault. */
   lastFault = { vector: 0, errorCode: 0, address: 0 };
 
   constructor(
     readonly thread: Thread,
-    private readonly kernel: AreaKernel<"x86">,
+    readonly machine: X86Machine,
     area: X86Thread,
-    parent?: Context,
+    parent?: X86Context,
   ) {
-    this.segments = new Segments(area, kernel.observer !== undefined || thread.kernel.callTracer !== undefined);
-    this.context = parent ? parent.clone(this.segments) : createContext(this.segments);
+    const { observer, behaviours } = machine.kernel;
+    const isWatched = observer !== undefined || thread.kernel.callTracer !== undefined;
+    this.segments = new Segments(area, isWatched, behaviours.fsgsbase);
+    this.context = parent ? parent.clone(this.segments) : createContext(this.segments, thread.abi.wordSize === 8);
     this.segments.context = this.context;
   }
 
   get stackPointer(): number {
-    return getRegister(this.context, ESP);
+    const high = this.runsLongCode ? getRegisterHigh(this.context, ESP) | 0 : 0;
+    return high * 2 ** 32 + getRegister(this.context, ESP);
   }
 
   set stackPointer(address: number) {
-    setRegister(this.context, ESP, address);
+    setRegister64(this.context, ESP, address);
   }
 
-  get eip(): number {
-    return (this.context.pc - this.segments.area.segments[CS].base) >>> 0;
+  get runsLongCode(): boolean {
+    return this.segments.area.segments[CS].long;
   }
 
-  set eip(offset: number) {
-    this.context.pc = offset + this.segments.area.segments[CS].base;
+  /** EIP or RIP. */
+  get ip(): number {
+    return this.runsLongCode ? this.context.pc : (this.context.pc - this.segments.area.segments[CS].base) >>> 0;
+  }
+
+  set ip(offset: number) {
+    this.context.pc = this.runsLongCode ? offset : (offset + this.segments.area.segments[CS].base) >>> 0;
   }
 
   switchFrom(previous: Thread | undefined): void {
@@ -79,22 +113,46 @@ export class X86ArchThread implements ArchThread {
 
   returnToUser(cpu: Cpu): boolean {
     const fault = this.segments.returnToUser();
+    if (!this.context.wide && (this.hasWideCpu || needsWideCpu(this.context))) return this.widen(fault);
     const missingMode = requiredMode(this.context) & ~cpu.mode;
     if (missingMode) cpu.mode |= missingMode;
     if (fault) this.failReturn(fault);
     return !fault;
   }
 
+  private get hasWideCpu(): boolean {
+    return this.thread.process.space.abi.frontEnd.wide === true;
+  }
+
+  /** The first thread to enter 64-bit code moves its address space to the wide CPU, and the others follow as they run. */
+  private widen(fault: AreaFault | undefined): false {
+    if (!this.hasWideCpu) this.thread.process.space.widen(x86Wide);
+    this.context = this.segments.context = widenContext(this.context);
+    if (fault) this.failReturn(fault);
+    return false;
+  }
+
   /** CS or SS could not be reloaded. */
   failReturn(fault: AreaFault): void {
     this.lastFault = { ...this.lastFault, vector: fault.vector, errorCode: fault.errorCode };
-    forceSignal(this.thread, failedReturnSignal(this.kernel.bits, fault.vector));
+    forceSignal(this.thread, failedReturnSignal(this.machine.kernel.bits, fault.vector));
   }
 
   clone(child: Thread, tls: number | undefined): ArchThread {
-    const area = this.segments.area.clone({ id: child.tid, memory: child.process.space.areaMemory, tls });
+    const area = this.segments.area.clone({
+      id: child.tid,
+      memory: child.process.space.areaMemory,
+      tls,
+      abi: widthOf(this.thread.abi),
+    });
     if (typeof area === "number") fail(-area);
-    return new X86ArchThread(child, this.kernel, area, this.context);
+    return new X86ArchThread(child, this.machine, area, this.context);
+  }
+
+  abiOfCall({ code }: Trap): Abi {
+    const { abi } = this.thread;
+    const name = code === SYSCALL_INSTRUCTION ? "x86_64" : "i386";
+    return abi.name === name ? abi : this.machine.abi(name);
   }
 
   callNumber(): number {
@@ -103,6 +161,13 @@ export class X86ArchThread implements ArchThread {
 
   readArguments(words: Int32Array): void {
     const { context } = this;
+    if (this.thread.abi.wordSize === 8) {
+      for (let index = 0; index < LONG_ARGUMENTS.length; index++) {
+        words[2 * index] = getRegister(context, LONG_ARGUMENTS[index]);
+        words[2 * index + 1] = getRegisterHigh(context, LONG_ARGUMENTS[index]);
+      }
+      return;
+    }
     words[0] = getRegister(context, EBX);
     words[1] = getRegister(context, ECX);
     words[2] = getRegister(context, EDX);
@@ -112,40 +177,67 @@ export class X86ArchThread implements ArchThread {
   }
 
   setResult(result: number): void {
-    setRegister(this.context, EAX, result);
+    setCallResult(this.context, result);
   }
 
   rewindCall(): void {
     this.context.pc -= CALL_LENGTH;
   }
 
-  signalFor(trap: Trap): SignalInfo {
-    const { info, vector, errorCode } = exceptionFor(this.thread, trap, this.eip);
+  signalFor(raised: Trap): SignalInfo {
+    const trap = canonicalFault(this.context, this.thread.memory, raised);
+    const { info, vector, errorCode } = exceptionFor(this.thread, trap, this.ip);
     this.lastFault = { vector, errorCode, address: trap.kind === "page" ? trap.address : this.lastFault.address };
-    return info;
+    return { ...info, cause: trap };
+  }
+
+  explain({ kind, code }: Trap): string | undefined {
+    if (kind !== "illegal") return undefined;
+    if (code === VEX_ENCODED)
+      return "the program needs AVX or BMI, which the runner lacks; build it for x86-64-v2 or less";
+    if (this.segments.allowsFsgsbase || !this.runsLongCode || !isBaseInstruction(this.thread)) return undefined;
+    return `Linux ${this.machine.kernel.release} does not allow wrfsbase and its kin`;
   }
 
   enterHandler(delivery: Delivery): void {
-    enterHandler(this, delivery);
+    const { thread, context } = this;
+    const isLong = delivery.action.wordSize === 8;
+    thread.abi = this.machine.abi(isLong ? "x86_64" : "i386");
+    const frame = (isLong ? pushLongFrame : pushFrame)(this, delivery);
+    this.segments.area.enterSignalHandler(widthOf(thread.abi));
+    this.ip = delivery.action.handler;
+    this.stackPointer = frame;
+    setEflags(context, getEflags(context) & ~(DF | TF));
+    resetFpu(context);
   }
 
-  registerSets(): RegisterSet[] {
-    return registerSets(this);
+  registerSets(reader: "core" | "tracer"): RegisterSet[] {
+    return registerSets(this, reader === "core" ? widthOf(this.thread.process.abi) : this.segments.area.regsetView);
   }
 
   ptrace(tracer: Thread, request: number, address: number, data: number): number {
-    const answer = (tracer.arch as X86ArchThread).segments.area.ptrace(request, this.segments.area, address, data);
-    return answer ?? accessRegisters(tracer, this.registerSets(), GENERAL_SIZE, request, address, data);
+    const abi = widthOf(tracer.abi);
+    const { area } = (tracer.arch as X86ArchThread).segments;
+    // The library narrows these itself, so it needs every bit.
+    const answer = area.ptrace(request, this.segments.area, opaqueArgument(tracer, 2), opaqueArgument(tracer, 3), abi);
+    if (answer !== undefined) return answer;
+    // The older requests show registers as the tracer's own ABI has them.
+    const sets = registerSets(this, abi);
+    return accessRegisters(tracer, sets, sets[0].read().length, request, address, data);
   }
 
   describeArea(): ThreadAreaSnapshot {
     const { area } = this.segments;
     const [ds, es, fs, gs] = [DS, ES, FS, GS].map((register) => area.segments[register]);
     return {
-      threadPointer: gs.selector > 3 ? gs.base : undefined,
+      threadPointer: this.thread.process.abi.wordSize === 8 ? fs.base : gs.selector > 3 ? gs.base : undefined,
       slots: Uint8Array.from(area.slots.flatMap((slot) => [...encodeUserDesc(slot)])),
       selectors: { ds: ds.selector, es: es.selector, fs: fs.selector, gs: gs.selector },
       segmentBases: { ds: ds.base, es: es.base, fs: fs.base, gs: gs.base },
     };
   }
+}
+
+function widthOf({ name }: Abi): X86Architecture {
+  return name as X86Architecture;
 }

@@ -44,12 +44,13 @@ export function dumpCore(thread: Thread, info: SignalInfo): CoreDump {
   };
 }
 
-function notesOffset({ abi }: Thread, mappingCount: number): number {
+function notesOffset({ process: { abi } }: Thread, mappingCount: number): number {
   return FILE_HEADER.size(abi) + (mappingCount + 1) * PROGRAM_HEADER[abi.wordSize].size(abi);
 }
 
 function headers(thread: Thread, segments: readonly Segment[], notesSize: number): Uint8Array[] {
-  const { abi, process } = thread;
+  const { process } = thread;
+  const { abi } = process;
   const programHeader = PROGRAM_HEADER[abi.wordSize];
   const file = FILE_HEADER.pack(abi, {
     identity: Uint8Array.of(0x7f, 0x45, 0x4c, 0x46, abi.wordSize / 4, abi.littleEndian ? 1 : 2, 1),

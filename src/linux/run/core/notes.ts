@@ -20,7 +20,8 @@ const ARGUMENTS_SIZE = 80;
 
 /** The thread that took the signal comes first, with the notes about the whole process after its registers. */
 export function coreNotes(crashed: Thread, info: SignalInfo): Uint8Array {
-  const { process, abi } = crashed;
+  const { process } = crashed;
+  const { abi } = process;
   const parts: Uint8Array[] = [];
   const add = (type: number, contents: Uint8Array, owner: string = "CORE"): void => {
     const name = joinStrings([encodeText(owner)]);
@@ -31,7 +32,7 @@ export function coreNotes(crashed: Thread, info: SignalInfo): Uint8Array {
     );
   };
   for (const thread of new Set([crashed, ...process.threads])) {
-    const [general, ...others] = thread.arch.registerSets();
+    const [general, ...others] = thread.arch.registerSets("core");
     add(general.type, threadStatus(thread, info.signal, general.read()));
     if (thread === crashed) {
       add(NT_PRPSINFO, processInfo(process));
@@ -56,7 +57,8 @@ function idsOf({ pid, parentPid, group, session }: Process): Record<"pid" | "par
 }
 
 function threadStatus(thread: Thread, signal: number, registers: Uint8Array): Uint8Array {
-  const { process, signals, abi } = thread;
+  const { process, signals } = thread;
+  const { abi } = process;
   const guestSignal = abi.conventions.signals.toGuest(signal);
   const firstLong = (set: SignalSet): bigint => {
     const [low, high] = setToWords(abi.conventions, set).map(BigInt);

@@ -22,7 +22,8 @@ function fsync(thread: Thread, fd: number): number {
 
 const fadvise: Handler = (thread, fd, _offset, length, advice) => {
   if (fileOf(thread, fd).entry.inode.type === S_IFIFO) return -ESPIPE;
-  return length < 0 || advice > POSIX_FADV_NOREUSE ? -EINVAL : 0;
+  // A 64-bit size_t can hold what is negative as an offset.
+  return length < 0 || length > 2 ** 63 || advice > POSIX_FADV_NOREUSE ? -EINVAL : 0;
 };
 
 const syncFileRange: Handler = (thread, fd, offset, length, flags) => {

@@ -23,7 +23,8 @@ export function releaseFutexes(thread: FutexUser): void {
 
 function releaseRobustList(thread: FutexUser): void {
   const { robustList: head } = thread;
-  const { first, futexOffset, pending } = ROBUST_LIST_HEAD.read(thread, head);
+  const user = { memory: thread.memory, abi: thread.process.abi };
+  const { first, futexOffset, pending } = ROBUST_LIST_HEAD.read(user, head);
   // The lowest bit of a link marks a priority-inheriting futex.
   const entryAt = (link: number): number => link - (link % 2);
   const release = (link: number): void => {
@@ -33,7 +34,7 @@ function releaseRobustList(thread: FutexUser): void {
   let link = first;
   for (let count = 0; entryAt(link) !== head && count < ROBUST_LIST_LIMIT; count++) {
     if (entryAt(link) !== entryAt(pending)) release(link);
-    link = readLong(thread, entryAt(link));
+    link = readLong(user, entryAt(link));
   }
   if (pending) release(pending);
 }

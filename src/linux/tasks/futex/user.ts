@@ -1,4 +1,4 @@
-import type { User } from "../../abi/user-memory.js";
+import type { DataModel, User } from "../../abi/user-memory.js";
 import type { Wait, Waiter } from "../../base/wait.js";
 import type { AddressSpace } from "../../memory/address-space.js";
 import type { FutexTable } from "./table.js";
@@ -11,7 +11,7 @@ export interface FutexUser extends User, Waiter {
   /** The addresses given to `set_tid_address` and `set_robust_list`. */
   clearTid: number;
   robustList: number;
-  readonly process: { readonly space: AddressSpace; readonly threads: Iterable<FutexUser> };
+  readonly process: { readonly abi: DataModel; readonly space: AddressSpace; readonly threads: Iterable<FutexUser> };
   readonly kernel: { readonly futexes: FutexTable; readonly threads: { has(tid: number): boolean } };
   block(wait: Wait): number;
 }

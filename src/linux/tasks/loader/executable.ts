@@ -121,7 +121,7 @@ function readImage(file: MappableFile): ElfImage {
 function runnableArchitecture({ header, segments }: ElfFile): Architecture {
   const architecture = runnableArchitectureOf(header);
   if (architecture === undefined) {
-    const supported = "only i386, MIPS o32 and m68k programs can be run";
+    const supported = "only x86-64, i386, MIPS o32 and m68k programs can be run";
     throw new Unrunnable(`its architecture is ${machineName(header)}, and ${supported}`);
   }
   if (header.type === FileType.core) throw new Unrunnable("it is a core dump; read it with threadarea inspect");

@@ -22,11 +22,12 @@ export interface ProgramAbi extends DataModel, MemoryAbi {
   readonly programBase: number;
   /** Whether the hardware can refuse to execute a readable page. */
   readonly hasNoExecute: boolean;
-  /** AT_HWCAP and AT_PLATFORM. */
+  /** AT_HWCAP, AT_HWCAP2 and AT_PLATFORM. */
   readonly capabilities: number;
+  readonly moreCapabilities?: number;
   readonly platform?: string;
-  /** The code that signal handlers return to. Each address space has a page for it. */
-  readonly signalReturnCode: Uint8Array;
+  /** The code that signal handlers return to. Each address space has a page for it, unless programs bring their own. */
+  readonly signalReturnCode?: Uint8Array;
   /** The `Cpu.mode` that a program starts with. Throws an `Unrunnable` for a variant that the CPU lacks. */
   cpuMode(program: ElfFile): number;
 }
@@ -66,16 +67,19 @@ export interface LoadedProgram {
 
 /** Builds a program's address space. Nothing else changes, so a failure leaves the caller as it was. */
 export function loadProgram(resources: LoaderResources, request: LoadRequest): LoadedProgram {
-  const { abi, executable } = request;
-  // A program too old to say whether its stack is executable gets every readable page executable.
-  const declaresStack = executable.program.elf.segment(SegmentType.gnuStack) !== undefined;
-  const space = new AddressSpace(resources, abi, !abi.hasNoExecute || !declaresStack);
+  const { abi } = request;
+  const space = new AddressSpace(resources, abi, !abi.hasNoExecute || predatesNoExecute(request));
   try {
     return whileReadingElf(() => fill(resources, space, request));
   } catch (error) {
     space.release();
     throw error;
   }
+}
+
+/** A 32-bit program too old to say whether its stack is executable gets every readable page executable. */
+function predatesNoExecute({ abi, executable }: LoadRequest): boolean {
+  return abi.wordSize === 4 && executable.program.elf.segment(SegmentType.gnuStack) === undefined;
 }
 
 function fill(resources: LoaderResources, space: AddressSpace, request: LoadRequest): LoadedProgram {
@@ -88,7 +92,7 @@ function fill(resources: LoaderResources, space: AddressSpace, request: LoadRequ
   const linker = dynamicLinker && mapImage(space, dynamicLinker, undefined);
   // A program that is its own loader lies among the other mappings, where a heap could not grow.
   space.heapStart = space.heapEnd = header.type === FileType.shared && !linker ? abi.programBase : image.end;
-  mapSignalReturn(space, abi);
+  if (abi.signalReturnCode) mapSignalReturn(space, abi.signalReturnCode);
 
   const commandLine = joinStrings(executable.argv);
   const environment = joinStrings(request.environment);
@@ -134,17 +138,18 @@ function sampleOf(file: ElfImage["file"]): Uint8Array {
   return sample;
 }
 
-function mapSignalReturn(space: AddressSpace, { signalReturnCode }: ProgramAbi): void {
+function mapSignalReturn(space: AddressSpace, signalReturnCode: Uint8Array): void {
   const address = space.findRoom(PAGE_SIZE);
   space.add(anonymousMapping(address, address + PAGE_SIZE, READ | EXECUTE, "[sigpage]"));
   space.memory.force(address, signalReturnCode.length, WRITE).set(signalReturnCode);
   space.signalReturn = address;
 }
 
-function mapStack(space: AddressSpace, { abi, executable, limits }: LoadRequest, argumentBytes: number): StackBuilder {
+function mapStack(space: AddressSpace, request: LoadRequest, argumentBytes: number): StackBuilder {
+  const { abi, executable, limits } = request;
   if (argumentBytes > MAX_ARGUMENT_BYTES) fail(E2BIG);
-  const flags = executable.program.elf.segment(SegmentType.gnuStack)?.flags ?? SegmentFlag.execute;
-  const rights = READ | WRITE | (flags & SegmentFlag.execute ? EXECUTE : 0);
+  const flags = executable.program.elf.segment(SegmentType.gnuStack)?.flags ?? 0;
+  const rights = READ | WRITE | (flags & SegmentFlag.execute || predatesNoExecute(request) ? EXECUTE : 0);
   const size = pageCeiling(StackBuilder.initialSize(argumentBytes));
   space.add(anonymousMapping(abi.taskSize - size, abi.taskSize, rights, "[stack]", GROWS_DOWN));
   space.allowStack(limits.soft(RLIMIT_STACK));
@@ -172,5 +177,6 @@ function describeProgram(
     [AT.gid, GID],
     [AT.effectiveGid, GID],
     [AT.secure, 0],
+    abi.moreCapabilities === undefined ? [] : [AT.moreCapabilities, abi.moreCapabilities],
   ].flat();
 }

@@ -5,7 +5,7 @@ import { packLongs, type User } from "../../abi/user-memory.js";
 export const AT = {
   programHeaders: 3, programHeaderSize: 4, programHeaderCount: 5, pageSize: 6, linkerBase: 7, flags: 8, entry: 9,
   uid: 11, effectiveUid: 12, gid: 13, effectiveGid: 14, platform: 15, capabilities: 16, clockTicks: 17, secure: 23,
-  random: 25, path: 31,
+  random: 25, moreCapabilities: 26, path: 31,
 } as const;
 
 /** Lays out what a new program finds on its stack, from the top down. */

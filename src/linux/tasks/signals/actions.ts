@@ -16,6 +16,8 @@ export interface SignalAction {
   readonly flags: number;
   readonly restorer: number;
   readonly mask: SignalSet;
+  /** That of the ABI by which it was set, which decides the form of its frames. */
+  readonly wordSize?: 4 | 8;
 }
 
 export const DEFAULT_ACTION: SignalAction = { handler: SIG_DFL, flags: 0, restorer: 0, mask: 0n };

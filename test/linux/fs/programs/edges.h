@@ -5,6 +5,12 @@
 #include <sys/mount.h>
 #include <sys/prctl.h>
 
+/* A 64-bit ABI has these under their plain names. */
+#ifndef SYS_fcntl64
+#define SYS_fcntl64 SYS_fcntl
+#define SYS__newselect SYS_select
+#endif
+
 #define BAD_ADDRESS ((void *)8)
 #define CLOSED 99
 

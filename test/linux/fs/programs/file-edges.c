@@ -146,7 +146,9 @@ static void describing(void) {
   struct timespec wrong[] = {{0, -1}, {0, 0}}, early[] = {{1, 0}, {2, 0}};
   SHOW(statx(AT_FDCWD, "file", 0, STATX__RESERVED, &extended));
   SHOW(statx(AT_FDCWD, "file", AT_STATX_FORCE_SYNC | AT_STATX_DONT_SYNC, 0, &extended));
+#ifdef SYS_statfs64
   SHOW(syscall(SYS_statfs64, "missing", 1, &usage));
+#endif
   SHOW(statfs64(".", &usage) ?: usage.f_files > 0 && usage.f_ffree > 0 && usage.f_ffree <= usage.f_files);
   SHOW(fstatfs64(ends[0], &usage) ?: usage.f_type);
   SHOW(utimensat(AT_FDCWD, "missing", wrong, 0));

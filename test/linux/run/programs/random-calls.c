@@ -18,7 +18,7 @@ static long argument(void) {
     case 0: case 1: return 0;
     case 2: case 3: case 4: return next() % 20;
     case 5: return -(next() % 3);
-    case 6: return 1u << next() % 32;
+    case 6: return 1ul << next() % (8 * sizeof(long));
     case 7: return next() % 2 ? next() : next() & -PAGE;
     case 8: return (long)paths[next() % 7];
     case 9: return next() % 2 ? (long)scratch : getpid();

@@ -18,6 +18,12 @@ static long thread_pointer(pid_t tid) {
   long gs = ptrace(PTRACE_PEEKUSER, tid, 40, 0);
   return ptrace(GET_THREAD_AREA, tid, gs >> 3, &segment) ? -1 : segment.base_addr;
 }
+#elif defined __x86_64__
+#include <asm/prctl.h>
+static long thread_pointer(pid_t tid) {
+  long pointer;
+  return ptrace(PTRACE_ARCH_PRCTL, tid, &pointer, ARCH_GET_FS) ? -1 : pointer;
+}
 #else
 static long thread_pointer(pid_t tid) {
   long pointer;
