@@ -12,15 +12,16 @@ import { HostDisk } from "./host-disk.js";
 import { attempt } from "./host-errors.js";
 import { HostInode } from "./host-inode.js";
 import { HostInputFile } from "./host-input-file.js";
-import { crossSysroot, realProgram } from "./host-program.js";
+import { defaultSystem, realProgram } from "./host-program.js";
 import { forwardSignals } from "./host-signals.js";
 import { HostSink, HostSource } from "./host-streams.js";
+import { findOnSystem, isSystemPath, SEARCH_PATH, systemPaths } from "./host-system.js";
 
 export { type Grant, parseGrant } from "./grants.js";
 export { HostSetupError } from "./host-errors.js";
 
 export interface NodeFileOptions {
-  /** A host folder to be the guest's /, read-only. By default, Debian's cross sysroot for the program, if installed. */
+  /** A host folder to be the guest's /, read-only. By default the host's own programs and libraries, or a cross sysroot. */
   readonly sysroot?: string;
   /** Host folders that the guest may use. */
   readonly directories?: readonly Grant[];
@@ -28,7 +29,6 @@ export interface NodeFileOptions {
   readonly inheritStreams?: boolean;
 }
 
-const SEARCH_PATH = ["/usr/local/bin", "/usr/bin", "/bin", "/usr/sbin", "/sbin"];
 /** What a sysroot keeps when a grant takes its place as the root. */
 const SYSTEM_FOLDERS = ["bin", "etc", "lib", "sbin", "usr"];
 
@@ -43,6 +43,7 @@ export class NodeFileHost implements FileHost {
   private readonly disk = new HostDisk();
   private readonly grants: ResolvedGrant[];
   private readonly sysroot: string | undefined;
+  private readonly hasHostSystem: boolean;
   private readonly hostProgram: string | undefined;
   private inputFile: HostInputFile | undefined;
   private stopForwarding: (() => void) | undefined;
@@ -53,23 +54,29 @@ export class NodeFileHost implements FileHost {
     const grants = resolveGrants(options.directories ?? [], asGuestPath(hostCwd));
     this.grants = grants;
     const named = options.sysroot === undefined ? undefined : realFolder(options.sysroot, "-L");
-    const rootIsGranted = grants.some(({ guest }) => guest === "/");
-    this.cwd = throughGrants(grants, hostCwd) ?? (rootIsGranted ? "/" : asGuestPath(hostCwd));
+    const grantedRoot = grants.findLast(({ guest }) => guest === "/");
+    this.cwd = throughGrants(grants, hostCwd) ?? (grantedRoot ? "/" : asGuestPath(hostCwd));
 
     const inSysroot = program === undefined || named === undefined ? undefined : this.findInSysroot(named, program);
-    const real = program === undefined || inSysroot ? undefined : realProgram(program);
-    const sysroot = named ?? (real && crossSysroot(real));
+    const typed = program !== undefined && named === undefined ? (findOnSystem(program) ?? program) : program;
+    const real = typed === undefined || inSysroot ? undefined : realProgram(typed);
+    const system = named === undefined && real !== undefined ? defaultSystem(real) : { sysroot: named };
+    const sysroot = system === "host" ? undefined : system.sysroot;
+    this.hasHostSystem = system === "host";
     this.sysroot = sysroot;
     this.hostProgram = real;
-    if (sysroot && !rootIsGranted) this.mount("/", sysroot);
-    if (sysroot && rootIsGranted) this.mountFolders(sysroot, named ? SYSTEM_FOLDERS : ["lib"]);
+    if (sysroot && !grantedRoot) this.mount("/", sysroot);
+    if (sysroot && grantedRoot) this.mountFolders(sysroot, named ? SYSTEM_FOLDERS : ["lib"]);
+    for (const path of this.hasHostSystem ? systemPaths() : []) {
+      if (!grantedRoot || !attempt(() => fs.lstatSync(join(grantedRoot.host, path)))) this.mount(path, path);
+    }
     // Paths into the sysroot as the host spells them, argv[0] among them, work as they do under qemu-user.
     if (sysroot && !throughGrants(grants, sysroot)) this.mount(asGuestPath(sysroot), sysroot);
     for (const { guest, host, readOnly } of grants) {
       this.mount(guest, host, readOnly, true);
       if (guest === "/") this.mountFolders(host, ["tmp"], readOnly, true);
     }
-    this.programPath = inSysroot ?? (program && real && this.showProgram(program, real));
+    this.programPath = inSysroot ?? (typed && real && this.showProgram(typed, real));
 
     if (options.inheritStreams) {
       const terminals = [0, 1, 2].filter(isTerminal);
@@ -84,7 +91,9 @@ export class NodeFileHost implements FileHost {
 
   hint(denials: readonly Denial[], args: readonly string[]): string | undefined {
     // A guest that would write to its sysroot, as Python does its caches, gets by without.
-    const outside = denials.filter(({ path }) => !this.sysroot || !path.startsWith(`${asGuestPath(this.sysroot)}/`));
+    const outside = denials.filter(
+      ({ path }) => !this.showsAsSystem(path) && !(this.sysroot && path.startsWith(`${asGuestPath(this.sysroot)}/`)),
+    );
     return (
       (this.hostProgram && sysrootHint(outside, this.hostProgram)) ?? grantHint(outside, args, this.grants, this.cwd)
     );
@@ -96,6 +105,10 @@ export class NodeFileHost implements FileHost {
     for (const stream of this.streams ?? []) if (typeof stream === "object" && "close" in stream) stream.close();
     if (inputPosition !== undefined) this.inputFile?.advanceTo(inputPosition);
     this.disk.close();
+  }
+
+  private showsAsSystem(path: string): boolean {
+    return this.hasHostSystem && isSystemPath(path);
   }
 
   private mount(path: string, hostPath: string, readOnly: boolean = true, granted: boolean = false): void {
@@ -127,7 +140,8 @@ export class NodeFileHost implements FileHost {
     const path = granted ?? asGuestPath(real);
     if (granted === undefined) this.mount(path, real);
     const typed = resolve(program);
-    if (typed !== real && !throughGrants(this.grants, typed)) this.mount(asGuestPath(typed), real);
+    if (typed !== real && !throughGrants(this.grants, typed) && !this.showsAsSystem(typed))
+      this.mount(asGuestPath(typed), real);
     return path;
   }
 

@@ -2,6 +2,8 @@ import { chmodSync, existsSync, readdirSync, readFileSync, renameSync, statSync,
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseGrant } from "../../../src/linux/node/file-host.js";
+import { examplePath } from "../../support/examples.js";
+import { IS_X86_64_HOST } from "../../support/like-native.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { guestWith } from "./guest.js";
 
@@ -33,6 +35,32 @@ describe("by default a guest", () => {
     guest.unlink("/tmp/big");
     expect(guest.write("/dev/shm/more")).toBe("ok");
     expect(Array.from({ length: 20 }, (_, index) => guest.mkdir(`/tmp/${index}`)).at(-1)).toBe("ENOSPC");
+  });
+});
+
+describe.runIf(IS_X86_64_HOST)("the host's system", () => {
+  test.each(["/bin/ls", "ls"])("is all that the x86-64 program %s sees, and is read-only", (program) => {
+    const guest = guestWith({ program, cwd: "/tmp" });
+    const system = readdirSync("/").filter((name) => /^(usr|bin|lib)/.test(name));
+    const own = ["dev", "etc", "proc", "sys", "tmp"];
+    expect(guest.list("/")).toEqual([...system, ...own].sort());
+    expect(guest.list("/etc")).toEqual(["ld.so.cache"]);
+    expect(guest.read("/bin/sh")).toBe(readFileSync("/bin/sh").toString("utf8", 0, 100));
+    expect([guest.mkdir("/usr/new"), guest.write("/etc/ld.so.cache")]).toEqual(["EROFS", "EROFS"]);
+    expect(guest.read("/usr/../etc/passwd")).toBe("ENOENT");
+  });
+
+  test("serves scripts, but not other machines' programs or a guest with a sysroot", () => {
+    const top = scratchFolder({ script: "#!/bin/sh\n", "root/file": "" });
+    const seesShell = (options) => guestWith(options).read("/bin/sh") !== "ENOENT";
+    expect(seesShell({ program: `${top}/script` })).toBe(true);
+    expect(seesShell({ program: examplePath("i386") })).toBe(false);
+    expect(seesShell({ program: examplePath("x86_64"), sysroot: `${top}/root` })).toBe(false);
+  });
+
+  test("gives way to what a granted root has", () => {
+    const directories = [{ host: scratchFolder({ "usr/own": "" }), guest: "/" }];
+    expect(guestWith({ program: examplePath("x86_64"), directories }).list("/usr")).toEqual(["own"]);
   });
 });
 
