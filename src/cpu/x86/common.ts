@@ -33,17 +33,18 @@ const IN_32_BITS: Table = {
 /** The rows hold with any REX prefix or none, except that `w` stands for one that asks for 8-byte operands. */
 // biome-ignore format: a table
 const IN_64_BITS: Table = {
-  "": `*01r *09r *21r *29r *31r *39r *3bp *3c *3d *50-5f *70-7f *80/7p *81/7r *83/7p *83/04r *84r *85r *88p *89p *8b *8d *90 *a8 *b8-bf
-    *c1/5r *c3 *c6/0p *c7/0p *e8 *e9 *eb *f6/0p *ff/4 *ff/2p 00-03p 05 08-0bp 0c 0d 19r 20-23p 24 25 28-2bp 2d 30-33p 35 38-3b 68
-    69r 6a 6br 80/7 80/0146p 81/01457p 81/6r 83/7 83/01456p 84p 85p 86p 87p 88 89 8ap 98 99 a4 a9 aa ab b0-b7 c0/45r c1/01457r
-    c6/0 c7/0 c9 d0/5r d1/57r d3/457r f6/0 f7/0p f7/23467r fe/01r ff/01p ff/26`,
-  w: `*01r *03p *09r *21r *29r *31r *39p *3bp *63r *81/057r *83/07p *83/45r *85r *89 *8b *8d *98 *c1/457r *c7/0p 01 03 05 09p 0bp
-    11r 13p 19r 21p 23p 25 29p 2b 2d 31p 33p 39 3b 3d 50-5f 63 69r 6br 81/01457p 83/07 83/1456p 83/23r 85p 87p 99 a5 a9 ab b8-bf
-    c1/01r c7/0 d1/57r d3/0457r f7/0p f7/234567r f7/4p ff/01p ff/24p`,
-  "0f": `*1f *80-8f *94r *95r *b6 *b7p *11p *29p 10 11 18 28 29 16p 40-4fr 57r 90-9fr a3r afp b6 b7 ba/4r bcr bdr be bf c8-cf`,
-  "w 0f": "*44r *45r 40-4fp a3r abr afp b6p b7p ba/4567r bcr bdr bep bfp c8-cf",
-  "66": "*90 25 39p 3bp 3d 81/147p 83/0147p 85r 89 c1/05r c7/0p f7/0p",
-  "66 0f": "*6fp *efr 1f 28r 60r 62r 6cr 6ep 6f 74 76 7er 7f d4r d6m d7r dap dbr ebr f8r",
+  "": `*01r *09r *29r *31r *39r *3bp *3c *3d *50-5f *72-79 *7c-7f *80/7p *81/7r *83/7p *83/045r *84r *85r *88p *89p *8b *8d *90 *a8
+    *b8-bf *c1/45r *c3 *c6/0p *c7/0p *e8 *e9 *eb *f6/0p *ff/4r *ff/2p 01p 03 05 08p 09p 0bp 0c 0d 19r 20r 21p 22p 23p 25 29p 2bp 2d
+    30r 31p 32p 33 35 38-3b 68 69r 6a 6br 70 71 7a 7b 80/7 80/14p 81/01457p 81/6r 83/7 83/0145p 83/236r 84p 85p 87p 88 89 8ap 99
+    a9 aa ab c0/45r c1/017r c6/0 c7/0 c9 d0/5r d1/057r d3/457r f6/0 f7/0p f7/2367r ff/01p ff/246`,
+  w: `*01r *03p *09r *21r *29r *31r *39p *3bp *63r *81/057r *83/07p *83/45r *85r *89p *8b *8d *98 *c1/457r *c7/0p 01p 03 05 09p 0bp
+    11r 13p 19r 21p 23p 25 29p 2bp 2d 31p 33p 39 3b 3d 63 69r 6br 81/7p 81/14r 83/07 83/145p 83/236r 87p 89 99 a5 a9 ab b8-bf
+    c1/01r c7/0 d1/57r d3/457r f7/0234567r f7/4p ff/01p`,
+  "0f": `*1f *82-89 *8c-8f *94r *95r *b6 *b7p *11p *29p 10 11 12r 16p 18 28 29 42-4fr 57r 80 81 8a 8b 90-9fr 94p 95p a3r afp b7 ba/4r
+    bcr bdr be bf c8-cf`,
+  "w 0f": "*44r *45r 42-4fr 44p 45p a3r abr afp b6p ba/4567r bcr bdr bep bfp c8-cf",
+  "66": "*90 25 39p 3d 81/7p 83/7p 85r 89 8bp c1/05r c7/0p f7/0p",
+  "66 0f": "*6fp *efr 1f 28r 60-62r 64r 6cr 6ep 6f 74 76r 7er d4r d6m d7r dap dbr dfr ebr f8r fbr fcr fer",
   "66 w 0f": "6er 7er",
   "66 2e 0f": "1f",
   "66 66 2e 0f": "1f",
@@ -52,17 +53,17 @@ const IN_64_BITS: Table = {
   "67": "e8",
   f3: "c3 a4 aa",
   "f3 w": "a5 ab",
-  "f3 0f": "*1er *6fp 10m 11m 6f 7e 7f b8r bcr",
+  "f3 0f": "*1er *6fp 10m 11m 6f 7ep b8r bcr",
   "f3 w 0f": "b8r bcr",
   "f2 0f": "10 11",
-  f0: "01p 29p 83/015p ff/01p",
-  "f0 w": "01p 83/05p ff/01p",
+  f0: "01p 83/015p ff/01p",
+  "f0 w": "01p 83/05p",
   "f0 0f": "b1p c1p",
   "f0 w 0f": "b1p c1p",
   f2: "c3 e8 e9 ff/4p",
-  "3e": "ff/24r",
-  "64": "80/7p 83/7p 88p 89p 8bp c6/0p c7/0p",
-  "64 w": "*8bp *2bp 03p 33p 39p 3bp 83/7p 89p c7/0p",
+  "3e": "ff/4r",
+  "64": "80/7p 83/7p 89p 8bp c7/0p",
+  "64 w": "*8bp *2bp 03p 33p 83/7p 89p",
 };
 
 interface Rule {

@@ -195,12 +195,13 @@ define(
 
 const sgdt = memoryOnly(system.storeTableRegister);
 const privilegedOnMemory = memoryOnly(privileged);
+const invlpgOrSwapgs: Handler = (insn) => (insn.isLong && insn.rm === 0 ? privileged : privilegedOnMemory)(insn);
 define(0x100, 1, MODRM, group(system.sldt, system.str, privileged, privileged, segments.verr, segments.verw));
 define(
   0x101,
   1,
   MODRM,
-  group(sgdt, sgdt, privilegedOnMemory, privilegedOnMemory, system.smsw, illegal, privileged, privilegedOnMemory),
+  group(sgdt, sgdt, privilegedOnMemory, privilegedOnMemory, system.smsw, illegal, privileged, invlpgOrSwapgs),
 );
 define(0x102, 1, MODRM, segments.lar);
 define(0x103, 1, MODRM, segments.lsl);

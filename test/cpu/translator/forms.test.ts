@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { Cpu } from "../../../src/cpu/cpu.js";
-import { ADDRESS_LIMIT, PAGE_SIZE } from "../../../src/cpu/layout.js";
+import { ADDRESS_LIMIT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../../../src/cpu/layout.js";
 import * as m68k from "../../../src/cpu/m68k/index.js";
 import { createMemory } from "../../../src/cpu/memory/create.js";
 import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
@@ -13,8 +13,8 @@ import { Random } from "../support/random.js";
 const CODE_END = 0x7654_3000;
 const SAMPLES_OF_A_HANDLER = 6;
 
-function x86Context() {
-  const context = x86.createContext(undefined);
+function x86Context(wide = false) {
+  const context = x86.createContext(undefined, wide);
   for (let segment = 0; segment < 6; segment++) {
     x86.setSegment(
       context,
@@ -24,6 +24,7 @@ function x86Context() {
       0,
       2 ** 32 - 1,
       segment === x86.CS ? READ : READ | WRITE,
+      wide && segment === x86.CS ? 64 : 32,
     );
   }
   return context;
@@ -33,6 +34,15 @@ function x86Registers(context, random) {
   for (let index = 0; index < 8; index++) x86.setRegister(context, index, word(random));
   for (let at = XMM_AREA / 4; at < XMM_AREA / 4 + 32; at++) context.words[at] = word(random);
   x86.setEflags(context, random.u32() & 0xcd5);
+}
+
+function x86WideRegisters(context, random) {
+  x86Registers(context, random);
+  for (let at = XMM_AREA / 4 + 32; at < XMM_AREA / 4 + 64; at++) context.words[at] = word(random);
+  for (let index = 0; index < 16; index++) {
+    const upper = random.pick([0n, random.bits(10), random.bits(10), random.integer()]);
+    x86.setRegister64(context, index, (upper << 32n) | BigInt(word(random) >>> 0));
+  }
 }
 
 function mipsRegisters(context, random) {
@@ -73,8 +83,9 @@ function createMachine(frontEnd, context, tier) {
   const memory = createMemory(frontEnd);
   const cpu = new Cpu(frontEnd, memory, { tier, exact: true });
   const touched = [];
-  memory.protect(0, ADDRESS_LIMIT, READ | WRITE);
-  memory.discard(0, ADDRESS_LIMIT, true);
+  const limit = frontEnd.wide ? WIDE_ADDRESS_LIMIT : ADDRESS_LIMIT;
+  memory.protect(0, limit, READ | WRITE);
+  memory.discard(0, limit, true);
   memory.protect(CODE_END - PAGE_SIZE, PAGE_SIZE, READ | WRITE | EXECUTE);
   memory.pager = (address, page) => {
     const words = new Int32Array(page.buffer, page.byteOffset, PAGE_SIZE / 4);
@@ -99,6 +110,7 @@ function createMachine(frontEnd, context, tier) {
 
 describe.each([
   ["x86", x86.x86, x86Context, x86Registers],
+  ["x86-64", x86.x86Wide, () => x86Context(true), x86WideRegisters],
   ["mips", mips.mipsFrontEnd(false), () => mips.createContext(undefined), mipsRegisters],
   ["mipsel", mips.mipsFrontEnd(true), () => mips.createContext(undefined), mipsRegisters],
   ["m68k", m68k.m68k, () => m68k.createContext(undefined), m68kRegisters],

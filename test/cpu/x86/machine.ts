@@ -27,8 +27,8 @@ export function machine(tier, code: string, registers = {}, segments = {}) {
   const context = state.createContext({
     loadSegment(segment, selector) {
       if (!segments[selector]) throw new Fault("protection", selector & ~3);
-      const { base, first, last, rights } = { ...FLAT, ...segments[selector] };
-      state.setSegment(context, segment, selector, base, first, last, rights);
+      const { base, first, last, rights, bits } = { ...FLAT, ...segments[selector] };
+      state.setSegment(context, segment, selector, base, first, last, rights, bits);
     },
     describeSelector: (selector) => segments[selector]?.description,
   });

@@ -103,6 +103,29 @@ describe.each(TIERS)("segments, %s", (tier) => {
   });
 
   test.each([
+    ["jmp", "eb10"],
+    ["jmp backwards", "ebfc"],
+    ["jnz", "7510"],
+    ["call", "e81000"],
+    ["an indirect jump", "ffe4"],
+  ])("in 16-bit code, %s past the limit faults where it is", (_, code) => {
+    const segments = { [SELECTOR]: { base: CODE + 7, last: 15, rights: READ, bits: 16 } };
+    const { run } = machine(tier, `ea000000006300 ${code}`, {}, segments);
+    expect(run()).toMatchObject({ kind: "protection", code: 0, at: 7, esp: DATA + 0x1000 });
+  });
+
+  test("a branch past the limit does not fault unless it is taken", () => {
+    const segments = { [SELECTOR]: { base: CODE + 7, last: 15, rights: READ, bits: 16 } };
+    expect(machine(tier, "ea000000006300 7410", {}, segments).run()).toMatchObject({ kind: "syscall", at: 11 });
+  });
+
+  test("a word cannot straddle the end of a 16-bit stack", () => {
+    const segments = { [SELECTOR]: { base: DATA, last: 0xffff, bits: 16 } };
+    const { run } = machine(tier, "8ed0 6650", { eax: SELECTOR, esp: 0xabcd0001 }, segments);
+    expect(run()).toMatchObject({ kind: "exception", code: STACK_FAULT, at: 2, esp: 0xabcd0001 });
+  });
+
+  test.each([
     ["ljmp", "ea 10000000 6300", 0, 0],
     ["lcall", "9a 10000000 6300", 0, 0],
     ["lret", "6a63 6a10 cb", 4, 8],

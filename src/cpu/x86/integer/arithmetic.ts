@@ -117,7 +117,7 @@ export function cmpxchg(insn: Instruction): void {
   const equal = expected.eq(found);
   if (registers.clearsUpperHalf(size)) registers.setIf(equal.eqz(), EAX, size, found);
   else registers.set(EAX, size, found);
-  if (insn.isRegister) registers.setIf(equal, insn.rmField, size, replacement);
+  if (insn.isRegister && registers.clearsUpperHalf(size)) registers.setIf(equal, insn.rmField, size, replacement);
   else insn.write(select(equal, replacement, found));
 }
 
