@@ -43,6 +43,7 @@ export const PROGRAMS: readonly Program[] = [
 
   { source: "test/linux/arch/programs/far-jump.c", on: ["6.1-x86_64"] },
   { source: "test/linux/arch/programs/x86-64.c", on: ["6.1-x86_64-noxsave"], arch: "x86_64" },
+  { source: "test/linux/arch/programs/code16.c", on: ["6.1-i386"] },
   { source: "test/linux/arch/programs/switching.c", on: ["6.1-x86_64"], bare: true },
   { source: "test/linux/arch/programs/traps.c", on: ["6.1-x86_64", "6.1-mipsel", "6.1-m68k"] },
 

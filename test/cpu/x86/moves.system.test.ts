@@ -1,6 +1,8 @@
+import { READ } from "../../../src/cpu/memory.js";
+import { CS, createContext, setSegment, x86Wide } from "../../../src/cpu/x86/index.js";
 import { SEGMENTED } from "../../../src/cpu/x86/layout.js";
 import { differential } from "../support/differential.js";
-import { integerTarget, SIZES, WIDE_SIZES, words } from "./target.js";
+import { integerTarget, noSegments, SIZES, WIDE_SIZES, words } from "./target.js";
 
 const REGISTERS = words("%eax %ecx %edx %ebx %esp %ebp %esi %edi");
 const MEMORY = integerTarget.layout.addressOf("memory");
@@ -77,6 +79,19 @@ differential("moves, stack and control", integerTarget, [...moves, ...stack, ...
 differential(
   "the same with segment checks",
   { ...integerTarget, mode: SEGMENTED },
+  [...moves, ...stack, ...control],
+  3,
+);
+
+function wideContext() {
+  const context = createContext(noSegments, true);
+  setSegment(context, CS, 0, 0, 0, 0xffffffff, READ, 32);
+  return context;
+}
+
+differential(
+  "the same on a wide CPU",
+  { ...integerTarget, frontEnd: x86Wide, createContext: wideContext },
   [...moves, ...stack, ...control],
   3,
 );

@@ -122,7 +122,7 @@ describe.each(TIERS)("traps, %s", (tier) => {
   });
 });
 
-test("every opcode, with any prefix and operands, does the same in both tiers", () => {
+test("every opcode, with any prefix and operands, does the same in all tiers", () => {
   const random = new Random("x86 opcodes");
   const machines = TIERS.map((tier) => machine(tier, "", { ebx: DATA + 64, esi: DATA, edi: DATA + 256 }));
   const initial = machines[0].context.words.slice();
@@ -140,13 +140,13 @@ test("every opcode, with any prefix and operands, does the same in both tiers", 
       0xcc,
       0xcc,
     );
-    const [interpreted, compiled] = machines.map(({ memory, context, run }) => {
+    const [careful, ...others] = machines.map(({ memory, context, run }) => {
       memory.write(CODE, code);
       context.words.set(initial);
-      const outcome = run(1000);
+      const outcome = run(20_000);
       // Flags that are about to be overwritten may be missing at a fault.
       return { ...outcome, eflags: outcome.kind === "exception" && outcome.eflags };
     });
-    expect(compiled, Buffer.from(code).toString("hex")).toEqual(interpreted);
+    expect(others, Buffer.from(code).toString("hex")).toEqual([careful, careful]);
   }
 });

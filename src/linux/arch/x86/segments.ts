@@ -14,6 +14,7 @@ import {
   setRegister,
   setRegister64,
   setSegment,
+  threadMode,
   type X86Owner,
 } from "../../../cpu/x86/index.js";
 import { ENOSYS } from "../../abi/errno.js";
@@ -73,14 +74,14 @@ export class Segments implements X86Owner {
     if (refusal) throw new Fault("protection", refusal.errorCode);
     if ((number !== SET_THREAD_AREA && number !== GET_THREAD_AREA) || this.isWatched) return false;
     const { context } = this;
-    const mode = requiredMode(context);
+    const mode = requiredMode(context) | threadMode(context);
     const [first, second, third] = [
       getRegister(context, EBX) | 0,
       getRegister(context, ECX) | 0,
       getRegister(context, EDX) | 0,
     ];
     setCallResult(context, this.syscall("i386", number, first, second, third));
-    if (!this.returnToUser() && requiredMode(context) === mode) return true;
+    if (!this.returnToUser() && (requiredMode(context) | threadMode(context)) === mode) return true;
     // The scheduler returns to user mode again, and sees to the fault or the new mode.
     this.tablesChanged = true;
     context.pc = next;

@@ -39,7 +39,7 @@ export function longMachine(tier, owner = {}, start = CODE) {
     memory.discard(DATA, 0x2000);
     memory.write(start, Buffer.from(code.replaceAll(/[\s|]/g, ""), "hex"));
     context.pc = start;
-    const trap = x86.canonicalFault(context, memory, cpu.run(context, 1_000_000));
+    const trap = x86.canonicalFault(context, memory, cpu.run(context, 10_000));
     const register = (index) => x86.getRegister64(context, index);
     return { ...trap, at: context.pc - start, register };
   };

@@ -3,6 +3,7 @@ import { EAX, ECX, ESP, R11, SYSCALL_INSTRUCTION, VEX_ENCODED } from "../../../.
 import { execute } from "../../../support/commands.js";
 import { compile } from "../../../support/compile.js";
 import { IS_X86_64, TIERS } from "../../support/differential.js";
+import { Random } from "../../support/random.js";
 import { words } from "../target.js";
 import { CODE, DATA, longMachine } from "./machine.js";
 
@@ -131,4 +132,22 @@ describe.each(TIERS)("64-bit code, %s", (tier) => {
       expect(runHigh("67488d0500000000 0f0b").register(EAX)).toBe(0xffff_f008n);
     });
   });
+});
+
+test("every opcode of 64-bit code, with any prefixes and operands, does the same in all tiers", () => {
+  const random = new Random("x86-64 opcodes");
+  const machines = TIERS.map((tier) => longMachine(tier));
+  const RDTSC = 0x131;
+  for (let opcode = 0; opcode < 0x200; opcode++) {
+    if (opcode === RDTSC) continue;
+    const prefixes = random.pick(["", "", "66", "f2", "f3", "67"]) + random.pick(["", "44", "48", "48", "4c"]);
+    const modrm = random.pick([0xc1, 0x03]) | (random.below(8) << 3);
+    const bytes = Buffer.of(...(opcode > 0xff ? [0x0f] : []), opcode & 0xff, modrm, random.below(4)).toString("hex");
+    const code = `${PRELUDE} 89de 89df b105 ${prefixes} ${bytes} ${"90".repeat(7)} ${"cc".repeat(256)}`;
+    const [careful, ...others] = machines.map((run) => {
+      const { register, ...trap } = run(code);
+      return { ...trap, registers: Array.from({ length: 16 }, (_, index) => register(index)) };
+    });
+    expect(others, prefixes + bytes).toEqual([careful, careful]);
+  }
 });
