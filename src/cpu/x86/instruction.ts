@@ -295,28 +295,3 @@ export function memoryOnly(handler: Handler): Handler {
 export function registerOnly(handler: Handler): Handler {
   return (insn) => (insn.isRegister ? handler : illegal)(insn);
 }
-
-/** Chooses by whether the code is 64-bit. */
-export function byWidth(legacy: Handler, long: Handler): Handler {
-  return (insn) => (insn.isLong ? long : legacy)(insn);
-}
-
-export function legacyOnly(handler: Handler): Handler {
-  return byWidth(handler, illegal);
-}
-
-/** In 64-bit code, pushes and pops move 8 bytes unless a prefix makes that 2. */
-export function stackSized(handler: Handler): Handler {
-  return (insn) => {
-    if (insn.isLong && insn.size === 4) insn.size = 8;
-    handler(insn);
-  };
-}
-
-/** In 64-bit code, near branches ignore the size prefix, as Intel's processors do. */
-export function near(handler: Handler): Handler {
-  return (insn) => {
-    if (insn.isLong) insn.size = 8;
-    handler(insn);
-  };
-}

@@ -1,19 +1,6 @@
 /** Which handler describes each opcode. Opcodes that follow the escape byte 0F are written 0x1NN. */
 
-import { VEX_ENCODED } from "./exceptions.js";
-import {
-  byWidth,
-  group,
-  type Handler,
-  illegal,
-  legacyOnly,
-  memoryOnly,
-  near,
-  nothing,
-  privileged,
-  REP,
-  stackSized,
-} from "./instruction.js";
+import { group, type Handler, illegal, memoryOnly, nothing, privileged, REP } from "./instruction.js";
 import * as arithmetic from "./integer/arithmetic.js";
 import * as bases from "./integer/bases.js";
 import * as bits from "./integer/bits.js";
@@ -31,6 +18,7 @@ import * as strings from "./integer/strings.js";
 import * as system from "./integer/system.js";
 import { CS, DS, ES, FS, GS, SS } from "./layout.js";
 import { emms, simd, simd3a, simd38, stateGroup } from "./simd/index.js";
+import { byWidth, legacyOnly, near, orVex, stackSized } from "./widths.js";
 import { wait, x87 } from "./x87-bridge.js";
 
 export const ESCAPED = 0x100;
@@ -62,11 +50,6 @@ export const FORMS = new Uint16Array(0x200);
 function define(first: number, count: number, form: number, handler: Handler): void {
   HANDLERS.fill(handler, first, first + count);
   FORMS.fill(form, first, first + count);
-}
-
-/** VEX and EVEX prefixes took over these opcodes: wholly in 64-bit code, and elsewhere with a register operand. */
-function orVex(handler: Handler): Handler {
-  return (insn) => (insn.isLong || insn.isRegister ? insn.b.trap("illegal", VEX_ENCODED) : handler(insn));
 }
 
 // add, or, adc, sbb, and, sub, xor and cmp
@@ -217,6 +200,7 @@ define(0x128, 8, MODRM, simd);
 define(0x130, 1, PLAIN, privileged); // wrmsr
 define(0x131, 1, PLAIN, system.rdtsc);
 define(0x132, 2, PLAIN, privileged); // rdmsr, rdpmc
+define(0x135, 1, PLAIN, privileged); // sysexit
 define(0x138, 1, THIRD_BYTE | MODRM, simd38);
 define(0x13a, 1, THIRD_BYTE | MODRM | BYTE_IMMEDIATE, simd3a);
 define(0x140, 16, MODRM, moves.cmov);
