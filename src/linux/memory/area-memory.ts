@@ -1,5 +1,5 @@
 import type { Memory } from "../../area/index.js";
-import { type GuestMemory, READ, WRITE } from "../../cpu/index.js";
+import { Fault, type GuestMemory, READ, WRITE } from "../../cpu/index.js";
 
 /** An address space as the thread-area library reaches it. The loops are faster than `set` for a few bytes. */
 export class AreaMemory implements Memory {
@@ -8,9 +8,14 @@ export class AreaMemory implements Memory {
   read(address: number, into: Uint8Array): boolean {
     const { memory } = this.space;
     const { length } = into;
-    if (memory.accessible(address, length, READ) < length) return false;
     const { view } = memory;
-    const start = memory.locate(address, length, READ);
+    let start: number;
+    try {
+      start = memory.locate(address, length, READ);
+    } catch (fault) {
+      if (fault instanceof Fault) return false;
+      throw fault;
+    }
     let index = 0;
     for (; index + 4 <= length; index += 4) {
       const word = view.getInt32(start + index, true);
