@@ -44,6 +44,7 @@ export class SparseMemory extends GuestMemory {
   private readonly table = new PageTable();
   private readonly readLimits = createLimits(this.wasm.buffer, "read");
   private readonly writeLimits = createLimits(this.wasm.buffer, "write");
+  private freed = 0;
 
   protect(start: number, length: number, rights: number): void {
     const { table } = this;
@@ -153,8 +154,11 @@ export class SparseMemory extends GuestMemory {
     for (let at = address; at < end; ) {
       const page = pageOf(at);
       const pageEnd = (page + 1) * PAGE_SIZE;
+      const { freed } = this;
       let state = table.get(page) || this.pageIn(at, right, required);
-      if ((state & required) !== required) throw new Fault("page", right, at);
+      // The pager may have taken away an earlier page of the range, which is another view of this one.
+      const isWhole = freed === this.freed || table.within(pageOf(address), page).length === page - pageOf(address);
+      if (!isWhole || (state & required) !== required) throw new Fault("page", right, at);
       if (right === WRITE) {
         if (state & CODE && !this.codeWatcher?.invalidate(at, Math.min(end, pageEnd) - at)) state &= ~CODE;
         state |= USED | DIRTY;
@@ -192,6 +196,7 @@ export class SparseMemory extends GuestMemory {
     if (this.table.get(page) & CODE) this.forgetCode(page);
     this.vacate(page);
     this.table.remove(page);
+    this.freed++;
   }
 
   /** Free frames hold zeros. */

@@ -101,3 +101,14 @@ test("a 32-bit space that is widened keeps its contents, its shared pages and it
   child.release();
   expect(resources.memoryBudget.used).toBe(3 * PAGE_SIZE);
 });
+
+test("a range is cut short where it would hold one shared page twice", () => {
+  const { resources, space } = createSpace();
+  const file = new SharedMemory(PAGE_SIZE, resources.memoryBudget);
+  for (const start of [TERABYTE - PAGE_SIZE, TERABYTE]) {
+    space.add({ ...anonymousMapping(start, start + PAGE_SIZE, READ | WRITE), file, shared: true });
+  }
+  space.memory.write32(TERABYTE - 4, 5);
+  expect(space.memory.accessible(TERABYTE - 4, 8, WRITE)).toBe(4);
+  expect(space.memory.read32(TERABYTE + PAGE_SIZE - 4)).toBe(5);
+});
