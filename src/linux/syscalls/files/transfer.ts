@@ -153,7 +153,8 @@ function totalOf(vectors: Vector[]): number {
 function scatter(memory: GuestMemory, vectors: Vector[], read: (into: Uint8Array) => number): number {
   const views = viewsOf(memory, vectors, WRITE);
   if (views.length === 1) return read(views[0]);
-  const buffer = bufferFor(views);
+  // One vector may be in several pieces, and is not cut short for that.
+  const buffer = bufferFor(views, vectors.length === 1 ? MAX_TRANSFER : MAX_GATHERED);
   const count = read(buffer);
   let rest = buffer.subarray(0, Math.max(0, count));
   for (const view of views) {
@@ -166,7 +167,7 @@ function scatter(memory: GuestMemory, vectors: Vector[], read: (into: Uint8Array
 function gather(memory: GuestMemory, vectors: Vector[]): Uint8Array {
   const views = viewsOf(memory, vectors, READ);
   if (views.length === 1) return views[0];
-  const buffer = bufferFor(views);
+  const buffer = bufferFor(views, MAX_GATHERED);
   let rest = buffer;
   for (const view of views) {
     rest.set(view.subarray(0, rest.length));
@@ -188,9 +189,9 @@ function viewsOf(memory: GuestMemory, vectors: Vector[], right: number): Uint8Ar
   return views.length > 0 || totalOf(vectors) === 0 ? views : fail(EFAULT);
 }
 
-function bufferFor(views: Uint8Array[]): Uint8Array {
+function bufferFor(views: Uint8Array[], most: number): Uint8Array {
   const total = views.reduce((sum, { length }) => sum + length, 0);
-  return new Uint8Array(Math.min(total, MAX_GATHERED));
+  return new Uint8Array(Math.min(total, most));
 }
 
 function skip(vectors: Vector[], count: number): Vector[] {

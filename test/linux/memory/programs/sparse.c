@@ -53,6 +53,12 @@ static void buffers_across_places(void) {
   SHOW(memcmp(one - 100, other - 100, 200));
 }
 
+/* Part of it shares the low halves of its addresses with the program. */
+static void large_read(void) {
+  char *buffer = reserve(TERABYTE, 20 * MEGABYTE, RW);
+  SHOW(read(open("/dev/zero", O_RDONLY), buffer, 20 * MEGABYTE));
+}
+
 static sigjmp_buf escape;
 
 static void report(int signal, siginfo_t *info, void *context) {
@@ -91,7 +97,10 @@ static void hog(void) {
 
 int main(int argc, char **argv) {
   setvbuf(stdout, 0, _IONBF, 0);
-  if (argc == 1) return CASE(fixed_places), CASE(terabytes), CASE(buffers_across_places), CASE(faults), CASE(rewritten_code), 0;
+  if (argc == 1) {
+    CASE(fixed_places), CASE(terabytes), CASE(buffers_across_places), CASE(large_read), CASE(faults);
+    return CASE(rewritten_code), 0;
+  }
   if (!strcmp(argv[1], "hog")) hog();
   if (!strcmp(argv[1], "child-hog")) return CASE(hog), 1;
   strcpy(reserve(TERABYTE, 16 * TERABYTE, RW) + 5 * TERABYTE, "far away");
