@@ -1,5 +1,6 @@
 // What other folders may use of the CPUs' common core. Each CPU has an index of its own, so that it loads on demand.
 
+export { joinAddress } from "./address.js";
 export type { Context } from "./context.js";
 export { Cpu, type CpuOptions } from "./cpu.js";
 export { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "./layout.js";

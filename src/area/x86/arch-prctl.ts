@@ -32,7 +32,7 @@ export function archPrctl(task: Task, code: number, argument: number, memory: Me
   if (!set && !writeInteger(memory, argument, BigInt(getBase(task, register)), 8, true)) {
     return task.refuse(KIND, Errno.EFAULT, "the result cannot be written");
   }
-  task.report({ kind: KIND, operation, ...describeBase(task, register) });
+  if (task.kernel.observer) task.report({ kind: KIND, operation, ...describeBase(task, register) });
   return 0;
 }
 

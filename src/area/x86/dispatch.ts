@@ -10,7 +10,7 @@ import { type Fault, GENERAL_PROTECTION } from "./segment.js";
 import { getThreadArea, setThreadArea } from "./slots.js";
 import type { Task } from "./task.js";
 
-const I386 = callNumbers("i386");
+const [I386, X86_64, X32] = [callNumbers("i386"), callNumbers("x86_64"), callNumbers("x32")];
 
 /** The error code names the gate: its vector times 8, plus 2 for the table of interrupts. */
 const NO_GATE: Fault = Object.freeze({
@@ -29,7 +29,7 @@ export function entryFault({ bits, behaviours }: KernelConfig, abi: Abi): Fault 
 export function dispatch(task: Task, abi: Abi, number: number, a: Word, b: Word, c: Word): number | undefined {
   const { behaviours } = task.kernel;
   const compat = abi === "i386";
-  const numbers = compat ? I386 : callNumbers(checkAbi(task.kernel, abi));
+  const numbers = compat ? I386 : checkAbi(task.kernel, abi) === "x32" ? X32 : X86_64;
   const bits = compat ? 32 : 64;
   const open = abi === "x32" ? behaviours.x32 : !entryFault(task.kernel, abi);
   const reachesSlots = open && (compat || (abi === "x86_64" && behaviours.callsBy64BitEntry));

@@ -2,7 +2,7 @@ import type { Abi } from "../abi.js";
 import { type CloneOptions, checkAbi, checkMemory } from "../config.js";
 import { type Memory, unsigned } from "../memory.js";
 import { setChildBase } from "./arch-prctl.js";
-import { code32Selector, dataSelector } from "./gdt.js";
+import { CODE_64_SELECTOR, code32Selector, dataSelector } from "./gdt.js";
 import { type Fault, isNull, loadFault, Register } from "./segment.js";
 import { fetchUserDesc, reportSlot, setOtherTasksSlot } from "./slots.js";
 import { DATA_REGISTERS, Task } from "./task.js";
@@ -93,7 +93,8 @@ function iret(task: Task, code: number, stack: number): Fault | undefined {
     if (cleared && isNull(task.registers[register].selector)) task.setDescriptor(register, 0, 0, 0);
   }
   // The usual descriptors never change, so a register that holds one needs no reloading.
-  const usual = code === code32Selector(task.kernel) && stack === dataSelector(task.kernel);
+  const usualCode = code === code32Selector(task.kernel) || (code === CODE_64_SELECTOR && task.kernel.bits === 64);
+  const usual = usualCode && stack === dataSelector(task.kernel);
   if (!usual || task.registers[CS].selector !== code || task.registers[SS].selector !== stack) {
     return task.load(CS, code) ?? task.load(SS, stack);
   }

@@ -41,10 +41,10 @@ export interface X86Owner {
   /** Undefined if the selector names no descriptor that user code may see. */
   describeSelector(selector: number): SelectorDescription | undefined;
   /**
-   * Offers an `int $0x80` that is followed by `next`. Returning true means that it is done, and the CPU need not stop.
+   * Offers an `int $0x80`, or with `isLong` a `syscall`, that is followed by `next`. Returning true means that it is done, and the CPU need not stop.
    * It must not change what is mapped.
    */
-  serveInPlace?(number: number, next: number): boolean;
+  serveInPlace?(number: number, next: number, isLong: boolean): boolean;
   /** Whether 64-bit code may use `rdfsbase`, `wrfsbase` and their twins for GS. */
   readonly allowsFsgsbase?: boolean;
   /** The program gives FS or GS a canonical base and keeps its selector. Installs that with `setSegment`. */

@@ -2,7 +2,7 @@
 
 import { highHalf, joinAddress } from "../../address.js";
 import { READ } from "../../memory.js";
-import { hostFunction } from "../../translator/front-end.js";
+import { type HostFunction, hostFunction } from "../../translator/front-end.js";
 import { identify } from "../cpuid.js";
 import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW, SYSCALL_INSTRUCTION } from "../exceptions.js";
 import { OVERFLOWED } from "../flags.js";
@@ -14,15 +14,21 @@ import { currentEflags } from "./status.js";
 
 const SYSTEM_CALL_VECTOR = 0x80;
 
-const serveInPlace = hostFunction<X86Owner>(({ context }, number, nextLow, nextHigh) =>
-  context.owner.serveInPlace?.(number, joinAddress(nextLow, nextHigh)) ? 1 : 0,
+const [serveInPlace, serveLongInPlace] = [false, true].map((isLong) =>
+  hostFunction<X86Owner>(({ context }, number, nextLow, nextHigh) =>
+    context.owner.serveInPlace?.(number, joinAddress(nextLow, nextHigh), isLong) ? 1 : 0,
+  ),
 );
 
-function interrupt({ b, registers, next }: Instruction, vector: number): void {
+function offerInPlace({ b, registers, next }: Instruction, serve: HostFunction): void {
+  b.branchIf(b.callHost(serve, registers.get(EAX), next, highHalf(next)), next);
+}
+
+function interrupt(insn: Instruction, vector: number): void {
+  const { b, next } = insn;
   // Entering the kernel clears TF, so no single-step trap follows.
   if (b.hasMode(STEPPING)) b.set(STEPPED, 0);
-  else if (vector === SYSTEM_CALL_VECTOR)
-    b.branchIf(b.callHost(serveInPlace, registers.get(EAX), next, highHalf(next)), next);
+  else if (vector === SYSTEM_CALL_VECTOR) offerInPlace(insn, serveInPlace);
   if (vector === SYSTEM_CALL_VECTOR) b.trapAfter("syscall", 0, next);
   else if (vector === BREAKPOINT || vector === OVERFLOW) b.trapAfter("exception", vector, next);
   else b.trap("protection", vector * 8 + 2);
@@ -30,9 +36,10 @@ function interrupt({ b, registers, next }: Instruction, vector: number): void {
 
 export function syscall(insn: Instruction): void {
   const { b, registers, next } = insn;
-  if (b.hasMode(STEPPING)) b.set(STEPPED, 0);
   registers.set(ECX, 8, b.at64(next));
   registers.set(R11, 8, currentEflags(insn));
+  if (b.hasMode(STEPPING)) b.set(STEPPED, 0);
+  else offerInPlace(insn, serveLongInPlace);
   b.trapAfter("syscall", SYSCALL_INSTRUCTION, next);
 }
 

@@ -1,14 +1,18 @@
 import { type Fault as AreaFault, callNumbers, type Register, type X86Thread } from "../../../area/index.js";
 import type { Context } from "../../../cpu/index.js";
-import { Fault, READ, WRITE } from "../../../cpu/index.js";
+import { Fault, joinAddress, READ, WRITE } from "../../../cpu/index.js";
 import {
   CS,
   EAX,
   EBX,
   ECX,
+  EDI,
   EDX,
+  ESI,
   exceptionCode,
+  FS,
   getRegister,
+  getRegisterHigh,
   requiredMode,
   type SelectorDescription,
   setRegister,
@@ -21,6 +25,7 @@ import { ENOSYS } from "../../abi/errno.js";
 import { GENERAL_PROTECTION } from "./faults.js";
 
 const { set_thread_area: SET_THREAD_AREA, get_thread_area: GET_THREAD_AREA } = callNumbers("i386");
+const { arch_prctl: ARCH_PRCTL } = callNumbers("x86_64");
 
 export type X86Architecture = "i386" | "x86_64";
 
@@ -30,12 +35,19 @@ export function setCallResult(context: Context, result: number): void {
   else setRegister(context, EAX, result);
 }
 
+/** Signed, so that engines need not box it. */
+function word(context: Context, register: number): number {
+  return getRegister(context, register) | 0;
+}
+
 /** Joins the CPU to the thread-area library, which has every rule about selectors and descriptors. */
 export class Segments implements X86Owner {
   context!: Context;
   /** The descriptor tables may have changed since the thread last ran its own code. */
   private tablesChanged = false;
   private copiedRevision: number | undefined;
+  /** Each register as the CPU has it. */
+  private readonly copies = Array.from({ length: 6 }, () => ({ selector: -1, low: 0, high: 0 }));
 
   /** `isWatched` means that listeners must see each call, and be able to pause at it. */
   constructor(
@@ -69,18 +81,23 @@ export class Segments implements X86Owner {
     return this.area.syscall(abi, number, first, second, third) ?? -ENOSYS;
   }
 
-  serveInPlace(number: number, next: number): boolean {
-    const refusal = this.area.entryFault("i386");
+  serveInPlace(number: number, next: number, isLong: boolean): boolean {
+    const refusal = isLong ? undefined : this.area.entryFault("i386");
     if (refusal) throw new Fault("protection", refusal.errorCode);
-    if ((number !== SET_THREAD_AREA && number !== GET_THREAD_AREA) || this.isWatched) return false;
+    const isOwn = isLong ? number === ARCH_PRCTL : number === SET_THREAD_AREA || number === GET_THREAD_AREA;
+    if (!isOwn || this.isWatched) return false;
     const { context } = this;
     const mode = requiredMode(context) | threadMode(context);
-    const [first, second, third] = [
-      getRegister(context, EBX) | 0,
-      getRegister(context, ECX) | 0,
-      getRegister(context, EDX) | 0,
-    ];
-    setCallResult(context, this.syscall("i386", number, first, second, third));
+    const result = isLong
+      ? this.syscall(
+          "x86_64",
+          number,
+          word(context, EDI),
+          joinAddress(word(context, ESI), getRegisterHigh(context, ESI)),
+          0,
+        )
+      : this.syscall("i386", number, word(context, EBX), word(context, ECX), word(context, EDX));
+    setCallResult(context, result);
     if (!this.returnToUser() && (requiredMode(context) | threadMode(context)) === mode) return true;
     // The scheduler returns to user mode again, and sees to the fault or the new mode.
     this.tablesChanged = true;
@@ -106,7 +123,14 @@ export class Segments implements X86Owner {
     if (revision === this.copiedRevision) return;
     this.copiedRevision = revision;
     for (let register = 0; register < segments.length; register++) {
-      const { selector, base, firstOffset, lastOffset, readable, writable, big, long } = segments[register];
+      const { selector, low, high } = segments[register];
+      const copy = this.copies[register];
+      // Only FS and GS can have a base that is not their descriptor's.
+      if (register < FS && copy.selector === selector && copy.low === low && copy.high === high) continue;
+      copy.selector = selector;
+      copy.low = low;
+      copy.high = high;
+      const { base, firstOffset, lastOffset, readable, writable, big, long } = segments[register];
       setSegment(
         this.context,
         register,
