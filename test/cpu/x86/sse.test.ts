@@ -4,6 +4,7 @@ import { machine, TIERS } from "./machine.js";
 
 const [ADDSS, MULSS, DIVSS, RSQRTSS] = ["f30f58c1", "f30f59c1", "f30f5ec1", "f30f52c1"];
 const [ONE, FOUR, LEAST_NORMAL] = [0x3f800000, 0x40800000, 0x00800000];
+const [DIVPS, THREE] = ["0f5ec1", 0x40400000];
 const [MXCSR, XMM0, XMM1] = [24, 160, 176];
 const MASKED = 0x1f80;
 
@@ -32,6 +33,12 @@ describe.each(TIERS)("SSE, %s", (tier) => {
 
   test("an unmasked exception traps and leaves the destination", () => {
     expect(compute(DIVSS, ONE, 0, MASKED & ~0x200)).toEqual({ kind: "float", result: ONE, flags: 4, pending: 4 });
+  });
+
+  test("an unmasked exception of one lane's operands hides what the results of others would raise", () => {
+    // The upper lanes divide zero by zero.
+    expect(compute(DIVPS, ONE, THREE, MASKED & ~0x80)).toEqual({ kind: "float", result: ONE, flags: 1, pending: 1 });
+    expect(compute(DIVPS, ONE, THREE, MASKED | 0x2000)).toMatchObject({ flags: 0x21 });
   });
 
   test("an exact tiny result traps if underflow is unmasked", () => {

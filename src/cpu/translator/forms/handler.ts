@@ -23,7 +23,7 @@ const LOCAL = { record: 0, slot: 1, index: 3, next: 4, wideValue: 5 } as const;
 
 export function temporaryTypes({ wide }: Addressing): number[] {
   const integers = [...new Array(6).fill(I32_TYPE), ...new Array(wide ? 8 : 2).fill(I64_TYPE)];
-  return [...integers, F32_TYPE, F64_TYPE, V128_TYPE, V128_TYPE];
+  return [...integers, F32_TYPE, F32_TYPE, F64_TYPE, F64_TYPE, V128_TYPE, V128_TYPE, V128_TYPE, V128_TYPE];
 }
 
 /** The shared code that handlers branch to, in the order in which it follows them. */

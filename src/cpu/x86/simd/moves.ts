@@ -2,7 +2,7 @@
 
 import { WRITE } from "../../memory.js";
 import type { VECTOR_TO_I32 } from "../../translator/opcodes.js";
-import type { V128 } from "../../translator/values.js";
+import { type I32, known, type V128 } from "../../translator/values.js";
 import { linearAddress } from "../addressing.js";
 import { type Handler, type Instruction, memoryOnly, registerOnly } from "../instruction.js";
 import { DS, EDI } from "../layout.js";
@@ -11,6 +11,7 @@ import {
   blend,
   combine,
   fromWord,
+  immediateByte,
   MMX,
   pickLanes,
   SSE,
@@ -130,13 +131,26 @@ export function interleave(unit: Unit, width: number, half: number): Handler {
 
 /** The pshuf instructions: the immediate reorders four lanes from `first` on, and any others are copied. */
 export function permute(unit: Unit, width: number, first: number = 0): Handler {
-  return (insn) => {
-    const order = insn.fetchByte();
-    const value = source(insn, unit);
-    const choose = (lane: number): number =>
-      lane >> 2 === first >> 2 ? first + ((order >> (2 * (lane & 3))) & 3) : lane;
-    unit.set(insn, insn.regField, pickLanes(value, value, width, choose));
+  const isMoved = (lane: number): boolean => lane >> 2 === first >> 2;
+  const byNumber = (value: V128, order: number): V128 =>
+    pickLanes(value, value, width, (lane) => (isMoved(lane) ? first + ((order >> (2 * (lane & 3))) & 3) : lane));
+  /** For a form, which serves every order. A multiplication shifts each word by a count of its own. */
+  const byValue = (value: V128, order: I32): V128 => {
+    const laneOf = (byte: number): number => Math.floor(byte / width);
+    const shifts = vectorOf(2, (word) => (isMoved(laneOf(2 * word)) ? 0x4000 >> (2 * (laneOf(2 * word) & 3)) : 0));
+    const chosen = order.mul(0x10001).splat().binary("i16x8.mul", shifts).shift("i16x8.shr_u", 14);
+    const offsets = chosen.binary(
+      "i16x8.mul",
+      vectorOf(2, () => width * 0x101),
+    );
+    const starts = vectorOf(1, (byte) => (isMoved(laneOf(byte)) ? first * width + (byte % width) : byte));
+    return value.binary("i8x16.swizzle", starts.binary("i8x16.add", offsets));
   };
+  return combine(unit, (_, value, insn) => {
+    const order = immediateByte(insn);
+    const fixed = known(order);
+    return fixed === undefined ? byValue(value, order) : byNumber(value, fixed);
+  });
 }
 
 /** pshufb. An index with its top bit set gives zero. */

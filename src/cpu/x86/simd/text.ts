@@ -16,6 +16,9 @@ const ONLY_WITHIN_TEXT = 0x20;
 /** Or, where the result is a mask, a whole character for each bit. */
 const LAST_MATCH = 0x40;
 
+/** What glibc's strcspn, strpbrk and strspn use. */
+const CONTROLS_WITH_FORMS = [0x02, 0x12, 0x3a];
+
 /** What strings are made of: 16 bytes or 8 words. */
 class Characters {
   readonly width: 1 | 2;
@@ -124,6 +127,7 @@ function ofLength(insn: Instruction, kind: Characters, characters: V128, registe
 export function compareStrings(lengths: "explicit" | "implicit", result: "index" | "mask"): Handler {
   return (insn) => {
     const control = selector(insn, 8);
+    if (!CONTROLS_WITH_FORMS.includes(control)) insn.b.deferIf(i32(1));
     const kind = new Characters(control);
     const operand = (characters: V128, register: number): Operand =>
       lengths === "explicit" ? ofLength(insn, kind, characters, register) : upToNull(kind, characters);

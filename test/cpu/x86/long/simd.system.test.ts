@@ -36,17 +36,19 @@ function extended(entry) {
     .replace(/%(xmm[01]|ecx|esi)\b/g, (name) => UPPER[name])
     .replace(/(?<!\$)\bM( \+ \d+)?/g, "$&(%rip)");
   const inputs = { ...entry.inputs, xmm9: (_, { xmm1 }) => xmm1, xmm14: (_, { xmm0 }) => xmm0 };
-  return { ...entry, asm, inputs, samples: 4 };
+  return { ...entry, asm, inputs };
 }
 
-const withExtended = (cases) => [...cases, ...cases.filter(({ asm }) => !asm.includes("%ch")).map(extended)];
+/** Every other pair of cases, which are mostly one instruction with each kind of source. AH cannot go with REX. */
+const someExtended = (cases) =>
+  cases.map((entry, index) => (index & 2 && !/%ch|^mov \$/.test(entry.asm) ? extended(entry) : entry));
 
 const AREA = "stack_top - 512";
 
 differential(
   "packed integers",
   vectorTarget,
-  withExtended([
+  someExtended([
     ...PACKED,
     ...LATER_PACKED,
     ...given(INTEGERS, [
@@ -85,7 +87,7 @@ const ALL_FLOATS = [
   ...given(DOUBLES, ["movsd M, %xmm1; mulsd %xmm1, %xmm0; addsd %xmm0, %xmm1; cvtsd2ss %xmm1, %xmm0; movsd %xmm0, M"]),
 ];
 
-differential("floats", vectorTarget, withExtended(ALL_FLOATS), 40);
+differential("floats", vectorTarget, someExtended(ALL_FLOATS), 40);
 
 const [INEXACT_FLAG, DENORMALS_ARE_ZERO, FLUSH_TO_ZERO] = [0x20, 0x40, 0x8000];
 const mxcsr = (random) =>
