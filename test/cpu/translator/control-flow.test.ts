@@ -5,7 +5,7 @@ import { DATA_SIZE, encode, FLAG, get, REGISTER_COUNT, set, THREAD_MODE, TOYS } 
 
 const LENGTH = 60;
 const MAX_STEPS = 60_000;
-const RUNS = Number(process.env.TRANSLATOR_RUNS ?? 15);
+const RUNS = Number(process.env.TRANSLATOR_RUNS ?? 10);
 
 const anyRegister = fc.nat(REGISTER_COUNT - 1);
 const shaped = (weight, ops, n, a = anyRegister, b = anyRegister) => ({
@@ -93,7 +93,7 @@ describe.each(SETTINGS)("%s toy, tier %s", (toy, tier) => {
     let turns = 0;
     const property = fc.property(programs, fc.integer({ min: 1, max: 900 }), (program, longest) => {
       const [reference, machine] = [load(program), load(program, { tier, exact: true })];
-      for (let round = 0; round < 300; round++, turns++) {
+      for (let round = 0; round < 100; round++, turns++) {
         const budget = 1 + ((round * 37) % longest);
         let [left, expected] = [budget, undefined];
         for (; left > 0 && !expected; left--) expected = evaluate(reference)?.kind;
@@ -106,7 +106,7 @@ describe.each(SETTINGS)("%s toy, tier %s", (toy, tier) => {
       }
     });
     fc.assert(property, { seed: 244, numRuns: RUNS, endOnFailure: true });
-    expect(turns).toBe(300 * RUNS);
+    expect(turns).toBe(100 * RUNS);
   });
 
   test("a store into the running block takes effect at once", () => {

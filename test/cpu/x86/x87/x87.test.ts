@@ -78,7 +78,7 @@ describe.each([
   });
 
   test("reserved forms are illegal", () => {
-    expect([0xd908, 0xd9d1, 0xdb08, 0xdff8].map((opcode) => run(trial(opcode, [1])))).toEqual(Array(4).fill("illegal"));
+    expect([0xd908, 0xd9d1, 0xdb20, 0xdff8].map((opcode) => run(trial(opcode, [1])))).toEqual(Array(4).fill("illegal"));
   });
 });
 
