@@ -44,8 +44,8 @@ const IN_64_BITS: Table = {
     bcr bdr be bf c8-cf`,
   "w 0f": "*44r *45r 42-4fr 44p 45p a3r abr afp b6p ba/4567r bcr bdr bep bfp c8-cf",
   "66": "*90 25 39p 3d 81/7p 83/7p 85r 89 8bp c1/05r c7/0p f7/0p",
-  "66 0f": `*6fp *efr 14r 1f 28r 2ep 2fp 54-57r 60-62r 64r 6cr 6dr 6ep 6f 70r 73r 74 76r 7er d4r d6m d7r dap dbr der dfr ebr f8r fbr
-    fcr fer`,
+  "66 0f": `*6fp *efr 14r 1f 28r 2ep 2fp 54-57r 60-62r 64r 6cr 6dr 6ep 6f 70r 73r 74 76p 7er 7f d4r d6m d7r dap dbr der dfr ebr
+    f8r fbr fcr fer`,
   "66 0f 38": "00r",
   "66 0f 3a": "0br 63r",
   "66 w 0f": "6er 7er",
@@ -56,7 +56,7 @@ const IN_64_BITS: Table = {
   "67": "e8",
   f3: "c3 a4 aa",
   "f3 w": "a5 ab",
-  "f3 0f": "*1er *6fp 10m 11m 58-5ar 6f 7ep b8r bcr",
+  "f3 0f": "*1er *6fp 10m 11m 58-5ar 6f 7ep 7f b8r bcr",
   "f3 w 0f": "b8r bcr",
   "f2 0f": "10 11 2ar 2cr 51r 58p 59p 5ar 5cp 5d-5fr c2r",
   "f2 w 0f": "2ar 2cr",
