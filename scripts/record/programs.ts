@@ -64,6 +64,7 @@ export const PROGRAMS: readonly Program[] = [
 
   { source: "test/linux/tasks/programs/checks.c", on: ["6.1-i386"], alike: ["6.1-mipsel"] },
   { source: "test/linux/tasks/programs/locks.c", ...EVERYWHERE },
+  { source: "test/linux/tasks/programs/persona.c", on: ["6.1-x86_64"], arch: "x86_64" },
   // The m68k kernel is built without support for scripts.
   { source: "test/linux/tasks/programs/processes.c", on: ["6.1-x86_64"], alike: ["6.1-mipsel"] },
   { source: "test/linux/tasks/programs/signals.c", ...EVERYWHERE },

@@ -1,4 +1,5 @@
 import type { Syscalls } from "../tasks/syscall.js";
+import { capabilityCalls } from "./capabilities.js";
 import { fileCalls } from "./files/index.js";
 import { selectInMemory } from "./files/poll.js";
 import { futexCalls } from "./futex.js";
@@ -19,6 +20,7 @@ import { waitCalls } from "./wait.js";
 
 /** The calls that work alike on every architecture. Each ABI numbers those it has, and adds its own. */
 export const commonCalls: Syscalls = {
+  ...capabilityCalls,
   ...fileCalls,
   ...futexCalls,
   ...identityCalls,

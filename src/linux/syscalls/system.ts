@@ -8,6 +8,11 @@ import type { Thread } from "../tasks/thread.js";
 const UTSNAME_FIELD = 65;
 const HOST_NAME = "threadarea";
 
+const ONLY_ASKING = 0xffffffff;
+const PER_MASK = 0xff;
+const PER_LINUX32 = 8;
+const NARROW_MACHINES: Readonly<Record<string, string>> = { x86_64: "i686", mips64: "mips" };
+
 const SYSINFO_FIELDS = {
   uptime: "long",
   load1: "ulong",
@@ -34,8 +39,15 @@ const GRND_SOURCES = 6;
 /** Linux may return fewer random bytes than were asked for, and a limit keeps the call short. */
 const MAX_RANDOM_BYTES = 1 << 25;
 
-function uname({ memory, abi }: Thread, address: number): number {
-  const fields = ["Linux", HOST_NAME, abi.release, "#1", abi.machine, "(none)"];
+function personality(thread: Thread, requested: number): number {
+  const { persona } = thread;
+  if (requested !== ONLY_ASKING) thread.persona = requested;
+  return persona;
+}
+
+function uname({ memory, abi, persona }: Thread, address: number): number {
+  const machine = ((persona & PER_MASK) === PER_LINUX32 && NARROW_MACHINES[abi.machine]) || abi.machine;
+  const fields = ["Linux", HOST_NAME, abi.release, "#1", machine, "(none)"];
   for (const [index, text] of fields.entries()) writeText(memory, address + index * UTSNAME_FIELD, UTSNAME_FIELD, text);
   return 0;
 }
@@ -64,6 +76,7 @@ function getrandom({ memory, kernel }: Thread, address: number, length: number, 
 }
 
 export const systemCalls: Syscalls = {
+  personality: syscall("hex", personality, "PER_LINUX32 changes `uname`; the rest is only kept"),
   uname: syscall("ptr", uname),
   sysinfo: syscall("ptr", sysinfo, "memory is that of `--max-memory`; no load averages"),
   getrandom: syscall("ptr ulong hex", getrandom),

@@ -60,6 +60,7 @@ export function clone(parent: Thread, request: CloneRequest): number {
   child.name = parent.name;
   child.niceness = parent.niceness;
   child.policy = parent.policy;
+  child.persona = parent.persona;
   child.timerSlack = parent.timerSlack;
   child.forgoesPrivileges = parent.forgoesPrivileges;
   child.keepsCapabilities = parent.keepsCapabilities;

@@ -30,6 +30,7 @@ export class Thread implements Waiter {
   /** These are kept for the program to read back. The slack is in nanoseconds. */
   niceness = 0;
   policy = 0;
+  persona = 0;
   resetsOnFork = false;
   timerSlack: number = DEFAULT_TIMER_SLACK;
   forgoesPrivileges = false;

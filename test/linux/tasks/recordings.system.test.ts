@@ -9,3 +9,7 @@ describe.each(RUNNABLE)("on %s, as on Linux 6.1", (arch) => {
 
   test("checks", () => expectRecording(arch, "test/linux/tasks/programs/checks.c", "6.1-i386"));
 });
+
+test("capabilities and personalities are as on Linux 6.1", () => {
+  expectRecording("x86_64", "test/linux/tasks/programs/persona.c", "6.1-x86_64");
+});
