@@ -12,7 +12,7 @@ export interface PausedGuest {
     readonly name?: string;
     /** The kernel's value on MIPS and m68k; on i386, the base of gs; on x86-64, that of fs. */
     readonly threadPointer?: number;
-    /** i386: three `struct user_desc`, as in NT_386_TLS. */
+    /** x86: three `struct user_desc`, as in NT_386_TLS. */
     readonly slots?: Uint8Array;
     readonly selectors?: Selectors;
     /** x86-64. */
@@ -42,8 +42,8 @@ export function guestTarget(guest: PausedGuest): Target {
   };
 }
 
-/** As a core shows an x86-64 thread. */
-function withBaseRegisters({ slots, segmentBases, ...thread }: PausedGuest["threads"][number]): TargetThread {
+/** An x86-64 thread keeps its pointer in a register. */
+function withBaseRegisters({ segmentBases, ...thread }: PausedGuest["threads"][number]): TargetThread {
   return {
     ...thread,
     pointerRegister: { source: "fs_base", value: thread.threadPointer ?? 0 },

@@ -45,7 +45,7 @@ test.each(RUNNABLE)("a paused %s guest is read, and then goes on", async (arch) 
   expect(Buffer.from(stdout).toString()).toContain(lines.join(""));
   expect(warnings).toEqual([]);
   expect(threads.map(({ source }) => source)).toEqual(Array(4).fill(arch === "x86_64" ? "fs_base" : "guest"));
-  expect(threads[0].slots?.[0].base).toBe(arch === "i386" ? threads[0].threadPointer : undefined);
+  expect(threads[0].slots?.[0].base).toBe({ i386: threads[0].threadPointer, x86_64: "0x0" }[arch]);
 });
 
 test("the example that reads a guest", () => {

@@ -46,6 +46,7 @@ const open = async (...paths) => (await page.$("input[type=file]")).uploadFile(.
 
 test.each([
   ["MIPS", "rdhwr $29"],
+  ["x86-64", "FS"],
   ["m68k", "get_thread_area"],
   ["Threads on i386", "GS"],
 ])("the example %s draws four threads with their own values", async (name, register) => {

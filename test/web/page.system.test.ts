@@ -229,7 +229,7 @@ describe("the reader's own files", () => {
       .getByLabel("Add files…")
       .setInputFiles(["/lib64/ld-linux-x86-64.so.2", "/lib/x86_64-linux-gnu/libc.so.6"]);
     await eventually(() => values("request")).toEqual(["7", "41", "42"]);
-    expect(await texts(".steps b")).toContain("arch_prctl");
+    expect(await texts(".steps b")).toContain("arch_prctl ARCH_SET_FS");
   });
 
   test("a program for another machine is refused by name", async () => {

@@ -31,14 +31,24 @@ function reach(scene, id) {
 const valueIn = ({ blocks }, name) => blocks[0].variables.find((variable) => variable.name === name).value;
 
 describe("the examples", () => {
-  test.each(["i386", "mips", "m68k"])("on %s each thread's register leads to its own variables", async (arch) => {
-    const { steps, ending } = await record([example(`threads.${arch}`)]);
-    expect(ending).toEqual({ kind: "success", text: "Exited with status 0" });
+  test.each(["i386", "x86_64", "mips", "m68k"])(
+    "on %s each thread's register leads to its own variables",
+    async (arch) => {
+      const { steps, ending } = await record([example(`threads.${arch}`)]);
+      expect(ending).toEqual({ kind: "success", text: "Exited with status 0" });
+      const { scene } = steps[openingStep(steps, 1)];
+      const names = scene.lanes.map(({ registers }) => valueIn(reach(scene, registers[0].id), "name"));
+      expect(names).toEqual(['"main"', '"worker-1"', '"worker-2"', '"worker-3"']);
+      const clones = steps.filter(({ title }) => title.startsWith("clone"));
+      expect(clones.map((step) => step.scene.lanes.at(-1).tid)).toEqual([101, 102, 103]);
+    },
+  );
+
+  test("on 3.17 an x86-64 thread's FS leads through the slot that arch_prctl borrowed", async () => {
+    const { steps } = await record([example("threads.x86_64")], "3.17");
     const { scene } = steps[openingStep(steps, 1)];
-    const names = scene.lanes.map(({ registers }) => valueIn(reach(scene, registers[0].id), "name"));
-    expect(names).toEqual(['"main"', '"worker-1"', '"worker-2"', '"worker-3"']);
-    const clones = steps.filter(({ title }) => title === "clone");
-    expect(clones.map((step) => step.scene.lanes.at(-1).tid)).toEqual([101, 102, 103]);
+    expect(scene.lanes[1].registers[0].links).toEqual([{ to: "101 slot 12", kind: "plain" }]);
+    expect(valueIn(reach(scene, "101 FS"), "name")).toBe('"worker-1"');
   });
 
   test.each([

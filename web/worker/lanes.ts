@@ -75,8 +75,18 @@ class LaneBuilder {
     const { gsBase = "0x0" } = this.thread;
     const gs = gsBase === "0x0" ? [] : [this.cell("gs_base", gsBase, [this.linkToMemory(gsBase)])];
     const fs = this.pointerCell("fs_base");
-    const register = (name: string, base: Cell): Cell => this.cell(name, "", [{ to: base.id, kind: "plain" }]);
-    return { registers: [register("FS", fs), ...gs.map((base) => register("GS", base))], slots: [fs, ...gs] };
+    // Slots come by int $0x80, or from an old kernel's arch_prctl.
+    const used = (this.thread.slots ?? []).filter(({ empty }) => !empty);
+    const register = (name: "fs" | "gs", base: Cell): Cell => {
+      const selectsSlot = used.some(({ slot }) => slot === this.thread.selectors?.[name].index);
+      return (
+        (selectsSlot && this.segmentCell(name)) || this.cell(name.toUpperCase(), "", [{ to: base.id, kind: "plain" }])
+      );
+    };
+    return {
+      registers: [register("fs", fs), ...gs.map((base) => register("gs", base))],
+      slots: [fs, ...gs, ...used.map((slot) => this.slotCell(slot))],
+    };
   }
 
   private pointerCells(): Pick<Lane, "registers" | "slots"> {
