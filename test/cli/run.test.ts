@@ -1,10 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { renderSyscallsPage } from "../../scripts/syscalls-page.js";
 import { threadarea } from "../support/commands.js";
 import { example, examplePath, REPORT, withCode } from "../support/examples.js";
+import { IS_X86_64_HOST } from "../support/like-native.js";
 
 const PROGRAM = examplePath("i386");
 const folder = mkdtempSync(join(tmpdir(), "threadarea-"));
@@ -85,6 +86,13 @@ describe("an x86-64 program", () => {
   test("that needs AVX is told so", () => {
     const { status, stderr } = runCode("c5 fc 57 c0");
     expect([status, stderr]).toEqual([132, expect.stringMatching(/SIGILL .* needs AVX.*\(bytes c5 fc 57 c0/)]);
+  });
+
+  test.runIf(IS_X86_64_HOST)("that needs AVX is named when a shell runs it", () => {
+    const program = file("vector", withCode("x86_64", Buffer.from("c5fc57c0", "hex")));
+    chmodSync(program, 0o755);
+    const { status, stderr } = threadarea(["run", "--ro-dir", folder, "sh", "-c", `${program}; exit 1`]);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^threadarea: vector got SIGILL .* needs AVX/m)]);
   });
 
   test("may write the base of FS from Linux 5.9 on", () => {

@@ -7,7 +7,7 @@ import { attempt } from "./host-errors.js";
 /** No grant helps with these. */
 const NEVER_THE_HOSTS = /^\/(proc|sys|dev)(\/|$)/;
 /** What libraries and shells look for on their own, and do without. The host's programs would not run either. */
-const ROUTINE = /^\/(etc|usr|lib\w*|s?bin|var|run)(\/|$)|\/\.[^/]+$/;
+const ROUTINE = /^\/(etc(?!\/alternatives\/)|usr|lib\w*|s?bin|var|run)(\/|$)|\/\.[^/]+$/;
 
 const LOADERS_LAST_TRY = /^\/usr\/lib\/([^/]+\.so[\d.]*)$/;
 

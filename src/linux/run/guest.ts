@@ -125,7 +125,10 @@ async function runToEnd(
     hint:
       ending.status === 0
         ? undefined
-        : (supervisor.shortage ?? describeMissingAreas((supervisor.first as Process).abi) ?? fileSystem.hint(args)),
+        : (supervisor.shortage ??
+          describeMissingAreas((supervisor.first as Process).abi) ??
+          supervisor.childCrash ??
+          fileSystem.hint(args)),
     readFile: (path: string) => fileSystem.readFile(path),
   };
 }

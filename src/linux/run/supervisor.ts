@@ -29,6 +29,8 @@ export class Supervisor implements KernelObserver {
   first: Process | undefined;
   /** Of the first other process that was killed for want of memory. */
   shortage: string | undefined;
+  /** The first death of another process that its parent could not explain, such as for want of AVX. */
+  childCrash: string | undefined;
   private ending: Ending | undefined;
   private crash: string | undefined;
   private graceEnd = Number.POSITIVE_INFINITY;
@@ -85,6 +87,8 @@ export class Supervisor implements KernelObserver {
     const { process, tid } = thread;
     const text = describeCrash(thread, info);
     if (process === this.first) this.crash = text;
+    else if (info.cause && thread.arch.explain?.(info.cause))
+      this.childCrash ??= `${printable(thread.name)} got ${text}`;
     let dump: CoreDump | undefined;
     const core = (): CoreDump | undefined => {
       if (process.isDumpable && process.limits.soft(RLIMIT_CORE) > 0) dump ??= dumpCore(thread, info);

@@ -1,4 +1,5 @@
-import { describe, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { threadarea } from "../../support/commands.js";
 import { compile } from "../../support/compile.js";
 import { IS_X86_64_HOST, runLikeNative } from "../../support/like-native.js";
 
@@ -22,6 +23,12 @@ describe.runIf(IS_X86_64_HOST)("as on the host", () => {
   test("bash", () => runLikeNative(["bash", "-c", SHELL], { files: { "folder/file": "" } }));
   test("perl", () => runLikeNative(["perl", "-e", PERL]));
   test("python3", () => runLikeNative(["python3", "-c", PYTHON]));
+
+  test("a command behind /etc/alternatives gets a hint", () => {
+    expect(threadarea(["run", "sh", "-c", "/usr/bin/awk"]).stderr).toContain(
+      "grant it with --ro-dir /etc/alternatives",
+    );
+  });
 
   test("a static PIE", () => {
     runLikeNative([compile("x86_64", "test/linux/run/programs/threads.c", ["-O2", "-static-pie", "-pthread"])]);
