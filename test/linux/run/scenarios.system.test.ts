@@ -51,7 +51,9 @@ test("the committed examples are what their sources build", () => {
 // gdb 13 cannot open the cores of m68k, even the kernel's own; the tests of `inspect` read those.
 test.each(["x86_64", "i386"])("gdb reads the core of a crash on %s", (arch) => {
   const core = join(folder, "core");
-  const { status, stderr } = play(arch, ["--core", core], "crashing");
+  const { status, stderr } = threadarea(["run", "--core", core, "./scenarios", "crashing"], {
+    cwd: dirname(scenarios(arch)),
+  });
   expect(status).toBe(139);
   expect(stderr).toMatch(/^threadarea: SIGSEGV in thread 101 at 0x\w+: write to 0x18, which is not mapped\n$/);
   const commands = ["thread apply all bt", "p $_siginfo._sifields._sigfault.si_addr"].flatMap((command) => [

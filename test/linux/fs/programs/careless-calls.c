@@ -1,6 +1,7 @@
 /* Makes file calls with seeded arguments that are mostly plausible, so that they get past the first check. */
 #define _GNU_SOURCE
 #include <fcntl.h>
+#include <limits.h>
 #include <pty.h>
 #include <signal.h>
 #include <stdio.h>
@@ -13,6 +14,17 @@
 
 #define PICK(array) (array)[random() % (sizeof(array) / sizeof *(array))]
 #define CALL(name, arguments) {SYS_##name, arguments}
+#ifndef SYS_fcntl64
+#define SYS__llseek SYS_lseek
+#define SYS__newselect SYS_select
+#define SYS_fcntl64 SYS_fcntl
+#define SYS_fstat64 SYS_fstat
+#define SYS_ftruncate64 SYS_ftruncate
+#define SYS_sendfile64 SYS_sendfile
+#define SYS_socketcall SYS_accept
+#define SYS_timerfd_settime64 SYS_timerfd_settime
+#define SYS_utimensat_time64 SYS_utimensat
+#endif
 enum { REPORT = 99, AREA = 1 << 16 };
 
 /* d: descriptor, s: path, p: pointer, n: number */
@@ -35,7 +47,7 @@ static const struct {
 static const char *paths[] = {"", ".", "a", "b", "a/b", "a/", "a/..", "/tmp", "/tmp/a", "/data", "/data/a", "/data/b",
   "/dev/ptmx", "/dev/pts/0", "/dev/zero", "/proc/self/fd/5", "/proc/self/fd/7", "/proc/self/maps", "/proc/self/cwd"};
 static const long numbers[] = {0, 0, 0, 0, 0, 1, 1, 2, 3, 5, 6, 7, 8, 13, 14, 37, 0700, 1031, 4096, 70000, -1, 1 << 31,
-  0x7fffffff, O_RDWR | O_CREAT, O_PATH, O_RDWR | O_TMPFILE, O_RDWR | O_APPEND, TCGETS, TCSETS, TIOCSWINSZ, FIONREAD};
+  LONG_MAX, LONG_MAX >> 12, O_RDWR | O_CREAT, O_PATH, O_RDWR | O_TMPFILE, O_RDWR | O_APPEND, TCGETS, TCSETS, TIOCSWINSZ, FIONREAD};
 static long *area;
 
 static long argument(char kind) {

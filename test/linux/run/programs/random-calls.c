@@ -8,6 +8,7 @@ enum { FIRST_CALL = 0 };
 #endif
 
 static unsigned state;
+static pid_t supervisor;
 static long scratch[PAGE] __attribute__((aligned(PAGE)));
 
 static unsigned next(void) { return state ^= state << 13, state ^= state >> 17, state ^= state << 5; }
@@ -17,7 +18,7 @@ static long argument(void) {
   switch (next() % 12) {
     case 0: case 1: return 0;
     case 2: case 3: case 4: return next() % 20;
-    case 5: return -(next() % 3);
+    case 5: return -(long)(next() % 3);
     case 6: return 1ul << next() % (8 * sizeof(long));
     case 7: return next() % 2 ? next() : next() & -PAGE;
     case 8: return (long)paths[next() % 7];
@@ -33,16 +34,19 @@ static void storm(void) {
     long number = FIRST_CALL + next() % 451, first = argument();
     for (int word = 0; word < 96; word++) scratch[word] = argument();
     /* These would reach the supervisor. */
-    if ((number == SYS_kill && first == -1) || first == getppid()) continue;
+    if ((number == SYS_kill && (int)first == -1) || (int)first == getppid()) continue;
     syscall(number, first, argument(), argument(), argument(), argument(), argument());
   }
 }
 
 int main(int count, char **words) {
   sigset_t ended = mask(SIG_BLOCK, SIGCHLD);
+  supervisor = getpid();
   for (int round = 1; round <= atoi(words[2]); round++) {
     state = (atoi(words[1]) * 65536 + round) * 2654435761u;
     pid_t child = spawn(storm);
+    /* A child that called vfork may come back with any return address. */
+    if (getpid() != supervisor) _exit(0);
     sigtimedwait(&ended, 0, &(struct timespec){0, 20000000});
     kill(-1, SIGKILL), waitpid(child, 0, __WALL), sigtimedwait(&ended, 0, &(struct timespec){0});
     while (waitpid(-1, 0, __WALL) > 0) {}
