@@ -70,7 +70,7 @@ function setBase(task: Task, register: BaseRegister, base: number): void {
     store(task, task.slots[register - Register.FS], { entryNumber, base, limit: MAX_LIMIT, flags });
     task.load(register, gdtSelector(entryNumber));
   } else {
-    task.load(register, 0);
+    task.setDescriptor(register, 0, 0, 0);
     task.setBase(register, base);
   }
   task.notedSelectors[register] = task.registers[register].selector;

@@ -75,8 +75,7 @@ export function setSegment(
   const span = Math.max(0, last - first + 1);
   words[(record + SELECTOR) / 4] = selector;
   words[(record + BITS) / 4] = bits;
-  words[(record + BASE) / 4] = base;
-  words[(record + BASE) / 4 + 1] = highHalf(base);
+  setBase(context, segment, base);
   words[(record + FIRST) / 4] = first;
   words[(record + LAST) / 4] = last;
   setSpan(words, record + READ_SPAN, rights & READ ? span : 0);
@@ -85,6 +84,13 @@ export function setSegment(
   const flat = base === 0 && span === WHOLE_SPACE && rights === (segment === CS ? READ : READ | WRITE);
   words[UNFLAT_SEGMENTS / 4] = (words[UNFLAT_SEGMENTS / 4] & ~(1 << segment)) | (flat ? 0 : 1 << segment);
   words[THREAD_MODE / 4] = threadMode(context);
+}
+
+/** For FS and GS, this can stand alone. */
+export function setBase({ words }: Context, segment: number, base: number): void {
+  const at = (segmentRecord(segment) + BASE) / 4;
+  words[at] = base;
+  words[at + 1] = highHalf(base);
 }
 
 export function threadMode(context: Context): number {

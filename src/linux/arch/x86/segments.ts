@@ -15,6 +15,7 @@ import {
   getRegisterHigh,
   requiredMode,
   type SelectorDescription,
+  setBase,
   setRegister,
   setRegister64,
   setSegment,
@@ -88,16 +89,7 @@ export class Segments implements X86Owner {
     if (!isOwn || this.isWatched) return false;
     const { context } = this;
     const mode = requiredMode(context) | threadMode(context);
-    const result = isLong
-      ? this.syscall(
-          "x86_64",
-          number,
-          word(context, EDI),
-          joinAddress(word(context, ESI), getRegisterHigh(context, ESI)),
-          0,
-        )
-      : this.syscall("i386", number, word(context, EBX), word(context, ECX), word(context, EDX));
-    setCallResult(context, result);
+    setCallResult(context, isLong ? this.serveLong(number) : this.serveNarrow(number));
     if (!this.returnToUser() && (requiredMode(context) | threadMode(context)) === mode) return true;
     // The scheduler returns to user mode again, and sees to the fault or the new mode.
     this.tablesChanged = true;
@@ -125,8 +117,11 @@ export class Segments implements X86Owner {
     for (let register = 0; register < segments.length; register++) {
       const { selector, low, high } = segments[register];
       const copy = this.copies[register];
-      // Only FS and GS can have a base that is not their descriptor's.
-      if (register < FS && copy.selector === selector && copy.low === low && copy.high === high) continue;
+      if (copy.selector === selector && copy.low === low && copy.high === high) {
+        // Only FS and GS can have a base that is not their descriptor's.
+        if (register >= FS) setBase(this.context, register, segments[register].base);
+        continue;
+      }
       copy.selector = selector;
       copy.low = low;
       copy.high = high;
@@ -142,5 +137,16 @@ export class Segments implements X86Owner {
         long && register === CS ? 64 : big ? 32 : 16,
       );
     }
+  }
+
+  private serveNarrow(number: number): number {
+    const { context } = this;
+    return this.syscall("i386", number, word(context, EBX), word(context, ECX), word(context, EDX));
+  }
+
+  private serveLong(number: number): number {
+    const { context } = this;
+    const argument = joinAddress(word(context, ESI), getRegisterHigh(context, ESI));
+    return this.syscall("x86_64", number, word(context, EDI), argument, 0);
   }
 }
