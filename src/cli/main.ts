@@ -30,7 +30,10 @@ program
   .option("--kernel <release>", "any release from 2.5.29 on (default: the newest modelled)")
   .option("--kernel-bits <32|64>", "the kernel's width (default: 64 for x86, 32 for MIPS)")
   .option("--override <name=true|false>", "turn one kernel behaviour on or off; may be repeated", collect)
-  .option("-L, --sysroot <dir>", "the guest's /, read-only (default: Debian's cross sysroot, if installed)")
+  .option(
+    "-L, --sysroot <dir>",
+    "the guest's /, read-only (default: the host's /usr, /bin and /lib for x86-64, else Debian's cross sysroot)",
+  )
   .option("--dir <host[::guest]>", "grant a host folder; may be repeated", collect)
   .option("--ro-dir <host[::guest]>", "grant a host folder for reading only; may be repeated", collect)
   .option("-E, --env <name=value>", "set a variable in the guest's empty environment; may be repeated", collect)
@@ -50,6 +53,7 @@ program
     `
 Examples:
   threadarea run --trace ./threads
+  threadarea run --ro-dir . python3 script.py
   threadarea run --kernel 3.17 --kernel-bits 32 ./threads
   threadarea run -L rootfs --dir . perl script.pl
   threadarea run --core core ./crashes; threadarea inspect core
