@@ -50,11 +50,12 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/linux/fs/programs/file-edges.c", on: ["6.1-i386"], alike: ["6.1-mipsel"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/files.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/model.c", on: ["6.1-i386"], args: ["/tmp", "1", "60"] },
+  { source: "test/linux/fs/programs/sockets.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/stream-edges.c", on: ["6.1-i386"], alike: ["6.1-mipsel"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/terminal.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/waiting.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/file-edges.c", on: ["6.1-x86_64"], arch: "x86_64", args: ["/tmp"], name: "file-edges-x86_64" },
-  ...["files", "stream-edges", "terminal", "waiting"].map((name) => ({ source: `test/linux/fs/programs/${name}.c`, ...wide("6.1-i386"), args: ["/tmp"] })),
+  ...["files", "sockets", "stream-edges", "terminal", "waiting"].map((name) => ({ source: `test/linux/fs/programs/${name}.c`, ...wide("6.1-i386"), args: ["/tmp"] })),
 
   { source: "test/linux/memory/programs/memory.c", ...EVERYWHERE },
   { source: "test/linux/memory/programs/memory.c", ...wide("6.1-x86_64") },

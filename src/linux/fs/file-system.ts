@@ -11,6 +11,7 @@ import { MemoryFile } from "./memory/file.js";
 import { Mounts } from "./mounts.js";
 import { BusyFiles } from "./open/busy-files.js";
 import type { FileHost, FileOptions } from "./options.js";
+import { SocketDomain } from "./sockets/domain.js";
 import { createDev, createDevPts } from "./special/dev.js";
 import { Generator } from "./special/generated.js";
 import { createProc, createSys } from "./special/proc.js";
@@ -42,6 +43,7 @@ export class FileSystem {
   readonly busyFiles: BusyFiles = new BusyFiles();
   readonly denials: Denials = new Denials();
   readonly terminals: Terminals = new Terminals();
+  readonly sockets: SocketDomain;
   private readonly mounts: Mounts;
   private readonly streams: StandardStreams;
   private readonly cwd: Entry;
@@ -53,6 +55,7 @@ export class FileSystem {
     private readonly host?: FileHost,
   ) {
     this.store = new Store(Number.POSITIVE_INFINITY, () => machine.clock.realtime());
+    this.sockets = new SocketDomain(this.store);
     this.mounts = new Mounts(this.store, this.denials);
     this.mountAll();
     const cwd = options.cwd ?? host?.cwd ?? "/tmp";

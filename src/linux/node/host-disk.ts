@@ -5,6 +5,7 @@ import { decodeBytes, encodeText } from "../abi/user-memory.js";
 import type { Stat } from "../fs/tree/inode.js";
 import { attempt, onHost } from "./host-errors.js";
 import { RecentAnswers } from "./recent-answers.js";
+import { SocketNames } from "./socket-names.js";
 
 /** Node has no name for this flag, which opens a file without the right to read it. */
 const O_PATH = 0o10000000;
@@ -25,6 +26,7 @@ export class HostDisk {
   /** The user that the guest's stands for. */
   readonly uid: number | undefined = process.getuid?.();
   readonly recent = new RecentAnswers();
+  readonly socketNames = new SocketNames();
   private readonly canPin: boolean = process.platform === "linux" && fs.existsSync(DESCRIPTORS);
   /** The host's /proc holds the runner's own memory, environment and descriptors. */
   private readonly procDevice: bigint | undefined = this.canPin

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { EACCES, EINVAL, ENOENT, EPERM, EXDEV, fail } from "../abi/errno.js";
+import { EACCES, EINVAL, ENOENT, ENOTEMPTY, EPERM, EXDEV, fail } from "../abi/errno.js";
 import {
   O_ACCMODE,
   O_RDONLY,
@@ -10,10 +10,12 @@ import {
   S_IFLNK,
   S_IFMT,
   S_IFREG,
+  S_IFSOCK,
   X_OK,
 } from "../abi/files/constants.js";
 import { decodeBytes } from "../abi/user-memory.js";
 import { unlessRefused } from "../fs/base/refusal.js";
+import type { MemoryDirectory } from "../fs/memory/directory.js";
 import { RegularFile } from "../fs/open/regular-file.js";
 import type { Entry } from "../fs/tree/entry.js";
 import { type Attributes, Inode, type Listed, type Stat, type Usage } from "../fs/tree/inode.js";
@@ -119,7 +121,11 @@ export class HostInode extends Inode {
     return this.recall("/target", () => decodeBytes(this.withPath((path) => fs.readlinkSync(path, "buffer"))));
   }
 
-  override lookup(name: string): HostInode | undefined {
+  override lookup(name: string): Inode | undefined {
+    return this.sockets?.lookup(name) ?? this.lookupOnHost(name);
+  }
+
+  private lookupOnHost(name: string): HostInode | undefined {
     return this.recall(name, () => {
       const stats = this.withChild(name, (path) => fs.lstatSync(path, { bigint: true, throwIfNoEntry: false }));
       return stats && new HostInode(this.disk, this, name, stats, this.isSteady);
@@ -127,6 +133,10 @@ export class HostInode extends Inode {
   }
 
   override list(): Listed[] {
+    return [...this.listOnHost(), ...(this.sockets?.list() ?? [])];
+  }
+
+  private listOnHost(): Listed[] {
     return this.disk.inFolder(this.path, this.found.ino, (pathOf) =>
       fs.readdirSync(pathOf("."), "buffer").flatMap((bytes) => {
         const name = decodeBytes(bytes);
@@ -140,13 +150,14 @@ export class HostInode extends Inode {
     this.disk.recent.forget();
     const permissions = withoutSetId(mode & 0o7777);
     const type = mode & S_IFMT;
+    if (type === S_IFSOCK) return this.changeSockets((names) => names.create(name, mode));
     this.withChild(name, (path) => {
       if (type === S_IFLNK) fs.symlinkSync(hostPath(target), path);
       else if (type === S_IFDIR) fs.mkdirSync(path, permissions);
       else if (type === S_IFREG) fs.closeSync(fs.openSync(path, "wx", permissions));
       else fail(EPERM);
     });
-    const made = this.lookup(name) ?? fail(ENOENT);
+    const made = this.lookupOnHost(name) ?? fail(ENOENT);
     // Only the guest's umask counts, so what the runner's own took away is given back, where the disk keeps modes.
     const given = Number(made.found.mode) & 0o7777;
     if (type !== S_IFLNK && permissions & ~given) {
@@ -156,7 +167,11 @@ export class HostInode extends Inode {
   }
 
   override link(name: string, file: Inode): void {
-    if (!(file instanceof HostInode)) fail(EXDEV);
+    if (file instanceof HostInode) this.linkOnHost(name, file);
+    else this.changeSockets((names) => names.link(name, file));
+  }
+
+  private linkOnHost(name: string, file: HostInode): void {
     this.disk.recent.forget();
     // Outside Linux, link(2) would follow a symbolic link.
     if (file.type !== S_IFREG && !(file.isLink && process.platform === "linux")) fail(EPERM);
@@ -165,11 +180,22 @@ export class HostInode extends Inode {
 
   override remove(name: string, file: Inode): void {
     this.disk.recent.forget();
-    this.withChild(name, file.isDirectory ? fs.rmdirSync : fs.unlinkSync);
+    if (!(file instanceof HostInode)) this.changeSockets((names) => names.remove(name));
+    else if (file.sockets) fail(ENOTEMPTY);
+    else this.withChild(name, file.isDirectory ? fs.rmdirSync : fs.unlinkSync);
   }
 
   override rename(name: string, file: Inode, directory: Inode, newName: string): void {
-    if (!(file instanceof HostInode && directory instanceof HostInode)) fail(EXDEV);
+    if (!(directory instanceof HostInode)) fail(EXDEV);
+    const replaced = directory.lookup(newName);
+    // The host replaces its own files in one step, but knows nothing of sockets.
+    if (replaced && !(file instanceof HostInode && replaced instanceof HostInode && !replaced.sockets))
+      directory.remove(newName, replaced);
+    if (!(file instanceof HostInode)) {
+      directory.link(newName, file);
+      this.remove(name, file);
+      return;
+    }
     this.disk.recent.forget();
     this.withChild(name, (from) => directory.withChild(newName, (to) => fs.renameSync(from, to)));
     file.parent = directory;
@@ -191,6 +217,14 @@ export class HostInode extends Inode {
     if (appender?.identity === identity) return appender;
     appender?.close();
     return undefined;
+  }
+
+  private get sockets(): MemoryDirectory | undefined {
+    return this.disk.socketNames.in(keyOf(this.found));
+  }
+
+  private changeSockets<T>(action: (names: MemoryDirectory) => T): T {
+    return this.disk.socketNames.change(keyOf(this.found), action);
   }
 
   private recall<T>(question: string, ask: () => T): T {

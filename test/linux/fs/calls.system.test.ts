@@ -18,6 +18,8 @@ describe.each(RUNNABLE)("on %s, as on real Linux", (arch) => {
   test("files in memory", () => expectRecording("files"));
   test("files in a granted folder", () => expectRecording("files", granted()));
   test("pipes, sockets and waiting for them", () => expectRecording("waiting"));
+  test("local sockets", () => expectRecording("sockets"));
+  test("local sockets in a granted folder", () => expectRecording("sockets", granted()));
   test("a pseudo-terminal", () => expectRecording("terminal"));
   // A 64-bit ABI has no narrow structures to overflow.
   const edges = arch === "x86_64" ? recording(sourceOf("file-edges-x86_64"), "6.1-x86_64") : recordingOf("file-edges");

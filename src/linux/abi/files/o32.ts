@@ -95,6 +95,7 @@ export const O32_FILES: FileAbi = {
     SO_ERROR: 0x1007,
     SO_SNDBUF: 0x1001,
     SO_RCVBUF: 0x1002,
+    SO_PASSCRED: 17,
     SO_PEERCRED: 18,
     SO_PROTOCOL: 0x1028,
     SO_DOMAIN: 0x1029,

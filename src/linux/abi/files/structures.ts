@@ -17,8 +17,10 @@ export const MSGHDR = new Struct({
   flags: "u32",
 });
 
-/** The address of a local socket that has no name. */
-export const UNNAMED_ADDRESS = new Struct({ family: "u16" });
+export const CMSGHDR = new Struct({ len: "ulong", level: "i32", type: "i32" });
+
+/** What comes before the name in a socket's address. */
+export const ADDRESS_FAMILY = new Struct({ family: "u16" });
 
 export const UCRED = new Struct({ pid: "i32", uid: "u32", gid: "u32" });
 

@@ -32,6 +32,10 @@ export class MemoryDirectory extends MemoryInode {
     this.metadata.size = BLOCK_SIZE;
   }
 
+  get isEmpty(): boolean {
+    return this.files.size === 0;
+  }
+
   override lookup(name: string): Inode | undefined {
     return this.files.get(name);
   }
@@ -62,7 +66,7 @@ export class MemoryDirectory extends MemoryInode {
 
   override remove(name: string): void {
     const file = this.files.get(name);
-    if (file instanceof MemoryDirectory && file.files.size > 0) fail(ENOTEMPTY);
+    if (file instanceof MemoryDirectory && !file.isEmpty) fail(ENOTEMPTY);
     if (!file) return;
     this.take(name, file);
     file.addLinks(file.isDirectory ? -2 : -1);

@@ -63,6 +63,10 @@ export class OpenFile {
     return this.references === 0;
   }
 
+  get referenceCount(): number {
+    return this.references;
+  }
+
   /** What to wait on for this file. */
   get queues(): WaitQueue[] {
     return this.queue ? [this.queue] : [];

@@ -1,7 +1,7 @@
 import { EIO, ENOTTY, fail } from "../../abi/errno.js";
 import { O_NONBLOCK } from "../../abi/files/constants.js";
 import type { Ioctl } from "../../abi/files/file-abi.js";
-import { Socket } from "../../fs/memory/socket.js";
+import { Socket } from "../../fs/sockets/socket.js";
 import { MasterFile, PseudoTerminal } from "../../fs/terminal/pseudo-terminal.js";
 import { TerminalFile } from "../../fs/terminal/terminal.js";
 import { type Syscalls, syscall } from "../../tasks/syscall.js";

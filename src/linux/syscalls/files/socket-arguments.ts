@@ -1,5 +1,5 @@
 import { EINVAL, ENOTSOCK, fail } from "../../abi/errno.js";
-import { Socket, type SocketType } from "../../fs/memory/socket.js";
+import { Socket, type SocketType } from "../../fs/sockets/socket.js";
 import type { Thread } from "../../tasks/thread.js";
 import { fileOf } from "./arguments.js";
 

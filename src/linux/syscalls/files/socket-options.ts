@@ -6,7 +6,7 @@ import { TIME_WITH_FRACTION, TIMEVAL64, UCRED } from "../../abi/files/structures
 import { GID, UID } from "../../abi/identity.js";
 import { TIMEVAL } from "../../abi/time.js";
 import { packWords } from "../../abi/user-memory.js";
-import type { Socket } from "../../fs/memory/socket.js";
+import type { Socket } from "../../fs/sockets/socket.js";
 import type { Direction } from "../../fs/tree/open-file.js";
 import type { Handler } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
@@ -20,8 +20,9 @@ const MIN_BUFFERS: Record<Direction, number> = { input: 2304, output: 4608 };
 /** The usual net.core.rmem_max and wmem_max. Linux doubles what it is asked for. */
 const MAX_BUFFER_REQUEST = 212992;
 const INT_SIZE = 4;
+const NO_ID = 0xffffffff;
 
-const SWITCHES: readonly Option[] = ["SO_REUSEADDR", "SO_DONTROUTE", "SO_BROADCAST", "SO_KEEPALIVE", "SO_OOBINLINE"];
+const SWITCHES: readonly Option[] = ["SO_REUSEADDR", "SO_DONTROUTE", "SO_BROADCAST", "SO_KEEPALIVE", "SO_OOBINLINE", "SO_PASSCRED"];
 const BUFFERS: Partial<Record<Option, Direction>> = { SO_RCVBUF: "input", SO_SNDBUF: "output" };
 const TIMEOUTS: Partial<Record<Option, [Direction, TimeStruct]>> = {
   SO_RCVTIMEO_OLD: ["input", TIME_WITH_FRACTION],
@@ -35,7 +36,7 @@ const FACTS: Partial<Record<Option, (socket: Socket, thread: Thread) => number>>
   SO_TYPE: (socket, thread) => typeNumbers(thread)[socket.type],
   SO_DOMAIN: () => AF_UNIX,
   SO_PROTOCOL: () => 0,
-  SO_ACCEPTCONN: () => 0,
+  SO_ACCEPTCONN: (socket) => Number(socket.listens),
   SO_ERROR: (socket, { abi }) => abi.conventions.errnos.toGuest(socket.takeError()),
 };
 
@@ -47,7 +48,10 @@ function optionOf({ abi }: Thread, level: number, number: number): Option | unde
 
 function optionValue(thread: Thread, socket: Socket, option: Option): Uint8Array {
   const { abi } = thread;
-  if (option === "SO_PEERCRED") return UCRED.pack(abi, { pid: socket.creator, uid: UID, gid: GID });
+  if (option === "SO_PEERCRED") {
+const pid = socket.peerPid;
+return UCRED.pack(abi, pid ? { pid, uid: UID, gid: GID } : { pid, uid: NO_ID, gid: NO_ID });
+}
   const [timeout, buffer] = [TIMEOUTS[option], BUFFERS[option]];
   if (timeout) return timeout[1].pack(abi, TIMEVAL.split(socket.timeouts[timeout[0]] ?? 0));
   const value = buffer

@@ -116,7 +116,7 @@ export function send(
 }
 
 /** `done` tells how many bytes have gone so far, which is the result if the wait is cut short. */
-function waitToTransfer(
+export function waitToTransfer(
   thread: Thread,
   file: OpenFile,
   direction: Direction,
