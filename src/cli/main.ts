@@ -1,5 +1,6 @@
 import { Command, type CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
+import { withQemuSpelling } from "./qemu-spelling.js";
 
 const program = new Command("threadarea")
   .description("Linux's thread-area calls for x86, m68k and MIPS, exactly as real kernels behave")
@@ -22,7 +23,7 @@ function usageStatus(status: number): (error: CommanderError) => never {
   return ({ exitCode }: CommanderError) => process.exit(exitCode === 0 ? 0 : status);
 }
 
-program
+const run = program
   .command("run")
   .description("run a Linux program for x86-64, i386, MIPS or m68k, with thread areas as a chosen kernel has them")
   .argument("<program>", "an ELF program or a script; options end here")
@@ -32,11 +33,18 @@ program
   .option("--override <name=true|false>", "turn one kernel behaviour on or off; may be repeated", collect)
   .option(
     "-L, --sysroot <dir>",
-    "the guest's /, read-only (default: the host's /usr, /bin and /lib for x86-64, else Debian's cross sysroot)",
+    "the guest's /, read-only (default: $QEMU_LD_PREFIX, the host's /usr, /bin and /lib for x86-64, or Debian's cross sysroot)",
   )
   .option("--dir <host[::guest]>", "grant a host folder; may be repeated", collect)
   .option("--ro-dir <host[::guest]>", "grant a host folder for reading only; may be repeated", collect)
-  .option("-E, --env <name=value>", "set a variable in the guest's empty environment; may be repeated", collect)
+  .option(
+    "-E, --env <name[=value]>",
+    "set a variable in the guest's empty environment, or pass yours on; may be repeated",
+    collect,
+  )
+  .option("--inherit-env", "pass on your whole environment")
+  .option("-U, --unset-env <name>", "leave a variable out; may be repeated", collect)
+  .option("-0, --argv0 <name>", "tell the program that this is its name")
   .option("--trace", "show thread-area events on standard error")
   .option("--strace", "show all system calls on standard error")
   .option("--seed <n>", "choose a schedule, and make the run repeatable")
@@ -179,4 +187,4 @@ Examples:
   )
   .action(async (options) => (await import("./web.js")).webCommand(options));
 
-void program.parseAsync();
+void program.parseAsync(withQemuSpelling(process.argv, run));

@@ -1,4 +1,4 @@
-import { closeSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
+import { closeSync, existsSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
 import type { CpuOptions } from "../cpu/cpu.js";
 import { userCacheHome } from "../linux/node/cache-folder.js";
 import { parseGrant } from "../linux/node/file-host.js";
@@ -18,6 +18,9 @@ export interface RunFlags {
   readonly dir?: string[];
   readonly roDir?: string[];
   readonly env?: string[];
+  readonly inheritEnv?: boolean;
+  readonly unsetEnv?: string[];
+  readonly argv0?: string;
   readonly trace?: boolean;
   readonly strace?: boolean;
   readonly seed?: string;
@@ -49,7 +52,7 @@ export async function runCommand(program: string, args: string[], flags: RunFlag
 }
 
 function optionsFrom(flags: RunFlags): NodeRunOptions {
-  const { dir = [], roDir = [], env = [], override = [], core } = flags;
+  const { dir = [], roDir = [], override = [], core } = flags;
   const print = ({ text }: { text: string }): void => writeLine(text);
   if (flags.kernelBits !== undefined && !["32", "64"].includes(flags.kernelBits))
     refuse("--kernel-bits", flags.kernelBits, "32 or 64");
@@ -58,12 +61,13 @@ function optionsFrom(flags: RunFlags): NodeRunOptions {
     kernel: flags.kernel,
     kernelBits: parseNumber("--kernel-bits", flags.kernelBits) as 32 | 64 | undefined,
     overrides: Object.fromEntries(override.map(parseOverride)),
-    sysroot: flags.sysroot,
+    sysroot: flags.sysroot ?? qemuSysroot(),
     directories: asRunError(() => [
       ...dir.map((text) => parseGrant(text, false)),
       ...roDir.map((text) => parseGrant(text, true)),
     ]),
-    env: Object.fromEntries(env.map(parseVariable)),
+    env: environmentFrom(flags),
+    argv0: flags.argv0,
     seed: parseNumber("--seed", flags.seed),
     timeout: parseNumber("--timeout", flags.timeout),
     maxMemory: parseSize(flags.maxMemory),
@@ -99,9 +103,25 @@ function parseSize(text: string | undefined): number | undefined {
   return Math.floor(Number(amount) * 1024 ** (unit ? "kmgt".indexOf(unit.toLowerCase()) + 1 : 0));
 }
 
-function parseVariable(text: string): [string, string] {
-  const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? refuse("-E", text, "NAME=VALUE");
-  return [name, value];
+/** As under qemu-user, a prefix that does not exist is no error. */
+function qemuSysroot(): string | undefined {
+  const prefix = process.env.QEMU_LD_PREFIX;
+  return prefix && existsSync(prefix) ? prefix : undefined;
+}
+
+function environmentFrom({ env = [], unsetEnv = [], inheritEnv }: RunFlags): Record<string, string> {
+  const own = new Map(Object.entries(process.env as Record<string, string>));
+  const variables = new Map(inheritEnv ? own : []);
+  for (const text of env) {
+    const [, name, given] = /^([^=]+)(?:=(.*))?$/s.exec(text) ?? refuse("-E", text, "NAME=VALUE or NAME");
+    const value = given ?? own.get(name);
+    if (value !== undefined) variables.set(name, value);
+  }
+  for (const names of unsetEnv) {
+    if (!/^[^=]+$/.test(names)) refuse("-U", names, "a variable's name");
+    for (const name of names.split(",")) variables.delete(name);
+  }
+  return Object.fromEntries(variables);
 }
 
 function parseOverride(text: string): [string, boolean] {

@@ -53,7 +53,7 @@ test.each([
   [125, /2\.5\.29/, () => ["--kernel", "2.4.20", PROGRAM]],
   [125, /no 64-bit m68k/, () => ["--kernel-bits", "64", examplePath("m68k")]],
   [125, /such as 256M/, () => ["--max-memory", "lots", PROGRAM]],
-  [125, /NAME=VALUE/, () => ["-E", "HOME", PROGRAM]],
+  [125, /NAME=VALUE/, () => ["-E", "=value", PROGRAM]],
   [125, /no behaviour is named/, () => ["--override", "magic=true", PROGRAM]],
   [125, /can be written/, () => ["--core", join(folder, "no", "core"), PROGRAM]],
 ])("status %d comes with one line that matches %s", (expected, message, args) => {

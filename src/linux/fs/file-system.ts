@@ -1,6 +1,7 @@
 import { ENFILE, fail } from "../abi/errno.js";
 import { DEVPTS_MAGIC, PROC_MAGIC, SYSFS_MAGIC, TMPFS_MAGIC } from "../abi/files/constants.js";
 import type { Entropy } from "../base/random.js";
+import { supplyAccounts } from "./accounts.js";
 import { Denials } from "./base/denials.js";
 import { Store } from "./base/store.js";
 import { Descriptors } from "./descriptors.js";
@@ -10,7 +11,7 @@ import { MemoryDirectory } from "./memory/directory.js";
 import { MemoryFile } from "./memory/file.js";
 import { Mounts } from "./mounts.js";
 import { BusyFiles } from "./open/busy-files.js";
-import type { FileHost, FileOptions } from "./options.js";
+import type { FileHost, FileOptions, Setting } from "./options.js";
 import { SocketDomain } from "./sockets/domain.js";
 import { createDev, createDevPts } from "./special/dev.js";
 import { Generator } from "./special/generated.js";
@@ -102,9 +103,9 @@ export class FileSystem {
     return bytes;
   }
 
-  /** If the guest was denied a path that the host has, a sentence that says how to grant it. */
-  hint(args: readonly string[]): string | undefined {
-    return this.host?.hint(this.denials.newestFirst(), args);
+  /** If the guest seems to have failed for want of a path or a variable that the host has, a sentence on how to give it. */
+  hint(args: readonly string[], setting?: Setting): string | undefined {
+    return this.host?.hint(this.denials.describe(args), setting);
   }
 
   async close(): Promise<void> {
@@ -120,16 +121,13 @@ export class FileSystem {
     for (const { inode, readOnly, granted } of roots) mounts.mount("/", inode, { readOnly, granted });
     mounts.mount("/dev", createDev(machine, machine.random, make, terminals), { readOnly: false, magic: TMPFS_MAGIC });
     mounts.mount("/dev/pts", createDevPts(make, terminals), { readOnly: false, magic: DEVPTS_MAGIC });
-    mounts.mount(
-      "/proc",
-      createProc(machine, make, () => mounts.describe()),
-      { readOnly: false, magic: PROC_MAGIC },
-    );
+    mounts.mount("/proc", createProc(machine, make, mounts), { readOnly: false, magic: PROC_MAGIC });
     mounts.mount("/sys", createSys(machine, make), { readOnly: false, magic: SYSFS_MAGIC });
     for (const path of ["/tmp", "/dev/shm"])
       mounts.mount(path, new MemoryDirectory(store, 0o1777), { readOnly: false });
     for (const { path, inode, readOnly, granted } of hostMounts) {
       if (path !== "/") mounts.mount(path, inode, { readOnly, granted });
     }
+    if (this.host) supplyAccounts(mounts, make);
   }
 }

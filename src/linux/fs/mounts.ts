@@ -6,6 +6,7 @@ import { MemoryDirectory } from "./memory/directory.js";
 import { MemoryFile } from "./memory/file.js";
 import { toBytes } from "./open/streams.js";
 import type { SuppliedFile } from "./options.js";
+import type { MountView } from "./special/mount-tables.js";
 import { Entry, type Mount } from "./tree/entry.js";
 import type { Inode } from "./tree/inode.js";
 import { Walk } from "./tree/walk.js";
@@ -15,7 +16,7 @@ export class Mounts {
   readonly root: Entry;
   /** Holds the folders that only lead to mounts. */
   private readonly passage: Mount;
-  private readonly mounted = new Map<string, Mount>();
+  private readonly mounted = new Map<string, Mount & { readonly device: number }>();
 
   constructor(
     private readonly store: Store,
@@ -24,7 +25,7 @@ export class Mounts {
     this.passage = { readOnly: true, denials };
     this.root = new Entry(new MemoryDirectory(store, 0o755), this.passage);
     this.root.pinned = true;
-    this.mounted.set("/", this.root.mount);
+    this.mounted.set("/", { ...this.passage, device: this.root.inode.stat().dev });
   }
 
   mount(path: string, inode: Inode, kind: Mount): void {
@@ -33,7 +34,7 @@ export class Mounts {
     const name = names.pop();
     if (name === undefined) Object.assign(this.root, { inode, mount });
     else this.directory(names, false).attach(name, inode, mount);
-    if (inode.isDirectory) this.mounted.set(path, mount);
+    if (inode.isDirectory) this.mounted.set(path, { ...mount, device: inode.stat().dev });
   }
 
   /** Finds a folder, or makes it in memory. One that is not `writable` is only there to be passed through. */
@@ -66,14 +67,14 @@ export class Mounts {
     return unlessRefused(() => new Walk(this.root, undefined).find(start, path, true));
   }
 
-  /** The text of /proc/mounts. */
-  describe(): string {
-    const escaped = (path: string): string =>
-      path.replace(/[ \t\n\\]/g, (c) => `\\${c.charCodeAt(0).toString(8).padStart(3, "0")}`);
-    const lines = Array.from(this.mounted, ([path, { readOnly, granted }]) => {
-      return `none ${escaped(path)} ${granted ? "hostfs" : "tmpfs"} ${readOnly ? "ro" : "rw"},nosuid 0 0\n`;
-    });
-    return lines.join("");
+  /** In the order of mounting. */
+  list(): MountView[] {
+    return Array.from(this.mounted, ([path, { readOnly, granted, device }]) => ({
+      path,
+      device,
+      type: granted ? "hostfs" : "tmpfs",
+      readOnly,
+    }));
   }
 
   private create(directory: Entry, name: string, mode: number, target?: string): Entry {

@@ -1,4 +1,4 @@
-import type { Denial } from "./base/denials.js";
+import type { Failure } from "./base/denials.js";
 import type { Input, Output, Sink, Source } from "./open/streams.js";
 import type { Console, ConsoleConnection } from "./terminal/console.js";
 import type { Inode } from "./tree/inode.js";
@@ -32,6 +32,12 @@ export interface HostMount {
 /** A standard stream: bytes in or out, a regular file to read from some position on, or the console. */
 export type HostStream = Source | Sink | { readonly file: Inode; readonly position: number } | "console";
 
+/** How a guest that failed was started, and how it ended. */
+export interface Setting {
+  readonly env: Readonly<Record<string, string>>;
+  readonly status: number;
+}
+
 /** What a host adapter adds to the guest's world. */
 export interface FileHost {
   /** Later ones cover earlier ones. */
@@ -44,8 +50,8 @@ export interface FileHost {
   readonly streams?: readonly HostStream[];
   readonly console?: ConsoleConnection;
   start(signalForeground: (signal: number) => void, console: Console | undefined): void;
-  /** A sentence that names the flag which would grant one of the paths. */
-  hint(denials: readonly Denial[], args: readonly string[]): string | undefined;
+  /** A sentence that names the flag which would mend the failure. */
+  hint(failure: Failure, setting?: Setting): string | undefined;
   /** `inputPosition` is how far the guest read a standard input that is a regular file. */
   close(inputPosition: number | undefined): void;
 }

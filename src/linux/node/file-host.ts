@@ -1,12 +1,12 @@
 import fs from "node:fs";
 import { join, resolve } from "node:path";
-import type { Denial } from "../fs/base/denials.js";
+import type { Failure } from "../fs/base/denials.js";
 import { Store } from "../fs/base/store.js";
 import { Mounts } from "../fs/mounts.js";
-import type { FileHost, HostMount, HostStream } from "../fs/options.js";
+import type { FileHost, HostMount, HostStream, Setting } from "../fs/options.js";
 import type { Console } from "../fs/terminal/console.js";
 import { asGuestPath, type Grant, type ResolvedGrant, realFolder, resolveGrants, throughGrants } from "./grants.js";
-import { grantHint, sysrootHint } from "./hints.js";
+import { environmentHint, grantHint, sysrootHint } from "./hints.js";
 import { HostConsole, isTerminal } from "./host-console.js";
 import { HostDisk } from "./host-disk.js";
 import { attempt } from "./host-errors.js";
@@ -89,13 +89,15 @@ export class NodeFileHost implements FileHost {
     if (this.streams) this.stopForwarding = forwardSignals(signalForeground, this.console, console);
   }
 
-  hint(denials: readonly Denial[], args: readonly string[]): string | undefined {
+  hint(failure: Failure, setting?: Setting): string | undefined {
     // A guest that would write to its sysroot, as Python does its caches, gets by without.
-    const outside = denials.filter(
+    const outside = failure.denials.filter(
       ({ path }) => !this.showsAsSystem(path) && !(this.sysroot && path.startsWith(`${asGuestPath(this.sysroot)}/`)),
     );
     return (
-      (this.hostProgram && sysrootHint(outside, this.hostProgram)) ?? grantHint(outside, args, this.grants, this.cwd)
+      (this.hostProgram && sysrootHint(outside, this.hostProgram)) ??
+      grantHint({ ...failure, denials: outside }, this.grants, this.cwd) ??
+      (setting && environmentHint(failure, setting, this.hostProgram))
     );
   }
 

@@ -1,6 +1,8 @@
 import fs from "node:fs";
 import { dirname, join, posix } from "node:path";
-import type { Denial } from "../fs/base/denials.js";
+import { SIGSEGV } from "../abi/signals.js";
+import type { Denial, Failure } from "../fs/base/denials.js";
+import type { Setting } from "../fs/options.js";
 import { asGuestPath, type ResolvedGrant } from "./grants.js";
 import { attempt } from "./host-errors.js";
 
@@ -11,18 +13,31 @@ const ROUTINE = /^\/(etc(?!\/alternatives\/)|usr|lib\w*|s?bin|var|run)(\/|$)|\/\
 
 const LOADERS_LAST_TRY = /^\/usr\/lib\/([^/]+\.so[\d.]*)$/;
 
-/** Names the flag that grants the denied path most likely to matter. */
+const NAMES_A_VARIABLE = /\b(HOME|PATH)\b/;
+/** How gcc, and others that start a program by its bare name, say that they found none. */
+const SEARCH_FAILED = /\b(execvp|posix_spawnp?): No such file/;
+const SEGMENTATION_FAULT = 128 + SIGSEGV;
+const MAX_SEARCHED_SIZE = 64 << 20;
+
+/** Names the flag that grants the denied path most likely to matter, if there is a sign that any did. */
 export function grantHint(
-  denials: readonly Denial[],
-  args: readonly string[],
+  { denials, args, output, complaints }: Failure,
   grants: readonly ResolvedGrant[],
   cwd: string,
 ): string | undefined {
-  const asked = ({ path }: Denial): boolean =>
+  const isAsked = ({ path }: Denial): boolean =>
     args.some((arg) => arg.includes(path) || posix.resolve(cwd, arg) === path);
+  const isBlamed = ({ path, wasOutlived }: Denial): boolean => {
+    const name = ROUTINE.test(path) ? path : posix.relative(cwd, path).replace(/^\.\..*|^$/s, path);
+    return (
+      complaints.includes(name) ||
+      (wasOutlived && lastLine(output).includes(name) && /No such file|Read-only/.test(lastLine(output)))
+    );
+  };
   const candidates = denials.filter(({ path }) => !NEVER_THE_HOSTS.test(path));
-  const likely = candidates.filter(({ path, intent }) => intent === "read" || !ROUTINE.test(path));
-  for (const denial of [...candidates.filter(asked), ...likely]) {
+  const final = candidates.filter(({ wasOutlived }) => !wasOutlived);
+  const unusual = final.filter(({ path }) => !ROUTINE.test(path));
+  for (const denial of [...candidates.filter(isBlamed), ...final.filter(isAsked), ...unusual]) {
     const flag = flagFor(denial, grants);
     if (flag)
       return `the program was denied ${denial.intent === "write" ? "writing " : ""}${quote(denial.path)}; grant it with ${flag}`;
@@ -45,6 +60,31 @@ export function sysrootHint(denials: readonly Denial[], program: string): string
     if (found) return `the program was denied ${quote(found.path)}; grant it with -L ${quote(tree)}`;
   }
   return undefined;
+}
+
+/** For a guest without HOME and PATH that spoke of one, failed to find a command, or crashed and is known to read one. */
+export function environmentHint(
+  { output, complaints }: Failure,
+  { env, status }: Setting,
+  program: string | undefined,
+): string | undefined {
+  if ("HOME" in env || "PATH" in env) return undefined;
+  const isSuspect =
+    NAMES_A_VARIABLE.test(`${complaints}\n${lastLine(output)}`) ||
+    SEARCH_FAILED.test(complaints) ||
+    (status === SEGMENTATION_FAULT && program !== undefined && readsVariables(program));
+  return isSuspect
+    ? "the program had no HOME or PATH; pass yours on with -E HOME -E PATH, or all variables with --inherit-env"
+    : undefined;
+}
+
+function readsVariables(program: string): boolean {
+  const bytes = attempt(() => (fs.statSync(program).size <= MAX_SEARCHED_SIZE ? fs.readFileSync(program) : undefined));
+  return ["\0HOME\0", "\0PATH\0"].some((name) => bytes?.includes(name));
+}
+
+function lastLine(text: string): string {
+  return text.trimEnd().split("\n").at(-1) ?? "";
 }
 
 function flagFor({ path, intent }: Denial, grants: readonly ResolvedGrant[]): string | undefined {

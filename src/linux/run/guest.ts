@@ -110,7 +110,7 @@ async function runToEnd(
   try {
     await startFirstProcess(kernel, fileSystem.initialFiles(), {
       path: host?.programPath ?? name,
-      argv: [name, ...args].map(encodeText),
+      argv: [options.argv0 ?? name, ...args].map(encodeText),
       environment: Object.entries(env).map(([key, value]) => encodeText(`${key}=${value}`)),
     }).catch((error: unknown) => Promise.reject(explainFailure(name, error)));
     onStart();
@@ -128,7 +128,7 @@ async function runToEnd(
         : (supervisor.shortage ??
           describeMissingAreas((supervisor.first as Process).abi) ??
           supervisor.childCrash ??
-          fileSystem.hint(args)),
+          fileSystem.hint(args, { env, status: ending.status })),
     readFile: (path: string) => fileSystem.readFile(path),
   };
 }

@@ -7,6 +7,8 @@ import { RunError, STATUS } from "./result.js";
 
 export interface RunOptions extends FileOptions, Listeners {
   readonly args?: readonly string[];
+  /** What the program is told its name is. By default, its path as given. */
+  readonly argv0?: string;
   /** The guest's whole environment. It inherits nothing. */
   readonly env?: Readonly<Record<string, string>>;
   /** A release as `uname -r` prints it, from 2.5.29 on. The default is the newest modelled. */
@@ -43,7 +45,7 @@ export function limitsOf({ maxMemory, maxThreads, maxProcesses }: RunOptions): L
 }
 
 export function checkOptions(options: RunOptions): void {
-  const { seed, timeout, args = [], env = {} } = options;
+  const { seed, timeout, argv0 = "", args = [], env = {} } = options;
   const { memory, threads, processes } = limitsOf(options);
   checkWhole("the seed", seed ?? 0, 0, 2 ** 32 - 1);
   checkWhole("the memory limit", memory, 1, 2 ** 43);
@@ -52,7 +54,7 @@ export function checkOptions(options: RunOptions): void {
   if (timeout !== undefined && !(timeout > 0))
     refuse(`the time limit must be a positive number of seconds, not ${timeout}`);
   if (!Array.isArray(args)) refuse("args must be an array of strings");
-  for (const text of [...args, ...Object.entries(env).flat()]) {
+  for (const text of [argv0, ...args, ...Object.entries(env).flat()]) {
     if (typeof text !== "string" || text.includes("\0"))
       refuse("arguments and environment must be strings without NUL");
   }

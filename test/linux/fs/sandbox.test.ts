@@ -16,7 +16,7 @@ describe("by default a guest", () => {
     expect(guest.list(top)).toEqual(["program"]);
     expect(guest.read(guest.host.programPath)).toBe("code");
     expect(guest.write(guest.host.programPath)).toBe("EROFS");
-    expect(guest.read("/etc/passwd")).toBe("ENOENT");
+    expect(guest.read("/etc/hosts")).toBe("ENOENT");
     expect(guest.list(".")).toEqual([]);
   });
 
@@ -44,10 +44,10 @@ describe.runIf(IS_X86_64_HOST)("the host's system", () => {
     const system = readdirSync("/").filter((name) => /^(usr|bin|lib)/.test(name));
     const own = ["dev", "etc", "proc", "sys", "tmp"];
     expect(guest.list("/")).toEqual([...system, ...own].sort());
-    expect(guest.list("/etc")).toEqual(["ld.so.cache"]);
+    expect(guest.list("/etc")).toEqual(["group", "ld.so.cache", "passwd"]);
     expect(guest.read("/bin/sh")).toBe(readFileSync("/bin/sh").toString("utf8", 0, 100));
     expect([guest.mkdir("/usr/new"), guest.write("/etc/ld.so.cache")]).toEqual(["EROFS", "EROFS"]);
-    expect(guest.read("/usr/../etc/passwd")).toBe("ENOENT");
+    expect(guest.read("/usr/../etc/hosts")).toBe("ENOENT");
   });
 
   test("serves scripts, but not other machines' programs or a guest with a sysroot", () => {

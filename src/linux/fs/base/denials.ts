@@ -1,3 +1,6 @@
+import { decodeBytes } from "../../abi/user-memory.js";
+import { ByteQueue } from "./byte-queue.js";
+
 /** "look" is a stat, or an opening as C libraries do theirs; "read" is one that the program itself chose. */
 export type Intent = "look" | "read" | "write";
 
@@ -5,22 +8,58 @@ export interface Denial {
   /** Absolute, in the guest's tree. */
   readonly path: string;
   readonly intent: Intent;
+  /** The guest wrote to standard output afterwards, so it may well have done without. */
+  readonly wasOutlived: boolean;
+}
+
+/** What is known of a guest that failed. */
+export interface Failure {
+  /** Newest first. */
+  readonly denials: readonly Denial[];
+  readonly args: readonly string[];
+  /** The ends of what it wrote to descriptors 1 and 2. */
+  readonly output: string;
+  readonly complaints: string;
 }
 
 const REMEMBERED = 256;
+const REMEMBERED_BYTES = 2048;
 
-/** The latest paths that failed and that a grant might have made work. */
+/** The latest paths that failed and that a grant might have made work, and what the guest had to say. */
 export class Denials {
-  private readonly paths = new Map<string, Intent>();
+  private readonly paths = new Map<string, { intent: Intent; outputs: number }>();
+  private outputs: number = 0;
+  private readonly output = new ByteQueue();
+  private readonly complaints = new ByteQueue();
 
   note(path: string, intent: Intent): void {
-    const earlier = this.paths.get(path);
+    const earlier = this.paths.get(path)?.intent;
     this.paths.delete(path);
-    this.paths.set(path, earlier === "write" || intent === "look" ? (earlier ?? intent) : intent);
+    const strongest = earlier === "write" || intent === "look" ? (earlier ?? intent) : intent;
+    this.paths.set(path, { intent: strongest, outputs: this.outputs });
     if (this.paths.size > REMEMBERED) this.paths.delete(this.paths.keys().next().value as string);
   }
 
-  newestFirst(): Denial[] {
-    return Array.from(this.paths, ([path, intent]) => ({ path, intent })).reverse();
+  noteWrite(fd: number, data: Uint8Array): void {
+    if (fd !== 1 && fd !== 2) return;
+    if (fd === 1) this.outputs++;
+    const tail = fd === 1 ? this.output : this.complaints;
+    tail.push(data.length > REMEMBERED_BYTES ? data.subarray(-REMEMBERED_BYTES) : data);
+    tail.skip(Math.max(0, tail.length - REMEMBERED_BYTES));
   }
+
+  describe(args: readonly string[]): Failure {
+    const denials = Array.from(this.paths, ([path, { intent, outputs }]) => ({
+      path,
+      intent,
+      wasOutlived: outputs < this.outputs,
+    }));
+    return { denials: denials.reverse(), args, output: textOf(this.output), complaints: textOf(this.complaints) };
+  }
+}
+
+function textOf(queue: ByteQueue): string {
+  const bytes = new Uint8Array(queue.length);
+  queue.peek(bytes);
+  return decodeBytes(bytes);
 }

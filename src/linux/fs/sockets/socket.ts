@@ -1,5 +1,27 @@
-import { ECONNREFUSED, ECONNRESET, EINVAL, EISCONN, EMSGSIZE, ENFILE, ENOTCONN, EOPNOTSUPP, EPERM, EPIPE, fail } from "../../abi/errno.js";
-import { O_RDWR, POLLERR, POLLHUP, POLLRDHUP, POLLWRBAND, READABLE, S_IFSOCK, SOCKFS_MAGIC, WRITABLE } from "../../abi/files/constants.js";
+import {
+  ECONNREFUSED,
+  ECONNRESET,
+  EINVAL,
+  EISCONN,
+  EMSGSIZE,
+  ENFILE,
+  ENOTCONN,
+  EOPNOTSUPP,
+  EPERM,
+  EPIPE,
+  fail,
+} from "../../abi/errno.js";
+import {
+  O_RDWR,
+  POLLERR,
+  POLLHUP,
+  POLLRDHUP,
+  POLLWRBAND,
+  READABLE,
+  S_IFSOCK,
+  SOCKFS_MAGIC,
+  WRITABLE,
+} from "../../abi/files/constants.js";
 import { RLIMIT_NOFILE } from "../../abi/limits.js";
 import { BLOCKED } from "../../base/wait.js";
 import type { Caller } from "../base/caller.js";

@@ -22,6 +22,14 @@ export class Generator {
     return new GeneratedFile(this.time, this.snapshots, generate, accept);
   }
 
+  /** Unlike the others, it tells its size. */
+  fixedFile(text: string): Inode {
+    const bytes = toBytes(text);
+    const file = this.file(() => bytes);
+    file.stat().size = bytes.length;
+    return file;
+  }
+
   link(target: (caller: Caller | undefined) => string | Entry | undefined): Inode {
     return new GeneratedLink(this.time, target);
   }

@@ -2,6 +2,7 @@ import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../cpu/index.js";
 import { GID, UID } from "../../abi/identity.js";
 import type { Inode } from "../tree/inode.js";
 import type { Generator } from "./generated.js";
+import { describeMountInfo, describeMounts, type MountList } from "./mount-tables.js";
 import type { MachineView, ProcessView, ThreadView } from "./tasks-view.js";
 
 const STATES = { runnable: "R (running)", blocked: "S (sleeping)", stopped: "T (stopped)", dead: "Z (zombie)" };
@@ -15,7 +16,7 @@ export class ProcessDirectories {
   constructor(
     private readonly machine: MachineView,
     private readonly make: Generator,
-    private readonly mounts: () => string,
+    private readonly mounts: MountList,
   ) {}
 
   find(pid: number): Inode | undefined {
@@ -58,7 +59,8 @@ export class ProcessDirectories {
       exe: make.link(() => process.executablePath),
       fd: make.directory({}, descriptors),
       maps: make.file(() => maps(process)),
-      mounts: make.file(this.mounts),
+      mountinfo: make.file(() => describeMountInfo(this.mounts.list())),
+      mounts: make.file(() => describeMounts(this.mounts.list())),
       root: make.link(() => "/"),
       stat: make.file(() => stat(process, thread(), task?.tid ?? process.pid)),
       statm: make.file(() => `${process.space.size / PAGE_SIZE} `.repeat(2).concat("0 0 0 0 0\n")),

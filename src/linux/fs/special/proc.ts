@@ -3,10 +3,11 @@
 import type { Caller } from "../base/caller.js";
 import type { Inode } from "../tree/inode.js";
 import type { Generator } from "./generated.js";
+import type { MountList } from "./mount-tables.js";
 import { ProcessDirectories } from "./proc-process.js";
 import type { MachineView } from "./tasks-view.js";
 
-export function createProc(machine: MachineView, make: Generator, mounts: () => string): Inode {
+export function createProc(machine: MachineView, make: Generator, mounts: MountList): Inode {
   const processes = new ProcessDirectories(machine, make, mounts);
   const line = (text: () => string | number): Inode => make.file(() => `${text()}\n`);
   return make.directory(

@@ -28,7 +28,9 @@ const write: Transfer = (thread, fd, vectors, position, flags = 0) => {
   if (!file.writable) return -EBADF;
   return send(thread, file, allowFlags(vectors(), flags), (data, done) => {
     if (flags & RWF_APPEND && file instanceof RegularFile) return file.append(data, thread, position === undefined);
-    return position === undefined ? file.write(data, thread) : file.writeAt(position + done, data, thread);
+    if (position !== undefined) return file.writeAt(position + done, data, thread);
+    if (done === 0) thread.files.system.denials.noteWrite(fd, data);
+    return file.write(data, thread);
   });
 };
 

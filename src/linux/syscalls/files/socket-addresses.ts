@@ -1,13 +1,13 @@
 /** The sockaddr_un of a call, and the socket that it names. */
 
 import { READ } from "../../../cpu/index.js";
-import { Walk } from "../../fs/tree/walk.js";
 import { EADDRINUSE, EINVAL, fail } from "../../abi/errno.js";
 import { AT_FDCWD, S_IFSOCK, W_OK } from "../../abi/files/constants.js";
 import { ADDRESS_FAMILY } from "../../abi/files/structures.js";
 import { concatenate, decodeBytes } from "../../abi/user-memory.js";
 import type { Socket } from "../../fs/sockets/socket.js";
 import { createAt } from "../../fs/tree/names.js";
+import { Walk } from "../../fs/tree/walk.js";
 import type { Thread } from "../../tasks/thread.js";
 import { answer } from "./arguments.js";
 import { AF_UNIX, roomAt } from "./socket-arguments.js";

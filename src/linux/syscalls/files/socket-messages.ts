@@ -23,14 +23,27 @@ const MSG_WAITALL = 0x100;
 const MSG_NOSIGNAL = 0x4000;
 const MSG_CMSG_CLOEXEC = 0x40000000;
 
-function sendVectors(thread: Thread, socket: Socket, vectors: Vector[], flags: number, to: Address | undefined, control: Extras = {}): number {
+function sendVectors(
+  thread: Thread,
+  socket: Socket,
+  vectors: Vector[],
+  flags: number,
+  to: Address | undefined,
+  control: Extras = {},
+): number {
   if (flags & MSG_OOB) return -EOPNOTSUPP;
   if (to && socket.type === "stream") return socket.peer ? -EISCONN : -EOPNOTSUPP;
   const first = { ...control, target: to && socket.type === "datagram" ? targetOf(thread, socket, to) : undefined };
-  return send(thread, socket, vectors, (data, done) => socket.write(data, thread, done ? { ...first, files: [] } : first), {
-    nonBlocking: socket.nonBlocking || (flags & MSG_DONTWAIT) !== 0,
-    quiet: (flags & MSG_NOSIGNAL) !== 0,
-  });
+  return send(
+    thread,
+    socket,
+    vectors,
+    (data, done) => socket.write(data, thread, done ? { ...first, files: [] } : first),
+    {
+      nonBlocking: socket.nonBlocking || (flags & MSG_DONTWAIT) !== 0,
+      quiet: (flags & MSG_NOSIGNAL) !== 0,
+    },
+  );
 }
 
 /** `report` is given what came with the bytes, which at the end of input is nothing, and whether a message was cut. */
@@ -86,7 +99,13 @@ function writeSender(thread: Thread, envelope: Envelope | undefined, address: nu
 }
 
 export const sendto: Handler = (thread, fd, address, length, flags, name, nameLength) =>
-  sendVectors(thread, socketOf(thread, fd), vector(thread, address, length), flags, destination(thread, name, nameLength));
+  sendVectors(
+    thread,
+    socketOf(thread, fd),
+    vector(thread, address, length),
+    flags,
+    destination(thread, name, nameLength),
+  );
 
 export const sendmsg: Handler = (thread, fd, address, flags) => {
   const socket = socketOf(thread, fd);

@@ -22,7 +22,14 @@ const MAX_BUFFER_REQUEST = 212992;
 const INT_SIZE = 4;
 const NO_ID = 0xffffffff;
 
-const SWITCHES: readonly Option[] = ["SO_REUSEADDR", "SO_DONTROUTE", "SO_BROADCAST", "SO_KEEPALIVE", "SO_OOBINLINE", "SO_PASSCRED"];
+const SWITCHES: readonly Option[] = [
+  "SO_REUSEADDR",
+  "SO_DONTROUTE",
+  "SO_BROADCAST",
+  "SO_KEEPALIVE",
+  "SO_OOBINLINE",
+  "SO_PASSCRED",
+];
 const BUFFERS: Partial<Record<Option, Direction>> = { SO_RCVBUF: "input", SO_SNDBUF: "output" };
 const TIMEOUTS: Partial<Record<Option, [Direction, TimeStruct]>> = {
   SO_RCVTIMEO_OLD: ["input", TIME_WITH_FRACTION],
@@ -49,9 +56,9 @@ function optionOf({ abi }: Thread, level: number, number: number): Option | unde
 function optionValue(thread: Thread, socket: Socket, option: Option): Uint8Array {
   const { abi } = thread;
   if (option === "SO_PEERCRED") {
-const pid = socket.peerPid;
-return UCRED.pack(abi, pid ? { pid, uid: UID, gid: GID } : { pid, uid: NO_ID, gid: NO_ID });
-}
+    const pid = socket.peerPid;
+    return UCRED.pack(abi, pid ? { pid, uid: UID, gid: GID } : { pid, uid: NO_ID, gid: NO_ID });
+  }
   const [timeout, buffer] = [TIMEOUTS[option], BUFFERS[option]];
   if (timeout) return timeout[1].pack(abi, TIMEVAL.split(socket.timeouts[timeout[0]] ?? 0));
   const value = buffer

@@ -109,9 +109,15 @@ const calls: Syscalls = {
   getsockname: syscall("int ptr ptr", (thread, fd, name, length) =>
     writeAddress(thread, socketOf(thread, fd).name, name, length),
   ),
-  getpeername: syscall("int ptr ptr", (thread, fd, name, length) => writePeer(thread, socketOf(thread, fd), name, length)),
+  getpeername: syscall("int ptr ptr", (thread, fd, name, length) =>
+    writePeer(thread, socketOf(thread, fd), name, length),
+  ),
   getsockopt: syscall("int int int ptr ptr", getsockopt, "the type, error, peer, buffers, timeouts and plain switches"),
-  setsockopt: syscall("int int int ptr int", setsockopt, "only timeouts, SO_PASSCRED and a smaller SO_SNDBUF have an effect"),
+  setsockopt: syscall(
+    "int int int ptr int",
+    setsockopt,
+    "only timeouts, SO_PASSCRED and a smaller SO_SNDBUF have an effect",
+  ),
 
   shutdown: syscall("int uint", (thread, fd, how) => {
     const socket = socketOf(thread, fd);
