@@ -51,7 +51,7 @@ const run = program
   .option("--timeout <seconds>", "stop the guest after this long, with status 124")
   .option("--max-memory <size>", "limit the memory of all guest processes together (default: 4G)")
   .option("--max-threads <n>", "limit their threads (default: 16384)")
-  .option("--max-processes <n>", "limit their number (default: 256)")
+  .option("--max-processes <n>", "limit their number (default: 1024)")
   .option("--core <file>", "write a core dump if a process crashes")
   .option("--no-cache", "neither use nor keep compiled code under XDG_CACHE_HOME")
   .passThroughOptions()

@@ -91,7 +91,7 @@ export class Cpu implements Machine {
     this.words[ENTRY_COST / 4] = options.exact ? 0 : LOOK_UP_COST;
     this.stateWords = new Int32Array(buffer, 0, frontEnd.stateSize / 4);
     this.stateData = new DataView(buffer, 0, frontEnd.stateSize);
-    this.records = new Records(buffer, frontEnd);
+    this.records = new Records(memory, frontEnd);
     this.decoder = new Decoder(frontEnd, options.exact ?? false, this.records);
     this.pages = new CodePages(memory, this.records);
     this.careful = new CarefulInstructions(memory, this.decoder, this.records, this.pages);
@@ -245,7 +245,7 @@ export class Cpu implements Machine {
   private useShelf(shelf: Shelf | undefined): void {
     const hints = new Uint8Array(this.memory.wasm.buffer, ENTRY_HINTS.start, ENTRY_HINTS.size);
     if (shelf?.size) hints.set(shelf.hints);
-    else if (this.shelf) hints.fill(0);
+    else if (this.shelf) this.memory.bulk.fill(ENTRY_HINTS.start, 0, ENTRY_HINTS.size);
     this.shelf = shelf;
   }
 

@@ -10,3 +10,4 @@ export { EXECUTE, type GuestMemory, READ, WRITE } from "./memory.js";
 export { type CacheStorage, TranslationCache } from "./translator/cache/translation-cache.js";
 export type { FrontEnd } from "./translator/front-end.js";
 export { Fault, PAUSE, type Trap, type TrapKind } from "./trap.js";
+export { collectAbandonedMemories } from "./wasm-memory.js";

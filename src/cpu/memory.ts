@@ -1,11 +1,11 @@
 import { GUEST_BASE, PAGE_SIZE } from "./layout.js";
+import { type Bulk, createBulk } from "./memory/bulk.js";
 import { Fault } from "./trap.js";
+import { createWasmMemory } from "./wasm-memory.js";
 
 export const READ = 1;
 export const WRITE = 2;
 export const EXECUTE = 4;
-
-const WASM_PAGES = 0x10000;
 
 /** Fills one deferred page, which starts out zero. Returning false makes the access fault. */
 export type Pager = (address: number, page: Uint8Array) => boolean;
@@ -24,7 +24,7 @@ export interface CodeWatcher {
  * number crosses a page, which may move pages to bring them together.
  */
 export abstract class GuestMemory {
-  readonly wasm: WebAssembly.Memory = new WebAssembly.Memory({ initial: WASM_PAGES, maximum: WASM_PAGES });
+  readonly wasm: WebAssembly.Memory = createWasmMemory();
   /** Unchecked views, indexed by what `locate` returns. */
   readonly bytes: Uint8Array = new Uint8Array(this.wasm.buffer, GUEST_BASE);
   readonly view: DataView = new DataView(this.wasm.buffer, GUEST_BASE);
@@ -32,8 +32,23 @@ export abstract class GuestMemory {
   codeWatcher: CodeWatcher | undefined;
   /** Whether a sparse memory has pages that its direct tables cannot hold. */
   isDisplaced = false;
+  private madeBulk: Bulk | undefined;
 
   constructor(readonly littleEndian: boolean) {}
+
+  get bulk(): Bulk {
+    this.madeBulk ??= createBulk(this.wasm);
+    return this.madeBulk;
+  }
+
+  /** These two are unchecked, and take indices of `bytes`. */
+  fillBytes(index: number, byte: number, length: number): void {
+    this.bulk.fill(GUEST_BASE + index, byte, length);
+  }
+
+  copyBytes(to: number, from: number, length: number): void {
+    this.bulk.copy(GUEST_BASE + to, GUEST_BASE + from, length);
+  }
 
   /** Sets the rights of a range and keeps its contents. WRITE must come with READ. */
   abstract protect(start: number, length: number, rights: number): void;

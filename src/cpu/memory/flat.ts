@@ -37,7 +37,7 @@ export class FlatMemory extends GuestMemory {
       if (page === end) break;
       if (pages[page] & CODE) this.forgetCode(page);
       if (pages[page] & CACHED) this.uncache(page);
-      if (pages[page] & USED) this.bytes.fill(0, page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
+      if (pages[page] & USED) this.fillBytes(page * PAGE_SIZE, 0, PAGE_SIZE);
       pages[page] = (pages[page] & RIGHTS) | state;
     }
   }

@@ -204,7 +204,7 @@ export class SparseMemory extends GuestMemory {
     const entry = this.table.get(page);
     const index = frameOf(entry) * PAGE_SIZE;
     this.uncache(page);
-    if (entry & USED) this.bytes.fill(0, index, index + PAGE_SIZE);
+    if (entry & USED) this.fillBytes(index, 0, PAGE_SIZE);
     this.ledger?.release();
   }
 
@@ -226,7 +226,7 @@ export class SparseMemory extends GuestMemory {
       const entry = table.get(page);
       if (frameOf(entry) === frame) continue;
       const from = frameOf(entry) * PAGE_SIZE;
-      if (entry & USED) this.bytes.copyWithin(frame * PAGE_SIZE, from, from + PAGE_SIZE);
+      if (entry & USED) this.copyBytes(frame * PAGE_SIZE, from, PAGE_SIZE);
       this.vacate(page);
       table.move(page, frame);
       this.ledger?.take(frame * PAGE_SIZE);

@@ -2,7 +2,7 @@ import { FORMS } from "../layout.js";
 import type { FrontEnd } from "./front-end.js";
 import { buildImage, type RuntimeImage } from "./runtime-image.js";
 import { SERVICES, type Services } from "./services.js";
-import { instantiate, type RegionFunction } from "./wasm/module.js";
+import { compile, instantiate, type RegionFunction } from "./wasm/module.js";
 
 /** The exports of the functions in runtime-image.ts. */
 export interface Runtime {
@@ -19,7 +19,7 @@ export function createRuntime(frontEnd: FrontEnd, memory: WebAssembly.Memory, se
   let shared = prepared.get(frontEnd);
   if (!shared) {
     const { module, forms } = savedImage(frontEnd) ?? buildImage(frontEnd);
-    shared = { module: new WebAssembly.Module(module), forms };
+    shared = { module: compile(module), forms };
     prepared.set(frontEnd, shared);
   }
   new Uint8Array(memory.buffer, FORMS.start, FORMS.size).set(shared.forms);

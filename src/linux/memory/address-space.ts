@@ -257,6 +257,7 @@ export class AddressSpace {
     for (const mapping of mappings) this.surrender(mapping);
     if (cpu.context) cpu.release(cpu.context);
     this.vacate();
+    resources.cpus.abandon({ cpu, footprint: this.footprint });
     this.occupy(hardware);
     this.cpu.continueProgram(cpu);
     for (const mapping of mappings) this.populate(mapping, cpu.memory);
@@ -272,7 +273,11 @@ export class AddressSpace {
     for (const mapping of mappings) this.surrender(mapping);
     for (const mapping of mappings) this.map.remove(mapping);
     // After the last one, nobody is left to need another memory.
-    if (resources.reclaimer.spaces.size === 0) return;
+    if (resources.reclaimer.spaces.size === 0) {
+      resources.cpus.abandon({ cpu, footprint });
+      resources.cpus.abandonIdle();
+      return;
+    }
     resources.cpus.offer(this.abi.frontEnd, { cpu, footprint }, () => {
       for (const { start, end } of mappings) this.clear(start, end);
       this.clear(this.stackFloor, this.abi.taskSize);

@@ -1,11 +1,17 @@
 import type { FrontEnd } from "../../cpu/index.js";
-import { Cpu, type CpuOptions, createMemory, type GuestMemory } from "../../cpu/index.js";
+import { Cpu, type CpuOptions, collectAbandonedMemories, createMemory, type GuestMemory } from "../../cpu/index.js";
 import { ENOMEM, fail } from "../abi/errno.js";
 import { Footprint } from "./footprint.js";
 
 const MAX_IDLE = 4;
 /** A memory never gives pages back to the host, so one that may have grown larger is left to the garbage collector. */
 const MAX_IDLE_BYTES = 64 << 20;
+/** The garbage collector is called on when this much waits for it. Each memory counts for something, as it takes addresses. */
+const MAX_ABANDONED_BYTES = 32 << 20;
+const EMPTY_MEMORY_BYTES = 1 << 20;
+
+/** Of all runs, since one that has ended leaves its last memories to a later one. */
+let abandonedBytes = 0;
 
 /** A CPU, and what its memory costs the host. */
 export interface Hardware {
@@ -36,15 +42,35 @@ export class CpuPool {
   /** Calls `empty` to clear the CPU's memory, if it is worth keeping. */
   offer(frontEnd: FrontEnd, hardware: Hardware, empty: () => void): void {
     const largest = Math.min(MAX_IDLE_BYTES, this.memoryLimit / MAX_IDLE);
-    if (this.idle.length >= MAX_IDLE || hardware.footprint.size + hardware.cpu.codeSize > largest) return;
+    if (this.idle.length >= MAX_IDLE || sizeOf(hardware) > largest) {
+      this.abandon(hardware);
+      return;
+    }
     hardware.cpu.forgetCode();
     empty();
     this.idle.push({ frontEnd, hardware });
   }
+
+  abandon(hardware: Hardware): void {
+    abandonedBytes += EMPTY_MEMORY_BYTES + sizeOf(hardware);
+  }
+
+  /** For when the run needs no more. */
+  abandonIdle(): void {
+    for (const { hardware } of this.idle.splice(0)) this.abandon(hardware);
+  }
+}
+
+function sizeOf({ cpu, footprint }: Hardware): number {
+  return footprint.size + cpu.codeSize;
 }
 
 function reserveMemory(frontEnd: FrontEnd): GuestMemory {
   try {
+    if (abandonedBytes >= MAX_ABANDONED_BYTES) {
+      abandonedBytes = 0;
+      collectAbandonedMemories();
+    }
     return createMemory(frontEnd);
   } catch (error) {
     if (error instanceof RangeError) fail(ENOMEM);

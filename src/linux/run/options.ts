@@ -30,7 +30,7 @@ export interface RunOptions extends FileOptions, Listeners {
   readonly signal?: AbortSignal;
 }
 
-export const DEFAULT_LIMITS: Limits = { memory: 4 * 2 ** 30, threads: 16384, processes: 256 };
+export const DEFAULT_LIMITS: Limits = { memory: 4 * 2 ** 30, threads: 16384, processes: 1024 };
 
 /** Together these leave ids to spare. Each process also takes about 10 GiB of the host's address space. */
 const MOST_THREADS = 60000;

@@ -2,7 +2,7 @@ import type { KeptRegion, Unit } from "../cache/unit.js";
 import { hostFunctions } from "../front-end.js";
 import type { HostCalls } from "../host-calls.js";
 import type { Runtime } from "../runtime.js";
-import { instantiate, type RegionFunction } from "../wasm/module.js";
+import { compile, instantiate, type RegionFunction } from "../wasm/module.js";
 import type { BlockCache } from "./block-cache.js";
 import type { RegionTable } from "./region-table.js";
 
@@ -77,7 +77,7 @@ export class Linker {
 
   private instantiate(unit: Unit): Instance {
     const { callees, hosts } = unit;
-    unit.module ??= new WebAssembly.Module(unit.wasm);
+    unit.module ??= compile(unit.wasm);
     const imports = [this.runtime.dispatch, ...hosts.map((id) => this.hostCalls.bridgeTo(hostFunctions[id]))];
     const instance = {
       unit,

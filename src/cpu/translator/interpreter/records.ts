@@ -13,6 +13,7 @@ import {
   type Table,
   ZERO,
 } from "../../layout.js";
+import type { GuestMemory } from "../../memory.js";
 import type { PageBlocks } from "../code-pages.js";
 import { type FrontEnd, THREAD_MODES } from "../front-end.js";
 import { BLOCK_HEADROOM, CALLED, CAREFUL_AREA, DEAD, RECORD } from "./format.js";
@@ -36,7 +37,11 @@ export class Records implements PageBlocks {
   private lowest = GUEST_BASE;
   private readonly pages = new Map<number, PageList>();
 
-  constructor(buffer: ArrayBuffer, { wide, threadMode = ZERO }: FrontEnd) {
+  constructor(
+    private readonly memory: GuestMemory,
+    { wide, threadMode = ZERO }: FrontEnd,
+  ) {
+    const { buffer } = memory.wasm;
     this.threadModeOffset = threadMode;
     this.arenaEnd = wide ? DIRECT_LIMITS.start : GUEST_BASE;
     this.words = new Int32Array(buffer, 0, GUEST_BASE / 4);
@@ -69,7 +74,7 @@ export class Records implements PageBlocks {
 
   clear(): void {
     if (this.words[ARENA_NEXT / 4] === BLOCK_ARENA) return;
-    for (const { start, size } of [PAGE_CACHE, BLOCK_BUCKETS, JUMP_CACHE]) this.bytes.fill(0, start, start + size);
+    for (const { start, size } of [PAGE_CACHE, BLOCK_BUCKETS, JUMP_CACHE]) this.memory.bulk.fill(start, 0, size);
     this.pages.clear();
     this.measure();
     this.emptyArena();

@@ -1,3 +1,4 @@
+import { IS_SHARED, WASM_PAGES } from "../../wasm-memory.js";
 import { I32_TYPE, I64_TYPE } from "../opcodes.js";
 import { Code } from "./code.js";
 
@@ -28,6 +29,7 @@ const TYPES = [4,
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { type: 1, import: 2, function: 3, table: 4, export: 7, element: 9, code: 10 } as const;
 const KIND = { function: 0, table: 1, memory: 2 } as const;
+const LIMITS = { bounded: 1, shared: 3 } as const;
 const FUNCREF = 0x70;
 
 export type Outcome = bigint;
@@ -52,7 +54,17 @@ export interface ModuleDefinition {
 }
 
 export function assemble(definition: ModuleDefinition): WebAssembly.Module {
-  return new WebAssembly.Module(encodeModule(definition));
+  return compile(encodeModule(definition));
+}
+
+/** The bytes may have been encoded elsewhere, so the kind of memory that they import is filled in here. */
+export function compile(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+  // Past the types' section and the next one's id; then its length and count; then the memory's two names and its kind.
+  let at = HEADER.length + 2 + TYPES.length + 1;
+  for (let numbers = 0; numbers < 2; at++) if (bytes[at] < 0x80) numbers++;
+  for (let names = 0; names < 2; names++) at += 1 + bytes[at];
+  bytes[at + 1] = IS_SHARED ? LIMITS.shared : LIMITS.bounded;
+  return new WebAssembly.Module(bytes);
 }
 
 export function encodeModule({ imports, functions, table }: ModuleDefinition): Uint8Array<ArrayBuffer> {
@@ -73,7 +85,7 @@ export function encodeModule({ imports, functions, table }: ModuleDefinition): U
 
   part.unsigned(imports.length + 1);
   name("m");
-  name("memory").byte(KIND.memory).byte(0).unsigned(0x10000);
+  name("memory").byte(KIND.memory).byte(LIMITS.bounded).unsigned(WASM_PAGES).unsigned(WASM_PAGES);
   imports.forEach((signature, index) => {
     name("f");
     name(String(index)).byte(KIND.function).byte(signature);

@@ -83,35 +83,29 @@ function bulk(hasSource: boolean, destinationRight: number, work: Work): HostFun
   });
 }
 
-export const bulkMovs = bulk(true, WRITE, ({ memory: { bytes, view } }, { from, to, count, step, size }) => {
+export const bulkMovs = bulk(true, WRITE, ({ memory }, { from, to, count, step, size }) => {
+  const { view } = memory;
   const lead = step > 0 ? to - from : from - to;
   if (lead > 0 && lead < count * size) {
     // The copy reads what it has just written.
     for (let done = 0; done < count; done++) write(view, to + done * step, size, read(view, from + done * step, size));
-  } else {
-    const start = lowest(from, count, step);
-    bytes.copyWithin(lowest(to, count, step), start, start + count * size);
-  }
+  } else memory.copyBytes(lowest(to, count, step), lowest(from, count, step), count * size);
   return count;
 });
 
-export const bulkStos = bulk(
-  false,
-  WRITE,
-  ({ context: { data }, memory: { bytes, view } }, { to, count, step, size }) => {
-    const start = lowest(to, count, step);
-    const end = start + count * size;
-    const firstByte = data.getUint8(ACCUMULATOR);
-    let alike = 1;
-    while (alike < size && data.getUint8(ACCUMULATOR + alike) === firstByte) alike++;
-    if (alike === size) bytes.fill(firstByte, start, end);
-    else {
-      const value = read(data, ACCUMULATOR, size);
-      for (let index = start; index < end; index += size) write(view, index, size, value);
-    }
-    return count;
-  },
-);
+export const bulkStos = bulk(false, WRITE, ({ context: { data }, memory }, { to, count, step, size }) => {
+  const start = lowest(to, count, step);
+  const end = start + count * size;
+  const firstByte = data.getUint8(ACCUMULATOR);
+  let alike = 1;
+  while (alike < size && data.getUint8(ACCUMULATOR + alike) === firstByte) alike++;
+  if (alike === size) memory.fillBytes(start, firstByte, end - start);
+  else {
+    const value = read(data, ACCUMULATOR, size);
+    for (let index = start; index < end; index += size) write(memory.view, index, size, value);
+  }
+  return count;
+});
 
 function skipWhile(hasSource: boolean): Work {
   return ({ context: { data }, memory: { view } }, { from, to, count, step, size }, whileEqual) => {

@@ -1,0 +1,23 @@
+import { Code } from "../translator/wasm/code.js";
+import { assemble, type FunctionDefinition, instantiate, SIGNATURE } from "../translator/wasm/module.js";
+
+/** Places are offsets in the whole memory. A typed array's own methods go byte by byte if the memory is shared. */
+export interface Bulk {
+  copy(to: number, from: number, length: number): void;
+  fill(start: number, byte: number, length: number): void;
+}
+
+const MEMORY_COPY = [0xfc, 10, 0, 0];
+const MEMORY_FILL = [0xfc, 11, 0];
+
+let module: WebAssembly.Module | undefined;
+
+export function createBulk(memory: WebAssembly.Memory): Bulk {
+  module ??= assemble({ imports: [], functions: [define("copy", MEMORY_COPY), define("fill", MEMORY_FILL)] });
+  return instantiate<Bulk>(module, memory, []);
+}
+
+function define(name: keyof Bulk, instruction: readonly number[]): FunctionDefinition {
+  const body = new Code().get(0).get(1).get(2).append(instruction).i32(0);
+  return { name, signature: SIGNATURE.host, locals: [], body };
+}
