@@ -21,6 +21,13 @@ function measure(arch, options, ...scenario) {
   return { stdout, megabytes: Number(stderr) / 1024 };
 }
 
+function measure(name, flags, args) {
+  const program = compile("i386", `test/linux/run/programs/${name}.c`, FLAGS);
+  const command = [process.execPath, process.env.THREADAREA_BIN, "run", ...flags, program, ...args];
+  const { stdout, stderr } = execute("/usr/bin/time", ["-f", "%M", ...command]);
+  return { stdout, peakMiB: Number(stderr) / 1024 };
+}
+
 describe.each(RUNNABLE)("on %s", (arch) => {
   test("1,000 live threads keep their own values in under 512 MB", () => {
     const { stdout, megabytes } = measure(arch, [], "together");
@@ -92,21 +99,19 @@ test("the host gets back the memory that a guest unmaps", () => {
 });
 
 test("translated code counts towards what the host may hold", () => {
-  const program = compile("i386", "test/linux/run/programs/code-bomb.c", FLAGS);
-  const command = [
-    process.execPath,
-    process.env.THREADAREA_BIN,
-    "run",
-    "--no-cache",
-    "--max-memory",
-    "32M",
-    program,
-    "8",
-    "1",
-  ];
-  const { stdout, stderr } = execute("/usr/bin/time", ["-f", "%M", ...command]);
+  const { stdout, peakMiB } = measure("code-bomb", ["--no-cache", "--max-memory", "32M"], ["8", "1"]);
   expect(stdout).toBe("0 of 8 went wrong\n");
-  expect(Number(stderr) / 1024).toBeLessThan(4 * 32 + 200);
+  expect(peakMiB).toBeLessThan(4 * 32 + 200);
+});
+
+test("the memory of processes that have ended goes back to the host", () => {
+  const { stdout, peakMiB } = measure("generations", ["--max-memory", "64M"], ["30", "1", "40"]);
+  expect(stdout).toBe("30 children ended\n");
+  expect(peakMiB).toBeLessThan(4 * 64 + 200);
+});
+
+test("300 processes can be alive together", () => {
+  expect(measure("generations", [], ["1", "300", "0"]).stdout).toBe("300 children ended\n");
 });
 
 test("a C library that fails for want of set_thread_area is explained", () => {
