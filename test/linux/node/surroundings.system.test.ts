@@ -76,6 +76,21 @@ print(sorted(os.listdir("/data")), socket.socket(socket.AF_UNIX).connect_ex("/da
     expect(readdirSync(folder)).toEqual(["host"]);
   });
 
+  test("nested thousands deep are closed with the outermost", () => {
+    const script = `
+import os, resource, socket
+resource.setrlimit(resource.RLIMIT_NOFILE, (4096, 4096))
+end, held = os.pipe()
+for _ in range(4000):
+    sender, receiver = socket.socketpair()
+    socket.send_fds(sender, [b"x"], [held])
+    os.close(held)
+    held = receiver.detach()
+os.close(held)
+print(os.read(end, 1))`;
+    expect(run(["/usr/bin/python3", "-c", script]).stdout).toBe("b''\n");
+  });
+
   test("serve Python's multiprocessing.Manager", () => {
     const script = `
 import multiprocessing

@@ -3,13 +3,13 @@ import { encodeText } from "../../abi/user-memory.js";
 import type { Store } from "../base/store.js";
 import type { Inode } from "../tree/inode.js";
 import { FilesInFlight } from "./in-flight.js";
-import { Socket, type SocketType } from "./socket.js";
+import type { Socket, SocketType } from "./socket.js";
 
 const AUTOMATIC_NAMES = 0x100000;
 
 /** What the sockets of one run share. A name leads only to a socket bound here, so never to one of the host's. */
 export class SocketDomain {
-  readonly inFlight: FilesInFlight = new FilesInFlight((file) => file instanceof Socket);
+  readonly inFlight: FilesInFlight = new FilesInFlight();
   /** Those that wait for room in a socket that does not have them as its peer. */
   readonly stalled: Set<Socket> = new Set();
   private readonly bound = new Map<Inode | string, Socket>();

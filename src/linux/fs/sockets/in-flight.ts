@@ -3,70 +3,69 @@ import type { OpenFile } from "../tree/open-file.js";
 
 /** A file that holds others for whoever reads it. */
 export interface Carrier extends OpenFile {
-  carried(): OpenFile[];
+  /** What holds a connection until it is accepted. */
+  readonly listener: Carrier | undefined;
   discardInput(): void;
 }
 
 /** The files that have been sent over sockets and not yet received. */
 export class FilesInFlight {
-  private readonly counts = new Map<OpenFile, number>();
+  /** For each file, a carrier for each time that it was sent. */
+  private readonly carriers = new Map<OpenFile, Carrier[]>();
   private total: number = 0;
-  private readonly unreleased: OpenFile[] = [];
+  private readonly dropped: [OpenFile, Carrier][] = [];
+  private readonly suspects: Carrier[] = [];
   private settling: boolean = false;
 
-  constructor(private readonly isCarrier: (file: OpenFile) => file is Carrier) {}
-
   /** As in Linux, it is the count before this message that must be within `limit`. */
-  add(files: readonly OpenFile[], limit: number): void {
+  add(files: readonly OpenFile[], carrier: Carrier, limit: number): void {
     if (files.length > 0 && this.total > limit) fail(ETOOMANYREFS);
     if (files.some((file) => file.closed)) fail(EBADF);
-    for (const file of files) this.counts.set(file.retain(), (this.counts.get(file) ?? 0) + 1);
+    for (const file of files) this.carriers.set(file.retain(), [...(this.carriers.get(file) ?? []), carrier]);
     this.total += files.length;
   }
 
-  drop(files: readonly OpenFile[]): void {
-    if (files.length === 0) return;
-    for (const file of files) this.unreleased.push(file);
+  drop(files: readonly OpenFile[], carrier: Carrier): void {
+    for (const file of files) this.dropped.push([file, carrier]);
     this.settle();
   }
 
   /** Told whenever a carrier loses a reference, which may have been the last way into a cycle. */
   noteRelease(carrier: Carrier): void {
-    if (this.isOnlyInFlight(carrier)) this.settle();
+    if (!this.carriers.has(carrier)) return;
+    this.suspects.push(carrier);
+    this.settle();
   }
 
   /** Closing a carrier drops more files. A loop, as they can nest deeper than the host's stack. */
   private settle(): void {
     if (this.settling) return;
     this.settling = true;
-    do {
-      for (let file = this.unreleased.pop(); file; file = this.unreleased.pop()) this.release(file);
-      for (const carrier of this.unreachable()) carrier.discardInput();
-    } while (this.unreleased.length > 0);
+    const { dropped, suspects } = this;
+    while (dropped.length > 0 || suspects.length > 0) {
+      const next = dropped.pop();
+      if (next) this.release(...next);
+      else this.collect(suspects.pop() as Carrier);
+    }
     this.settling = false;
   }
 
-  private release(file: OpenFile): void {
-    const count = (this.counts.get(file) as number) - 1;
-    if (count > 0) this.counts.set(file, count);
-    else this.counts.delete(file);
+  private release(file: OpenFile, carrier: Carrier): void {
+    const carriers = this.carriers.get(file) as Carrier[];
+    carriers.splice(carriers.indexOf(carrier), 1);
+    if (carriers.length === 0) this.carriers.delete(file);
     this.total--;
     file.release();
   }
 
-  private isOnlyInFlight(file: OpenFile): boolean {
-    return this.counts.get(file) === file.referenceCount;
-  }
-
-  /** The carriers that only hold one another, so that no process can ever receive them. */
-  private unreachable(): Carrier[] {
-    const suspects = [...this.counts.keys()].filter(this.isCarrier).filter((file) => this.isOnlyInFlight(file));
-    const heldBySuspects = new Map<OpenFile, number>();
-    for (const file of suspects.flatMap((suspect) => suspect.carried()))
-      heldBySuspects.set(file, (heldBySuspects.get(file) ?? 0) + 1);
-    const reached = new Set(suspects.filter((suspect) => heldBySuspects.get(suspect) !== suspect.referenceCount));
-    for (const carrier of reached)
-      for (const file of carrier.carried()) if (this.isCarrier(file) && this.isOnlyInFlight(file)) reached.add(file);
-    return suspects.filter((suspect) => !reached.has(suspect));
+  /** Empties `suspect` and all that carry it, however indirectly, unless a process has one of them. */
+  private collect(suspect: Carrier): void {
+    const around = new Set([suspect]);
+    for (const carrier of around) {
+      const holders = carrier.listener ? [carrier.listener] : (this.carriers.get(carrier) ?? []);
+      if (holders.length < carrier.referenceCount) return;
+      for (const holder of holders) around.add(holder);
+    }
+    for (const carrier of around) carrier.discardInput();
   }
 }

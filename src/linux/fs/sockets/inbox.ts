@@ -40,10 +40,6 @@ export class Inbox {
     return this.messages[0]?.length ?? 0;
   }
 
-  get files(): OpenFile[] {
-    return this.messages.flatMap(({ envelope }) => envelope.files);
-  }
-
   push(data: Uint8Array, envelope: Envelope): void {
     this.bytes.push(data);
     const last = this.isStream && envelope.files.length === 0 ? this.messages.at(-1) : undefined;
@@ -74,7 +70,7 @@ export class Inbox {
 
   /** Returns the files, for the caller to drop. */
   clear(): OpenFile[] {
-    const { files } = this;
+    const files = this.messages.flatMap(({ envelope }) => envelope.files);
     this.bytes.clear();
     this.messages.length = 0;
     return files;

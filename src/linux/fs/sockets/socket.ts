@@ -61,6 +61,8 @@ export class Socket extends WaitableFile {
   peer: Socket | undefined;
   /** The process that made the pair, connected or listened, or else 0. */
   peerPid: number = 0;
+  /** What holds this end of a connection until it is accepted. */
+  listener: Socket | undefined;
   private error: number = 0;
   private readonly inbox: Inbox;
   private receiving: boolean = true;
@@ -68,7 +70,6 @@ export class Socket extends WaitableFile {
   /** The connections that wait to be accepted, if it listens. */
   private arrivals: Socket[] | undefined;
   private backlog: number = 0;
-  private isUnaccepted: boolean = false;
 
   constructor(
     private readonly domain: SocketDomain,
@@ -141,7 +142,7 @@ export class Socket extends WaitableFile {
     if (this.peer || this.listens || this.closed) fail(this.peer ? EISCONN : EINVAL);
     const arrival = this.makePeer(0, pid, other.peerPid);
     arrival.name = other.name;
-    arrival.isUnaccepted = true;
+    arrival.listener = other;
     other.arrivals.push(arrival);
     other.queue.wake();
     this.queue.wake();
@@ -165,7 +166,7 @@ export class Socket extends WaitableFile {
     if (this.type === "datagram") fail(EOPNOTSUPP);
     const arrival = (this.arrivals ?? fail(EINVAL)).shift();
     if (!arrival) return this.receiving || this.nonBlocking ? undefined : fail(EINVAL);
-    arrival.isUnaccepted = false;
+    arrival.listener = undefined;
     if (this.passesCredentials) arrival.switches.add("SO_PASSCRED");
     this.domain.wakeStalled();
     return arrival;
@@ -198,8 +199,8 @@ export class Socket extends WaitableFile {
     const room = this.roomIn(other);
     if (room === 0 || (!isStream && room < data.length)) return this.stallOn(other);
     const { pid, limits } = caller.process;
-    this.domain.inFlight.add(files, limits.soft(RLIMIT_NOFILE));
-    const isSigned = hasCredentials || this.passesCredentials || other.passesCredentials || other.isUnaccepted;
+    this.domain.inFlight.add(files, other, limits.soft(RLIMIT_NOFILE));
+    const isSigned = hasCredentials || this.passesCredentials || other.passesCredentials || other.listener;
     const part = data.subarray(0, room);
     other.inbox.push(part, { from: this.name, pid: isSigned ? pid : 0, files });
     other.queue.wake();
@@ -235,11 +236,6 @@ export class Socket extends WaitableFile {
     return this.type === "datagram" ? this.nextLength : this.inbox.length;
   }
 
-  /** The files that wait in it, or in its connections that are not yet accepted. */
-  carried(): OpenFile[] {
-    return this.arrivals?.flatMap((arrival) => arrival.carried()) ?? this.inbox.files;
-  }
-
   discardInput(): void {
     for (const arrival of this.arrivals?.splice(0) ?? []) arrival.release();
     this.madeRoom(this.inbox.clear());
@@ -252,10 +248,10 @@ export class Socket extends WaitableFile {
 
   protected override close(): void {
     const { peer, domain } = this;
-    if (peer && this.type !== "datagram" && (this.isUnaccepted || !this.inbox.isEmpty)) peer.error = ECONNRESET;
+    if (peer && this.type !== "datagram" && (this.listener || !this.inbox.isEmpty)) peer.error = ECONNRESET;
     this.shutdown(true, true);
     this.discardInput();
-    this.peer = undefined;
+    this.peer = this.listener = undefined;
     domain.stalled.delete(this);
     domain.store.charge(-SOCKET_CAPACITY);
   }
@@ -298,7 +294,7 @@ export class Socket extends WaitableFile {
   private madeRoom(files: readonly OpenFile[]): void {
     this.peer?.queue.wake();
     this.domain.wakeStalled();
-    this.domain.inFlight.drop(files);
+    this.domain.inFlight.drop(files, this);
   }
 
   private get capacity(): number {
