@@ -15,28 +15,23 @@ const play = (arch, options, ...scenario) => threadarea(["run", ...options, scen
 const folder = mkdtempSync(join(tmpdir(), "threadarea-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-function measure(arch, options, ...scenario) {
-  const command = [process.execPath, process.env.THREADAREA_BIN, "run", ...options, scenarios(arch), ...scenario];
+function measure(program, options, ...args) {
+  const command = [process.execPath, process.env.THREADAREA_BIN, "run", ...options, program, ...args];
   const { stdout, stderr } = execute("/usr/bin/time", ["-f", "%M", ...command]);
   return { stdout, megabytes: Number(stderr) / 1024 };
 }
 
-function measure(name, flags, args) {
-  const program = compile("i386", `test/linux/run/programs/${name}.c`, FLAGS);
-  const command = [process.execPath, process.env.THREADAREA_BIN, "run", ...flags, program, ...args];
-  const { stdout, stderr } = execute("/usr/bin/time", ["-f", "%M", ...command]);
-  return { stdout, peakMiB: Number(stderr) / 1024 };
-}
+const built = (name) => compile("i386", `test/linux/run/programs/${name}.c`, FLAGS);
 
 describe.each(RUNNABLE)("on %s", (arch) => {
   test("1,000 live threads keep their own values in under 512 MB", () => {
-    const { stdout, megabytes } = measure(arch, [], "together");
+    const { stdout, megabytes } = measure(scenarios(arch), [], "together");
     expect(stdout).toBe("  correct: 1000\n");
     expect(megabytes).toBeLessThan(512);
   });
 
   test("threads that come and go leave nothing behind", () => {
-    const [few, many] = [10_000, 40_000].map((count) => measure(arch, [], "in_turn", String(count)));
+    const [few, many] = [10_000, 40_000].map((count) => measure(scenarios(arch), [], "in_turn", String(count)));
     expect([few.stdout, many.stdout]).toEqual(["  correct: 10000\n", "  correct: 40000\n"]);
     expect(many.megabytes - few.megabytes).toBeLessThan(30);
   });
@@ -93,25 +88,25 @@ test("limits reach the guest as errors", () => {
 });
 
 test("the host gets back the memory that a guest unmaps", () => {
-  const { stdout, megabytes } = measure("i386", ["--max-memory", "32M"], "wandering");
+  const { stdout, megabytes } = measure(scenarios("i386"), ["--max-memory", "32M"], "wandering");
   expect(stdout).toBe("  join(waiting): 101\n  *steps: 64\n  own: 64\n");
   expect(megabytes).toBeLessThan(350);
 });
 
 test("translated code counts towards what the host may hold", () => {
-  const { stdout, peakMiB } = measure("code-bomb", ["--no-cache", "--max-memory", "32M"], ["8", "1"]);
+  const { stdout, megabytes } = measure(built("code-bomb"), ["--no-cache", "--max-memory", "32M"], "8", "1");
   expect(stdout).toBe("0 of 8 went wrong\n");
-  expect(peakMiB).toBeLessThan(4 * 32 + 200);
+  expect(megabytes).toBeLessThan(4 * 32 + 200);
 });
 
 test("the memory of processes that have ended goes back to the host", () => {
-  const { stdout, peakMiB } = measure("generations", ["--max-memory", "64M"], ["30", "1", "40"]);
+  const { stdout, megabytes } = measure(built("generations"), ["--max-memory", "64M"], "30", "1", "40");
   expect(stdout).toBe("30 children ended\n");
-  expect(peakMiB).toBeLessThan(4 * 64 + 200);
+  expect(megabytes).toBeLessThan(4 * 64 + 200);
 });
 
 test("300 processes can be alive together", () => {
-  expect(measure("generations", [], ["1", "300", "0"]).stdout).toBe("300 children ended\n");
+  expect(measure(built("generations"), [], "1", "300", "0").stdout).toBe("300 children ended\n");
 });
 
 test("a C library that fails for want of set_thread_area is explained", () => {
