@@ -53,6 +53,7 @@ const run = program
   .option("--max-threads <n>", "limit their threads (default: 16384)")
   .option("--max-processes <n>", "limit their number (default: 1024)")
   .option("--core <file>", "write a core dump if a process crashes")
+  .option("-g, --gdb <port>", "wait for gdb on this port of 127.0.0.1; 0 picks a free one")
   .option("--no-cache", "neither use nor keep compiled code under XDG_CACHE_HOME")
   .passThroughOptions()
   .exitOverride(usageStatus(125))

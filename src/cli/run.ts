@@ -1,9 +1,11 @@
 import { closeSync, existsSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
 import type { CpuOptions } from "../cpu/cpu.js";
+import type { GdbServer } from "../gdb/node/server.js";
 import { userCacheHome } from "../linux/node/cache-folder.js";
 import { parseGrant } from "../linux/node/file-host.js";
 import { asRunError, launchOnHost, type NodeRunOptions } from "../linux/node/launch.js";
 import type { CrashEvent } from "../linux/run/events.js";
+import type { LoadedRun } from "../linux/run/guest.js";
 import { RunError, STATUS } from "../linux/run/result.js";
 import { printable } from "../text/printable.js";
 import { canWrite } from "./can-write.js";
@@ -29,6 +31,7 @@ export interface RunFlags {
   readonly maxThreads?: string;
   readonly maxProcesses?: string;
   readonly core?: string;
+  readonly gdb?: string;
   readonly cache?: boolean;
 }
 
@@ -39,9 +42,13 @@ const CORE_CHUNK = 1 << 18;
 export async function runCommand(program: string, args: string[], flags: RunFlags): Promise<void> {
   tuneEngineSoon();
   try {
-    const guest = launchOnHost(program, { ...optionsFrom(flags), args, inheritStreams: true }, cpuOptions());
+    const options = { ...optionsFrom(flags), args, inheritStreams: true };
+    const gdb = flags.gdb === undefined ? undefined : await listenForGdb(flags.gdb);
+    const guest = launchOnHost(program, options, { cpu: cpuOptions(), onLoad: gdb && ((run) => awaitGdb(gdb, run)) });
     for (const signal of FORWARDED_SIGNALS) process.on(signal, () => guest.kill(signal));
-    const { status, message, hint, outcome } = await guest.result;
+    const result = await guest.result;
+    await gdb?.finish(result);
+    const { status, message, hint, outcome } = result;
     if (message) say(outcome === "timeout" ? `${message}; raise --timeout to allow more` : message);
     if (hint) say(hint);
     process.exit(status);
@@ -49,6 +56,21 @@ export async function runCommand(program: string, args: string[], flags: RunFlag
     say(error instanceof RunError ? error.message : printable(`internal error: ${error}`));
     process.exit(error instanceof RunError ? error.status : STATUS.failure);
   }
+}
+
+async function listenForGdb(port: string): Promise<GdbServer> {
+  if (!/^\d+$/.test(port) || Number(port) > 0xffff) refuse("-g", port, "a port from 0 to 65535");
+  const { GdbServer } = await import("../gdb/node/server.js");
+  return GdbServer.listen(Number(port)).catch(({ code }: NodeJS.ErrnoException) => {
+    throw new RunError(STATUS.failure, `cannot listen for gdb on port ${port} (${code}); -g 0 picks a free one`);
+  });
+}
+
+function awaitGdb(gdb: GdbServer, run: LoadedRun): void {
+  say(`waiting for gdb: target remote ${gdb.address}`);
+  gdb.attach(run);
+  // A program that is held still could never act on these.
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => gdb.holdsProgram && gdb.release());
 }
 
 function optionsFrom(flags: RunFlags): NodeRunOptions {

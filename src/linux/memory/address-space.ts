@@ -205,6 +205,12 @@ export class AddressSpace {
     }
   }
 
+  /** As `peek`, for writing, which a debugger may do anywhere but to a read-only file. */
+  poke(address: number, length: number): Uint8Array | undefined {
+    const isReadOnly = this.map.overlapping(address, address + length).some(({ flags }) => flags & NEVER_WRITABLE);
+    return isReadOnly ? undefined : this.peek(address, length, WRITE);
+  }
+
   /** Brings in the pages of a range as the program's own accesses would. Returns whether it could. */
   touch(start: number, end: number): boolean {
     return this.map.overlapping(start, end).every(({ rights, shared, ...range }) => {

@@ -1,5 +1,4 @@
-import type { CpuOptions } from "../../cpu/index.js";
-import { type Guest, launch, type ProgramSource } from "../run/guest.js";
+import { type Guest, launch, type Platform, type ProgramSource } from "../run/guest.js";
 import type { RunOptions } from "../run/options.js";
 import { RunError, STATUS } from "../run/result.js";
 import { CacheFolder } from "./cache-folder.js";
@@ -19,7 +18,11 @@ const SETUP_STATUS = {
   "not-found": STATUS.notFound,
 } as const;
 
-export function launchOnHost(program: ProgramSource, options: NodeRunOptions, cpu?: CpuOptions): Guest {
+export function launchOnHost(
+  program: ProgramSource,
+  options: NodeRunOptions,
+  extras?: Pick<Platform, "cpu" | "onLoad">,
+): Guest {
   const isOnHost = typeof program === "string" && !Object.hasOwn(options.files ?? {}, program);
   const openHost = (): NodeFileHost => asRunError(() => new NodeFileHost(isOnHost ? program : undefined, options));
   // A run that asks for nothing of the host behaves exactly as in a browser.
@@ -27,7 +30,7 @@ export function launchOnHost(program: ProgramSource, options: NodeRunOptions, cp
   const { cacheDirectory } = options;
   return launch(program, options, {
     openHost: usesHost ? openHost : undefined,
-    cpu,
+    ...extras,
     cacheStorage: cacheDirectory && options.cache !== false ? new CacheFolder(cacheDirectory) : undefined,
     entropy: deviceEntropy,
     processorTime,

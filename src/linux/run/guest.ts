@@ -12,6 +12,7 @@ import { Unrunnable } from "../tasks/loader/executable.js";
 import type { Process } from "../tasks/process.js";
 import { signalProcess } from "../tasks/send-signals.js";
 import { CapturedOutput } from "./captured-output.js";
+import type { EventLoop } from "./event-loop.js";
 import { checkOptions, limitsOf, type RunOptions } from "./options.js";
 import { describeMissingAreas } from "./reports.js";
 import { type Ending, RunError, type RunResult, STATUS } from "./result.js";
@@ -35,11 +36,19 @@ export interface Guest {
   snapshot(tid?: number): Snapshot | undefined;
 }
 
+/** A run whose program has yet to execute its first instruction. */
+export interface LoadedRun {
+  readonly process: Process;
+  readonly loop: EventLoop;
+}
+
 /** What the platform adds to a run. */
 export interface Platform extends Machinery {
   /** Called once the options have been checked. */
   readonly openHost?: () => FileHost;
   readonly cacheStorage?: CacheStorage;
+  /** Where a debugger comes in. */
+  readonly onLoad?: (run: LoadedRun) => void;
 }
 
 /** Where a program that was given as bytes appears. */
@@ -108,11 +117,12 @@ async function runToEnd(
   const fileSystem = new FileSystem(kernel, { ...options, ...captures, files }, host);
   let ending: Ending;
   try {
-    await startFirstProcess(kernel, fileSystem.initialFiles(), {
+    const process = await startFirstProcess(kernel, fileSystem.initialFiles(), {
       path: host?.programPath ?? name,
       argv: [options.argv0 ?? name, ...args].map(encodeText),
       environment: Object.entries(env).map(([key, value]) => encodeText(`${key}=${value}`)),
     }).catch((error: unknown) => Promise.reject(explainFailure(name, error)));
+    platform.onLoad?.({ process, loop: supervisor.loop });
     onStart();
     ending = await supervisor.run();
   } finally {

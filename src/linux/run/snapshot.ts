@@ -1,4 +1,5 @@
 import type { Architecture } from "../abi/conventions.js";
+import type { MappableFile } from "../fs/open/mappable.js";
 import type { ThreadAreaSnapshot } from "../tasks/abi.js";
 import type { Process } from "../tasks/process.js";
 
@@ -32,9 +33,12 @@ export function takeSnapshot({ abi, pid, threads, auxv, space }: Process): Snaps
     readMemory: (address: number, length: number) => space.peek(address, length)?.slice(),
     readFile(path: string): Uint8Array | undefined {
       const file = space.mappings().find(({ name }) => name === path)?.file;
-      if (!file) return undefined;
-      const contents = new Uint8Array(file.size());
-      return contents.subarray(0, file.read(0, contents));
+      return file && contentsOf(file);
     },
   };
+}
+
+export function contentsOf(file: MappableFile): Uint8Array {
+  const contents = new Uint8Array(file.size());
+  return contents.subarray(0, file.read(0, contents));
 }

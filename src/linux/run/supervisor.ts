@@ -73,12 +73,15 @@ export class Supervisor implements KernelObserver {
     }
   }
 
-  threadStarted({ tid, process }: Thread): void {
+  threadStarted(thread: Thread): void {
+    const { tid, process } = thread;
+    this.kernel.debugger?.threadStarted(thread);
     this.first ??= process;
     this.options.onThread?.({ kind: "start", pid: process.pid, tid });
   }
 
   threadEnded({ tid, process }: Thread): void {
+    this.kernel.debugger?.threadEnded();
     this.options.onThread?.({ kind: "end", pid: process.pid, tid });
   }
 
@@ -126,7 +129,7 @@ export class Supervisor implements KernelObserver {
     const { kernel } = this;
     if (this.ending) {
       if ((idle ? kernel.clock.nextDue : kernel.clock.now()) > this.graceEnd) this.loop.stop();
-    } else if (idle && isDeadlocked(kernel)) {
+    } else if (idle && !kernel.debugger && isDeadlocked(kernel)) {
       this.end({ outcome: "deadlock", status: STATUS.failure, message: describeDeadlock(kernel) });
     }
   }

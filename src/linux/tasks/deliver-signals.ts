@@ -10,10 +10,10 @@ import type { Thread } from "./thread.js";
 
 /** Acts on a thread's pending signals before it goes back to its own code. It may end up stopped or dead instead. */
 export function deliverSignals(thread: Thread): void {
-  const { signals, process } = thread;
+  const { signals, process, kernel } = thread;
   for (;;) {
-    const info = thread.tracing ? thread.tracing.nextSignal() : signals.take(~signals.mask);
-    if (thread.state !== "runnable") return;
+    const info = nextSignal(thread);
+    if (thread.state !== "runnable" || kernel.debugger?.isStopped) return;
     if (!info) break;
     if (process.actions.handles(info.signal)) {
       runHandler(thread, info, process.actions.get(info.signal));
@@ -26,6 +26,12 @@ export function deliverSignals(thread: Thread): void {
   }
   settleInterruptedCall(thread, undefined);
   if (!thread.wait) signals.restoreSavedMask();
+}
+
+function nextSignal(thread: Thread): SignalInfo | undefined {
+  const { tracing, kernel, signals } = thread;
+  if (tracing) return tracing.nextSignal();
+  return kernel.debugger ? kernel.debugger.takeSignal(thread) : signals.take(~signals.mask);
 }
 
 function runHandler(thread: Thread, info: SignalInfo, action: SignalAction): void {

@@ -12,6 +12,7 @@ import { Clock } from "../time/clock.js";
 import { ProcessorMeter } from "../time/processor-meter.js";
 import { AbiCatalogue, type AbiLoader } from "./abi-catalogue.js";
 import type { ChildEvent } from "./child-events.js";
+import type { DebugHooks } from "./debug-hooks.js";
 import { FutexTable } from "./futex/table.js";
 import type { Process } from "./process.js";
 import { Scheduler } from "./scheduler.js";
@@ -76,6 +77,7 @@ export class Kernel implements MemoryResources {
   foregroundGroup = 0;
   readonly cpuCount = 1;
   isOutOfMemory = false;
+  debugger: DebugHooks | undefined;
 
   readonly limits: Limits;
   readonly observer: KernelObserver;

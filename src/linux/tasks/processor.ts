@@ -27,6 +27,8 @@ export class Processor {
   private trapsToTick = TICK_TRAPS;
   /** A stretch of instructions that the CPU paused in, which counts as one when it has been run to its end. */
   private paused: { readonly thread: Thread; readonly budget: number; readonly left: number } | undefined;
+  /** What a debugger stopped in the middle of. It is finished before the scheduler is asked again. */
+  private unfinished: { readonly thread: Thread; finish(): void } | undefined;
   private readonly jitter = new SeededRandom(0);
 
   constructor(private readonly kernel: Kernel) {}
@@ -38,16 +40,20 @@ export class Processor {
     if (!clock.simulated || !scheduler.running) scheduler.meter.skip();
     for (let steps = 1; !this.halted; steps++) {
       const previous = scheduler.running;
-      const thread = scheduler.pick();
+      const unfinished = this.unfinished?.thread.state === "runnable" ? this.unfinished : undefined;
+      const thread = unfinished?.thread ?? scheduler.pick();
+      this.unfinished = undefined;
       if (!thread) return false;
       if (thread !== previous) thread.arch.switchFrom(previous);
       if (this.paused && (this.paused.thread !== thread || thread.attention)) this.paused = undefined;
+      if (this.kernel.debugger?.holds(thread)) continue;
       this.kernel.isOutOfMemory = false;
-      if (thread.attention) this.attendTo(thread);
+      if (unfinished) unfinished.finish();
+      else if (thread.attention) this.attendTo(thread);
       else if (scheduler.stride > 0) this.creep(thread);
       else this.execute(thread);
       if (this.kernel.isOutOfMemory) killForMemory(thread);
-      if (this.paused) break;
+      if (this.paused || this.unfinished) break;
       const isTick = --this.trapsToTick <= 0 || this.instructionsToTick <= 0;
       if (isTick) this.tick();
       if ((isTick || steps % HOST_CHECK_TRAPS === 0) && performance.now() >= until) break;
@@ -65,14 +71,17 @@ export class Processor {
     const { paused } = this;
     const budget = paused?.budget ?? Math.min(scheduler.turnLeft, this.instructionsToTick);
     if (!paused && !arch.returnToUser(cpu)) return;
-    const trap = cpu.run(arch.context, paused?.left ?? budget);
-    this.paused = trap.kind === "budget" && trap.code === PAUSE ? { thread, budget, left: cpu.remaining } : undefined;
-    if (this.paused) return;
-    this.spend(budget - cpu.remaining + TRAP_COST);
-    thread.wasPreempted = trap.kind === "budget";
-    if (!thread.wasPreempted) handleTrap(thread, trap);
+    const stretch = this.kernel.debugger?.run(thread, paused?.left ?? budget, false);
+    const trap = stretch ? stretch.trap : cpu.run(arch.context, paused?.left ?? budget);
+    const left = stretch ? stretch.left : cpu.remaining;
+    const isPaused = trap ? trap.kind === "budget" && trap.code === PAUSE : left > 0;
+    this.paused = isPaused ? { thread, budget, left } : undefined;
+    if (isPaused) return;
+    this.spend(budget - left + TRAP_COST);
+    thread.wasPreempted = !trap || trap.kind === "budget";
+    if (trap && !thread.wasPreempted) handleTrap(thread, trap);
     // A CPU stops early at an instruction that says the thread is spinning.
-    else if (cpu.remaining > 0 || isMarkingTime(thread)) scheduler.giveWay();
+    else if (left > 0 || isMarkingTime(thread)) scheduler.giveWay();
   }
 
   private creep(thread: Thread): void {
@@ -87,7 +96,12 @@ export class Processor {
    */
   private attendTo(thread: Thread): void {
     if (needsNudge(thread)) this.step(thread, this.jitter.next() % LONGEST_NUDGE);
-    else attend(thread);
+    else this.enterKernel(thread);
+  }
+
+  private enterKernel(thread: Thread): void {
+    attend(thread);
+    if (this.kernel.debugger?.isStopped) this.unfinished = { thread, finish: () => this.enterKernel(thread) };
   }
 
   /** Runs exactly `count` instructions, unless one traps. */
@@ -95,9 +109,18 @@ export class Processor {
     const { arch } = thread;
     const { cpu } = thread.process.space;
     thread.wasPreempted = false;
-    if (!arch.returnToUser(cpu)) return;
-    let trap: Trap | undefined;
-    for (let left = count; left > 0 && !trap; left--) trap = cpu.step(arch.context);
+    if (arch.returnToUser(cpu)) this.finishStep(thread, count, count);
+  }
+
+  private finishStep(thread: Thread, count: number, remaining: number): void {
+    const stretch = this.kernel.debugger?.run(thread, remaining, true);
+    if (stretch && !stretch.trap && stretch.left > 0) {
+      this.unfinished = { thread, finish: () => this.finishStep(thread, count, stretch.left) };
+      return;
+    }
+    const { cpu } = thread.process.space;
+    let trap = stretch?.trap;
+    for (let left = stretch ? 0 : remaining; left > 0 && !trap; left--) trap = cpu.step(thread.arch.context);
     this.spend(count);
     if (trap && trap.kind !== "budget") handleTrap(thread, trap);
   }
@@ -128,7 +151,8 @@ function attend(thread: Thread): void {
   if (thread.wait) resumeCall(thread, thread.wait);
   if (thread.state !== "runnable") return;
   const { signals } = thread;
-  if (signals.hasDeliverable || thread.restartCode || signals.savedMask !== undefined || thread.tracing)
+  const isWatched = thread.tracing ?? thread.kernel.debugger;
+  if (signals.hasDeliverable || thread.restartCode || signals.savedMask !== undefined || isWatched)
     deliverSignals(thread);
 }
 

@@ -1,0 +1,263 @@
+import { PAUSE, type Trap } from "../../cpu/index.js";
+import { Errno } from "../abi/errno.js";
+import { type SignalInfo, sentBy } from "../abi/signal-info.js";
+import { SIGINT, SIGKILL, SIGTRAP } from "../abi/signals.js";
+import type { MappableFile } from "../fs/open/mappable.js";
+import type { DebugHooks, Stretch } from "../tasks/debug-hooks.js";
+import type { Program } from "../tasks/loader/load.js";
+import type { Process } from "../tasks/process.js";
+import type { RegisterSet } from "../tasks/register-set.js";
+import { signalProcess, signalThread } from "../tasks/send-signals.js";
+import type { Thread } from "../tasks/thread.js";
+import { Breakpoints } from "./breakpoints.js";
+import type { LoadedRun } from "./guest.js";
+import { contentsOf, type Snapshot, takeSnapshot } from "./snapshot.js";
+
+export interface Stop {
+  readonly tid: number;
+  readonly signal: number;
+  readonly reason?: "breakpoint" | "exec";
+}
+
+/** How a thread is to go on. `signal` is 0 for none. */
+export interface Resumption {
+  readonly step: boolean;
+  readonly signal: number;
+}
+
+/**
+ * The first process of a run, as a debugger outside it sees it. All processes stand still while it is stopped. It
+ * begins stopped. Stops leave the scheduler as it is, and only holding a thread still changes the order of things.
+ */
+export class Debuggee implements DebugHooks {
+  onStop: ((stop: Stop) => void) | undefined;
+  lastStop: Stop;
+  isStopped = true;
+  breakpoints: Breakpoints;
+
+  private readonly process: Process;
+  private program: Program;
+  /** The threads that may run, if not all. */
+  private chosen: Set<Thread> | undefined;
+  private readonly parked = new Set<Thread>();
+  /** For threads that are to step, whether they have. */
+  private readonly stepping = new Map<Thread, boolean>();
+  /** The signal that each thread has stopped for, and the one that it was told to go on with. */
+  private readonly caught = new WeakMap<Thread, SignalInfo>();
+  private readonly passed = new WeakMap<Thread, SignalInfo>();
+  private readonly injected = new WeakSet<SignalInfo>();
+
+  constructor(private readonly loaded: LoadedRun) {
+    const { process, loop } = loaded;
+    this.process = process;
+    this.program = process.program;
+    this.breakpoints = new Breakpoints(process.space, process.abi.name);
+    this.lastStop = { tid: process.pid, signal: SIGTRAP };
+    process.kernel.debugger = this;
+    loop.paused = true;
+  }
+
+  get isAlive(): boolean {
+    return this.process.threads.size > 0;
+  }
+
+  get path(): string {
+    return this.program.path;
+  }
+
+  snapshot(): Snapshot {
+    return takeSnapshot(this.process);
+  }
+
+  /** A regular file that the program could read itself. */
+  readFile(path: string): Uint8Array | undefined {
+    const [{ files }] = this.process.threads;
+    let file: MappableFile | undefined;
+    try {
+      file = files.openProgram(undefined, path);
+      return contentsOf(file);
+    } catch (error) {
+      if (error instanceof Errno) return undefined;
+      throw error;
+    } finally {
+      file?.release();
+    }
+  }
+
+  /** As in a core file. */
+  registerSets(tid: number): RegisterSet[] | undefined {
+    return [...this.process.threads].find((thread) => thread.tid === tid)?.arch.registerSets("core");
+  }
+
+  /** Threads for which `choose` gives nothing hold still. */
+  resume(choose: (tid: number) => Resumption | undefined): void {
+    const chosen = new Set<Thread>();
+    this.stepping.clear();
+    for (const thread of [...this.process.threads]) {
+      const resumption = choose(thread.tid);
+      if (!resumption) continue;
+      chosen.add(thread);
+      if (resumption.step) this.stepping.set(thread, false);
+      this.pass(thread, resumption.signal);
+    }
+    this.choose(chosen.size < this.process.threads.size ? chosen : undefined);
+    this.isStopped = this.loaded.loop.paused = false;
+  }
+
+  interrupt(): void {
+    const { threads, kernel } = this.process;
+    const { running } = kernel.scheduler;
+    const [thread] = this.chosen ?? (running && threads.has(running) ? [running] : threads);
+    if (thread && !this.isStopped && !this.noticeExec(thread)) this.stop(thread, SIGINT);
+  }
+
+  /** The program goes on as if it had never been debugged. */
+  detach(): void {
+    const { process } = this;
+    if (process.kernel.debugger !== this) return;
+    process.kernel.debugger = undefined;
+    if (this.isCurrent) this.breakpoints.eraseFrom(process.space);
+    for (const thread of [...process.threads]) {
+      const info = this.caught.get(thread) ?? this.passed.get(thread);
+      if (info) signalThread(thread, info);
+    }
+    this.choose(undefined);
+    this.isStopped = this.loaded.loop.paused = false;
+  }
+
+  kill(): void {
+    this.detach();
+    signalProcess(this.process, sentBy(0, SIGKILL));
+  }
+
+  holds(thread: Thread): boolean {
+    if (thread.process !== this.process) return false;
+    if (this.noticeExec(thread)) return true;
+    if (!this.chosen || this.chosen.has(thread)) return false;
+    // gdb holds the others while one thread gets past a breakpoint. If that is done, nobody need lose a turn.
+    for (const other of this.chosen) {
+      if (this.stepping.get(other)) this.stop(other, SIGTRAP);
+      else if (this.breakpoints.has(other.arch.context.pc)) this.stop(other, SIGTRAP, "breakpoint");
+      if (this.isStopped) return true;
+    }
+    thread.state = "stopped";
+    this.parked.add(thread);
+    return true;
+  }
+
+  run(thread: Thread, count: number, singly: boolean): Stretch {
+    const { context } = thread.arch;
+    let left = count;
+    while (left > 0) {
+      // A step is reported when the thread is about to run on, so that it can take the next one in its own turn.
+      if (this.stepping.get(thread)) {
+        this.stop(thread, SIGTRAP);
+        break;
+      }
+      const stretch = singly || this.stepping.has(thread) ? stepOnce(thread, left) : runFreely(thread, left);
+      let { trap } = stretch;
+      left = stretch.left;
+      if (trap && this.isAtBreakpoint(thread, trap)) {
+        context.pc -= this.breakpoints.overshoot;
+        left++;
+        if (thread.process === this.process) {
+          this.stop(thread, SIGTRAP, "breakpoint");
+          break;
+        }
+        ({ trap, left } = this.stepPast(thread, left));
+      }
+      if (this.stepping.has(thread)) this.stepping.set(thread, true);
+      if (trap) return { trap, left };
+    }
+    return { trap: undefined, left };
+  }
+
+  takeSignal(thread: Thread): SignalInfo | undefined {
+    const passed = this.passed.get(thread);
+    if (this.passed.delete(thread)) return passed;
+    const info = thread.signals.take(~thread.signals.mask);
+    if (!info || thread.process !== this.process || this.injected.has(info)) return info;
+    this.caught.set(thread, info);
+    thread.attention = true;
+    this.stop(thread, info.signal);
+    return undefined;
+  }
+
+  threadStarted({ process: { space, parent } }: Thread): void {
+    if (parent && this.isCurrent && space.memory !== this.process.space.memory) this.breakpoints.eraseFrom(space);
+  }
+
+  threadEnded(): void {
+    for (const thread of this.chosen ?? []) if (thread.state === "dead") this.chosen?.delete(thread);
+    if (this.chosen?.size === 0) this.choose(undefined);
+  }
+
+  /** Whether the breakpoints are those of the program that is running. */
+  private get isCurrent(): boolean {
+    return this.isAlive && this.program === this.process.program;
+  }
+
+  private noticeExec(thread: Thread): boolean {
+    const { program, space, abi } = this.process;
+    if (program === this.program) return false;
+    this.program = program;
+    this.breakpoints = new Breakpoints(space, abi.name);
+    this.stop(thread, SIGTRAP, "exec");
+    return true;
+  }
+
+  private isAtBreakpoint({ arch, memory }: Thread, { kind }: Trap): boolean {
+    const { breakpoints } = this;
+    if (kind === "budget" || kind === "syscall" || kind === "page") return false;
+    if (!this.isCurrent || memory !== this.process.space.memory) return false;
+    // On x86 only `int3` and its like leave the program counter past themselves.
+    return (!breakpoints.overshoot || kind === "exception") && breakpoints.has(arch.context.pc - breakpoints.overshoot);
+  }
+
+  /** A vfork child shares the breakpoints, but is not being debugged. */
+  private stepPast(thread: Thread, left: number): Stretch {
+    const { pc } = thread.arch.context;
+    this.breakpoints.remove(pc);
+    const stretch = stepOnce(thread, left);
+    this.breakpoints.insert(pc);
+    return stretch;
+  }
+
+  private pass(thread: Thread, signal: number): void {
+    const caught = this.caught.get(thread);
+    this.caught.delete(thread);
+    if (caught?.signal === signal) {
+      this.passed.set(thread, caught);
+    } else if (signal) {
+      const info = sentBy(0, signal);
+      this.injected.add(info);
+      signalThread(thread, info);
+    }
+  }
+
+  private choose(threads: Set<Thread> | undefined): void {
+    this.chosen = threads;
+    for (const thread of this.parked) thread.unstop();
+    this.parked.clear();
+  }
+
+  private stop({ tid }: Thread, signal: number, reason?: Stop["reason"]): void {
+    this.isStopped = this.loaded.loop.paused = true;
+    this.lastStop = { tid, signal, reason };
+    // The processor is still in the middle of its work.
+    queueMicrotask(() => this.onStop?.(this.lastStop));
+  }
+}
+
+function stepOnce({ process, arch }: Thread, left: number): Stretch {
+  const { cpu } = process.space;
+  const before = cpu.remaining;
+  const trap = cpu.step(arch.context);
+  return { trap, left: cpu.remaining === before ? left : left - 1 };
+}
+
+function runFreely({ process, arch }: Thread, left: number): Stretch {
+  const { cpu } = process.space;
+  const trap = cpu.run(arch.context, left);
+  return { trap: trap.kind === "budget" && trap.code === PAUSE ? undefined : trap, left: cpu.remaining };
+}
