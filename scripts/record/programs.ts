@@ -70,7 +70,8 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/linux/tasks/programs/processes.c", on: ["6.1-x86_64"], alike: ["6.1-mipsel"] },
   { source: "test/linux/tasks/programs/signals.c", ...EVERYWHERE },
   { source: "test/linux/tasks/programs/tracing.c", ...EVERYWHERE },
-  ...["locks", "processes", "signals", "tracing"].map((name) => ({ source: `test/linux/tasks/programs/${name}.c`, ...wide("6.1-x86_64") })),
+  { source: "test/linux/tasks/programs/debugging.c", on: ["6.1-x86_64"] },
+  ...["debugging", "locks", "processes", "signals", "tracing"].map((name) => ({ source: `test/linux/tasks/programs/${name}.c`, ...wide("6.1-x86_64") })),
 ];
 
 const NARROW_ARCH: Record<string, string> = { x86_64: "i386", mips64el: "mipsel" };

@@ -16,9 +16,10 @@ describe.each(RUNNABLE)("gdb on %s", (arch) => {
       [linked(arch), "threads"],
       ["break reached", "continue", "info threads", "backtrace", "monitor tls mine", "monitor areas"].concat([
         "set var number = 8",
+        ...(arch.startsWith("mips") ? ["set mipsfpu double"] : []),
         "finish",
-        "print reached(1, 0.25)",
         "delete",
+        "print reached(1, 0.25)",
         "continue",
       ]),
     );
@@ -28,8 +29,7 @@ describe.each(RUNNABLE)("gdb on %s", (arch) => {
     expect(gdb).toMatch(/\b10\b[\s\S]*\b20\b[\s\S]*\b30\b[\s\S]*thread 102 \(debugged\): pointer 0x/);
     expect(gdb).toContain("exited with code 03");
     expect(program).toMatchObject({ status: 3, stdout: "8.5 10\n" });
-    // Without Linux support, gdb does not know how m68k returns a double.
-    if (arch !== "m68k") expect(gdb).toMatch(/Value returned is \$1 = 8.5\n\$2 = 1.25/);
+    expect(gdb).toMatch(/Value returned is \$1 = 8.5\n\$2 = 1.25/);
   });
 
   test("leaves a seeded schedule as it is", async () => {
@@ -75,7 +75,7 @@ test("Ctrl-C stops a busy program, which runs on when gdb detaches", async () =>
 
 test("a crash is shown before it kills", async () => {
   const { gdb, program } = await debug([linked("mips"), "crash"], ["continue", "continue"]);
-  expect(gdb).toMatch(/received signal SIGSEGV[\s\S]*in main [\s\S]*terminated with signal SIGSEGV/);
+  expect(gdb).toMatch(/received signal SIGSEGV[\s\S]*main \([\s\S]*terminated with signal SIGSEGV/);
   expect(program.status).toBe(139);
 });
 

@@ -7,6 +7,7 @@ import { identityCalls } from "./identity.js";
 import { memoryCalls, mmapInMemory } from "./memory.js";
 import { memoryLockCalls } from "./memory-locks.js";
 import { prctlCalls } from "./prctl.js";
+import { processMemoryCalls } from "./process-memory.js";
 import { processCalls } from "./processes.js";
 import { ptraceCalls } from "./ptrace.js";
 import { resourceCalls, signedGetrlimit } from "./resources.js";
@@ -28,6 +29,7 @@ export const commonCalls: Syscalls = {
   ...memoryLockCalls,
   ...prctlCalls,
   ...processCalls,
+  ...processMemoryCalls,
   ...ptraceCalls,
   ...resourceCalls,
   ...schedulingCalls,

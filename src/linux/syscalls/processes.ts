@@ -7,9 +7,9 @@ import { SIGCHLD } from "../abi/signals.js";
 import { readBytes, readLong, readString } from "../abi/user-memory.js";
 import { CLONE_VFORK, CLONE_VM, clone } from "../tasks/clone.js";
 import { execute } from "../tasks/exec.js";
-import { exited, exitProcess, exitThread } from "../tasks/exit.js";
+import { exitByItself, exited } from "../tasks/exit.js";
 import { MAX_ARGUMENT_BYTES } from "../tasks/loader/load.js";
-import { REGISTERS_SET, type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
+import { type Syscall, type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
 import { clone3 } from "./clone3.js";
 
@@ -96,12 +96,6 @@ export const processCalls: Syscalls = {
   clone3: syscall("ptr ulong", clone3, NO_NAMESPACES),
   execve: syscall("str ptr ptr", (thread, path, argv, envp) => execveat(thread, AT_FDCWD, path, argv, envp, 0)),
   execveat: syscall("int str ptr ptr hex", execveat),
-  exit: syscall("int", (thread, code) => {
-    exitThread(thread, exited(code));
-    return REGISTERS_SET;
-  }),
-  exit_group: syscall("int", (thread, code) => {
-    exitProcess(thread.process, exited(code));
-    return REGISTERS_SET;
-  }),
+  exit: syscall("int", (thread, code) => exitByItself(thread, exited(code), "thread")),
+  exit_group: syscall("int", (thread, code) => exitByItself(thread, exited(code), "process")),
 };

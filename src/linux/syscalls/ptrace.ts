@@ -1,11 +1,10 @@
-import { READ, WRITE } from "../../cpu/index.js";
+import { READ } from "../../cpu/index.js";
 import { EINVAL, EIO, EPERM, ESRCH, fail } from "../abi/errno.js";
 import { INIT_PID } from "../abi/identity.js";
 import { sentByKernel } from "../abi/signal-info.js";
-import { writeInfo } from "../abi/signal-structures.js";
+import { readInfo, writeInfo } from "../abi/signal-structures.js";
 import { SIGKILL, SIGSTOP } from "../abi/signals.js";
 import { packLongs, readLongs, writeLong } from "../abi/user-memory.js";
-import { NEVER_WRITABLE } from "../memory/mapping.js";
 import type { Abi } from "../tasks/abi.js";
 import { opaqueArgument } from "../tasks/dispatch.js";
 import type { RegisterSet } from "../tasks/register-set.js";
@@ -13,7 +12,7 @@ import { patchRegisters } from "../tasks/register-set.js";
 import { signalThread } from "../tasks/send-signals.js";
 import { type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
-import { PTRACE_O_EXITKILL, PTRACE_O_TRACEEXEC, Tracing } from "../tasks/tracing.js";
+import { KNOWN_OPTIONS, type Pace, Tracing } from "../tasks/tracing.js";
 
 /** The data that `ptrace` was called with, bit for bit, as a word of the tracer's. */
 export function ptraceData(tracer: Thread): Uint8Array {
@@ -27,18 +26,21 @@ const POKETEXT = 4;
 const POKEDATA = 5;
 const CONT = 7;
 const KILL = 8;
+const SINGLESTEP = 9;
 const ATTACH = 16;
 const DETACH = 17;
+const SYSCALL = 24;
 const SETOPTIONS = 0x4200;
+const GETEVENTMSG = 0x4201;
 const GETSIGINFO = 0x4202;
+const SETSIGINFO = 0x4203;
 const GETREGSET = 0x4204;
 const SETREGSET = 0x4205;
 const SEIZE = 0x4206;
 const INTERRUPT = 0x4207;
+const LISTEN = 0x4208;
 
-/** This one matters only to system-call stops, of which there are none. */
-const PTRACE_O_TRACESYSGOOD = 1;
-const KNOWN_OPTIONS = PTRACE_O_TRACESYSGOOD | PTRACE_O_TRACEEXEC | PTRACE_O_EXITKILL;
+const PACES: Readonly<Record<number, Pace>> = { [CONT]: "free", [SYSCALL]: "call", [SINGLESTEP]: "step" };
 
 function ptrace(thread: Thread, request: number, tid: number, address: number, data: number): number {
   const { process, kernel } = thread;
@@ -72,30 +74,47 @@ function attach(thread: Thread, target: Thread, seize: boolean, address: number,
 
 function serveStopped(thread: Thread, tracing: Tracing, request: number, address: number, data: number): number {
   const target = tracing.thread;
+  const { space } = target.process;
+  const { wordSize } = thread.abi;
   switch (request) {
     case CONT:
+    case SYSCALL:
+    case SINGLESTEP:
     case DETACH: {
       const { signals, signalCount } = thread.abi.conventions;
-      if (data > signalCount) return -EIO;
-      if (request === CONT) tracing.resume(signals.fromGuest(data));
-      else tracing.detach(signals.fromGuest(data));
+      if (data > signalCount || (request === SINGLESTEP && target.abi.family === "mips")) return -EIO;
+      if (request === DETACH) tracing.detach(signals.fromGuest(data));
+      else tracing.resume(signals.fromGuest(data), PACES[request]);
       return 0;
     }
     case PEEKTEXT:
     case PEEKDATA:
-      thread.memory.write(data, wordOf(thread, target, address, READ));
+      thread.memory.write(data, (space.peek(address, wordSize) ?? fail(EIO)).slice());
       return 0;
     case POKETEXT:
     case POKEDATA:
-      wordOf(thread, target, address, WRITE).set(ptraceData(thread));
+      (space.poke(address, wordSize) ?? fail(EIO)).set(ptraceData(thread));
       return 0;
     case SETOPTIONS:
       if (data & ~KNOWN_OPTIONS) return -EINVAL;
       tracing.options = data;
       return 0;
     case GETSIGINFO:
-      writeInfo(thread, data, tracing.stopInfo ?? fail(EINVAL));
+      writeInfo(thread, data, tracing.stopInfo ?? tracing.trapInfo ?? fail(EINVAL));
       return 0;
+    case SETSIGINFO: {
+      const signal = thread.abi.conventions.signals.fromGuest(thread.memory.read32(data));
+      const info = readInfo(thread, data, signal);
+      if (tracing.stopInfo) tracing.stopInfo = info;
+      else if (tracing.trapInfo) tracing.trapInfo = info;
+      else return -EINVAL;
+      return 0;
+    }
+    case GETEVENTMSG:
+      writeLong(thread, data, tracing.message);
+      return 0;
+    case LISTEN:
+      return tracing.listen() ? 0 : -EIO;
     case GETREGSET:
     case SETREGSET: {
       const set = target.arch.registerSets("tracer").find(({ type }) => type === address) ?? fail(EINVAL);
@@ -110,18 +129,6 @@ function sharesMachine(one: Abi, other: Abi): boolean {
   return one.family === other.family && one.littleEndian === other.littleEndian;
 }
 
-/** A tracer may reach any mapped word, whatever its rights, unless that would write to a read-only file. */
-function wordOf(
-  { abi: { wordSize } }: Thread,
-  { process: { space } }: Thread,
-  address: number,
-  right: number,
-): Uint8Array {
-  const readOnly =
-    right === WRITE && space.map.overlapping(address, address + wordSize).some(({ flags }) => flags & NEVER_WRITABLE);
-  return (readOnly ? undefined : space.peek(address, wordSize, right)) ?? fail(EIO);
-}
-
 function transferRegisters(thread: Thread, set: RegisterSet, write: boolean, vector: number): number {
   const { memory, abi } = thread;
   const [buffer, room] = readLongs(thread, vector, 2);
@@ -134,5 +141,5 @@ function transferRegisters(thread: Thread, set: RegisterSet, write: boolean, vec
 }
 
 export const ptraceCalls: Syscalls = {
-  ptrace: syscall("uint int ptr ptr", ptrace, "no single-stepping, system-call stops or following of forks"),
+  ptrace: syscall("uint int ptr ptr", ptrace, "no hardware watchpoints, `PTRACE_SYSEMU` or `PTRACE_GET_SYSCALL_INFO`"),
 };

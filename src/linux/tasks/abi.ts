@@ -71,6 +71,8 @@ export interface ArchThread {
   readArguments(words: Int32Array, count: number): void;
   /** Takes a result or a negated errno. */
   setResult(result: number): void;
+  /** From now on every system call traps, even those that the CPU could serve by itself. */
+  exposeCalls(): void;
   /** Makes the thread issue its last system call again. No result may have been set. */
   rewindCall(): void;
 

@@ -1,16 +1,19 @@
 import { WRITE } from "../../cpu/index.js";
 import { EAGAIN, EFAULT, EINVAL, EPERM } from "../abi/errno.js";
 import { RLIMIT_NPROC } from "../abi/limits.js";
+import { SIGCHLD } from "../abi/signals.js";
 import { BLOCKED, WaitQueue } from "../base/wait.js";
 import { Process } from "./process.js";
 import { applyProcessorLimit } from "./processor-limit.js";
 import { Thread } from "./thread.js";
+import { EVENT } from "./tracing.js";
 
 export const CLONE_VM = 0x100;
 const CLONE_FS = 0x200;
 const CLONE_FILES = 0x400;
 export const CLONE_SIGHAND = 0x800;
 export const CLONE_PIDFD = 0x1000;
+const CLONE_PTRACE = 0x2000;
 export const CLONE_VFORK = 0x4000;
 export const CLONE_PARENT = 0x8000;
 export const CLONE_THREAD = 0x10000;
@@ -19,6 +22,7 @@ const CLONE_SETTLS = 0x80000;
 const CLONE_PARENT_SETTID = 0x100000;
 const CLONE_CHILD_CLEARTID = 0x200000;
 export const CLONE_DETACHED = 0x400000;
+const CLONE_UNTRACED = 0x800000;
 const CLONE_CHILD_SETTID = 0x1000000;
 const CLONE_NEWUSER = 0x10000000;
 const CLONE_NEWPID = 0x20000000;
@@ -72,7 +76,14 @@ export function clone(parent: Thread, request: CloneRequest): number {
   if (flags & CLONE_CHILD_SETTID) storeId(child, request.childTid, tid);
   if (flags & CLONE_PARENT_SETTID) storeId(parent, request.parentTid, tid);
   kernel.admit(child);
+  parent.tracing?.childStarted(child, traceEventOf(request), (flags & CLONE_PTRACE) !== 0);
   return flags & CLONE_VFORK && child.process !== parent.process ? awaitVfork(parent, child.process) : tid;
+}
+
+function traceEventOf({ flags, exitSignal }: CloneRequest): number | undefined {
+  if (flags & CLONE_UNTRACED) return undefined;
+  if (flags & CLONE_VFORK) return EVENT.vfork;
+  return exitSignal === SIGCHLD ? EVENT.fork : EVENT.clone;
 }
 
 function check({ kernel, process, memory }: Thread, { flags, pidfd, parentTid, refusal }: CloneRequest): number {
@@ -121,7 +132,11 @@ function awaitVfork(parent: Thread, child: Process): number {
   return parent.block({
     reason: `its vfork child ${child.pid} to call execve or end`,
     queues: [child.vforkParent],
-    retry: () => (child.vforkParent ? BLOCKED : child.pid),
+    retry(): number {
+      if (child.vforkParent) return BLOCKED;
+      parent.tracing?.notify(EVENT.vforkDone, child.pid);
+      return child.pid;
+    },
     uninterruptible: true,
   });
 }

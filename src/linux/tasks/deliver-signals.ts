@@ -3,7 +3,7 @@ import { type SignalInfo, sentByKernel } from "../abi/signal-info.js";
 import { has, SIGSEGV, SIGSTOP, STOPPING, setOf } from "../abi/signals.js";
 import { CHILD } from "./child-events.js";
 import { settleInterruptedCall } from "./dispatch.js";
-import { exitProcess } from "./exit.js";
+import { exitByItself } from "./exit.js";
 import { forceSignal, stopProcess } from "./send-signals.js";
 import { DEFAULT_ACTION, SA_NODEFER, SA_RESETHAND, SIG_DFL, type SignalAction } from "./signals/actions.js";
 import type { Thread } from "./thread.js";
@@ -49,9 +49,10 @@ function runHandler(thread: Thread, info: SignalInfo, action: SignalAction): voi
   signals.savedMask = undefined;
   signals.mask |= action.mask | (action.flags & SA_NODEFER ? 0n : setOf(info.signal));
   signals.stack.handlerEntered();
+  thread.tracing?.handlerEntered();
 }
 
 function die(thread: Thread, info: SignalInfo): void {
   const dumped = thread.kernel.observer.fatalSignal(thread, info);
-  exitProcess(thread.process, { code: dumped ? CHILD.dumped : CHILD.killed, value: info.signal });
+  exitByItself(thread, { code: dumped ? CHILD.dumped : CHILD.killed, value: info.signal }, "process");
 }

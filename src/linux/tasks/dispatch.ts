@@ -13,17 +13,20 @@ const words = new Int32Array(MAX_ARGUMENT_WORDS);
 export function startCall(thread: Thread, trap: Trap): void {
   const { arch } = thread;
   if (arch.abiOfCall) thread.abi = arch.abiOfCall(trap);
+  if (!thread.tracing?.stopsBeforeCall(performCall)) finishCall(thread, performCall(thread));
+}
+
+function performCall(thread: Thread): number {
+  const { arch } = thread;
   const number = arch.callNumber();
   const call = thread.abi.calls.find(number);
   arch.readArguments(words, call ? call.wordCount : 0);
   thread.kernel.callTracer?.entered(thread, number, call, words);
-  let result: number;
   try {
-    result = call ? invoke(thread, call) : -ENOSYS;
+    return call ? invoke(thread, call) : -ENOSYS;
   } catch (thrown) {
-    result = failure(thrown);
+    return failure(thrown);
   }
-  finishCall(thread, result);
 }
 
 /** Gives a thread that was woken during a call the chance to finish it. */
@@ -36,7 +39,7 @@ export function resumeCall(thread: Thread, wait: Wait): void {
     result = failure(thrown);
   }
   if (result !== BLOCKED) finishCall(thread, result);
-  else if (thread.state === "runnable") thread.state = "blocked";
+  else if (thread.state === "runnable" && !thread.tracing?.hasDueEvent) thread.state = "blocked";
 }
 
 /** Decides what becomes of a call that a signal interrupted, now that it is known which handler runs, if any. */
@@ -47,7 +50,11 @@ export function settleInterruptedCall(thread: Thread, action: SignalAction | und
   thread.interruptedWait = undefined;
   if (!action && restartCode === ERESTART_RESTARTBLOCK && interruptedWait) {
     thread.attention = true;
-    thread.block(interruptedWait);
+    const waitAgain = (): number => {
+      thread.block(interruptedWait);
+      return interruptedWait.retry();
+    };
+    if (!thread.tracing?.stopsBeforeCall(waitAgain)) thread.block(interruptedWait);
   } else if (!action || restartCode === ERESTARTNOINTR || (restartCode === ERESTARTSYS && action.flags & SA_RESTART)) {
     arch.rewindCall();
   } else {
@@ -93,6 +100,7 @@ function finishCall(thread: Thread, result: number): void {
     else thread.attention = true;
   }
   thread.endWait();
+  thread.tracing?.callEnded();
 }
 
 function failure(thrown: unknown): number {

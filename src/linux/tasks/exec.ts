@@ -79,6 +79,8 @@ function replaceProgram(thread: Thread, abi: Abi, loaded: LoadedProgram): number
   const { process, kernel } = thread;
   for (const other of process.threads) if (other !== thread) exitThread(other, exited(0));
   releaseFutexes(thread);
+  const formerTid = thread.tid;
+  if (thread !== process.leader) process.leader.tracing?.end();
   kernel.threads.delete(thread.tid);
   thread.tid = process.pid;
   kernel.threads.set(thread.tid, thread);
@@ -100,7 +102,7 @@ function replaceProgram(thread: Thread, abi: Abi, loaded: LoadedProgram): number
   thread.signals.stack.disable();
   thread.files.exec();
   enter(thread, loaded, thread.arch);
-  thread.tracing?.programStarted();
+  thread.tracing?.programStarted(formerTid);
   return REGISTERS_SET;
 }
 

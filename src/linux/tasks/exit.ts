@@ -1,10 +1,11 @@
 import { sentBy } from "../abi/signal-info.js";
 import { SIGCHLD, SIGCONT, SIGHUP } from "../abi/signals.js";
-import { CHILD, type ChildEvent, notifyParent } from "./child-events.js";
+import { CHILD, type ChildEvent, notifyParent, waitStatus } from "./child-events.js";
 import { releaseFutexes } from "./futex/release.js";
 import type { Process } from "./process.js";
 import { signalProcess } from "./send-signals.js";
 import { SIG_IGN } from "./signals/actions.js";
+import { REGISTERS_SET } from "./syscall.js";
 import type { Thread } from "./thread.js";
 
 export function exited(code: number): ChildEvent {
@@ -24,12 +25,24 @@ export function exitThread(thread: Thread, end: ChildEvent): void {
   thread.files.release();
   thread.tracing?.traceeEnded(end);
   kernel.observer.threadEnded(thread);
+  if (process.threads.size === 0 && thread !== process.leader) process.leader.tracing?.traceeEnded(end);
   if (process.threads.size === 0) endProcess(process, end);
   else process.offerPendingSignals();
 }
 
 export function exitProcess(process: Process, end: ChildEvent): void {
   for (const thread of process.threads) exitThread(thread, end);
+}
+
+/** A tracer may first have a last look at the thread. Returns what a system call must. */
+export function exitByItself(thread: Thread, end: ChildEvent, scope: "thread" | "process"): number {
+  const finish = (): number => {
+    if (scope === "thread") exitThread(thread, end);
+    else exitProcess(thread.process, end);
+    return REGISTERS_SET;
+  };
+  if (!thread.tracing?.notifyExit(waitStatus(thread.abi, end))) return finish();
+  return thread.block({ reason: "its tracer", queues: [], retry: finish, uninterruptible: true });
 }
 
 /** Forgets a zombie. */

@@ -50,6 +50,7 @@ export class Processor {
       this.kernel.isOutOfMemory = false;
       if (unfinished) unfinished.finish();
       else if (thread.attention) this.attendTo(thread);
+      else if (thread.tracing?.pace === "step") this.stepForTracer(thread);
       else if (scheduler.stride > 0) this.creep(thread);
       else this.execute(thread);
       if (this.kernel.isOutOfMemory) killForMemory(thread);
@@ -82,6 +83,12 @@ export class Processor {
     if (trap && !thread.wasPreempted) handleTrap(thread, trap);
     // A CPU stops early at an instruction that says the thread is spinning.
     else if (left > 0 || isMarkingTime(thread)) scheduler.giveWay();
+  }
+
+  private stepForTracer(thread: Thread): void {
+    this.step(thread, 1);
+    // A system call reports the step when it ends, and a fault has its own signal.
+    if (thread.state === "runnable" && !thread.attention) thread.tracing?.stepped();
   }
 
   private creep(thread: Thread): void {

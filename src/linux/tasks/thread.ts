@@ -1,5 +1,5 @@
 import type { GuestMemory } from "../../cpu/index.js";
-import { ERESTARTSYS } from "../abi/errno.js";
+import { ENOSYS, ERESTARTSYS } from "../abi/errno.js";
 import { sentBy } from "../abi/signal-info.js";
 import { checkSetSize, readSet } from "../abi/signal-structures.js";
 import { decodeBytes } from "../abi/user-memory.js";
@@ -84,12 +84,13 @@ export class Thread implements Waiter {
 
   /** What debuggers then see as the call's result. The register itself still holds what a restart needs. */
   get callResult(): number {
-    return -(this.restartCode || ERESTARTSYS);
+    return -(this.restartCode || (this.tracing?.isEnteringCall ? ENOSYS : ERESTARTSYS));
   }
 
   /** Whether the call survives a tracer's write to the registers: changing its result, or its number to -1, ends it. */
   keepsCall(number: number, result: number): boolean {
-    if (this.inCall && (number | 0) >= 0 && (result | 0) === this.callResult) return true;
+    const keepsResult = (result | 0) === this.callResult || this.tracing?.isEnteringCall;
+    if (this.inCall && (number | 0) >= 0 && keepsResult) return true;
     this.abandonCall();
     return false;
   }

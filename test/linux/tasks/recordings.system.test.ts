@@ -13,3 +13,7 @@ describe.each(RUNNABLE)("on %s, as on Linux 6.1", (arch) => {
 test("capabilities and personalities are as on Linux 6.1", () => {
   expectRecording("x86_64", "test/linux/tasks/programs/persona.c", "6.1-x86_64");
 });
+
+test.each(["i386", "x86_64"])("on %s, ptrace serves debuggers as Linux 6.1 does", (arch) => {
+  expectRecording(arch, "test/linux/tasks/programs/debugging.c", "6.1-x86_64");
+});

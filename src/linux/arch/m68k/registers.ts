@@ -66,7 +66,13 @@ function readGeneral(arch: M68kArchThread): number[] {
   const words = ORDER.map((register) =>
     register === D0 && thread.inCall ? thread.callResult : context.words[register],
   );
-  return [...words, thread.inCall ? arch.callNumber() : -1, getCcr(context), context.pc, 0];
+  return [
+    ...words,
+    thread.inCall ? arch.callNumber() : (thread.tracing?.callNumber ?? -1),
+    getCcr(context),
+    context.pc,
+    0,
+  ];
 }
 
 function writeGeneral({ context, thread }: M68kArchThread, words: number[]): void {

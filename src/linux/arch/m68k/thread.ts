@@ -66,6 +66,10 @@ export class M68kArchThread extends PointerArchThread implements ArchThread {
     this.context.words[D0] = result;
   }
 
+  exposeCalls(): void {
+    setSyscallShortcut(this.context, 0, this.cpuPointer, 0);
+  }
+
   rewindCall(): void {
     this.context.pc -= 2;
   }

@@ -93,6 +93,10 @@ export class MipsArchThread extends PointerArchThread implements ArchThread, Mip
     setRegister(this.context, a3, result < 0 ? 1 : 0);
   }
 
+  exposeCalls(): void {
+    setSyscallShortcut(this.context, 0);
+  }
+
   rewindCall(): void {
     this.context.pc -= 4;
   }

@@ -110,7 +110,11 @@ function generalSet(arch: X86ArchThread, view: X86Architecture): RegisterSet {
 
 function currentValues(arch: X86ArchThread): Values {
   const { context, segments, thread } = arch;
-  const values: Values = { call: -1n, ip: BigInt(arch.ip), flags: BigInt(getEflags(context)) };
+  const values: Values = {
+    call: BigInt(thread.tracing?.callNumber ?? -1),
+    ip: BigInt(arch.ip),
+    flags: BigInt(getEflags(context)),
+  };
   for (const [register, name] of GENERAL_REGISTERS.entries()) values[name] = getRegister64(context, register);
   for (const [name, register] of Object.entries(SELECTORS)) values[name] = BigInt(segments.selector(register));
   for (const [name, register] of Object.entries(BASES)) values[name] = BigInt(segments.area.segments[register].base);

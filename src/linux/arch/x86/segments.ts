@@ -53,7 +53,7 @@ export class Segments implements X86Owner {
   /** `isWatched` means that listeners must see each call, and be able to pause at it. */
   constructor(
     readonly area: X86Thread,
-    private readonly isWatched: boolean,
+    public isWatched: boolean,
     readonly allowsFsgsbase: boolean,
   ) {}
 

@@ -47,12 +47,12 @@ import { opaqueArgument } from "../../tasks/dispatch.js";
 import type { RegisterSet } from "../../tasks/register-set.js";
 import { forceSignal } from "../../tasks/send-signals.js";
 import type { Thread } from "../../tasks/thread.js";
-import { accessRegisters } from "../common/register-sets.js";
 import { exceptionFor, failedReturnSignal, isBaseInstruction } from "./faults.js";
 import { pushLongFrame } from "./long-signal-frame.js";
 import { registerSets } from "./registers.js";
 import { Segments, setCallResult, type X86Architecture } from "./segments.js";
 import { pushFrame } from "./signal-frame.js";
+import { accessUserArea } from "./user-area.js";
 
 /** The length of `int $0x80`, and of `syscall`. */
 const CALL_LENGTH = 2;
@@ -180,6 +180,10 @@ export class X86ArchThread implements ArchThread {
     setCallResult(this.context, result);
   }
 
+  exposeCalls(): void {
+    this.segments.isWatched = true;
+  }
+
   rewindCall(): void {
     this.context.pc -= CALL_LENGTH;
   }
@@ -223,7 +227,7 @@ export class X86ArchThread implements ArchThread {
     if (answer !== undefined) return answer;
     // The older requests show registers as the tracer's own ABI has them.
     const sets = registerSets(this, abi);
-    return accessRegisters(tracer, sets, sets[0].read().length, request, address, data);
+    return accessUserArea(tracer, sets, request, address, data);
   }
 
   describeArea(): ThreadAreaSnapshot {

@@ -3,6 +3,7 @@ import { GID, UID } from "../../abi/identity.js";
 import type { Inode } from "../tree/inode.js";
 import type { Generator } from "./generated.js";
 import { describeMountInfo, describeMounts, type MountList } from "./mount-tables.js";
+import { ProcessMemoryFile } from "./process-memory.js";
 import type { MachineView, ProcessView, ThreadView } from "./tasks-view.js";
 
 const STATES = { runnable: "R (running)", blocked: "S (sleeping)", stopped: "T (stopped)", dead: "Z (zombie)" };
@@ -21,7 +22,9 @@ export class ProcessDirectories {
 
   find(pid: number): Inode | undefined {
     const process = this.machine.processes.get(pid);
-    return process && this.directory(process, undefined);
+    // Other threads are there too, although they are not listed.
+    const thread = this.machine.threads.get(pid);
+    return process ? this.directory(process, undefined) : thread && this.directory(thread.process, thread);
   }
 
   private directory(process: ProcessView, task: ThreadView | undefined): Inode {
@@ -60,6 +63,7 @@ export class ProcessDirectories {
       fd: make.directory({}, descriptors),
       maps: make.file(() => maps(process)),
       mountinfo: make.file(() => describeMountInfo(this.mounts.list())),
+      mem: new ProcessMemoryFile(make.time, process),
       mounts: make.file(() => describeMounts(this.mounts.list())),
       root: make.link(() => "/"),
       stat: make.file(() => stat(process, thread(), task?.tid ?? process.pid)),
@@ -96,6 +100,7 @@ function status(process: ProcessView, thread: ThreadView | undefined, id: number
     Tgid: process.pid,
     Pid: id,
     PPid: process.parentPid,
+    TracerPid: thread?.tracing?.tracer.pid ?? 0,
     Uid: new Array(4).fill(UID).join("\t"),
     Gid: new Array(4).fill(GID).join("\t"),
     VmSize: size,
@@ -108,5 +113,5 @@ function status(process: ProcessView, thread: ThreadView | undefined, id: number
 }
 
 function stateOf(thread: ThreadView | undefined): string {
-  return STATES[thread?.state ?? "dead"];
+  return thread?.tracing?.isStopped ? "t (tracing stop)" : STATES[thread?.state ?? "dead"];
 }

@@ -23,7 +23,13 @@ export interface ProcessView {
   readonly commandLine: Uint8Array;
   readonly environment: Uint8Array;
   readonly auxv: Uint8Array;
-  readonly space: { readonly size: number; mappings(): Iterable<MappingView> };
+  readonly isDumpable: boolean;
+  readonly space: {
+    readonly size: number;
+    mappings(): Iterable<MappingView>;
+    peek(address: number, length: number): Uint8Array | undefined;
+    poke(address: number, length: number): Uint8Array | undefined;
+  };
 }
 
 export interface ThreadView {
@@ -31,6 +37,7 @@ export interface ThreadView {
   readonly process: ProcessView;
   readonly name: string;
   readonly state: "runnable" | "blocked" | "stopped" | "dead";
+  readonly tracing?: { readonly isStopped: boolean; readonly tracer: { readonly pid: number } } | undefined;
   readonly files: {
     readonly directories: { readonly cwd: Entry; readonly umask: number };
     readonly descriptors: { numbers(): number[]; find(fd: number): { readonly file: OpenFile } | undefined };
