@@ -29,8 +29,8 @@ export function expectOutput(args: readonly string[], expected: string): void {
 }
 
 /** Requires a program with a C library, built for `arch`, to print what it did on a real kernel. */
-export function expectRecording(arch: string, source: string, kernel: string): void {
+export function expectRecording(arch: string, source: string, kernel: string, options: readonly string[] = []): void {
   const program = compile(arch, source, TEST_FLAGS);
   // With a seed, time follows the instructions run, so a busy host cannot upset the cases that sleep.
-  expectOutput(["--kernel", kernel.split("-")[0], "--seed", "1", program], recording(source, kernel));
+  expectOutput(["--kernel", kernel.split("-")[0], "--seed", "1", ...options, program], recording(source, kernel));
 }

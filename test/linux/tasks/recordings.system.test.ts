@@ -7,7 +7,10 @@ describe.each(RUNNABLE)("on %s, as on Linux 6.1", (arch) => {
     expectRecording(arch, `test/linux/tasks/programs/${name}.c`, "6.1-x86_64");
   });
 
-  test("checks", () => expectRecording(arch, "test/linux/tasks/programs/checks.c", "6.1-i386"));
+  test("checks", () => {
+    // As much as the recorded machine had, since that decides sysinfo's unit.
+    expectRecording(arch, "test/linux/tasks/programs/checks.c", "6.1-i386", ["--max-memory", "256M"]);
+  });
 });
 
 test("capabilities and personalities are as on Linux 6.1", () => {

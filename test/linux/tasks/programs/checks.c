@@ -8,6 +8,13 @@
 #include <sys/ptrace.h>
 #include <sys/sysinfo.h>
 
+#ifdef __LP64__
+#define SYS_futex_time64 SYS_futex
+#define SYS_clock_gettime64 SYS_clock_gettime
+#define SYS_clock_settime64 SYS_clock_settime
+#define SYS_clock_nanosleep_time64 SYS_clock_nanosleep
+#endif
+
 enum { INIT = 1, NOBODY = 32000, BAD = 16, CLONE3 = SYS_clone3, FUTEX = SYS_futex_time64 };
 enum { GET_TIME = SYS_clock_gettime64, SET_TIME = SYS_clock_settime64, SLEEP = SYS_clock_nanosleep_time64 };
 #define CALL(name, ...) syscall(SYS_##name, ##__VA_ARGS__)
