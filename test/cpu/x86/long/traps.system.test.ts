@@ -112,8 +112,9 @@ describe.each(TIERS)("64-bit code, %s", (tier) => {
     });
 
     test("int $0x80 is offered to the owner", () => {
+      offered.length = 0;
       expect(runHigh("b0f3 cd80")).toMatchObject({ kind: "syscall", code: 0, at: 4 });
-      expect(offered).toEqual([[0xf3, start + 4]]);
+      expect(offered).toEqual([[0xf3, start + 4, false]]);
     });
 
     test.each([
