@@ -23,7 +23,7 @@ export interface Timing {
 delete process.env.NODE_EXTRA_CA_CERTS;
 
 const CACHE_HOME = mkdtempSync(join(tmpdir(), "threadarea-bench-"));
-process.env.XDG_CACHE_HOME = CACHE_HOME;
+const env = { ...process.env, XDG_CACHE_HOME: CACHE_HOME };
 process.on("exit", () => rmSync(CACHE_HOME, { recursive: true, force: true }));
 
 function prepareCache({ isFirstRun }: Invocation): void {
@@ -41,7 +41,7 @@ export function time(invocation: Invocation, attempt: number = 1): Timing {
   prepareCache(invocation);
   const stdin = input ? openSync(input, "r") : "ignore";
   const start = performance.now();
-  const result = spawnSync(command, args, { stdio: [stdin, "pipe", "pipe"], maxBuffer: 1 << 28 });
+  const result = spawnSync(command, args, { env, stdio: [stdin, "pipe", "pipe"], maxBuffer: 1 << 28 });
   const seconds = (performance.now() - start) / 1000;
   if (typeof stdin === "number") closeSync(stdin);
   const isCutShort = result.signal !== null || result.stdout.length === 0;
@@ -64,6 +64,7 @@ export function peakMegabytes(invocation: Invocation): number {
   const { argv } = invocation;
   prepareCache(invocation);
   const { stderr, status } = spawnSync("/usr/bin/time", ["-f", "%M", ...argv], {
+    env,
     encoding: "utf8",
     maxBuffer: 1 << 28,
   });
