@@ -8,6 +8,9 @@ interface Chunk {
   readonly exports: object;
 }
 
+/** V8 checks only its own version, and can crash on bytecode from another build of Node that has the same one. */
+const ENGINE = `${process.version}-${process.platform}-${process.arch}`;
+
 /** Exported so that the build can save their bytecode. */
 export const chunks = new Map<string, Chunk>();
 
@@ -16,9 +19,8 @@ function load(name: string): object {
   let chunk = chunks.get(name);
   if (!chunk) {
     const filename = `${__dirname}/${name.slice(2)}`;
-    const bytecodePath = `${filename}.bytecode`;
+    const bytecodePath = `${filename}.${ENGINE}.bytecode`;
     const source = `(function (exports, require, __filename) {${fs.readFileSync(filename, "utf8")}\n})`;
-    // V8 ignores bytecode that another version of it made.
     const cachedData = fs.existsSync(bytecodePath) ? fs.readFileSync(bytecodePath) : undefined;
     chunk = { script: new vm.Script(source, { filename, cachedData }), bytecodePath, exports: {} };
     chunks.set(name, chunk);

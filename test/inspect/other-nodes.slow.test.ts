@@ -76,7 +76,9 @@ test("--pid on Linux for AArch64 reads its own programs and 32-bit ARM ones, whi
   expect(status, stdout).toBe(0);
   const outputs = stdout.split("case\n");
   builds.forEach((build, index) => {
-    const [, truth, report, last] = outputs[index + 1].match(/^(.*ready\n)(.*\})\n(?:threadarea[^\n]*\n)*(.*)\n$/s);
+    const parts = /^(.*ready\n)(.*\})\n(?:threadarea[^\n]*\n)*(.*)\n$/s;
+    expect(outputs[index + 1], stdout).toMatch(parts);
+    const [, truth, report, last] = outputs[index + 1].match(parts);
     expectTruth(JSON.parse(report), truth, { ...build, source: "NT_ARM_TLS" });
     expect(last).toBe("3 threads carried on");
   });
