@@ -33,6 +33,8 @@ function prepareCache({ isFirstRun }: Invocation): void {
 /** qemu-user now and then crashes, or ends without output, on programs that create many threads. */
 const QEMU_ATTEMPTS = 5;
 
+export class QemuFailure extends Error {}
+
 export function time(invocation: Invocation, attempt: number = 1): Timing {
   const {
     input,
@@ -46,7 +48,10 @@ export function time(invocation: Invocation, attempt: number = 1): Timing {
   if (typeof stdin === "number") closeSync(stdin);
   const isCutShort = result.signal !== null || result.stdout.length === 0;
   if (isCutShort && command.startsWith("qemu-") && attempt < QEMU_ATTEMPTS) return time(invocation, attempt + 1);
-  if (result.status !== 0) throw new Error(`${command} ${args.join(" ")} failed: ${result.error ?? result.stderr}`);
+  if (result.status !== 0) {
+    const Failure = command.startsWith("qemu-") && !result.error ? QemuFailure : Error;
+    throw new Failure(`${command} ${args.join(" ")} failed: ${result.error ?? result.stderr}`);
+  }
   return { seconds, output: createHash("sha256").update(result.stdout).digest("hex") };
 }
 

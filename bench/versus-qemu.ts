@@ -1,4 +1,4 @@
-import { geometricMean, type Invocation, printRow, race, time } from "./measure.js";
+import { geometricMean, type Invocation, printRow, QemuFailure, race, time } from "./measure.js";
 import { firstAndSecondRun, type Job, type Workload } from "./workloads.js";
 
 export interface Group {
@@ -19,15 +19,30 @@ export function benchAgainstQemu(arch: string, { title, workloads, seconds: targ
   for (const { name, job } of workloads) {
     const repeats = target ? calibrate((count) => time(underQemu(job(arch, count))).seconds, target) : 1;
     const sized = job(arch, repeats);
-    const { seconds, agree } = race([underQemu(sized), ...firstAndSecondRun(sized)], rounds);
+    const raced = unlessQemuFails(() => race([underQemu(sized), ...firstAndSecondRun(sized)], rounds));
+    if (!raced) {
+      printRow(`  ${name}`, String(repeats), "fails", ...cellsOf(race(firstAndSecondRun(sized), rounds).seconds));
+      continue;
+    }
+    const { seconds, agree } = raced;
     const ratios = seconds.slice(1).map((ours) => seconds[0] / ours);
     printRow(`  ${name}`, String(repeats), ...cellsOf([...seconds, ...ratios]), ...(agree ? [] : ["  OUTPUTS DIFFER"]));
     rows.push(ratios);
     allAgree &&= agree;
   }
+  if (rows.length === 0) return true;
   const means = [0, 1].map((column) => geometricMean(rows.map((ratios) => ratios[column])));
   printRow("  geometric mean", "", "", "", "", ...cellsOf(means));
   return allAgree;
+}
+
+function unlessQemuFails<Result>(measure: () => Result): Result | undefined {
+  try {
+    return measure();
+  } catch (error) {
+    if (error instanceof QemuFailure) return undefined;
+    throw error;
+  }
 }
 
 function calibrate(secondsFor: (repeats: number) => number, target: number): number {

@@ -1,5 +1,6 @@
 // The machines that the runner has no CPU for. Each kernel is booted once, and its cores are cached.
 import { describe, expect, test } from "vitest";
+import { readMessages } from "../support/read-messages.js";
 import { kernelCores, qemuCore } from "./support/cores.js";
 import { buildParked, expectGoroutines } from "./support/go.js";
 import { buildCrash, builds } from "./support/programs.js";
@@ -65,7 +66,8 @@ describe.each(PACKAGED)("on Linux for %s", (machine) => {
     return report;
   }
 
-  test.each(cases)("written by the kernel: $arch $libc $linkage", (build) => {
+  test.each(cases)("written by the kernel: $arch $libc $linkage", async (build) => {
+    if (build.index === 0) await readMessages();
     const { signal, pid, threads } = check(build, "core");
     expect([signal, threads.find(({ tid }) => tid === pid).name]).toEqual(["SIGABRT", "crash"]);
   });
