@@ -2,7 +2,7 @@
 const { writeFileSync } = require("node:fs");
 
 // Bytecode is good only under the flags that it was saved with.
-require("node:v8").setFlagsFromString = () => {};
+process.binding = () => ({ setFlagsFromString() {} });
 
 const [launcher] = process.argv.splice(2, 1);
 const { chunks } = require(launcher);

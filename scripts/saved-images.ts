@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import type { Plugin } from "esbuild";
 import { m68k } from "../src/cpu/m68k/index.js";
 import { mipsFrontEnd } from "../src/cpu/mips/index.js";
-import type { FrontEnd, SavedImage } from "../src/cpu/translator/front-end.js";
+import type { FrontEnd } from "../src/cpu/translator/front-end.js";
 import { buildImage } from "../src/cpu/translator/runtime-image.js";
 import { x86, x86Wide } from "../src/cpu/x86/index.js";
 
@@ -16,6 +16,8 @@ const FRONT_ENDS: Readonly<Record<string, Record<string, FrontEnd>>> = {
   mips: { mips: mipsFrontEnd(false), mipsel: mipsFrontEnd(true) },
   m68k: { m68k },
 };
+
+type EncodedImage = Record<"version" | "module" | "forms", string>;
 
 const CPUS: readonly string[] = Object.keys(FRONT_ENDS);
 const SAVED_IMAGES_FILE = /[\\/]cpu[\\/](\w+)[\\/]saved-images\.ts$/;
@@ -27,6 +29,18 @@ const CACHE = fileURLToPath(new URL("../node_modules/.cache/threadarea-images", 
 export function replacementFor(path: string): string | undefined {
   const cpu = SAVED_IMAGES_FILE.exec(path)?.[1];
   return cpu && savedImages(cpu);
+}
+
+/** The same for the command, which starts sooner if the images are files in its folder. This writes them there. */
+export function replacementBeside(folder: string, path: string): string | undefined {
+  const cpu = SAVED_IMAGES_FILE.exec(path)?.[1];
+  if (!cpu) return undefined;
+  const images = Object.entries(imagesOf(cpu)).map(([name, { version, module, forms }]) => {
+    writeFileSync(join(folder, `${name}.wasm`), module, "base64");
+    writeFileSync(join(folder, `${name}.forms`), forms, "base64");
+    return `${name}: imageFiles("${name}", "${version}")`;
+  });
+  return `import { imageFiles } from "../../cli/image-files.js"; export const SAVED_IMAGES = { ${images} };`;
 }
 
 export const savedImagesPlugin: Plugin = {
@@ -43,24 +57,25 @@ export function saveImagesInto(outDir: string): void {
 }
 
 function savedImages(cpu: string): string {
+  return `export const SAVED_IMAGES = ${JSON.stringify(imagesOf(cpu))};\n`;
+}
+
+function imagesOf(cpu: string): Record<string, EncodedImage> {
   const digest = sourceDigest(cpu);
-  const file = join(CACHE, `${cpu}-${digest}.js`);
+  const file = join(CACHE, `${cpu}-${digest}.json`);
   if (!existsSync(file)) {
     const images = Object.entries(FRONT_ENDS[cpu]).map(([name, frontEnd]) => [
       name,
       save(frontEnd, `${name}-${digest}`),
     ]);
     mkdirSync(CACHE, { recursive: true });
-    writeFileSync(
-      `${file}.${process.pid}`,
-      `export const SAVED_IMAGES = ${JSON.stringify(Object.fromEntries(images))};\n`,
-    );
+    writeFileSync(`${file}.${process.pid}`, JSON.stringify(Object.fromEntries(images)));
     renameSync(`${file}.${process.pid}`, file);
   }
-  return readFileSync(file, "utf8");
+  return JSON.parse(readFileSync(file, "utf8"));
 }
 
-function save(frontEnd: FrontEnd, version: string): SavedImage {
+function save(frontEnd: FrontEnd, version: string): EncodedImage {
   const { module, forms } = buildImage(frontEnd);
   return { version, module: Buffer.from(module).toString("base64"), forms: Buffer.from(forms).toString("base64") };
 }

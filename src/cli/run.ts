@@ -9,7 +9,7 @@ import type { LoadedRun } from "../linux/run/guest.js";
 import { RunError, STATUS } from "../linux/run/result.js";
 import { printable } from "../text/printable.js";
 import { canWrite } from "./can-write.js";
-import { tuneEngineSoon } from "./engine.js";
+import { tunedOptimiser } from "./engine.js";
 
 /** The options as typed. */
 export interface RunFlags {
@@ -40,11 +40,10 @@ const FORWARDED_SIGNALS = ["SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2"] as const;
 const CORE_CHUNK = 1 << 18;
 
 export async function runCommand(program: string, args: string[], flags: RunFlags): Promise<void> {
-  tuneEngineSoon();
   try {
     const options = { ...optionsFrom(flags), args, inheritStreams: true };
     const gdb = flags.gdb === undefined ? undefined : await listenForGdb(flags.gdb);
-    const guest = launchOnHost(program, options, { cpu: cpuOptions(), onLoad: gdb && ((run) => awaitGdb(gdb, run)) });
+    const guest = launchOnHost(program, options, { cpu: cpuOptions(), findOptimiser: tunedOptimiser, onLoad: gdb && ((run) => awaitGdb(gdb, run)) });
     for (const signal of FORWARDED_SIGNALS) process.on(signal, () => guest.kill(signal));
     const result = await guest.result;
     await gdb?.finish(result);

@@ -98,7 +98,7 @@ export class Cpu implements Machine {
     this.hostCalls = new HostCalls(this, compiles);
     this.publishMode();
 
-    this.runtime = createRuntime(frontEnd, memory.wasm, {
+    this.runtime = createRuntime(frontEnd, memory.wasm, options.cache, {
       makeRoom: (_a, _b, _c, _d) => {
         this.forgetCode();
         return 0;
@@ -268,7 +268,7 @@ export class Cpu implements Machine {
     const { memory, decoder, records, pages, hostCalls, runtime, table, shelf, compilers } = this;
     const compiler =
       compilers.get(records.threadMode) ??
-      new Compiler({ memory, decoder, records, pages, hostCalls, runtime, table, shelf });
+      new Compiler({ memory, decoder, records, pages, hostCalls, runtime, table, cache: this.options.cache, shelf });
     compilers.set(records.threadMode, compiler);
     return compiler;
   }

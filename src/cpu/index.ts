@@ -7,7 +7,9 @@ export { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "./layo
 export { createMemory } from "./memory/create.js";
 export { type Ledger, SparseMemory } from "./memory/sparse.js";
 export { EXECUTE, type GuestMemory, READ, WRITE } from "./memory.js";
+export { checksum } from "./translator/cache/checksum.js";
+export type { Optimiser } from "./translator/cache/optimiser.js";
 export { type CacheStorage, TranslationCache } from "./translator/cache/translation-cache.js";
 export type { FrontEnd } from "./translator/front-end.js";
 export { Fault, PAUSE, type Trap, type TrapKind } from "./trap.js";
-export { collectAbandonedMemories } from "./wasm-memory.js";
+export { collectAbandonedMemories, createWasmMemory } from "./wasm-memory.js";

@@ -34,12 +34,17 @@ export const THREAD_MODES = 0xf0;
 /** The handlers of frequent instructions make up one function, which must stay small for engines to optimise it well. */
 export type Frequency = "frequent" | "common";
 
-/** A `RuntimeImage` in base 64. */
+/** As they are, or in base 64. */
+export type SavedBytes = Uint8Array<ArrayBuffer> | string;
+
+/** A `RuntimeImage` as the build left it. */
 export interface SavedImage {
   /** Differs between CPUs, and with any change to how code is translated. */
   readonly version: string;
-  readonly module: string;
-  readonly forms: string;
+  readonly module: SavedBytes;
+  readonly forms: SavedBytes;
+  /** What the optimiser of that name made of the module, if the build had the same one. */
+  machineCodeFor?(optimiser: string): Uint8Array | undefined;
 }
 
 /** A slot of the state that translated code may keep in a WebAssembly local. Registers must not overlap. */

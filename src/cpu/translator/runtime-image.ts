@@ -14,7 +14,7 @@ import { encodeModule, SIGNATURE } from "./wasm/module.js";
 /** What is worked out once from a CPU's description. The build saves it, since that takes longer than a small program. */
 export interface RuntimeImage {
   readonly module: Uint8Array<ArrayBuffer>;
-  readonly forms: Uint8Array;
+  readonly forms: Uint8Array<ArrayBuffer>;
 }
 
 export function buildImage(frontEnd: FrontEnd): RuntimeImage {
@@ -39,6 +39,7 @@ export function buildImage(frontEnd: FrontEnd): RuntimeImage {
       ...groups.map((group, index) => generateInterpreter(addressing, firstCommon + index * GROUP_SIZE, group)),
     ],
     table: { size: 16 },
+    isNamed: true,
   });
   return { module, forms: bytes };
 }

@@ -1,6 +1,7 @@
 import { FORMS } from "../layout.js";
-import type { FrontEnd } from "./front-end.js";
-import { buildImage, type RuntimeImage } from "./runtime-image.js";
+import type { TranslationCache } from "./cache/translation-cache.js";
+import type { FrontEnd, SavedBytes } from "./front-end.js";
+import { buildImage } from "./runtime-image.js";
 import { SERVICES, type Services } from "./services.js";
 import { compile, instantiate, type RegionFunction } from "./wasm/module.js";
 
@@ -13,25 +14,35 @@ export interface Runtime {
   table: WebAssembly.Table;
 }
 
-const prepared = new WeakMap<FrontEnd, { module: WebAssembly.Module; forms: Uint8Array }>();
+interface Prepared {
+  readonly module: WebAssembly.Module;
+  readonly forms: Uint8Array;
+}
 
-export function createRuntime(frontEnd: FrontEnd, memory: WebAssembly.Memory, services: Services): Runtime {
-  let shared = prepared.get(frontEnd);
-  if (!shared) {
-    const { module, forms } = savedImage(frontEnd) ?? buildImage(frontEnd);
-    shared = { module: compile(module), forms };
-    prepared.set(frontEnd, shared);
-  }
+const prepared = new WeakMap<FrontEnd, Prepared>();
+
+export function createRuntime(
+  frontEnd: FrontEnd,
+  memory: WebAssembly.Memory,
+  cache: TranslationCache | undefined,
+  services: Services,
+): Runtime {
+  const shared = prepared.get(frontEnd) ?? prepare(frontEnd, cache);
+  prepared.set(frontEnd, shared);
   new Uint8Array(memory.buffer, FORMS.start, FORMS.size).set(shared.forms);
   const imports = SERVICES.map((name) => services[name]);
   return instantiate<Runtime>(shared.module, memory, imports);
 }
 
-function savedImage({ saved }: FrontEnd): RuntimeImage | undefined {
-  return saved && { module: fromBase64(saved.module), forms: fromBase64(saved.forms) };
+function prepare(frontEnd: FrontEnd, cache: TranslationCache | undefined): Prepared {
+  const { saved } = frontEnd;
+  const image = saved ?? buildImage(frontEnd);
+  const wasm = bytesOf(image.module);
+  return { module: saved && cache ? cache.compileRuntime(saved, wasm) : compile(wasm), forms: bytesOf(image.forms) };
 }
 
-function fromBase64(text: string): Uint8Array<ArrayBuffer> {
+function bytesOf(saved: SavedBytes): Uint8Array<ArrayBuffer> {
+  if (typeof saved !== "string") return saved;
   // Node's atob is slow.
-  return globalThis.Buffer?.from(text, "base64") ?? Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  return globalThis.Buffer?.from(saved, "base64") ?? Uint8Array.from(atob(saved), (letter) => letter.charCodeAt(0));
 }

@@ -6,6 +6,7 @@ import { deviceEntropy } from "./entropy.js";
 import { NodeFileHost, type NodeFileOptions } from "./file-host.js";
 import { HostSetupError } from "./host-errors.js";
 import { processorTime } from "./processor-time.js";
+import { findOptimiser } from "./v8-optimiser.js";
 
 export interface NodeRunOptions extends RunOptions, NodeFileOptions {
   /** A folder under which compiled code is kept for later runs. Without one, nothing is written to disk. */
@@ -21,7 +22,7 @@ const SETUP_STATUS = {
 export function launchOnHost(
   program: ProgramSource,
   options: NodeRunOptions,
-  extras?: Pick<Platform, "cpu" | "onLoad">,
+  extras?: Pick<Platform, "cpu" | "onLoad" | "findOptimiser">,
 ): Guest {
   const isOnHost = typeof program === "string" && !Object.hasOwn(options.files ?? {}, program);
   const openHost = (): NodeFileHost => asRunError(() => new NodeFileHost(isOnHost ? program : undefined, options));
@@ -30,6 +31,7 @@ export function launchOnHost(
   const { cacheDirectory } = options;
   return launch(program, options, {
     openHost: usesHost ? openHost : undefined,
+    findOptimiser,
     ...extras,
     cacheStorage: cacheDirectory && options.cache !== false ? new CacheFolder(cacheDirectory) : undefined,
     entropy: deviceEntropy,

@@ -1,4 +1,4 @@
-import { type CacheStorage, TranslationCache } from "../../cpu/index.js";
+import { type CacheStorage, type Optimiser, TranslationCache } from "../../cpu/index.js";
 import { errnoNames } from "../../text/errno-names.js";
 import { printable } from "../../text/printable.js";
 import { E2BIG, EACCES, ENOENT, ENOMEM, ENOTDIR, Errno } from "../abi/errno.js";
@@ -47,6 +47,7 @@ export interface Platform extends Machinery {
   /** Called once the options have been checked. */
   readonly openHost?: () => FileHost;
   readonly cacheStorage?: CacheStorage;
+  readonly findOptimiser?: () => Optimiser | undefined;
   /** Where a debugger comes in. */
   readonly onLoad?: (run: LoadedRun) => void;
 }
@@ -63,7 +64,7 @@ const LOAD_PROBLEMS: Readonly<Record<number, string>> = {
 };
 
 export function launch(program: ProgramSource, options: RunOptions, platform: Platform = {}): Guest {
-  const cache = new TranslationCache(options.cache !== false, limitsOf(options).memory, platform.cacheStorage);
+  const cache = new TranslationCache(options.cache !== false, limitsOf(options).memory, platform.cacheStorage, platform.findOptimiser);
   const supervisor = new Supervisor(options, { ...platform, cpu: { ...platform.cpu, cache } });
   const { loop, kernel } = supervisor;
   const earlySignals: number[] = [];

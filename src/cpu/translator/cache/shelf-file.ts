@@ -1,16 +1,18 @@
-// A shelf as bytes: a checksum of the rest, the length of a JSON catalogue, that catalogue, and each unit's two blobs.
+// A shelf as bytes, sealed: the length of a JSON catalogue, that catalogue, and each unit's three blobs.
 
 import { hostFunctions } from "../front-end.js";
-import { checksum } from "./checksum.js";
-import { sizeOfUnit, type Unit } from "./unit.js";
+import { seal, unseal } from "./seal.js";
+import type { Unit } from "./unit.js";
 
-const CHECKSUM_LENGTH = 16;
-const CATALOGUE_AT = CHECKSUM_LENGTH + 4;
+const CATALOGUE_AT = 4;
+const NONE = new Uint8Array();
+
+type Blob = "wasm" | "guestCode" | "machineCode";
 
 interface Catalogue {
   readonly key: string;
   readonly hosts: readonly number[];
-  readonly units: readonly (Omit<Unit, "wasm" | "guestCode" | "module"> & { wasm: number; guestCode: number })[];
+  readonly units: readonly (Omit<Unit, Blob | "module"> & Record<Blob, number>)[];
 }
 
 export function encodeUnits(key: string, units: readonly Unit[]): Uint8Array {
@@ -21,33 +23,32 @@ export function encodeUnits(key: string, units: readonly Unit[]): Uint8Array {
       ...unit,
       wasm: unit.wasm.length,
       guestCode: unit.guestCode.length,
+      machineCode: unit.machineCode?.length ?? 0,
     })),
   };
   const text = new TextEncoder().encode(JSON.stringify(catalogue));
-  const bytes = new Uint8Array(units.reduce((sum, unit) => sum + sizeOfUnit(unit), CATALOGUE_AT + text.length));
-  new DataView(bytes.buffer).setUint32(CHECKSUM_LENGTH, text.length, true);
-  let at = CATALOGUE_AT;
-  for (const part of [text, ...units.flatMap(({ wasm, guestCode }) => [wasm, guestCode])]) {
-    bytes.set(part, at);
-    at += part.length;
-  }
-  bytes.set(new TextEncoder().encode(checksum(bytes.subarray(CHECKSUM_LENGTH))));
-  return bytes;
+  const length = new Uint8Array(CATALOGUE_AT);
+  new DataView(length.buffer).setUint32(0, text.length, true);
+  return seal([length, text, ...units.flatMap(({ wasm, guestCode, machineCode }) => [wasm, guestCode, machineCode ?? NONE])]);
 }
 
 /** Gives no units unless the bytes are whole, and were written for this key. */
-export function decodeUnits(key: string, bytes: Uint8Array<ArrayBuffer>): Unit[] {
-  const textOf = (start: number, end: number): string => new TextDecoder().decode(bytes.subarray(start, end));
-  if (bytes.length < CATALOGUE_AT || textOf(0, CHECKSUM_LENGTH) !== checksum(bytes.subarray(CHECKSUM_LENGTH)))
-    return [];
-  let at = CATALOGUE_AT + new DataView(bytes.buffer, bytes.byteOffset).getUint32(CHECKSUM_LENGTH, true);
-  const catalogue: Catalogue = JSON.parse(textOf(CATALOGUE_AT, at));
+export function decodeUnits(key: string, sealed: Uint8Array<ArrayBuffer>): Unit[] {
+  const bytes = unseal(sealed);
+  if (!bytes || bytes.length < CATALOGUE_AT) return [];
+  let at = CATALOGUE_AT + new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
+  const catalogue: Catalogue = JSON.parse(new TextDecoder().decode(bytes.subarray(CATALOGUE_AT, at)));
   if (catalogue.key !== key || hostSignatures(catalogue.hosts.length).join() !== catalogue.hosts.join()) return [];
   const take = (length: number): Uint8Array<ArrayBuffer> => {
     at += length;
     return new Uint8Array(bytes.buffer, bytes.byteOffset + at - length, length);
   };
-  return catalogue.units.map((unit) => ({ ...unit, wasm: take(unit.wasm), guestCode: take(unit.guestCode) }));
+  return catalogue.units.map((unit) => ({
+    ...unit,
+    wasm: take(unit.wasm),
+    guestCode: take(unit.guestCode),
+    machineCode: unit.machineCode ? take(unit.machineCode) : undefined,
+  }));
 }
 
 /** Ids follow the order in which the CPUs were loaded, which may have been another when the units were made. */

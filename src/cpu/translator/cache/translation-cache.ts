@@ -1,7 +1,11 @@
-import type { FrontEnd } from "../front-end.js";
+import type { FrontEnd, SavedImage } from "../front-end.js";
+import { compile, forThisHost } from "../wasm/module.js";
 import { checksum } from "./checksum.js";
+import type { Optimiser } from "./optimiser.js";
+import { seal, unseal } from "./seal.js";
 import { Shelf } from "./shelf.js";
 import { decodeUnits, encodeUnits } from "./shelf-file.js";
+import type { Unit } from "./unit.js";
 
 /** Somewhere that outlasts the host process. Any of it may be lost or damaged, and a failure is not reported. */
 export interface CacheStorage {
@@ -25,14 +29,18 @@ export class TranslationCache {
   private readonly shelves: Map<string, Shelf>;
   private readonly maxBytes: number;
   private readonly used = new Set<string>();
+  /** How much more WebAssembly may be optimised, since the optimiser holds on to whatever waits for it. */
+  private allowance: number;
 
   /** Unless `isShared`, nothing is taken from other runs or left for them. */
   constructor(
     isShared: boolean,
     memoryLimit: number,
     readonly storage?: CacheStorage,
+    /** It is first called when a CPU's code has been loaded. */
+    private readonly findOptimiser?: () => Optimiser | undefined,
   ) {
-    this.maxBytes = Math.min(MAX_BYTES, LEAST_BYTES + memoryLimit * SHARE_OF_MEMORY);
+    this.allowance = this.maxBytes = Math.min(MAX_BYTES, LEAST_BYTES + memoryLimit * SHARE_OF_MEMORY);
     this.shelves = isShared ? SHELVES : new Map();
   }
 
@@ -43,7 +51,7 @@ export class TranslationCache {
   shelfFor({ saved }: FrontEnd, isExact: boolean, sample: Uint8Array): Shelf | undefined {
     if (!saved) return undefined;
     const { shelves } = this;
-    const key = `${checksum(sample)}-${saved.version}${isExact ? "-exact" : ""}`;
+    const key = [checksum(sample), saved.version, isExact && "exact", this.findOptimiser?.()?.name].filter(Boolean).join("-");
     const shelf = shelves.get(key) ?? new Shelf(() => this.trim());
     shelves.delete(key);
     shelves.set(key, shelf);
@@ -54,8 +62,40 @@ export class TranslationCache {
     return shelf;
   }
 
+  compileRuntime(saved: SavedImage, wasm: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+    const { storage } = this;
+    const optimiser = this.findOptimiser?.();
+    if (!optimiser) return compile(wasm);
+    const key = `${saved.version}-${optimiser.name}`;
+    const restored =
+      this.restore(wasm, saved.machineCodeFor?.(optimiser.name)) ?? this.restore(wasm, unseal(storage?.read(key)));
+    const module = restored ?? compile(wasm);
+    if (!restored && storage) optimiser.request(module, [], (machineCode) => storage.write(key, seal([machineCode])));
+    return module;
+  }
+
+  /** Optimising every region pays only if later runs get the result. */
+  compileUnit(unit: Unit, shelf: Shelf | undefined): WebAssembly.Module {
+    const restored = this.restore(unit.wasm, unit.machineCode);
+    if (restored) return restored;
+    const module = compile(unit.wasm);
+    this.allowance -= unit.wasm.length;
+    if (shelf && this.storage && this.allowance > 0) {
+      this.findOptimiser?.()?.request(module, unit.superseded.map(String), (machineCode) => {
+        unit.machineCode = machineCode;
+        shelf.isChanged = true;
+      });
+    }
+    return module;
+  }
+
   save(): void {
+    if (this.storage && this.used.size > 0) this.findOptimiser?.()?.collect();
     for (const key of this.used) this.saveShelf(key);
+  }
+
+  private restore(wasm: Uint8Array<ArrayBuffer>, machineCode: Uint8Array | undefined): WebAssembly.Module | undefined {
+    return machineCode && this.findOptimiser?.()?.restore(forThisHost(wasm), machineCode);
   }
 
   private saveShelf(key: string): void {

@@ -23,6 +23,8 @@ export interface Unit {
   readonly superseded: number[];
   /** How often its shelf was saved since a region of it last ran. */
   idleSaves: number;
+  /** What an `Optimiser` made of it. */
+  machineCode?: Uint8Array | undefined;
   /** Kept so that address spaces share the machine code. */
   module?: WebAssembly.Module;
 }

@@ -1,5 +1,7 @@
 import type { GuestMemory } from "../../memory.js";
 import type { Shelf } from "../cache/shelf.js";
+import type { TranslationCache } from "../cache/translation-cache.js";
+import { compile } from "../wasm/module.js";
 import type { CodePages } from "../code-pages.js";
 import type { Decoder } from "../decode.js";
 import type { HostCalls } from "../host-calls.js";
@@ -21,6 +23,7 @@ export interface Workplace {
   readonly hostCalls: HostCalls;
   readonly runtime: Runtime;
   readonly table: RegionTable;
+  readonly cache: TranslationCache | undefined;
   readonly shelf: Shelf | undefined;
 }
 
@@ -32,9 +35,10 @@ export class Compiler {
   private readonly promoter: Promoter;
 
   constructor(private readonly workplace: Workplace) {
-    const { memory, decoder, records, pages, hostCalls, runtime, table, shelf } = workplace;
+    const { memory, decoder, records, pages, hostCalls, runtime, table, cache, shelf } = workplace;
     this.blocks = new BlockCache(memory, decoder, records, runtime);
-    this.linker = new Linker(memory.wasm, hostCalls, runtime, table, this.blocks);
+    this.linker = new Linker(memory.wasm, hostCalls, runtime, table, this.blocks, (unit) =>
+ cache ? cache.compileUnit(unit, shelf) : compile(unit.wasm));
     this.regions = new Regions(memory, this.linker, pages);
     this.promoter = new Promoter(memory, decoder, new Profile(this.blocks), this.regions, shelf);
   }

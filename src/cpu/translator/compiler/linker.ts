@@ -2,7 +2,7 @@ import type { KeptRegion, Unit } from "../cache/unit.js";
 import { hostFunctions } from "../front-end.js";
 import type { HostCalls } from "../host-calls.js";
 import type { Runtime } from "../runtime.js";
-import { compile, instantiate, type RegionFunction } from "../wasm/module.js";
+import { instantiate, type RegionFunction } from "../wasm/module.js";
 import type { BlockCache } from "./block-cache.js";
 import type { RegionTable } from "./region-table.js";
 
@@ -49,6 +49,7 @@ export class Linker {
     private readonly runtime: Runtime,
     private readonly table: RegionTable,
     private readonly cache: BlockCache,
+    private readonly compile: (unit: Unit) => WebAssembly.Module,
   ) {}
 
   add({ unit, index: position }: KeptRegion): Linked {
@@ -77,7 +78,7 @@ export class Linker {
 
   private instantiate(unit: Unit): Instance {
     const { callees, hosts } = unit;
-    unit.module ??= compile(unit.wasm);
+    unit.module ??= this.compile(unit);
     const imports = [this.runtime.dispatch, ...hosts.map((id) => this.hostCalls.bridgeTo(hostFunctions[id]))];
     const instance = {
       unit,

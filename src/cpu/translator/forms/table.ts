@@ -22,7 +22,7 @@ export class FormTable {
     new DataView(this.buffer.buffer).setUint16(ROOT_REFERENCE, this.add(tree), true);
   }
 
-  get bytes(): Uint8Array {
+  get bytes(): Uint8Array<ArrayBuffer> {
     return this.buffer.subarray(0, this.size);
   }
 

@@ -27,10 +27,11 @@ const TYPES = [4,
   0x60, 2, I64_TYPE, I32_TYPE, 1, I64_TYPE,
 ];
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-const SECTION = { type: 1, import: 2, function: 3, table: 4, export: 7, element: 9, code: 10 } as const;
+const SECTION = { custom: 0, type: 1, import: 2, function: 3, table: 4, export: 7, element: 9, code: 10 } as const;
 const KIND = { function: 0, table: 1, memory: 2 } as const;
 const LIMITS = { bounded: 1, shared: 3 } as const;
 const FUNCREF = 0x70;
+const FUNCTION_NAMES = 1;
 
 export type Outcome = bigint;
 export type RegionFunction = (pc: number, depth: number) => Outcome;
@@ -51,34 +52,36 @@ export interface ModuleDefinition {
   readonly functions: readonly FunctionDefinition[];
   /** The module's own table of functions, exported as "table". It can grow unless it starts filled with a function. */
   readonly table?: { readonly size: number; readonly filledWith?: number };
+  /** Whether profilers are told the functions' names. */
+  readonly isNamed?: boolean;
 }
 
 export function assemble(definition: ModuleDefinition): WebAssembly.Module {
   return compile(encodeModule(definition));
 }
 
-/** The bytes may have been encoded elsewhere, so the kind of memory that they import is filled in here. */
 export function compile(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+  return new WebAssembly.Module(forThisHost(bytes));
+}
+
+/** A module may have been encoded elsewhere, so the kind of memory that it imports is filled in here. */
+export function forThisHost(bytes: Uint8Array<ArrayBuffer>): Uint8Array<ArrayBuffer> {
   // Past the types' section and the next one's id; then its length and count; then the memory's two names and its kind.
   let at = HEADER.length + 2 + TYPES.length + 1;
   for (let numbers = 0; numbers < 2; at++) if (bytes[at] < 0x80) numbers++;
   for (let names = 0; names < 2; names++) at += 1 + bytes[at];
   bytes[at + 1] = IS_SHARED ? LIMITS.shared : LIMITS.bounded;
-  return new WebAssembly.Module(bytes);
+  return bytes;
 }
 
-export function encodeModule({ imports, functions, table }: ModuleDefinition): Uint8Array<ArrayBuffer> {
+export function encodeModule({ imports, functions, table, isNamed }: ModuleDefinition): Uint8Array<ArrayBuffer> {
   const out = new Code().append(HEADER);
   const part = new Code();
   const endSection = (id: number): void => {
     out.byte(id).unsigned(part.length).append(part.bytes);
     part.length = 0;
   };
-  const name = (text: string): Code => {
-    part.unsigned(text.length);
-    for (let i = 0; i < text.length; i++) part.byte(text.charCodeAt(i));
-    return part;
-  };
+  const name = (text: string): Code => appendName(part, text);
 
   part.append(TYPES);
   endSection(SECTION.type);
@@ -129,7 +132,22 @@ export function encodeModule({ imports, functions, table }: ModuleDefinition): U
   }
   endSection(SECTION.code);
 
+  if (isNamed) {
+    const names = new Code().unsigned(functions.length);
+    functions.forEach((definition, index) => {
+      appendName(names.unsigned(imports.length + index), definition.name);
+    });
+    name("name").byte(FUNCTION_NAMES).unsigned(names.length).append(names.bytes);
+    endSection(SECTION.custom);
+  }
+
   return out.bytes;
+}
+
+function appendName(code: Code, text: string): Code {
+  code.unsigned(text.length);
+  for (let i = 0; i < text.length; i++) code.byte(text.charCodeAt(i));
+  return code;
 }
 
 export function instantiate<Exports>(

@@ -1,0 +1,115 @@
+// Node has no API that saves WebAssembly's machine code, but V8 has intrinsics for it.
+
+import fs from "node:fs";
+import type { MessagePort } from "node:worker_threads";
+import { checksum, createWasmMemory, type Optimiser } from "../../cpu/index.js";
+import { attempt } from "./host-errors.js";
+
+/** An intrinsic that is misused ends the process, so they are used only where they were tested. */
+export const HAS_KNOWN_INTRINSICS: boolean = process.versions.v8.startsWith("11.3.");
+
+/** A run that is over by then is not worth a thread. */
+const DELAY_MS = 100;
+/** The guest comes first where cores are few. Any lower, and leaving would take long on a busy machine. */
+const NICENESS = 6;
+
+/** It is text because TypeScript cannot parse the intrinsics. Saving a module with nothing optimised is fatal. */
+const WORKER = `
+const { port, memory } = require("node:worker_threads").workerData;
+const os = require("node:os");
+// Only on Linux does that concern one thread.
+if (process.platform === "linux") os.setPriority(Math.min(19, os.getPriority() + ${NICENESS}));
+const imports = { m: { memory }, f: new Proxy({}, { get: () => () => 0 }) };
+port.on("message", ({ module, skipped }) => {
+  const functions = Object.entries(new WebAssembly.Instance(module, imports).exports)
+    .filter(([name, value]) => typeof value === "function" && !skipped.includes(name));
+  for (const [, one] of functions) if (!%IsTurboFanFunction(one)) %WasmTierUpFunction(one);
+  const machineCode = functions.some(([, one]) => %IsTurboFanFunction(one)) ? %SerializeWasmModule(module) : null;
+  port.postMessage(machineCode, machineCode ? [machineCode] : []);
+});
+`;
+
+type Deserialise = (machineCode: ArrayBuffer, wasm: Uint8Array) => WebAssembly.Module | undefined;
+
+interface Request {
+  readonly module: WebAssembly.Module;
+  readonly skipped: readonly string[];
+}
+
+/** Null if there can be none. */
+let shared: V8Optimiser | null | undefined;
+
+/** The process's one optimiser, if V8 allows its intrinsics, which takes `--allow-natives-syntax`. */
+export function findOptimiser(): Optimiser | undefined {
+  if (shared === undefined) shared = HAS_KNOWN_INTRINSICS ? createOptimiser() : null;
+  return shared ?? undefined;
+}
+
+function createOptimiser(): V8Optimiser | null {
+  try {
+    return new V8Optimiser(new Function("code", "wasm", "return %DeserializeWasmModule(code, wasm)") as Deserialise);
+  } catch {
+    return null;
+  }
+}
+
+class V8Optimiser implements Optimiser {
+  private knownName: string | undefined;
+  private readonly unsent: Request[] = [];
+  /** In the order of the requests, which is that of the answers. */
+  private readonly waiting: ((machineCode: Uint8Array) => void)[] = [];
+  private threads: typeof import("node:worker_threads") | undefined;
+  private port: MessagePort | undefined;
+
+  constructor(private readonly deserialise: Deserialise) {}
+
+  /** V8 checks its own version, its flags and the processor's features, but not which build of Node it is in. */
+  get name(): string {
+    const { version, platform, arch, execPath } = process;
+    this.knownName ??= checksum(Buffer.from([version, platform, arch, attempt(() => fs.statSync(execPath).size)].join()));
+    return this.knownName;
+  }
+
+  restore(wasm: Uint8Array, machineCode: Uint8Array): WebAssembly.Module | undefined {
+    const { buffer, length } = machineCode;
+    const whole = buffer.byteLength === length ? buffer : new Uint8Array(machineCode).buffer;
+    return this.deserialise(whole as ArrayBuffer, wasm);
+  }
+
+  request(module: WebAssembly.Module, skipped: readonly string[], onDone: (machineCode: Uint8Array) => void): void {
+    this.waiting.push(onDone);
+    if (this.port) this.port.postMessage({ module, skipped });
+    else if (this.unsent.push({ module, skipped }) === 1) setTimeout(() => this.start().catch(ignore), DELAY_MS).unref();
+  }
+
+  collect(): void {
+    const { threads, port } = this;
+    for (let answer = port && threads?.receiveMessageOnPort(port); answer; ) {
+      const onDone = this.waiting.shift();
+      if (answer.message) onDone?.(new Uint8Array(answer.message));
+      answer = threads?.receiveMessageOnPort(port as MessagePort);
+    }
+  }
+
+  private async start(): Promise<void> {
+    this.threads = await import("node:worker_threads");
+    const { port1, port2 } = new this.threads.MessageChannel();
+    const worker = new this.threads.Worker(WORKER, {
+      eval: true,
+      workerData: { port: port2, memory: createWasmMemory() },
+      transferList: [port2],
+      // So that it loads nothing of the user's, and leaves the guest's streams alone.
+      env: {},
+      execArgv: [],
+      stdout: true,
+      stderr: true,
+      resourceLimits: { maxYoungGenerationSizeMb: 1 },
+    });
+    worker.on("error", ignore).unref();
+    this.port = port1;
+    for (const request of this.unsent.splice(0)) port1.postMessage(request);
+  }
+}
+
+/** Without its thread, an optimiser costs only time. */
+function ignore(): void {}
