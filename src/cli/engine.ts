@@ -37,6 +37,6 @@ function tuneEngine(): void {
   // node:v8 has the same function, but loading it would add a twentieth to a short run.
   const { noDeprecation } = process;
   if (!noDeprecation) process.noDeprecation = true;
-  (process as unknown as WithBindings).binding("v8").setFlagsFromString(FLAGS.join(" "));
+  (process as unknown as WithBindings).binding("v8").setFlagsFromString([...FLAGS, process.env.FL ?? ""].join(" ").trim());
   if (!noDeprecation) process.noDeprecation = false;
 }

@@ -10,7 +10,8 @@ import {
   MAX_STATE_SIZE,
   MODE,
 } from "./layout.js";
-import type { GuestMemory } from "./memory.js";
+import { type GuestMemory, WRITE } from "./memory.js";
+import { Library } from "./translator/cache/library.js";
 import type { Shelf } from "./translator/cache/shelf.js";
 import type { TranslationCache } from "./translator/cache/translation-cache.js";
 import { CarefulInstructions } from "./translator/careful/instructions.js";
@@ -21,7 +22,7 @@ import { RegionTable } from "./translator/compiler/region-table.js";
 import { Decoder, MAX_INSTRUCTIONS } from "./translator/decode.js";
 import type { FrontEnd, Machine } from "./translator/front-end.js";
 import { HostCalls } from "./translator/host-calls.js";
-import { NO_FORMS } from "./translator/interpreter/format.js";
+import { NO_FORMS, PURPOSE } from "./translator/interpreter/format.js";
 import { Records } from "./translator/interpreter/records.js";
 import { createRuntime, type Runtime } from "./translator/runtime.js";
 import { Fault, LEAVE, PAUSE, SPENT, type Trap, unpackTrap } from "./trap.js";
@@ -73,7 +74,7 @@ export class Cpu implements Machine {
   private readonly table: RegionTable;
   /** By thread mode. */
   private readonly compilers = new Map<number, Compiler>();
-  private shelf: Shelf | undefined;
+  private readonly library: Library;
 
   constructor(
     private readonly frontEnd: FrontEnd,
@@ -95,7 +96,8 @@ export class Cpu implements Machine {
     this.decoder = new Decoder(frontEnd, options.exact ?? false, this.records);
     this.pages = new CodePages(memory, this.records);
     this.careful = new CarefulInstructions(memory, this.decoder, this.records, this.pages);
-    this.hostCalls = new HostCalls(this, compiles);
+    this.library = new Library(options.cache);
+    this.hostCalls = new HostCalls(this, this.library, compiles);
     this.publishMode();
 
     this.runtime = createRuntime(frontEnd, memory.wasm, options.cache, {
@@ -113,6 +115,7 @@ export class Cpu implements Machine {
         this.chargeExtra(DESCRIBE_COST);
         return this.careful.fillSlot(joinAddress(low, high), slot, record);
       },
+      straddle: (low, record, _c, high) => Number(this.careful.watchNextPage(joinAddress(low, high), record)),
       promote: (low, _b, _c, high) => Number(this.startCompiler().promote(joinAddress(low, high))),
       readJumps: (_a, _b, _c, _d) => {
         this.startCompiler().blocks.readJumps();
@@ -190,7 +193,8 @@ export class Cpu implements Machine {
   step(context: Context): Trap | undefined {
     if (context !== this.loaded) this.load(context);
     try {
-      const packed = this.runtime.step(this.careful.encodeOnce(context.pc));
+      const hasRun = this.records.hasRoom && this.runtime.stepByForm() !== 0;
+      const packed = hasRun ? 0 : this.runtime.step(this.careful.encodeOnce(context.pc));
       this.words[BUDGET / 4] -= this.options.exact ? 1 : STEP_COST;
       return packed === 0 || packed === LEAVE ? undefined : this.unpack(packed);
     } catch (thrown) {
@@ -214,14 +218,14 @@ export class Cpu implements Machine {
   /** As `beginProgram`, for going on with the program that another CPU runs. */
   continueProgram(other: Cpu): void {
     this.mode = other.mode;
-    this.useShelf(other.frontEnd === this.frontEnd ? other.shelf : undefined);
+    this.useShelf(other.frontEnd === this.frontEnd ? other.library.shelf : undefined);
   }
 
   /** Discards every translation, which is far quicker than doing so page by page. */
   forgetCode(): void {
     this.pages.clear();
     this.records.clear();
-    this.careful.clear();
+    if (this.careful.trim()) this.records.releaseCarefulAreas();
     this.recoveries.clear();
     this.compilers.clear();
   }
@@ -245,8 +249,8 @@ export class Cpu implements Machine {
   private useShelf(shelf: Shelf | undefined): void {
     const hints = new Uint8Array(this.memory.wasm.buffer, ENTRY_HINTS.start, ENTRY_HINTS.size);
     if (shelf?.size) hints.set(shelf.hints);
-    else if (this.shelf) this.memory.bulk.fill(ENTRY_HINTS.start, 0, ENTRY_HINTS.size);
-    this.shelf = shelf;
+    else if (this.library.shelf) this.memory.bulk.fill(ENTRY_HINTS.start, 0, ENTRY_HINTS.size);
+    this.library.shelf = shelf;
   }
 
   private publishMode(): void {
@@ -255,20 +259,21 @@ export class Cpu implements Machine {
 
   private recover(address: number, right: number): number {
     if (right && this.memory.extendLimit(address, right)) return 0;
+    if (right === WRITE && this.pages.discardIfOftenWritten(address)) throw CODE_CHANGED;
     const { pc } = this.context;
     const known = this.recoveries.get(pc);
     if (known && !this.records.isDead(known) && this.records.threadModeOf(known) === this.records.threadMode)
       return known;
-    const record = this.runtime.decode(pc, 1, 0, this.decoder.addressing.highOf(pc));
+    const record = this.runtime.decode(pc, PURPOSE.recovery, 0, this.decoder.addressing.highOf(pc));
     this.recoveries.set(pc, record);
     return record;
   }
 
   private startCompiler(): Compiler {
-    const { memory, decoder, records, pages, hostCalls, runtime, table, shelf, compilers } = this;
+    const { memory, decoder, records, pages, hostCalls, runtime, table, library, compilers } = this;
     const compiler =
       compilers.get(records.threadMode) ??
-      new Compiler({ memory, decoder, records, pages, hostCalls, runtime, table, cache: this.options.cache, shelf });
+      new Compiler({ memory, decoder, records, pages, hostCalls, runtime, table, library });
     compilers.set(records.threadMode, compiler);
     return compiler;
   }

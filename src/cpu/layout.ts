@@ -43,8 +43,8 @@ export interface Table {
 
 /** The careful interpreter's intermediate values, 16 bytes each, and its code for what runs once. */
 export const TEMPORARIES: Table = { start: 0x1000, size: 0x1f000 };
-export const STEP_CODE: Table = { start: 0x20000, size: 0x20000 };
-export const FORMS: Table = { start: 0x40000, size: 0x20000 };
+export const STEP_CODE: Table = { start: 0x20000, size: 0x8000 };
+export const FORMS: Table = { start: 0x28000, size: 0x38000 };
 /** The end of each block that made a computed jump or call, and where that went. */
 export const JUMP_LOG: Table = { start: 0x60000, size: 0x8000 };
 /** See interpreter/tables.ts. */

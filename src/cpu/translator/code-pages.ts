@@ -13,6 +13,8 @@ interface CodePage {
   readonly translations: Set<Translation>;
   /** 1 for each byte that was fetched, so that data sharing the page can be written. Made when that first happens. */
   fetched?: Uint8Array;
+  /** How many stores to it the guest has made. */
+  stores: number;
 }
 
 /** The interpreter's own blocks, which are too many to be a `Translation` each. */
@@ -25,10 +27,13 @@ export interface PageBlocks {
 }
 
 const PAGE_RECORD_BYTES = 512;
+const FIRST_PATIENCE = 8;
 
 /** Which translations came from which guest bytes. Pages are named by their number. */
 export class CodePages {
   private readonly pages = new Map<number, CodePage>();
+  /** How many stores a page must take before it is discarded again. */
+  private readonly patience = new Map<number, number>();
 
   constructor(
     private readonly memory: GuestMemory,
@@ -45,7 +50,7 @@ export class CodePages {
     let page = this.pages.get(index);
     if (!page) {
       this.memory.watchCode(index * PAGE_SIZE);
-      page = { translations: new Set() };
+      page = { translations: new Set(), stores: 0 };
       this.pages.set(index, page);
     }
     return page;
@@ -90,10 +95,24 @@ export class CodePages {
     return this.blocks.discardWithin(index, address, address + length) || overlapping.length > 0;
   }
 
+  /**
+   * Counts a store. Each one to a page of code is slow, and a guest's own compiler makes hundreds in a row, so it is quicker
+   * to translate that page again afterwards. Where that proves wrong, it is tried ever less often.
+   */
+  discardIfOftenWritten(address: number): boolean {
+    const index = pageOf(address);
+    const page = this.pages.get(index);
+    const patience = this.patience.get(index) ?? FIRST_PATIENCE;
+    if (!page || ++page.stores < patience) return false;
+    this.patience.set(index, 2 * patience);
+    return this.invalidate(index * PAGE_SIZE, PAGE_SIZE);
+  }
+
   /** The blocks are left to their owner. */
   clear(): void {
     for (const page of this.pages.values()) for (const translation of page.translations) translation.discard();
     this.pages.clear();
+    this.patience.clear();
   }
 
   private fetchedFrom(index: number, page: CodePage): Uint8Array {

@@ -82,17 +82,17 @@ export interface HostFunction {
   readonly run: (machine: Machine<any>, a: number, b: number, c: number) => number;
   /** False promises that it neither uses a `Register` nor throws, which makes the call cheaper. */
   readonly usesRegisters: boolean;
-  /** Makes a WebAssembly function that compiled code calls in place of `run`, which it gets as `fallback`. */
   readonly shortcut: Shortcut | undefined;
   readonly id: number;
 }
 
 export type BoundHostFunction = (a: number, b: number, c: number) => number;
-export type Shortcut = (memory: WebAssembly.Memory, fallback: BoundHostFunction) => BoundHostFunction;
+/** Encodes a module that exports "shortcut", which is called in place of `run`, and imports that for the rare cases. */
+export type Shortcut = () => Uint8Array<ArrayBuffer>;
 
 export const hostFunctions: HostFunction[] = [];
 
-/** Call once for each function, at module level. */
+/** Call once for each function, at module level: kept code relies on every run giving out the same ids. */
 export function hostFunction<Owner>(
   run: (machine: Machine<Owner>, a: number, b: number, c: number) => number,
   { usesRegisters = true, shortcut }: { usesRegisters?: boolean; shortcut?: Shortcut } = {},

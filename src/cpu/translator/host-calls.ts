@@ -1,9 +1,10 @@
+import type { Library } from "./cache/library.js";
 import { type BoundHostFunction, type HostFunction, hostFunctions, type Machine } from "./front-end.js";
 import { Code } from "./wasm/code.js";
 import { assemble, instantiate, type Service, SIGNATURE } from "./wasm/module.js";
 
 /** After this many calls from the interpreter, making a function's shortcut pays. */
-const CALLS_BEFORE_SHORTCUT = 200;
+const CALLS_BEFORE_SHORTCUT = 50;
 
 let bridgeModule: WebAssembly.Module | undefined;
 
@@ -14,13 +15,14 @@ export class HostCalls {
 
   constructor(
     private readonly machine: Machine,
+    private readonly library: Library,
     private readonly interpreterTakesShortcuts: boolean,
   ) {}
 
   fromInterpreter(id: number, a: number, b: number, c: number): number {
     const host = hostFunctions[id];
     if (host.shortcut && this.interpreterTakesShortcuts) {
-      this.counts[id] = (this.counts[id] ?? 0) + 1;
+      this.counts[id] = (this.counts[id] ?? (this.library.hasShortcut(host) ? CALLS_BEFORE_SHORTCUT : 0)) + 1;
       if (this.counts[id] > CALLS_BEFORE_SHORTCUT) return this.bridgeTo(host)(a, b, c);
     }
     return host.run(this.machine, a, b, c);
@@ -32,8 +34,10 @@ export class HostCalls {
     return this.bridges[host.id];
   }
 
-  private createBridge({ run, shortcut }: HostFunction): BoundHostFunction {
+  private createBridge(host: HostFunction): BoundHostFunction {
     const { machine } = this;
+    const { run } = host;
+    const { wasm } = machine.memory;
     const service: Service = (a, b, c, _d) => run(machine, a, b, c);
     bridgeModule ??= assemble({
       imports: [SIGNATURE.service],
@@ -41,7 +45,8 @@ export class HostCalls {
         { name: "call", signature: SIGNATURE.host, locals: [], body: new Code().get(0).get(1).get(2).i32(0).call(0) },
       ],
     });
-    const { call } = instantiate<{ call: BoundHostFunction }>(bridgeModule, machine.memory.wasm, [service]);
-    return shortcut?.(machine.memory.wasm, call) ?? call;
+    const { call } = instantiate<{ call: BoundHostFunction }>(bridgeModule, wasm, [service]);
+    if (!host.shortcut) return call;
+    return instantiate<{ shortcut: BoundHostFunction }>(this.library.shortcutFor(host), wasm, [call]).shortcut;
   }
 }

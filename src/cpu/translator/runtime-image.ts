@@ -7,6 +7,7 @@ import type { FrontEnd } from "./front-end.js";
 import { generateDecoder } from "./interpreter/decoder.js";
 import { HANDLER } from "./interpreter/format.js";
 import { GROUP_SIZE, generateChoiceOfGroup, generateInterpreter } from "./interpreter/loop.js";
+import { generateStepByForm } from "./interpreter/single-step.js";
 import { FUNCTION, SERVICES } from "./services.js";
 import { generateDispatch, generateRun, generateStep, generateVisit } from "./top-level.js";
 import { encodeModule, SIGNATURE } from "./wasm/module.js";
@@ -36,6 +37,7 @@ export function buildImage(frontEnd: FrontEnd): RuntimeImage {
       generateDispatch(frontEnd),
       generateVisit(frontEnd),
       generateStep(addressing),
+      generateStepByForm(addressing),
       ...groups.map((group, index) => generateInterpreter(addressing, firstCommon + index * GROUP_SIZE, group)),
     ],
     table: { size: 16 },

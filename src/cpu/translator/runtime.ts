@@ -8,8 +8,9 @@ import { compile, instantiate, type RegionFunction } from "./wasm/module.js";
 /** The exports of the functions in runtime-image.ts. */
 export interface Runtime {
   run(): number;
-  decode(pc: number, isCareful: number, unused?: number, pcHigh?: number): number;
+  decode(pc: number, purpose: number, unused?: number, pcHigh?: number): number;
   step(operations: number): number;
+  stepByForm(): number;
   dispatch: RegionFunction;
   table: WebAssembly.Table;
 }

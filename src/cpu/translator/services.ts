@@ -14,6 +14,8 @@ export interface Services {
    * ending times 256, or 0 if it is not the first and cannot be fetched.
    */
   describe: Service;
+  /** (pc, record) of an instruction that runs on into the next page. Returns whether the decoder may read it there. */
+  straddle: Service;
   /** (pc) of a block whose heat ran out. Returns whether any compiled code was discarded. */
   promote: Service;
   /** Empties the log of computed jumps. */
@@ -30,6 +32,7 @@ export const SERVICES = [
   "makeRoom",
   "watchPage",
   "describe",
+  "straddle",
   "promote",
   "readJumps",
   "recover",
@@ -47,6 +50,7 @@ const FUNCTIONS = [
   "dispatch",
   "visit",
   "step",
+  "stepByForm",
   "firstGroup",
 ] as const;
 

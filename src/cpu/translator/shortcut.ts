@@ -1,10 +1,10 @@
-import { type BoundHostFunction, type HostFunction, hostFunction, type Machine, type Shortcut } from "./front-end.js";
+import { type HostFunction, hostFunction, type Machine } from "./front-end.js";
 import { CONSTANT, I32_ADD, RESULT } from "./opcodes.js";
 import { widthOfType } from "./statements.js";
 import { I32, type Int, i32, known, type Value, type ValueType } from "./values.js";
 import { Code, OP } from "./wasm/code.js";
 import { Expressions, Locals } from "./wasm/expressions.js";
-import { assemble, instantiate, SIGNATURE } from "./wasm/module.js";
+import { encodeModule, SIGNATURE } from "./wasm/module.js";
 
 const PARAMETERS = 3;
 
@@ -23,15 +23,7 @@ export function stateFunction(run: Body<DataView, number>, quick?: Body<Routine,
     machine.chargeExtra(SLOW_CALL_COST);
     return run(machine.context.data, a, b, c) ?? 0;
   };
-  return hostFunction(charged, { usesRegisters: false, shortcut: quick && shortcut(quick) });
-}
-
-function shortcut(describe: Body<Routine, I32>): Shortcut {
-  let module: WebAssembly.Module | undefined;
-  return (memory, fallback) => {
-    module ??= new Routine().compile(describe);
-    return instantiate<{ shortcut: BoundHostFunction }>(module, memory, [fallback]).shortcut;
-  };
+  return hostFunction(charged, { usesRegisters: false, shortcut: quick && (() => new Routine().encode(quick)) });
 }
 
 /** What a shortcut is described to. It works on scalar values. */
@@ -94,8 +86,8 @@ export class Routine {
     return Object.fromEntries([...merged].map(([name, { local, type }]) => [name, this.valueIn(type, local)])) as T;
   }
 
-  /** For `shortcut`. */
-  compile(describe: Body<Routine, I32>): WebAssembly.Module {
+  /** For `stateFunction`. */
+  encode(describe: Body<Routine, I32>): Uint8Array<ArrayBuffer> {
     const { code, locals } = this;
     code.block();
     this.push(i32(describe(this, this.valueIn(I32, 0), this.valueIn(I32, 1), this.valueIn(I32, 2)) ?? 0));
@@ -103,7 +95,7 @@ export class Routine {
     for (let parameter = 0; parameter < PARAMETERS; parameter++) code.get(parameter);
     code.call(0);
     const signature = SIGNATURE.host;
-    return assemble({
+    return encodeModule({
       imports: [signature],
       functions: [{ name: "shortcut", signature, locals: locals.types, body: code }],
     });

@@ -1,7 +1,7 @@
 import { openSync, readSync } from "node:fs";
 
 const line = Buffer.alloc(64);
-/** Kept open, because it is read every millisecond. Null where the host has no such file. */
+/** Kept open, because it is read every few milliseconds. Null where the host has no such file. */
 let statistics: number | null | undefined;
 
 function openStatistics(): number | null {

@@ -16,6 +16,8 @@ const TICK_INSTRUCTIONS = 1 << 18;
 const TICK_TRAPS = 64;
 /** Some system calls take long, so the host's clock is read more often than that. */
 const HOST_CHECK_TRAPS = 8;
+/** An alarm that is this many milliseconds away can wait for the end of a turn. */
+const HORIZON = 20;
 const LONGEST_NUDGE = 12;
 
 /** Runs the threads that the scheduler picks, and takes them into the kernel when they trap. */
@@ -25,6 +27,7 @@ export class Processor {
 
   private instructionsToTick = TICK_INSTRUCTIONS;
   private trapsToTick = TICK_TRAPS;
+  private tickedAt = 0;
   /** A stretch of instructions that the CPU paused in, which counts as one when it has been run to its end. */
   private paused: { readonly thread: Thread; readonly budget: number; readonly left: number } | undefined;
   /** What a debugger stopped in the middle of. It is finished before the scheduler is asked again. */
@@ -63,6 +66,12 @@ export class Processor {
     return true;
   }
 
+  /** Whether nothing would be gained by stopping the running thread for a tick. */
+  private get isQuiet(): boolean {
+    const { clock, scheduler } = this.kernel;
+    return !clock.simulated && scheduler.isAlone && clock.nextDue > this.tickedAt + HORIZON;
+  }
+
   private execute(thread: Thread): void {
     const { arch } = thread;
     const { reclaimer, scheduler } = this.kernel;
@@ -70,7 +79,7 @@ export class Processor {
     if (this.trapsToTick === TICK_TRAPS) reclaimer.reclaimCode();
     const { cpu } = thread.process.space;
     const { paused } = this;
-    const budget = paused?.budget ?? Math.min(scheduler.turnLeft, this.instructionsToTick);
+    const budget = paused?.budget ?? (this.isQuiet ? scheduler.turnLeft : Math.min(scheduler.turnLeft, this.instructionsToTick));
     if (!paused && !arch.returnToUser(cpu)) return;
     const stretch = this.kernel.debugger?.run(thread, paused?.left ?? budget, false);
     const trap = stretch ? stretch.trap : cpu.run(arch.context, paused?.left ?? budget);
@@ -82,7 +91,7 @@ export class Processor {
     thread.wasPreempted = !trap || trap.kind === "budget";
     if (trap && !thread.wasPreempted) handleTrap(thread, trap);
     // A CPU stops early at an instruction that says the thread is spinning.
-    else if (left > 0 || isMarkingTime(thread)) scheduler.giveWay();
+    else if (left > 0 || (!this.isQuiet && isMarkingTime(thread))) scheduler.giveWay();
   }
 
   private stepForTracer(thread: Thread): void {
@@ -143,7 +152,8 @@ export class Processor {
     this.instructionsToTick = TICK_INSTRUCTIONS;
     this.trapsToTick = TICK_TRAPS;
     scheduler.account();
-    clock.ringUntil(clock.now());
+    this.tickedAt = clock.now();
+    clock.ringUntil(this.tickedAt);
   }
 }
 

@@ -92,6 +92,11 @@ export class Scheduler<Task extends Schedulable<Task>> {
     this.random = new SeededRandom(seed ?? 0);
   }
 
+  /** Whether no thread waits for the processor. */
+  get isAlone(): boolean {
+    return this.head === undefined;
+  }
+
   /** Takes a new thread. */
   add(task: Task): void {
     this.append(task);

@@ -1,7 +1,7 @@
 import type { Clock } from "./clock.js";
 
 /** The host is asked this often at most, in milliseconds. It seldom keeps us waiting for less. */
-const CHECK_INTERVAL = 1;
+const CHECK_INTERVAL = 3;
 /** Some hosts count processor time in ticks this long, so that much disagreement is carried over. */
 const HOST_TICK = 10;
 

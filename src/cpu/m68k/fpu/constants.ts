@@ -21,7 +21,7 @@ const ROM: ReadonlyMap<number, () => Real> = new Map([
 
 /** From here on are ten, a hundred, and each further square up to 10^4096. */
 const POWERS_OF_TEN = 0x33;
-const ROM_SIZE = 0x40;
+export const ROM_SIZE = 0x40;
 
 /** What `fmovecr` reads, before rounding. Offsets that hold no documented constant give zero. */
 export function romConstant(offset: number): Real {

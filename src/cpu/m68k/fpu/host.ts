@@ -9,7 +9,7 @@ import { SLOT_HEAD, writeSlot } from "../../float80/slot.js";
 import type { HostFunction } from "../../translator/front-end.js";
 import { type Body, stateFunction } from "../../translator/shortcut.js";
 import { type I32, i32 } from "../../translator/values.js";
-import { romConstant } from "./constants.js";
+import { ROM_SIZE, romConstant } from "./constants.js";
 import { OPERAND, OPERR } from "./layout.js";
 import type { Operation } from "./operation.js";
 import { OPERATIONS } from "./operations.js";
@@ -40,14 +40,10 @@ function fromWords(source: formats.Source): Reader {
 /** Gives the host function for an opmode, whose third argument is the slot of the destination. */
 export type Computations = (opmode: number) => HostFunction | undefined;
 
-/** There are hundreds in all and a program uses few, so each is made when it is first decoded. */
 function computations(reader: Reader): Computations {
   const made: HostFunction[] = [];
-  return (opmode) => {
-    const operation = OPERATIONS.get(opmode);
-    if (operation) made[opmode] ??= computation(reader, operation);
-    return made[opmode];
-  };
+  for (const [opmode, operation] of OPERATIONS) made[opmode] = computation(reader, operation);
+  return (opmode) => made[opmode];
 }
 
 function computation({ read, quickRead }: Reader, { exact, quick }: Operation): HostFunction {
@@ -73,15 +69,17 @@ export const WITH_PACKED = computations({
   },
 });
 
-const constantLoaders: HostFunction[] = [];
+/** The last stands for all offsets beyond the ROM. */
+const CONSTANT_LOADERS = Array.from({ length: ROM_SIZE + 1 }, (_, offset) =>
+  onUnit(
+    (unit, register) => unit.deliver(register, romConstant(offset)),
+    (unit, register) => unit.deliver(register, unit.round(fromConstant(romConstant(offset)))),
+  ),
+);
 
 /** Its argument is the slot of the destination. */
 export function constantLoader(offset: number): HostFunction {
-  constantLoaders[offset] ??= onUnit(
-    (unit, register) => unit.deliver(register, romConstant(offset)),
-    (unit, register) => unit.deliver(register, unit.round(fromConstant(romConstant(offset)))),
-  );
-  return constantLoaders[offset];
+  return CONSTANT_LOADERS[Math.min(offset, ROM_SIZE)];
 }
 
 /** Integers saturate, and a NaN gives the top of its significand. */

@@ -15,7 +15,7 @@ export class Shelf {
   /** Whether it has units that were not saved. */
   isChanged = false;
   private readonly byEntry = new Map<number, KeptRegion[]>();
-
+  private readonly shortcuts = new Map<number, Unit>();
   private isRetired = false;
 
   /** `onGrowth` may empty it. */
@@ -24,6 +24,10 @@ export class Shelf {
   /** Newest first. They may have been made from other code than is there now. */
   regionsAt(address: number): readonly KeptRegion[] {
     return this.byEntry.get(address) ?? [];
+  }
+
+  shortcutFor(hostId: number): Unit | undefined {
+    return this.shortcuts.get(hostId);
   }
 
   add(unit: Unit): void {
@@ -43,6 +47,7 @@ export class Shelf {
     this.units = [];
     this.size = 0;
     this.byEntry.clear();
+    this.shortcuts.clear();
     this.hints.fill(0);
     for (const unit of units) this.include(unit);
   }
@@ -51,6 +56,7 @@ export class Shelf {
     const { byEntry, hints } = this;
     this.units.push(unit);
     this.size += sizeOfUnit(unit);
+    if (unit.regions.length === 0) this.shortcuts.set(unit.hosts[0], unit);
     for (let index = 0; index < unit.regions.length; index++) {
       if (unit.superseded.includes(index)) continue;
       const versions = [{ unit, index }];

@@ -103,7 +103,7 @@ export class TranslationCache {
     if (!shelf?.isChanged || !this.storage) return;
     shelf.isChanged = false;
     const wanted = shelf.units.filter(
-      (unit) => unit.superseded.length < unit.regions.length && unit.idleSaves++ < MAX_IDLE_SAVES,
+      (unit) => unit.superseded.length < Math.max(unit.regions.length, 1) && unit.idleSaves++ < MAX_IDLE_SAVES,
     );
     this.storage.write(key, encodeUnits(key, wanted));
   }

@@ -9,7 +9,10 @@ export interface RegionPlan {
   readonly codeAt: number;
 }
 
-/** One WebAssembly module, with a function for each region. It is valid wherever the same bytes are at the same addresses. */
+/**
+ * One WebAssembly module, with a function for each region. It is valid wherever the same bytes are at the same addresses.
+ * One with no regions is the shortcut of its only host function.
+ */
 export interface Unit {
   readonly mode: number;
   readonly wasm: Uint8Array<ArrayBuffer>;

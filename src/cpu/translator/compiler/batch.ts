@@ -1,4 +1,5 @@
-import { EXECUTE, type GuestMemory } from "../../memory.js";
+import { pageOf } from "../../address.js";
+import { EXECUTE, type GuestMemory, WRITE } from "../../memory.js";
 import type { Addressing } from "../addressing.js";
 import type { RegionPlan, Unit } from "../cache/unit.js";
 import type { HostFunction } from "../front-end.js";
@@ -7,6 +8,8 @@ import { encodeModule, type FunctionDefinition, SIGNATURE } from "../wasm/module
 
 /** The function index of the runtime's `dispatch`. */
 export const DISPATCH = 0;
+
+const MAX_GAP = 256;
 
 /** Regions that go into one module, because a module costs as much as compiling a few hundred instructions. */
 export class Batch {
@@ -27,7 +30,7 @@ export class Batch {
 
   /** `fetched` lists the start and end addresses of the guest code that the function was made from. */
   add(definition: Omit<FunctionDefinition, "name">, entries: readonly number[], fetched: readonly number[]): void {
-    const ranges = joined(fetched);
+    const ranges = joined(fetched, (address) => !(this.memory.rightsAt(address) & WRITE));
     this.functions.push({ ...definition, name: String(this.functions.length) });
     this.regions.push({ entries, ranges, codeAt: this.guestCode.length });
     for (let i = 0; i < ranges.length; i += 2) {
@@ -58,13 +61,15 @@ export class Batch {
   }
 }
 
-/** In order, with those that touch made one. */
-function joined(ranges: readonly number[]): number[] {
+/** In order, with those that touch made one; and those that are near, since each range makes linking slower. */
+function joined(ranges: readonly number[], isReadOnly: (address: number) => boolean): number[] {
   const starts = Float64Array.from({ length: ranges.length / 2 }, (_, index) => ranges[2 * index]).sort();
   const ends = Float64Array.from({ length: ranges.length / 2 }, (_, index) => ranges[2 * index + 1]).sort();
   const result: number[] = [];
   for (let i = 0; i < starts.length; i++) {
-    if (i > 0 && starts[i] <= ends[i - 1]) result[result.length - 1] = ends[i];
+    const gap = i > 0 ? starts[i] - ends[i - 1] : Number.POSITIVE_INFINITY;
+    const isNear = gap <= MAX_GAP && pageOf(starts[i]) === pageOf(ends[i - 1]) && isReadOnly(starts[i]);
+    if (gap <= 0 || isNear) result[result.length - 1] = ends[i];
     else result.push(starts[i], ends[i]);
   }
   return result;

@@ -2,7 +2,7 @@ import { joinAddress } from "../../address.js";
 import { ENTRY_HINTS, INITIAL_HEAT, JUMP_LOG, JUMP_LOG_NEXT } from "../../layout.js";
 import type { GuestMemory } from "../../memory.js";
 import type { Decoder } from "../decode.js";
-import { ENDING, HINTED_HEAT, RECORD } from "../interpreter/format.js";
+import { ENDING, HINTED_HEAT, PURPOSE, RECORD } from "../interpreter/format.js";
 import type { Records } from "../interpreter/records.js";
 import { hintIndex } from "../interpreter/tables.js";
 import type { Runtime } from "../runtime.js";
@@ -64,7 +64,7 @@ export class BlockCache {
 
   /** Throws a `Fault` if there is no code at the address. */
   decodeIfRoom(address: number): CachedBlock | undefined {
-    if (this.records.hasRoom) this.runtime.decode(address, 0, 0, this.decoder.addressing.highOf(address));
+    if (this.records.hasRoom) this.runtime.decode(address, PURPOSE.block, 0, this.decoder.addressing.highOf(address));
     return this.find(address);
   }
 

@@ -1,7 +1,5 @@
 import type { GuestMemory } from "../../memory.js";
-import type { Shelf } from "../cache/shelf.js";
-import type { TranslationCache } from "../cache/translation-cache.js";
-import { compile } from "../wasm/module.js";
+import type { Library } from "../cache/library.js";
 import type { CodePages } from "../code-pages.js";
 import type { Decoder } from "../decode.js";
 import type { HostCalls } from "../host-calls.js";
@@ -23,8 +21,7 @@ export interface Workplace {
   readonly hostCalls: HostCalls;
   readonly runtime: Runtime;
   readonly table: RegionTable;
-  readonly cache: TranslationCache | undefined;
-  readonly shelf: Shelf | undefined;
+  readonly library: Library;
 }
 
 /** Gives hot blocks compiled code: from the shelf if it has any, or else new. It serves the thread mode that it was made in. */
@@ -35,12 +32,11 @@ export class Compiler {
   private readonly promoter: Promoter;
 
   constructor(private readonly workplace: Workplace) {
-    const { memory, decoder, records, pages, hostCalls, runtime, table, cache, shelf } = workplace;
+    const { memory, decoder, records, pages, hostCalls, runtime, table, library } = workplace;
     this.blocks = new BlockCache(memory, decoder, records, runtime);
-    this.linker = new Linker(memory.wasm, hostCalls, runtime, table, this.blocks, (unit) =>
- cache ? cache.compileUnit(unit, shelf) : compile(unit.wasm));
+    this.linker = new Linker(memory.wasm, hostCalls, runtime, table, this.blocks, library);
     this.regions = new Regions(memory, this.linker, pages);
-    this.promoter = new Promoter(memory, decoder, new Profile(this.blocks), this.regions, shelf);
+    this.promoter = new Promoter(memory, decoder, new Profile(this.blocks), this.regions, library.shelf);
   }
 
   /** About how many bytes the host holds for it. */
@@ -56,8 +52,8 @@ export class Compiler {
   }
 
   private takeFromShelf(address: number): boolean {
-    const { shelf, decoder } = this.workplace;
-    for (const kept of shelf?.regionsAt(address) ?? []) {
+    const { library, decoder } = this.workplace;
+    for (const kept of library.shelf?.regionsAt(address) ?? []) {
       if (kept.unit.mode !== decoder.wholeMode || kept.unit.superseded.includes(kept.index) || !this.regions.fits(kept))
         continue;
       this.regions.add(kept);

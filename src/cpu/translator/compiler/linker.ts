@@ -1,3 +1,4 @@
+import type { Library } from "../cache/library.js";
 import type { KeptRegion, Unit } from "../cache/unit.js";
 import { hostFunctions } from "../front-end.js";
 import type { HostCalls } from "../host-calls.js";
@@ -49,7 +50,7 @@ export class Linker {
     private readonly runtime: Runtime,
     private readonly table: RegionTable,
     private readonly cache: BlockCache,
-    private readonly compile: (unit: Unit) => WebAssembly.Module,
+    private readonly library: Library,
   ) {}
 
   add({ unit, index: position }: KeptRegion): Linked {
@@ -78,11 +79,10 @@ export class Linker {
 
   private instantiate(unit: Unit): Instance {
     const { callees, hosts } = unit;
-    unit.module ??= this.compile(unit);
     const imports = [this.runtime.dispatch, ...hosts.map((id) => this.hostCalls.bridgeTo(hostFunctions[id]))];
     const instance = {
       unit,
-      exports: instantiate<WebAssembly.Exports>(unit.module, this.memory, imports),
+      exports: instantiate<WebAssembly.Exports>(this.library.moduleOf(unit), this.memory, imports),
       liveRegions: 0,
     };
     this.instances.set(unit, instance);

@@ -72,7 +72,6 @@ export class Regions {
         for (const entry of entries) if (byEntry.get(entry) === region) byEntry.delete(entry);
       },
     };
-    kept.unit.idleSaves = 0;
     pages.add(region);
     for (let at = 0; at < entries.length; at++) {
       const absorbed = byEntry.get(entries[at]);

@@ -4,7 +4,7 @@ import { addressingOf } from "../addressing.js";
 import type { Frequency, FrontEnd } from "../front-end.js";
 import { ENDING, OPEN } from "../interpreter/format.js";
 import { FormBuilder } from "./builder.js";
-import type { Operand } from "./format.js";
+import { LONGEST_FORM, type Operand } from "./format.js";
 import { type Handler, HandlerWriter } from "./handler.js";
 import { FormReader, NO_FORM, type Question } from "./reader.js";
 
@@ -46,6 +46,7 @@ function describe(frontEnd: FrontEnd, reader: FormReader, pc: number): Form | un
     if (!frequency) return undefined;
     const builder = new FormBuilder(reader, pc, frontEnd);
     const length = (frontEnd.begin(builder)(pc) - pc) | 0;
+    if (length > LONGEST_FORM) return undefined;
     const closes = !builder.endInstruction();
     const { statements, ending } = builder.finish(pc + length);
     const writer = new HandlerWriter(addressingOf(frontEnd), reader, builder.here, length);

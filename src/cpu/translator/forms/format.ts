@@ -1,7 +1,12 @@
 /** The table of forms: a tree of tests on an instruction's bits, whose leaves say how to fill in its slot. */
 
-/** A reference is 16 bits: an offset in the table, which is a multiple of 4, halved, and plus 1 for a leaf. */
+/** A reference is 16 bits: an offset in the table, which is a multiple of ALIGNMENT, over UNIT, and plus 1 for a leaf. */
 export const ROOT_REFERENCE = 0;
+export const UNIT = 4;
+export const ALIGNMENT = 2 * UNIT;
+
+/** In bytes. */
+export const LONGEST_FORM = 20;
 
 /** Takes the word at `offset` in the instruction, shifts it right and masks it, and so picks a reference. */
 export const TEST = { offset: 0, shift: 1, mask: 2, references: 4 } as const;

@@ -2,7 +2,7 @@ import { FORMS } from "../../layout.js";
 import type { Frequency } from "../front-end.js";
 import { HANDLER, NO_FORMS } from "../interpreter/format.js";
 import type { Form, FormTree } from "./explore.js";
-import { LEAF, OPERAND, type Operand, ROOT_REFERENCE, TEST } from "./format.js";
+import { ALIGNMENT, LEAF, OPERAND, type Operand, ROOT_REFERENCE, TEST, UNIT } from "./format.js";
 import type { Handler } from "./handler.js";
 
 /** A tree of forms as the decoder reads it, and their handlers. Parts that are alike are written once. */
@@ -13,7 +13,7 @@ export class FormTable {
   private readonly handlerNumbers = new Map<string, number>();
   private readonly buffer = new Uint8Array(FORMS.size);
   private readonly references = new Map<string, number>();
-  private size = 4;
+  private size = ALIGNMENT;
 
   constructor(tree: FormTree) {
     this.number(tree, "frequent");
@@ -79,9 +79,9 @@ export class FormTable {
     let reference = this.references.get(key);
     if (reference === undefined) {
       if (this.size + size > FORMS.size) throw new RangeError("the CPU has too many forms");
-      reference = this.size / 2;
+      reference = this.size / UNIT;
       this.buffer.set(bytes, this.size);
-      this.size += size;
+      this.size += Math.ceil(size / ALIGNMENT) * ALIGNMENT;
       this.references.set(key, reference);
     }
     return reference;

@@ -4,7 +4,7 @@ import { ADDRESS_LIMIT, ARENA_NEXT, FORMS, GUEST_BASE, INITIAL_HEAT, MODE, PAGE_
 import { EXECUTE } from "../../memory.js";
 import { addressingOf } from "../addressing.js";
 import { MAX_INSTRUCTIONS } from "../decode.js";
-import { LEAF, OPERAND, PART, ROOT_REFERENCE, TEST } from "../forms/format.js";
+import { LEAF, OPERAND, PART, ROOT_REFERENCE, TEST, UNIT } from "../forms/format.js";
 import type { FrontEnd } from "../front-end.js";
 import { FUNCTION } from "../services.js";
 import { WIDTHS } from "../statements.js";
@@ -12,15 +12,15 @@ import { I32, I64, type Int, i32, select } from "../values.js";
 import { failsLimits } from "../wasm/limit-check.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 import { load8, load16, load32, loadAs, Procedure } from "../wasm/procedure.js";
-import { CAREFUL_SLOT, ENDING, HANDLER, HINTED_HEAT, MAX_BLOCK_BYTES, RECORD, SLOT } from "./format.js";
+import { CAREFUL_SLOT, ENDING, HANDLER, HINTED_HEAT, MAX_BLOCK_BYTES, PURPOSE, RECORD, SLOT } from "./format.js";
 import { bucket, isHinted, PAGE_ENTRY, pageEntry, threadModeOf } from "./tables.js";
 
 /** Tests may look this far beyond the start of an instruction. */
 const LOOK_AHEAD = 32;
 
 /**
- * Generates `decode(pc, isCareful, unused, upper half of the pc)`, which makes a record and returns it. The arena must have room. A careful record
- * holds one instruction, uses no form, and cannot be looked up.
+ * Generates `decode(pc, purpose, unused, upper half of the pc)`, which makes a record and returns it. The arena must have
+ * room.
  */
 export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
   const { littleEndian, alignment = 1 } = frontEnd;
@@ -28,7 +28,8 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
   const threadMode = threadModeOf(frontEnd);
   const p = new Procedure("decode", SIGNATURE.service);
   // A block starts no instruction beyond its first page, so the upper half is that of them all.
-  const [pc, isCareful, , high] = p.parameters;
+  const [pc, purpose, , high] = p.parameters;
+  const isStep = purpose.eq(PURPOSE.step);
   const wholePc = addressing.wide ? p.variableOf(I64, I64.join(high, pc)) : pc;
   const page = p.variable(pageEntry(pc));
   const pageStart = pc.and(-PAGE_SIZE);
@@ -49,32 +50,36 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
   const at = p.variable(pc);
   const [count, ending, length, node, word, sum] = Array.from({ length: 6 }, () => p.variable(0));
   const inTable = (load: typeof load8, offset: number): I32 => load(node, FORMS.start + offset);
-  const goTo = (reference: Int): void => p.set(node, i32(reference).shl(1));
+  const goTo = (reference: Int): void => p.set(node, i32(reference).shl(Math.log2(UNIT)));
   const fetch = (offset: I32): I32 => {
     p.set(word, load32(at.add(displacement).add(offset), GUEST_BASE));
     return littleEndian ? word : word.byteSwap();
   };
 
+  const findLeaf = (): void => {
+    goTo(load16(0, FORMS.start + ROOT_REFERENCE));
+    p.while(node.and(UNIT).eqz(), () => {
+      const index = fetch(inTable(load8, TEST.offset)).shrU(inTable(load8, TEST.shift)).and(inTable(load16, TEST.mask));
+      goTo(load16(node.add(index.shl(1)), FORMS.start + TEST.references));
+    });
+    p.set(node, node.sub(UNIT));
+    p.set(length, select(inTable(load16, LEAF.modes).and(load32(0, MODE).or(threadMode)), 0, inTable(load8, LEAF.length)));
+  };
   const findForm = (): void => {
     p.set(length, 0);
     p.if(
       at
         .and(alignment - 1)
-        .or(isCareful)
+        .or(purpose.eq(PURPOSE.recovery))
         .or(at.add(displacement).gtU(ADDRESS_LIMIT - LOOK_AHEAD))
         .eqz(),
       () => {
-        goTo(load16(0, FORMS.start + ROOT_REFERENCE));
-        p.while(node.and(2).eqz(), () => {
-          const index = fetch(inTable(load8, TEST.offset))
-            .shrU(inTable(load8, TEST.shift))
-            .and(inTable(load16, TEST.mask));
-          goTo(load16(node.add(index.shl(1)), FORMS.start + TEST.references));
+        findLeaf();
+        p.if(at.sub(pageStart).add(length).gtU(PAGE_SIZE), () => {
+          p.if(isStep, () => p.return(0));
+          // The next page may not have been filled in until now.
+          p.if(p.call(FUNCTION.straddle, at, record, 0, high), findLeaf, () => p.set(length, 0));
         });
-        p.set(node, node.sub(2));
-        p.set(length, inTable(load8, LEAF.length));
-        const crossesPage = at.sub(pageStart).add(length).gtU(PAGE_SIZE);
-        p.if(inTable(load16, LEAF.modes).and(load32(0, MODE).or(threadMode)).or(crossesPage), () => p.set(length, 0));
       },
     );
   };
@@ -102,6 +107,7 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
       p.store(slot, SLOT.offset, at.sub(pc).or(count.shl(8)), WIDTHS.u16);
       findForm();
       p.if(length, fillSlot, () => {
+        p.if(isStep, () => p.return(0));
         const described = p.call(FUNCTION.describe, at, slot, record, high);
         p.brIf(described.eqz(), cut);
         p.set(length, described.and(0xff));
@@ -111,11 +117,10 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
       p.set(at, at.add(length));
       p.set(count, count.add(1));
       const hasRoom = count.ltU(MAX_INSTRUCTIONS).and(at.sub(pc).ltU(MAX_BLOCK_BYTES));
-      p.brIf(ending.or(isCareful).eqz().and(hasRoom).and(at.sub(pageStart).ltU(PAGE_SIZE)), again);
+      p.brIf(ending.or(purpose).eqz().and(hasRoom).and(at.sub(pageStart).ltU(PAGE_SIZE)), again);
     }),
   );
   p.store(slot, SLOT.handler, HANDLER.fallThrough, WIDTHS.u16);
-  p.store(0, ARENA_NEXT, slot.add(2 + 3).and(-4));
 
   p.if(ending.eqz(), () => p.set(ending, ENDING.jump));
   p.store(record, RECORD.pc, pc);
@@ -124,12 +129,14 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
   p.store(record, RECORD.heat, select(isHinted(pc), HINTED_HEAT, load32(0, INITIAL_HEAT)));
   p.store(record, RECORD.instructionCount, count.or(at.sub(pc).shl(8)).or(ending.shl(16)).or(threadMode.shl(24)));
   for (const field of [RECORD.taken, RECORD.following, RECORD.compiled]) p.store(record, field, 0);
+  p.if(isStep, () => p.return(record));
+  p.store(0, ARENA_NEXT, slot.add(2 + 3).and(-4));
   const addTo = (head: I32, link: number): void => {
     p.store(record, link, load32(head));
     p.store(head, 0, record);
   };
   addTo(load32(page, PAGE_ENTRY.head), RECORD.samePage);
-  p.if(isCareful.eqz(), () => addTo(bucket(pc, threadMode), RECORD.next));
+  p.if(purpose.eq(PURPOSE.block), () => addTo(bucket(pc, threadMode), RECORD.next));
   p.return(record);
   return p.definition;
 }

@@ -34,6 +34,15 @@ export const CALLED = 2;
 export const OPEN = 0;
 export const ENDING: Readonly<Record<Ending["kind"], number>> = { jump: 1, call: 2, return: 3, trap: 4 };
 
+/** What a record is decoded for. Only the first kind can be looked up, and the others hold one instruction. */
+export const PURPOSE = {
+  block: 0,
+  /** It uses no form. */
+  recovery: 1,
+  /** There is none unless the instruction has a form, and the next one takes its place. */
+  step: 2,
+} as const;
+
 /** The heat of a new block that the shelf may have code for. Linking that code costs more than these few runs. */
 export const HINTED_HEAT = 12;
 

@@ -47,6 +47,7 @@ export class Records implements PageBlocks {
     this.words = new Int32Array(buffer, 0, GUEST_BASE / 4);
     this.bytes = new Uint8Array(buffer, 0, GUEST_BASE);
     this.emptyArena();
+    this.releaseCarefulAreas();
   }
 
   /** Of the running thread. */
@@ -70,6 +71,11 @@ export class Records implements PageBlocks {
   takeCarefulArea(): Table {
     this.words[ARENA_END / 4] -= CAREFUL_AREA;
     return { start: this.words[ARENA_END / 4], size: CAREFUL_AREA };
+  }
+
+  /** Needs all records gone. */
+  releaseCarefulAreas(): void {
+    this.words[ARENA_END / 4] = this.arenaEnd;
   }
 
   clear(): void {
@@ -172,7 +178,6 @@ export class Records implements PageBlocks {
 
   private emptyArena(): void {
     this.words[ARENA_NEXT / 4] = BLOCK_ARENA;
-    this.words[ARENA_END / 4] = this.arenaEnd;
     this.words[JUMP_LOG_NEXT / 4] = 0;
   }
 }

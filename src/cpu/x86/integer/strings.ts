@@ -10,7 +10,7 @@ import { signedAs, type Word } from "../word.js";
 import { bulkCmps, bulkMovs, bulkScas, bulkStos } from "./strings-bulk.js";
 
 /** From this many elements on, a call to the host costs less than going round the loop. */
-const BULK_COUNT = 24;
+const BULK_COUNT = 200;
 
 /** Returns the offset in ESI or EDI, and moves the register on. */
 function advance({ b, registers, size, addressSize }: Instruction, index: number): Word {
