@@ -4,9 +4,7 @@ import { findOptimiser, HAS_KNOWN_INTRINSICS } from "../linux/node/v8-optimiser.
 const FLAGS = [
   // For keeping machine code.
   "--allow-natives-syntax",
-  // Optimising the translator's own JavaScript costs a short run more than it saves.
-  "--interrupt-budget=600000",
-  // Likewise for guest code: V8 would optimise nearly every region, and the hottest would wait their turn.
+  // V8 would optimise nearly every region at once, and the hottest would wait their turn.
   "--wasm-tiering-budget=100000000",
   // Unrolling guest loops doubles the time to compile them, for little gain.
   "--no-wasm-loop-unrolling",
@@ -37,6 +35,8 @@ function tuneEngine(): void {
   // node:v8 has the same function, but loading it would add a twentieth to a short run.
   const { noDeprecation } = process;
   if (!noDeprecation) process.noDeprecation = true;
-  (process as unknown as WithBindings).binding("v8").setFlagsFromString([...FLAGS, process.env.FL ?? ""].join(" ").trim());
+  (process as unknown as WithBindings)
+    .binding("v8")
+    .setFlagsFromString([...FLAGS, process.env.FL ?? ""].join(" ").trim());
   if (!noDeprecation) process.noDeprecation = false;
 }

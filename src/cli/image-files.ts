@@ -3,7 +3,7 @@ import type { SavedImage } from "../cpu/translator/front-end.js";
 
 /** For the build: an image whose parts lie beside the command, and are read when its CPU is first used. */
 export function imageFiles(name: string, version: string): SavedImage {
-  const base = `${__filename.slice(0, __filename.lastIndexOf("/"))}/${name}`;
+  const base = `${__dirname}/${name}`;
   return {
     version,
     get module(): Uint8Array<ArrayBuffer> {

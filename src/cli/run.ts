@@ -43,7 +43,11 @@ export async function runCommand(program: string, args: string[], flags: RunFlag
   try {
     const options = { ...optionsFrom(flags), args, inheritStreams: true };
     const gdb = flags.gdb === undefined ? undefined : await listenForGdb(flags.gdb);
-    const guest = launchOnHost(program, options, { cpu: cpuOptions(), findOptimiser: tunedOptimiser, onLoad: gdb && ((run) => awaitGdb(gdb, run)) });
+    const guest = launchOnHost(program, options, {
+      cpu: cpuOptions(),
+      findOptimiser: tunedOptimiser,
+      onLoad: gdb && ((run) => awaitGdb(gdb, run)),
+    });
     for (const signal of FORWARDED_SIGNALS) process.on(signal, () => guest.kill(signal));
     const result = await guest.result;
     await gdb?.finish(result);

@@ -17,12 +17,11 @@ import type { TranslationCache } from "./translator/cache/translation-cache.js";
 import { CarefulInstructions } from "./translator/careful/instructions.js";
 import { CodePages } from "./translator/code-pages.js";
 import { Compiler } from "./translator/compiler/compiler.js";
-import { HOT_RUNS, HOT_RUNS_IF_SAVED } from "./translator/compiler/profile.js";
 import { RegionTable } from "./translator/compiler/region-table.js";
 import { Decoder, MAX_INSTRUCTIONS } from "./translator/decode.js";
 import type { FrontEnd, Machine } from "./translator/front-end.js";
 import { HostCalls } from "./translator/host-calls.js";
-import { NO_FORMS, PURPOSE } from "./translator/interpreter/format.js";
+import { HOT_RUNS, HOT_RUNS_IF_SAVED, NO_FORMS, PURPOSE } from "./translator/interpreter/format.js";
 import { Records } from "./translator/interpreter/records.js";
 import { createRuntime, type Runtime } from "./translator/runtime.js";
 import { Fault, LEAVE, PAUSE, SPENT, type Trap, unpackTrap } from "./trap.js";
@@ -71,7 +70,7 @@ export class Cpu implements Machine {
   private readonly recoveries = new Map<number, number>();
   private readonly hostCalls: HostCalls;
   private readonly runtime: Runtime;
-  private readonly table: RegionTable;
+  private table: RegionTable | undefined;
   /** By thread mode. */
   private readonly compilers = new Map<number, Compiler>();
   private readonly library: Library;
@@ -125,7 +124,6 @@ export class Cpu implements Machine {
       resolveAccess: (low, size, right, high) => memory.locate(joinAddress(low, high), size, right),
       callHost: (a, b, c, id) => this.hostCalls.fromInterpreter(id, a, b, c),
     });
-    this.table = new RegionTable(this.runtime.table);
     memory.codeWatcher = {
       invalidate: (address, length) => {
         if (this.pages.invalidate(address, length) && this.running) throw CODE_CHANGED;
@@ -270,6 +268,7 @@ export class Cpu implements Machine {
   }
 
   private startCompiler(): Compiler {
+    this.table ??= new RegionTable(this.runtime.table);
     const { memory, decoder, records, pages, hostCalls, runtime, table, library, compilers } = this;
     const compiler =
       compilers.get(records.threadMode) ??

@@ -5,6 +5,7 @@
  */
 
 import fs from "node:fs";
+import { hostTime } from "../../cpu/index.js";
 import { EIO, EPIPE, fail } from "../abi/errno.js";
 import { BLOCKED, WaitQueue } from "../base/wait.js";
 import type { Sink, Source } from "../fs/open/streams.js";
@@ -66,7 +67,7 @@ class HostPort {
 
   private retryLater(): number {
     if (this.cancelRetry) return BLOCKED;
-    const now = performance.now();
+    const now = hostTime();
     this.idleSince ??= now;
     const idle = now - this.idleSince;
     const retry = (): void => {

@@ -1,3 +1,5 @@
+import { hostTime } from "../../cpu/index.js";
+
 /** In milliseconds. */
 const LIFETIME = 500;
 const MAX_ANSWERS = 10_000;
@@ -13,7 +15,7 @@ export class RecentAnswers {
 
   /** A question that fails is asked again next time. */
   about<T>(file: object, question: string, ask: () => T): T {
-    const now = performance.now();
+    const now = hostTime();
     if (now > this.expiresAt || this.count > MAX_ANSWERS) {
       this.answers = new WeakMap();
       this.count = 0;

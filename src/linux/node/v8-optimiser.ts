@@ -66,7 +66,9 @@ class V8Optimiser implements Optimiser {
   /** V8 checks its own version, its flags and the processor's features, but not which build of Node it is in. */
   get name(): string {
     const { version, platform, arch, execPath } = process;
-    this.knownName ??= checksum(Buffer.from([version, platform, arch, attempt(() => fs.statSync(execPath).size)].join()));
+    this.knownName ??= checksum(
+      Buffer.from([version, platform, arch, attempt(() => fs.statSync(execPath).size)].join()),
+    );
     return this.knownName;
   }
 
@@ -79,7 +81,8 @@ class V8Optimiser implements Optimiser {
   request(module: WebAssembly.Module, skipped: readonly string[], onDone: (machineCode: Uint8Array) => void): void {
     this.waiting.push(onDone);
     if (this.port) this.port.postMessage({ module, skipped });
-    else if (this.unsent.push({ module, skipped }) === 1) setTimeout(() => this.start().catch(ignore), DELAY_MS).unref();
+    else if (this.unsent.push({ module, skipped }) === 1)
+      setTimeout(() => this.start().catch(ignore), DELAY_MS).unref();
   }
 
   collect(): void {

@@ -1,3 +1,4 @@
+import { hostTime } from "../../cpu/index.js";
 import type { Kernel } from "../tasks/kernel.js";
 import { Processor } from "../tasks/processor.js";
 
@@ -40,10 +41,10 @@ export class EventLoop {
     while (!this.isStopped) {
       if (this.isPaused) {
         await this.sleep(LONGEST_TIMER);
-      } else if (performance.now() >= yieldAt) {
+      } else if (hostTime() >= yieldAt) {
         review(false);
         await nextTask();
-        yieldAt = performance.now() + BURST;
+        yieldAt = hostTime() + BURST;
       } else if (!this.processor.run(yieldAt)) {
         review(true);
         if (!this.isStopped) await this.idle(clock.nextDue - clock.now());
@@ -53,10 +54,10 @@ export class EventLoop {
 
   private async idle(milliseconds: number): Promise<void> {
     const { clock } = this.kernel;
-    const started = performance.now();
+    const started = hostTime();
     if (milliseconds >= SHORTEST_TIMER) await this.sleep(Math.min(milliseconds, LONGEST_TIMER));
     else if (milliseconds > 0) await nextTask();
-    clock.countIdle(performance.now() - started);
+    clock.countIdle(hostTime() - started);
     clock.ringUntil(clock.now());
   }
 

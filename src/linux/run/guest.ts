@@ -64,7 +64,12 @@ const LOAD_PROBLEMS: Readonly<Record<number, string>> = {
 };
 
 export function launch(program: ProgramSource, options: RunOptions, platform: Platform = {}): Guest {
-  const cache = new TranslationCache(options.cache !== false, limitsOf(options).memory, platform.cacheStorage, platform.findOptimiser);
+  const cache = new TranslationCache(
+    options.cache !== false,
+    limitsOf(options).memory,
+    platform.cacheStorage,
+    platform.findOptimiser,
+  );
   const supervisor = new Supervisor(options, { ...platform, cpu: { ...platform.cpu, cache } });
   const { loop, kernel } = supervisor;
   const earlySignals: number[] = [];

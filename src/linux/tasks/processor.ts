@@ -1,4 +1,4 @@
-import { PAUSE, type Trap } from "../../cpu/index.js";
+import { hostTime, PAUSE, type Trap } from "../../cpu/index.js";
 import { SIGKILL } from "../abi/signals.js";
 import { SeededRandom } from "../base/random.js";
 import { CHILD } from "./child-events.js";
@@ -60,7 +60,7 @@ export class Processor {
       if (this.paused || this.unfinished) break;
       const isTick = --this.trapsToTick <= 0 || this.instructionsToTick <= 0;
       if (isTick) this.tick();
-      if ((isTick || steps % HOST_CHECK_TRAPS === 0) && performance.now() >= until) break;
+      if ((isTick || steps % HOST_CHECK_TRAPS === 0) && hostTime() >= until) break;
     }
     if (!clock.simulated) this.tick();
     return true;
@@ -79,7 +79,8 @@ export class Processor {
     if (this.trapsToTick === TICK_TRAPS) reclaimer.reclaimCode();
     const { cpu } = thread.process.space;
     const { paused } = this;
-    const budget = paused?.budget ?? (this.isQuiet ? scheduler.turnLeft : Math.min(scheduler.turnLeft, this.instructionsToTick));
+    const budget =
+      paused?.budget ?? (this.isQuiet ? scheduler.turnLeft : Math.min(scheduler.turnLeft, this.instructionsToTick));
     if (!paused && !arch.returnToUser(cpu)) return;
     const stretch = this.kernel.debugger?.run(thread, paused?.left ?? budget, false);
     const trap = stretch ? stretch.trap : cpu.run(arch.context, paused?.left ?? budget);

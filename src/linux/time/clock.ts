@@ -1,3 +1,4 @@
+import { hostTime } from "../../cpu/index.js";
 import { Timeline } from "./timeline.js";
 
 /** The unit of `times`, in ticks a second. */
@@ -20,7 +21,7 @@ const INSTRUCTIONS_PER_MILLISECOND = 1e6;
 export class Clock extends Timeline {
   /** Real time less monotonic time. */
   readonly bootTime: number = Date.now() - UPTIME_AT_START;
-  private readonly hostOffset = UPTIME_AT_START - performance.now();
+  private readonly hostOffset = UPTIME_AT_START - hostTime();
   private simulatedTime = UPTIME_AT_START;
 
   constructor(readonly simulated: boolean) {
@@ -28,7 +29,7 @@ export class Clock extends Timeline {
   }
 
   now(): number {
-    return this.simulated ? this.simulatedTime : this.hostOffset + performance.now();
+    return this.simulated ? this.simulatedTime : this.hostOffset + hostTime();
   }
 
   monotonic(): number {

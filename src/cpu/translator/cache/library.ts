@@ -36,5 +36,14 @@ export class Library {
 
 function createShortcut({ id, shortcut }: HostFunction): Unit {
   const wasm = (shortcut as NonNullable<typeof shortcut>)();
-  return { mode: 0, wasm, guestCode: new Uint8Array(), hosts: [id], callees: [], regions: [], superseded: [], idleSaves: 0 };
+  return {
+    mode: 0,
+    wasm,
+    guestCode: new Uint8Array(),
+    hosts: [id],
+    callees: [],
+    regions: [],
+    superseded: [],
+    idleSaves: 0,
+  };
 }

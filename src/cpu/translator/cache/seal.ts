@@ -17,6 +17,7 @@ export function seal(parts: readonly Uint8Array[]): Uint8Array {
 /** Gives nothing unless the bytes are whole. */
 export function unseal(bytes: Uint8Array<ArrayBuffer> | undefined): Uint8Array<ArrayBuffer> | undefined {
   const contents = bytes?.subarray(CHECKSUM_LENGTH);
-  const isWhole = bytes && contents && String.fromCharCode(...bytes.subarray(0, CHECKSUM_LENGTH)) === checksum(contents);
+  const isWhole =
+    bytes && contents && String.fromCharCode(...bytes.subarray(0, CHECKSUM_LENGTH)) === checksum(contents);
   return isWhole ? contents : undefined;
 }

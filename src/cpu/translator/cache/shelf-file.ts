@@ -29,7 +29,11 @@ export function encodeUnits(key: string, units: readonly Unit[]): Uint8Array {
   const text = new TextEncoder().encode(JSON.stringify(catalogue));
   const length = new Uint8Array(CATALOGUE_AT);
   new DataView(length.buffer).setUint32(0, text.length, true);
-  return seal([length, text, ...units.flatMap(({ wasm, guestCode, machineCode }) => [wasm, guestCode, machineCode ?? NONE])]);
+  return seal([
+    length,
+    text,
+    ...units.flatMap(({ wasm, guestCode, machineCode }) => [wasm, guestCode, machineCode ?? NONE]),
+  ]);
 }
 
 /** Gives no units unless the bytes are whole, and were written for this key. */

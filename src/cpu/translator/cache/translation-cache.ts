@@ -51,7 +51,9 @@ export class TranslationCache {
   shelfFor({ saved }: FrontEnd, isExact: boolean, sample: Uint8Array): Shelf | undefined {
     if (!saved) return undefined;
     const { shelves } = this;
-    const key = [checksum(sample), saved.version, isExact && "exact", this.findOptimiser?.()?.name].filter(Boolean).join("-");
+    const key = [checksum(sample), saved.version, isExact && "exact", this.findOptimiser?.()?.name]
+      .filter(Boolean)
+      .join("-");
     const shelf = shelves.get(key) ?? new Shelf(() => this.trim());
     shelves.delete(key);
     shelves.set(key, shelf);

@@ -19,7 +19,7 @@ import { type Block, type Statement, WIDTHS, type Width, widthOfType } from "../
 import { retain, retainOperands } from "../uses.js";
 import { known, type Value } from "../values.js";
 import { HANDLER, OPERATION } from "./format.js";
-import { HANDLER_OF_OPCODE } from "./pure-operations.js";
+import { handlerOf } from "./pure-operations.js";
 
 /** More than any one instruction needs. */
 const INSTRUCTION_HEADROOM = 0x4000;
@@ -177,7 +177,7 @@ export class CarefulEncoder {
     const b = value.b ? this.operand(value.b) : 0;
     const c = value.c ? this.operand(value.c) : 0;
     const result = this.temporary();
-    const handler = HANDLER_OF_OPCODE.get(value.op);
+    const handler = handlerOf(value.op);
     if (handler !== undefined) this.emit(handler, result, a, b, 0);
     else if (value.op === SELECT) this.emit(HANDLER.select + widthOfType(value.type).index, result, a, b, c);
     else if (value.op === SHUFFLE)

@@ -11,7 +11,7 @@ import { failsLimits } from "../wasm/limit-check.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 import { inLocal, load32, loadAs } from "../wasm/procedure.js";
 import { HANDLER, OPERATION } from "./format.js";
-import { PURE_OPERATIONS } from "./pure-operations.js";
+import { pureOperations } from "./pure-operations.js";
 
 const CURSOR = 0;
 const INDEX = 2;
@@ -54,7 +54,8 @@ export function generateCareful(addressing: Addressing, resolveAccess: number, c
     code.call(resolveAccess).set(INDEX).end();
   };
 
-  const count = HANDLER.firstPure + PURE_OPERATIONS.length;
+  const pure = pureOperations();
+  const count = HANDLER.firstPure + pure.length;
   let emitted = 0;
   const begin = (): Code => code.end();
   const next = (): Code => code.br(count - ++emitted);
@@ -144,7 +145,7 @@ export function generateCareful(addressing: Addressing, resolveAccess: number, c
     operand(OPERATION.destination, width).store(width);
   });
 
-  for (const { opcode, result, a, b } of PURE_OPERATIONS) {
+  for (const { opcode, result, a, b } of pure) {
     begin();
     field(OPERATION.destination);
     operand(OPERATION.a, a);

@@ -12,8 +12,10 @@ export interface PureOperation {
 const { i32, i64, f32, f64, v128 } = WIDTHS;
 
 /** First and last opcode, result, operands. */
+type Range = readonly [number, number, Width, Width, Width?];
+
 // biome-ignore format: a table
-const SCALAR: readonly (readonly [number, number, Width, Width, Width?])[] = [
+const SCALAR: readonly Range[] = [
   [0x45, 0x45, i32, i32], [0x46, 0x4f, i32, i32, i32], [0x50, 0x50, i32, i64], [0x51, 0x5a, i32, i64, i64],
   [0x5b, 0x60, i32, f32, f32], [0x61, 0x66, i32, f64, f64],
   [0x67, 0x69, i32, i32], [0x6a, 0x78, i32, i32, i32], [0x79, 0x7b, i64, i64], [0x7c, 0x8a, i64, i64, i64],
@@ -28,19 +30,37 @@ const SCALAR: readonly (readonly [number, number, Width, Width, Width?])[] = [
   [0xfd_011, 0xfd_011, v128, i32], [0xfd_012, 0xfd_012, v128, i64],
 ];
 
+function onVectors(opcodes: Readonly<Record<string, number>>, result: Width, b?: Width): Range[] {
+  return Object.values(opcodes).map((opcode) => [VECTOR_PREFIX | opcode, VECTOR_PREFIX | opcode, result, v128, b]);
+}
+
+const RANGES = SCALAR.concat(
+  onVectors(VECTOR_UNARY, v128),
+  onVectors(VECTOR_BINARY, v128, v128),
+  onVectors(VECTOR_SHIFT, v128, i32),
+  onVectors(VECTOR_TO_I32, i32),
+);
+
 /** Each gets a handler that is that one WebAssembly instruction, so the two tiers cannot disagree on its meaning. */
-export const PURE_OPERATIONS: PureOperation[] = [];
-export const HANDLER_OF_OPCODE = new Map<number, number>();
-
-function define(opcode: number, result: Width, a: Width, b?: Width): void {
-  HANDLER_OF_OPCODE.set(opcode, HANDLER.firstPure + PURE_OPERATIONS.length);
-  PURE_OPERATIONS.push({ opcode, result, a, b });
+export function pureOperations(): PureOperation[] {
+  return RANGES.flatMap(([first, last, result, a, b]) =>
+    Array.from({ length: last - first + 1 }, (_, index) => ({ opcode: first + index, result, a, b })),
+  );
 }
 
-for (const row of SCALAR) {
-  for (let opcode = row[0]; opcode <= row[1]; opcode++) define(opcode, row[2], row[3], row[4]);
+const handlers = new Map<number, number | undefined>();
+
+/** Undefined if the operation is none of those. */
+export function handlerOf(opcode: number): number | undefined {
+  if (!handlers.has(opcode)) handlers.set(opcode, findHandler(opcode));
+  return handlers.get(opcode);
 }
-for (const opcode of Object.values(VECTOR_UNARY)) define(VECTOR_PREFIX | opcode, v128, v128);
-for (const opcode of Object.values(VECTOR_BINARY)) define(VECTOR_PREFIX | opcode, v128, v128, v128);
-for (const opcode of Object.values(VECTOR_SHIFT)) define(VECTOR_PREFIX | opcode, v128, v128, i32);
-for (const opcode of Object.values(VECTOR_TO_I32)) define(VECTOR_PREFIX | opcode, i32, v128);
+
+function findHandler(opcode: number): number | undefined {
+  let handler: number = HANDLER.firstPure;
+  for (const row of RANGES) {
+    if (opcode >= row[0] && opcode <= row[1]) return handler + opcode - row[0];
+    handler += row[1] - row[0] + 1;
+  }
+  return undefined;
+}

@@ -1,10 +1,6 @@
 import { Fault } from "../../trap.js";
 import type { BlockCache, CachedBlock } from "./block-cache.js";
 
-/** After twice this many runs, interpreting a block has cost about as much as compiling it will. */
-export const HOT_RUNS = 10000;
-/** The same, for code that later runs of the program will get for next to nothing. */
-export const HOT_RUNS_IF_SAVED = 2000;
 /** A block that ran this often is compiled along with a hot one that leads to it. */
 const WARM_RUNS = 16;
 /** A call that ran this often is worth inlining. */

@@ -63,7 +63,10 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
       goTo(load16(node.add(index.shl(1)), FORMS.start + TEST.references));
     });
     p.set(node, node.sub(UNIT));
-    p.set(length, select(inTable(load16, LEAF.modes).and(load32(0, MODE).or(threadMode)), 0, inTable(load8, LEAF.length)));
+    p.set(
+      length,
+      select(inTable(load16, LEAF.modes).and(load32(0, MODE).or(threadMode)), 0, inTable(load8, LEAF.length)),
+    );
   };
   const findForm = (): void => {
     p.set(length, 0);

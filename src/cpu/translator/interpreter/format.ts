@@ -43,6 +43,10 @@ export const PURPOSE = {
   step: 2,
 } as const;
 
+/** After twice this many runs, interpreting a block has cost about as much as compiling it will. */
+export const HOT_RUNS = 10000;
+/** The same, for code that later runs of the program will get for next to nothing. */
+export const HOT_RUNS_IF_SAVED = 2000;
 /** The heat of a new block that the shelf may have code for. Linking that code costs more than these few runs. */
 export const HINTED_HEAT = 12;
 

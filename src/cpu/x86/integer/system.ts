@@ -1,6 +1,7 @@
 /** Interrupts, and what user code can learn about the processor. */
 
 import { highHalf, joinAddress } from "../../address.js";
+import { hostTime } from "../../host-time.js";
 import { READ } from "../../memory.js";
 import { type HostFunction, hostFunction } from "../../translator/front-end.js";
 import { identify } from "../cpuid.js";
@@ -87,7 +88,7 @@ let lastTicks = 0;
 
 /** Counts nanoseconds, and never gives the same count twice. */
 const readTimeStamp = hostFunction(({ context }) => {
-  lastTicks = Math.max(lastTicks + 1, Math.floor(performance.now() * 1e6));
+  lastTicks = Math.max(lastTicks + 1, Math.floor(hostTime() * 1e6));
   setRegister(context, EAX, lastTicks);
   setRegister(context, EDX, highHalf(lastTicks));
   return 0;

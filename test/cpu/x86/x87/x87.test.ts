@@ -1,8 +1,8 @@
 import { describe, expect, test, vi } from "vitest";
 import { INTEL_EXTENDED } from "../../../../src/cpu/float80/formats.js";
 import { fromInteger } from "../../../../src/cpu/float80/real.js";
-import { compile, instantiate } from "../../../../src/cpu/translator/wasm/module.js";
 import { FlatMemory } from "../../../../src/cpu/memory/flat.js";
+import { compile as compileModule, instantiate } from "../../../../src/cpu/translator/wasm/module.js";
 import { fsqrt } from "../../../../src/cpu/x86/x87/arithmetic.js";
 import {
   resetX87,
@@ -117,7 +117,7 @@ describe("shortcuts give what exact arithmetic gives", () => {
   test("and call on it only for rare operands", () => {
     const { wasm } = new FlatMemory(true);
     const fallback = vi.fn(() => 0);
-    const { shortcut } = instantiate(compile(fsqrt.shortcut()), wasm, [fallback]);
+    const { shortcut } = instantiate(compileModule(fsqrt.shortcut()), wasm, [fallback]);
     const fallbacksAfter = (x: number) => {
       restoreFsave(new DataView(wasm.buffer), trial(0, [x]).subarray(TRIAL.image));
       shortcut(0, 0, 0);
