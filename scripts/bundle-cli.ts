@@ -42,7 +42,7 @@ const typescript: Plugin = {
     id.endsWith(".ts") ? (await transform(code, { loader: "ts", tsconfigRaw })).code : null,
   // In the form that the launcher expects.
   renderChunk: async (code) =>
-    `(function (exports, require, __dirname, __filename) {${(await transform(code, { minifyWhitespace: true, minifySyntax: true, minifyIdentifiers: !process.env.NAMES, format: "cjs", legalComments: "none" })).code}})`,
+    `(function (exports, require, __dirname, __filename) {${(await transform(code, { minifyWhitespace: true, minifySyntax: true, minifyIdentifiers: !process.env.NAMES, format: "cjs", legalComments: "none", lineLimit: process.env.NAMES ? 0 : 400 })).code}})`,
 };
 
 /** Commander loads child_process, and most of Node's networking with it, for a kind of subcommand that we do not have. */

@@ -35,7 +35,7 @@ export interface CodeReader {
   /** The registers of a bank lie evenly spaced in the state. `upper` has further bits of the register's number. */
   register<V extends Value>(address: number, field: Field, bank: readonly Register<V>[], upper?: FieldAt): Register<V>;
   /** Stands where similar instructions have a number, so that they can share the interpreter's code. */
-  constant(value: number): I32;
+  constant(value: number, bytes?: 2 | 4): I32;
   /** Zero. It stands where similar instructions have a register, for the same reason. */
   noRegister<V extends Value = I32>(type?: ValueType<V>): V;
 

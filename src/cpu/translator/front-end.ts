@@ -26,6 +26,11 @@ export interface FrontEnd {
   readonly alignment?: number;
   /** Whether an instruction deserves a form, which makes it quick to decode and to interpret. Each makes start-up slower. */
   frequencyOf?(code: CodeReader, pc: number): Frequency | undefined;
+  /**
+   * Instructions that often follow each other, and so get one handler. A row has a list of examples in hexadecimal for each
+   * place. It stands for every choice from them, whatever the registers and constants, and for the beginnings of those.
+   */
+  readonly sequences?: readonly (readonly string[])[];
   readonly saved?: SavedImage | undefined;
 }
 

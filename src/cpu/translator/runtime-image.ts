@@ -2,6 +2,7 @@ import { addressingOf } from "./addressing.js";
 import { generateCareful } from "./careful/handlers.js";
 import { exploreForms } from "./forms/explore.js";
 import type { Handler } from "./forms/handler.js";
+import { findSequences } from "./forms/sequences.js";
 import { FormTable } from "./forms/table.js";
 import type { FrontEnd } from "./front-end.js";
 import { generateDecoder } from "./interpreter/decoder.js";
@@ -19,7 +20,8 @@ export interface RuntimeImage {
 }
 
 export function buildImage(frontEnd: FrontEnd): RuntimeImage {
-  const { handlers, frequentCount, bytes } = new FormTable(exploreForms(frontEnd));
+  const tree = exploreForms(frontEnd);
+  const { handlers, frequentCount, bytes } = new FormTable(tree, findSequences(tree, frontEnd));
   const addressing = addressingOf(frontEnd);
   const firstCommon = HANDLER.firstOfForms + frequentCount;
   const groups: Handler[][] = [];

@@ -11,6 +11,7 @@ import { Instruction } from "./instruction.js";
 import { checkCodeLimit } from "./integer/control.js";
 import { CODE_TOO_WIDE, CS, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, THREAD_MODE } from "./layout.js";
 import { SAVED_IMAGES } from "./saved-images.js";
+import { SEQUENCES_IN_32_BITS, SEQUENCES_IN_64_BITS } from "./sequences.js";
 
 export { canonicalFault } from "./canonical-fault.js";
 export * from "./state.js";
@@ -22,6 +23,7 @@ function frontEnd(wide: boolean, saved: SavedImage | undefined): FrontEnd {
     stateSize: STATE_SIZE,
     threadMode: THREAD_MODE,
     frequencyOf: commonInstructions(wide),
+    sequences: wide ? SEQUENCES_IN_64_BITS : SEQUENCES_IN_32_BITS,
     saved,
     begin,
   };

@@ -2,8 +2,15 @@
 
 /** A reference is 16 bits: an offset in the table, which is a multiple of ALIGNMENT, over UNIT, and plus 1 for a leaf. */
 export const ROOT_REFERENCE = 0;
+/** These two words hold offsets. The first table has a row number for each handler, to which the next handler is added. */
+export const SEQUENCE_ROWS = 4;
+export const SEQUENCES = 8;
+export const HEADER_SIZE = 16;
 export const UNIT = 4;
 export const ALIGNMENT = 2 * UNIT;
+
+/** Rows overlap, so an entry says whose it is. */
+export const SEQUENCE = { head: 0, handler: 2, size: 4 } as const;
 
 /** In bytes. */
 export const LONGEST_FORM = 20;

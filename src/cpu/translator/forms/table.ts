@@ -2,8 +2,9 @@ import { FORMS } from "../../layout.js";
 import type { Frequency } from "../front-end.js";
 import { HANDLER, NO_FORMS } from "../interpreter/format.js";
 import type { Form, FormTree } from "./explore.js";
-import { ALIGNMENT, LEAF, OPERAND, type Operand, ROOT_REFERENCE, TEST, UNIT } from "./format.js";
+import { ALIGNMENT, HEADER_SIZE, SEQUENCE, SEQUENCE_ROWS, SEQUENCES, LEAF, OPERAND, type Operand, ROOT_REFERENCE, TEST, UNIT } from "./format.js";
 import type { Handler } from "./handler.js";
+import type { Sequence } from "./sequences.js";
 
 /** A tree of forms as the decoder reads it, and their handlers. Parts that are alike are written once. */
 export class FormTable {
@@ -13,13 +14,16 @@ export class FormTable {
   private readonly handlerNumbers = new Map<string, number>();
   private readonly buffer = new Uint8Array(FORMS.size);
   private readonly references = new Map<string, number>();
-  private size = ALIGNMENT;
+  private readonly header = new DataView(this.buffer.buffer);
+  private size = HEADER_SIZE;
 
-  constructor(tree: FormTree) {
+  constructor(tree: FormTree, sequences: readonly Sequence[]) {
     this.number(tree, "frequent");
+    for (const sequence of sequences) this.include(sequence);
     this.frequentCount = this.handlers.length;
     this.number(tree, "common");
-    new DataView(this.buffer.buffer).setUint16(ROOT_REFERENCE, this.add(tree), true);
+    this.header.setUint16(ROOT_REFERENCE, this.add(tree), true);
+    this.addSequences(sequences);
   }
 
   get bytes(): Uint8Array<ArrayBuffer> {
@@ -28,9 +32,37 @@ export class FormTable {
 
   private number(tree: FormTree, frequency: Frequency): void {
     if (tree && "question" in tree) for (const branch of tree.branches) this.number(branch, frequency);
-    else if (tree?.frequency === frequency && !this.handlerNumbers.has(tree.handlerKey)) {
-      this.handlerNumbers.set(tree.handlerKey, HANDLER.firstOfForms + this.handlers.push(tree.handler) - 1);
+    else if (tree?.frequency === frequency) this.include(tree);
+  }
+
+  private include({ handlerKey, handler }: Form | Sequence): void {
+    if (!this.handlerNumbers.has(handlerKey))
+      this.handlerNumbers.set(handlerKey, HANDLER.firstOfForms + this.handlers.push(handler) - 1);
+  }
+
+  private addSequences(sequences: readonly Sequence[]): void {
+    const numberOf = (key: string): number => this.handlerNumbers.get(key) as number;
+    const rows = new Array<number>(HANDLER.firstOfForms + this.handlers.length).fill(0);
+    const entries = new Map<number, Sequence>();
+    for (const head of new Set(sequences.map((sequence) => sequence.head))) {
+      const own = sequences.filter((sequence) => sequence.head === head);
+      let row = 0;
+      while (own.some(({ next }) => entries.has(row + numberOf(next)))) row++;
+      rows[numberOf(head)] = row;
+      for (const sequence of own) entries.set(row + numberOf(sequence.next), sequence);
     }
+    const rowsAt = this.place(2 * rows.length, (data) => {
+      for (const [head, row] of rows.entries()) data.setUint16(2 * head, row, true);
+    });
+    const entriesAt = this.place(SEQUENCE.size * (Math.max(...rows) + rows.length), (data) => {
+      new Uint8Array(data.buffer).fill(0xff);
+      for (const [index, { head, handlerKey }] of entries) {
+        data.setUint16(SEQUENCE.size * index + SEQUENCE.head, numberOf(head), true);
+        data.setUint16(SEQUENCE.size * index + SEQUENCE.handler, numberOf(handlerKey), true);
+      }
+    });
+    this.header.setUint32(SEQUENCE_ROWS, UNIT * rowsAt, true);
+    this.header.setUint32(SEQUENCES, UNIT * entriesAt, true);
   }
 
   private add(tree: FormTree): number {

@@ -4,7 +4,7 @@ import { ADDRESS_LIMIT, ARENA_NEXT, FORMS, GUEST_BASE, INITIAL_HEAT, MODE, PAGE_
 import { EXECUTE } from "../../memory.js";
 import { addressingOf } from "../addressing.js";
 import { MAX_INSTRUCTIONS } from "../decode.js";
-import { LEAF, OPERAND, PART, ROOT_REFERENCE, TEST, UNIT } from "../forms/format.js";
+import { LEAF, OPERAND, PART, ROOT_REFERENCE, SEQUENCE, SEQUENCE_ROWS, SEQUENCES, TEST, UNIT } from "../forms/format.js";
 import type { FrontEnd } from "../front-end.js";
 import { FUNCTION } from "../services.js";
 import { WIDTHS } from "../statements.js";
@@ -48,7 +48,7 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
   const record = p.variable(load32(0, ARENA_NEXT));
   const slot = p.variable(record.add(RECORD.size));
   const at = p.variable(pc);
-  const [count, ending, length, node, word, sum] = Array.from({ length: 6 }, () => p.variable(0));
+  const [count, ending, length, node, word, sum, head, headSlot] = Array.from({ length: 8 }, () => p.variable(0));
   const inTable = (load: typeof load8, offset: number): I32 => load(node, FORMS.start + offset);
   const goTo = (reference: Int): void => p.set(node, i32(reference).shl(Math.log2(UNIT)));
   const fetch = (offset: I32): I32 => {
@@ -86,8 +86,18 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
       },
     );
   };
+  /** Each slot keeps its own handler, and the first of a sequence gets the one for them all. */
+  const setHandler = (handler: I32): void => {
+    const row = load16(load32(0, FORMS.start + SEQUENCE_ROWS).add(head.shl(1)), FORMS.start);
+    const entry = p.variable(load32(0, FORMS.start + SEQUENCES).add(row.add(handler).mul(SEQUENCE.size)));
+    const goesOn = p.variable(load16(entry, FORMS.start + SEQUENCE.head).eq(head));
+    p.store(slot, SLOT.handler, handler, WIDTHS.u16);
+    p.set(headSlot, select(goesOn, headSlot, slot));
+    p.set(head, select(goesOn, load16(entry, FORMS.start + SEQUENCE.handler), handler));
+    p.store(headSlot, SLOT.handler, head, WIDTHS.u16);
+  };
   const fillSlot = (): void => {
-    p.store(slot, SLOT.handler, inTable(load16, LEAF.handler), WIDTHS.u16);
+    setHandler(p.variable(inTable(load16, LEAF.handler)));
     p.set(ending, inTable(load8, LEAF.ending));
     p.set(slot, slot.add(SLOT.operands));
     goTo(inTable(load16, LEAF.operands));
@@ -113,6 +123,7 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
         p.if(isStep, () => p.return(0));
         const described = p.call(FUNCTION.describe, at, slot, record, high);
         p.brIf(described.eqz(), cut);
+        p.set(head, HANDLER.careful);
         p.set(length, described.and(0xff));
         p.set(ending, described.shrU(8));
         p.set(slot, slot.add(CAREFUL_SLOT.size));

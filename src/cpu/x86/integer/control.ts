@@ -41,8 +41,10 @@ interface RelativeTarget {
 function relativeTarget(insn: Instruction, size: Size, isTaken: I32 = ALWAYS): RelativeTarget {
   const displacement = insn.immediate(size);
   const { b, next } = insn;
-  if (insn.isLong) return fixedTarget(b.at64(next).add(signedAs(8, displacement)));
-  const unwrapped = b.at(next).add(low(displacement));
+  // So that short and long branches share the interpreter's code.
+  const length = b.code.constant(next - b.pc, 2);
+  if (insn.isLong) return fixedTarget(b.at64(b.pc).add(length.toI64U()).add(signedAs(8, displacement)));
+  const unwrapped = b.at(b.pc).add(length).add(low(displacement));
   if (isFlat(insn, CS)) return fixedTarget(insn.zeroExtend(unwrapped));
   const exact = linearTarget(insn, unwrapped.sub(segmentBase(insn, CS)), isTaken);
   return insn.size === 2 ? { exact, unwrapped } : fixedTarget(unwrapped);
