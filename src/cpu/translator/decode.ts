@@ -15,6 +15,16 @@ export const MAX_INSTRUCTIONS = 48;
 /** A bit of the whole mode that no front end uses. */
 const DISPLACED = 0x10000;
 
+const NEIGHBOURHOOD = 256 << 10;
+
+/**
+ * Whether code for `origin` may be made to depend on the bytes at an address. What a guest has generated elsewhere is
+ * likely to change, in this run or the next, and would take all that depends on it along.
+ */
+export function isSteady(memory: GuestMemory, origin: number, address: number): boolean {
+  return Math.abs(address - origin) < NEIGHBOURHOOD || !memory.isDirty(address);
+}
+
 /** Reads code, and notes which bytes it read as a flat list of start and end addresses. */
 export class Fetcher implements CodeReader {
   readonly ranges: number[] = [];
@@ -69,7 +79,13 @@ export class Fetcher implements CodeReader {
   }
 
   canFetch(address: number, length: number): boolean {
-    return this.looksAhead && this.memory.accessible(this.addressing.wrap(address), length, EXECUTE) === length;
+    const start = this.addressing.wrap(address);
+    return this.looksAhead && this.isSteady(start) && this.memory.accessible(start, length, EXECUTE) === length;
+  }
+
+  /** For the code that it read first. */
+  isSteady(address: number): boolean {
+    return isSteady(this.memory, this.ranges[0] ?? address, address);
   }
 
   private atTop(address: number, { size, shift, width }: Field): number {

@@ -1,5 +1,5 @@
 import { pageOf } from "../../address.js";
-import { EXECUTE, type GuestMemory, WRITE } from "../../memory.js";
+import { EXECUTE, type GuestMemory } from "../../memory.js";
 import type { Addressing } from "../addressing.js";
 import type { RegionPlan, Unit } from "../cache/unit.js";
 import type { HostFunction } from "../front-end.js";
@@ -30,7 +30,7 @@ export class Batch {
 
   /** `fetched` lists the start and end addresses of the guest code that the function was made from. */
   add(definition: Omit<FunctionDefinition, "name">, entries: readonly number[], fetched: readonly number[]): void {
-    const ranges = joined(fetched, (address) => !(this.memory.rightsAt(address) & WRITE));
+    const ranges = joined(fetched, (address) => !this.memory.isDirty(address));
     this.functions.push({ ...definition, name: String(this.functions.length) });
     this.regions.push({ entries, ranges, codeAt: this.guestCode.length });
     for (let i = 0; i < ranges.length; i += 2) {
@@ -62,13 +62,13 @@ export class Batch {
 }
 
 /** In order, with those that touch made one; and those that are near, since each range makes linking slower. */
-function joined(ranges: readonly number[], isReadOnly: (address: number) => boolean): number[] {
+function joined(ranges: readonly number[], isUnwritten: (address: number) => boolean): number[] {
   const starts = Float64Array.from({ length: ranges.length / 2 }, (_, index) => ranges[2 * index]).sort();
   const ends = Float64Array.from({ length: ranges.length / 2 }, (_, index) => ranges[2 * index + 1]).sort();
   const result: number[] = [];
   for (let i = 0; i < starts.length; i++) {
     const gap = i > 0 ? starts[i] - ends[i - 1] : Number.POSITIVE_INFINITY;
-    const isNear = gap <= MAX_GAP && pageOf(starts[i]) === pageOf(ends[i - 1]) && isReadOnly(starts[i]);
+    const isNear = gap <= MAX_GAP && pageOf(starts[i]) === pageOf(ends[i - 1]) && isUnwritten(starts[i]);
     if (gap <= 0 || isNear) result[result.length - 1] = ends[i];
     else result.push(starts[i], ends[i]);
   }

@@ -1,6 +1,6 @@
 import type { GuestMemory } from "../../memory.js";
 import type { Shelf } from "../cache/shelf.js";
-import type { Decoder } from "../decode.js";
+import { type Decoder, isSteady } from "../decode.js";
 import { Batch } from "./batch.js";
 import type { CachedBlock } from "./block-cache.js";
 import { emitRegion } from "./emitter.js";
@@ -90,7 +90,7 @@ export class Promoter {
   private collect(root: CachedBlock, foresees: boolean): Collection {
     const { profile } = this;
     const isElsewhere = (address: number): boolean =>
-      profile.cache.wasCalled(address) || this.canGrow(address) === false;
+      profile.cache.wasCalled(address) || this.canGrow(address) === false || !isSteady(this.memory, root.start, address);
     return profile.collect(root, profile.isEager ? MAX_EAGER_REGION : MAX_REGION, foresees, isElsewhere);
   }
 

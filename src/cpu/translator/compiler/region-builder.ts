@@ -128,7 +128,7 @@ export class RegionBuilder {
   }
 
   private flagsReadAt(address: number | undefined): number {
-    if (address === undefined || !this.profile.cache.find(address)) return -1;
+    if (address === undefined || !this.profile.cache.find(address) || !this.fetcher.isSteady(address)) return -1;
     const flags =
       this.flagsRead.get(address) ??
       flagsReadFrom(this.decoder.decode(this.fetcher, address, undefined, FLAGS_LOOK_AHEAD));
@@ -137,13 +137,13 @@ export class RegionBuilder {
   }
 
   private inline(scope: Scope, address: number, returnAddress: number): Edge | undefined {
-    const first = this.profile.warmBlockAt(address);
+    const first = this.fetcher.isSteady(address) ? this.profile.warmBlockAt(address) : undefined;
     if (!first || scope.depth === MAX_INLINE_DEPTH || !scope.collection.blocks.has(returnAddress)) return undefined;
     for (let outer: Scope | undefined = scope; outer; outer = outer.caller?.scope) {
       if (outer.collection.blocks.has(address)) return undefined;
     }
     const limit = Math.min(MAX_INLINED_CALLEE, MAX_INLINED_TOTAL - this.inlined);
-    const collection = this.profile.collect(first, limit, false);
+    const collection = this.profile.collect(first, limit, false, (next) => !this.fetcher.isSteady(next));
     if (!collection.isWhole) return undefined;
     this.inlined += collection.size;
     const callee = { collection, nodes: new Map(), caller: { scope, returnAddress }, depth: scope.depth + 1 };
