@@ -51,7 +51,6 @@ export const JUMP_LOG: Table = { start: 0x60000, size: 0x8000 };
 export const ROOT_HINTS: Table = { start: 0x68000, size: 0x4000 };
 export const PAGE_CACHE: Table = { start: 0x6c000, size: 0x4000 };
 export const ENTRY_HINTS: Table = { start: 0x70000, size: 0x10000 };
-export const BLOCK_BUCKETS: Table = { start: 0x80000, size: 0x40000 };
 export const JUMP_CACHE: Table = { start: 0xc0000, size: 0x40000 };
 
 /**
@@ -62,8 +61,9 @@ export const JUMP_CACHE: Table = { start: 0xc0000, size: 0x40000 };
 export const READ_LIMITS = 0x100000;
 export const WRITE_LIMITS = 0x500000;
 
+export const BLOCK_BUCKETS: Table = { start: 0x900000, size: 0x100000 };
 /** Decoded blocks from the bottom up, and code for the careful interpreter from the top down. */
-export const BLOCK_ARENA = 0x900000;
+export const BLOCK_ARENA = 0xa00000;
 export const GUEST_BASE = 0x2000000;
 /** More tables of memory/tlb.ts, at which a wide CPU's arena ends. */
 export const DIRECT_LIMITS: Table = { start: GUEST_BASE - 0x400000, size: 0x400000 };

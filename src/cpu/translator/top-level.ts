@@ -241,13 +241,8 @@ class TopLevel {
     p.set(slot, record.add(RECORD.size));
     p.loop((resume) => {
       p.set(reason, p.call(FUNCTION.interpret, record, slot, this.floor));
-      const isElsewhere = reason.eq(STOP.elsewhere);
-      p.if(isElsewhere, () =>
-        p.set(reason, p.call(FUNCTION.interpretCommon, load32(0, STOP_RECORD), load32(0, STOP_SLOT), this.floor)),
-      );
       p.set(record, load32(0, STOP_RECORD));
       p.set(slot, load32(0, STOP_SLOT));
-      p.brIf(isElsewhere, resume);
       p.if(reason.eq(STOP.atRecord), () => {
         p.set(pc, pcOf(addressing, stoppedAt));
         p.if(load8(stoppedAt, RECORD.flags).and(DEAD), () => {

@@ -90,8 +90,6 @@ export const STOP = {
   write: 6,
   /** The slot has not run, and may be about to trap. */
   unusual: 7,
-  /** The slot is for another of the interpreter's functions. */
-  elsewhere: 8,
   /** A return, to the pc in the value, took CALL_DEPTH below zero. */
-  returned: 9,
+  returned: 8,
 } as const;

@@ -1,4 +1,4 @@
-// The interpreter proper. It calls nothing, so that an engine can keep its few variables in registers.
+// The interpreter proper. It makes no call that returns, so that an engine can keep its few variables in registers.
 
 import { BUDGET, CALL_DEPTH, STOP_RECORD, STOP_SLOT, STOP_VALUE } from "../../layout.js";
 import type { Address, Addressing } from "../addressing.js";
@@ -17,18 +17,18 @@ export const GROUP_SIZE = 16;
 /** Generates `interpretCommon(record, slot, floor)`, which passes on to the group that has the slot's handler. */
 export function generateChoiceOfGroup(first: number, groupCount: number): FunctionDefinition {
   const p = new Procedure("interpretCommon", SIGNATURE.service);
-  const [record, slot, floor] = p.parameters;
-  if (groupCount === 0) return p.definition;
+  const slot = p.parameters[1];
   p.parts(
-    groupCount,
+    groupCount + 1,
+    // Frequent handlers come out negative, and so take the last part.
     (groups) => p.brTable(load16(slot, SLOT.handler).sub(first).shrU(Math.log2(GROUP_SIZE)), groups),
-    (index) =>
-      p
-        .push(record, slot, floor, 0)
-        .op(OP.returnCall)
-        .unsigned(FUNCTION.firstGroup + index),
+    (index) => passOn(p, index < groupCount ? FUNCTION.firstGroup + index : FUNCTION.interpret),
   );
   return p.definition;
+}
+
+function passOn(p: Procedure, callee: number): void {
+  p.push(...p.parameters).op(OP.returnCall).unsigned(callee);
 }
 
 /**
@@ -111,7 +111,7 @@ export function generateInterpreter(
       },
       (index) => {
         if (index === careful) stop(STOP.careful);
-        else if (index === elsewhere) stop(STOP.elsewhere);
+        else if (index === elsewhere) passOn(p, FUNCTION.interpretCommon);
         else if (index >= firstExit) exits[EXITS[index - firstExit]]();
         else {
           for (const piece of handlers[index - firstHandler]) {

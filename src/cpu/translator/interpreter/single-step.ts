@@ -1,8 +1,8 @@
-import { PC, STOP_RECORD, STOP_SLOT, STOP_VALUE } from "../../layout.js";
+import { PC, STOP_VALUE } from "../../layout.js";
 import type { Addressing } from "../addressing.js";
 import { FUNCTION } from "../services.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
-import { load32, loadAs, Procedure } from "../wasm/procedure.js";
+import { loadAs, Procedure } from "../wasm/procedure.js";
 import { PURPOSE, RECORD, STOP } from "./format.js";
 
 /** Generates `stepByForm()`, which runs the instruction at the saved pc if a form can. Returns whether it did. */
@@ -11,14 +11,8 @@ export function generateStepByForm(addressing: Addressing): FunctionDefinition {
   const pc = loadAs(addressing.type, 0, PC);
   const record = p.call(FUNCTION.decode, pc.low(), PURPOSE.step, 0, addressing.high(pc));
   p.if(record.eqz(), () => p.return(0));
-  const reason = p.call(FUNCTION.interpret, record, record.add(RECORD.size));
   // The record has no links, so the interpreter cannot go on to another.
-  p.while(reason.eq(STOP.elsewhere), () => {
-    p.set(reason, p.call(FUNCTION.interpretCommon, load32(0, STOP_RECORD), load32(0, STOP_SLOT)));
-    p.if(reason.eq(STOP.elsewhere), () =>
-      p.set(reason, p.call(FUNCTION.interpret, load32(0, STOP_RECORD), load32(0, STOP_SLOT))),
-    );
-  });
+  const reason = p.call(FUNCTION.interpret, record, record.add(RECORD.size));
   p.if(reason.ltU(STOP.careful).or(reason.eq(STOP.returned)).eqz(), () => p.return(0));
   p.store(0, PC, loadAs(addressing.type, 0, STOP_VALUE));
   p.return(1);

@@ -13,6 +13,7 @@ import type { FrontEnd } from "../front-end.js";
 import { type I32, type Int, i32, known } from "../values.js";
 import { load8, load32 } from "../wasm/procedure.js";
 
+const BUCKET_FOLD = 14;
 const HINT_BITS = Math.log2(8 * ENTRY_HINTS.size);
 
 function entry({ start, size }: Table, hash: I32, entrySize: number): I32 {
@@ -25,7 +26,7 @@ export function threadModeOf({ threadMode }: FrontEnd): I32 {
 
 /** The head of a chain of records. Those for one pc in different thread modes are in different chains. */
 export function bucket(pc: I32, threadMode: Int): I32 {
-  return entry(BLOCK_BUCKETS, pc.xor(pc.shl(2)).xor(threadMode), 4);
+  return entry(BLOCK_BUCKETS, pc.xor(pc.shrU(BUCKET_FOLD)).xor(threadMode), 4);
 }
 
 /** A record that ended in a computed jump or a return, and the record that this led to. */
@@ -57,7 +58,7 @@ export function hintIndex(pc: number): number {
 
 /** The same, for JavaScript. */
 export function bucketOf(pc: number, threadMode: number): number {
-  return BLOCK_BUCKETS.start + ((pc ^ (pc << 2) ^ threadMode) & (BLOCK_BUCKETS.size - 4));
+  return BLOCK_BUCKETS.start + ((pc ^ (pc >>> BUCKET_FOLD) ^ threadMode) & (BLOCK_BUCKETS.size - 4));
 }
 
 export function pageEntryOf(pc: number): number {
