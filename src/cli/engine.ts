@@ -4,7 +4,9 @@ import { findOptimiser, HAS_KNOWN_INTRINSICS } from "../linux/node/v8-optimiser.
 const FLAGS = [
   // For keeping machine code.
   "--allow-natives-syntax",
-  // V8 would optimise nearly every region at once, and the hottest would wait their turn.
+  // Optimising the translator's own JavaScript costs a short run more than it saves.
+  "--interrupt-budget=600000",
+  // Likewise for guest code: V8 would optimise nearly every region, and the hottest would wait their turn.
   "--wasm-tiering-budget=100000000",
   // Unrolling guest loops doubles the time to compile them, for little gain.
   "--no-wasm-loop-unrolling",

@@ -43,4 +43,8 @@ export const SEQUENCES_IN_32_BITS: readonly string[][] = [
   ["3900 3b00 833800", EQUALITY],
 ];
 
-export const SEQUENCES_IN_64_BITS: readonly string[][] = [...ANY_WIDTH, ...onWords("48"), ["4839d0 48833800", EQUALITY]];
+export const SEQUENCES_IN_64_BITS: readonly string[][] = [
+  ...ANY_WIDTH,
+  ...onWords("48"),
+  ["4839d0 48833800", EQUALITY],
+];

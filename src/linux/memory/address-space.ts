@@ -277,7 +277,7 @@ export class AddressSpace {
     this.vacate();
     const mappings = this.map.all();
     for (const mapping of mappings) this.surrender(mapping);
-    for (const mapping of mappings) this.map.remove(mapping);
+    this.map.clear();
     // After the last one, nobody is left to need another memory.
     if (resources.reclaimer.spaces.size === 0) {
       resources.cpus.abandon({ cpu, footprint });

@@ -31,8 +31,7 @@ export class MemoryMap extends RangeTree<Mapping> {
 
   override remove(mapping: Mapping): void {
     super.remove(mapping);
-    this.tally(mapping, mapping.start - mapping.end);
-    mapping.file?.release();
+    this.forget(mapping);
   }
 
   chargeTo(budget: Quota): void {
@@ -47,6 +46,11 @@ export class MemoryMap extends RangeTree<Mapping> {
 
   isFree(start: number, end: number): boolean {
     return (this.atOrAbove(start)?.start ?? end) >= end;
+  }
+
+  override clear(): void {
+    for (const mapping of this.all()) this.forget(mapping);
+    super.clear();
   }
 
   /** Where the first unmapped page at or after `start` is, or `end` if there is none before it. */
@@ -69,12 +73,8 @@ export class MemoryMap extends RangeTree<Mapping> {
   /** Splits mappings at both ends of a range, and returns those inside it. */
   carve(start: number, end: number): Mapping[] {
     if (start >= end) return [];
-    for (const address of [start, end]) {
-      const mapping = this.at(address);
-      if (!mapping || mapping.start === address) continue;
-      this.requireRoom();
-      this.replace([mapping], [withRange(mapping, mapping.start, address), withRange(mapping, address, mapping.end)]);
-    }
+    this.splitAt(start);
+    this.splitAt(end);
     return this.overlapping(start, end);
   }
 
@@ -101,6 +101,18 @@ export class MemoryMap extends RangeTree<Mapping> {
     for (const mapping of before) this.remove(mapping);
     for (const mapping of after) this.add(mapping);
     file?.release();
+  }
+
+  private forget(mapping: Mapping): void {
+    this.tally(mapping, mapping.start - mapping.end);
+    mapping.file?.release();
+  }
+
+  private splitAt(address: number): void {
+    const mapping = this.at(address);
+    if (!mapping || mapping.start === address) return;
+    this.requireRoom();
+    this.replace([mapping], [withRange(mapping, mapping.start, address), withRange(mapping, address, mapping.end)]);
   }
 
   private tally({ rights, shared, flags }: Mapping, bytes: number): void {

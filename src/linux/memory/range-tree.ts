@@ -6,8 +6,8 @@ export interface Range {
 }
 
 class Node<T extends Range> {
-  left: Node<T> | undefined;
-  right: Node<T> | undefined;
+  left: Node<T> | undefined = undefined;
+  right: Node<T> | undefined = undefined;
   /** Where the ranges of this subtree begin and end, and the widest gap between them. */
   low: number;
   high: number;
@@ -44,14 +44,18 @@ export class RangeTree<T extends Range> {
   private readonly priorities = new SeededRandom(0);
 
   add(range: T): void {
-    const [below, above] = split(this.root, range.start);
-    this.root = join(join(below, new Node(range, this.priorities.next() >>> 2)), above);
+    this.root = including(this.root, new Node(range, this.priorities.next() >>> 2));
     this.count++;
   }
 
   remove(range: T): void {
     this.root = without(this.root as Node<T>, range);
     this.count--;
+  }
+
+  clear(): void {
+    this.root = undefined;
+    this.count = 0;
   }
 
   /** The range that holds `address`, or else the next one above it. */
@@ -81,14 +85,16 @@ export class RangeTree<T extends Range> {
   }
 }
 
-function split<T extends Range>(tree: Tree<T>, address: number): [below: Tree<T>, above: Tree<T>] {
-  if (!tree) return [undefined, undefined];
-  if (tree.range.start < address) {
-    const [below, above] = split(tree.right, address);
-    return [tree.withChildren(tree.left, below), above];
+function including<T extends Range>(tree: Tree<T>, node: Node<T>): Node<T> {
+  if (!tree) return node;
+  if (node.range.start < tree.range.start) {
+    const left = including(tree.left, node);
+    if (left.priority <= tree.priority) return tree.withChildren(left, tree.right);
+    return left.withChildren(left.left, tree.withChildren(left.right, tree.right));
   }
-  const [below, above] = split(tree.left, address);
-  return [below, tree.withChildren(above, tree.right)];
+  const right = including(tree.right, node);
+  if (right.priority <= tree.priority) return tree.withChildren(tree.left, right);
+  return right.withChildren(tree.withChildren(tree.left, right.left), right.right);
 }
 
 function join<T extends Range>(below: Tree<T>, above: Tree<T>): Tree<T> {

@@ -90,7 +90,9 @@ export class Promoter {
   private collect(root: CachedBlock, foresees: boolean): Collection {
     const { profile } = this;
     const isElsewhere = (address: number): boolean =>
-      profile.cache.wasCalled(address) || this.canGrow(address) === false || !isSteady(this.memory, root.start, address);
+      profile.cache.wasCalled(address) ||
+      this.canGrow(address) === false ||
+      !isSteady(this.memory, root.start, address);
     return profile.collect(root, profile.isEager ? MAX_EAGER_REGION : MAX_REGION, foresees, isElsewhere);
   }
 

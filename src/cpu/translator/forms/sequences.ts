@@ -19,12 +19,19 @@ export function findSequences(tree: FormTree, { sequences = [], littleEndian }: 
   const found = new Map<string, Sequence>();
   const join = (head: Head, next: Form): Sequence => {
     const handlerKey = `${head.handlerKey}+${next.handlerKey}`;
-    const sequence = { head: head.handlerKey, next: next.handlerKey, handlerKey, handler: runOn(head.handler, next.handler) };
+    const sequence = {
+      head: head.handlerKey,
+      next: next.handlerKey,
+      handlerKey,
+      handler: runOn(head.handler, next.handler),
+    };
     found.set(handlerKey, sequence);
     return sequence;
   };
   for (const row of sequences) {
-    const [firsts, ...rest] = row.map((examples) => examples.split(/\s+/).map((hex) => formOf(tree, hex, littleEndian)));
+    const [firsts, ...rest] = row.map((examples) =>
+      examples.split(/\s+/).map((hex) => formOf(tree, hex, littleEndian)),
+    );
     rest.reduce<Head[]>((heads, nexts) => heads.flatMap((head) => nexts.map((next) => join(head, next))), firsts);
   }
   return [...found.values()];
@@ -47,5 +54,9 @@ function runOn(head: Handler, [first, ...rest]: Handler): Handler {
   const { bytes, exit } = head[head.length - 1];
   if (exit !== "dispatch") throw new RangeError("only the last instruction of a sequence may branch");
   // Without its branch.
-  return [...head.slice(0, -1), { bytes: Uint8Array.of(...bytes.subarray(0, -1), ...first.bytes), exit: first.exit }, ...rest];
+  return [
+    ...head.slice(0, -1),
+    { bytes: Uint8Array.of(...bytes.subarray(0, -1), ...first.bytes), exit: first.exit },
+    ...rest,
+  ];
 }

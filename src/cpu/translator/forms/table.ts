@@ -2,7 +2,19 @@ import { FORMS } from "../../layout.js";
 import type { Frequency } from "../front-end.js";
 import { HANDLER, NO_FORMS } from "../interpreter/format.js";
 import type { Form, FormTree } from "./explore.js";
-import { ALIGNMENT, HEADER_SIZE, SEQUENCE, SEQUENCE_ROWS, SEQUENCES, LEAF, OPERAND, type Operand, ROOT_REFERENCE, TEST, UNIT } from "./format.js";
+import {
+  ALIGNMENT,
+  HEADER_SIZE,
+  LEAF,
+  OPERAND,
+  type Operand,
+  ROOT_REFERENCE,
+  SEQUENCE,
+  SEQUENCE_ROWS,
+  SEQUENCES,
+  TEST,
+  UNIT,
+} from "./format.js";
 import type { Handler } from "./handler.js";
 import type { Sequence } from "./sequences.js";
 

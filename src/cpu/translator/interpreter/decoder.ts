@@ -4,7 +4,17 @@ import { ADDRESS_LIMIT, ARENA_NEXT, FORMS, GUEST_BASE, INITIAL_HEAT, MODE, PAGE_
 import { EXECUTE } from "../../memory.js";
 import { addressingOf } from "../addressing.js";
 import { MAX_INSTRUCTIONS } from "../decode.js";
-import { LEAF, OPERAND, PART, ROOT_REFERENCE, SEQUENCE, SEQUENCE_ROWS, SEQUENCES, TEST, UNIT } from "../forms/format.js";
+import {
+  LEAF,
+  OPERAND,
+  PART,
+  ROOT_REFERENCE,
+  SEQUENCE,
+  SEQUENCE_ROWS,
+  SEQUENCES,
+  TEST,
+  UNIT,
+} from "../forms/format.js";
 import type { FrontEnd } from "../front-end.js";
 import { FUNCTION } from "../services.js";
 import { WIDTHS } from "../statements.js";

@@ -28,7 +28,9 @@ export function generateChoiceOfGroup(first: number, groupCount: number): Functi
 }
 
 function passOn(p: Procedure, callee: number): void {
-  p.push(...p.parameters).op(OP.returnCall).unsigned(callee);
+  p.push(...p.parameters)
+    .op(OP.returnCall)
+    .unsigned(callee);
 }
 
 /**
