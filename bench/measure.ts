@@ -64,31 +64,28 @@ export function race(invocations: readonly Invocation[], rounds: number): { seco
   };
 }
 
-/** The peak resident size in MB, from GNU time. */
 export function peakMegabytes(invocation: Invocation): number {
-  const { argv } = invocation;
   prepareCache(invocation);
-  const { stderr, status } = spawnSync("/usr/bin/time", ["-f", "%M", ...argv], {
-    env,
-    encoding: "utf8",
-    maxBuffer: 1 << 28,
-  });
-  if (status !== 0) throw new Error(`${argv.join(" ")} failed: ${stderr}`);
-  return Number(stderr.trim().split("\n").at(-1)) / 1024;
+  const { hasFailed, megabytes } = measure(invocation.argv, 1);
+  if (hasFailed) throw new Error(`${invocation.argv.join(" ")} failed`);
+  return Number(megabytes);
 }
 
 /** A command's output, and the medians of what GNU time says of it. Processor time holds up on a busy machine. */
 export function measure(
-  argv: string[],
+  argv: readonly string[],
   rounds: number,
-): Record<"output" | "seconds" | "cpuSeconds" | "megabytes", string> {
-  const runs = Array.from({ length: rounds }, () => execute("/usr/bin/time", ["-f", "\\n%e %U %S %M", ...argv]));
+): Record<"output" | "seconds" | "cpuSeconds" | "megabytes", string> & { hasFailed: boolean } {
+  const runs = Array.from({ length: rounds }, () =>
+    execute("/usr/bin/time", ["-f", "\\n%e %U %S %M", ...argv], { env }),
+  );
   const figures = runs.map(({ stderr }) => stderr.trim().split(/\s/).slice(-4).map(Number));
   return {
+    hasFailed: runs.some(({ status }) => status !== 0),
     output: runs[0].stdout,
     seconds: median(figures.map(([elapsed]) => elapsed)).toFixed(2),
     cpuSeconds: median(figures.map(([, user, system]) => user + system)).toFixed(2),
-    megabytes: median(figures.map(([, , , kilobytes]) => kilobytes / 1024)).toFixed(0),
+    megabytes: median(figures.map(([, , , kilobytes]) => kilobytes / 1024)).toFixed(1),
   };
 }
 

@@ -1,4 +1,5 @@
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { build } from "esbuild";
 import { bundleCli } from "../../scripts/bundle-cli.js";
@@ -29,6 +30,9 @@ async function bundleEntryPoints(outDir: string): Promise<void> {
 export default async function setup() {
   const outDir = resolve(`.build-${process.pid}`);
   process.env.THREADAREA_PACKAGE = join(outDir, "package");
+  // The user's own translations are left alone, but kernels take long to make.
+  process.env.REAL_LINUX_CACHE ??= join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "real-linux");
+  process.env.XDG_CACHE_HOME = join(outDir, "cache");
   [process.env.THREADAREA_BIN] = await Promise.all([
     bundleCli(outDir),
     bundleWeb(outDir),

@@ -2,12 +2,7 @@ import { type SpawnSyncOptions, spawnSync } from "node:child_process";
 import { constants } from "node:os";
 
 /** Node takes three times as long to start if it has extra certificates to load, and the command needs none. */
-export const QUICK_ENV = {
-  ...process.env,
-  NODE_EXTRA_CA_CERTS: undefined,
-  // The user's own cache is left alone.
-  XDG_CACHE_HOME: process.env.THREADAREA_PACKAGE && `${process.env.THREADAREA_PACKAGE}-cache`,
-};
+export const QUICK_ENV = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
 /** Runs a command to its end. Death by signal N is status 128+N, as in a shell. */
 export function execute(command: string, args: readonly string[], options: SpawnSyncOptions = {}) {

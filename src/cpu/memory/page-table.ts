@@ -82,11 +82,14 @@ export class PageTable {
 
   /** The pages from `first` up to `end` that have frames, in order. */
   within(first: number, end: number): number[] {
-    const [low, high] = [Math.floor(first / GROUP_PAGES), Math.ceil(end / GROUP_PAGES)];
-    const numbers =
-      high - low <= this.groups.size
-        ? Array.from({ length: high - low }, (_, index) => low + index)
-        : [...this.groups.keys()].filter((number) => number >= low && number < high).sort((a, b) => a - b);
+    const low = Math.floor(first / GROUP_PAGES);
+    const high = Math.ceil(end / GROUP_PAGES);
+    const numbers: number[] = [];
+    if (high - low <= this.groups.size) for (let number = low; number < high; number++) numbers.push(number);
+    else {
+      for (const number of this.groups.keys()) if (number >= low && number < high) numbers.push(number);
+      numbers.sort((a, b) => a - b);
+    }
     const pages: number[] = [];
     for (const number of numbers) {
       const entries = this.groups.get(number)?.entries;

@@ -253,17 +253,23 @@ export class SparseMemory extends GuestMemory {
   }
 
   private cache(page: number, state: number): void {
-    this.table.setState(page, state | CACHED);
-    if (isReadable(state)) this.enter(this.readLimits, page, isReadable);
-    if (isFreelyWritable(state)) this.enter(this.writeLimits, page, isFreelyWritable);
+    const { table } = this;
+    const frame = frameOf(table.setState(page, state | CACHED));
+    if (!isReadable(state)) return;
+    const next = table.get(page + 1);
+    const follower = frameOf(next) === frame + 1 ? next : 0;
+    const isContinued = frameOf(table.get(page - 1)) === frame - 1;
+    this.enter(this.readLimits, page, frame, isContinued, isReadable(follower));
+    if (isFreelyWritable(state)) this.enter(this.writeLimits, page, frame, isContinued, isFreelyWritable(follower));
   }
 
-  private enter({ general, direct }: Limits, page: number, allows: (state: number) => boolean): void {
-    const { table } = this;
-    const frame = frameOf(table.get(page));
-    const next = table.get(page + 1);
-    const isContinued = frameOf(table.get(page - 1)) === frame - 1;
-    const continues = allows(next) && frameOf(next) === frame + 1;
+  private enter(
+    { general, direct }: Limits,
+    page: number,
+    frame: number,
+    isContinued: boolean,
+    continues: boolean,
+  ): void {
     general.enter(page, frame, isContinued, continues);
     // The interpreter fills the tables, and would not notice if only the direct one lost a page.
     this.isDisplaced ||= displacementOf(page, frame) !== DIRECT_DISPLACEMENT || direct.clashes(page);

@@ -8,6 +8,7 @@ export class Footprint {
 
   /** Returns by how many bytes it grew. */
   include(start: number, end: number): number {
+    if (end - start === PAGE_SIZE) return this.includePage(start >>> PAGE_SHIFT);
     const range = this.pages.subarray(start >>> PAGE_SHIFT, end / PAGE_SIZE);
     let added = 0;
     for (let from = range.indexOf(0); from >= 0; from = range.indexOf(0, from)) {
@@ -18,5 +19,12 @@ export class Footprint {
     }
     this.size += added;
     return added;
+  }
+
+  private includePage(page: number): number {
+    if (this.pages[page]) return 0;
+    this.pages[page] = 1;
+    this.size += PAGE_SIZE;
+    return PAGE_SIZE;
   }
 }

@@ -125,6 +125,22 @@ describe.each(SETTINGS)("%s toy, tier %s", (toy, tier) => {
     expect(get(machine.context, 2) - start).toBe(sum);
   });
 
+  test("code on a page that is written often can still be rewritten", () => {
+    const program = [{ op: "store", a: 0, b: 1 }, { op: "add", a: 2, b: 2, n: 33 }, { op: "syscall" }, { op: "jump" }];
+    const machine = load(program, { tier });
+    const start = get(machine.context, 2);
+    let sum = 0;
+    for (let round = 0, step = 1; round < 3000; round++) {
+      const rewrites = round % 97 === 96;
+      if (rewrites) step++;
+      set(machine.context, 0, encode({ op: "add", a: 2, b: 2, n: 32 + step }));
+      set(machine.context, 1, at(rewrites ? 1 : 8));
+      runToTrap(machine, 10_000);
+      sum += step;
+    }
+    expect(get(machine.context, 2) - start).toBe(sum);
+  });
+
   test("a hot callee that is rewritten is translated again, also where it was inlined", () => {
     const program = [{ op: "call", n: 3 }, { op: "syscall" }, { op: "jump" }, { op: "add", n: 33 }, { op: "return" }];
     const machine = load(program, { tier });

@@ -6,6 +6,9 @@ import { createMemory } from "../../../src/cpu/memory/create.js";
 import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
 import * as mips from "../../../src/cpu/mips/index.js";
 import { exploreForms } from "../../../src/cpu/translator/forms/explore.js";
+import { findSequences } from "../../../src/cpu/translator/forms/sequences.js";
+import { hostFunctions } from "../../../src/cpu/translator/front-end.js";
+import { Fault } from "../../../src/cpu/trap.js";
 import * as x86 from "../../../src/cpu/x86/index.js";
 import { XMM_AREA } from "../../../src/cpu/x86/layout.js";
 import { Random } from "../support/random.js";
@@ -83,6 +86,7 @@ function createMachine(frontEnd, context, tier) {
   const memory = createMemory(frontEnd);
   const cpu = new Cpu(frontEnd, memory, { tier, exact: true });
   const touched = [];
+  let beyond;
   const limit = frontEnd.wide ? WIDE_ADDRESS_LIMIT : ADDRESS_LIMIT;
   memory.protect(0, limit, READ | WRITE);
   memory.discard(0, limit, true);
@@ -90,17 +94,21 @@ function createMachine(frontEnd, context, tier) {
   memory.pager = (address, page) => {
     const words = new Int32Array(page.buffer, page.byteOffset, PAGE_SIZE / 4);
     for (let index = 0; index < words.length; index++) words[index] = Math.imul(address + index, 0x9e3779b1);
+    if (address === CODE_END) page.set(beyond);
     return touched.push(address) > 0;
   };
   memory.read8(CODE_END - 1);
   touched.length = 0;
 
-  // At the end of its page, the instruction is a block by itself.
-  return (bytes, setRegisters) => {
-    memory.write(CODE_END - bytes.length, bytes);
+  // At the end of its page, the code is a block by itself. So is an instruction with an `overhang` into the next.
+  return (bytes, setRegisters, run, overhang = 0) => {
+    const split = bytes.length - overhang;
+    memory.write(CODE_END - split, bytes.subarray(0, split));
+    beyond = bytes.subarray(split);
+    memory.protect(CODE_END, PAGE_SIZE, overhang ? READ | EXECUTE : READ | WRITE);
     setRegisters(context);
-    context.pc = CODE_END - bytes.length;
-    const { kind, code, address } = cpu.run(context, 1);
+    context.pc = CODE_END - split;
+    const { kind, code, address } = run(cpu, context);
     const pages = touched.splice(0).sort();
     const contents = Buffer.concat(pages.map((page) => memory.force(page, PAGE_SIZE, READ)));
     for (const page of pages) memory.discard(page, PAGE_SIZE, true);
@@ -115,26 +123,76 @@ describe.each([
   ["mipsel", mips.mipsFrontEnd(true), () => mips.createContext(undefined), mipsRegisters],
   ["m68k", m68k.m68k, () => m68k.createContext(undefined), m68kRegisters],
 ])("%s", (name, frontEnd, createContext, randomise) => {
-  test("every handler does what the careful interpreter does", () => {
-    const random = new Random(name);
-    const byHandler = new Map();
-    for (const leaf of leaves(exploreForms(frontEnd))) {
-      if (!byHandler.has(leaf.form.handlerKey)) byHandler.set(leaf.form.handlerKey, []);
-      byHandler.get(leaf.form.handlerKey).push(leaf);
-    }
-    expect(byHandler.size).toBeGreaterThan(200);
+  const tree = exploreForms(frontEnd);
+  const byHandler = new Map();
+  for (const leaf of leaves(tree)) {
+    if (!byHandler.has(leaf.form.handlerKey)) byHandler.set(leaf.form.handlerKey, []);
+    byHandler.get(leaf.form.handlerKey).push(leaf);
+  }
 
+  /** Each case is the keys of some handlers in a row. Gives the code for which the two interpreters disagree. */
+  function differing(cases, samples, run) {
+    const random = new Random(name);
     const machines = ["careful", "interpret"].map((tier) => createMachine(frontEnd, createContext(), tier));
-    const differing = [];
-    for (const forms of byHandler.values()) {
-      for (let sample = 0; sample < SAMPLES_OF_A_HANDLER; sample++) {
-        const bytes = instructionOf(random.pick(forms), frontEnd.littleEndian, random);
+    const found = [];
+    for (const keys of cases) {
+      for (let sample = 0; sample < samples; sample++) {
+        const forms = keys.map((key) => random.pick(byHandler.get(key)));
+        const bytes = Buffer.concat(forms.map((form) => instructionOf(form, frontEnd.littleEndian, random)));
         const seed = String(random.u32());
-        const [expected, actual] = machines.map((run) => run(bytes, (context) => randomise(context, new Random(seed))));
-        if (actual.summary === expected.summary && actual.contents.equals(expected.contents)) continue;
-        differing.push(Buffer.from(bytes).toString("hex"));
+        const [expected, actual] = machines.map((machine) =>
+          machine(bytes, (context) => randomise(context, new Random(seed)), ...run(keys, bytes)),
+        );
+        if (actual.summary !== expected.summary || !actual.contents.equals(expected.contents))
+          found.push(bytes.toString("hex"));
       }
     }
-    expect(differing).toEqual([]);
+    return found;
+  }
+  const singles = [...byHandler.keys()].map((key) => [key]);
+  const whole = (keys) => [(cpu, context) => cpu.run(context, keys.length)];
+
+  test("every handler does what the careful interpreter does", () => {
+    expect(singles.length).toBeGreaterThan(200);
+    expect(differing(singles, SAMPLES_OF_A_HANDLER, whole)).toEqual([]);
+  });
+
+  test("and as a single step", () => {
+    expect(differing(singles, 1, () => [(cpu, context) => cpu.step(context) ?? {}])).toEqual([]);
+  });
+
+  test("and when the instruction runs on into a page that is still to be filled", () => {
+    expect(
+      differing(singles, 1, (keys, { length }) => [...whole(keys), (length >> 1) & -(frontEnd.alignment ?? 1)]),
+    ).toEqual([]);
+  });
+
+  test.runIf(frontEnd.sequences)("and so does every sequence", () => {
+    const members = new Map();
+    for (const { head, next, handlerKey } of findSequences(tree, frontEnd))
+      members.set(handlerKey, [...(members.get(head) ?? [head]), next]);
+    expect(members.size).toBeGreaterThan(40);
+    expect(differing(members.values(), 4 * SAMPLES_OF_A_HANDLER, whole)).toEqual([]);
+  });
+
+  test("describing instructions makes no host function, whose id would then differ from run to run", () => {
+    const random = new Random(name);
+    const machine = createMachine(frontEnd, createContext(), "careful");
+    const before = hostFunctions.length;
+    for (let sample = 0; sample < 3000; sample++) {
+      const bytes = Uint8Array.from({ length: 16 }, () => random.below(256));
+      // Those of the floating-point units are made from tables.
+      if (sample % 2) bytes.set(random.pick([[0xf2, 0], [0xd8 + random.below(8)], [0x0f]]));
+      try {
+        machine(
+          bytes,
+          (context) => randomise(context, random),
+          (cpu, context) => cpu.careful.encodeOnce(context.pc),
+        );
+      } catch (thrown) {
+        if (!(thrown instanceof Fault)) throw thrown;
+      }
+    }
+    expect(hostFunctions).toHaveLength(before);
   });
 });

@@ -94,7 +94,7 @@ test("the host gets back the memory that a guest unmaps", () => {
 });
 
 test("translated code counts towards what the host may hold", () => {
-  const { stdout, megabytes } = measure(built("code-bomb"), ["--no-cache", "--max-memory", "32M"], "8", "1");
+  const { stdout, megabytes } = measure(built("code-bomb"), ["--max-memory", "32M"], "8", "1");
   expect(stdout).toBe("0 of 8 went wrong\n");
   expect(megabytes).toBeLessThan(4 * 32 + 200);
 });

@@ -1,0 +1,75 @@
+import fs from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { checksum } from "../../../src/cpu/translator/cache/checksum.js";
+import { execute, QUICK_ENV } from "../../support/commands.js";
+import { withCode } from "../../support/examples.js";
+import { scratchFolder } from "../../support/scratch.js";
+
+/** Adds 3 to EBX 100,003 times, polls nothing for 400 ms, and exits with the sum. */
+// biome-ignore format: machine code
+const PROGRAM = withCode("i386", [
+  0xb9, 0xa3, 0x86, 1, 0, 0x31, 0xf6, 0x83, 0xc6, 3, 0x49, 0x75, 0xfa,
+  0xb8, 168, 0, 0, 0, 0x31, 0xdb, 0xba, 0x90, 1, 0, 0, 0xcd, 0x80,
+  0x89, 0xf3, 0xb8, 1, 0, 0, 0, 0xcd, 0x80,
+]);
+const SUM = (100_003 * 3) % 256;
+
+/** Reports how many bytes of WebAssembly the engine was given to compile. */
+const COUNTER = `
+  let bytes = 0;
+  WebAssembly.Module = new Proxy(WebAssembly.Module, { construct: (Module, [wasm]) => ((bytes += wasm.length), new Module(wasm)) });
+  process.on("exit", () => require("fs").writeSync(1, String(bytes)));`;
+
+function setUp() {
+  const home = scratchFolder({ "counter.cjs": COUNTER });
+  fs.writeFileSync(join(home, "program"), PROGRAM, { mode: 0o755 });
+  const bytesCompiled = (bin = process.env.THREADAREA_BIN) => {
+    const args = ["-r", join(home, "counter.cjs"), bin, "run", join(home, "program")];
+    const { status, stdout, stderr } = execute(process.execPath, args, { env: { ...QUICK_ENV, XDG_CACHE_HOME: home } });
+    expect([status, stderr]).toEqual([SUM, ""]);
+    return Number(stdout);
+  };
+  /** On a busy machine, a run may end before its code has been optimised. */
+  const warmUp = (bin) => {
+    for (let runs = 1; bytesCompiled(bin) > 0; runs++) expect(runs).toBeLessThan(40);
+  };
+  const folder = join(home, "threadarea-translations");
+  return { home, bytesCompiled, warmUp, files: () => fs.readdirSync(folder).map((name) => join(folder, name)) };
+}
+
+describe.runIf(process.versions.v8.startsWith("11.3."))("on Node 20 the command", () => {
+  test("brings its interpreter compiled, and in later runs compiles nothing at all", () => {
+    const { bytesCompiled, warmUp } = setUp();
+    expect(bytesCompiled()).toSatisfy((bytes) => bytes > 0 && bytes < 1000);
+    warmUp();
+  });
+
+  test("compiles again if the machine code is damaged, or the engine refuses it", () => {
+    const { bytesCompiled, warmUp, files } = setUp();
+    warmUp();
+    const [file] = files();
+    const whole = fs.readFileSync(file);
+    const damaged = Buffer.from(whole).fill(0xcc, whole.length - 100);
+    // Its header starts with a magic number, and has the engine's version next.
+    const foreign = Buffer.from(whole);
+    foreign[whole.lastIndexOf(Uint8Array.of(0xde, 0xc0)) + 2] ^= 1;
+    foreign.write(checksum(foreign.subarray(16)));
+    for (const bytes of [damaged, foreign]) {
+      fs.writeFileSync(file, bytes);
+      expect(bytesCompiled()).toBeGreaterThan(0);
+    }
+    warmUp();
+  });
+
+  test("keeps the interpreter's machine code too, if the build left none for this Node", () => {
+    const { home, bytesCompiled, warmUp } = setUp();
+    fs.cpSync(dirname(process.env.THREADAREA_BIN), join(home, "bin"), {
+      recursive: true,
+      filter: (path) => !path.includes(".wasm."),
+    });
+    const bin = join(home, "bin/threadarea.cjs");
+    expect(bytesCompiled(bin)).toBeGreaterThan(50_000);
+    warmUp(bin);
+  });
+});
