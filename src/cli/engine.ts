@@ -1,12 +1,11 @@
 import type { Optimiser } from "../cpu/index.js";
-import { findOptimiser, HAS_KNOWN_INTRINSICS } from "../linux/node/v8-optimiser.js";
+import { attempt } from "../linux/node/host-errors.js";
+import { findOptimiser, IS_KNOWN_ENGINE } from "../linux/node/v8-optimiser.js";
 
 const FLAGS = [
   // For keeping machine code.
   "--allow-natives-syntax",
-  // Optimising the translator's own JavaScript costs a short run more than it saves.
-  "--interrupt-budget=600000",
-  // Likewise for guest code: V8 would optimise nearly every region, and the hottest would wait their turn.
+  // V8 would optimise nearly every region at once, and the hottest would wait their turn.
   "--wasm-tiering-budget=100000000",
   // Unrolling guest loops doubles the time to compile them, for little gain.
   "--no-wasm-loop-unrolling",
@@ -16,29 +15,34 @@ const FLAGS = [
   "--wasm-num-compilation-tasks=1",
   // Much of a cached module never runs.
   "--wasm-lazy-validation",
-];
+].join(" ");
 
-let isTuned = false;
+/** Optimising the translator's own JavaScript costs a short run more than it saves. Later Nodes do that more cheaply. */
+const ON_NODE_20 = "--interrupt-budget=600000";
 
 interface WithBindings {
   binding(name: "v8"): { setFlagsFromString(flags: string): void };
 }
 
+let isTuned = false;
+
 export function tunedOptimiser(): Optimiser | undefined {
-  if (!isTuned) tuneEngine();
+  // Other versions may have other flags, and print an error for one they lack.
+  if (!isTuned && IS_KNOWN_ENGINE) tuneEngine();
   isTuned = true;
   return findOptimiser();
 }
 
-/** Sets V8 up for a process that does nothing but run a guest. It refuses saved bytecode from then on. */
+/** Sets V8 up for a process that does nothing but run a guest. It refuses bytecode saved without these flags from then on. */
 function tuneEngine(): void {
-  // Measured on Node 20's V8. Other versions, even Node 21's 11.8, have other flags, and print an error for one they lack.
-  if (!HAS_KNOWN_INTRINSICS) return;
-  // node:v8 has the same function, but loading it would add a twentieth to a short run.
+  if (!process.versions.v8.startsWith("11.")) {
+    process.getBuiltinModule?.("node:v8").setFlagsFromString(FLAGS);
+    return;
+  }
+  // Node 20 has a way to the same function that saves loading node:v8, which is a twentieth of a short run.
   const { noDeprecation } = process;
   if (!noDeprecation) process.noDeprecation = true;
-  (process as unknown as WithBindings)
-    .binding("v8")
-    .setFlagsFromString([...FLAGS, process.env.FL ?? ""].join(" ").trim());
+  // Node's permission model forbids it.
+  attempt(() => (process as unknown as WithBindings).binding("v8"))?.setFlagsFromString(`${FLAGS} ${ON_NODE_20}`);
   if (!noDeprecation) process.noDeprecation = false;
 }

@@ -5,8 +5,8 @@ import type { MessagePort } from "node:worker_threads";
 import { checksum, createWasmMemory, type Optimiser } from "../../cpu/index.js";
 import { attempt } from "./host-errors.js";
 
-/** An intrinsic that is misused ends the process, so they are used only where they were tested. */
-export const HAS_KNOWN_INTRINSICS: boolean = process.versions.v8.startsWith("11.3.");
+/** An intrinsic that is misused ends the process, so they are used only where they were tested: on Node 20, 22 and 24. */
+export const IS_KNOWN_ENGINE: boolean = /^(11\.3|12\.4|13\.6)\./.test(process.versions.v8);
 
 /** A run that is over by then is not worth a thread. */
 const DELAY_MS = 100;
@@ -41,7 +41,7 @@ let shared: V8Optimiser | null | undefined;
 
 /** The process's one optimiser, if V8 allows its intrinsics, which takes `--allow-natives-syntax`. */
 export function findOptimiser(): Optimiser | undefined {
-  if (shared === undefined) shared = HAS_KNOWN_INTRINSICS ? createOptimiser() : null;
+  if (shared === undefined) shared = IS_KNOWN_ENGINE ? createOptimiser() : null;
   return shared ?? undefined;
 }
 

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { checksum } from "../../../src/cpu/translator/cache/checksum.js";
+import { IS_KNOWN_ENGINE } from "../../../src/linux/node/v8-optimiser.js";
 import { execute, QUICK_ENV } from "../../support/commands.js";
 import { withCode } from "../../support/examples.js";
 import { scratchFolder } from "../../support/scratch.js";
@@ -38,7 +39,7 @@ function setUp() {
   return { home, bytesCompiled, warmUp, files: () => fs.readdirSync(folder).map((name) => join(folder, name)) };
 }
 
-describe.runIf(process.versions.v8.startsWith("11.3."))("on Node 20 the command", () => {
+describe.runIf(IS_KNOWN_ENGINE)("the command", () => {
   test("brings its interpreter compiled, and in later runs compiles nothing at all", () => {
     const { bytesCompiled, warmUp } = setUp();
     expect(bytesCompiled()).toSatisfy((bytes) => bytes > 0 && bytes < 1000);
