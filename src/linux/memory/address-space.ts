@@ -28,6 +28,7 @@ import {
   WIPE_ON_FORK,
   withFlag,
   withRange,
+  withRights,
 } from "./mapping.js";
 import { MemoryMap, overlap } from "./memory-map.js";
 import { PageLedger } from "./page-ledger.js";
@@ -156,7 +157,7 @@ export class AddressSpace {
   protect(start: number, end: number, rights: number): void {
     const before = this.map.overlapping(start, end);
     if (rights & WRITE && before.some(({ flags }) => flags & NEVER_WRITABLE)) fail(EACCES);
-    const change = (mapping: Mapping): Mapping => charged({ ...mapping, rights });
+    const change = (mapping: Mapping): Mapping => charged(mapping, rights);
     for (const mapping of before)
       if (!(mapping.rights & WRITE)) this.requireCredible(change(mapping), overlap([mapping], start, end, 0));
     this.map.budget.require(overlap(before.map(change), start, end, CHARGED) - overlap(before, start, end, CHARGED));
@@ -372,10 +373,11 @@ export class AddressSpace {
  * Shared anonymous memory is charged once, when it is created, and not for each mapping of it. Zeros that can only be
  * read are charged too, since some hosts give each such page memory of its own.
  */
-function charged(mapping: Mapping): Mapping {
-  const takesMemory = mapping.file ? !(mapping.file instanceof SharedMemory) : mapping.rights !== 0;
-  return {
-    ...mapping,
-    flags: mapping.flags | (takesMemory ? CHARGED : 0) | (mapping.rights & WRITE ? ONCE_WRITABLE : 0),
-  };
+function charged(mapping: Mapping, rights: number = mapping.rights): Mapping {
+  const takesMemory = mapping.file ? !(mapping.file instanceof SharedMemory) : rights !== 0;
+  return withRights(
+    mapping,
+    rights,
+    mapping.flags | (takesMemory ? CHARGED : 0) | (rights & WRITE ? ONCE_WRITABLE : 0),
+  );
 }

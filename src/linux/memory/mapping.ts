@@ -55,11 +55,21 @@ export function anonymousMapping(
 
 /** The same mapping over another range, which may be smaller or larger. Each address keeps its place in the file. */
 export function withRange(mapping: Mapping, start: number, end: number): Mapping {
-  return { ...mapping, start, end, offset: mapping.file ? filePosition(mapping, start) : 0 };
+  const { rights, file, shared, name, flags } = mapping;
+  return { start, end, rights, file, offset: file ? filePosition(mapping, start) : 0, shared, name, flags };
+}
+
+/** Fields are listed, here and above, because a spread gives objects of many shapes, which slows every use of them. */
+export function withRights(
+  { start, end, file, offset, shared, name }: Mapping,
+  rights: number,
+  flags: number,
+): Mapping {
+  return { start, end, rights, file, offset, shared, name, flags };
 }
 
 export function withFlag(mapping: Mapping, flag: number, isSet: boolean): Mapping {
-  return { ...mapping, flags: isSet ? mapping.flags | flag : mapping.flags & ~flag };
+  return withRights(mapping, mapping.rights, isSet ? mapping.flags | flag : mapping.flags & ~flag);
 }
 
 export function filePosition(mapping: Mapping, address: number): number {

@@ -129,7 +129,8 @@ export class MemoryMap extends RangeTree<Mapping> {
 }
 
 export function overlap(mappings: readonly Mapping[], start: number, end: number, flags: number): number {
-  return mappings
-    .filter((mapping) => (mapping.flags & flags) === flags)
-    .reduce((sum, mapping) => sum + Math.min(end, mapping.end) - Math.max(start, mapping.start), 0);
+  let bytes = 0;
+  for (const mapping of mappings)
+    if ((mapping.flags & flags) === flags) bytes += Math.min(end, mapping.end) - Math.max(start, mapping.start);
+  return bytes;
 }

@@ -1,8 +1,10 @@
 import fs from "node:fs";
+import { PAGE_SIZE } from "../../cpu/index.js";
 import type { Contents } from "../fs/open/regular-file.js";
 import type { Attributes, Stat } from "../fs/tree/inode.js";
 import { type HostDescriptor, type HostDisk, withoutSetId } from "./host-disk.js";
 import { onHost } from "./host-errors.js";
+import type { FilePages } from "./kept-pages.js";
 
 /**
  * A regular file of the host's, open. Its descriptor never has O_APPEND, with which the host would ignore the position
@@ -18,6 +20,7 @@ export class HostContents implements Contents {
     private readonly disk: HostDisk,
     private readonly descriptor: HostDescriptor,
     private readonly openAppender?: () => HostDescriptor | undefined,
+    private readonly pages?: FilePages,
   ) {
     this.fd = descriptor.fd;
     this.identity = descriptor.identity;
@@ -39,7 +42,14 @@ export class HostContents implements Contents {
     return onHost(() => fs.readSync(this.fd, into, 0, into.length, position));
   }
 
+  readMapped(position: number, into: Uint8Array): number {
+    const { pages } = this;
+    if (!pages || into.length !== PAGE_SIZE) return this.read(position, into);
+    return this.disk.keptPages.fill(pages, position, into, () => this.read(position, into));
+  }
+
   write(position: number, data: Uint8Array): number {
+    this.disk.keptPages.noteWrite(this.descriptor.key);
     return onHost(() => fs.writeSync(this.fd, data, 0, data.length, position));
   }
 
@@ -50,6 +60,7 @@ export class HostContents implements Contents {
   }
 
   resize(size: number): void {
+    this.disk.keptPages.noteWrite(this.descriptor.key);
     onHost(() => fs.ftruncateSync(this.fd, size));
   }
 

@@ -4,6 +4,7 @@ import { GID, UID } from "../abi/identity.js";
 import { decodeBytes, encodeText } from "../abi/user-memory.js";
 import type { Stat } from "../fs/tree/inode.js";
 import { attempt, onHost } from "./host-errors.js";
+import { KeptPages } from "./kept-pages.js";
 import { RecentAnswers } from "./recent-answers.js";
 import { SocketNames } from "./socket-names.js";
 
@@ -18,6 +19,8 @@ export type HostPath = string | Buffer;
 export interface HostDescriptor {
   readonly fd: number;
   readonly identity: object;
+  /** Names the file for as long as the host has it. */
+  readonly key: string;
   close(): void;
 }
 
@@ -26,6 +29,7 @@ export class HostDisk {
   /** The user that the guest's stands for. */
   readonly uid: number | undefined = process.getuid?.();
   readonly recent = new RecentAnswers();
+  readonly keptPages = new KeptPages();
   readonly socketNames = new SocketNames();
   private readonly canPin: boolean = process.platform === "linux" && fs.existsSync(DESCRIPTORS);
   /** The host's /proc holds the runner's own memory, environment and descriptors. */
@@ -98,7 +102,7 @@ export class HostDisk {
       if (identity.size === 0) this.openings.delete(key);
       if (this.descriptors.delete(fd)) attempt(() => fs.closeSync(fd));
     };
-    return { fd, identity, close };
+    return { fd, identity, key, close };
   }
 
   /** A link to a file that the guest has open, which holds whatever has become of its names. */

@@ -105,7 +105,8 @@ export class HostInode extends Inode {
   override open(entry: Entry, flags: number): RegularFile {
     if (this.type !== S_IFREG) fail(EACCES);
     const [descriptor, stats] = this.openOnHost(hostFlags(flags));
-    const contents = new HostContents(this.disk, descriptor, () => this.openAppender(descriptor.identity));
+    const pages = this.isSteady ? this.disk.keptPages.of(descriptor.key, stats) : undefined;
+    const contents = new HostContents(this.disk, descriptor, () => this.openAppender(descriptor.identity), pages);
     const file = new RegularFile(entry, flags, contents);
     return file.releasedOnFailure(() => {
       if (!stats.isFile()) fail(EACCES);

@@ -17,7 +17,7 @@ export class HostInputFile extends Inode {
     readonly position: number,
   ) {
     super();
-    this.contents = new HostContents(disk, { fd: 0, identity: this, close: () => {} });
+    this.contents = new HostContents(disk, { fd: 0, identity: this, key: "input", close: () => {} });
   }
 
   /** Node has no lseek(2), so only on Linux can it be known where the input starts. */

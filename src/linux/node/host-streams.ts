@@ -14,6 +14,9 @@ import { attempt, codeOf, onHost } from "./host-errors.js";
 /** A peer that is merely busy answers within this many milliseconds, and is not kept waiting for a timer. */
 const EAGER_PERIOD = 2;
 const LONGEST_PAUSE = 15;
+/** A socket has room for this much, so a program that writes no more need not wait while Node loads its networking. */
+const SURE_TO_FIT = 8192;
+const COST_OF_A_WRITE = 512;
 
 class HostPort {
   readonly queue: WaitQueue = new WaitQueue(true);
@@ -34,10 +37,10 @@ class HostPort {
     this.descriptor = this.fd;
   }
 
-  protected transfer(action: (fd: number) => number): number {
-    this.descriptor ??= this.withoutBlocking();
+  protected transfer(action: (fd: number) => number, isSmall: boolean = false): number {
+    this.descriptor ??= this.withoutBlocking(isSmall);
     try {
-      const count = action(this.descriptor);
+      const count = action(this.descriptor ?? this.fd);
       this.idleSince = undefined;
       return count;
     } catch (error) {
@@ -52,12 +55,13 @@ class HostPort {
   }
 
   /** Opening a pipe anew makes it non-blocking for us alone. Failing that, Node does it for all who share it. */
-  private withoutBlocking(): number {
+  private withoutBlocking(isSmall: boolean): number | undefined {
     const { fd } = this;
     const stats = attempt(() => fs.fstatSync(fd)) ?? fail(EIO);
     const isInput = this.access === fs.constants.O_RDONLY;
     const reopens = stats.isFIFO() || (isInput && stats.isCharacterDevice());
     if (!reopens && !stats.isSocket()) return fd;
+    if (!reopens && isSmall) return undefined;
     const flags = this.access | fs.constants.O_NONBLOCK | fs.constants.O_NOCTTY;
     const own = reopens ? attempt(() => fs.openSync(`/proc/self/fd/${fd}`, flags)) : undefined;
     this.reopened = own !== undefined;
@@ -110,6 +114,7 @@ export class HostSource extends HostPort implements Source {
 
 export class HostSink extends HostPort implements Sink {
   congested: boolean = false;
+  private sent: number = 0;
 
   constructor(fd: number) {
     super(fd, fs.constants.O_WRONLY);
@@ -121,7 +126,8 @@ export class HostSink extends HostPort implements Sink {
   }
 
   write(data: Uint8Array): number {
-    const count = this.transfer((fd) => fs.writeSync(fd, data));
+    this.sent += data.length + COST_OF_A_WRITE;
+    const count = this.transfer((fd) => fs.writeSync(fd, data), this.sent <= SURE_TO_FIT);
     this.congested = count === BLOCKED;
     return count;
   }

@@ -24,7 +24,8 @@ export function mappable(file: RegularFile): MappableFile {
     identity: contents.identity,
     writable: file.writable,
     size: () => unlessRefused(() => contents.stat().size) ?? 0,
-    read: (position, into) => unlessRefused(() => contents.read(position, into)) ?? 0,
+    read: (position, into) =>
+      unlessRefused(() => contents.readMapped?.(position, into) ?? contents.read(position, into)) ?? 0,
     write: (position, data) => {
       if (file.writable) unlessRefused(() => contents.write(position, data));
     },

@@ -25,6 +25,8 @@ export interface Contents {
   stat(): Stat;
   change(attributes: Attributes): void;
   read(position: number, into: Uint8Array): number;
+  /** The same for a mapping, if that can be quicker. */
+  readMapped?(position: number, into: Uint8Array): number;
   write(position: number, data: Uint8Array): number;
   /** For a file that others outside the run may be adding to as well: writes at its end in one step, if it can. */
   append?(data: Uint8Array): number | undefined;
