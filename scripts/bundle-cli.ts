@@ -36,13 +36,29 @@ function chunkOf(id: string): string | undefined {
 
 const tsconfigRaw = readFileSync("tsconfig.json", "utf8");
 
+/** Short names load sooner, but a profile needs the real ones. */
+const KEEPS_NAMES = Boolean(process.env.THREADAREA_KEEP_NAMES);
+/** Node prints the whole line of an uncaught error. */
+const LONGEST_LINE = 400;
+
+async function minify(code: string): Promise<string> {
+  const minified = await transform(code, {
+    minifyWhitespace: true,
+    minifySyntax: true,
+    minifyIdentifiers: !KEEPS_NAMES,
+    format: "cjs",
+    legalComments: "none",
+    lineLimit: LONGEST_LINE,
+  });
+  return minified.code;
+}
+
 const typescript: Plugin = {
   name: "typescript",
   transform: async (code, id) =>
     id.endsWith(".ts") ? (await transform(code, { loader: "ts", tsconfigRaw })).code : null,
   // In the form that the launcher expects.
-  renderChunk: async (code) =>
-    `(function (exports, require, __dirname, __filename) {${(await transform(code, { minifyWhitespace: true, minifySyntax: true, minifyIdentifiers: !process.env.NAMES, format: "cjs", legalComments: "none", lineLimit: process.env.NAMES ? 0 : 400 })).code}})`,
+  renderChunk: async (code) => `(function (exports, require, __dirname, __filename) {${await minify(code)}})`,
 };
 
 /** Commander loads child_process, and most of Node's networking with it, for a kind of subcommand that we do not have. */
