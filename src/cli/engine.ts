@@ -1,6 +1,6 @@
 import type { Optimiser } from "../cpu/index.js";
-import { attempt } from "../linux/node/host-errors.js";
-import { findOptimiser, IS_KNOWN_ENGINE } from "../linux/node/v8-optimiser.js";
+import { IS_KNOWN_ENGINE, nativeHalfOf } from "../linux/node/internals.js";
+import { findOptimiser } from "../linux/node/v8-optimiser.js";
 
 const FLAGS = [
   // For keeping machine code.
@@ -20,10 +20,6 @@ const FLAGS = [
 /** Optimising the translator's own JavaScript costs a short run more than it saves. Later Nodes do that more cheaply. */
 const ON_NODE_20 = "--interrupt-budget=600000";
 
-interface WithBindings {
-  binding(name: "v8"): { setFlagsFromString(flags: string): void };
-}
-
 let isTuned = false;
 
 export function tunedOptimiser(): Optimiser | undefined {
@@ -35,14 +31,6 @@ export function tunedOptimiser(): Optimiser | undefined {
 
 /** Sets V8 up for a process that does nothing but run a guest. It refuses bytecode saved without these flags from then on. */
 function tuneEngine(): void {
-  if (!process.versions.v8.startsWith("11.")) {
-    process.getBuiltinModule?.("node:v8").setFlagsFromString(FLAGS);
-    return;
-  }
-  // Node 20 has a way to the same function that saves loading node:v8, which is a twentieth of a short run.
-  const { noDeprecation } = process;
-  if (!noDeprecation) process.noDeprecation = true;
-  // Node's permission model forbids it.
-  attempt(() => (process as unknown as WithBindings).binding("v8"))?.setFlagsFromString(`${FLAGS} ${ON_NODE_20}`);
-  if (!noDeprecation) process.noDeprecation = false;
+  if (process.versions.v8.startsWith("11.")) nativeHalfOf("v8")?.setFlagsFromString(`${FLAGS} ${ON_NODE_20}`);
+  else process.getBuiltinModule?.("node:v8").setFlagsFromString(FLAGS);
 }

@@ -94,8 +94,8 @@ export class Cpu implements Machine {
     this.records = new Records(memory, frontEnd);
     this.decoder = new Decoder(frontEnd, options.exact ?? false, this.records);
     this.pages = new CodePages(memory, this.records);
-    this.careful = new CarefulInstructions(memory, this.decoder, this.records, this.pages);
     this.library = new Library(options.cache);
+    this.careful = new CarefulInstructions(memory, this.decoder, this.records, this.pages, this.library);
     this.hostCalls = new HostCalls(this, this.library, compiles);
     this.publishMode();
 
@@ -246,7 +246,7 @@ export class Cpu implements Machine {
 
   private useShelf(shelf: Shelf | undefined): void {
     const hints = new Uint8Array(this.memory.wasm.buffer, ENTRY_HINTS.start, ENTRY_HINTS.size);
-    if (shelf?.size) hints.set(shelf.hints);
+    if (shelf?.units.length) hints.set(shelf.hints);
     else if (this.library.shelf) this.memory.bulk.fill(ENTRY_HINTS.start, 0, ENTRY_HINTS.size);
     this.library.shelf = shelf;
   }

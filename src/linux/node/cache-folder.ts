@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { isAbsolute, join, sep } from "node:path";
 import type { CacheStorage } from "../../cpu/index.js";
 import { attempt } from "./host-errors.js";
+import { sealFor, unseal } from "./seal.js";
 
 /**
  * Guests can neither look up nor make anything of this name on the host. So whatever is granted to one, in this run or
@@ -39,19 +40,20 @@ export class CacheFolder implements CacheStorage {
     if (!stats?.isFile() || stats.size > MAX_BYTES) return undefined;
     const now = Date.now() / 1000;
     attempt(() => fs.utimesSync(path, now, now));
-    return attempt(() => fs.readFileSync(path));
+    return attempt(() => unseal(key, fs.readFileSync(path)));
   }
 
   /** Others may be reading or writing the same file, so it gets its name only when it is whole. */
-  write(key: string, bytes: Uint8Array): void {
+  write(key: string, parts: readonly Uint8Array[]): void {
     const partial = join(this.folder, `${key}.${process.pid}-${Math.random().toString(36).slice(2)}`);
     attempt(() => {
       fs.mkdirSync(this.folder, { recursive: true, mode: 0o700 });
       if (!this.isPrivate()) return;
-      this.makeRoom(bytes.length);
+      const sealed = [sealFor(key, parts), ...parts];
+      const size = sealed.reduce((sum, part) => sum + part.length, 0);
+      this.makeRoom(size);
       try {
-        fs.writeFileSync(partial, bytes, { mode: 0o600, flag: "wx" });
-        fs.renameSync(partial, join(this.folder, key));
+        if (create(partial, sealed) === size) fs.renameSync(partial, join(this.folder, key));
       } finally {
         if (fs.existsSync(partial)) fs.unlinkSync(partial);
       }
@@ -77,5 +79,15 @@ export class CacheFolder implements CacheStorage {
       total += size;
       if (total > MAX_BYTES || index + 1 >= MAX_FILES) attempt(() => fs.unlinkSync(path));
     }
+  }
+}
+
+/** Returns how many bytes were written. */
+function create(path: string, parts: readonly Uint8Array[]): number {
+  const fd = fs.openSync(path, "wx", 0o600);
+  try {
+    return fs.writevSync(fd, parts);
+  } finally {
+    fs.closeSync(fd);
   }
 }

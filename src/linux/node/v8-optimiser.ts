@@ -4,9 +4,7 @@ import fs from "node:fs";
 import type { MessagePort } from "node:worker_threads";
 import { checksum, createWasmMemory, type Optimiser } from "../../cpu/index.js";
 import { attempt } from "./host-errors.js";
-
-/** An intrinsic that is misused ends the process, so they are used only where they were tested: on Node 20, 22 and 24. */
-export const IS_KNOWN_ENGINE: boolean = /^(11\.3|12\.4|13\.6)\./.test(process.versions.v8);
+import { IS_KNOWN_ENGINE } from "./internals.js";
 
 /** A run that is over by then is not worth a thread. */
 const DELAY_MS = 100;
@@ -29,7 +27,13 @@ port.on("message", ({ module, skipped }) => {
 });
 `;
 
-type Deserialise = (machineCode: ArrayBuffer, wasm: Uint8Array) => WebAssembly.Module | undefined;
+/** The engine wants the machine code in a buffer of its own. Freeing that at once lets the next one have the same pages. */
+const DESERIALISE = `
+const { buffer } = new Uint8Array(machineCode);
+const module = %DeserializeWasmModule(buffer, wasm);
+%ArrayBufferDetach(buffer);
+return module;
+`;
 
 interface Request {
   readonly module: WebAssembly.Module;
@@ -47,7 +51,7 @@ export function findOptimiser(): Optimiser | undefined {
 
 function createOptimiser(): V8Optimiser | null {
   try {
-    return new V8Optimiser(new Function("code", "wasm", "return %DeserializeWasmModule(code, wasm)") as Deserialise);
+    return new V8Optimiser(new Function("wasm", "machineCode", DESERIALISE) as Optimiser["restore"]);
   } catch {
     return null;
   }
@@ -61,7 +65,7 @@ class V8Optimiser implements Optimiser {
   private threads: typeof import("node:worker_threads") | undefined;
   private port: MessagePort | undefined;
 
-  constructor(private readonly deserialise: Deserialise) {}
+  constructor(readonly restore: Optimiser["restore"]) {}
 
   /** V8 checks its own version, its flags and the processor's features, but not which build of Node it is in. */
   get name(): string {
@@ -70,12 +74,6 @@ class V8Optimiser implements Optimiser {
       Buffer.from([version, platform, arch, attempt(() => fs.statSync(execPath).size)].join()),
     );
     return this.knownName;
-  }
-
-  restore(wasm: Uint8Array, machineCode: Uint8Array): WebAssembly.Module | undefined {
-    const { buffer, length } = machineCode;
-    const whole = buffer.byteLength === length ? buffer : new Uint8Array(machineCode).buffer;
-    return this.deserialise(whole as ArrayBuffer, wasm);
   }
 
   request(module: WebAssembly.Module, skipped: readonly string[], onDone: (machineCode: Uint8Array) => void): void {

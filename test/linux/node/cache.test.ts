@@ -1,9 +1,8 @@
 import { execFile } from "node:child_process";
 import fs from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { checksum } from "../../../src/cpu/translator/cache/checksum.js";
 import { CacheFolder, userCacheHome } from "../../../src/linux/node/cache-folder.js";
 import { run } from "../../../src/linux/node/index.js";
 import { QUICK_ENV, threadarea } from "../../support/commands.js";
@@ -61,10 +60,10 @@ describe("the command", () => {
     expect(files()).toHaveLength(1);
   });
 
-  const otherVersion = (bytes) => {
-    const changed = Buffer.from(bytes.toString("latin1").replace("-x86-", "-x87-"), "latin1");
-    changed.write(checksum(changed.subarray(16)));
-    return changed;
+  const otherVersion = (bytes, file) => {
+    const [home, key] = [scratchFolder(), basename(file).replace("-x86-", "-x87-")];
+    new CacheFolder(home).write(key, [bytes.subarray(16)]);
+    return fs.readFileSync(join(home, FOLDER, key));
   };
   test.each([
     ["damaged", (bytes) => bytes.map((byte, index) => (index === bytes.length - 60 ? byte ^ 1 : byte))],
@@ -76,7 +75,7 @@ describe("the command", () => {
     add(3);
     const [file] = files();
     const whole = fs.readFileSync(file);
-    fs.writeFileSync(file, spoil(whole));
+    fs.writeFileSync(file, spoil(whole, file));
     add(3);
     expect(fs.readFileSync(file)).toEqual(whole);
   });
@@ -112,27 +111,49 @@ describe("the command", () => {
 
 describe("a cache folder", () => {
   test.each([
-    ["full", "writeFileSync", "ENOSPC"],
+    ["full", "writevSync", "ENOSPC"],
     ["read-only", "mkdirSync", "EROFS"],
     ["taken away", "renameSync", "ENOENT"],
   ])("that is %s keeps what it had, and no partial file", (_, call, code) => {
     const home = scratchFolder();
     const cache = new CacheFolder(home);
-    cache.write("key", Buffer.from("old"));
+    cache.write("key", [Buffer.from("old")]);
     const failing = vi.spyOn(fs, call).mockImplementation(() => {
       throw Object.assign(new Error(code), { code });
     });
     onTestFinished(() => failing.mockRestore());
-    cache.write("key", Buffer.from("new"));
+    cache.write("key", [Buffer.from("new")]);
     expect(failing).toHaveBeenCalled();
     expect([String(cache.read("key")), fs.readdirSync(join(home, FOLDER))]).toEqual(["old", ["key"]]);
+  });
+
+  test("that fills up during a write keeps what it had", () => {
+    const cache = new CacheFolder(scratchFolder());
+    cache.write("key", [Buffer.from("old")]);
+    const short = vi.spyOn(fs, "writevSync").mockImplementation((fd, [first]) => fs.writeSync(fd, first));
+    onTestFinished(() => short.mockRestore());
+    cache.write("key", [Buffer.from("new")]);
+    expect(String(cache.read("key"))).toBe("old");
+  });
+
+  test("gives back thousands of parts, some empty, and nothing if any of them changed", () => {
+    const home = scratchFolder();
+    const cache = new CacheFolder(home);
+    const parts = Array.from({ length: 3000 }, (_, index) => new Uint8Array(index % 3).fill(index));
+    cache.write("key", parts);
+    expect(cache.read("key")).toEqual(Buffer.concat(parts));
+    const whole = fs.readFileSync(join(home, FOLDER, "key"));
+    for (const at of [0, 15, 16, 1500, whole.length - 1]) {
+      fs.writeFileSync(join(home, FOLDER, "key"), whole.with(at, whole[at] ^ 4));
+      expect(cache.read("key")).toBeUndefined();
+    }
   });
 
   test("stays within 256 MiB by dropping what was used longest ago", () => {
     const home = scratchFolder();
     const cache = new CacheFolder(home);
     for (const [age, key] of ["recent", "older", "oldest"].entries()) {
-      cache.write(key, Buffer.alloc(1));
+      cache.write(key, [Buffer.alloc(1)]);
       fs.utimesSync(join(home, FOLDER, key), 1000, 1000 - age);
     }
     for (const key of ["recent", "older", "oldest"]) {
@@ -141,7 +162,7 @@ describe("a cache folder", () => {
       fs.truncateSync(path, 100 << 20);
       fs.utimesSync(path, mtime, mtime);
     }
-    cache.write("new", Buffer.alloc(1));
+    cache.write("new", [Buffer.alloc(1)]);
     expect(fs.readdirSync(join(home, FOLDER)).sort()).toEqual(["new", "older", "recent"]);
   });
 

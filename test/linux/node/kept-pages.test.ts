@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { O_RDONLY, O_RDWR } from "../../../src/linux/abi/files/constants.js";
+import { Entry } from "../../../src/linux/fs/tree/entry.js";
 import { HostDisk } from "../../../src/linux/node/host-disk.js";
 import { HostInode } from "../../../src/linux/node/host-inode.js";
 import { scratchFolder } from "../../support/scratch.js";
@@ -14,7 +15,10 @@ function setUp() {
     reads.mockRestore();
     disk.close();
   });
-  const open = (isSteady = true, flags = O_RDONLY) => HostInode.at(disk, path, isSteady).open({}, flags).contents;
+  const open = (isSteady = true, flags = O_RDONLY) => {
+    const inode = HostInode.at(disk, path, isSteady);
+    return inode.open(Entry.nameless(inode, path), flags).contents;
+  };
   /** The first letter of the page as it is mapped, and whether the host was asked for it. */
   const look = (contents) => {
     const page = new Uint8Array(4096);

@@ -1,8 +1,8 @@
 import fs from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { checksum } from "../../../src/cpu/translator/cache/checksum.js";
-import { IS_KNOWN_ENGINE } from "../../../src/linux/node/v8-optimiser.js";
+import { CacheFolder } from "../../../src/linux/node/cache-folder.js";
+import { IS_KNOWN_ENGINE } from "../../../src/linux/node/internals.js";
 import { execute, QUICK_ENV } from "../../support/commands.js";
 import { withCode } from "../../support/examples.js";
 import { scratchFolder } from "../../support/scratch.js";
@@ -47,19 +47,16 @@ describe.runIf(IS_KNOWN_ENGINE)("the command", () => {
   });
 
   test("compiles again if the machine code is damaged, or the engine refuses it", () => {
-    const { bytesCompiled, warmUp, files } = setUp();
+    const { home, bytesCompiled, warmUp, files } = setUp();
     warmUp();
     const [file] = files();
     const whole = fs.readFileSync(file);
-    const damaged = Buffer.from(whole).fill(0xcc, whole.length - 100);
+    fs.writeFileSync(file, Buffer.from(whole).fill(0xcc, whole.length - 100));
+    expect(bytesCompiled()).toBeGreaterThan(0);
     // Its header starts with a magic number, and has the engine's version next.
-    const foreign = Buffer.from(whole);
-    foreign[whole.lastIndexOf(Uint8Array.of(0xde, 0xc0)) + 2] ^= 1;
-    foreign.write(checksum(foreign.subarray(16)));
-    for (const bytes of [damaged, foreign]) {
-      fs.writeFileSync(file, bytes);
-      expect(bytesCompiled()).toBeGreaterThan(0);
-    }
+    whole[whole.lastIndexOf(Uint8Array.of(0xde, 0xc0)) + 2] ^= 1;
+    new CacheFolder(home).write(basename(file), [whole.subarray(16)]);
+    expect(bytesCompiled()).toBeGreaterThan(0);
     warmUp();
   });
 

@@ -1,21 +1,38 @@
 import { ENTRY_HINTS } from "../../layout.js";
+import type { Instruction } from "../careful/format.js";
 import { hintIndex } from "../interpreter/tables.js";
 import { type KeptRegion, sizeOfUnit, type Unit } from "./unit.js";
 
-/** Of regions with the same entry, as when different libraries have been at one address. */
+/** Of regions or instructions at one address, as when different libraries have been there. */
 const MAX_VERSIONS = 4;
+const MAX_INSTRUCTIONS = 4096;
+/** What the host holds for one, besides its operations. */
+const INSTRUCTION_OVERHEAD = 400;
+/** Describing an instruction takes about as long as saving this much of a shelf. */
+const WORTH_OF_AN_INSTRUCTION = 64 << 10;
 
-/** The compiled code of one program, for all the processes that run it. */
-export class Shelf {
+export interface ShelfContents {
+  readonly units: readonly Unit[];
+  /** Those that have no form, as the careful interpreter runs them. */
+  readonly instructions: readonly Instruction[];
+}
+
+export const NOTHING: ShelfContents = { units: [], instructions: [] };
+
+/** The translated code of one program, for all the processes that run it. */
+export class Shelf implements ShelfContents {
   /** A bit for each entry, which may also be another address's. */
   readonly hints = new Uint8Array(ENTRY_HINTS.size);
   /** Oldest first. */
   units: Unit[] = [];
+  instructions: Instruction[] = [];
   size = 0;
-  /** Whether it has units that were not saved. */
+  /** Whether it has enough that was not saved. */
   isChanged = false;
   private readonly byEntry = new Map<number, KeptRegion[]>();
   private readonly shortcuts = new Map<number, Unit>();
+  private readonly byPc = new Map<number, Instruction[]>();
+  private unsavedWorth = 0;
   private isRetired = false;
 
   /** `onGrowth` may empty it. */
@@ -24,6 +41,11 @@ export class Shelf {
   /** Newest first. They may have been made from other code than is there now. */
   regionsAt(address: number): readonly KeptRegion[] {
     return this.byEntry.get(address) ?? [];
+  }
+
+  /** Likewise. */
+  instructionsAt(pc: number): readonly Instruction[] {
+    return this.byPc.get(pc) ?? [];
   }
 
   shortcutFor(hostId: number): Unit | undefined {
@@ -37,19 +59,39 @@ export class Shelf {
     this.onGrowth();
   }
 
+  addInstruction(instruction: Instruction): void {
+    if (this.isRetired || this.instructions.length >= MAX_INSTRUCTIONS) return;
+    this.includeInstruction(instruction);
+    this.unsavedWorth += WORTH_OF_AN_INSTRUCTION;
+    if (this.unsavedWorth < this.size) return;
+    this.unsavedWorth = 0;
+    this.isChanged = true;
+    this.onGrowth();
+  }
+
   /** From now on it holds nothing. */
   retire(): void {
     this.isRetired = true;
-    this.replaceUnits([]);
+    this.replace(NOTHING);
   }
 
-  replaceUnits(units: readonly Unit[]): void {
+  replace({ units, instructions }: ShelfContents): void {
     this.units = [];
+    this.instructions = [];
     this.size = 0;
     this.byEntry.clear();
+    this.byPc.clear();
     this.shortcuts.clear();
     this.hints.fill(0);
     for (const unit of units) this.include(unit);
+    for (let at = 0; at < instructions.length; at++) this.includeInstruction(instructions[at]);
+  }
+
+  private includeInstruction(instruction: Instruction): void {
+    const older = this.byPc.get(instruction.pc);
+    this.byPc.set(instruction.pc, older ? [instruction].concat(older.slice(0, MAX_VERSIONS - 1)) : [instruction]);
+    this.instructions.push(instruction);
+    this.size += instruction.bytes.length + INSTRUCTION_OVERHEAD;
   }
 
   private include(unit: Unit): void {

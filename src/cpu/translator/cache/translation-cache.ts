@@ -2,15 +2,14 @@ import type { FrontEnd, SavedImage } from "../front-end.js";
 import { compile, forThisHost } from "../wasm/module.js";
 import { checksum } from "./checksum.js";
 import type { Optimiser } from "./optimiser.js";
-import { seal, unseal } from "./seal.js";
 import { Shelf } from "./shelf.js";
-import { decodeUnits, encodeUnits } from "./shelf-file.js";
+import { decodeShelf, encodeShelf } from "./shelf-file.js";
 import type { Unit } from "./unit.js";
 
-/** Somewhere that outlasts the host process. Any of it may be lost or damaged, and a failure is not reported. */
+/** Somewhere that outlasts the host process. What was written comes back whole or not at all, and no failure is reported. */
 export interface CacheStorage {
   read(key: string): Uint8Array<ArrayBuffer> | undefined;
-  write(key: string, bytes: Uint8Array): void;
+  write(key: string, parts: readonly Uint8Array[]): void;
 }
 
 /** These bound all shelves together. Sizes are of WebAssembly, which the engine makes some times as much of. */
@@ -18,7 +17,7 @@ const MAX_BYTES = 32 << 20;
 const LEAST_BYTES = 2 << 20;
 const SHARE_OF_MEMORY = 1 / 16;
 const MAX_SHELVES = 64;
-/** A unit goes once its program has been saved this often without using it. */
+/** A unit or an instruction goes once its program has been saved this often without using it. */
 const MAX_IDLE_SAVES = 8;
 
 /** Least recently used first. Every run in this host process shares them, so that a later one starts warm. */
@@ -57,8 +56,8 @@ export class TranslationCache {
     const shelf = shelves.get(key) ?? new Shelf(() => this.trim());
     shelves.delete(key);
     shelves.set(key, shelf);
-    const bytes = this.used.has(key) || shelf.units.length > 0 ? undefined : this.storage?.read(key);
-    if (bytes) shelf.replaceUnits(decodeUnits(key, bytes));
+    const bytes = this.used.has(key) || shelf.size > 0 ? undefined : this.storage?.read(key);
+    if (bytes) shelf.replace(decodeShelf(bytes));
     this.used.add(key);
     this.trim();
     return shelf;
@@ -70,9 +69,9 @@ export class TranslationCache {
     if (!optimiser) return compile(wasm);
     const key = `${saved.version}-${optimiser.name}`;
     const restored =
-      this.restore(wasm, saved.machineCodeFor?.(optimiser.name)) ?? this.restore(wasm, unseal(storage?.read(key)));
+      this.restore(wasm, saved.machineCodeFor?.(optimiser.name)) ?? this.restore(wasm, storage?.read(key));
     const module = restored ?? compile(wasm);
-    if (!restored && storage) optimiser.request(module, [], (machineCode) => storage.write(key, seal([machineCode])));
+    if (!restored && storage) optimiser.request(module, [], (machineCode) => storage.write(key, [machineCode]));
     return module;
   }
 
@@ -104,10 +103,11 @@ export class TranslationCache {
     const shelf = this.shelves.get(key);
     if (!shelf?.isChanged || !this.storage) return;
     shelf.isChanged = false;
-    const wanted = shelf.units.filter(
-      (unit) => unit.superseded.length < Math.max(unit.regions.length, 1) && unit.idleSaves++ < MAX_IDLE_SAVES,
+    const isWanted = (item: { idleSaves: number }): boolean => item.idleSaves++ < MAX_IDLE_SAVES;
+    const units = shelf.units.filter(
+      (unit) => unit.superseded.length < Math.max(unit.regions.length, 1) && isWanted(unit),
     );
-    this.storage.write(key, encodeUnits(key, wanted));
+    this.storage.write(key, encodeShelf({ units, instructions: shelf.instructions.filter(isWanted) }));
   }
 
   private trim(): void {
@@ -117,7 +117,7 @@ export class TranslationCache {
     for (const [key, shelf] of shelves) {
       if (total <= this.maxBytes && shelves.size <= MAX_SHELVES) return;
       total -= shelf.size;
-      if (shelves.size === 1) shelf.replaceUnits(shelf.units.slice(shelf.units.length / 2 + 1));
+      if (shelves.size === 1) shelf.replace({ units: shelf.units.slice(shelf.units.length / 2 + 1), instructions: [] });
       else {
         this.saveShelf(key);
         this.used.delete(key);

@@ -1,4 +1,4 @@
-import { GUEST_BASE, type Table, TEMPORARIES } from "../../layout.js";
+import { TEMPORARIES } from "../../layout.js";
 import type { Addressing } from "../addressing.js";
 import type { Register } from "../front-end.js";
 import {
@@ -18,11 +18,13 @@ import {
 import { type Block, type Statement, WIDTHS, type Width, widthOfType } from "../statements.js";
 import { retain, retainOperands } from "../uses.js";
 import { known, type Value } from "../values.js";
-import { HANDLER, OPERATION } from "./format.js";
+import { HANDLER, OPERATION, type Operations } from "./format.js";
 import { handlerOf } from "./pure-operations.js";
 
 /** More than any one instruction needs. */
-const INSTRUCTION_HEADROOM = 0x4000;
+const ROOM = 0x4000;
+/** Added to the offset of a constant, to tell it from any other number that an operation holds. */
+const AMONG_CONSTANTS = 2 ** 32;
 
 const LANE_WIDTHS = new Map<number, Width>();
 for (const lane of ["i16", "i32", "i64", "f32", "f64"] as const) {
@@ -30,44 +32,37 @@ for (const lane of ["i16", "i32", "i64", "f32", "f64"] as const) {
   LANE_WIDTHS.set(EXTRACT_LANE[lane], width).set(REPLACE_LANE[lane], width);
 }
 
-/** Writes blocks into an area as operations, from the bottom up, and their constants from the top down. */
-export class CarefulEncoder {
-  private readonly words: Int32Array;
-  private readonly data: DataView;
-  private cursor = 0;
-  private constants = 0;
+const operations = new Int32Array(ROOM / 4);
+const constants = new DataView(new ArrayBuffer(ROOM));
+
+export function encodeOperations(block: Block, addressing: Addressing): Operations {
+  return new Encoder(addressing).encode(block);
+}
+
+class Encoder {
+  private operationWords = 0;
+  private constantBytes = 0;
   private nextTemporary = TEMPORARIES.start;
   /** Values that are read straight from a register, and must move out before it is overwritten. */
-  private residents: Value[] = [];
+  private readonly residents: Value[] = [];
+  private readonly operationLinks: number[] = [];
+  private readonly constantLinks: number[] = [];
+  private readonly hosts: number[] = [];
 
-  constructor(
-    buffer: ArrayBuffer,
-    private readonly addressing: Addressing,
-  ) {
-    this.words = new Int32Array(buffer, 0, GUEST_BASE / 4);
-    this.data = new DataView(buffer, 0, GUEST_BASE);
-  }
+  constructor(private readonly addressing: Addressing) {}
 
-  /** Whether one more instruction is sure to fit. */
-  get hasRoom(): boolean {
-    return this.constants - this.cursor >= INSTRUCTION_HEADROOM;
-  }
-
-  use({ start, size }: Table): void {
-    this.cursor = start;
-    this.constants = start + size;
-  }
-
-  /** Returns the address of the block's first operation. */
-  encode({ statements, ending }: Block): number {
-    const first = this.cursor;
-    this.nextTemporary = TEMPORARIES.start;
-    this.residents = [];
+  encode({ statements, ending }: Block): Operations {
     for (const statement of statements) retainOperands(statement);
     retain(ending.target);
     for (const statement of statements) this.statement(statement);
     this.emit(HANDLER.exit, 0, this.operand(ending.target), ending.kind === "trap" ? ending.trap : 0, 0);
-    return first;
+
+    const entry = this.constantBytes;
+    const bytes = new Uint8Array(entry + 4 * this.operationWords);
+    bytes.set(new Uint8Array(constants.buffer, 0, entry));
+    bytes.set(new Uint8Array(operations.buffer, 0, 4 * this.operationWords), entry);
+    const links = this.constantLinks.concat(this.operationLinks.map((word) => entry + 4 * word));
+    return { bytes, entry, links, hosts: this.hosts };
   }
 
   private statement(statement: Statement): void {
@@ -118,6 +113,7 @@ export class CarefulEncoder {
         if (statement.callee.usesRegisters) for (const value of this.residents.splice(0)) this.moveOut(value);
         statement.result.place = this.temporary();
         this.emit(HANDLER.host, statement.result.place, a, b, c);
+        this.hosts.push(statement.callee.id);
         this.emit(0, 0, statement.callee.id, this.pc(statement.pc), condition);
         break;
       }
@@ -149,7 +145,7 @@ export class CarefulEncoder {
     const displaced = index < 0 ? undefined : this.residents.splice(index, 1)[0];
     if (isFresh && !displaced?.uses) {
       // The operation just emitted can write to the register itself.
-      this.words[(this.cursor - OPERATION.size + OPERATION.destination) / 4] = value.place = offset;
+      operations[this.operationWords + (OPERATION.destination - OPERATION.size) / 4] = value.place = offset;
       if (value.uses > 0) this.residents.push(value);
       return;
     }
@@ -195,28 +191,34 @@ export class CarefulEncoder {
   }
 
   private swizzleIndices(indices: Uint8Array): number {
-    this.constants -= 32;
+    const at = this.reserve(32);
     indices.forEach((index, lane) => {
-      this.data.setUint8(this.constants + lane, index);
-      this.data.setUint8(this.constants + 16 + lane, index - 16);
+      constants.setUint8(at + lane, index);
+      constants.setUint8(at + 16 + lane, index - 16);
     });
-    return this.constants;
+    return AMONG_CONSTANTS + at;
   }
 
   private word(value: number): number {
-    this.constants -= 4;
-    this.words[this.constants >> 2] = value;
-    return this.constants;
+    const at = this.reserve(4);
+    if (value >= AMONG_CONSTANTS) this.constantLinks.push(at);
+    constants.setInt32(at, value, true);
+    return AMONG_CONSTANTS + at;
   }
 
   private constant({ type, immediate }: Value): number {
-    if (type === I32_TYPE) return this.word(immediate as number);
-    this.constants -= widthOfType(type).size;
-    if (type === I64_TYPE) this.data.setBigInt64(this.constants, BigInt(immediate as bigint | number), true);
-    else if (type === F32_TYPE) this.data.setFloat32(this.constants, immediate as number, true);
-    else if (type === F64_TYPE) this.data.setFloat64(this.constants, immediate as number, true);
-    else new Uint8Array(this.data.buffer, this.constants, 16).set(immediate as Uint8Array);
-    return this.constants;
+    if (type === I32_TYPE) return this.word((immediate as number) | 0);
+    const at = this.reserve(widthOfType(type).size);
+    if (type === I64_TYPE) constants.setBigInt64(at, BigInt(immediate as bigint | number), true);
+    else if (type === F32_TYPE) constants.setFloat32(at, immediate as number, true);
+    else if (type === F64_TYPE) constants.setFloat64(at, immediate as number, true);
+    else new Uint8Array(constants.buffer, at, 16).set(immediate as Uint8Array);
+    return AMONG_CONSTANTS + at;
+  }
+
+  private reserve(size: number): number {
+    this.constantBytes += size;
+    return this.constantBytes - size;
   }
 
   private temporary(): number {
@@ -227,13 +229,15 @@ export class CarefulEncoder {
   }
 
   private emit(handler: number, destination: number, a: number, b: number, c: number): void {
-    const { words } = this;
-    const at = this.cursor >> 2;
-    words[at] = handler;
-    words[at + 1] = destination;
-    words[at + 2] = a;
-    words[at + 3] = b;
-    words[at + 4] = c;
-    this.cursor += OPERATION.size;
+    this.put(handler);
+    this.put(destination);
+    this.put(a);
+    this.put(b);
+    this.put(c);
+  }
+
+  private put(word: number): void {
+    if (word >= AMONG_CONSTANTS) this.operationLinks.push(this.operationWords);
+    operations[this.operationWords++] = word;
   }
 }

@@ -27,3 +27,26 @@ export const HANDLER = {
   storeState: 5 + 5 * WIDTH_COUNT,
   firstPure: 5 + 6 * WIDTH_COUNT,
 } as const;
+
+/** Operations that can be put anywhere. */
+export interface Operations {
+  /** Constants, and then the operations. */
+  readonly bytes: Uint8Array;
+  /** Where the operations start. */
+  readonly entry: number;
+  /** Where the words are that refer to constants, and so need the address of `bytes` added. */
+  readonly links: readonly number[];
+  /** The ids of the host functions that it calls. */
+  readonly hosts: readonly number[];
+}
+
+/** It is valid wherever the same bytes are at the same address. */
+export interface Instruction extends Operations {
+  readonly pc: number;
+  readonly end: number;
+  readonly mode: number;
+  readonly code: readonly number[];
+  readonly ending: number;
+  /** How often its shelf was saved since it was last used. */
+  idleSaves: number;
+}

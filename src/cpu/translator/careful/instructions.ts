@@ -2,57 +2,58 @@ import { highHalf, pageOf } from "../../address.js";
 import { GUEST_BASE, PAGE_SIZE, STEP_CODE } from "../../layout.js";
 import { EXECUTE, type GuestMemory } from "../../memory.js";
 import { Fault } from "../../trap.js";
+import type { Library } from "../cache/library.js";
 import type { CodePages, Translation } from "../code-pages.js";
 import type { Decoder } from "../decode.js";
 import { LONGEST_FORM } from "../forms/format.js";
 import { CAREFUL_SLOT, ENDING, HANDLER, OPEN, RECORD, SLOT } from "../interpreter/format.js";
 import type { Records } from "../interpreter/records.js";
 import type { Block } from "../statements.js";
-import { CarefulEncoder } from "./encoder.js";
+import { encodeOperations } from "./encoder.js";
+import type { Instruction, Operations } from "./format.js";
 
 const MAX_KEPT_AREAS = 2;
 const MAX_REMEMBERED_AREAS = 16;
 
-interface Encoded {
-  readonly mode: number;
-  /** The instruction's bytes, if it is remembered. */
-  readonly code: readonly number[];
-  readonly operations: number;
-  readonly end: number;
-  readonly ending: number;
+interface Placed {
+  readonly instruction: Instruction;
+  /** The address of its first operation. */
+  readonly address: number;
 }
 
-/** Has single instructions described, and encodes them for the careful interpreter. */
+/** Gives the careful interpreter single instructions: from the shelf, or else by having them described. */
 export class CarefulInstructions {
-  private readonly kept: CarefulEncoder;
-  private readonly passing: CarefulEncoder;
   private readonly data: DataView;
   /** By pc, for when the same bytes are decoded there again. */
-  private readonly remembered = new Map<number, Encoded>();
+  private readonly remembered = new Map<number, Placed>();
   private areas = 0;
+  /** What is free of the last area. */
+  private next = 0;
+  private end = 0;
 
   constructor(
     private readonly memory: GuestMemory,
     private readonly decoder: Decoder,
     private readonly records: Records,
     private readonly pages: CodePages,
+    private readonly library: Library,
   ) {
-    const { buffer } = memory.wasm;
-    this.kept = new CarefulEncoder(buffer, decoder.addressing);
-    this.passing = new CarefulEncoder(buffer, decoder.addressing);
-    this.data = new DataView(buffer, 0, GUEST_BASE);
+    this.data = new DataView(memory.wasm.buffer, 0, GUEST_BASE);
   }
 
   /** See `Services.describe`. */
   fillSlot(pc: number, slot: number, record: number): number {
     const { data } = this;
-    const encoded = this.recall(pc) ?? this.encode(pc, record, slot === record + RECORD.size);
-    if (!encoded) return 0;
+    const known = this.remembered.get(pc);
+    const placed = known && this.fits(known.instruction) ? known : this.add(pc, record, slot === record + RECORD.size);
+    if (!placed) return 0;
+    const { instruction, address } = placed;
+    instruction.idleSaves = 0;
     data.setUint16(slot + SLOT.handler, HANDLER.careful, true);
-    data.setUint32(slot + CAREFUL_SLOT.operations, encoded.operations, true);
-    data.setUint32(slot + CAREFUL_SLOT.end, encoded.end, true);
-    data.setInt32(slot + CAREFUL_SLOT.end + 4, highHalf(encoded.end), true);
-    return ((encoded.end - pc) >>> 0) | (encoded.ending << 8);
+    data.setUint32(slot + CAREFUL_SLOT.operations, address, true);
+    data.setUint32(slot + CAREFUL_SLOT.end, instruction.end, true);
+    data.setInt32(slot + CAREFUL_SLOT.end + 4, highHalf(instruction.end), true);
+    return ((instruction.end - pc) >>> 0) | (instruction.ending << 8);
   }
 
   /** See `Services.straddle`. */
@@ -67,36 +68,57 @@ export class CarefulInstructions {
 
   /** The operations of an instruction that is not kept, and so is free to overwrite itself. */
   encodeOnce(pc: number): number {
-    this.passing.use(STEP_CODE);
-    return this.passing.encode(this.decoder.decode(this.decoder.fetcher(this.memory), pc, undefined, 1));
+    const { decoder } = this;
+    const block = decoder.decode(decoder.fetcher(this.memory), pc, undefined, 1);
+    return this.place(encodeOperations(block, decoder.addressing), STEP_CODE.start);
   }
 
   /** Returns whether it lets go of its part of the arena. A little is kept, since the next program has the same C library. */
   trim(): boolean {
     if (this.areas <= MAX_KEPT_AREAS) return false;
-    this.kept.use({ start: 0, size: 0 });
     this.remembered.clear();
-    this.areas = 0;
+    this.areas = this.next = this.end = 0;
     return true;
   }
 
-  private recall(pc: number): Encoded | undefined {
-    const encoded = this.remembered.get(pc);
-    if (encoded?.mode !== this.decoder.wholeMode) return undefined;
-    const { code } = encoded;
+  private fits({ pc, mode, code }: Instruction): boolean {
+    if (mode !== this.decoder.wholeMode) return false;
     const { bytes } = this.memory;
     const start = this.memory.locate(pc, code.length, EXECUTE);
-    for (let at = 0; at < code.length; at++) if (bytes[start + at] !== code[at]) return undefined;
-    return encoded;
+    for (let at = 0; at < code.length; at++) if (bytes[start + at] !== code[at]) return false;
+    return true;
   }
 
-  private encode(pc: number, record: number, isFirst: boolean): Encoded | undefined {
-    const { kept, records, decoder, memory } = this;
-    if (!kept.hasRoom) {
-      if (!isFirst && !records.hasRoom) return undefined;
-      kept.use(records.takeCarefulArea());
+  private add(pc: number, record: number, isFirst: boolean): Placed | undefined {
+    const { records } = this;
+    if (!isFirst && !records.hasRoom) return undefined;
+    const shelved = this.library.shelf?.instructionsAt(pc).find((instruction) => this.fits(instruction));
+    const instruction = shelved ?? this.describe(pc, record, isFirst);
+    if (!instruction) return undefined;
+    if (this.next + instruction.bytes.length > this.end) {
+      const { start, size } = records.takeCarefulArea();
+      this.next = start;
+      this.end = start + size;
       this.areas++;
     }
+    const placed = { instruction, address: this.place(instruction, this.next) };
+    this.next += instruction.bytes.length;
+    if (instruction.code.length > 0 && this.areas <= MAX_REMEMBERED_AREAS) this.remembered.set(pc, placed);
+    return placed;
+  }
+
+  /** Returns the address of the first operation. */
+  private place({ bytes, entry, links }: Operations, start: number): number {
+    const { data } = this;
+    new Uint8Array(data.buffer, start, bytes.length).set(bytes);
+    for (let at = 0; at < links.length; at++)
+      data.setInt32(start + links[at], start + data.getInt32(start + links[at], true), true);
+    return start + entry;
+  }
+
+  /** One that depends on more than its own bytes, all in one page, is given no `code`, and so serves only this record. */
+  private describe(pc: number, record: number, isFirst: boolean): Instruction | undefined {
+    const { decoder, memory } = this;
     const fetcher = decoder.fetcher(memory);
     let block: Block;
     try {
@@ -106,24 +128,17 @@ export class CarefulInstructions {
       if (fault instanceof Fault && !isFirst) return undefined;
       throw fault;
     }
-    const length = (block.end - pc) >>> 0;
+    const { end } = block;
+    const length = (end - pc) >>> 0;
     const { ranges } = fetcher;
     const isOwn = ranges.length === 2 && ranges[1] <= pc + length && (pc % PAGE_SIZE) + length <= PAGE_SIZE;
-    const code: number[] = [];
-    const encoded = {
-      mode: decoder.wholeMode,
-      code,
-      operations: kept.encode(block),
-      end: block.end,
-      ending: block.closes ? ENDING[block.ending.kind] : OPEN,
-    };
-    if (!isOwn) this.watch(record, ranges);
-    else if (this.areas <= MAX_REMEMBERED_AREAS) {
-      const start = memory.locate(pc, length, EXECUTE);
-      for (let at = 0; at < length; at++) code.push(memory.bytes[start + at]);
-      this.remembered.set(pc, encoded);
-    }
-    return encoded;
+    const { bytes, entry, links, hosts } = encodeOperations(block, decoder.addressing);
+    const ending = block.closes ? ENDING[block.ending.kind] : OPEN;
+    const code = isOwn ? Array.from(memory.range(pc, length, EXECUTE)) : [];
+    const instruction = { bytes, entry, links, hosts, pc, end, mode: decoder.wholeMode, code, ending, idleSaves: 0 };
+    if (isOwn) this.library.shelf?.addInstruction(instruction);
+    else this.watch(record, ranges);
+    return instruction;
   }
 
   /** For bytes beyond those that the record itself stands for. */
