@@ -1,5 +1,6 @@
 // uClibc-ng is compiled once for each machine, which takes a few minutes, and is then cached.
 import { describe, expect, test } from "vitest";
+import { readMessages } from "../support/read-messages.js";
 import { qemuCore } from "./support/cores.js";
 import { buildCrash, builds } from "./support/programs.js";
 import { expectSpecifics, expectTruth, fileArguments, inspectJson } from "./support/truth.js";
@@ -17,7 +18,8 @@ describe.each(cases)("$arch $linkage", (build) => {
     return { report: inspectJson(core, ...fileArguments(built)), output };
   }
 
-  test("every thread's variables", () => {
+  test("every thread's variables", async () => {
+    await readMessages();
     const { report, output } = inspect("crash.c");
     expectTruth(report, output, { ...build, source: "inferred" });
     for (const { explanation } of report.threads) expect(explanation).toContain("uClibc's thread structure");
