@@ -28,7 +28,7 @@ export function generateChoiceOfGroup(first: number, groupCount: number): Functi
 }
 
 function passOn(p: Procedure, callee: number): void {
-  p.push(...p.parameters)
+  p.push(...p.parameters.slice(0, 3), 0)
     .op(OP.returnCall)
     .unsigned(callee);
 }
@@ -51,10 +51,11 @@ export function generateInterpreter(
   const pcOf = (of: I32): Address => loadAs(addressing.type, of, RECORD.pc);
   const [heat, budget] = [p.variable(), p.variable()];
 
+  // A value that outlived its handler would take a register from all the others.
   const stop = (reason: number): void => {
     p.store(0, STOP_RECORD, record);
     p.store(0, STOP_SLOT, slot);
-    p.store(0, STOP_VALUE, value);
+    if (reason !== STOP.careful && reason !== STOP.unusual) p.store(0, STOP_VALUE, value);
     p.return(reason);
   };
   const labels = {} as Record<Exit, Label>;
