@@ -36,21 +36,21 @@ const IN_32_BITS: Table = {
 // biome-ignore format: a table
 const IN_64_BITS: Table = {
   "": `*01r *09r *29r *31r *39p *3bp *3c *3d *50-5f *72-79 *7c-7f *80/7p *81/7r *83/07p *83/45r *84r *85r *88p *89p *8b *8d *90 *a8
-    *b8-bf *c1/45r *c3 *c6/0p *c7/0p *c9 *e8 *e9 *eb *f6/0p *ff/24p 00r 01 03-05 08p 09-0d 18r 19r 20p 21p 22p 23-25 28r 29p 2b-2d
+    *b8-bf *c1/45r *c3 *c6/0p *c7/0p *c9 *e8 *e9 *eb *f6/0p *ff/2p *ff/4 *21r *25 *68 *6a *83/1r *a9 *c1/7r *d1/5r *d3/45r *f7/0r 00r 01 03-05 08p 09-0d 18r 19r 20p 21p 22p 23-25 28r 29p 2b-2d
     30p 31p 32p 33-35 38-3b 68 69r 6a 6bp 70 71 7a 7b 80/7 80/0146p 81/7 81/0145p 81/6r 83/0157 83/4p 83/236r 84p 85p 86p 87p 88 89 8ap
     98 99 a9 aa ab b0-b7 c0/457r c1/017r c2 c6/0 c7/0 c9 d0/5r d1/057r d1/4p d3/01457r f6/0 f6/23r f7/067p f7/23r fc ff/01p ff/246`,
-  w: `*01r *03p *09r *21r *29r *31r *39p *3bp *3d *63p *81/0457r *83/057p *83/4r *85r *89 *8b *8d *98 *b8-bf *c1/457r *c7/0p 01 03 05 09 0b 0d
+  w: `*01r *03p *09r *21r *29r *31r *39p *3bp *3d *63 *81/0457r *83/057p *83/4r *85r *89 *8b *8d *98 *b8-bf *c1/0457r *c7/0p *2bp *83/1r *d1/5r *d3/45r 01 03 05 09 0b 0d
     11r 13p 19r 21 23 25 29p 2b 2d 31p 33 39 3b 3d 63 69r 6b 81/7 81/014p 83/017 83/345p 83/26r 85p 87p 89 99 a5 a9 ab b8-bf
     c1/01r c7/0 d1/457r d3/01457r f7/046p f7/2357r ff/01p`,
-  "0f": `*1f *82-89 *8c-8f *94r *95r *b6 *b7p *11p *29p 10 11 12r 14r 16p 17p 18 28 29 2er 2fr 42-4fr 57r 80 81 8a 8b 90-9fp a3r afp b7
+  "0f": `*1f *82-89 *8c-8f *94r *95r *b6 *b7 *10 *11 *29p *44r *45r *bcr *bep 10 11 12r 14r 16p 17p 18 28 29 2er 2fr 42-4fr 57r 80 81 8a 8b 90-9fp a3r afp b7
     ba/4r bcr bdr be bf c6r c8-cf`,
-  "w 0f": "*44r *45r 42-4fp a3r abr afp b3r b6p b7p ba/4567r bcr bdr be bf c8-cf",
-  "66": "*90 *81/7p *83/7r 09p 0d 25 2d 33p 39 3b 3d 81/1457p 83/7 83/0145p 85r 89 8bp a9 c1/05r c7/0p d1/5r f7/0p f7/3r",
-  "66 0f": `*6fp *efr 12p 14r 16p 1f 28r 2ep 2fp 54-57r 60-62r 64r 68-6ar 6cr 6dr 6ep 6f 70r 72r 73r 74 76p 7ep 7f c5r c6r d4p d6m d7r
+  "w 0f": "*44r *45r *a3r *afr *bcr 42-4fp a3r abr afp b3r b6p b7p ba/4567r bcr bdr be bf c8-cf",
+  "66": "*90 *25 *3d *81/7p *83/7r *89 09p 0d 25 2d 33p 39 3b 3d 81/1457p 83/7 83/0145p 85r 89 8bp a9 c1/05r c7/0p d1/5r f7/0p f7/3r",
+  "66 0f": `*6cr *6fp *74r *d7r *efr 12p 14r 16p 1f 28r 2ep 2fp 54-57r 60-62r 64r 68-6ar 6cr 6dr 6ep 6f 70r 72r 73r 74 76p 7ep 7f c5r c6r d4p d6m d7r
     dap dbr der dfr ebr f8r far fbr fcr fer`,
   "66 0f 38": "00r",
   "66 0f 3a": "0br 63r",
-  "66 w 0f": "6er 7er",
+  "66 w 0f": "*6er 7er",
   "66 2e 0f": "1f",
   "66 66 2e 0f": "1f",
   "66 w": "8dp",
