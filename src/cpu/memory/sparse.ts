@@ -33,8 +33,6 @@ function drop({ general, direct }: Limits, page: number): void {
   direct.drop(page);
 }
 
-const isReadable = (state: number): boolean => (state & READ) !== 0;
-
 /** A 47-bit address space. A page gets a frame of WebAssembly memory when it is first touched. */
 export class SparseMemory extends GuestMemory {
   ledger: Ledger | undefined;
@@ -101,9 +99,10 @@ export class SparseMemory extends GuestMemory {
 
   extendLimit(address: number, right: number): boolean {
     const { general } = right === WRITE ? this.writeLimits : this.readLimits;
-    if (general.has(pageOf(address))) return false;
+    const page = pageOf(address);
+    if (general.has(page)) return false;
     this.prepare(address, 1, right, right);
-    return general.has(pageOf(address));
+    return general.has(page);
   }
 
   watchCode(address: number): void {
@@ -255,25 +254,21 @@ export class SparseMemory extends GuestMemory {
   private cache(page: number, state: number): void {
     const { table } = this;
     const frame = frameOf(table.setState(page, state | CACHED));
-    if (!isReadable(state)) return;
+    if (!(state & READ)) return;
     const next = table.get(page + 1);
     const follower = frameOf(next) === frame + 1 ? next : 0;
     const isContinued = frameOf(table.get(page - 1)) === frame - 1;
-    this.enter(this.readLimits, page, frame, isContinued, isReadable(follower));
-    if (isFreelyWritable(state)) this.enter(this.writeLimits, page, frame, isContinued, isFreelyWritable(follower));
+    const displacement = displacementOf(page, frame);
+    this.isDisplaced ||= displacement !== DIRECT_DISPLACEMENT;
+    this.enter(this.readLimits, page, displacement, isContinued, (follower & READ) !== 0);
+    if (isFreelyWritable(state))
+      this.enter(this.writeLimits, page, displacement, isContinued, isFreelyWritable(follower));
   }
 
-  private enter(
-    { general, direct }: Limits,
-    page: number,
-    frame: number,
-    isContinued: boolean,
-    continues: boolean,
-  ): void {
-    general.enter(page, frame, isContinued, continues);
+  private enter(limits: Limits, page: number, displacement: number, isContinued: boolean, continues: boolean): void {
+    limits.general.enter(page, displacement, isContinued, continues);
     // The interpreter fills the tables, and would not notice if only the direct one lost a page.
-    this.isDisplaced ||= displacementOf(page, frame) !== DIRECT_DISPLACEMENT || direct.clashes(page);
-    if (!this.isDisplaced) direct.enter(page, frame, isContinued, continues);
+    this.isDisplaced ||= limits.direct.enter(page, displacement, isContinued, continues);
   }
 
   private uncache(page: number): void {

@@ -1,9 +1,9 @@
-import { highHalf, joinAddress } from "../address.js";
-import { DIRECT_LIMITS, PAGE_SHIFT, PAGE_SIZE, READ_LIMITS, WRITE_LIMITS } from "../layout.js";
+import { DIRECT_LIMITS, GUEST_BASE, PAGE_SHIFT, PAGE_SIZE, READ_LIMITS, WRITE_LIMITS } from "../layout.js";
 
 /**
- * A wide CPU's tables of limits are direct-mapped caches of pages. An entry starts with a 64-bit limit, which also tells
- * which page it is for: an access is allowed if it ends at most TLB_REACH below the limit.
+ * A wide CPU's tables of limits are direct-mapped caches of pages. An entry starts with the 64-bit address of a *window* of
+ * TLB_REACH bytes, which also tells which page it is for: an access is allowed if it lies within the window. That is the
+ * page and the next; or, where accesses cannot run on, the one before and the page.
  */
 export interface TlbFormat {
   /** Where the tables start. */
@@ -33,85 +33,85 @@ export const DIRECT_TLB: TlbFormat = {
 export const DIRECT_DISPLACEMENT = 64 << 20;
 
 const ENTRIES = 1 << TLB_BITS;
+const PAGES_IN_32_BITS = 2 ** 32 / PAGE_SIZE;
 
-/**
- * Addresses just below 0 map to a few entries at one end, where a limit near 0 would admit them. So those entries hold
- * another when empty, and the first few pages are never entered.
- */
-const NEAR_ZERO = 4;
+/** An empty entry has its window at 0. So those of the pages there have another, and the pages are never entered. */
+const NEAR_ZERO = TLB_REACH / PAGE_SIZE;
 const FAR_FROM_ZERO = 0x100 * PAGE_SIZE;
 
 /** Where a page's entry is in its table. */
 export function tlbOffset({ entrySize, folds }: TlbFormat, page: number): number {
-  return ((folds ? page ^ Math.floor(page / ENTRIES) : page) & (ENTRIES - 1)) * entrySize;
+  return ((folds ? page ^ (page / ENTRIES) : page) & (ENTRIES - 1)) * entrySize;
 }
 
 export function displacementOf(page: number, frame: number): number {
   return (frame - page) << PAGE_SHIFT;
 }
 
-/** JavaScript's view of one table. */
+/** JavaScript's view of one table. It runs for each page that a program touches, mostly unoptimised, so it makes few calls. */
 export class Tlb {
   private readonly words: Int32Array;
-  /** The word at which the entries for addresses just below 0 start. */
-  private readonly nearZero: number;
+  private readonly start: number;
 
   constructor(
     buffer: ArrayBuffer,
     private readonly format: TlbFormat,
     table: "read" | "write",
   ) {
-    this.words = new Int32Array(buffer, format[table], (ENTRIES * format.entrySize) / 4);
-    this.nearZero = Math.min(this.entryOf(-1), this.entryOf(-NEAR_ZERO));
-    for (let page = -NEAR_ZERO; page < 0; page++) this.empty(this.entryOf(page));
+    this.words = new Int32Array(buffer, 0, GUEST_BASE / 4);
+    this.start = format[table];
+    for (let page = 0; page < NEAR_ZERO; page++) this.words[this.entryOf(page)] = FAR_FROM_ZERO;
   }
 
   has(page: number): boolean {
-    const pages = this.limitAt(this.entryOf(page)) / PAGE_SIZE - page;
-    return pages === 1 || pages === 2;
+    return this.holds(this.entryOf(page), page);
   }
 
-  /** Whether entering a page would push out another. */
-  clashes(page: number): boolean {
+  /**
+   * The flags say whether accesses can run on into the page, and out of it: the neighbour is in the frame beside it.
+   * Returns whether that pushed out another page.
+   */
+  enter(page: number, displacement: number, isContinued: boolean, continues: boolean): boolean {
+    if (page < NEAR_ZERO) return false;
+    const { words } = this;
     const at = this.entryOf(page);
-    return this.limitAt(at) !== this.emptyLimit(at) && !this.has(page);
-  }
-
-  /** The flags say whether accesses can run on into the page, and out of it: the neighbour is in the frame beside it. */
-  enter(page: number, frame: number, isContinued: boolean, continues: boolean): void {
-    if (page < NEAR_ZERO) return;
-    this.setLimit(page, continues);
-    if (this.format.entrySize > DISPLACEMENT)
-      this.words[this.entryOf(page) + DISPLACEMENT / 4] = displacementOf(page, frame);
-    if (isContinued && this.has(page - 1)) this.setLimit(page - 1, true);
+    const isEmpty = words[at + 1] === 0 && words[at] === this.emptyWindow(at);
+    const clashes = !isEmpty && !this.holds(at, page);
+    this.setWindow(at, continues ? page : page - 1);
+    if (this.format.entrySize > DISPLACEMENT) words[at + DISPLACEMENT / 4] = displacement;
+    if (isContinued) this.moveWindowOf(page - 1, page - 1);
+    return clashes;
   }
 
   drop(page: number): void {
-    if (this.has(page)) this.empty(this.entryOf(page));
-    if (this.has(page - 1)) this.setLimit(page - 1, false);
+    const at = this.entryOf(page);
+    if (this.holds(at, page)) {
+      this.words[at] = this.emptyWindow(at);
+      this.words[at + 1] = 0;
+    }
+    this.moveWindowOf(page - 1, page - 2);
   }
 
   private entryOf(page: number): number {
-    return tlbOffset(this.format, page) >> 2;
+    return (this.start + tlbOffset(this.format, page)) >> 2;
   }
 
-  private limitAt(at: number): number {
-    return joinAddress(this.words[at], this.words[at + 1]);
+  private holds(at: number, page: number): boolean {
+    const distance = page - this.words[at + 1] * PAGES_IN_32_BITS - (this.words[at] >>> PAGE_SHIFT);
+    return distance === 0 || distance === 1;
   }
 
-  private setLimit(page: number, continues: boolean): void {
+  private moveWindowOf(page: number, firstPage: number): void {
     const at = this.entryOf(page);
-    const limit = (page + (continues ? 2 : 1)) * PAGE_SIZE;
-    this.words[at] = limit;
-    this.words[at + 1] = highHalf(limit);
+    if (page >= NEAR_ZERO && this.holds(at, page)) this.setWindow(at, firstPage);
   }
 
-  private empty(at: number): void {
-    this.words[at] = this.emptyLimit(at);
-    this.words[at + 1] = 0;
+  private setWindow(at: number, firstPage: number): void {
+    this.words[at] = firstPage << PAGE_SHIFT;
+    this.words[at + 1] = firstPage / PAGES_IN_32_BITS;
   }
 
-  private emptyLimit(at: number): number {
-    return (at - this.nearZero) >>> 0 < (NEAR_ZERO * this.format.entrySize) / 4 ? FAR_FROM_ZERO : 0;
+  private emptyWindow(at: number): number {
+    return 4 * at - this.start < NEAR_ZERO * this.format.entrySize ? FAR_FROM_ZERO : 0;
   }
 }

@@ -30,7 +30,7 @@ const pageAt = (address) => Math.floor(address / PAGE_SIZE) * PAGE_SIZE;
 function throughLimits(memory, format, address, length, right) {
   const entry = (right === WRITE ? format.write : format.read) + tlbOffset(format, Math.floor(address / PAGE_SIZE));
   const data = new DataView(memory.wasm.buffer, entry, format.entrySize);
-  if (BigInt.asUintN(64, data.getBigInt64(0, true) - BigInt(address + length)) > TLB_REACH) return undefined;
+  if (BigInt.asUintN(64, BigInt(address) - data.getBigInt64(0, true)) > TLB_REACH - length) return undefined;
   return (address + (format === DIRECT_TLB ? DIRECT_DISPLACEMENT : data.getInt32(DISPLACEMENT, true))) >>> 0;
 }
 

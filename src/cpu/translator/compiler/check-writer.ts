@@ -54,18 +54,11 @@ export class CheckWriter {
   private failsTlb(check: Check, format: TlbFormat): void {
     const { code, wideScratch } = this;
     const { root, low, high, write } = check;
-    if (!root) {
-      failsTlb(code.i32(tlbOffset(format, pageOf(low))), format, write, () => code.i64(high));
-      return;
-    }
-    this.values.push(baseOf(check, this.addressing));
-    tlbEntry(code.tee(wideScratch), format, wideScratch);
-    if (format === GENERAL_TLB) code.tee(this.scratch);
-    failsTlb(code, format, write, () =>
-      code
-        .get(wideScratch)
-        .i64(high - low)
-        .op(OP.i64Add),
-    );
+    if (root) {
+      this.values.push(baseOf(check, this.addressing));
+      tlbEntry(code.tee(wideScratch).get(wideScratch), format, wideScratch);
+      if (format === GENERAL_TLB) code.tee(this.scratch);
+    } else code.i64(low).i32(tlbOffset(format, pageOf(low)));
+    failsTlb(code, format, write, high - low);
   }
 }

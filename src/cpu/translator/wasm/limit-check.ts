@@ -21,22 +21,21 @@ export function loadLimit(code: Code, write: boolean): Code {
 /** Turns the wide address on the stack, which is also in a local, into the offset of its entry. */
 export function tlbEntry(code: Code, { entrySize, folds }: TlbFormat, address: number): Code {
   const shift = PAGE_SHIFT - (31 - Math.clz32(entrySize));
-  if (folds) {
-    code.i64(shift).op(OP.i64ShrU).get(address);
-    code
-      .i64(shift + TLB_BITS)
-      .op(OP.i64ShrU)
-      .op(OP.i64Xor)
-      .op(OP.wrap);
-  } else code.op(OP.wrap).i32(shift).op(OP.shrU);
+  if (folds) code.i64(TLB_BITS).op(OP.i64ShrU).get(address).op(OP.i64Xor);
+  code.op(OP.wrap).i32(shift).op(OP.shrU);
   return code.i32(((1 << TLB_BITS) - 1) * entrySize).op(OP.and);
 }
 
-/** Turns the entry on the stack into whether it fails to cover an access that starts on its page and has this end. */
-export function failsTlb(code: Code, format: TlbFormat, write: boolean, pushEnd: () => void): Code {
-  code.load(WIDTHS.i64, write ? format.write : format.read);
-  pushEnd();
-  return code.op(OP.i64Sub).i64(TLB_REACH).op(OP.i64GtU);
+/**
+ * Turns an address and its entry, on the stack, into whether that fails to cover an access there. A size is at most a page,
+ * and is either known or pushed by a function.
+ */
+export function failsTlb(code: Code, format: TlbFormat, write: boolean, size: number | (() => void)): Code {
+  code.load(WIDTHS.i64, write ? format.write : format.read).op(OP.i64Sub);
+  if (typeof size === "number") return code.i64(TLB_REACH - size).op(OP.i64GtU);
+  code.i32(TLB_REACH);
+  size();
+  return code.op(OP.sub).op(OP.extendU).op(OP.i64GtU);
 }
 
 /** The locals of an access: its guest address, and its index in guest memory. With 32-bit addresses they are one. */
@@ -61,16 +60,8 @@ export function failsLimits(
     } else if (size > 1) code.add(size - 1);
     return loadLimit(code.get(address), write).op(OP.geU);
   }
-  tlbEntry(code.get(address), GENERAL_TLB, address).tee(index);
-  failsTlb(code, GENERAL_TLB, write, () => {
-    code.get(address);
-    if (typeof size === "number") code.i64(size);
-    else {
-      size();
-      code.op(OP.extendU);
-    }
-    code.op(OP.i64Add);
-  });
+  tlbEntry(code.get(address).get(address), GENERAL_TLB, address).tee(index);
+  failsTlb(code, GENERAL_TLB, write, size);
   code.get(index).load32(limitsFor(write) + DISPLACEMENT);
   return code.get(address).op(OP.wrap).op(OP.add).set(index);
 }
