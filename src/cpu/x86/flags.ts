@@ -20,7 +20,6 @@ export type Shortcut = (condition: number) => I32 | undefined;
 
 const OVERFLOW_BITS = 0xc0000000;
 const ADJUST_BIT = 8;
-const LONG_DETAIL_BITS = (BigInt(OVERFLOW_BITS) << 32n) | BigInt(ADJUST_BIT);
 
 /** The registers that hold the flags, and those that each even condition reads. */
 interface FlagRegisters {
@@ -226,13 +225,9 @@ export class Flags {
   }
 }
 
-/** Each product keeps bit 3 and the operand's top two carries, and brings them to where DETAIL has them. */
+/** Keeps bit 3 and the operand's top two carries, and brings them to where DETAIL has them. */
 function detailOf(carries: Word, size: Size): I32 {
-  if (carries instanceof I64)
-    return (carries as I64)
-      .and(LONG_DETAIL_BITS)
-      .mul(2 ** 32 + 1)
-      .high();
+  if (carries instanceof I64) return carries.high().and(OVERFLOW_BITS).or(carries.low().and(ADJUST_BIT));
   const spare = 32 - 8 * size;
   const kept = (carries as I32).and((OVERFLOW_BITS >>> spare) | ADJUST_BIT);
   return spare ? kept.mul((1 << spare) + 1) : kept;

@@ -92,7 +92,8 @@ export class I64 extends Value {
     return known(this) === 0 ? right : folded(0x85, this, right, (a, b) => a ^ b);
   }
   not(): I64 {
-    return this.xor(-1);
+    const value = known(this);
+    return value === undefined ? this.xor(-1) : i64(-1 - value);
   }
   shl(count: Long): I64 {
     const by = i64(count);
