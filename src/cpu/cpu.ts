@@ -173,7 +173,7 @@ export class Cpu implements Machine {
   run(context: Context, budget: number): Trap {
     if (context !== this.loaded) this.load(context);
     if (this.decoder.isDisplaced !== this.memory.isDisplaced) {
-      if (this.compilers.size > 0) this.forgetCode();
+      for (const compiler of this.compilers.values()) compiler.startOver();
       this.decoder.isDisplaced = this.memory.isDisplaced;
     }
     this.words[BUDGET / 4] = budget;

@@ -127,9 +127,14 @@ export class Decoder {
     this.addressing = addressingOf(frontEnd);
   }
 
+  /** With all else that an instruction's meaning depends on. */
+  get instructionMode(): number {
+    return this.mode | this.thread.threadMode;
+  }
+
   /** With all else that compiled code is specialised on. */
   get wholeMode(): number {
-    return this.mode | this.thread.threadMode | (this.isDisplaced ? DISPLACED : 0);
+    return this.instructionMode | (this.isDisplaced ? DISPLACED : 0);
   }
 
   fetcher(memory: GuestMemory): Fetcher {
@@ -141,7 +146,7 @@ export class Decoder {
    * Throws a `Fault` if not even one instruction can be fetched.
    */
   decode(code: CodeReader, start: number, stops?: ReadonlySet<number>, limit: number = MAX_INSTRUCTIONS): Block {
-    const builder = new Builder(code, this.wholeMode, this.frontEnd, stops !== undefined);
+    const builder = new Builder(code, this.instructionMode, this.frontEnd, stops !== undefined);
     const describe = this.frontEnd.begin(builder);
     const addresses: number[] = [];
     let end = start;

@@ -82,7 +82,7 @@ export class CarefulInstructions {
   }
 
   private fits({ pc, mode, code }: Instruction): boolean {
-    if (mode !== this.decoder.wholeMode) return false;
+    if (mode !== this.decoder.instructionMode) return false;
     const { bytes } = this.memory;
     const start = this.memory.locate(pc, code.length, EXECUTE);
     for (let at = 0; at < code.length; at++) if (bytes[start + at] !== code[at]) return false;
@@ -135,7 +135,18 @@ export class CarefulInstructions {
     const { bytes, entry, links, hosts } = encodeOperations(block, decoder.addressing);
     const ending = block.closes ? ENDING[block.ending.kind] : OPEN;
     const code = isOwn ? Array.from(memory.range(pc, length, EXECUTE)) : [];
-    const instruction = { bytes, entry, links, hosts, pc, end, mode: decoder.wholeMode, code, ending, idleSaves: 0 };
+    const instruction = {
+      bytes,
+      entry,
+      links,
+      hosts,
+      pc,
+      end,
+      mode: decoder.instructionMode,
+      code,
+      ending,
+      idleSaves: 0,
+    };
     if (isOwn) this.library.shelf?.addInstruction(instruction);
     else this.watch(record, ranges);
     return instruction;

@@ -54,9 +54,7 @@ export class BlockCache {
     if (!record) return undefined;
     let block = this.blocks.get(record);
     if (!block) {
-      const hint = hintIndex(address);
-      const runsWhenHot = this.hints[hint >> 3] & (1 << (hint & 7)) ? HINTED_HEAT : this.initialHeat;
-      block = { start: address, record, runsWhenHot };
+      block = { start: address, record, runsWhenHot: this.isHinted(address) ? HINTED_HEAT : this.initialHeat };
       this.blocks.set(record, block);
     }
     return block;
@@ -147,6 +145,16 @@ export class BlockCache {
     if (!block) return;
     this.records.set(block.record, RECORD.compiled, tableIndex);
     this.replaceHeat(block, tableIndex ? 0 : this.initialHeat);
+  }
+
+  /** Makes the blocks that the shelf may have code for ask again soon. */
+  renewHints(): void {
+    for (const block of this.blocks.values()) if (this.isHinted(block.start)) this.setHeat(block, HINTED_HEAT);
+  }
+
+  private isHinted(address: number): boolean {
+    const hint = hintIndex(address);
+    return (this.hints[hint >> 3] & (1 << (hint & 7))) !== 0;
   }
 
   private replaceHeat(block: CachedBlock, runs: number): void {

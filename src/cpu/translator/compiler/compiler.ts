@@ -51,6 +51,12 @@ export class Compiler {
     return this.regions.discarded !== discarded;
   }
 
+  /** Discards the regions, and keeps what the interpreter has decoded and counted. */
+  startOver(): void {
+    this.regions.discardAll();
+    this.blocks.renewHints();
+  }
+
   private takeFromShelf(address: number): boolean {
     const { library, decoder } = this.workplace;
     for (const kept of library.shelf?.regionsAt(address) ?? []) {

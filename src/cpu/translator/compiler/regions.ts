@@ -37,6 +37,10 @@ export class Regions {
     return [...(this.byAwaited.get(address) ?? [])];
   }
 
+  discardAll(): void {
+    for (const region of this.byEntry.values()) region.discard();
+  }
+
   /** Whether the very bytes that it was made from are there to be executed. */
   fits({ unit: { regions, guestCode }, index }: KeptRegion): boolean {
     const { ranges, codeAt } = regions[index];
