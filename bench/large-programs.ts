@@ -29,8 +29,9 @@ function within(folder: string, start: string = ""): string {
 function javaCommand(root: string): string[] {
   if (!existsSync(CLASSES)) execFileSync("javac", ["--release", "17", "-d", CLASSES, join(SOURCES, "Threads.java")]);
   const java = join(within(join(root, "usr/lib/jvm"), "java-17"), "bin/java");
-  // Java crashes under qemu-mipsel, and would leave its logs in the working folder.
-  return [java, "-Xmx64m", "-XX:-UsePerfData", "-XX:ErrorFile=/dev/null", "-cp", CLASSES, "Threads"];
+  // Java can crash under qemu-user, and would leave its logs in the working folder.
+  const noLogs = ["-XX:ErrorFile=/dev/null", "-XX:-DumpReplayDataOnError"];
+  return [java, "-Xmx64m", "-XX:-UsePerfData", ...noLogs, "-cp", CLASSES, "Threads"];
 }
 
 function compilerCommand(root: string): string[] {
