@@ -57,7 +57,10 @@ export class TranslationCache {
     shelves.delete(key);
     shelves.set(key, shelf);
     const bytes = this.used.has(key) || shelf.size > 0 ? undefined : this.storage?.read(key);
-    if (bytes) shelf.replace(decodeShelf(bytes));
+    if (bytes) {
+      shelf.replace(decodeShelf(bytes));
+      this.resumeOptimising(shelf);
+    }
     this.used.add(key);
     this.trim();
     return shelf;
@@ -93,6 +96,16 @@ export class TranslationCache {
   save(): void {
     if (this.storage && this.used.size > 0) this.findOptimiser?.()?.collect();
     for (const key of this.used) this.saveShelf(key);
+  }
+
+  /** What a program needs last would otherwise be asked for too late in every run. */
+  private resumeOptimising(shelf: Shelf): void {
+    // With no machine code at all, the program is too short-lived to get any.
+    if (!shelf.units.some((unit) => unit.machineCode)) return;
+    for (const unit of shelf.units) {
+      const wasUsedLastTime = unit.idleSaves <= 1;
+      if (!unit.machineCode && wasUsedLastTime) unit.module = this.compileUnit(unit, shelf);
+    }
   }
 
   private restore(wasm: Uint8Array<ArrayBuffer>, machineCode: Uint8Array | undefined): WebAssembly.Module | undefined {

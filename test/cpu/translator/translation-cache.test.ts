@@ -1,0 +1,63 @@
+import { expect, test } from "vitest";
+import { TranslationCache } from "../../../src/cpu/translator/cache/translation-cache.js";
+import { compile, encodeModule } from "../../../src/cpu/translator/wasm/module.js";
+
+const FRONT_END = { saved: { version: "test" } };
+
+function unitAt(address, more = {}) {
+  const regions = [{ entries: [address], ranges: [address, address + 1], codeAt: 0 }];
+  const wasm = encodeModule({ imports: [], functions: [] });
+  const guestCode = Uint8Array.of(0);
+  return { mode: 0, wasm, guestCode, hosts: [], callees: [], regions, superseded: [], idleSaves: 0, ...more };
+}
+
+/** Returns a function that plays one run of the same program, and says how many modules it had optimised. */
+function setUp() {
+  const files = new Map();
+  const storage = {
+    read: (key) => files.get(key),
+    write: (key, parts) => files.set(key, new Uint8Array(Buffer.concat(parts))),
+  };
+  return (during) => {
+    const requests = [];
+    const optimiser = {
+      name: "test",
+      restore: compile,
+      request: (_module, _skipped, onDone) => requests.push(onDone),
+      collect: () => {
+        for (const onDone of requests) onDone(Uint8Array.of(1));
+      },
+    };
+    const cache = new TranslationCache(false, 1 << 30, storage, () => optimiser);
+    const shelf = cache.shelfFor(FRONT_END, false, Uint8Array.of(1));
+    during?.(shelf, cache);
+    cache.save();
+    return requests.length;
+  };
+}
+
+const optimised = () => unitAt(0x1000, { machineCode: Uint8Array.of(1) });
+
+test("what one run left unoptimised, the next asks for before it needs it, and only once", () => {
+  const run = setUp();
+  run((shelf) => {
+    for (const unit of [optimised(), unitAt(0x2000), unitAt(0x3000)]) shelf.add(unit);
+  });
+  expect(run()).toBe(2);
+  expect(run((shelf, cache) => cache.compileUnit(shelf.regionsAt(0x3000)[0].unit, shelf))).toBe(0);
+});
+
+test("code that the last run did not use waits until it is needed", () => {
+  const run = setUp();
+  run((shelf) => {
+    for (const unit of [optimised(), unitAt(0x2000, { idleSaves: 1 })]) shelf.add(unit);
+  });
+  expect(run()).toBe(0);
+  expect(run((shelf, cache) => cache.compileUnit(shelf.regionsAt(0x2000)[0].unit, shelf))).toBe(1);
+});
+
+test("so does all code of a program that never lasted long enough to have any optimised", () => {
+  const run = setUp();
+  run((shelf) => shelf.add(unitAt(0x2000)));
+  expect(run()).toBe(0);
+});
