@@ -10,7 +10,7 @@ import {
   MAX_STATE_SIZE,
   MODE,
 } from "./layout.js";
-import { type GuestMemory, WRITE } from "./memory.js";
+import { type GuestMemory, WRITE } from "./memory/guest-memory.js";
 import { Library } from "./translator/cache/library.js";
 import type { Shelf } from "./translator/cache/shelf.js";
 import type { TranslationCache } from "./translator/cache/translation-cache.js";
@@ -172,9 +172,9 @@ export class Cpu implements Machine {
   /** Runs a thread for about `budget` instructions, or until it traps. */
   run(context: Context, budget: number): Trap {
     if (context !== this.loaded) this.load(context);
-    if (this.decoder.isDisplaced !== this.memory.isDisplaced) {
+    if (this.decoder.isDisplaced !== this.memory.needsGeneralTlb) {
       for (const compiler of this.compilers.values()) compiler.startOver();
-      this.decoder.isDisplaced = this.memory.isDisplaced;
+      this.decoder.isDisplaced = this.memory.needsGeneralTlb;
     }
     this.words[BUDGET / 4] = budget;
     let trap = this.runBlocks(context);

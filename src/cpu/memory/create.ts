@@ -1,6 +1,6 @@
-import type { GuestMemory } from "../memory.js";
 import type { FrontEnd } from "../translator/front-end.js";
 import { FlatMemory } from "./flat.js";
+import type { GuestMemory } from "./guest-memory.js";
 import { SparseMemory } from "./sparse.js";
 
 /** An empty address space of the kind that a CPU needs. */

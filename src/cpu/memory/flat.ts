@@ -1,6 +1,6 @@
 import { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE, READ_LIMITS, WRITE_LIMITS } from "../layout.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../memory.js";
 import { Fault } from "../trap.js";
+import { EXECUTE, GuestMemory, READ, WRITE } from "./guest-memory.js";
 import { CACHED, CODE, DEFERRED, DIRTY, isFreelyWritable, RIGHTS, requireWithin, USED } from "./page-state.js";
 
 const PAGE_COUNT = ADDRESS_LIMIT / PAGE_SIZE;

@@ -1,5 +1,5 @@
 import { ADDRESS_LIMIT, PAGE_SIZE } from "../layout.js";
-import { DIRECT_DISPLACEMENT } from "./tlb.js";
+import { DIRECT_ADDEND } from "./tlb.js";
 
 /** Pages are given frames a group at a time. */
 export const GROUP_PAGES = 512;
@@ -9,7 +9,7 @@ const FRAME_COUNT = ADDRESS_LIMIT / PAGE_SIZE - 1;
 /** The frames after these go to pages that cannot have their own. */
 const HOME_COUNT = Math.floor(FRAME_COUNT / GROUP_PAGES);
 const GROUPS_IN_32_BITS = 2 ** 32 / PAGE_SIZE / GROUP_PAGES;
-const DIRECT_GROUPS = DIRECT_DISPLACEMENT / PAGE_SIZE / GROUP_PAGES;
+const DIRECT_GROUPS = DIRECT_ADDEND / PAGE_SIZE / GROUP_PAGES;
 
 export const NONE = -1;
 

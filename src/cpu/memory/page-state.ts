@@ -1,6 +1,6 @@
 // What a memory keeps of a page, in one byte: its rights, and these bits.
 
-import { EXECUTE, READ, WRITE } from "../memory.js";
+import { EXECUTE, READ, WRITE } from "./guest-memory.js";
 
 export const RIGHTS = READ | WRITE | EXECUTE;
 

@@ -1,12 +1,12 @@
 import { pageOf } from "../address.js";
 import { PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../layout.js";
-import { EXECUTE, GuestMemory, READ, WRITE } from "../memory.js";
 import { Fault } from "../trap.js";
 import { NONE } from "./frames.js";
+import { EXECUTE, GuestMemory, READ, WRITE } from "./guest-memory.js";
 import { CACHED, CODE, DEFERRED, DIRTY, isFreelyWritable, RIGHTS, requireWithin, USED } from "./page-state.js";
 import { frameOf, PageTable } from "./page-table.js";
 import { Spans } from "./spans.js";
-import { DIRECT_DISPLACEMENT, DIRECT_TLB, displacementOf, GENERAL_TLB, Tlb } from "./tlb.js";
+import { addendOf, DIRECT_ADDEND, DIRECT_TLB, GENERAL_TLB, Tlb } from "./tlb.js";
 
 /** Keeps count of the memory that is in use. */
 export interface Ledger {
@@ -55,7 +55,7 @@ export class SparseMemory extends GuestMemory {
 
   discard(start: number, length: number, deferred: boolean = false): void {
     for (const page of this.assign(start, length, DEFERRED, deferred ? DEFERRED : 0)) this.free(page);
-    if (this.table.isEmpty) this.isDisplaced = false;
+    if (this.table.isEmpty) this.needsGeneralTlb = false;
   }
 
   rightsAt(address: number): number {
@@ -258,17 +258,16 @@ export class SparseMemory extends GuestMemory {
     const next = table.get(page + 1);
     const follower = frameOf(next) === frame + 1 ? next : 0;
     const isContinued = frameOf(table.get(page - 1)) === frame - 1;
-    const displacement = displacementOf(page, frame);
-    this.isDisplaced ||= displacement !== DIRECT_DISPLACEMENT;
-    this.enter(this.readLimits, page, displacement, isContinued, (follower & READ) !== 0);
-    if (isFreelyWritable(state))
-      this.enter(this.writeLimits, page, displacement, isContinued, isFreelyWritable(follower));
+    const addend = addendOf(page, frame);
+    this.needsGeneralTlb ||= addend !== DIRECT_ADDEND;
+    this.enter(this.readLimits, page, addend, isContinued, (follower & READ) !== 0);
+    if (isFreelyWritable(state)) this.enter(this.writeLimits, page, addend, isContinued, isFreelyWritable(follower));
   }
 
-  private enter(limits: Limits, page: number, displacement: number, isContinued: boolean, continues: boolean): void {
-    limits.general.enter(page, displacement, isContinued, continues);
+  private enter(limits: Limits, page: number, addend: number, isContinued: boolean, continues: boolean): void {
+    limits.general.enter(page, addend, isContinued, continues);
     // The interpreter fills the tables, and would not notice if only the direct one lost a page.
-    this.isDisplaced ||= limits.direct.enter(page, displacement, isContinued, continues);
+    this.needsGeneralTlb ||= limits.direct.enter(page, addend, isContinued, continues);
   }
 
   private uncache(page: number): void {

@@ -19,10 +19,10 @@ export const TLB_REACH = 2 * PAGE_SIZE;
 
 /** For any page. It folds because allocators use far, round strides. */
 export const GENERAL_TLB: TlbFormat = { read: READ_LIMITS, write: WRITE_LIMITS, entrySize: 16, folds: true };
-/** Where its entries have the *displacement*: what to add to the low half of an address to get its index in guest memory. */
-export const DISPLACEMENT = 8;
+/** Where its entries have the *addend*: what to add to the low half of an address to get its index in guest memory. */
+export const ADDEND_OFFSET = 8;
 
-/** For pages with DIRECT_DISPLACEMENT. While all have that, compiled code uses these tables, which is quicker. */
+/** For pages with DIRECT_ADDEND. While all have that, compiled code uses these tables, which is quicker. */
 export const DIRECT_TLB: TlbFormat = {
   read: DIRECT_LIMITS.start,
   write: DIRECT_LIMITS.start + DIRECT_LIMITS.size / 2,
@@ -30,7 +30,7 @@ export const DIRECT_TLB: TlbFormat = {
   folds: false,
 };
 /** It brings a stack at the very top of the address space into guest memory, which ends short of 4 GiB. */
-export const DIRECT_DISPLACEMENT = 64 << 20;
+export const DIRECT_ADDEND = 64 << 20;
 
 const ENTRIES = 1 << TLB_BITS;
 const PAGES_IN_32_BITS = 2 ** 32 / PAGE_SIZE;
@@ -44,7 +44,7 @@ export function tlbOffset({ entrySize, folds }: TlbFormat, page: number): number
   return ((folds ? page ^ (page / ENTRIES) : page) & (ENTRIES - 1)) * entrySize;
 }
 
-export function displacementOf(page: number, frame: number): number {
+export function addendOf(page: number, frame: number): number {
   return (frame - page) << PAGE_SHIFT;
 }
 
@@ -71,14 +71,14 @@ export class Tlb {
    * The flags say whether accesses can run on into the page, and out of it: the neighbour is in the frame beside it.
    * Returns whether that pushed out another page.
    */
-  enter(page: number, displacement: number, isContinued: boolean, continues: boolean): boolean {
+  enter(page: number, addend: number, isContinued: boolean, continues: boolean): boolean {
     if (page < NEAR_ZERO) return false;
     const { words } = this;
     const at = this.entryOf(page);
     const isEmpty = words[at + 1] === 0 && words[at] === this.emptyWindow(at);
     const clashes = !isEmpty && !this.holds(at, page);
     this.setWindow(at, continues ? page : page - 1);
-    if (this.format.entrySize > DISPLACEMENT) words[at + DISPLACEMENT / 4] = displacement;
+    if (this.format.entrySize > ADDEND_OFFSET) words[at + ADDEND_OFFSET / 4] = addend;
     if (isContinued) this.moveWindowOf(page - 1, page - 1);
     return clashes;
   }

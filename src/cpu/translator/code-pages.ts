@@ -1,6 +1,6 @@
 import { pageOf } from "../address.js";
 import { PAGE_SIZE } from "../layout.js";
-import type { GuestMemory } from "../memory.js";
+import type { GuestMemory } from "../memory/guest-memory.js";
 
 /** Something made from guest code. It may be told more than once. */
 export interface Translation {

@@ -1,6 +1,6 @@
 import { pageOf } from "../address.js";
 import { PAGE_SIZE } from "../layout.js";
-import { EXECUTE, type GuestMemory } from "../memory.js";
+import { EXECUTE, type GuestMemory } from "../memory/guest-memory.js";
 import { Fault } from "../trap.js";
 import { type Addressing, addressingOf } from "./addressing.js";
 import { Builder } from "./builder.js";
@@ -114,7 +114,7 @@ export class Fetcher implements CodeReader {
 
 export class Decoder {
   mode = 0;
-  /** What compiled code takes `GuestMemory.isDisplaced` to be. Code for the wrong one is only slow. */
+  /** What compiled code takes `GuestMemory.needsGeneralTlb` to be. Code for the wrong one is only slow. */
   isDisplaced = false;
   readonly addressing: Addressing;
 

@@ -1,5 +1,5 @@
 import type { Context } from "../context.js";
-import type { GuestMemory } from "../memory.js";
+import type { GuestMemory } from "../memory/guest-memory.js";
 import type { Builder } from "./builder.js";
 import type { CodeReader } from "./code-reader.js";
 import type { Value, ValueType } from "./values.js";

@@ -14,7 +14,7 @@ import {
   STOP_SLOT,
   STOP_VALUE,
 } from "../layout.js";
-import { READ, WRITE } from "../memory.js";
+import { READ, WRITE } from "../memory/guest-memory.js";
 import { LEAVE, SPENT, STEP } from "../trap.js";
 import { type Address, type Addressing, addressingOf } from "./addressing.js";
 import type { FrontEnd } from "./front-end.js";

@@ -1,5 +1,5 @@
 import { WIDE_ADDRESS_LIMIT } from "../layout.js";
-import { WRITE } from "../memory.js";
+import { WRITE } from "../memory/guest-memory.js";
 import { I32, I64, i32 } from "../translator/values.js";
 import { exceptionCode, STACK_FAULT } from "./exceptions.js";
 import { BASE_REGISTER, RM, SCALE } from "./fields.js";

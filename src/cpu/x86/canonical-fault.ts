@@ -1,5 +1,5 @@
 import type { Context } from "../context.js";
-import { EXECUTE, type GuestMemory } from "../memory.js";
+import { EXECUTE, type GuestMemory } from "../memory/guest-memory.js";
 import { addressingOf } from "../translator/addressing.js";
 import { Builder } from "../translator/builder.js";
 import { Fetcher } from "../translator/decode.js";

@@ -1,4 +1,4 @@
-import { READ, WRITE } from "../memory.js";
+import { READ, WRITE } from "../memory/guest-memory.js";
 import type { Builder } from "../translator/builder.js";
 import { type I32, I64, i32 } from "../translator/values.js";
 import { decodeAddress, decodeAddress16, linearAddress } from "./addressing.js";

@@ -1,6 +1,6 @@
 import { highHalf } from "../address.js";
 import type { Context } from "../context.js";
-import { READ, WRITE } from "../memory.js";
+import { READ, WRITE } from "../memory/guest-memory.js";
 import {
   BASE,
   BITS,

@@ -1,7 +1,7 @@
 /** All that an owner needs of an x86 thread. `context.pc` is linear: EIP plus the base of CS, which is nearly always 0. */
 
 import { Context } from "../context.js";
-import { READ, WRITE } from "../memory.js";
+import { READ, WRITE } from "../memory/guest-memory.js";
 import { getEflags, loadEflags, setEflags } from "./eflags.js";
 import { resetFpu } from "./fpu-image.js";
 import { CS, DS, ES, SS, STATE_SIZE, THREAD_MODE } from "./layout.js";

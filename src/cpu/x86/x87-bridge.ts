@@ -1,4 +1,4 @@
-import { READ, WRITE } from "../memory.js";
+import { READ, WRITE } from "../memory/guest-memory.js";
 import type { Instruction } from "./instruction.js";
 import { EAX } from "./layout.js";
 import { describeWait, describeX87 } from "./x87/index.js";

@@ -250,7 +250,7 @@ export class AddressSpace {
   }
 
   /** Carries on with a wide CPU. The caller must give the threads registers that suit it. */
-  widen(frontEnd: FrontEnd): void {
+  switchTo64Bit(frontEnd: FrontEnd): void {
     this.relocate({ frontEnd, taskSize: this.abi.taskSize });
     this.map.chargeTo(this.mappingBudget());
   }

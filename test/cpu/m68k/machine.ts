@@ -3,7 +3,7 @@ import { PAGE_SIZE } from "../../../src/cpu/layout.js";
 import { m68k } from "../../../src/cpu/m68k/index.js";
 import { createContext, D0, getCcr, setCcr } from "../../../src/cpu/m68k/state.js";
 import { FlatMemory } from "../../../src/cpu/memory/flat.js";
-import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 
 export const TIERS = ["careful", "interpret", "compile"] as const;
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { PAGE_SIZE } from "../../../src/cpu/layout.js";
 import { createContext, getCcr, setCcr, setSyscallShortcut, trappingInstruction } from "../../../src/cpu/m68k/state.js";
-import { READ, WRITE } from "../../../src/cpu/memory.js";
+import { READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { CODE, DATA, DATA_END, machine, TIERS } from "./machine.js";
 import { N, V, Z } from "./target.js";
 

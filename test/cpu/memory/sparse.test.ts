@@ -1,17 +1,17 @@
 import { expect, test } from "vitest";
 import { ADDRESS_LIMIT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../../../src/cpu/layout.js";
 import { GROUP_PAGES } from "../../../src/cpu/memory/frames.js";
+import { READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { frameOf, PageTable } from "../../../src/cpu/memory/page-table.js";
 import { SparseMemory } from "../../../src/cpu/memory/sparse.js";
 import {
-  DIRECT_DISPLACEMENT,
+  ADDEND_OFFSET,
+  DIRECT_ADDEND,
   DIRECT_TLB,
-  DISPLACEMENT,
   GENERAL_TLB,
   TLB_REACH,
   tlbOffset,
 } from "../../../src/cpu/memory/tlb.js";
-import { READ, WRITE } from "../../../src/cpu/memory.js";
 import { Random } from "../support/random.js";
 
 const WINDOW_PAGES = 8;
@@ -31,7 +31,7 @@ function throughLimits(memory, format, address, length, right) {
   const entry = (right === WRITE ? format.write : format.read) + tlbOffset(format, Math.floor(address / PAGE_SIZE));
   const data = new DataView(memory.wasm.buffer, entry, format.entrySize);
   if (BigInt.asUintN(64, BigInt(address) - data.getBigInt64(0, true)) > TLB_REACH - length) return undefined;
-  return (address + (format === DIRECT_TLB ? DIRECT_DISPLACEMENT : data.getInt32(DISPLACEMENT, true))) >>> 0;
+  return (address + (format === DIRECT_TLB ? DIRECT_ADDEND : data.getInt32(ADDEND_OFFSET, true))) >>> 0;
 }
 
 test.each([
@@ -131,10 +131,10 @@ test.each([
   for (let step = 0; step < 3000; step++) steps[random.pick(names)]();
 
   expect(passed).toBeGreaterThan(50);
-  expect(memory.isDisplaced).toBe(layout === "clashing");
+  expect(memory.needsGeneralTlb).toBe(layout === "clashing");
   expect(inUse).toBeGreaterThan(0);
   memory.discard(0, WIDE_ADDRESS_LIMIT);
-  expect([inUse, memory.isDisplaced]).toEqual([0, false]);
+  expect([inUse, memory.needsGeneralTlb]).toEqual([0, false]);
 });
 
 test("an address beyond either end faults there, however far", () => {

@@ -1,6 +1,6 @@
 import { Cpu } from "../../../src/cpu/cpu.js";
 import { FlatMemory } from "../../../src/cpu/memory/flat.js";
-import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { mipsFrontEnd } from "../../../src/cpu/mips/index.js";
 import { createContext, getRegister, MODE_NO_USER_LOCAL, REGISTER, setRegister } from "../../../src/cpu/mips/state.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { READ, WRITE } from "../../../src/cpu/memory.js";
+import { READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { MOST_EXACT_OPERATIONS } from "../../../src/cpu/mips/fpu/careful.js";
 import * as state from "../../../src/cpu/mips/state.js";
 import { CODE, createMachine, DATA, SYSCALL } from "./machine.js";

@@ -5,7 +5,7 @@ import type { Context } from "../../../src/cpu/context.js";
 import { Cpu } from "../../../src/cpu/cpu.js";
 import { PAGE_SIZE } from "../../../src/cpu/layout.js";
 import { createMemory } from "../../../src/cpu/memory/create.js";
-import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import type { FrontEnd } from "../../../src/cpu/translator/front-end.js";
 import { ElfFile, SegmentFlag } from "../../../src/elf/index.js";
 import { execute, qemu } from "../../support/commands.js";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { READ, WRITE } from "../../../src/cpu/memory.js";
+import { READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { DATA_SIZE, encode, FLAG, get, REGISTER_COUNT, set, THREAD_MODE, TOYS } from "./toy.js";
 
 const LENGTH = 60;
@@ -181,7 +181,7 @@ test("a wide program carries on in compiled code when a page has to be displaced
   const countAt = (address) => {
     set(context, 1, address);
     for (let round = 0; round < 10; round++) runToTrap(machine, 1000);
-    return memory.isDisplaced;
+    return memory.needsGeneralTlb;
   };
   const alias = DATA - 2 ** 32;
   memory.protect(alias, DATA_SIZE, READ | WRITE);

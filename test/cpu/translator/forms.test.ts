@@ -3,7 +3,7 @@ import { Cpu } from "../../../src/cpu/cpu.js";
 import { ADDRESS_LIMIT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../../../src/cpu/layout.js";
 import * as m68k from "../../../src/cpu/m68k/index.js";
 import { createMemory } from "../../../src/cpu/memory/create.js";
-import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import * as mips from "../../../src/cpu/mips/index.js";
 import { exploreForms } from "../../../src/cpu/translator/forms/explore.js";
 import { findSequences } from "../../../src/cpu/translator/forms/sequences.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Cpu } from "../../../src/cpu/cpu.js";
 import { FlatMemory } from "../../../src/cpu/memory/flat.js";
-import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import * as x86 from "../../../src/cpu/x86/index.js";
 
 const CALLER = 0x10000;

@@ -2,7 +2,7 @@
 import { Context } from "../../../src/cpu/context.js";
 import { Cpu } from "../../../src/cpu/cpu.js";
 import { createMemory } from "../../../src/cpu/memory/create.js";
-import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { field } from "../../../src/cpu/translator/code-reader.js";
 import { hostFunction, register } from "../../../src/cpu/translator/front-end.js";
 import { I32, I64 } from "../../../src/cpu/translator/values.js";

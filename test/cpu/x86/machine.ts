@@ -1,6 +1,6 @@
 import { Cpu } from "../../../src/cpu/cpu.js";
 import { FlatMemory } from "../../../src/cpu/memory/flat.js";
-import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { Fault } from "../../../src/cpu/trap.js";
 import { x86 } from "../../../src/cpu/x86/index.js";
 import * as state from "../../../src/cpu/x86/state.js";

@@ -1,4 +1,4 @@
-import { READ } from "../../../src/cpu/memory.js";
+import { READ } from "../../../src/cpu/memory/guest-memory.js";
 import { CS, createContext, setSegment, x86Wide } from "../../../src/cpu/x86/index.js";
 import { SEGMENTED } from "../../../src/cpu/x86/layout.js";
 import { differential } from "../support/differential.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { READ } from "../../../src/cpu/memory.js";
+import { READ } from "../../../src/cpu/memory/guest-memory.js";
 import { CS, exceptionCode, FS, GS, getSelector, STACK_FAULT } from "../../../src/cpu/x86/state.js";
 import { CODE, DATA, machine, TIERS } from "./machine.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { BOUND_RANGE, BREAKPOINT, CPU_FEATURES, DEBUG, OVERFLOW } from "../../../src/cpu/x86/state.js";
 import { Random } from "../support/random.js";
 import { CODE, DATA, DATA_END, machine, TIERS } from "./machine.js";

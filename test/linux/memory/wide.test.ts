@@ -90,7 +90,7 @@ test("a 32-bit space that is widened keeps its contents, its shared pages and it
   space.memory.write32(taskSize - 4, 1);
   space.memory.write32(0x20000, 2);
   const child = space.fork();
-  space.widen(TOYS.wide.frontEnd);
+  space.switchTo64Bit(TOYS.wide.frontEnd);
 
   expect([taskSize - 4, 0x20000].map((address) => space.memory.read32(address))).toEqual([1, 2]);
   space.memory.write32(0x20000, 3);

@@ -1,5 +1,5 @@
 /** `fmovem`, and moves of the control registers. They copy bits and raise no exception. */
-import { READ, WRITE } from "../../memory.js";
+import { READ, WRITE } from "../../memory/guest-memory.js";
 import { hostFunction } from "../../translator/front-end.js";
 import { I32 } from "../../translator/values.js";
 import {

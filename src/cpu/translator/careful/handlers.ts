@@ -1,5 +1,5 @@
 import { GUEST_BASE, PC, TRAP } from "../../layout.js";
-import { READ, WRITE } from "../../memory.js";
+import { READ, WRITE } from "../../memory/guest-memory.js";
 import type { Addressing } from "../addressing.js";
 import { I32_TYPE, I64_TYPE, VECTOR_BINARY, VECTOR_PREFIX } from "../opcodes.js";
 import { outcomeOf } from "../outcome.js";

@@ -1,6 +1,6 @@
 import { highHalf, pageOf } from "../../address.js";
 import { GUEST_BASE, PAGE_SIZE, STEP_CODE } from "../../layout.js";
-import { EXECUTE, type GuestMemory } from "../../memory.js";
+import { EXECUTE, type GuestMemory } from "../../memory/guest-memory.js";
 import { Fault } from "../../trap.js";
 import type { Library } from "../cache/library.js";
 import type { CodePages, Translation } from "../code-pages.js";

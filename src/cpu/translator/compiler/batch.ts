@@ -1,5 +1,5 @@
 import { pageOf } from "../../address.js";
-import { EXECUTE, type GuestMemory } from "../../memory.js";
+import { EXECUTE, type GuestMemory } from "../../memory/guest-memory.js";
 import type { Addressing } from "../addressing.js";
 import type { RegionPlan, Unit } from "../cache/unit.js";
 import type { HostFunction } from "../front-end.js";

@@ -1,6 +1,6 @@
 import { joinAddress } from "../../address.js";
 import { ENTRY_HINTS, INITIAL_HEAT, JUMP_LOG, JUMP_LOG_NEXT } from "../../layout.js";
-import type { GuestMemory } from "../../memory.js";
+import type { GuestMemory } from "../../memory/guest-memory.js";
 import type { Decoder } from "../decode.js";
 import { ENDING, HINTED_HEAT, PURPOSE, RECORD } from "../interpreter/format.js";
 import type { Records } from "../interpreter/records.js";

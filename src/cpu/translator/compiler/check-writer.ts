@@ -1,6 +1,6 @@
 import { pageOf } from "../../address.js";
 import { PAGE_SHIFT } from "../../layout.js";
-import { DIRECT_TLB, DISPLACEMENT, GENERAL_TLB, type TlbFormat, tlbOffset } from "../../memory/tlb.js";
+import { ADDEND_OFFSET, DIRECT_TLB, GENERAL_TLB, type TlbFormat, tlbOffset } from "../../memory/tlb.js";
 import type { Addressing } from "../addressing.js";
 import { type Code, OP } from "../wasm/code.js";
 import type { Expressions } from "../wasm/expressions.js";
@@ -31,7 +31,7 @@ export class CheckWriter {
     if (!isInLocal(displacement)) return;
     if (root) code.get(this.scratch);
     else code.i32(tlbOffset(GENERAL_TLB, pageOf(low)));
-    code.load32(limitsFor(write) + DISPLACEMENT).set(displacement.place);
+    code.load32(limitsFor(write) + ADDEND_OFFSET).set(displacement.place);
     if (index?.uses) this.values.materialise(index);
   }
 

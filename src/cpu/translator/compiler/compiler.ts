@@ -1,4 +1,4 @@
-import type { GuestMemory } from "../../memory.js";
+import type { GuestMemory } from "../../memory/guest-memory.js";
 import type { Library } from "../cache/library.js";
 import type { CodePages } from "../code-pages.js";
 import type { Decoder } from "../decode.js";

@@ -1,4 +1,4 @@
-import { DIRECT_DISPLACEMENT } from "../../memory/tlb.js";
+import { DIRECT_ADDEND } from "../../memory/tlb.js";
 import { CONSTANT, I32_TYPE } from "../opcodes.js";
 import { I32, i32 } from "../values.js";
 import type { Locals } from "../wasm/expressions.js";
@@ -7,7 +7,7 @@ import { inLocal } from "../wasm/procedure.js";
 /** Each local slows down the engine's compilers, and few checks are of use for long. */
 const MAX_LOCALS = 12;
 
-const DIRECT = i32(DIRECT_DISPLACEMENT);
+const DIRECT = i32(DIRECT_ADDEND);
 
 /**
  * The displacements of the checks in a wide CPU's region. Unless all are known to be direct, checks leave theirs for later

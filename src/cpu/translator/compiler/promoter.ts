@@ -1,4 +1,4 @@
-import type { GuestMemory } from "../../memory.js";
+import type { GuestMemory } from "../../memory/guest-memory.js";
 import type { Shelf } from "../cache/shelf.js";
 import { type Decoder, isSteady } from "../decode.js";
 import { Batch } from "./batch.js";

@@ -1,4 +1,4 @@
-import { EXECUTE, type GuestMemory } from "../../memory.js";
+import { EXECUTE, type GuestMemory } from "../../memory/guest-memory.js";
 import type { KeptRegion } from "../cache/unit.js";
 import type { CodePages, Translation } from "../code-pages.js";
 import type { Linker } from "./linker.js";

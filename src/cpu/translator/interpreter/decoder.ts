@@ -1,7 +1,7 @@
 // Turns guest code into a block, by the table of forms. It is WebAssembly so that it is quick from the first instruction.
 
 import { ADDRESS_LIMIT, ARENA_NEXT, FORMS, GUEST_BASE, INITIAL_HEAT, MODE, PAGE_SIZE } from "../../layout.js";
-import { EXECUTE } from "../../memory.js";
+import { EXECUTE } from "../../memory/guest-memory.js";
 import { addressingOf } from "../addressing.js";
 import { MAX_INSTRUCTIONS } from "../decode.js";
 import {

@@ -13,7 +13,7 @@ import {
   type Table,
   ZERO,
 } from "../../layout.js";
-import type { GuestMemory } from "../../memory.js";
+import type { GuestMemory } from "../../memory/guest-memory.js";
 import type { PageBlocks } from "../code-pages.js";
 import { type FrontEnd, THREAD_MODES } from "../front-end.js";
 import { BLOCK_HEADROOM, CALLED, CAREFUL_AREA, DEAD, RECORD } from "./format.js";

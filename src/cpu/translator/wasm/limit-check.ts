@@ -1,5 +1,5 @@
 import { PAGE_SHIFT, READ_LIMITS, WRITE_LIMITS } from "../../layout.js";
-import { DISPLACEMENT, GENERAL_TLB, TLB_BITS, TLB_REACH, type TlbFormat } from "../../memory/tlb.js";
+import { ADDEND_OFFSET, GENERAL_TLB, TLB_BITS, TLB_REACH, type TlbFormat } from "../../memory/tlb.js";
 import type { Addressing } from "../addressing.js";
 import { WIDTHS } from "../statements.js";
 import { type Code, OP } from "./code.js";
@@ -62,6 +62,6 @@ export function failsLimits(
   }
   tlbEntry(code.get(address).get(address), GENERAL_TLB, address).tee(index);
   failsTlb(code, GENERAL_TLB, write, size);
-  code.get(index).load32(limitsFor(write) + DISPLACEMENT);
+  code.get(index).load32(limitsFor(write) + ADDEND_OFFSET);
   return code.get(address).op(OP.wrap).op(OP.add).set(index);
 }

@@ -1,6 +1,6 @@
 /** Addition, subtraction, comparison and logic, and the atomic instructions built on them. */
 
-import { WRITE } from "../../memory.js";
+import { WRITE } from "../../memory/guest-memory.js";
 import { I64, select } from "../../translator/values.js";
 import type { Instruction } from "../instruction.js";
 import { EAX, EBX, ECX, EDX } from "../layout.js";

@@ -1,6 +1,6 @@
 /** Instructions that load or examine selectors. What a selector means is for the owner to say. */
 
-import { READ } from "../../memory.js";
+import { READ } from "../../memory/guest-memory.js";
 import { hostFunction, type Machine } from "../../translator/front-end.js";
 import { I32, i32, select } from "../../translator/values.js";
 import { type Handler, type Instruction, illegal } from "../instruction.js";

@@ -6,7 +6,7 @@
 import { joinAddress } from "../../address.js";
 import type { Context } from "../../context.js";
 import { PAGE_SIZE } from "../../layout.js";
-import { READ, WRITE } from "../../memory.js";
+import { READ, WRITE } from "../../memory/guest-memory.js";
 import { type HostFunction, hostFunction, type Machine } from "../../translator/front-end.js";
 import { DIRECTION, EAX, ECX, EDI, ESI, generalOffset } from "../layout.js";
 

@@ -2,7 +2,7 @@
 
 import { highHalf, joinAddress } from "../../address.js";
 import { hostTime } from "../../host-time.js";
-import { READ } from "../../memory.js";
+import { READ } from "../../memory/guest-memory.js";
 import { type HostFunction, hostFunction } from "../../translator/front-end.js";
 import { identify } from "../cpuid.js";
 import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW, SYSCALL_INSTRUCTION } from "../exceptions.js";

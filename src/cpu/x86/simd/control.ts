@@ -1,7 +1,7 @@
 /** Saving and loading MXCSR and the whole floating-point state; fences; leaving MMX. */
 
 import { joinAddress } from "../../address.js";
-import { READ, WRITE } from "../../memory.js";
+import { READ, WRITE } from "../../memory/guest-memory.js";
 import { hostFunction, type Machine } from "../../translator/front-end.js";
 import { I32, i32 } from "../../translator/values.js";
 import { Fault } from "../../trap.js";

@@ -1,6 +1,6 @@
 /** Moving vectors, and rearranging their lanes. */
 
-import { WRITE } from "../../memory.js";
+import { WRITE } from "../../memory/guest-memory.js";
 import type { VECTOR_TO_I32 } from "../../translator/opcodes.js";
 import { type I32, known, type V128 } from "../../translator/values.js";
 import { linearAddress } from "../addressing.js";

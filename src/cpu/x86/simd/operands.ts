@@ -1,4 +1,4 @@
-import { READ, WRITE } from "../../memory.js";
+import { READ, WRITE } from "../../memory/guest-memory.js";
 import { field } from "../../translator/code-reader.js";
 import { type I32, I64, type V128, v128 } from "../../translator/values.js";
 import type { RegisterField } from "../fields.js";

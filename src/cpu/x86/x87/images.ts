@@ -3,7 +3,7 @@ import { joinAddress } from "../../address.js";
 import { SPECIAL_EXPONENT } from "../../float80/formats.js";
 import { loadParts } from "../../float80/quick/parts.js";
 import { SLOT_SIZE } from "../../float80/slot.js";
-import { READ, WRITE } from "../../memory.js";
+import { READ, WRITE } from "../../memory/guest-memory.js";
 import { hostFunction } from "../../translator/front-end.js";
 import { type Routine, stateFunction } from "../../translator/shortcut.js";
 import { I32, i32, select } from "../../translator/values.js";

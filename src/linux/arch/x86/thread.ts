@@ -113,7 +113,7 @@ export class X86ArchThread implements ArchThread {
 
   returnToUser(cpu: Cpu): boolean {
     const fault = this.segments.returnToUser();
-    if (!this.context.wide && (this.hasWideCpu || needsWideCpu(this.context))) return this.widen(fault);
+    if (!this.context.wide && (this.hasWideCpu || needsWideCpu(this.context))) return this.switchTo64Bit(fault);
     const missingMode = requiredMode(this.context) & ~cpu.mode;
     if (missingMode) cpu.mode |= missingMode;
     if (fault) this.failReturn(fault);
@@ -125,8 +125,8 @@ export class X86ArchThread implements ArchThread {
   }
 
   /** The first thread to enter 64-bit code moves its address space to the wide CPU, and the others follow as they run. */
-  private widen(fault: AreaFault | undefined): false {
-    if (!this.hasWideCpu) this.thread.process.space.widen(x86Wide);
+  private switchTo64Bit(fault: AreaFault | undefined): false {
+    if (!this.hasWideCpu) this.thread.process.space.switchTo64Bit(x86Wide);
     this.context = this.segments.context = widenContext(this.context);
     if (fault) this.failReturn(fault);
     return false;

@@ -8,7 +8,7 @@ import {
 import { m68k } from "../../../../src/cpu/m68k/index.js";
 import { A0, createContext, D0 } from "../../../../src/cpu/m68k/state.js";
 import { FlatMemory } from "../../../../src/cpu/memory/flat.js";
-import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory/guest-memory.js";
 
 const CODE = 0x10000;
 const DATA = 0x80000;

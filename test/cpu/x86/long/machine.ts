@@ -1,6 +1,6 @@
 import { Cpu } from "../../../../src/cpu/cpu.js";
 import { createMemory } from "../../../../src/cpu/memory/create.js";
-import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory/guest-memory.js";
 import { Fault } from "../../../../src/cpu/trap.js";
 import * as x86 from "../../../../src/cpu/x86/index.js";
 

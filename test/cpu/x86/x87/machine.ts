@@ -1,7 +1,7 @@
 import { Context } from "../../../../src/cpu/context.js";
 import { Cpu } from "../../../../src/cpu/cpu.js";
 import { FlatMemory } from "../../../../src/cpu/memory/flat.js";
-import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory.js";
+import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory/guest-memory.js";
 import type { FrontEnd } from "../../../../src/cpu/translator/front-end.js";
 import { I32, i32 } from "../../../../src/cpu/translator/values.js";
 import { describeX87 } from "../../../../src/cpu/x86/x87/index.js";

@@ -1,7 +1,7 @@
-import { GUEST_BASE, PAGE_SIZE } from "./layout.js";
-import { type Bulk, createBulk } from "./memory/bulk.js";
-import { Fault } from "./trap.js";
-import { createWasmMemory } from "./wasm-memory.js";
+import { GUEST_BASE, PAGE_SIZE } from "../layout.js";
+import { Fault } from "../trap.js";
+import { createWasmMemory } from "../wasm-memory.js";
+import { type Bulk, createBulk } from "./bulk.js";
 
 export const READ = 1;
 export const WRITE = 2;
@@ -31,7 +31,7 @@ export abstract class GuestMemory {
   pager: Pager | undefined;
   codeWatcher: CodeWatcher | undefined;
   /** Whether a sparse memory has pages that its direct tables cannot hold. */
-  isDisplaced = false;
+  needsGeneralTlb = false;
   private madeBulk: Bulk | undefined;
 
   constructor(readonly littleEndian: boolean) {}
