@@ -13,6 +13,7 @@ export {
   runnableArchitectureOf,
 } from "./machine.js";
 export { findBuildId, MAX_BUILD_NOTES_BYTES, type Note, parseNotes, readBuildId } from "./notes.js";
+export { firstRegionFrom, type Region } from "./regions.js";
 export { readRelocations } from "./relocations.js";
 export { readSection, readSections, type Section } from "./sections.js";
 export { parseSegments, programHeaderSize, type Segment } from "./segments.js";

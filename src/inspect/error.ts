@@ -1,3 +1,4 @@
+import { CompressionError } from "../compression/index.js";
 import { ElfError } from "../elf/index.js";
 
 /** The target cannot be inspected. The message is one line for the user, and may quote untrusted text. */
@@ -11,6 +12,16 @@ export function ifUnsound<T>(read: () => T, recover: (error: ElfError) => T): T 
     return read();
   } catch (error) {
     if (error instanceof ElfError) return recover(error);
+    throw error;
+  }
+}
+
+/** Runs `unpack`, and turns its refusal into the inspector's own. */
+export function orRefuse<T>(unpack: () => T): T {
+  try {
+    return unpack();
+  } catch (error) {
+    if (error instanceof CompressionError) refuse(error);
     throw error;
   }
 }

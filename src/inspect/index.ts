@@ -1,7 +1,7 @@
 // Every thread's thread-local variables. This entry point runs anywhere; in Node, node/index.ts adds to it.
+
+import { memoryStore, type Progress, type ProgressOptions } from "../compression/index.js";
 import { type ByteSource, toByteSource } from "../elf/index.js";
-import type { Progress, ProgressOptions } from "./containers/unpack.js";
-import { memoryStore } from "./containers/unpacked.js";
 import { coreTarget } from "./core/target.js";
 import { guestTarget, type PausedGuest } from "./guest.js";
 import { type InspectOptions, inspect } from "./inspect.js";

@@ -1,10 +1,8 @@
-import { Fields } from "../elf/index.js";
+import { isAllZero } from "../compression/index.js";
+import { Fields, firstRegionFrom, type Region } from "../elf/index.js";
 import { type Abi, PAGE_SIZE } from "./abi.js";
 
-export interface Region {
-  readonly start: number;
-  readonly end: number;
-}
+export type { Region };
 
 /** Returns all `length` bytes, or nothing. */
 export type ReadBytes = (address: number, length: number) => Uint8Array | undefined;
@@ -91,25 +89,7 @@ export class Memory {
   }
 }
 
-/** The index of the first region that ends after `address`, among regions in ascending order. */
-export function firstRegionFrom(regions: readonly Region[], address: number): number {
-  let [low, high] = [0, regions.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (regions[middle].end > address) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
-
 export function regionAt<T extends Region>(regions: readonly T[], address: number): T | undefined {
   const region = regions[firstRegionFrom(regions, address)];
   return region?.start <= address ? region : undefined;
-}
-
-export function isAllZero(bytes: Uint8Array): boolean {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const wholeWords = bytes.length & ~3;
-  for (let at = 0; at < wholeWords; at += 4) if (view.getInt32(at) !== 0) return false;
-  return bytes.subarray(wholeWords).every((byte) => byte === 0);
 }

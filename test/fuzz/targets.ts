@@ -1,4 +1,6 @@
 // What is fuzzed. A trial may succeed or throw one of the project's own errors; anything else is a fault.
+
+import { memoryStore, unpacked } from "../../src/compression/index.js";
 import {
   type ByteSource,
   DynamicTable,
@@ -10,8 +12,6 @@ import {
   SymbolType,
   toByteSource,
 } from "../../src/elf/index.js";
-import { unpacked } from "../../src/inspect/containers/unpack.js";
-import { memoryStore } from "../../src/inspect/containers/unpacked.js";
 import { formatLayout, formatReport, inspectCore, layoutOf } from "../../src/inspect/index.js";
 import { readLdCache } from "../../src/inspect/layout/ld-cache.js";
 import { readableName } from "../../src/inspect/names/variables.js";

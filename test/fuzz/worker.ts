@@ -1,5 +1,6 @@
 // Tries one input after another, and keeps the number of the current one where the watchdog can see it.
 import { parentPort, workerData } from "node:worker_threads";
+import { CompressionError } from "../../src/compression/index.js";
 import { ElfError } from "../../src/elf/index.js";
 import { InspectError } from "../../src/inspect/index.js";
 import { Random } from "../cpu/support/random.js";
@@ -35,7 +36,7 @@ for (let input = first; input < end; input++) {
     trial.run(random);
     progress[1 + 2 * target]++;
   } catch (error) {
-    if (error instanceof InspectError || error instanceof ElfError) progress[2 + 2 * target]++;
+    if ([InspectError, ElfError, CompressionError].some((type) => error instanceof type)) progress[2 + 2 * target]++;
     else parentPort?.postMessage({ input, what: `${targets[target]}, ${trial.name}`, stack: (error as Error).stack });
   }
 }

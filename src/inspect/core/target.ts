@@ -1,3 +1,4 @@
+import { type Unpacking, unpacked } from "../../compression/index.js";
 import {
   architectureOf,
   type ByteSource,
@@ -11,8 +12,7 @@ import {
   SegmentType,
 } from "../../elf/index.js";
 import { ABIS, type Abi } from "../abi.js";
-import { type Unpacking, unpacked } from "../containers/unpack.js";
-import { InspectError, ifUnsound, refuse } from "../error.js";
+import { InspectError, ifUnsound, orRefuse, refuse } from "../error.js";
 import { Memory, regionAt } from "../memory.js";
 import type { Target } from "../target.js";
 import { interpretNotes, statusSize } from "./notes.js";
@@ -22,7 +22,8 @@ const N32_STATUS_BYTES = 440;
 
 /** Opens a core. If it is compressed, it is first unpacked into a new store. */
 export function coreTarget(source: ByteSource, unpacking: Unpacking): Target {
-  return ifUnsound(() => readCore(new ElfFile(unpacked(source, unpacking))), refuse);
+  const plain = orRefuse(() => unpacked(source, unpacking));
+  return ifUnsound(() => readCore(new ElfFile(plain)), refuse);
 }
 
 function readCore(core: ElfFile): Target {

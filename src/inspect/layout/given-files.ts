@@ -1,5 +1,5 @@
+import { memoryStore } from "../../compression/index.js";
 import { type ByteSource, toByteSource } from "../../elf/index.js";
-import { memoryStore } from "../containers/unpacked.js";
 import { coreTarget } from "../core/target.js";
 import { type FileOptions, givenFiles } from "../modules/files.js";
 import { baseName } from "../modules/images.js";

@@ -1,6 +1,6 @@
+import { compressionOf } from "../../compression/index.js";
 import { architectureOf, type ByteSource, ElfFile, FileType, isElf, machineName } from "../../elf/index.js";
 import { ABIS, type Abi } from "../abi.js";
-import { compressionOf } from "../containers/unpack.js";
 import { InspectError } from "../error.js";
 import type { FileFinder } from "../modules/files.js";
 import type { Target } from "../target.js";

@@ -1,6 +1,6 @@
+import { crc32 } from "../../compression/index.js";
 import { ElfFile, readBuildId, readSection, readSections } from "../../elf/index.js";
 import { ifUnsound } from "../error.js";
-import { crc32 } from "./crc32.js";
 import type { Candidate, FileFinder } from "./files.js";
 import type { Module, OpenFile } from "./module.js";
 

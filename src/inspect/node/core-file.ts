@@ -1,11 +1,10 @@
 import { fstatSync, readSync, statSync } from "node:fs";
+import { compressionOf, type ProgressOptions, UnpackedCore, type Unpacking } from "../../compression/index.js";
+import { nativeDecoder } from "../../compression/node/native-decoders.js";
 import { type ByteSource, isElf, toByteSource } from "../../elf/index.js";
-import { compressionOf, type ProgressOptions, type Unpacking } from "../containers/unpack.js";
-import { UnpackedCore } from "../containers/unpacked.js";
 import { coreTarget } from "../core/target.js";
-import { InspectError } from "../error.js";
+import { InspectError, orRefuse } from "../error.js";
 import type { Target } from "../target.js";
-import { nativeDecoder } from "./native-decoders.js";
 import { errorCode, type OpenFiles, reading, sourceOf } from "./open-files.js";
 import { sleep } from "./sleep.js";
 
@@ -17,7 +16,7 @@ export function openCore(path: string, files: OpenFiles, { onProgress }: Progres
   const unpacking: Unpacking = { createStore: () => files.temporaryStore(), hostDecoder: nativeDecoder, onProgress };
   const opened = openFileOrPipe(path, files);
   try {
-    return coreTarget(typeof opened === "number" ? drain(opened, unpacking) : opened, unpacking);
+    return coreTarget(typeof opened === "number" ? orRefuse(() => drain(opened, unpacking)) : opened, unpacking);
   } catch (error) {
     throw error instanceof InspectError ? new InspectError(`${path}: ${error.message}`) : error;
   }

@@ -1,6 +1,6 @@
 // `threadarea/inspect` as Node sees it: everything that runs anywhere, plus files and live processes.
 
-import type { ProgressOptions } from "../containers/unpack.js";
+import type { ProgressOptions } from "../../compression/index.js";
 import { type InspectOptions, inspect } from "../inspect.js";
 import type { Report } from "../report.js";
 import { type HostOptions, hostFiles } from "./host-files.js";

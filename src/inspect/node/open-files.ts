@@ -11,8 +11,8 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Store } from "../../compression/index.js";
 import type { ByteSource } from "../../elf/index.js";
-import type { Store } from "../containers/unpacked.js";
 import { InspectError } from "../error.js";
 
 const REASONS: Readonly<Record<string, string>> = {

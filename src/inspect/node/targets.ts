@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import type { ProgressOptions } from "../containers/unpack.js";
+import type { ProgressOptions } from "../../compression/index.js";
 import { InspectError } from "../error.js";
 import type { Target } from "../target.js";
 import { Attachment } from "./attachment.js";

@@ -2,7 +2,7 @@
 // for the event loop or holds all the output, so they are stepped through their handle, if it still has its old form.
 import zlib from "node:zlib";
 import type { ByteSource } from "../../elf/index.js";
-import { type Decoder, type Output, stepsOf } from "../containers/input.js";
+import { type Decoder, type Output, stepsOf } from "../input.js";
 
 const OUTPUT_BYTES = 2 ** 20;
 const NO_FLUSH = 0;

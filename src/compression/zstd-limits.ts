@@ -1,5 +1,5 @@
-import { type ByteSource, Fields } from "../../elf/index.js";
-import { InspectError } from "../error.js";
+import { type ByteSource, Fields } from "../elf/index.js";
+import { CompressionError } from "./error.js";
 import { SKIPPABLE_MAGIC } from "./input.js";
 
 const FRAME_MAGIC = 0xfd2fb528;
@@ -29,7 +29,7 @@ export function checkZstdLimits(source: ByteSource): void {
     for (let isLast = false; !isLast && at < source.size; ) {
       moved += window;
       if (window > MAX_WINDOW || moved > MAX_BYTES_MOVED) {
-        throw new InspectError("its zstd window is too large to unpack here: unpack it first with zstd -d");
+        throw new CompressionError("its zstd window is too large to unpack here: unpack it first with zstd -d");
       }
       const block = fieldsAt(at).u32(0) & 0xffffff;
       isLast = (block & 1) === 1;

@@ -1,3 +1,4 @@
+import { CorruptData } from "./error.js";
 import type { Output } from "./input.js";
 
 const SHORT_MATCH = 24;
@@ -58,7 +59,8 @@ export class History {
   }
 
   repeat(distance: number, count: number): void {
-    if (distance === 0 || distance > this.length || distance > this.reach) throw new Error("a match starts nowhere");
+    if (distance === 0 || distance > this.length || distance > this.reach)
+      throw new CorruptData("a match starts nowhere");
     const bytes = this.#bytes;
     const start = this.#advance(count);
     const from = start - distance;
@@ -70,7 +72,7 @@ export class History {
   }
 
   #advance(count: number): number {
-    if (this.#at + count > this.#end) throw new Error("a block is longer than it may be");
+    if (this.#at + count > this.#end) throw new CorruptData("a block is longer than it may be");
     this.length += count;
     this.#at += count;
     return this.#at - count;

@@ -1,5 +1,7 @@
 // The LZ4 frame and block formats. lz4js needs the whole of both input and output in memory, and checks no bounds.
-import type { ByteSource } from "../../elf/index.js";
+
+import type { ByteSource } from "../elf/index.js";
+import { CorruptData } from "./error.js";
 import { History } from "./history.js";
 import { Input, type Output, SKIPPABLE_MAGIC, untilEndOfInput } from "./input.js";
 
@@ -18,19 +20,20 @@ export function decodeLz4(source: ByteSource, output: Output): void {
       const magic = input.littleEndian32();
       if (magic === FRAME_MAGIC) decodeFrame(input, history);
       else if (magic >>> 4 === SKIPPABLE_MAGIC) input.position = input.littleEndian32() + input.position;
-      else throw new Error("something else follows a frame");
+      else throw new CorruptData("something else follows a frame");
     }
   });
 }
 
 function decodeFrame(input: Input, history: History): void {
   const [flags, sizeCode] = [input.byte(), input.byte() >> 4];
-  if (flags >> 6 !== 1 || flags & Flag.dictionary || sizeCode > 7) throw new Error("a frame is of an unknown kind");
+  if (flags >> 6 !== 1 || flags & Flag.dictionary || sizeCode > 7)
+    throw new CorruptData("a frame is of an unknown kind");
   const maxBytes = 2 ** (8 + 2 * sizeCode);
   input.position += 1 + (flags & Flag.size);
   history.reset();
   for (let header = input.littleEndian32(); header !== 0; header = input.littleEndian32()) {
-    if (header % STORED > maxBytes) throw new Error("a block is longer than it may be");
+    if (header % STORED > maxBytes) throw new CorruptData("a block is longer than it may be");
     const block = input.block(header % STORED);
     history.block(maxBytes, () => (header >= STORED ? history.copy(block) : decodeBlock(block, input, history)));
     if (flags & Flag.blockChecksums) input.position += 4;

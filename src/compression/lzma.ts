@@ -1,3 +1,4 @@
+import { CorruptData } from "./error.js";
 import type { History } from "./history.js";
 import type { Input } from "./input.js";
 
@@ -76,7 +77,8 @@ class RangeDecoder {
   /** Sound data leaves nothing over, which exposes nearly any damage. */
   finish(): void {
     this.#refill();
-    if (this.#code !== 0 || this.#at !== this.bytes.length) throw new Error("a chunk does not end where it should");
+    if (this.#code !== 0 || this.#at !== this.bytes.length)
+      throw new CorruptData("a chunk does not end where it should");
   }
 
   #refill(): void {
@@ -132,7 +134,8 @@ export class Lzma {
   ) {
     this.#contextBits = properties % 9;
     const [literalPositionBits, positionBits] = [Math.floor(properties / 9) % 5, Math.floor(properties / 45)];
-    if (this.#contextBits + literalPositionBits > 4 || positionBits > 4) throw new Error("its properties are invalid");
+    if (this.#contextBits + literalPositionBits > 4 || positionBits > 4)
+      throw new CorruptData("its properties are invalid");
     this.#literalPositionMask = (1 << literalPositionBits) - 1;
     this.#positionMask = (1 << positionBits) - 1;
     this.#literals = models(LITERAL_MODELS << (this.#contextBits + literalPositionBits));

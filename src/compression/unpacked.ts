@@ -1,8 +1,8 @@
-import type { ByteSource } from "../../elf/index.js";
-import { PAGE_SIZE } from "../abi.js";
-import { InspectError } from "../error.js";
-import { firstRegionFrom, isAllZero, type Region } from "../memory.js";
+import { type ByteSource, firstRegionFrom, type Region } from "../elf/index.js";
+import { CompressionError } from "./error.js";
+import { isAllZero } from "./zeros.js";
 
+const PAGE_SIZE = 4096;
 const MAX_GIB = 64;
 const MAX_GIB_IN_MEMORY = 2;
 const MAX_PIECES = 2 ** 20;
@@ -54,6 +54,6 @@ export class UnpackedCore implements ByteSource {
   }
 }
 
-function tooLarge(): InspectError {
-  return new InspectError("it is too large to unpack here: unpack it to a file first");
+function tooLarge(): CompressionError {
+  return new CompressionError("it is too large to unpack here: unpack it to a file first");
 }

@@ -1,4 +1,4 @@
-import type { ByteSource } from "../../elf/index.js";
+import type { ByteSource } from "../elf/index.js";
 
 const STEP = 2 ** 20;
 

@@ -1,7 +1,7 @@
 import { Gunzip } from "fflate";
 import { Decompress } from "fzstd";
-import { type ByteSource, isElf } from "../../elf/index.js";
-import { InspectError } from "../error.js";
+import { type ByteSource, isElf } from "../elf/index.js";
+import { CompressionError, CorruptData } from "./error.js";
 import { type Decoder, type Output, stepsOf } from "./input.js";
 import { decodeLz4 } from "./lz4.js";
 import { type Store, UnpackedCore } from "./unpacked.js";
@@ -45,7 +45,7 @@ export function unpacked(source: ByteSource, { createStore, hostDecoder, onProgr
   if (!format) return source;
   const { name } = format;
   const decode = hostDecoder?.(name) ?? format.decode;
-  if (!decode) throw new InspectError(`compressed with ${name}: unpack it first with ${name} -d`);
+  if (!decode) throw new CompressionError(`compressed with ${name}: unpack it first with ${name} -d`);
 
   const core = new UnpackedCore(createStore());
   let reached = 0;
@@ -56,15 +56,16 @@ export function unpacked(source: ByteSource, { createStore, hostDecoder, onProgr
   try {
     decode({ size: source.size, read }, (bytes) => {
       const isSomethingElse = core.size === 0 && bytes.length >= 4 && !isElf(bytes);
-      if (isSomethingElse) throw new InspectError(`not a core dump inside its ${name}`);
+      if (isSomethingElse) throw new CompressionError(`not a core dump inside its ${name}`);
       core.append(bytes);
       onProgress?.({ bytes: core.size, fraction: reached / source.size });
     });
   } catch (error) {
-    if (error instanceof InspectError) throw error;
-    throw new InspectError(`corrupt ${name} data: ${(error as Error).message}`);
+    // The libraries give their errors a code.
+    if (!(error instanceof CorruptData || "code" in (error as Error))) throw error;
+    throw new CompressionError(`corrupt ${name} data: ${(error as Error).message}`);
   }
-  if (core.size === 0) throw new InspectError(`its ${name} data ends before any of the core`);
+  if (core.size === 0) throw new CompressionError(`its ${name} data ends before any of the core`);
   return core;
 }
 

@@ -1,4 +1,5 @@
-import type { ByteSource } from "../../elf/index.js";
+import type { ByteSource } from "../elf/index.js";
+import { CorruptData } from "./error.js";
 
 /** Receives unpacked bytes in order. They are valid only until it returns. */
 export type Output = (bytes: Uint8Array) => void;
@@ -45,7 +46,7 @@ export class Input {
 
   /** The error for a block that ended too soon: either it is wrong, or the data was cut short inside it. */
   overrun(): Error {
-    return this.position > this.source.size ? new EndOfInput() : new Error("a block ends too soon");
+    return this.position > this.source.size ? new EndOfInput() : new CorruptData("a block ends too soon");
   }
 
   byte(): number {

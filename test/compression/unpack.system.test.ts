@@ -1,11 +1,11 @@
 // Our decoders against the real packers.
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { toByteSource } from "../../../src/elf/index.js";
-import { unpacked } from "../../../src/inspect/containers/unpack.js";
-import { memoryStore } from "../../../src/inspect/containers/unpacked.js";
-import { nativeDecoder } from "../../../src/inspect/node/native-decoders.js";
-import { execute } from "../../support/commands.js";
+import { nativeDecoder } from "../../src/compression/node/native-decoders.js";
+import { unpacked } from "../../src/compression/unpack.js";
+import { memoryStore } from "../../src/compression/unpacked.js";
+import { toByteSource } from "../../src/elf/index.js";
+import { execute } from "../support/commands.js";
 
 // Code, zeros, bytes that do not compress and a short period: together more than a small window holds.
 const code = readFileSync("/usr/bin/perl").subarray(0, 600_000);

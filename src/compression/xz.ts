@@ -1,7 +1,8 @@
 // The .xz format and its LZMA2 chunks. The decoders on npm are asynchronous or native, or hold all their output in
 // memory; the inspector's functions are synchronous, run in browsers, and read cores larger than memory.
-import type { ByteSource } from "../../elf/index.js";
-import { InspectError } from "../error.js";
+
+import type { ByteSource } from "../elf/index.js";
+import { CompressionError, CorruptData } from "./error.js";
 import { History } from "./history.js";
 import { Input, type Output, untilEndOfInput } from "./input.js";
 import { Lzma } from "./lzma.js";
@@ -41,7 +42,7 @@ export function decodeXz(source: ByteSource, output: Output): void {
 }
 
 function decodeStream(input: Input, historyFor: (reach: number) => History): void {
-  if (!XZ_MAGIC.every((byte) => input.byte() === byte)) throw new Error("something else follows a stream");
+  if (!XZ_MAGIC.every((byte) => input.byte() === byte)) throw new CorruptData("something else follows a stream");
   const check = input.bigEndian16() & 15;
   const checkBytes = check && 2 << Math.ceil(check / 3);
   input.position += 4;
@@ -66,7 +67,7 @@ function readDictionarySize(input: Input): number {
   const size = (2 + (code & 1)) * 2 ** ((code >> 1) + 11);
   if (isPlain && size <= MAX_DICTIONARY) return size;
   const trouble = isPlain ? "dictionary is too large to unpack" : "filters cannot be undone";
-  throw new InspectError(`its xz ${trouble} here: unpack it first with xz -d`);
+  throw new CompressionError(`its xz ${trouble} here: unpack it first with xz -d`);
 }
 
 function decodeChunks(input: Input, history: History): void {
@@ -83,7 +84,7 @@ function decodeChunks(input: Input, history: History): void {
     const packedSize = input.bigEndian16() + 1;
     if (kind >= Chunk.newProperties) lzma = new Lzma(input.byte(), input, history);
     else if (kind >= Chunk.newState) lzma &&= new Lzma(lzma.properties, input, history);
-    if (kind < Chunk.lzma || !lzma) throw new Error("a chunk is of an unknown kind");
+    if (kind < Chunk.lzma || !lzma) throw new CorruptData("a chunk is of an unknown kind");
     lzma.decode(input.block(packedSize), size);
   }
 }
@@ -96,7 +97,7 @@ function readNumber(input: Input): number {
     value += (byte & 127) * 2 ** shift;
     if (byte < 128) return value;
   }
-  throw new Error("a number does not end");
+  throw new CorruptData("a number does not end");
 }
 
 function skipPadded(input: Input, length: number): void {
