@@ -3,6 +3,7 @@ import { DEVPTS_MAGIC, PROC_MAGIC, SYSFS_MAGIC, TMPFS_MAGIC } from "../abi/files
 import type { Entropy } from "../base/random.js";
 import { supplyAccounts } from "./accounts.js";
 import { Denials } from "./base/denials.js";
+import { createInodeSource, frozenInTime } from "./base/inode-source.js";
 import { Store } from "./base/store.js";
 import { Descriptors } from "./descriptors.js";
 import { Files } from "./files.js";
@@ -39,7 +40,7 @@ export type Machine = Jobs &
 export class FileSystem {
   readonly store: Store;
   /** Apart from `store`, so that a full /tmp can still be listed. */
-  readonly snapshots: Store = new Store(MAX_SNAPSHOT_BYTES, Date.now);
+  readonly snapshots: Store;
   readonly locks: Locks = new Locks();
   readonly busyFiles: BusyFiles = new BusyFiles();
   readonly denials: Denials = new Denials();
@@ -55,7 +56,10 @@ export class FileSystem {
     options: FileOptions,
     private readonly host?: FileHost,
   ) {
-    this.store = new Store(Number.POSITIVE_INFINITY, () => machine.clock.realtime());
+    const inodes = createInodeSource(() => machine.clock.realtime());
+    this.store = new Store(Number.POSITIVE_INFINITY, inodes);
+    this.snapshots = new Store(MAX_SNAPSHOT_BYTES, inodes);
+    host?.useInodes(inodes);
     this.sockets = new SocketDomain(this.store);
     this.mounts = new Mounts(this.store, this.denials);
     this.mountAll();
@@ -65,7 +69,7 @@ export class FileSystem {
       this.mounts.supply(path.startsWith("/") ? path : `${cwd}/${path}`, file);
     }
     this.store.limit = this.store.used + (options.maxFileBytes ?? machine.limits.memory);
-    this.streams = new StandardStreams(machine, this.store.now(), options, host);
+    this.streams = new StandardStreams(machine, frozenInTime(inodes), options, host);
     if (this.streams.console) this.terminals.set(0, this.streams.console);
   }
 
@@ -115,7 +119,7 @@ export class FileSystem {
 
   private mountAll(): void {
     const { machine, mounts, store, terminals } = this;
-    const make = new Generator(store.now(), this.snapshots);
+    const make = new Generator(frozenInTime(store.inodes), this.snapshots);
     const hostMounts = this.host?.mounts ?? [];
     const roots = hostMounts.filter(({ path }) => path === "/");
     for (const { inode, readOnly, granted } of roots) mounts.mount("/", inode, { readOnly, granted });

@@ -1,4 +1,5 @@
 import type { Failure } from "./base/denials.js";
+import type { InodeSource } from "./base/inode-source.js";
 import type { Input, Output, Sink, Source } from "./open/streams.js";
 import type { Console, ConsoleConnection } from "./terminal/console.js";
 import type { Inode } from "./tree/inode.js";
@@ -49,6 +50,8 @@ export interface FileHost {
   /** The host's own standard input, output and error, if the guest is to have them. */
   readonly streams?: readonly HostStream[];
   readonly console?: ConsoleConnection;
+  /** Gives it the run's numbers and times, for the files that it keeps in memory. */
+  useInodes(inodes: InodeSource): void;
   start(signalForeground: (signal: number) => void, console: Console | undefined): void;
   /** A sentence that names the flag which would mend the failure. */
   hint(failure: Failure, setting?: Setting): string | undefined;

@@ -1,4 +1,5 @@
 import { O_LARGEFILE, O_RDONLY, O_RDWR, O_WRONLY, PIPEFS_MAGIC, SEEK_SET } from "../abi/files/constants.js";
+import type { InodeSource } from "./base/inode-source.js";
 import { RegularFile } from "./open/regular-file.js";
 import { InputSource, OutputSink, type Sink, type Source, StreamInode } from "./open/streams.js";
 import type { FileHost, FileOptions, HostStream } from "./options.js";
@@ -16,7 +17,7 @@ export class StandardStreams {
 
   constructor(
     jobs: Jobs,
-    private readonly time: bigint,
+    private readonly inodes: InodeSource,
     { stdin, stdout, stderr, terminal }: FileOptions,
     host: FileHost | undefined,
   ) {
@@ -27,7 +28,7 @@ export class StandardStreams {
       return terminal ? "console" : (given === undefined && host?.streams?.[fd]) || this.ports[fd];
     });
     const connection = terminal ? { keyboard, screen, ...terminal } : host?.console;
-    this.console = connection && new Console(jobs, time, connection);
+    this.console = connection && new Console(jobs, inodes, connection);
   }
 
   /** How far a standard input that is a regular file was read. */
@@ -45,7 +46,7 @@ export class StandardStreams {
         file.seek(stream.position, SEEK_SET);
         return file;
       }
-      const inode = new StreamInode(this.time, stream);
+      const inode = new StreamInode(this.inodes, stream);
       return inode.open(
         Entry.nameless(inode, `pipe:[${inode.stat().ino}]`, PIPEFS_MAGIC),
         fd === 0 ? O_RDONLY : O_WRONLY,

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { join, resolve } from "node:path";
 import type { Failure } from "../fs/base/denials.js";
+import { createInodeSource, type InodeSource } from "../fs/base/inode-source.js";
 import { Store } from "../fs/base/store.js";
 import { Mounts } from "../fs/mounts.js";
 import type { FileHost, HostMount, HostStream, Setting } from "../fs/options.js";
@@ -16,6 +17,7 @@ import { defaultSystem, realProgram } from "./host-program.js";
 import { forwardSignals } from "./host-signals.js";
 import { HostSink, HostSource } from "./host-streams.js";
 import { findOnSystem, isSystemPath, SEARCH_PATH, systemPaths } from "./host-system.js";
+import { SocketNames } from "./socket-names.js";
 
 export { type Grant, parseGrant } from "./grants.js";
 export { HostSetupError } from "./host-errors.js";
@@ -85,6 +87,10 @@ export class NodeFileHost implements FileHost {
     }
   }
 
+  useInodes(inodes: InodeSource): void {
+    this.disk.socketNames = new SocketNames(inodes);
+  }
+
   start(signalForeground: (signal: number) => void, console: Console | undefined): void {
     if (this.streams) this.stopForwarding = forwardSignals(signalForeground, this.console, console);
   }
@@ -126,7 +132,7 @@ export class NodeFileHost implements FileHost {
 
   /** A guest path, a host path into the sysroot, or a bare name that the host's working directory does not have. */
   private findInSysroot(sysroot: string, program: string): string | undefined {
-    const tree = new Mounts(new Store(0, Date.now));
+    const tree = new Mounts(new Store(0, createInodeSource(Date.now)));
     tree.mount("/", HostInode.at(this.disk, sysroot), { readOnly: true });
     const paths = [throughGrants([{ host: sysroot, guest: "/", readOnly: true }], resolve(program))];
     if (program.startsWith("/")) paths.push(program);

@@ -6,7 +6,7 @@ import type { Stat } from "../fs/tree/inode.js";
 import { attempt, onHost } from "./host-errors.js";
 import { KeptPages } from "./kept-pages.js";
 import { RecentAnswers } from "./recent-answers.js";
-import { SocketNames } from "./socket-names.js";
+import type { SocketNames } from "./socket-names.js";
 
 /** Node has no name for this flag, which opens a file without the right to read it. */
 const O_PATH = 0o10000000;
@@ -30,7 +30,8 @@ export class HostDisk {
   readonly uid: number | undefined = process.getuid?.();
   readonly recent = new RecentAnswers();
   readonly keptPages = new KeptPages();
-  readonly socketNames = new SocketNames();
+  /** Undefined until the run has a file system. */
+  socketNames: SocketNames | undefined;
   private readonly canPin: boolean = process.platform === "linux" && fs.existsSync(DESCRIPTORS);
   /** The host's /proc holds the runner's own memory, environment and descriptors. */
   private readonly procDevice: bigint | undefined = this.canPin

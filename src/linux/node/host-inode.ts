@@ -221,11 +221,11 @@ export class HostInode extends Inode {
   }
 
   private get sockets(): MemoryDirectory | undefined {
-    return this.disk.socketNames.in(keyOf(this.found));
+    return this.disk.socketNames?.in(keyOf(this.found));
   }
 
   private changeSockets<T>(action: (names: MemoryDirectory) => T): T {
-    return this.disk.socketNames.change(keyOf(this.found), action);
+    return (this.disk.socketNames ?? fail(EPERM)).change(keyOf(this.found), action);
   }
 
   private recall<T>(question: string, ask: () => T): T {

@@ -1,3 +1,4 @@
+import type { InodeSource } from "../fs/base/inode-source.js";
 import { Store } from "../fs/base/store.js";
 import { MemoryDirectory } from "../fs/memory/directory.js";
 import { BLOCK_SIZE } from "../fs/memory/inode.js";
@@ -6,8 +7,12 @@ const MAX_NAMES = 16384;
 
 /** The names that sockets have in granted folders. They stay in memory, so the host's disk gets no socket. */
 export class SocketNames {
-  private readonly store = new Store(MAX_NAMES * BLOCK_SIZE, Date.now);
+  private readonly store: Store;
   private readonly folders = new Map<string, MemoryDirectory>();
+
+  constructor(inodes: InodeSource) {
+    this.store = new Store(MAX_NAMES * BLOCK_SIZE, inodes);
+  }
 
   /** Undefined if the folder with this key has none. */
   in(folder: string): MemoryDirectory | undefined {

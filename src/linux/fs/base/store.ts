@@ -1,15 +1,17 @@
-/** The clock and the allowance shared by everything that one run keeps in memory: files, names and pipe buffers. */
+import type { InodeSource } from "./inode-source.js";
+
+/** The allowance shared by everything that one run keeps in memory: files, names and pipe buffers. */
 export class Store {
   used: number = 0;
 
   constructor(
     public limit: number,
-    private readonly realtime: () => number,
+    readonly inodes: InodeSource,
   ) {}
 
   /** Nanoseconds since 1970. */
   now(): bigint {
-    return BigInt(Math.floor(this.realtime() * 1000)) * 1000n;
+    return this.inodes.now();
   }
 
   /** Takes `bytes`, or gives them back if negative. False if they are not to be had. */

@@ -9,7 +9,7 @@ export class MemoryInode extends PlainInode {
     protected readonly store: Store,
     mode: number,
   ) {
-    super(mode, store.now());
+    super(mode, store.inodes);
   }
 
   override change({ mode, atime, mtime }: Attributes): void {

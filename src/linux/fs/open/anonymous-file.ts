@@ -1,5 +1,6 @@
 import { ANON_INODE_FS_MAGIC, O_RDWR } from "../../abi/files/constants.js";
 import type { WaitQueue } from "../../base/wait.js";
+import { ANONYMOUS_INODE } from "../base/inode-source.js";
 import { Entry } from "../tree/entry.js";
 import { PlainInode } from "../tree/inode.js";
 import { WaitableFile } from "../tree/open-file.js";
@@ -10,7 +11,7 @@ export class AnonymousFile extends WaitableFile {
 
   constructor(kind: string, flags: number, queue?: WaitQueue) {
     super(
-      Entry.nameless(new PlainInode(0o600, 0n), `anon_inode:[${kind}]`, ANON_INODE_FS_MAGIC),
+      Entry.nameless(new PlainInode(0o600, ANONYMOUS_INODE), `anon_inode:[${kind}]`, ANON_INODE_FS_MAGIC),
       flags | O_RDWR,
       queue,
     );

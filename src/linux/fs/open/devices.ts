@@ -4,6 +4,7 @@ import { ENOSPC, EPERM, fail } from "../../abi/errno.js";
 import { S_IFCHR } from "../../abi/files/constants.js";
 import type { Entropy } from "../../base/random.js";
 import type { Caller } from "../base/caller.js";
+import type { InodeSource } from "../base/inode-source.js";
 import type { Entry } from "../tree/entry.js";
 import { type Attributes, PlainInode } from "../tree/inode.js";
 import { OpenFile } from "../tree/open-file.js";
@@ -14,12 +15,12 @@ export type Opener = (entry: Entry, flags: number, caller: Caller | undefined) =
 
 export class Device extends PlainInode {
   constructor(
-    time: bigint,
+    inodes: InodeSource,
     major: number,
     minor: number,
     private readonly opener: Opener,
   ) {
-    super(S_IFCHR | 0o666, time);
+    super(S_IFCHR | 0o666, inodes);
     this.metadata.rdev = (major << 8) | minor;
   }
 

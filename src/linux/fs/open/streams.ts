@@ -2,6 +2,7 @@ import { EACCES, EPIPE, fail } from "../../abi/errno.js";
 import { POLLHUP, POLLIN, POLLRDNORM, READABLE, S_IFIFO, WRITABLE } from "../../abi/files/constants.js";
 import { encodeText } from "../../abi/user-memory.js";
 import { BLOCKED, WaitQueue } from "../../base/wait.js";
+import type { InodeSource } from "../base/inode-source.js";
 import type { Entry } from "../tree/entry.js";
 import { PlainInode } from "../tree/inode.js";
 import { WaitableFile } from "../tree/open-file.js";
@@ -139,10 +140,10 @@ export class OutputSink implements Sink {
 /** A standard stream, which the guest takes for a pipe. */
 export class StreamInode extends PlainInode {
   constructor(
-    time: bigint,
+    inodes: InodeSource,
     private readonly stream: Source | Sink,
   ) {
-    super(S_IFIFO | 0o600, time);
+    super(S_IFIFO | 0o600, inodes);
   }
 
   override open(entry: Entry, flags: number): WaitableFile {

@@ -3,6 +3,7 @@
 import { EACCES, ENOENT, fail } from "../../abi/errno.js";
 import { S_IFDIR, S_IFLNK, S_IFREG } from "../../abi/files/constants.js";
 import type { Caller } from "../base/caller.js";
+import type { InodeSource } from "../base/inode-source.js";
 import { Snapshot } from "../base/snapshot.js";
 import type { Store } from "../base/store.js";
 import { type Contents, RegularFile } from "../open/regular-file.js";
@@ -13,13 +14,13 @@ import { type Inode, type Listed, listed, PlainInode } from "../tree/inode.js";
 /** Makes the inodes of one run, which all date from its start. */
 export class Generator {
   constructor(
-    readonly time: bigint,
+    readonly inodes: InodeSource,
     private readonly snapshots: Store,
   ) {}
 
   /** With `accept`, the file can be written, and each write is handed to that whole. */
   file(generate: (caller: Caller | undefined) => string | Uint8Array, accept?: (data: Uint8Array) => void): Inode {
-    return new GeneratedFile(this.time, this.snapshots, generate, accept);
+    return new GeneratedFile(this.inodes, this.snapshots, generate, accept);
   }
 
   /** Unlike the others, it tells its size. */
@@ -31,12 +32,12 @@ export class Generator {
   }
 
   link(target: (caller: Caller | undefined) => string | Entry | undefined): Inode {
-    return new GeneratedLink(this.time, target);
+    return new GeneratedLink(this.inodes, target);
   }
 
   /** A directory of `fixed` names, and of the numbers that `find` knows. */
   directory(fixed: Record<string, Inode>, numbered?: Numbered): Inode {
-    return new GeneratedDirectory(this.time, new Map(Object.entries(fixed)), numbered);
+    return new GeneratedDirectory(this.inodes, new Map(Object.entries(fixed)), numbered);
   }
 }
 
@@ -47,11 +48,11 @@ export interface Numbered {
 
 class GeneratedDirectory extends PlainInode {
   constructor(
-    time: bigint,
+    inodes: InodeSource,
     private readonly fixed: Map<string, Inode>,
     private readonly numbered: Numbered | undefined,
   ) {
-    super(S_IFDIR | 0o555, time);
+    super(S_IFDIR | 0o555, inodes);
   }
 
   override lookup(name: string): Inode | undefined {
@@ -68,10 +69,10 @@ class GeneratedDirectory extends PlainInode {
 
 class GeneratedLink extends PlainInode {
   constructor(
-    time: bigint,
+    inodes: InodeSource,
     private readonly target: (caller: Caller | undefined) => string | Entry | undefined,
   ) {
-    super(S_IFLNK | 0o777, time);
+    super(S_IFLNK | 0o777, inodes);
   }
 
   override readLink(caller: Caller | undefined): string {
@@ -87,12 +88,12 @@ class GeneratedLink extends PlainInode {
 
 class GeneratedFile extends PlainInode {
   constructor(
-    time: bigint,
+    inodes: InodeSource,
     private readonly snapshots: Store,
     private readonly generate: (caller: Caller | undefined) => string | Uint8Array,
     private readonly accept: ((data: Uint8Array) => void) | undefined,
   ) {
-    super(S_IFREG | (accept ? 0o644 : 0o444), time);
+    super(S_IFREG | (accept ? 0o644 : 0o444), inodes);
   }
 
   override open(entry: Entry, flags: number, caller: Caller | undefined): RegularFile {

@@ -63,7 +63,7 @@ export class ProcessDirectories {
       fd: make.directory({}, descriptors),
       maps: make.file(() => maps(process)),
       mountinfo: make.file(() => describeMountInfo(this.mounts.list())),
-      mem: new ProcessMemoryFile(make.time, process),
+      mem: new ProcessMemoryFile(make.inodes, process),
       mounts: make.file(() => describeMounts(this.mounts.list())),
       root: make.link(() => "/"),
       stat: make.file(() => stat(process, thread(), task?.tid ?? process.pid)),

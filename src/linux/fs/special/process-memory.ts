@@ -2,6 +2,7 @@ import { PAGE_SIZE } from "../../../cpu/index.js";
 import { EACCES, EIO, fail } from "../../abi/errno.js";
 import { S_IFREG } from "../../abi/files/constants.js";
 import type { Caller } from "../base/caller.js";
+import type { InodeSource } from "../base/inode-source.js";
 import { RegularFile } from "../open/regular-file.js";
 import type { Entry } from "../tree/entry.js";
 import { PlainInode } from "../tree/inode.js";
@@ -10,10 +11,10 @@ import type { ProcessView } from "./tasks-view.js";
 /** /proc/PID/mem. An open file keeps to the program that ran when it was opened, and is empty once that has gone. */
 export class ProcessMemoryFile extends PlainInode {
   constructor(
-    time: bigint,
+    inodes: InodeSource,
     private readonly process: ProcessView,
   ) {
-    super(S_IFREG | 0o600, time);
+    super(S_IFREG | 0o600, inodes);
   }
 
   override open(entry: Entry, flags: number, caller: Caller | undefined): RegularFile {

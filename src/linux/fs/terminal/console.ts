@@ -10,6 +10,7 @@ import {
 import { SIGTSTP } from "../../abi/signals.js";
 import { BLOCKED, WaitQueue } from "../../base/wait.js";
 import { ByteQueue } from "../base/byte-queue.js";
+import type { InodeSource } from "../base/inode-source.js";
 import { unlessRefused } from "../base/refusal.js";
 import type { Sink, Source } from "../open/streams.js";
 import type { Jobs } from "./jobs.js";
@@ -47,10 +48,10 @@ export class Console extends Terminal {
 
   constructor(
     jobs: Jobs,
-    time: bigint,
+    inodes: InodeSource,
     private readonly connection: ConsoleConnection,
   ) {
-    super(jobs, time, 0, new WaitQueue(true));
+    super(jobs, inodes, 0, new WaitQueue(true));
     this.window = { ...this.window, row: connection.rows, col: connection.columns };
     this.hostEdits = connection.setRaw !== undefined;
     this.discipline.settings = { ...DEFAULT_TERMIOS, input: DEFAULT_TERMIOS.input | IUTF8 };

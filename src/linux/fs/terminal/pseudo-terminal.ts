@@ -5,6 +5,7 @@ import { SIGCONT, SIGHUP } from "../../abi/signals.js";
 import { BLOCKED, WaitQueue } from "../../base/wait.js";
 import { ByteQueue } from "../base/byte-queue.js";
 import type { Caller } from "../base/caller.js";
+import type { InodeSource } from "../base/inode-source.js";
 import type { Entry } from "../tree/entry.js";
 import { type OpenFile, WaitableFile } from "../tree/open-file.js";
 import type { Jobs } from "./jobs.js";
@@ -25,11 +26,11 @@ export class Terminals extends Map<number, Terminal> {
   }
 
   /** Opens /dev/ptmx. */
-  openMaster(jobs: Jobs, time: bigint, entry: Entry, flags: number): OpenFile {
+  openMaster(jobs: Jobs, inodes: InodeSource, entry: Entry, flags: number): OpenFile {
     let number = 0;
     while (this.has(number)) number++;
     if (number >= MAX_TERMINALS) fail(ENOSPC);
-    const terminal = new PseudoTerminal(jobs, time, number, this);
+    const terminal = new PseudoTerminal(jobs, inodes, number, this);
     this.set(number, terminal);
     return new MasterFile(entry, flags, terminal);
   }
@@ -47,11 +48,11 @@ export class PseudoTerminal extends Terminal {
 
   constructor(
     jobs: Jobs,
-    time: bigint,
+    inodes: InodeSource,
     number: number,
     private readonly terminals: Terminals,
   ) {
-    super(jobs, time, number, new WaitQueue());
+    super(jobs, inodes, number, new WaitQueue());
   }
 
   /** Whether programs have used the terminal and all have left. */

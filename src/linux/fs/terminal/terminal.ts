@@ -4,6 +4,7 @@ import { type Termios, TOSTOP, translatesNewlines, VMIN, VTIME } from "../../abi
 import { SIGTTIN, SIGTTOU, SIGWINCH } from "../../abi/signals.js";
 import { BLOCKED, type WaitQueue } from "../../base/wait.js";
 import type { Caller } from "../base/caller.js";
+import type { InodeSource } from "../base/inode-source.js";
 import { Device } from "../open/devices.js";
 import type { Entry } from "../tree/entry.js";
 import { type OpenFile, WaitableFile } from "../tree/open-file.js";
@@ -35,11 +36,11 @@ export abstract class Terminal extends Device {
 
   constructor(
     protected readonly jobs: Jobs,
-    time: bigint,
+    inodes: InodeSource,
     readonly number: number,
     readonly queue: WaitQueue,
   ) {
-    super(time, PTS_MAJOR, number, (entry, flags) => new TerminalFile(entry, flags, this));
+    super(inodes, PTS_MAJOR, number, (entry, flags) => new TerminalFile(entry, flags, this));
   }
 
   /** Whether the screen is behind, so that writers must wait. */

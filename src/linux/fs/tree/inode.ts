@@ -2,6 +2,7 @@ import { EACCES, EINVAL, ENOTDIR, ENXIO, EPERM, fail } from "../../abi/errno.js"
 import { S_IFDIR, S_IFLNK, S_IFMT } from "../../abi/files/constants.js";
 import { GID, UID } from "../../abi/identity.js";
 import type { Caller } from "../base/caller.js";
+import type { InodeSource } from "../base/inode-source.js";
 import type { Entry } from "./entry.js";
 import type { OpenFile } from "./open-file.js";
 
@@ -128,13 +129,12 @@ export abstract class Inode {
 
 /** The device of everything that is not on the host. */
 const MEMORY_DEVICE = 1;
-let lastInodeNumber = 1;
 
-export function newStat(mode: number, time: bigint): Stat {
-  lastInodeNumber = (lastInodeNumber % 0x7fffffff) + 1;
+function newStat(mode: number, inodes: InodeSource): Stat {
+  const time = inodes.now();
   return {
     dev: MEMORY_DEVICE,
-    ino: lastInodeNumber,
+    ino: inodes.nextNumber(),
     mode,
     nlink: (mode & S_IFMT) === S_IFDIR ? 2 : 1,
     uid: UID,
@@ -153,10 +153,10 @@ export class PlainInode extends Inode {
   readonly type: number;
   protected readonly metadata: Stat;
 
-  constructor(mode: number, time: bigint) {
+  constructor(mode: number, inodes: InodeSource) {
     super();
     this.type = mode & S_IFMT;
-    this.metadata = newStat(mode, time);
+    this.metadata = newStat(mode, inodes);
   }
 
   stat(): Stat {
