@@ -17,6 +17,8 @@ export const OVERFLOW = 4;
 export const BOUND_RANGE = 5;
 export const SEGMENT_NOT_PRESENT = 11;
 export const STACK_FAULT = 12;
+/** No exception of the hardware's: the program counter is past an `rdtsc`, and the owner is to set EAX and EDX. */
+export const READ_TIME_STAMP = 0xff;
 
 /** The vector is `code & 0xff` and the error code `code >>> 8`. */
 export function exceptionCode(vector: number, errorCode: number = 0): number {

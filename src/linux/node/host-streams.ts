@@ -5,8 +5,8 @@
  */
 
 import fs from "node:fs";
-import { hostTime } from "../../cpu/index.js";
 import { EIO, EPIPE, fail } from "../abi/errno.js";
+import { hostTime } from "../base/host-time.js";
 import { BLOCKED, WaitQueue } from "../base/wait.js";
 import type { Sink, Source } from "../fs/open/streams.js";
 import { attempt, codeOf, onHost } from "./host-errors.js";

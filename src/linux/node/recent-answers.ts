@@ -1,4 +1,4 @@
-import { hostTime } from "../../cpu/index.js";
+import { hostTime } from "../base/host-time.js";
 
 /** In milliseconds. */
 const LIFETIME = 500;

@@ -1,4 +1,4 @@
-import { hostTime } from "../../cpu/index.js";
+import { hostTime } from "../base/host-time.js";
 import type { Kernel } from "../tasks/kernel.js";
 import { Processor } from "../tasks/processor.js";
 

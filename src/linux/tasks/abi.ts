@@ -76,6 +76,8 @@ export interface ArchThread {
   /** Makes the thread issue its last system call again. No result may have been set. */
   rewindCall(): void;
 
+  /** Completes an instruction that the CPU leaves to the kernel. False if the trap is not one of those. */
+  emulate?(trap: Trap): boolean;
   /** The signal that Linux sends for a trap. */
   signalFor(trap: Trap): SignalInfo;
   /** What the line about a crash says of a trap, if the architecture knows more than its kind. */

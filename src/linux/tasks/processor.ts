@@ -1,5 +1,6 @@
-import { hostTime, PAUSE, type Trap } from "../../cpu/index.js";
+import { PAUSE, type Trap } from "../../cpu/index.js";
 import { SIGKILL } from "../abi/signals.js";
+import { hostTime } from "../base/host-time.js";
 import { SeededRandom } from "../base/random.js";
 import { CHILD } from "./child-events.js";
 import { deliverSignals } from "./deliver-signals.js";
@@ -197,5 +198,5 @@ function needsNudge({ wasPreempted, signals, process, tracing }: Thread): boolea
 
 function handleTrap(thread: Thread, trap: Trap): void {
   if (trap.kind === "syscall") startCall(thread, trap);
-  else forceSignal(thread, { cause: trap, ...thread.arch.signalFor(trap) });
+  else if (!thread.arch.emulate?.(trap)) forceSignal(thread, { cause: trap, ...thread.arch.signalFor(trap) });
 }

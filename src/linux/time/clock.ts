@@ -1,4 +1,4 @@
-import { hostTime } from "../../cpu/index.js";
+import { hostTime } from "../base/host-time.js";
 import { Timeline } from "./timeline.js";
 
 /** The unit of `times`, in ticks a second. */
@@ -23,6 +23,7 @@ export class Clock extends Timeline {
   readonly bootTime: number = Date.now() - UPTIME_AT_START;
   private readonly hostOffset = UPTIME_AT_START - hostTime();
   private simulatedTime = UPTIME_AT_START;
+  private lastCycles = 0;
 
   constructor(readonly simulated: boolean) {
     super();
@@ -38,6 +39,12 @@ export class Clock extends Timeline {
 
   realtime(): number {
     return this.bootTime + this.now();
+  }
+
+  /** Counts nanoseconds, and never gives the same count twice. */
+  readCycles(): number {
+    this.lastCycles = Math.max(this.lastCycles + 1, Math.floor(this.now() * 1e6));
+    return this.lastCycles;
   }
 
   deadlineAfter(milliseconds: number): number {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
+import { READ_TIME_STAMP } from "../../../src/cpu/x86/exceptions.js";
 import { BOUND_RANGE, BREAKPOINT, CPU_FEATURES, DEBUG, OVERFLOW } from "../../../src/cpu/x86/state.js";
 import { Random } from "../support/random.js";
 import { CODE, DATA, DATA_END, machine, TIERS } from "./machine.js";
@@ -115,10 +116,8 @@ describe.each(TIERS)("traps, %s", (tier) => {
     expect(run("0f01e0 0f00c9 0f00c2 0f010424 8b5c2402", { edx: 7 })).toMatchObject(expected);
   });
 
-  test("the time stamp always advances", () => {
-    // rdtsc; mov %eax, %ebx; mov %edx, %ecx; rdtsc
-    const { eax, edx, ebx, ecx } = run("0f31 89c3 89d1 0f31");
-    expect(edx * 2 ** 32 + eax).toBeGreaterThan(ecx * 2 ** 32 + ebx);
+  test("rdtsc stops for the owner to answer", () => {
+    expect(run("0f31")).toMatchObject({ kind: "exception", code: READ_TIME_STAMP, at: 2 });
   });
 });
 
@@ -126,9 +125,7 @@ test("every opcode, with any prefix and operands, does the same in all tiers", (
   const random = new Random("x86 opcodes");
   const machines = TIERS.map((tier) => machine(tier, "", { ebx: DATA + 64, esi: DATA, edi: DATA + 256 }));
   const initial = machines[0].context.words.slice();
-  const RDTSC = 0x131;
   for (let opcode = 0; opcode < 0x200; opcode++) {
-    if (opcode === RDTSC) continue;
     const prefix = random.pick([[], [], [0x66], [0x66], [0xf2], [0xf3], [0x67]]);
     const operands = [random.pick([0xc1, 0x03]) | (random.below(8) << 3), random.below(4), 0x90, 0x90, 0x90];
     const code = Uint8Array.of(

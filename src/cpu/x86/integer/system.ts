@@ -1,11 +1,10 @@
 /** Interrupts, and what user code can learn about the processor. */
 
 import { highHalf, joinAddress } from "../../address.js";
-import { hostTime } from "../../host-time.js";
 import { READ } from "../../memory/guest-memory.js";
 import { type HostFunction, hostFunction } from "../../translator/front-end.js";
 import { identify } from "../cpuid.js";
-import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW, SYSCALL_INSTRUCTION } from "../exceptions.js";
+import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW, READ_TIME_STAMP, SYSCALL_INSTRUCTION } from "../exceptions.js";
 import { OVERFLOWED } from "../flags.js";
 import { setRegister } from "../general-state.js";
 import type { Handler, Instruction } from "../instruction.js";
@@ -84,18 +83,9 @@ export function cpuid({ b, registers }: Instruction): void {
   b.callHost(answerCpuid, registers.get(EAX), registers.get(ECX), Number(b.wide));
 }
 
-let lastTicks = 0;
-
-/** Counts nanoseconds, and never gives the same count twice. */
-const readTimeStamp = hostFunction(({ context }) => {
-  lastTicks = Math.max(lastTicks + 1, Math.floor(hostTime() * 1e6));
-  setRegister(context, EAX, lastTicks);
-  setRegister(context, EDX, highHalf(lastTicks));
-  return 0;
-});
-
-export function rdtsc({ b }: Instruction): void {
-  b.callHost(readTimeStamp);
+/** Only the owner knows the time, and it can count the instructions run only once the CPU has stopped. */
+export function rdtsc({ b, next }: Instruction): void {
+  b.trapAfter("exception", READ_TIME_STAMP, next);
 }
 
 /** No system tables exist here, so the instructions that reveal them give fixed, plausible values. */

@@ -29,10 +29,12 @@ import {
   R8,
   R9,
   R10,
+  READ_TIME_STAMP,
   requiredMode,
   resetFpu,
   SYSCALL_INSTRUCTION,
   setEflags,
+  setRegister,
   setRegister64,
   TF,
   VEX_ENCODED,
@@ -186,6 +188,14 @@ export class X86ArchThread implements ArchThread {
 
   rewindCall(): void {
     this.context.pc -= CALL_LENGTH;
+  }
+
+  emulate({ kind, code }: Trap): boolean {
+    if (kind !== "exception" || code !== READ_TIME_STAMP) return false;
+    const cycles = this.thread.kernel.clock.readCycles();
+    setRegister(this.context, EAX, cycles);
+    setRegister(this.context, EDX, cycles / 2 ** 32);
+    return true;
   }
 
   signalFor(raised: Trap): SignalInfo {
