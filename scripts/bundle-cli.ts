@@ -25,8 +25,8 @@ const CHUNKS: Readonly<Record<string, RegExp>> = {
   x86: /^(cpu|linux\/arch)\/x86\//,
   mips: /^(cpu|linux\/arch)\/mips\//,
   m68k: /^(cpu|linux\/arch)\/m68k\//,
-  runner: /^(cpu\/|linux\/|cli\/(run|engine|image-files)\.ts)/,
-  basics: /^(area\/|text\/|cli\/can-write)/,
+  runner: /^(cpu\/|linux\/|cli\/(run|say|write-core|signals|engine|image-files)\.ts)/,
+  basics: /^(area\/|text\/)/,
 };
 
 function chunkOf(id: string): string | undefined {

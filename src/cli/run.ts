@@ -1,15 +1,18 @@
-import { closeSync, existsSync, ftruncateSync, openSync, statSync, writeSync } from "node:fs";
+import { existsSync } from "node:fs";
 import type { CpuOptions } from "../cpu/cpu.js";
 import type { GdbServer } from "../gdb/node/server.js";
 import { userCacheHome } from "../linux/node/cache-folder.js";
-import { parseGrant } from "../linux/node/file-host.js";
+import { type Grant, parseGrant, resolveGrants } from "../linux/node/grants.js";
+import { describeHostError } from "../linux/node/host-errors.js";
+import { HostPaths } from "../linux/node/host-paths.js";
 import { asRunError, launchOnHost, type NodeRunOptions } from "../linux/node/launch.js";
-import type { CrashEvent } from "../linux/run/events.js";
+import { OutputFile } from "../linux/node/output-file.js";
 import type { LoadedRun } from "../linux/run/guest.js";
 import { RunError, STATUS } from "../linux/run/result.js";
 import { printable } from "../text/printable.js";
-import { canWrite } from "./can-write.js";
 import { tunedOptimiser } from "./engine.js";
+import { say, writeLine } from "./say.js";
+import { writeCore } from "./write-core.js";
 
 /** The options as typed. */
 export interface RunFlags {
@@ -37,13 +40,13 @@ export interface RunFlags {
 
 /** The terminal's signals reach the guest by another way. */
 const FORWARDED_SIGNALS = ["SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2"] as const;
-const CORE_CHUNK = 1 << 18;
 
 export async function runCommand(program: string, args: string[], flags: RunFlags): Promise<void> {
   try {
     const options = { ...optionsFrom(flags), args, inheritStreams: true };
     const gdb = flags.gdb === undefined ? undefined : await listenForGdb(flags.gdb);
     const guest = launchOnHost(program, options, {
+      ownFolder: __dirname,
       cpu: cpuOptions(),
       findOptimiser: tunedOptimiser,
       onLoad: gdb && ((run) => awaitGdb(gdb, run)),
@@ -77,20 +80,18 @@ function awaitGdb(gdb: GdbServer, run: LoadedRun): void {
 }
 
 function optionsFrom(flags: RunFlags): NodeRunOptions {
-  const { dir = [], roDir = [], override = [], core } = flags;
+  const { dir = [], roDir = [], override = [] } = flags;
   const print = ({ text }: { text: string }): void => writeLine(text);
   if (flags.kernelBits !== undefined && !["32", "64"].includes(flags.kernelBits))
     refuse("--kernel-bits", flags.kernelBits, "32 or 64");
-  if (core !== undefined && !canWrite(core)) refuse("--core", core, "a file that can be written");
+  const directories = [...dir.map((text) => parseGrant(text, false)), ...roDir.map((text) => parseGrant(text, true))];
+  const core = flags.core === undefined ? undefined : outputFile("--core", flags.core, directories);
   return {
     kernel: flags.kernel,
     kernelBits: parseNumber("--kernel-bits", flags.kernelBits) as 32 | 64 | undefined,
     overrides: Object.fromEntries(override.map(parseOverride)),
     sysroot: flags.sysroot ?? qemuSysroot(),
-    directories: asRunError(() => [
-      ...dir.map((text) => parseGrant(text, false)),
-      ...roDir.map((text) => parseGrant(text, true)),
-    ]),
+    directories,
     env: environmentFrom(flags),
     argv0: flags.argv0,
     seed: parseNumber("--seed", flags.seed),
@@ -102,8 +103,19 @@ function optionsFrom(flags: RunFlags): NodeRunOptions {
     cache: flags.cache,
     onThreadArea: flags.trace ? print : undefined,
     onSyscall: flags.strace ? print : undefined,
-    onCrash: core === undefined ? undefined : (crash) => writeCore(core, crash),
+    onCrash: core && ((crash) => writeCore(core, crash)),
   };
+}
+
+/** For any option that names a file to write. It is refused now if need be, as a run may be long or hard to repeat. */
+function outputFile(flag: string, path: string, directories: readonly Grant[]): OutputFile {
+  const paths = new HostPaths(asRunError(() => resolveGrants(directories, "/", __dirname)));
+  try {
+    return new OutputFile(path, paths);
+  } catch (error) {
+    const problem = `${flag} takes a file that can be written, not "${path}": ${describeHostError(error)}`;
+    throw new RunError(STATUS.failure, printable(problem));
+  }
 }
 
 function cpuOptions(): CpuOptions {
@@ -152,42 +164,4 @@ function environmentFrom({ env = [], unsetEnv = [], inheritEnv }: RunFlags): Rec
 function parseOverride(text: string): [string, boolean] {
   const [, name, value] = /^(\w+)=(true|false)$/.exec(text) ?? refuse("--override", text, "NAME=true or NAME=false");
   return [name, value === "true"];
-}
-
-/** Stretches of zeros become holes, as in the kernel's own cores. */
-function writeCore(path: string, crash: CrashEvent): void {
-  const core = crash.core();
-  if (!core) return;
-  const zeros = Buffer.alloc(CORE_CHUNK);
-  try {
-    const fd = openSync(path, "w", 0o600);
-    const canHaveHoles = statSync(path).isFile();
-    for (let offset = 0; offset < core.size; offset += CORE_CHUNK) {
-      const chunk = core.read(offset, CORE_CHUNK);
-      if (canHaveHoles && zeros.equals(chunk)) continue;
-      for (let at = 0; at < chunk.length; )
-        at += writeSync(fd, chunk, at, chunk.length - at, canHaveHoles ? offset + at : null);
-    }
-    if (canHaveHoles) ftruncateSync(fd, core.size);
-    closeSync(fd);
-  } catch (error) {
-    say(printable(`cannot write the core to ${path}: ${(error as Error).message}`));
-  }
-}
-
-function say(message: string): void {
-  writeLine(`threadarea: ${message}`);
-}
-
-/** Synchronous, so that lines keep their place among the guest's own and none is lost at exit. */
-function writeLine(text: string): void {
-  const bytes = Buffer.from(`${text}\n`);
-  for (let at = 0; at < bytes.length; ) {
-    try {
-      at += writeSync(2, bytes, at);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") return;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
-  }
 }

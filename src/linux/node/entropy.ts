@@ -1,5 +1,6 @@
-import { closeSync, openSync, readSync } from "node:fs";
+import { openSync, readSync } from "node:fs";
 import { type Entropy, hostEntropy } from "../base/random.js";
+import { attempt } from "./host-errors.js";
 
 /** Every program asks for a few random bytes, and the device has them sooner than Node can load its crypto module. */
 export const deviceEntropy: Entropy = {
@@ -8,15 +9,11 @@ export const deviceEntropy: Entropy = {
   },
 };
 
+/** Opened for the first program's start, and so before any guest has run. Null where the host refuses. */
+let device: number | null | undefined;
+
 /** Returns how many bytes it filled. */
 function readDevice(bytes: Uint8Array): number {
-  let fd: number | undefined;
-  try {
-    fd = openSync("/dev/urandom", "r");
-    return readSync(fd, bytes);
-  } catch {
-    return 0;
-  } finally {
-    if (fd !== undefined) closeSync(fd);
-  }
+  if (device === undefined) device = attempt(() => openSync("/dev/urandom", "r")) ?? null;
+  return attempt(() => (device === null ? 0 : readSync(device as number, bytes))) ?? 0;
 }

@@ -13,6 +13,7 @@ import { HostDisk } from "./host-disk.js";
 import { attempt } from "./host-errors.js";
 import { HostInode } from "./host-inode.js";
 import { HostInputFile } from "./host-input-file.js";
+import { HostPaths } from "./host-paths.js";
 import { defaultSystem, realProgram } from "./host-program.js";
 import { forwardSignals } from "./host-signals.js";
 import { HostSink, HostSource } from "./host-streams.js";
@@ -42,6 +43,7 @@ export class NodeFileHost implements FileHost {
   readonly programPath: string | undefined;
   readonly streams: HostStream[] | undefined;
   readonly console: HostConsole | undefined;
+  readonly paths: HostPaths;
   private readonly disk = new HostDisk();
   private readonly grants: ResolvedGrant[];
   private readonly sysroot: string | undefined;
@@ -50,11 +52,13 @@ export class NodeFileHost implements FileHost {
   private inputFile: HostInputFile | undefined;
   private stopForwarding: (() => void) | undefined;
 
-  /** `program` is as the user named it, or undefined if it is not a file of the host's. */
-  constructor(program: string | undefined, options: NodeFileOptions) {
+  /** `program` is as the user named it, or undefined if it is not a file of the host's. For `ownFolder`, see `resolveGrants`. */
+  constructor(program: string | undefined, options: NodeFileOptions, ownFolder?: string) {
     const hostCwd = attempt(() => process.cwd()) ?? "/";
-    const grants = resolveGrants(options.directories ?? [], asGuestPath(hostCwd));
-    this.grants = grants;
+    const grants = resolveGrants(options.directories ?? [], asGuestPath(hostCwd), ownFolder);
+    // No flag makes the runner's own folder writable, so hints do not know of it.
+    this.grants = grants.filter(({ host }) => host !== ownFolder);
+    this.paths = new HostPaths(grants);
     const named = options.sysroot === undefined ? undefined : realFolder(options.sysroot, "-L");
     const grantedRoot = grants.findLast(({ guest }) => guest === "/");
     this.cwd = throughGrants(grants, hostCwd) ?? (grantedRoot ? "/" : asGuestPath(hostCwd));
@@ -101,9 +105,9 @@ export class NodeFileHost implements FileHost {
       ({ path }) => !this.showsAsSystem(path) && !(this.sysroot && path.startsWith(`${asGuestPath(this.sysroot)}/`)),
     );
     return (
-      (this.hostProgram && sysrootHint(outside, this.hostProgram)) ??
-      grantHint({ ...failure, denials: outside }, this.grants, this.cwd) ??
-      (setting && environmentHint(failure, setting, this.hostProgram))
+      (this.hostProgram && sysrootHint(outside, this.hostProgram, this.paths)) ??
+      grantHint({ ...failure, denials: outside }, this.grants, this.cwd, this.paths) ??
+      (setting && environmentHint(failure, setting, this.hostProgram, this.paths))
     );
   }
 

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { isAbsolute, posix, relative, resolve, sep } from "node:path";
-import { isInCache } from "./cache-folder.js";
+import { isInCache } from "./cache-name.js";
 import { attempt, HostSetupError } from "./host-errors.js";
 
 /** A host folder that the guest may use. */
@@ -25,10 +25,16 @@ export function parseGrant(text: string, readOnly: boolean): Grant {
   return { host: text.slice(0, separator), guest: text.slice(separator + 2), readOnly };
 }
 
-/** In the order to mount them. A read-only folder is also made so where a writable grant would expose it. */
-export function resolveGrants(given: readonly Grant[], cwd: string): ResolvedGrant[] {
-  const grants = given.map((grant) => resolveGrant(grant, cwd));
-  const covers = grants
+/**
+ * In the order to mount them. A read-only folder is also made so where a writable grant would expose it. So is
+ * `ownFolder`, a real path from which the runner goes on loading its own code while the guest runs.
+ */
+export function resolveGrants(given: readonly Grant[], cwd: string, ownFolder?: string): ResolvedGrant[] {
+  const own = ownFolder === undefined ? [] : [{ host: ownFolder, guest: "", readOnly: true }];
+  const grants = given
+    .map((grant) => resolveGrant(grant, cwd))
+    .map((grant) => (throughGrants(own, grant.host) === undefined ? grant : { ...grant, readOnly: true }));
+  const covers = [...grants, ...own]
     .filter(({ readOnly }) => readOnly)
     .flatMap((locked) =>
       grants.flatMap((outer) => {

@@ -1,10 +1,9 @@
-import fs from "node:fs";
 import { dirname, join, posix } from "node:path";
 import { SIGSEGV } from "../abi/signals.js";
 import type { Denial, Failure } from "../fs/base/denials.js";
 import type { Setting } from "../fs/options.js";
 import { asGuestPath, type ResolvedGrant } from "./grants.js";
-import { attempt } from "./host-errors.js";
+import type { HostPaths } from "./host-paths.js";
 
 /** No grant helps with these. */
 const NEVER_THE_HOSTS = /^\/(proc|sys|dev)(\/|$)/;
@@ -24,6 +23,7 @@ export function grantHint(
   { denials, args, output, complaints }: Failure,
   grants: readonly ResolvedGrant[],
   cwd: string,
+  paths: HostPaths,
 ): string | undefined {
   const isAsked = ({ path }: Denial): boolean =>
     args.some((arg) => arg.includes(path) || posix.resolve(cwd, arg) === path);
@@ -38,7 +38,7 @@ export function grantHint(
   const final = candidates.filter(({ wasOutlived }) => !wasOutlived);
   const unusual = final.filter(({ path }) => !ROUTINE.test(path));
   for (const denial of [...candidates.filter(isBlamed), ...final.filter(isAsked), ...unusual]) {
-    const flag = flagFor(denial, grants);
+    const flag = flagFor(denial, grants, paths);
     if (flag)
       return `the program was denied ${denial.intent === "write" ? "writing " : ""}${quote(denial.path)}; grant it with ${flag}`;
   }
@@ -46,7 +46,7 @@ export function grantHint(
 }
 
 /** If the dynamic loader gave up on a library that the tree around `program` has, names that tree as the sysroot. */
-export function sysrootHint(denials: readonly Denial[], program: string): string | undefined {
+export function sysrootHint(denials: readonly Denial[], program: string, paths: HostPaths): string | undefined {
   // After its last try, the loader asks whether that folder exists.
   const library = denials
     .slice(0, 2)
@@ -56,7 +56,7 @@ export function sysrootHint(denials: readonly Denial[], program: string): string
   for (let tree = dirname(program); tree !== dirname(tree); tree = dirname(tree)) {
     // Where /lib is a link to /usr/lib, a sysroot's usr looks like a sysroot itself.
     if (/.\/usr$/.test(tree)) continue;
-    const found = tried.find(({ path }) => attempt(() => fs.lstatSync(join(tree, path))));
+    const found = tried.find(({ path }) => paths.stat(join(tree, path), false));
     if (found) return `the program was denied ${quote(found.path)}; grant it with -L ${quote(tree)}`;
   }
   return undefined;
@@ -67,19 +67,20 @@ export function environmentHint(
   { output, complaints }: Failure,
   { env, status }: Setting,
   program: string | undefined,
+  paths: HostPaths,
 ): string | undefined {
   if ("HOME" in env || "PATH" in env) return undefined;
   const isSuspect =
     NAMES_A_VARIABLE.test(`${complaints}\n${lastLine(output)}`) ||
     SEARCH_FAILED.test(complaints) ||
-    (status === SEGMENTATION_FAULT && program !== undefined && readsVariables(program));
+    (status === SEGMENTATION_FAULT && program !== undefined && readsVariables(program, paths));
   return isSuspect
     ? "the program had no HOME or PATH; pass yours on with -E HOME -E PATH, or all variables with --inherit-env"
     : undefined;
 }
 
-function readsVariables(program: string): boolean {
-  const bytes = attempt(() => (fs.statSync(program).size <= MAX_SEARCHED_SIZE ? fs.readFileSync(program) : undefined));
+function readsVariables(program: string, paths: HostPaths): boolean {
+  const bytes = paths.readFile(program, MAX_SEARCHED_SIZE);
   return ["\0HOME\0", "\0PATH\0"].some((name) => bytes?.includes(name));
 }
 
@@ -87,16 +88,16 @@ function lastLine(text: string): string {
   return text.trimEnd().split("\n").at(-1) ?? "";
 }
 
-function flagFor({ path, intent }: Denial, grants: readonly ResolvedGrant[]): string | undefined {
+function flagFor({ path, intent }: Denial, grants: readonly ResolvedGrant[], paths: HostPaths): string | undefined {
   const writing = intent === "write";
   const grant = grants.findLast(({ guest }) => `${path}/`.startsWith(posix.join(guest, "/")));
   if (grant) {
     const place = asGuestPath(grant.host) === grant.guest ? grant.host : `${grant.host}::${grant.guest}`;
     return writing && grant.readOnly ? `--dir ${quote(place)} in place of --ro-dir` : undefined;
   }
-  const stats = attempt(() => fs.statSync(path));
+  const stats = paths.stat(path);
   const folder = stats?.isDirectory() ? path : posix.dirname(path);
-  if (!stats && !(writing && fs.existsSync(folder))) return undefined;
+  if (!stats && !(writing && paths.stat(folder))) return undefined;
   return `${writing ? "--dir" : "--ro-dir"} ${quote(folder)}`;
 }
 

@@ -1,19 +1,23 @@
 import fs from "node:fs";
-import { EACCES, ENOENT, fail } from "../abi/errno.js";
+import { EACCES, fail } from "../abi/errno.js";
 import { GID, UID } from "../abi/identity.js";
-import { decodeBytes, encodeText } from "../abi/user-memory.js";
 import type { Stat } from "../fs/tree/inode.js";
 import { attempt, onHost } from "./host-errors.js";
+import {
+  CAN_PIN,
+  DESCRIPTORS,
+  type HostPath,
+  hostPath,
+  inFolder,
+  O_PATH,
+  openFolder,
+  type PathOf,
+} from "./host-paths.js";
 import { KeptPages } from "./kept-pages.js";
 import { RecentAnswers } from "./recent-answers.js";
 import type { SocketNames } from "./socket-names.js";
 
-/** Node has no name for this flag, which opens a file without the right to read it. */
-const O_PATH = 0o10000000;
-const DESCRIPTORS = "/proc/self/fd";
 const MAX_HELD_FOLDERS = 64;
-
-export type HostPath = string | Buffer;
 
 /** A descriptor of the host's, and an identity that all openings of its file share. */
 export interface HostDescriptor {
@@ -32,9 +36,8 @@ export class HostDisk {
   readonly keptPages = new KeptPages();
   /** Undefined until the run has a file system. */
   socketNames: SocketNames | undefined;
-  private readonly canPin: boolean = process.platform === "linux" && fs.existsSync(DESCRIPTORS);
   /** The host's /proc holds the runner's own memory, environment and descriptors. */
-  private readonly procDevice: bigint | undefined = this.canPin
+  private readonly procDevice: bigint | undefined = CAN_PIN
     ? fs.statSync(DESCRIPTORS, { bigint: true }).dev
     : undefined;
   private readonly devices = new Map<bigint, number>();
@@ -45,22 +48,18 @@ export class HostDisk {
   /** Least recently used first. */
   private readonly heldFolders = new Map<string, number>();
 
-  /**
-   * Runs `action` on the folder at `path`, having made sure that no link leads there. Node has no openat(2), so on
-   * Linux the folder is held open and named through /proc, and swapping it for a link meanwhile achieves nothing.
-   * `ino` tells apart the folders that have had the same path.
-   */
-  inFolder<T>(path: string, ino: bigint, action: (pathOf: (name: string) => HostPath) => T): T {
+  /** As `inFolder`, but the folder stays open for next time. `ino` tells apart the folders that have had the same path. */
+  inFolder<T>(path: string, ino: bigint, action: (pathOf: PathOf) => T): T {
     return onHost(() => {
-      if (!this.canPin && decodeBytes(fs.realpathSync.native(hostPath(path), "buffer")) !== path) fail(ENOENT);
-      const folder = this.canPin ? `${DESCRIPTORS}/${this.hold(path, ino)}` : path;
+      if (!CAN_PIN) return inFolder(path, action);
+      const folder = `${DESCRIPTORS}/${this.hold(path, ino)}`;
       return action((name) => hostPath(`${folder}/${name}`));
     });
   }
 
   /** chmod(2), except that it never follows a link. */
   setMode(path: HostPath, mode: number): void {
-    const fd = this.canPin ? fs.openSync(path, O_PATH | fs.constants.O_NOFOLLOW) : undefined;
+    const fd = CAN_PIN ? fs.openSync(path, O_PATH | fs.constants.O_NOFOLLOW) : undefined;
     try {
       if ((fd === undefined ? fs.lstatSync(path) : fs.fstatSync(fd)).isSymbolicLink()) fail(EACCES);
       fs.chmodSync(fd === undefined ? path : `${DESCRIPTORS}/${fd}`, mode);
@@ -109,7 +108,7 @@ export class HostDisk {
   /** A link to a file that the guest has open, which holds whatever has become of its names. */
   linkTo(stats: fs.BigIntStats): string | undefined {
     const [fd] = this.openings.get(keyOf(stats)) ?? [];
-    return fd === undefined || !this.canPin ? undefined : `${DESCRIPTORS}/${fd}`;
+    return fd === undefined || !CAN_PIN ? undefined : `${DESCRIPTORS}/${fd}`;
   }
 
   close(): void {
@@ -137,21 +136,8 @@ export function keyOf({ dev, ino }: fs.BigIntStats): string {
   return `${dev}:${ino}`;
 }
 
-function openFolder(path: string): number {
-  const fd = fs.openSync(hostPath(path), O_PATH | fs.constants.O_DIRECTORY);
-  const real = attempt(() => decodeBytes(fs.readlinkSync(`${DESCRIPTORS}/${fd}`, "buffer")));
-  if (real === path) return fd;
-  fs.closeSync(fd);
-  fail(ENOENT);
-}
-
 export function withoutSetId(mode: number): number {
   return mode & ~0o6000;
-}
-
-/** Names need not be UTF-8. */
-export function hostPath(path: string): HostPath {
-  return /\p{Surrogate}/u.test(path) ? Buffer.from(encodeText(path)) : path;
 }
 
 function intern(numbers: Map<bigint, number>, key: bigint): number {

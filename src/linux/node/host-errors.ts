@@ -26,6 +26,11 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error ? (error as NodeJS.ErrnoException).code : undefined;
 }
 
+/** Leaves out Node's names for the call and its path, which may be one through /proc that the user never typed. */
+export function describeHostError(error: unknown): string {
+  return String((error as Error).message).replace(/^E\w+: (.*?), \w+(?: '.*')?$/s, "$1");
+}
+
 /** The program or a folder that the user named cannot be used. */
 export class HostSetupError extends Error {
   override readonly name: string = "HostSetupError";

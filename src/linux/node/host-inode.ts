@@ -19,10 +19,11 @@ import type { MemoryDirectory } from "../fs/memory/directory.js";
 import { RegularFile } from "../fs/open/regular-file.js";
 import type { Entry } from "../fs/tree/entry.js";
 import { type Attributes, Inode, type Listed, type Stat, type Usage } from "../fs/tree/inode.js";
-import { isReservedName } from "./cache-folder.js";
+import { isReservedName } from "./cache-name.js";
 import { HostContents, timesOf } from "./host-contents.js";
-import { type HostDescriptor, type HostDisk, type HostPath, hostPath, keyOf, withoutSetId } from "./host-disk.js";
+import { type HostDescriptor, type HostDisk, keyOf, withoutSetId } from "./host-disk.js";
 import { attempt, onHost } from "./host-errors.js";
+import { type HostPath, hostPath } from "./host-paths.js";
 
 /** On Windows these would make one name a path, a stream or a device. */
 const SPECIAL_ON_WINDOWS = /[\\:]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;

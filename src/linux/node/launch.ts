@@ -13,6 +13,11 @@ export interface NodeRunOptions extends RunOptions, NodeFileOptions {
   readonly cacheDirectory?: string;
 }
 
+interface Extras extends Pick<Platform, "cpu" | "onLoad" | "findOptimiser"> {
+  /** Where the runner's code is, which no guest may change. */
+  readonly ownFolder?: string;
+}
+
 const SETUP_STATUS = {
   usage: STATUS.failure,
   "not-runnable": STATUS.notRunnable,
@@ -22,10 +27,14 @@ const SETUP_STATUS = {
 export function launchOnHost(
   program: ProgramSource,
   options: NodeRunOptions,
-  extras?: Pick<Platform, "cpu" | "onLoad" | "findOptimiser">,
+  { ownFolder, ...extras }: Extras = {},
 ): Guest {
   const isOnHost = typeof program === "string" && !Object.hasOwn(options.files ?? {}, program);
-  const openHost = (): NodeFileHost => asRunError(() => new NodeFileHost(isOnHost ? program : undefined, options));
+  let host: NodeFileHost | undefined;
+  const openHost = (): NodeFileHost => {
+    host = asRunError(() => new NodeFileHost(isOnHost ? program : undefined, options, ownFolder));
+    return host;
+  };
   // A run that asks for nothing of the host behaves exactly as in a browser.
   const usesHost = isOnHost || options.sysroot !== undefined || options.directories || options.inheritStreams;
   const { cacheDirectory } = options;
@@ -33,7 +42,8 @@ export function launchOnHost(
     openHost: usesHost ? openHost : undefined,
     findOptimiser,
     ...extras,
-    cacheStorage: cacheDirectory && options.cache !== false ? new CacheFolder(cacheDirectory) : undefined,
+    cacheStorage:
+      cacheDirectory && options.cache !== false ? new CacheFolder(cacheDirectory, () => host?.paths) : undefined,
     entropy: deviceEntropy,
     processorTime,
   });
