@@ -1,6 +1,9 @@
 import { defineConfig } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 import { replacementFor } from "./scripts/saved-images.js";
+import { writeZstdWasm } from "./scripts/zstd-wasm.js";
+
+writeZstdWasm();
 
 const SYSTEM_TESTS = "test/**/*.system.test.ts";
 const SLOW_TESTS = "test/**/*.slow.test.ts";

@@ -4,33 +4,42 @@ import { CorruptData } from "./error.js";
 /** Receives unpacked bytes in order. They are valid only until it returns. */
 export type Output = (bytes: Uint8Array) => void;
 
-/** Unpacks all of `source`, or as much as there is if it ends early. It throws if the data is corrupt. */
-export type Decoder = (source: ByteSource, output: Output) => void;
+/** Data that is cut short lacks its last checksum, so what came out of it may be damaged. */
+export type Ending = "whole" | "cut short";
 
-/** In zstd and lz4, a frame whose first word has these upper 28 bits holds no data. */
-export const SKIPPABLE_MAGIC = 0x184d2a5;
+/** Unpacks all of `source`, or as much as there is if it ends early. It throws CorruptData if it finds damage. */
+export type Decoder = (source: ByteSource, output: Output) => Ending;
 
-/** Small, because gzip may turn one step into a thousand times as much in one piece. */
-const STEP = 16 * 1024;
+const STEP = 2 ** 17;
+const READ_AHEAD = 4096;
 
-export function* stepsOf(source: ByteSource): Generator<Uint8Array> {
-  for (let at = 0; at < source.size; at += STEP) yield source.read(at, STEP);
+export function* stepsOf(source: ByteSource, step: number = STEP): Generator<Uint8Array> {
+  for (let at = 0; at < source.size; at += step) yield source.read(at, step);
+}
+
+/** In zstd and lz4, a frame that starts with such a word holds no data. Its length comes next. */
+export function isSkippable(magic: number): boolean {
+  return magic >>> 4 === 0x184d2a5;
 }
 
 class EndOfInput extends Error {}
 
 /** Runs `decode`, which simply stops where its Input does. */
-export function untilEndOfInput(decode: () => void): void {
+export function untilEndOfInput(decode: () => void): Ending {
   try {
     decode();
+    return "whole";
   } catch (error) {
-    if (!(error instanceof EndOfInput)) throw error;
+    if (error instanceof EndOfInput) return "cut short";
+    throw error;
   }
 }
 
 /** Reads packed data in order. */
 export class Input {
   position = 0;
+  #ahead: Uint8Array = new Uint8Array();
+  #aheadStart = 0;
 
   constructor(private readonly source: ByteSource) {}
 
@@ -40,8 +49,33 @@ export class Input {
 
   /** The next `length` bytes, or fewer where the data is cut short. */
   block(length: number): Uint8Array {
+    const start = this.#advance(length);
+    return this.#ahead.subarray(start, start + length);
+  }
+
+  /** The next `length` bytes, all of them. */
+  bytes(length: number): Uint8Array {
+    const bytes = this.block(length);
+    if (bytes.length < length) throw new EndOfInput();
+    return bytes;
+  }
+
+  /** All that was read from `start` on. */
+  since(start: number): ByteSource {
+    const size = this.position - start;
+    return { size, read: (at: number, length: number) => this.source.read(start + at, Math.min(length, size - at)) };
+  }
+
+  skip(length: number): void {
     this.position += length;
-    return this.source.read(this.position - length, length);
+    if (this.position > this.source.size) throw new EndOfInput();
+  }
+
+  /** Passes over bytes that must be the `expected` ones. */
+  expect(expected: ArrayLike<number>, complaint: string): void {
+    for (let index = 0; index < expected.length; index++) {
+      if (this.byte() !== expected[index]) throw new CorruptData(complaint);
+    }
   }
 
   /** The error for a block that ended too soon: either it is wrong, or the data was cut short inside it. */
@@ -50,9 +84,9 @@ export class Input {
   }
 
   byte(): number {
-    const [byte] = this.block(1);
-    if (byte === undefined) throw new EndOfInput();
-    return byte;
+    const index = this.#advance(1);
+    if (index >= this.#ahead.length) throw new EndOfInput();
+    return this.#ahead[index];
   }
 
   bigEndian16(): number {
@@ -61,5 +95,16 @@ export class Input {
 
   littleEndian32(): number {
     return this.byte() + this.byte() * 2 ** 8 + this.byte() * 2 ** 16 + this.byte() * 2 ** 24;
+  }
+
+  /** Returns where the next `length` bytes start among those read ahead, which spares a system call for each field. */
+  #advance(length: number): number {
+    const { position } = this;
+    if (position < this.#aheadStart || position + length > this.#aheadStart + this.#ahead.length) {
+      this.#ahead = this.source.read(position, Math.max(length, READ_AHEAD));
+      this.#aheadStart = position;
+    }
+    this.position += length;
+    return position - this.#aheadStart;
   }
 }

@@ -3,42 +3,95 @@
 import type { ByteSource } from "../elf/index.js";
 import { CorruptData } from "./error.js";
 import { History } from "./history.js";
-import { Input, type Output, SKIPPABLE_MAGIC, untilEndOfInput } from "./input.js";
+import { type Ending, Input, isSkippable, type Output, untilEndOfInput } from "./input.js";
+import { Xxh32 } from "./xxh32.js";
 
 const FRAME_MAGIC = 0x184d2204;
-const Flag = { dictionary: 1, checksum: 4, size: 8, blockChecksums: 16 } as const;
+const LEGACY_MAGIC = 0x184c2102;
+const Flag = { dictionary: 1, reserved: 2, checksum: 4, size: 8, blockChecksums: 16, independentBlocks: 32 } as const;
 const STORED = 2 ** 31;
 const REACH = 2 ** 16;
-const MAX_BLOCK_BYTES = 2 ** 22;
+/** The largest blocks of all. */
+const LEGACY_BLOCK_BYTES = 2 ** 23;
+/** What such a block packs to at worst. A legacy frame has no end mark: a larger number is the next frame's magic. */
+const MAX_LEGACY_PACKED_BYTES = LEGACY_BLOCK_BYTES + Math.floor(LEGACY_BLOCK_BYTES / 255) + 16;
 const MIN_MATCH = 4;
 
-export function decodeLz4(source: ByteSource, output: Output): void {
-  const input = new Input(source);
-  const history = new History(REACH, MAX_BLOCK_BYTES, output);
-  untilEndOfInput(() => {
-    while (!input.isAtEnd) {
-      const magic = input.littleEndian32();
-      if (magic === FRAME_MAGIC) decodeFrame(input, history);
-      else if (magic >>> 4 === SKIPPABLE_MAGIC) input.position = input.littleEndian32() + input.position;
-      else throw new CorruptData("something else follows a frame");
-    }
-  });
+export function decodeLz4(source: ByteSource, output: Output): Ending {
+  const decoder = new Lz4Decoder(new Input(source), output);
+  return untilEndOfInput(() => decoder.frames());
 }
 
-function decodeFrame(input: Input, history: History): void {
-  const [flags, sizeCode] = [input.byte(), input.byte() >> 4];
-  if (flags >> 6 !== 1 || flags & Flag.dictionary || sizeCode > 7)
-    throw new CorruptData("a frame is of an unknown kind");
-  const maxBytes = 2 ** (8 + 2 * sizeCode);
-  input.position += 1 + (flags & Flag.size);
-  history.reset();
-  for (let header = input.littleEndian32(); header !== 0; header = input.littleEndian32()) {
-    if (header % STORED > maxBytes) throw new CorruptData("a block is longer than it may be");
-    const block = input.block(header % STORED);
-    history.block(maxBytes, () => (header >= STORED ? history.copy(block) : decodeBlock(block, input, history)));
-    if (flags & Flag.blockChecksums) input.position += 4;
+class Lz4Decoder {
+  readonly #history: History;
+  /** Of the present frame's content. */
+  #checksum: Xxh32 | undefined;
+  #size = 0;
+
+  constructor(
+    private readonly input: Input,
+    output: Output,
+  ) {
+    this.#history = new History(REACH, LEGACY_BLOCK_BYTES, (bytes) => {
+      this.#checksum?.update(bytes);
+      this.#size += bytes.length;
+      output(bytes);
+    });
   }
-  input.position += flags & Flag.checksum;
+
+  frames(): void {
+    const { input } = this;
+    for (let isLegacy = false; !input.isAtEnd; ) {
+      const word = input.littleEndian32();
+      if (isLegacy && word <= MAX_LEGACY_PACKED_BYTES) {
+        this.#legacyBlock(word);
+        continue;
+      }
+      isLegacy = word === LEGACY_MAGIC;
+      if (word === FRAME_MAGIC) this.#frame();
+      else if (isSkippable(word)) input.skip(input.littleEndian32());
+      else if (!isLegacy) throw new CorruptData("something else follows a frame");
+    }
+  }
+
+  #frame(): void {
+    const [input, history] = [this.input, this.#history];
+    const { flags, maxBytes, size } = readFrameHeader(input);
+    this.#checksum = flags & Flag.checksum ? new Xxh32() : undefined;
+    this.#size = 0;
+    history.reset();
+    for (let header = input.littleEndian32(); header !== 0; header = input.littleEndian32()) {
+      if (header % STORED > maxBytes) throw new CorruptData("a block is longer than it may be");
+      const block = input.block(header % STORED);
+      if (flags & Flag.independentBlocks) history.reset();
+      history.block(maxBytes, () => (header >= STORED ? history.copy(block) : decodeBlock(block, input, history)));
+      if (flags & Flag.blockChecksums) input.expect(Xxh32.of(block).digest(), "a block does not match its checksum");
+    }
+    if (size !== undefined && size !== this.#size) throw new CorruptData("a frame is not as long as its header says");
+    if (this.#checksum) input.expect(this.#checksum.digest(), "a frame does not match its checksum");
+    this.#checksum = undefined;
+  }
+
+  #legacyBlock(length: number): void {
+    const [input, history] = [this.input, this.#history];
+    const block = input.block(length);
+    history.reset();
+    history.block(LEGACY_BLOCK_BYTES, () => decodeBlock(block, input, history));
+    if (block.length < length) throw input.overrun();
+  }
+}
+
+function readFrameHeader(input: Input): { flags: number; maxBytes: number; size: number | undefined } {
+  const start = input.position;
+  const [flags, sizeCode] = [input.byte(), input.byte() >> 4];
+  if (flags >> 6 !== 1 || flags & (Flag.dictionary | Flag.reserved) || sizeCode > 7) {
+    throw new CorruptData("a frame is of an unknown kind");
+  }
+  const size = flags & Flag.size ? input.littleEndian32() + 2 ** 32 * input.littleEndian32() : undefined;
+  const header = input.since(start);
+  const [, checksum] = Xxh32.of(header.read(0, header.size)).digest();
+  input.expect([checksum], "a frame's header does not match its checksum");
+  return { flags, maxBytes: 2 ** (8 + 2 * sizeCode), size };
 }
 
 /** Each sequence is a token, some literal bytes, and, unless it is the last, a match. */

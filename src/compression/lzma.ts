@@ -24,12 +24,13 @@ const models = (count: number): Models => new Uint16Array(count).fill(CERTAIN / 
 class RangeDecoder {
   #range = 2 ** 32 - 1;
   #code = 0;
-  #at = 1;
+  #at = 0;
 
   constructor(
     private readonly bytes: Uint8Array,
     private readonly input: Input,
   ) {
+    if (this.#byte() !== 0) throw new CorruptData("a chunk does not start with a zero");
     while (this.#at < 5) this.#code = this.#code * 256 + this.#byte();
   }
 

@@ -1,6 +1,6 @@
 import { type ByteSource, firstRegionFrom, type Region } from "../elf/index.js";
 import { CompressionError } from "./error.js";
-import { isAllZero } from "./zeros.js";
+import { isZeroBetween, viewOf } from "./zeros.js";
 
 const PAGE_SIZE = 4096;
 const MAX_GIB = 64;
@@ -28,9 +28,10 @@ export class UnpackedCore implements ByteSource {
   constructor(readonly store: Store) {}
 
   append(bytes: Uint8Array): void {
+    const view = viewOf(bytes);
     for (let start = 0; start < bytes.length; ) {
       let end = start;
-      while (end < bytes.length && !isAllZero(bytes.subarray(end, end + PAGE_SIZE))) end += PAGE_SIZE;
+      while (end < bytes.length && !isZeroBetween(view, end, Math.min(end + PAGE_SIZE, bytes.length))) end += PAGE_SIZE;
       if (end > start) this.#keep(this.size + start, bytes.subarray(start, end));
       start = end + PAGE_SIZE;
     }

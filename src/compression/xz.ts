@@ -1,17 +1,28 @@
 // The .xz format and its LZMA2 chunks. The decoders on npm are asynchronous or native, or hold all their output in
 // memory; the inspector's functions are synchronous, run in browsers, and read cores larger than memory.
 
-import type { ByteSource } from "../elf/index.js";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { type ByteSource, toByteSource } from "../elf/index.js";
+import { type Checksum, Crc, crc32 } from "./crc.js";
 import { CompressionError, CorruptData } from "./error.js";
 import { History } from "./history.js";
-import { Input, type Output, untilEndOfInput } from "./input.js";
+import { type Ending, Input, type Output, untilEndOfInput } from "./input.js";
 import { Lzma } from "./lzma.js";
+import { isAllZero, viewOf } from "./zeros.js";
 
 export const XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0];
+const FOOTER_MAGIC = [0x59, 0x5a];
+/** The kinds of check that a stream may have on its blocks, by their numbers. */
+const CHECKS: Readonly<Record<number, () => Checksum>> = {
+  0: () => ({ update: (): void => {}, digest: () => new Uint8Array() }),
+  1: () => new Crc(32),
+  4: () => new Crc(64),
+  10: () => sha256.create(),
+};
 const LZMA2_FILTER = 0x21;
-const BlockFlag = { moreFilters: 3, packedSize: 0x40, unpackedSize: 0x80 } as const;
+const BlockFlag = { moreFilters: 3, reserved: 0x3c, packedSize: 0x40, unpackedSize: 0x80 } as const;
 /** Twice what `xz -9` uses. */
-const MAX_DICTIONARY = 2 ** 27;
+const MAX_DICTIONARY_MIB = 128;
 const MAX_CHUNK_BYTES = 2 ** 21;
 /** A chunk's first byte says what it is, and for LZMA how much is reset: each kind resets what those before it do. */
 const Chunk = {
@@ -24,50 +35,138 @@ const Chunk = {
   anew: 0xe0,
 } as const;
 
-export function decodeXz(source: ByteSource, output: Output): void {
-  const input = new Input(source);
-  let largest: History | undefined;
-  const historyFor = (reach: number): History => {
-    if (!largest || largest.reach < reach) largest = new History(reach, MAX_CHUNK_BYTES, output);
-    return largest;
-  };
-  untilEndOfInput(() => {
+interface BlockHeader {
+  readonly dictionarySize: number;
+  readonly packedSize: number | undefined;
+  readonly unpackedSize: number | undefined;
+}
+
+export function decodeXz(source: ByteSource, output: Output): Ending {
+  const decoder = new XzDecoder(new Input(source), output);
+  return untilEndOfInput(() => decoder.streams());
+}
+
+/** The sizes of a stream's blocks, which its index repeats. They are kept as a checksum, so that memory is bounded. */
+class BlockSizes {
+  count = 0;
+  readonly #crc = new Crc(64);
+
+  add(stored: number, unpacked: number): void {
+    this.count++;
+    this.#crc.update(new Uint8Array(Float64Array.of(stored, unpacked).buffer));
+  }
+
+  equals(other: BlockSizes): boolean {
+    return this.count === other.count && this.#crc.digest().join() === other.#crc.digest().join();
+  }
+}
+
+class XzDecoder {
+  #largestHistory: History | undefined;
+  /** Of the present block's content. */
+  #check: Checksum | undefined;
+  #size = 0;
+
+  constructor(
+    private readonly input: Input,
+    private readonly output: Output,
+  ) {}
+
+  streams(): void {
+    const { input } = this;
     while (!input.isAtEnd) {
       // Streams may be padded with words of zeros.
       if (input.littleEndian32() === 0) continue;
       input.position -= 4;
-      decodeStream(input, historyFor);
+      this.#stream();
     }
-  });
-}
-
-function decodeStream(input: Input, historyFor: (reach: number) => History): void {
-  if (!XZ_MAGIC.every((byte) => input.byte() === byte)) throw new CorruptData("something else follows a stream");
-  const check = input.bigEndian16() & 15;
-  const checkBytes = check && 2 << Math.ceil(check / 3);
-  input.position += 4;
-  for (let headerWords = input.byte(); headerWords !== 0; headerWords = input.byte()) {
-    const dataStart = input.position + 4 * headerWords + 3;
-    const history = historyFor(readDictionarySize(input));
-    input.position = dataStart;
-    decodeChunks(input, history);
-    skipPadded(input, checkBytes);
   }
-  // The index has two numbers for each block. Its checksum and the footer follow.
-  for (let numbers = 2 * readNumber(input); numbers > 0; numbers--) readNumber(input);
-  skipPadded(input, 4 + 12);
+
+  #stream(): void {
+    const { input } = this;
+    input.expect(XZ_MAGIC, "something else follows a stream");
+    const flags = input.bigEndian16();
+    expectCrcSince(input, input.position - 2, "a stream's header");
+    const createCheck = CHECKS[flags];
+    if (!createCheck) throw refusal("check is of a kind that cannot be verified here");
+    const sizes = new BlockSizes();
+    for (let headerWords = input.byte(); headerWords !== 0; headerWords = input.byte()) {
+      this.#block(headerWords, createCheck(), sizes);
+    }
+    const indexStart = input.position - 1;
+    verifyIndex(input, indexStart, sizes);
+    verifyFooter(input, input.position - indexStart, flags);
+  }
+
+  #block(headerWords: number, check: Checksum, sizes: BlockSizes): void {
+    const { input } = this;
+    const start = input.position - 1;
+    const fields = input.bytes(4 * headerWords - 1);
+    expectCrcSince(input, start, "a block's header");
+    const header = parseBlockHeader(fields);
+    const dataStart = input.position;
+    [this.#check, this.#size] = [check, 0];
+    decodeChunks(input, this.#historyFor(header.dictionarySize));
+    const [end, size] = [input.position, this.#size];
+    if ((header.packedSize ?? end - dataStart) !== end - dataStart || (header.unpackedSize ?? size) !== size) {
+      throw new CorruptData("a block is not as long as its header says");
+    }
+    skipPadding(input);
+    const digest = check.digest();
+    input.expect(digest, "a block does not match its checksum");
+    sizes.add(end - start + digest.length, size);
+  }
+
+  #historyFor(reach: number): History {
+    if (this.#largestHistory && this.#largestHistory.reach >= reach) return this.#largestHistory;
+    this.#largestHistory = new History(reach, MAX_CHUNK_BYTES, (bytes) => {
+      this.#check?.update(bytes);
+      this.#size += bytes.length;
+      this.output(bytes);
+    });
+    return this.#largestHistory;
+  }
 }
 
-function readDictionarySize(input: Input): number {
-  const flags = input.byte();
-  if (flags & BlockFlag.packedSize) readNumber(input);
-  if (flags & BlockFlag.unpackedSize) readNumber(input);
-  const isPlain = !(flags & BlockFlag.moreFilters) && readNumber(input) === LZMA2_FILTER && readNumber(input) === 1;
-  const code = input.byte();
-  const size = (2 + (code & 1)) * 2 ** ((code >> 1) + 11);
-  if (isPlain && size <= MAX_DICTIONARY) return size;
-  const trouble = isPlain ? "dictionary is too large to unpack" : "filters cannot be undone";
-  throw new CompressionError(`its xz ${trouble} here: unpack it first with xz -d`);
+function parseBlockHeader(fields: Uint8Array): BlockHeader {
+  const input = new Input(toByteSource(fields));
+  let header: BlockHeader | undefined;
+  untilEndOfInput(() => {
+    const flags = input.byte();
+    const packedSize = flags & BlockFlag.packedSize ? readNumber(input) : undefined;
+    const unpackedSize = flags & BlockFlag.unpackedSize ? readNumber(input) : undefined;
+    const isPlain = !(flags & BlockFlag.moreFilters) && readNumber(input) === LZMA2_FILTER && readNumber(input) === 1;
+    if (!isPlain) throw refusal("filters cannot be undone here");
+    const code = input.byte();
+    const dictionarySize = (2 + (code & 1)) * 2 ** ((code >> 1) + 11);
+    if (dictionarySize > MAX_DICTIONARY_MIB * 2 ** 20) {
+      throw refusal(`dictionary is too large to unpack here (over ${MAX_DICTIONARY_MIB} MiB)`);
+    }
+    const isKnown = !(flags & BlockFlag.reserved) && isAllZero(fields.subarray(input.position));
+    if (isKnown) header = { dictionarySize, packedSize, unpackedSize };
+  });
+  if (!header) throw new CorruptData("a block's header is of an unknown kind");
+  return header;
+}
+
+function verifyIndex(input: Input, start: number, sizes: BlockSizes): void {
+  const listed = new BlockSizes();
+  const count = readNumber(input);
+  while (count === sizes.count && listed.count < count) listed.add(readNumber(input), readNumber(input));
+  if (count !== sizes.count || !listed.equals(sizes)) throw new CorruptData("the index does not match the blocks");
+  skipPadding(input);
+  expectCrcSince(input, start, "the index");
+}
+
+function verifyFooter(input: Input, indexBytes: number, flags: number): void {
+  const crc = input.littleEndian32();
+  const fields = input.bytes(6);
+  if (crc !== crc32(toByteSource(fields))) throw new CorruptData("a stream's footer does not match its checksum");
+  const view = viewOf(fields);
+  if (4 * (view.getUint32(0, true) + 1) !== indexBytes || view.getUint16(4) !== flags) {
+    throw new CorruptData("a stream's footer does not match the stream");
+  }
+  input.expect(FOOTER_MAGIC, "a stream does not end where it should");
 }
 
 function decodeChunks(input: Input, history: History): void {
@@ -100,6 +199,15 @@ function readNumber(input: Input): number {
   throw new CorruptData("a number does not end");
 }
 
-function skipPadded(input: Input, length: number): void {
-  input.position = 4 * Math.ceil(input.position / 4) + length;
+function skipPadding(input: Input): void {
+  input.expect(new Uint8Array(-input.position & 3), "its padding is not zeros");
+}
+
+function expectCrcSince(input: Input, start: number, what: string): void {
+  const crc = crc32(input.since(start));
+  if (input.littleEndian32() !== crc) throw new CorruptData(`${what} does not match its checksum`);
+}
+
+function refusal(trouble: string): CompressionError {
+  return new CompressionError(`its xz ${trouble}: unpack it first with xz -d`);
 }

@@ -19,6 +19,7 @@ function shell(command) {
 test.each([
   "cat core | sh inspect --json -",
   "sh inspect --json - <core",
+  "pzstd -c <core | sh inspect --json -",
   "xz -0 <core | sh inspect --json /dev/stdin",
   "sh inspect --json <(lz4 <core)",
   "(head -c 2 core; sleep 1; tail -c +3 core) | sh inspect --json -",

@@ -77,5 +77,5 @@ test("a port that is taken, or is no port, gets one line", () => {
 
 test("the notices of bundled packages are served", async () => {
   const { body } = await ask("/licenses.txt");
-  for (const name of ["preact", "diff", "fflate", "fzstd"]) expect(body).toContain(`\n${name}\n`);
+  for (const name of ["preact", "diff", "pako", "@noble/hashes", "zstddec"]) expect(body).toContain(`\n${name}\n`);
 });

@@ -41,7 +41,16 @@ const RECIPES: Record<string, [source: string, command: string]> = {
   Rust: ["values.rs", `rustc -g ${SHARED_RUST_LIBRARY} -C symbol-mangling-version=v0 $SOURCE -o exe`],
 };
 
-const PACKERS = ["gzip", "zstd", "xz -0", "xz -0 -T2 --block-size=5000", "lz4", "lz4 -q -B4 -BD -BX"];
+const PACKERS = [
+  "gzip",
+  "zstd",
+  "pzstd -c",
+  "xz -0",
+  "xz -0 -T2 --block-size=5000",
+  "lz4",
+  "lz4 -l",
+  "lz4 -q -B4 -BD -BX",
+];
 
 function filesIn(folder: string): Files {
   const names = existsSync(folder) ? readdirSync(folder) : [];

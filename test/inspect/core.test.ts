@@ -1,5 +1,5 @@
 import { gzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { formatReport, InspectError, inspectCore } from "../../src/inspect/index.js";
 import { ARCHITECTURES, ElfWriter, join } from "../elf/build-elf.js";
 import { mutationsOf, survives } from "../elf/mutations.js";
@@ -159,6 +159,20 @@ describe("compression", () => {
     expect(valuesOf(report, "counter")).toEqual([200, null]);
     expect(report.warnings[0]).toMatch(/truncated/);
   });
+
+  test("a whole core whose checksum is cut off comes with a warning", () => {
+    const report = inspectCore(gzipSync(core).subarray(0, -8), { exe });
+    expect(valuesOf(report, "counter")).toEqual([200, 202]);
+    expect(report.warnings).toContain("the gzip data ends early, so damage to the core cannot be ruled out");
+  });
+
+  test("zstd without WebAssembly is refused", () => {
+    vi.stubGlobal("WebAssembly", undefined);
+    onTestFinished(() => void vi.unstubAllGlobals());
+    vi.resetModules();
+    const reading = import("../../src/inspect/index.js").then((fresh) => fresh.inspectCore(zstdFrame(core)));
+    return expect(reading).rejects.toThrow(/^zstd needs WebAssembly.*unpack it first with zstd -d$/);
+  });
 });
 
 describe("refusals", () => {
@@ -175,6 +189,7 @@ describe("refusals", () => {
     ["unpack it first with bzip2 -d", join("BZh9")],
     ["its xz data ends before any of the core", join([[0xfd]], "7zXZ\0")],
     ["its zstd window is too large", join(zstdFrame(join("\x7fELF")), zstdFrame(join("more")).fill(0xa0, 5, 6))],
+    ["corrupt gzip data: incorrect data check", join(gzipSync("\x7fELF").subarray(0, -8), i386.words(0, 4))],
     ["not a core dump inside its gzip", gzipSync(Buffer.alloc(2 ** 20))],
     [
       "claims 4294967295 mapped files",

@@ -254,7 +254,7 @@ describe("the reader's own files", () => {
     expect((await texts(".note"))[0]).toMatch(/^Thread pointer inferred from glibc/);
   });
 
-  test.each(["xz", "lz4"])("an AArch64 core packed by %s is drawn", async (packer) => {
+  test.each(["xz", "lz4", "zstd"])("an AArch64 core packed by %s is drawn", async (packer) => {
     const { core, exe } = madeUp("aarch64");
     await visit();
     const packed = execute(packer, [], { input: core }).bytes;

@@ -1,12 +1,12 @@
-// Node's own decoders are several times quicker than those written in JavaScript. Their public interface either waits
-// for the event loop or holds all the output, so they are stepped through their handle, if it still has its old form.
-import zlib from "node:zlib";
+// Node's own zlib is several times quicker than one in JavaScript. Its public interface for streams waits for the
+// event loop, so it is stepped through its handle, if that still has its old form.
+import { constants, createGunzip } from "node:zlib";
 import type { ByteSource } from "../../elf/index.js";
-import { type Decoder, type Output, stepsOf } from "../input.js";
+import { inflateAll } from "../deflate.js";
+import { CorruptData } from "../error.js";
+import type { Decoder, Ending, Output } from "../input.js";
 
 const OUTPUT_BYTES = 2 ** 20;
-const NO_FLUSH = 0;
-const FACTORIES: Readonly<Record<string, string>> = { gzip: "createGunzip", zstd: "createZstdDecompress" };
 
 type Span = [bytes: Uint8Array, offset: number, length: number];
 
@@ -19,27 +19,30 @@ interface Engine {
   close(): void;
 }
 
-/** Nothing where this Node lacks the format. It has zstd from 22.15 on. */
+/** There is one only for gzip. */
 export function nativeDecoder(format: string): Decoder | undefined {
-  const factories = zlib as unknown as Record<string, (() => Engine) | undefined>;
-  const engine = factories[FACTORIES[format]]?.();
-  const { _handle: handle, _writeState: left } = engine ?? {};
+  if (format !== "gzip") return undefined;
+  const engine: Engine = createGunzip();
+  const { _handle: handle, _writeState: left } = engine;
   const write = handle?.writeSync?.bind(handle);
-  if (!engine || !write || !left) return undefined;
+  if (!write || !left) return undefined;
 
-  return (source: ByteSource, output: Output): void => {
+  return (source: ByteSource, output: Output): Ending => {
     const buffer = new Uint8Array(OUTPUT_BYTES);
     // The error is thrown below, and would be emitted again later.
     engine.on("error", () => {});
     try {
-      for (const step of stepsOf(source)) {
+      inflateAll(source, (step) => {
         for (let unread = step.length, more = true; more; unread = left[1]) {
-          write(NO_FLUSH, step, step.length - unread, unread, buffer, 0, buffer.length);
-          if (engine.errored) throw engine.errored;
+          write(constants.Z_NO_FLUSH, step, step.length - unread, unread, buffer, 0, buffer.length);
+          if (engine.errored) throw new CorruptData(engine.errored.message);
           output(buffer.subarray(0, buffer.length - left[0]));
           more = left[0] === 0 || (left[1] > 0 && left[1] < unread);
         }
-      }
+        return left[1];
+      });
+      write(constants.Z_FINISH, new Uint8Array(1), 0, 0, buffer, 0, buffer.length);
+      return engine.errored ? "cut short" : "whole";
     } finally {
       engine.close();
     }

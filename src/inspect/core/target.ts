@@ -22,11 +22,11 @@ const N32_STATUS_BYTES = 440;
 
 /** Opens a core. If it is compressed, it is first unpacked into a new store. */
 export function coreTarget(source: ByteSource, unpacking: Unpacking): Target {
-  const plain = orRefuse(() => unpacked(source, unpacking));
-  return ifUnsound(() => readCore(new ElfFile(plain)), refuse);
+  const { source: plain, warnings } = orRefuse(() => unpacked(source, unpacking));
+  return ifUnsound(() => readCore(new ElfFile(plain), warnings), refuse);
 }
 
-function readCore(core: ElfFile): Target {
+function readCore(core: ElfFile, unpackingWarnings: readonly string[]): Target {
   if (core.header.type !== FileType.core) {
     throw new InspectError("not a core dump but a program or library: name the core first, and the program with --exe");
   }
@@ -50,6 +50,7 @@ function readCore(core: ElfFile): Target {
   ) {
     warnings.push("the list of threads is cut short, so there may have been more");
   }
+  warnings.push(...unpackingWarnings);
   return { ...notes, abi, memory: coreMemory(core, abi), areaSource: "NT_386_TLS", warnings };
 }
 

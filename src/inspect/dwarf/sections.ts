@@ -1,5 +1,4 @@
-import { unzlibSync } from "fflate";
-import { decompress } from "fzstd";
+import { CompressionError, CorruptData, type SectionFormat, unpackSection } from "../../compression/index.js";
 import { type ElfFile, Fields, readSection, readSections, type Section, SectionType } from "../../elf/index.js";
 import { badDebugInformation, Cursor } from "./cursor.js";
 
@@ -8,14 +7,18 @@ const MAX_SECTION_MIB = 512;
 const MAX_PACKING_RATIO = 32;
 const ALWAYS_UNPACKED_BYTES = 16 * 2 ** 20;
 const COMPRESSED_FLAG = 0x800;
-const ZLIB = 1;
+/** By ch_type. */
+const FORMATS: Readonly<Record<number, SectionFormat>> = { 1: "zlib", 2: "zstd" };
 const ZDEBUG_HEADER_SIZE = 12;
 
-/** Unpacks a zlib stream that should hold `size` bytes, and never more. */
+/** A host's quicker way to unpack a zlib stream that should hold `size` bytes. It must verify the checksum. */
 export type Inflate = (packed: Uint8Array, size: number) => Uint8Array;
 
-const portableInflate: Inflate = (packed: Uint8Array, size: number) =>
-  unzlibSync(packed, { out: new Uint8Array(size) });
+interface Packing {
+  readonly format: SectionFormat;
+  readonly size: number;
+  readonly packed: Uint8Array;
+}
 
 /** `info` for .debug_info, .zdebug_info and .debug_info.dwo. */
 function shortName({ name, type }: Section): string | undefined {
@@ -33,7 +36,7 @@ export class DebugSections {
 
   constructor(
     readonly file: ElfFile,
-    readonly inflate: Inflate = portableInflate,
+    readonly inflate?: Inflate,
   ) {
     this.#headers = readSections(file);
   }
@@ -67,24 +70,35 @@ export class DebugSections {
     const packing = packingOf(section, stored);
     reserve(packing?.size ?? section.size, section);
     if (!packing) return stored;
-    const { size, isZlib, packed } = packing;
+    const { format, packed, size } = packing;
     try {
-      return new Fields(isZlib ? this.inflate(packed, size) : decompress(packed, new Uint8Array(size)), header);
+      return new Fields(this.#inflateOnHost(packing) ?? unpackSection(format, packed, size), header);
+    } catch (error) {
+      // A RangeError means that there was no memory for it.
+      const isExpected =
+        error instanceof CorruptData || error instanceof CompressionError || error instanceof RangeError;
+      throw isExpected ? badDebugInformation(`${section.name} cannot be unpacked: ${error.message}`) : error;
+    }
+  }
+
+  /** Nothing for a section of several streams or a damaged one, so that these are read alike on every host. */
+  #inflateOnHost({ format, packed, size }: Packing): Uint8Array | undefined {
+    try {
+      const plain = format === "zlib" ? this.inflate?.(packed, size) : undefined;
+      return plain?.length === size ? plain : undefined;
     } catch {
-      throw badDebugInformation(`${section.name} cannot be unpacked`);
+      return undefined;
     }
   }
 }
 
-function packingOf(
-  section: Section,
-  stored: Fields,
-): { size: number; isZlib: boolean; packed: Uint8Array } | undefined {
+function packingOf(section: Section, stored: Fields): Packing | undefined {
   if (section.flags & COMPRESSED_FLAG) {
-    const packed = stored.slice(3 * stored.encoding.wordSize).bytes;
-    return { size: stored.wordAt(1), isZlib: stored.u32(0) === ZLIB, packed };
+    const format = FORMATS[stored.u32(0)];
+    if (!format) throw badDebugInformation(`${section.name} is packed in an unknown way`);
+    return { format, size: stored.wordAt(1), packed: stored.slice(3 * stored.encoding.wordSize).bytes };
   }
   if (!section.name.startsWith(".zdebug") || stored.string(0, 4) !== "ZLIB") return undefined;
   const size = new Cursor(new Fields(stored.bytes, { wordSize: 8, littleEndian: false }), 4).unsigned(8);
-  return { size, isZlib: true, packed: stored.slice(ZDEBUG_HEADER_SIZE).bytes };
+  return { format: "zlib", size, packed: stored.slice(ZDEBUG_HEADER_SIZE).bytes };
 }

@@ -1,6 +1,7 @@
 import { copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { ElfFile, readSections } from "../../../src/elf/index.js";
 import { inspectCore, inspectCoreFile } from "../../../src/inspect/node/index.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { C_VALUES, CPP_VALUES, crashedValues, expectValues, warningsOf } from "../support/values.js";
@@ -11,12 +12,17 @@ const shared = (flags) => `${gcc("-g")}; gcc -g -O1 $SOURCE -o other; dwz ${flag
 const separated = (strip) =>
   `${gcc("-g")}; objcopy --only-keep-debug program program.debug; objcopy ${strip} --add-gnu-debuglink=program.debug program`;
 
+/** mold starts a new frame for each MiB, and these names take two. */
+const FILLER = `seq -f 'int ${"long_name_".repeat(50)}%g;' 4000 >filler.c`;
+const MOLD = "-fuse-ld=mold -Wl,--compress-debug-sections=zstd";
+
 const RECIPES = {
   "DWARF 2": gcc("-gdwarf-2"),
   "type units": gcc("-g -fdebug-types-section"),
   "type units of DWARF 4": gcc("-gdwarf-4 -fdebug-types-section"),
   ".zdebug sections": gcc("-g -gz=zlib-gnu"),
   "sections packed by zstd": `${gcc("-g")}; objcopy --compress-debug-sections=zstd program`,
+  "zstd sections of several frames, as mold writes them": `${FILLER}; ${gcc(`-g ${MOLD} filler.c`)}`,
   "a .dwo file": SPLIT,
   "a .dwo file of DWARF 4, with type units": gcc("-gdwarf-4 -gsplit-dwarf -fdebug-types-section -no-pie"),
   "a .dwp file": `${gcc("-gdwarf-4 -gsplit-dwarf -fdebug-types-section")}; dwp -e program; rm *.dwo`,
@@ -58,6 +64,12 @@ describe("lost types are reported", () => {
     change((name) => join(copy, name));
     return (variables = ["ratio"]) => inspectCoreFile(core, { exe: join(copy, "program"), variables });
   }
+  function damageEndOf(path, section) {
+    const bytes = readFileSync(path);
+    const { offset, size } = readSections(new ElfFile(bytes)).find(({ name }) => name === section);
+    bytes[offset + size - 1] ^= 1;
+    writeFileSync(path, bytes);
+  }
   const otherDwo = () => join(crashedValues("c", RECIPES["a .dwo file of DWARF 4, with type units"]).folder, DWO);
   const DWO = "program-values.dwo";
 
@@ -67,6 +79,12 @@ describe("lost types are reported", () => {
       shared(""),
       (at) => rmSync(at("common.debug")),
       /shared debug file common.debug \(build ID/,
+    ],
+    [
+      "a packed section that does not match its checksum",
+      gcc("-g -gz=zlib"),
+      (at) => damageEndOf(at("program"), ".debug_info"),
+      /.debug_info cannot be unpacked: incorrect data check/,
     ],
     ["a missing .dwo", SPLIT, (at) => rmSync(at(DWO)), /split debug file .*values.dwo is missing/],
     ["another build's .dwo", SPLIT, (at) => copyFileSync(otherDwo(), at(DWO)), /values.dwo is missing or out of date/],
