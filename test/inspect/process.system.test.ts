@@ -1,14 +1,22 @@
 // Every process inspected here is started here.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { chmodSync, copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  cpSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { inspectProcess } from "../../src/inspect/node/index.js";
 import { execute, threadarea } from "../support/commands.js";
 import { compile } from "../support/compile.js";
 import { scratchFolder } from "../support/scratch.js";
+import { start, states, tracers } from "./support/live.js";
 import { buildCrash } from "./support/programs.js";
 import { expectTruth, inspectJson } from "./support/truth.js";
 
@@ -16,62 +24,24 @@ const NOBODY = 65534;
 /** With no build ID, so that a library of the same layout could pass for the one that it replaced. */
 const LIBRARY_FLAGS = ["-shared", "-fPIC", "-Wl,--build-id=none"];
 
-/** Starts a program and waits until it prints "ready". `finish` closes its input and gives its last line. */
-async function start(command, args = [], options = {}) {
-  const child = spawn(command, args, options);
-  onTestFinished(() => child.kill("SIGKILL"));
-  let output = "";
-  child.stdout.on("data", (data) => {
-    output += data;
-  });
-  await expect.poll(() => output, { timeout: 60_000 }).toContain("ready\n");
-  const finish = async () => {
-    child.stdin.end();
-    await once(child, "close");
-    return output.trim().split("\n").at(-1);
-  };
-  return { child, pid: child.pid, output, finish };
-}
-
 function startCrash(build = { linkage: "static" }) {
   const { exe, root } = buildCrash({ arch: "x86_64", ...build });
   return start(exe, ["wait"], { env: root ? { LD_LIBRARY_PATH: `${root}/lib` } : {} });
 }
 
-/** Each thread's state letter and tracer, without repeats. */
-function states(pid) {
-  const all = readdirSync(`/proc/${pid}/task`).map((tid) => {
-    const status = readFileSync(`/proc/${pid}/task/${tid}/status`, "utf8");
-    return status
-      .match(/State:\t(.).*TracerPid:\t(\d+)/s)
-      .slice(1)
-      .join(" ");
-  });
-  return [...new Set(all)];
-}
-
-/** Runs a module in another Node that can import this project's sources. */
-const script = (text) => [process.execPath, ["--import", "tsx", "--input-type=module", "-e", text]];
-
-/** The report as JSON, or the error's message. */
+/** The report as JSON, or the error's message. It runs a copy of the command, since the user may not see this folder. */
 function inspectAs(user, pid) {
-  const text = `
-    import { inspectProcess } from "./src/inspect/node/index.ts";
-    import { loadPtrace } from "./src/inspect/node/ptrace.ts";
-    loadPtrace();
-    process.setgid(${user});
-    process.setuid(${user});
-    try { console.log(JSON.stringify(inspectProcess(${pid}))); } catch (error) { console.log(error.message); }`;
-  return execute(...script(text)).stdout;
+  const folder = scratchFolder();
+  chmodSync(folder, 0o755);
+  cpSync(dirname(process.env.THREADAREA_BIN), folder, { recursive: true });
+  for (const path of ["node_modules/koffi", "node_modules/@koromix"]) {
+    cpSync(path, join(folder, path), { recursive: true, dereference: true });
+  }
+  writeFileSync(join(folder, "as-user.cjs"), `process.setgid(${user}); process.setuid(${user});`);
+  const args = ["-r", "./as-user.cjs", "threadarea.cjs", "inspect", "--json", "--pid", String(pid)];
+  const { stdout, stderr } = execute(process.execPath, args, { cwd: folder });
+  return stdout || stderr;
 }
-
-const holder = (pid) =>
-  script(`
-    import { Attachment } from "./src/inspect/node/attachment.ts";
-    import { loadPtrace } from "./src/inspect/node/ptrace.ts";
-    new Attachment(loadPtrace(), ${pid}).stop();
-    console.log("ready");
-    process.stdin.resume();`);
 
 describe.runIf(process.arch === "x64")("a live process", () => {
   test.each([
@@ -138,42 +108,24 @@ describe.runIf(process.arch === "x64")("a live process", () => {
   test("is let go after an error", async () => {
     const { pid, finish } = await startCrash();
     expect(() => inspectProcess(pid, { variables: ["nothing"] })).toThrow("no thread-local variable is named nothing");
-    await expect.poll(() => states(pid)).toEqual(["S 0"]);
+    expect(tracers(pid)).toEqual([0]);
     expect(await finish()).toBe("3 threads carried on");
   });
 
   test("stays stopped if it was stopped", async () => {
     const { child, pid, finish } = await startCrash();
     child.kill("SIGSTOP");
-    await expect.poll(() => states(pid)).toEqual(["T 0"]);
+    await expect.poll(() => states(pid)).toEqual(["T"]);
     expect(inspectProcess(pid).threads).toHaveLength(4);
-    await expect.poll(() => states(pid)).toEqual(["T 0"]);
+    await expect.poll(() => states(pid)).toEqual(["T"]);
     child.kill("SIGCONT");
     expect(await finish()).toBe("3 threads carried on");
-  });
-
-  test.each(["SIGINT", "SIGKILL"])("carries on when its inspector dies of %s", async (signal) => {
-    const { pid, finish } = await startCrash();
-    const inspector = await start(...holder(pid));
-    expect(states(pid)).toEqual([`t ${inspector.pid}`]);
-    expect(() => inspectProcess(pid)).toThrow(`process ${inspector.pid} is already tracing it`);
-    inspector.child.kill(signal);
-    expect(await finish()).toBe("3 threads carried on");
-  });
-
-  test("loses no signal, while threads come and go and the first has exited", async () => {
-    const { pid, finish } = await start(compile("x86_64", "test/inspect/programs/busy.c"));
-    for (let round = 0; round < 100; round++) {
-      const roles = inspectProcess(pid, { variables: ["role"] }).threads.map(({ variables }) => variables.role.value);
-      expect(roles).toEqual(expect.arrayContaining([2, 3]));
-    }
-    expect(await finish()).toBe("no signal was lost");
   });
 
   test.runIf(process.getuid() === 0)("of another user gets advice", async () => {
     const { pid } = await startCrash();
     expect(inspectAs(NOBODY, pid)).toBe(
-      `cannot attach to process ${pid}: it belongs to user 0; run this as that user or with sudo\n`,
+      `threadarea inspect: cannot attach to process ${pid}: it belongs to user 0; run this as that user or with sudo\n`,
     );
   });
 

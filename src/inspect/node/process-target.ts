@@ -5,10 +5,11 @@ import { InspectError } from "../error.js";
 import { Memory } from "../memory.js";
 import { NT_ARM_TLS, parseArmTls, parseRegisters } from "../registers.js";
 import { parseAuxiliaryVector, type Target, type TargetThread } from "../target.js";
-import type { Attachment } from "./attachment.js";
+import type { Stop } from "./attachment.js";
 import { errorCode, type OpenFiles, readAt } from "./open-files.js";
 import { readMappings, readProc } from "./procfs.js";
-import type { Ptrace } from "./ptrace.js";
+import { bytesOf, ptrace } from "./ptrace.js";
+import type { Tracer } from "./tracer.js";
 
 /** The size of its general registers tells what kind of program a thread runs. */
 const ABIS_BY_REGISTER_BYTES: Readonly<Record<number, Abi>> = {
@@ -19,29 +20,27 @@ const ABIS_BY_REGISTER_BYTES: Readonly<Record<number, Abi>> = {
 };
 /** Of a 64-bit kernel and of a 32-bit one. */
 const FIRST_SLOTS = [12, 6];
+const SLOT_COUNT = 3;
 
-/** Stops the process and describes it. It can be read until the attachment is released. */
-export function processTarget(attachment: Attachment, files: OpenFiles): Target {
-  const { ptrace, pid } = attachment;
-  const { stopped, stuck } = attachment.stop();
-  const warnings = stuck.map((tid) => `thread ${tid} is left out: it is in an uninterruptible sleep, and did not stop`);
-  const registers = stopped.length > 0 ? ptrace.registers(stopped[0]) : undefined;
-  if (!registers) throw new InspectError(warnings[0] ?? `process ${pid} has exited`);
+/** Describes a process that has been stopped. It can be read until the tracer ends. */
+export function processTarget(tracer: Tracer, { registers, warnings }: Stop, files: OpenFiles): Target {
+  const { pid } = tracer;
+  if (registers.size === 0) throw new InspectError(`no thread of process ${pid} can be read: ${warnings[0]}`);
 
-  const abi = ABIS_BY_REGISTER_BYTES[registers.length];
   // The first thread may have exited, and its entries in /proc are then empty.
-  const [reader] = stopped;
+  const [[reader, { length }]] = registers;
+  const abi = ABIS_BY_REGISTER_BYTES[length];
   try {
     const memory = files.descriptor(`/proc/${reader}/mem`, "r");
     return {
       abi,
       pid,
-      threads: stopped.map((tid) => readThread(ptrace, abi, tid)),
+      threads: readThreads(tracer, abi, registers),
       auxiliaryVector: parseAuxiliaryVector(new Fields(readFileSync(`/proc/${reader}/auxv`), abi)),
       mappings: readMappings(reader),
       memory: new Memory(abi, (address, length) => readMemory(memory, address, length)),
       areaSource: "PTRACE_GET_THREAD_AREA",
-      warnings,
+      warnings: [...warnings],
     };
   } catch (error) {
     if (!errorCode(error)) throw error;
@@ -49,25 +48,28 @@ export function processTarget(attachment: Attachment, files: OpenFiles): Target 
   }
 }
 
-function readThread(ptrace: Ptrace, abi: Abi, tid: number): TargetThread {
-  const registers = ptrace.registers(tid);
-  const hasOwnWidth = registers && ABIS_BY_REGISTER_BYTES[registers.length] === abi;
+function readThreads(tracer: Tracer, abi: Abi, registers: Stop["registers"]): TargetThread[] {
+  const tids = [...registers.keys()];
   const isX86 = abi.registers.selectors !== undefined;
-  const armTls = isX86 ? undefined : ptrace.registers(tid, NT_ARM_TLS);
-  return {
+  const slots = isX86 ? readSlots(tracer, tids) : [];
+  const armTls = isX86 ? [] : tracer.run(tids.map((tid) => ptrace.registers(tid, NT_ARM_TLS))).map(bytesOf);
+  return Array.from(registers, ([tid, general], index) => ({
     tid,
     name: readProc(`${tid}/comm`)?.slice(0, -1),
-    ...(isX86 && { slots: readSlots(ptrace, tid) }),
-    ...(armTls && parseArmTls(new Fields(armTls, abi))),
-    ...(hasOwnWidth && parseRegisters(abi, new Fields(registers, abi))),
-  };
+    ...(isX86 && { slots: slots[index] }),
+    ...(armTls[index] && parseArmTls(new Fields(armTls[index], abi))),
+    ...(ABIS_BY_REGISTER_BYTES[general.length] === abi && parseRegisters(abi, new Fields(general, abi))),
+  }));
 }
 
-/** A 64-bit kernel without 32-bit support has none. */
-function readSlots(ptrace: Ptrace, tid: number): Uint8Array | undefined {
-  const first = FIRST_SLOTS.find((slot) => ptrace.threadArea(tid, slot));
-  if (first === undefined) return undefined;
-  return Uint8Array.from([0, 1, 2].flatMap((index) => [...(ptrace.threadArea(tid, first + index) ?? [])]));
+/** Each thread's slots. A 64-bit kernel without 32-bit support has none. */
+function readSlots(tracer: Tracer, tids: readonly number[]): Uint8Array[] {
+  const first = FIRST_SLOTS.find((slot) => bytesOf(tracer.run([ptrace.threadArea(tids[0], slot)])[0]));
+  if (first === undefined) return [];
+  const bySlot = Array.from({ length: SLOT_COUNT }, (_, index) =>
+    tracer.run(tids.map((tid) => ptrace.threadArea(tid, first + index))),
+  );
+  return tids.map((_, index) => Uint8Array.from(bySlot.flatMap((all) => [...(bytesOf(all[index]) ?? [])])));
 }
 
 function readMemory(descriptor: number, address: number, length: number): Uint8Array | undefined {
