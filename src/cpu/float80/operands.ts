@@ -8,11 +8,13 @@ import { fromInteger, type Real } from "./real.js";
 
 /** How an operand that reaches a host function as two words is read, exactly and in a shortcut. */
 export interface Source {
+  readonly name: string;
   read(low: number, high: number): Real;
   quickRead(routine: Routine, low: I32, high: I32): quick.Parts;
 }
 
 export interface Destination {
+  readonly name: string;
   readonly size: 1 | 2 | 4 | 8;
   /** Undefined for integers. */
   readonly format?: Format;
@@ -21,31 +23,36 @@ export interface Destination {
 
 /** Also serves for narrower integers, once they are sign-extended. */
 export const FROM_INT32: Source = {
+  name: "int32",
   read: (low) => fromInteger(low),
   quickRead: (_, low) => quick.fromInteger(low.toI64S()),
 };
 
 export const FROM_INT64: Source = {
+  name: "int64",
   read: (low, high) => fromInteger(BigInt.asIntN(64, joinWords(low, high))),
   quickRead: (_, low, high) => quick.fromInteger(I64.join(high, low)),
 };
 
 export const FROM_SINGLE: Source = {
+  name: "float32",
   read: (low) => SINGLE.decode(BigInt(low >>> 0)),
   quickRead: (routine, low) => quick.fromInterchange(routine, low.toI64U().shl(32n), 8),
 };
 
 export const FROM_DOUBLE: Source = {
+  name: "float64",
   read: (low, high) => DOUBLE.decode(joinWords(low, high)),
   quickRead: (routine, low, high) => quick.fromInterchange(routine, I64.join(high, low), 11),
 };
 
 function toIntegerOf(size: Destination["size"]): Destination {
-  return { size, quickWrite: (routine, x, mode) => toInteger(routine, x, 8 * size, mode) };
+  return { name: `int${8 * size}`, size, quickWrite: (routine, x, mode) => toInteger(routine, x, 8 * size, mode) };
 }
 
 function toFormat(size: 4 | 8, format: Format): Destination {
   return {
+    name: `float${8 * size}`,
     size,
     format,
     quickWrite(routine, x, mode) {

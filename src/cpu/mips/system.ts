@@ -44,7 +44,7 @@ export function trapIfImmediate(comparison: Comparison): Operation {
   return (i) => i.builder.trapIf(i.s[comparison](i.immediate), "exception", exceptionCode("trap"));
 }
 
-const askOwner = hostFunction<MipsOwner>(({ context }, word) => {
+const askOwner = hostFunction<MipsOwner>("mips.askOwner", ({ context }, word) => {
   const value = context.owner.emulateRdhwr(word >>> 0);
   if (value === undefined) throw new Fault("illegal");
   return value;

@@ -83,11 +83,14 @@ export interface Machine<Owner = unknown> {
 
 /** JavaScript called by translated code, with signed 32-bit arguments. It may throw a `Fault`. */
 export interface HostFunction {
+  /** Cached code refers to it by this. */
+  readonly name: string;
   // biome-ignore lint/suspicious/noExplicitAny: each CPU has its own owner type
   readonly run: (machine: Machine<any>, a: number, b: number, c: number) => number;
   /** False promises that it neither uses a `Register` nor throws, which makes the call cheaper. */
   readonly usesRegisters: boolean;
   readonly shortcut: Shortcut | undefined;
+  /** Its index in `hostFunctions`. It follows the order in which CPUs were loaded, so it must not be stored. */
   readonly id: number;
 }
 
@@ -96,13 +99,21 @@ export type BoundHostFunction = (a: number, b: number, c: number) => number;
 export type Shortcut = () => Uint8Array<ArrayBuffer>;
 
 export const hostFunctions: HostFunction[] = [];
+const byName = new Map<string, HostFunction>();
 
-/** Call once for each function, at module level: kept code relies on every run giving out the same ids. */
+/** Call at module level, so that the function exists before any cached code asks for it. */
 export function hostFunction<Owner>(
+  name: string,
   run: (machine: Machine<Owner>, a: number, b: number, c: number) => number,
   { usesRegisters = true, shortcut }: { usesRegisters?: boolean; shortcut?: Shortcut } = {},
 ): HostFunction {
-  const created = { run, usesRegisters, shortcut, id: hostFunctions.length };
+  if (byName.has(name)) throw new Error(`two host functions are named ${name}`);
+  const created = { name, run, usesRegisters, shortcut, id: hostFunctions.length };
   hostFunctions.push(created);
+  byName.set(name, created);
   return created;
+}
+
+export function hostFunctionNamed(name: string): HostFunction | undefined {
+  return byName.get(name);
 }

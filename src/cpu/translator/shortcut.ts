@@ -18,12 +18,12 @@ export type Body<Subject, Word> = (subject: Subject, a: Word, b: Word, c: Word) 
  * A host function that works only on state that no `Register` covers. `quick` describes its common cases, which
  * compiled code then runs as WebAssembly. The "interpret" tier always calls `run`, so the tiers check each other.
  */
-export function stateFunction(run: Body<DataView, number>, quick?: Body<Routine, I32>): HostFunction {
+export function stateFunction(name: string, run: Body<DataView, number>, quick?: Body<Routine, I32>): HostFunction {
   const charged = (machine: Machine, a: number, b: number, c: number): number => {
     machine.chargeExtra(SLOW_CALL_COST);
     return run(machine.context.data, a, b, c) ?? 0;
   };
-  return hostFunction(charged, { usesRegisters: false, shortcut: quick && (() => new Routine().encode(quick)) });
+  return hostFunction(name, charged, { usesRegisters: false, shortcut: quick && (() => new Routine().encode(quick)) });
 }
 
 /** What a shortcut is described to. It works on scalar values. */

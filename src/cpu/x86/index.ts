@@ -49,7 +49,7 @@ function begin(b: Builder): (pc: number) => number {
   };
 }
 
-const raiseStepTrap = hostFunction(({ context }) => {
+const raiseStepTrap = hostFunction("x86.raiseStepTrap", ({ context }) => {
   context.words[STEPPED.offset / 4] = 0;
   throw new Fault("exception", DEBUG);
 });

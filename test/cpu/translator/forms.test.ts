@@ -175,7 +175,7 @@ describe.each([
     expect(differing(members.values(), 4 * SAMPLES_OF_A_HANDLER, whole)).toEqual([]);
   });
 
-  test("describing instructions makes no host function, whose id would then differ from run to run", () => {
+  test("describing instructions makes no host function, which cached code could then not find", () => {
     const random = new Random(name);
     const machine = createMachine(frontEnd, createContext(), "careful");
     const before = hostFunctions.length;

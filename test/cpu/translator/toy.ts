@@ -32,7 +32,7 @@ export function set({ words, wide }, index, value) {
 }
 
 const scrambled = (context, a) => (Math.imul(get(context, a), 3) + get(context, FLAG)) >>> 0;
-const scramble = hostFunction(({ context }, a) => {
+const scramble = hostFunction("toy.scramble", ({ context }, a) => {
   set(context, a, scrambled(context, a));
   return 0;
 });

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { withCode } from "../../support/examples.js";
+import { example, withCode } from "../../support/examples.js";
 import { scratchFolder } from "../../support/scratch.js";
 
 /** Exits with 0x81 rotated left, by an instruction that has no form. Its headers do not depend on `count`. */
@@ -41,4 +41,16 @@ test("a kept instruction works wherever in the interpreter's memory it is put", 
   await run(rotating(3));
   // AAM has no form either, and takes the place that the rotation had.
   expect(await run(rotating(3, [0xd4, 10]))).toEqual([12, 1]);
+});
+
+test("a kept instruction calls the right host function in a process that loaded another CPU first", async () => {
+  // Exits with the first letter of the vendor's name, from CPUID.
+  const program = withCode("i386", [0x31, 0xc0, 0x0f, 0xa2, 0xb8, 1, 0, 0, 0, 0xcd, 0x80]);
+  const folder = scratchFolder();
+  const [letter, described] = await (await freshRunner(folder))(program);
+  expect([String.fromCharCode(letter), described]).toEqual([expect.stringMatching(/[A-Za-z]/), 2]);
+
+  const later = await freshRunner(folder);
+  await later(example("m68k"));
+  expect(await later(program)).toEqual([letter, 0]);
 });

@@ -5,7 +5,7 @@ import { Fault } from "../../trap.js";
 import { ACCRUED, BSUN, CONDITION_SHIFT, FPCR, FPSR, NAN, PENDING } from "./layout.js";
 import { UNORDERED_VECTOR } from "./unit.js";
 
-const raisePending = hostFunction(({ context: { data } }) => {
+const raisePending = hostFunction("m68k.raisePending", ({ context: { data } }) => {
   const vector = data.getUint32(PENDING, true);
   data.setUint32(PENDING, 0, true);
   throw new Fault("float", vector);

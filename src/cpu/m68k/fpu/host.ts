@@ -17,8 +17,9 @@ import { fromPacked, toPacked } from "./packed.js";
 import { QuickUnit } from "./quick-unit.js";
 import { Unit } from "./unit.js";
 
-function onUnit(exact: Body<Unit, number>, quick?: Body<QuickUnit, I32>): HostFunction {
+function onUnit(name: string, exact: Body<Unit, number>, quick?: Body<QuickUnit, I32>): HostFunction {
   return stateFunction(
+    `m68k.${name}`,
     (state, a, b, c) => exact(new Unit(state), a, b, c),
     quick && ((routine, a, b, c) => quick(new QuickUnit(routine), a, b, c)),
   );
@@ -26,12 +27,14 @@ function onUnit(exact: Body<Unit, number>, quick?: Body<QuickUnit, I32>): HostFu
 
 /** Reads the operand that a host function's first two arguments stand for. */
 interface Reader {
+  readonly name: string;
   read(unit: Unit, a: number, b: number): Real;
   quickRead?(unit: QuickUnit, a: I32, b: I32): Parts;
 }
 
 function fromWords(source: formats.Source): Reader {
   return {
+    name: source.name,
     read: (_, low, high) => source.read(low, high),
     quickRead: (unit, low, high) => source.quickRead(unit.routine, low, high),
   };
@@ -42,12 +45,13 @@ export type Computations = (opmode: number) => HostFunction | undefined;
 
 function computations(reader: Reader): Computations {
   const made: HostFunction[] = [];
-  for (const [opmode, operation] of OPERATIONS) made[opmode] = computation(reader, operation);
+  for (const [opmode, operation] of OPERATIONS) made[opmode] = computation(reader, opmode, operation);
   return (opmode) => made[opmode];
 }
 
-function computation({ read, quickRead }: Reader, { exact, quick }: Operation): HostFunction {
+function computation({ name, read, quickRead }: Reader, opmode: number, { exact, quick }: Operation): HostFunction {
   return onUnit(
+    `opmode${opmode} ${name}`,
     (unit, a, b, register) => exact(unit, read(unit, a, b), register),
     quick && quickRead && ((unit, a, b, register) => quick(unit, quickRead(unit, a, b), register)),
   );
@@ -58,11 +62,13 @@ export const WITH_SINGLE = computations(fromWords(formats.FROM_SINGLE));
 export const WITH_DOUBLE = computations(fromWords(formats.FROM_DOUBLE));
 /** The first argument is the slot of a register, or OPERAND. */
 export const WITH_SLOT = computations({
+  name: "slot",
   read: (unit, slot) => unit.read(slot),
   quickRead: (unit, slot) => unit.read(slot),
 });
 /** The operand is at OPERAND, with all of its first long word as the head. */
 export const WITH_PACKED = computations({
+  name: "packed",
   read(unit) {
     const head = BigInt(unit.state.getUint32(OPERAND + SLOT_HEAD, true));
     return fromPacked((head << 64n) | unit.state.getBigUint64(OPERAND, true), unit);
@@ -72,6 +78,7 @@ export const WITH_PACKED = computations({
 /** The last stands for all offsets beyond the ROM. */
 const CONSTANT_LOADERS = Array.from({ length: ROM_SIZE + 1 }, (_, offset) =>
   onUnit(
+    `fmovecr ${offset}`,
     (unit, register) => unit.deliver(register, romConstant(offset)),
     (unit, register) => unit.deliver(register, unit.round(fromConstant(romConstant(offset)))),
   ),
@@ -98,6 +105,7 @@ function encode(x: Real, destination: formats.Destination, unit: Unit): bigint {
 /** Stores take the slot of a register, and leave their value at OPERAND. */
 export function store(destination: formats.Destination): HostFunction {
   return onUnit(
+    `store ${destination.name}`,
     (unit, slot) => {
       unit.state.setBigUint64(OPERAND, encode(unit.read(slot), destination, unit), true);
       unit.settle();
@@ -111,6 +119,7 @@ export function store(destination: formats.Destination): HostFunction {
 }
 
 export const storeExtended = onUnit(
+  "storeExtended",
   (unit, slot) => {
     const x = unit.read(slot);
     writeSlot(unit.state, OPERAND, MOTOROLA_EXTENDED.encode(unit.screen(x) ?? round(x, MOTOROLA_EXTENDED, unit)));
@@ -123,7 +132,7 @@ export const storeExtended = onUnit(
 );
 
 /** The second argument holds the k-factor in its low seven bits. */
-export const storePacked = onUnit((unit, slot, kFactor) => {
+export const storePacked = onUnit("storePacked", (unit, slot, kFactor) => {
   const x = unit.read(slot);
   const bits = toPacked(unit.screen(x) ?? x, (kFactor << 25) >> 25, unit);
   unit.state.setBigUint64(OPERAND, bits, true);

@@ -74,7 +74,7 @@ function moveStaticList(decoder: Decoder, command: number): void {
   }
 }
 
-const moveListed = hostFunction(({ memory, context }, address, list, command) => {
+const moveListed = hostFunction("m68k.moveListed", ({ memory, context }, address, list, command) => {
   const registers = listedRegisters(list, command);
   const images = memory.range(address >>> 0, registers.length * WIDE_SIZE, command & TO_MEMORY ? WRITE : READ);
   for (const [index, register] of registers.entries()) {

@@ -112,42 +112,46 @@ function record(context: Context, raised: number): void {
   setFcsr(context, fcsr | ((tooMany ? raised | inexact : raised) << FLAGS_SHIFT));
 }
 
-function careful(compute: (calculation: Calculation) => number | bigint, negate: boolean = false): HostFunction {
-  return hostFunction((machine, word, source, destination) => {
+function careful(
+  name: string,
+  compute: (calculation: Calculation) => number | bigint,
+  negate: boolean = false,
+): HostFunction {
+  return hostFunction(`mips.${name}`, (machine, word, source, destination) => {
     const calculation = new Calculation(machine, word, source, destination);
     calculation.finish(compute(calculation), negate);
     return 0;
   });
 }
 
-export const add = careful((c) => c.add(c.fs, c.ft));
-export const sub = careful((c) => c.add(c.fs, -c.ft));
-export const mul = careful((c) => c.multiply(c.fs, c.ft));
-export const div = careful((c) => c.divide(c.fs, c.ft));
-export const sqrt = careful((c) => c.squareRoot(c.fs));
-export const recip = careful((c) => c.divide(1, c.fs));
-export const rsqrt = careful((c) => c.divide(1, c.squareRoot(c.fs)));
+export const add = careful("add", (c) => c.add(c.fs, c.ft));
+export const sub = careful("sub", (c) => c.add(c.fs, -c.ft));
+export const mul = careful("mul", (c) => c.multiply(c.fs, c.ft));
+export const div = careful("div", (c) => c.divide(c.fs, c.ft));
+export const sqrt = careful("sqrt", (c) => c.squareRoot(c.fs));
+export const recip = careful("recip", (c) => c.divide(1, c.fs));
+export const rsqrt = careful("rsqrt", (c) => c.divide(1, c.squareRoot(c.fs)));
 
 const productPlus = (c: Calculation): number => c.add(c.multiply(c.fs, c.ft), c.fr);
 const productMinus = (c: Calculation): number => c.add(c.multiply(c.fs, c.ft), -c.fr);
 
-export const madd = careful(productPlus);
-export const msub = careful(productMinus);
-export const nmadd = careful(productPlus, true);
-export const nmsub = careful(productMinus, true);
+export const madd = careful("madd", productPlus);
+export const msub = careful("msub", productMinus);
+export const nmadd = careful("nmadd", productPlus, true);
+export const nmsub = careful("nmsub", productMinus, true);
 
-export const toReal = careful((c) => c.convert(c.operand));
+export const toReal = careful("toReal", (c) => c.convert(c.operand));
 
 /** Functions 8 to 15 name their rounding in the two low bits; `cvt` takes it from FCSR. */
 function toInteger(bits: number): HostFunction {
-  return careful((c) => c.toInteger(c.fs, bits, c.word & 0x20 ? undefined : ROUNDINGS[c.word & 3]));
+  return careful(`toInt${bits}`, (c) => c.toInteger(c.fs, bits, c.word & 0x20 ? undefined : ROUNDINGS[c.word & 3]));
 }
 
 export const toWord = toInteger(32);
 export const toLong = toInteger(64);
 
 /** Only raises "invalid": for a signalling NaN, or for any NaN in the comparisons that have bit 3 set. */
-export const compareUnordered = careful((c) => {
+export const compareUnordered = careful("compareUnordered", (c) => {
   const unordered = [c.fs, c.ft].some(Number.isNaN);
   if (unordered && c.word & 8) c.raised |= invalid;
   return 0;

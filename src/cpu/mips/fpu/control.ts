@@ -41,7 +41,7 @@ export const cfc1 = byField(11, 5, {
   [FCSR]: reading(readFcsr),
 });
 
-const writeFcsr = hostFunction(({ context }, value, mask) => {
+const writeFcsr = hostFunction("mips.writeFcsr", ({ context }, value, mask) => {
   context.words[EXACT_COUNT / 4] = 0;
   setFcsrOrTrap(context, (getFcsr(context) & ~mask) | (value & mask));
   return 0;

@@ -21,12 +21,12 @@ export class Library {
   }
 
   hasShortcut(host: HostFunction): boolean {
-    return SHORTCUTS.has(host) || this.shelf?.shortcutFor(host.id) !== undefined;
+    return SHORTCUTS.has(host) || this.shelf?.shortcutFor(host) !== undefined;
   }
 
   /** The function must have one. */
   shortcutFor(host: HostFunction): WebAssembly.Module {
-    const shelved = this.shelf?.shortcutFor(host.id);
+    const shelved = this.shelf?.shortcutFor(host);
     const unit = shelved ?? SHORTCUTS.get(host) ?? createShortcut(host);
     SHORTCUTS.set(host, unit);
     if (!shelved) this.shelf?.add(unit);
@@ -34,13 +34,14 @@ export class Library {
   }
 }
 
-function createShortcut({ id, shortcut }: HostFunction): Unit {
+function createShortcut(host: HostFunction): Unit {
+  const { shortcut } = host;
   const wasm = (shortcut as NonNullable<typeof shortcut>)();
   return {
     mode: 0,
     wasm,
     guestCode: new Uint8Array(),
-    hosts: [id],
+    hosts: [host],
     callees: [],
     regions: [],
     superseded: [],

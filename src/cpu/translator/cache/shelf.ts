@@ -1,5 +1,6 @@
 import { ENTRY_HINTS } from "../../layout.js";
 import type { Instruction } from "../careful/format.js";
+import type { HostFunction } from "../front-end.js";
 import { hintIndex } from "../interpreter/tables.js";
 import { type KeptRegion, sizeOfUnit, type Unit } from "./unit.js";
 
@@ -30,7 +31,7 @@ export class Shelf implements ShelfContents {
   /** Whether it has enough that was not saved. */
   isChanged = false;
   private readonly byEntry = new Map<number, KeptRegion[]>();
-  private readonly shortcuts = new Map<number, Unit>();
+  private readonly shortcuts = new Map<HostFunction, Unit>();
   private readonly byPc = new Map<number, Instruction[]>();
   private unsavedWorth = 0;
   private isRetired = false;
@@ -48,8 +49,8 @@ export class Shelf implements ShelfContents {
     return this.byPc.get(pc) ?? [];
   }
 
-  shortcutFor(hostId: number): Unit | undefined {
-    return this.shortcuts.get(hostId);
+  shortcutFor(host: HostFunction): Unit | undefined {
+    return this.shortcuts.get(host);
   }
 
   add(unit: Unit): void {

@@ -1,5 +1,7 @@
 /** What compiled code is kept as. None of it belongs to one address space. */
 
+import type { HostFunction } from "../front-end.js";
+
 export interface RegionPlan {
   /** Where it can be entered. The first is its root. */
   readonly entries: readonly number[];
@@ -17,8 +19,8 @@ export interface Unit {
   readonly mode: number;
   readonly wasm: Uint8Array<ArrayBuffer>;
   readonly guestCode: Uint8Array;
-  /** The ids of the host functions that it imports. */
-  readonly hosts: readonly number[];
+  /** The host functions that it imports. */
+  readonly hosts: readonly HostFunction[];
   /** For each slot of its table, the guest address that is called through it. */
   readonly callees: readonly number[];
   readonly regions: readonly RegionPlan[];

@@ -1,6 +1,6 @@
 import { TEMPORARIES } from "../../layout.js";
 import type { Addressing } from "../addressing.js";
-import type { Register } from "../front-end.js";
+import type { HostFunction, Register } from "../front-end.js";
 import {
   CONSTANT,
   EXTRACT_LANE,
@@ -47,7 +47,8 @@ class Encoder {
   private readonly residents: Value[] = [];
   private readonly operationLinks: number[] = [];
   private readonly constantLinks: number[] = [];
-  private readonly hosts: number[] = [];
+  private readonly hosts: HostFunction[] = [];
+  private readonly hostLinks: number[] = [];
 
   constructor(private readonly addressing: Addressing) {}
 
@@ -62,7 +63,7 @@ class Encoder {
     bytes.set(new Uint8Array(constants.buffer, 0, entry));
     bytes.set(new Uint8Array(operations.buffer, 0, 4 * this.operationWords), entry);
     const links = this.constantLinks.concat(this.operationLinks.map((word) => entry + 4 * word));
-    return { bytes, entry, links, hosts: this.hosts };
+    return { bytes, entry, links, hosts: this.hosts, hostLinks: this.hostLinks.map((offset) => entry + offset) };
   }
 
   private statement(statement: Statement): void {
@@ -113,8 +114,9 @@ class Encoder {
         if (statement.callee.usesRegisters) for (const value of this.residents.splice(0)) this.moveOut(value);
         statement.result.place = this.temporary();
         this.emit(HANDLER.host, statement.result.place, a, b, c);
-        this.hosts.push(statement.callee.id);
-        this.emit(0, 0, statement.callee.id, this.pc(statement.pc), condition);
+        this.hosts.push(statement.callee);
+        this.hostLinks.push(4 * this.operationWords + OPERATION.a);
+        this.emit(0, 0, 0, this.pc(statement.pc), condition);
         break;
       }
       case "trapIf":

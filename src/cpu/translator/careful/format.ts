@@ -3,6 +3,8 @@
  * Operands are addresses in WebAssembly memory, of registers, temporaries and constants alike.
  */
 
+import type { HostFunction } from "../front-end.js";
+
 export const OPERATION = { handler: 0, destination: 4, a: 8, b: 12, c: 16, size: 20 } as const;
 
 const WIDTH_COUNT = 9;
@@ -36,8 +38,9 @@ export interface Operations {
   readonly entry: number;
   /** Where the words are that refer to constants, and so need the address of `bytes` added. */
   readonly links: readonly number[];
-  /** The ids of the host functions that it calls. */
-  readonly hosts: readonly number[];
+  /** The host functions that it calls, and for each, where the word is that must be given its id. */
+  readonly hosts: readonly HostFunction[];
+  readonly hostLinks: readonly number[];
 }
 
 /** It is valid wherever the same bytes are at the same address. */

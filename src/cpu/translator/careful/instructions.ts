@@ -108,11 +108,12 @@ export class CarefulInstructions {
   }
 
   /** Returns the address of the first operation. */
-  private place({ bytes, entry, links }: Operations, start: number): number {
+  private place({ bytes, entry, links, hosts, hostLinks }: Operations, start: number): number {
     const { data } = this;
     new Uint8Array(data.buffer, start, bytes.length).set(bytes);
     for (let at = 0; at < links.length; at++)
       data.setInt32(start + links[at], start + data.getInt32(start + links[at], true), true);
+    for (let at = 0; at < hosts.length; at++) data.setInt32(start + hostLinks[at], hosts[at].id, true);
     return start + entry;
   }
 
@@ -132,7 +133,7 @@ export class CarefulInstructions {
     const length = (end - pc) >>> 0;
     const { ranges } = fetcher;
     const isOwn = ranges.length === 2 && ranges[1] <= pc + length && (pc % PAGE_SIZE) + length <= PAGE_SIZE;
-    const { bytes, entry, links, hosts } = encodeOperations(block, decoder.addressing);
+    const { bytes, entry, links, hosts, hostLinks } = encodeOperations(block, decoder.addressing);
     const ending = block.closes ? ENDING[block.ending.kind] : OPEN;
     const code = isOwn ? Array.from(memory.range(pc, length, EXECUTE)) : [];
     const instruction = {
@@ -140,6 +141,7 @@ export class CarefulInstructions {
       entry,
       links,
       hosts,
+      hostLinks,
       pc,
       end,
       mode: decoder.instructionMode,

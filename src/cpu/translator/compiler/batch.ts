@@ -17,7 +17,7 @@ export class Batch {
   private readonly regions: RegionPlan[] = [];
   private readonly guestCode = new Code();
   /** Imported after `dispatch`. */
-  private readonly hosts: number[] = [];
+  private readonly hosts: HostFunction[] = [];
   /** By guest address, the slot of the module's table through which it is called. */
   private readonly slots = new Map<number, number>();
 
@@ -38,9 +38,9 @@ export class Batch {
     }
   }
 
-  indexOf({ id }: HostFunction): number {
-    if (!this.hosts.includes(id)) this.hosts.push(id);
-    return DISPATCH + 1 + this.hosts.indexOf(id);
+  indexOf(host: HostFunction): number {
+    if (!this.hosts.includes(host)) this.hosts.push(host);
+    return DISPATCH + 1 + this.hosts.indexOf(host);
   }
 
   slotFor(address: number): number {

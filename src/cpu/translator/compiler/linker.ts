@@ -1,6 +1,5 @@
 import type { Library } from "../cache/library.js";
 import type { KeptRegion, Unit } from "../cache/unit.js";
-import { hostFunctions } from "../front-end.js";
 import type { HostCalls } from "../host-calls.js";
 import type { Runtime } from "../runtime.js";
 import { instantiate, type RegionFunction } from "../wasm/module.js";
@@ -79,7 +78,7 @@ export class Linker {
 
   private instantiate(unit: Unit): Instance {
     const { callees, hosts } = unit;
-    const imports = [this.runtime.dispatch, ...hosts.map((id) => this.hostCalls.bridgeTo(hostFunctions[id]))];
+    const imports = [this.runtime.dispatch, ...hosts.map((host) => this.hostCalls.bridgeTo(host))];
     const instance = {
       unit,
       exports: instantiate<WebAssembly.Exports>(this.library.moduleOf(unit), this.memory, imports),

@@ -34,11 +34,11 @@ function returnThroughOwner(machine: Machine<X86Owner>, selector: number, lower:
   return enterThroughOwner(machine, selector, lower, upper);
 }
 
-const jumpToSegment = hostFunction(enterThroughOwner);
-const returnToSegment = hostFunction(returnThroughOwner);
+const jumpToSegment = hostFunction("x86.jumpToSegment", enterThroughOwner);
+const returnToSegment = hostFunction("x86.returnToSegment", returnThroughOwner);
 
 /** Loads both CS and, from the upper half of `selectors`, SS; or neither. */
-const returnWithStack = hostFunction<X86Owner>((machine, selectors, lower, upper) => {
+const returnWithStack = hostFunction<X86Owner>("x86.returnWithStack", (machine, selectors, lower, upper) => {
   const oldCode = getSelector(machine.context, CS);
   returnThroughOwner(machine, selectors, lower, upper);
   try {

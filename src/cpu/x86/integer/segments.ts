@@ -22,7 +22,7 @@ export function loadThroughOwner(machine: Machine<X86Owner>, segment: number, se
   return 0;
 }
 
-const loadSegment = hostFunction(loadThroughOwner);
+const loadSegment = hostFunction("x86.loadSegment", loadThroughOwner);
 
 /** The load can fail, so it comes after the instruction's memory accesses and before its register writes. */
 function load({ b }: Instruction, segment: number, selector: Word): void {
@@ -80,6 +80,7 @@ export function arpl(insn: Instruction): void {
 const QUESTIONS = ["visible", "high", "limit", "readable", "writable"] as const;
 
 const answer = hostFunction<X86Owner>(
+  "x86.querySegment",
   ({ context }, selector, question) => {
     const description = context.owner.describeSelector(selector);
     const field = QUESTIONS[question];

@@ -10,7 +10,7 @@ import { updateMode } from "../mode.js";
 import { AH } from "../registers.js";
 import { low, type Word } from "../word.js";
 
-const writeEflags = hostFunction((machine, value, size) => {
+const writeEflags = hostFunction("x86.writeEflags", (machine, value, size) => {
   const { context } = machine;
   loadEflags(context, size > 2 ? value : (getEflags(context) & ~0xffff) | (value & 0xffff));
   updateMode(machine);

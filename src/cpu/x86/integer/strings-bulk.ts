@@ -64,8 +64,8 @@ interface Elements {
 /** Returns how many it handled. */
 type Work = (machine: Machine, elements: Elements, whileEqual: boolean) => number;
 
-function bulk(hasSource: boolean, destinationRight: number, work: Work): HostFunction {
-  return hostFunction((machine, size, whileEqual) => {
+function bulk(name: string, hasSource: boolean, destinationRight: number, work: Work): HostFunction {
+  return hostFunction(`x86.${name}`, (machine, size, whileEqual) => {
     const { context, memory } = machine;
     const step = context.words[DIRECTION / 4] * size;
     const left = pointerIn(context, COUNT);
@@ -83,7 +83,7 @@ function bulk(hasSource: boolean, destinationRight: number, work: Work): HostFun
   });
 }
 
-export const bulkMovs = bulk(true, WRITE, ({ memory }, { from, to, count, step, size }) => {
+export const bulkMovs = bulk("bulkMovs", true, WRITE, ({ memory }, { from, to, count, step, size }) => {
   const { view } = memory;
   const lead = step > 0 ? to - from : from - to;
   if (lead > 0 && lead < count * size) {
@@ -93,7 +93,7 @@ export const bulkMovs = bulk(true, WRITE, ({ memory }, { from, to, count, step, 
   return count;
 });
 
-export const bulkStos = bulk(false, WRITE, ({ context: { data }, memory }, { to, count, step, size }) => {
+export const bulkStos = bulk("bulkStos", false, WRITE, ({ context: { data }, memory }, { to, count, step, size }) => {
   const start = lowest(to, count, step);
   const end = start + count * size;
   const firstByte = data.getUint8(ACCUMULATOR);
@@ -118,5 +118,5 @@ function skipWhile(hasSource: boolean): Work {
   };
 }
 
-export const bulkCmps = bulk(true, READ, skipWhile(true));
-export const bulkScas = bulk(false, READ, skipWhile(false));
+export const bulkCmps = bulk("bulkCmps", true, READ, skipWhile(true));
+export const bulkScas = bulk("bulkScas", false, READ, skipWhile(false));

@@ -15,7 +15,7 @@ import { currentEflags } from "./status.js";
 const SYSTEM_CALL_VECTOR = 0x80;
 
 const [serveInPlace, serveLongInPlace] = [false, true].map((isLong) =>
-  hostFunction<X86Owner>(({ context }, number, nextLow, nextHigh) =>
+  hostFunction<X86Owner>(isLong ? "x86.syscall" : "x86.int80", ({ context }, number, nextLow, nextHigh) =>
     context.owner.serveInPlace?.(number, joinAddress(nextLow, nextHigh), isLong) ? 1 : 0,
   ),
 );
@@ -73,7 +73,7 @@ export function pause({ b, next }: Instruction): void {
   b.trapAfter("budget", 0, next);
 }
 
-const answerCpuid = hostFunction(({ context }, leaf, subleaf, wide) => {
+const answerCpuid = hostFunction("x86.cpuid", ({ context }, leaf, subleaf, wide) => {
   const answer = identify(leaf >>> 0, subleaf, wide !== 0);
   for (const [position, index] of [EAX, EBX, ECX, EDX].entries()) setRegister(context, index, answer[position]);
   return 0;

@@ -26,13 +26,13 @@ function layoutOf({ isLong, generalSize }: Instruction): number {
   return (isLong ? ALL_REGISTERS : 0) | (generalSize === 8 ? LONG_POINTERS : 0);
 }
 
-const saveImage = hostFunction((machine, lower, upper, layout) => {
+const saveImage = hostFunction("x86.saveImage", (machine, lower, upper, layout) => {
   const image = imageAt(machine, joinAddress(lower, upper), WRITE);
   fxsave(machine.context, image, (layout & ALL_REGISTERS) !== 0, (layout & LONG_POINTERS) !== 0);
   return 0;
 });
 
-const restoreImage = hostFunction((machine, lower, upper, layout) => {
+const restoreImage = hostFunction("x86.restoreImage", (machine, lower, upper, layout) => {
   const image = imageAt(machine, joinAddress(lower, upper), READ);
   const isValid = fxrstor(machine.context, image, (layout & ALL_REGISTERS) !== 0, (layout & LONG_POINTERS) !== 0);
   if (!isValid) throw new Fault("protection");
@@ -40,7 +40,7 @@ const restoreImage = hostFunction((machine, lower, upper, layout) => {
   return 0;
 });
 
-const changeMode = hostFunction((machine) => {
+const changeMode = hostFunction("x86.changeMode", (machine) => {
   updateMode(machine);
   return 0;
 });

@@ -192,8 +192,9 @@ function requirePlain(routine: Routine, from: Lane, operation: I32, count: I32):
 }
 
 /** By the kind of their operands. The last argument is the kind of the result, plus four times the rounding. */
-const RECOMPUTATIONS: readonly HostFunction[] = LANES.map((from) =>
+const RECOMPUTATIONS: readonly HostFunction[] = LANES.map((from, kind) =>
   stateFunction(
+    `x86.recompute${kind}`,
     (state, operation, count, result) =>
       recompute(state, { name: NAMES[operation], from, to: LANES[result & 3], count, rounding: result >> 2 }),
     (routine, operation, count) => requirePlain(routine, from, operation, count),

@@ -11,17 +11,19 @@ import { type Operand, operation } from "./operation.js";
 import { INDEFINITE, type Unit } from "./unit.js";
 
 export interface Operator {
+  readonly name: string;
   readonly exact: exact.Binary;
   readonly quick: quick.QuickBinary;
 }
 
-export const ADD: Operator = { exact: exact.add, quick: quick.add };
-export const SUBTRACT: Operator = { exact: exact.subtract, quick: quick.subtract };
-export const MULTIPLY: Operator = { exact: exact.multiply, quick: quick.multiply };
-export const DIVIDE: Operator = { exact: exact.divide, quick: quick.divide };
+export const ADD: Operator = { name: "fadd", exact: exact.add, quick: quick.add };
+export const SUBTRACT: Operator = { name: "fsub", exact: exact.subtract, quick: quick.subtract };
+export const MULTIPLY: Operator = { name: "fmul", exact: exact.multiply, quick: quick.multiply };
+export const DIVIDE: Operator = { name: "fdiv", exact: exact.divide, quick: quick.divide };
 
 export function reversed(operator: Operator): Operator {
   return {
+    name: `${operator.name}r`,
     exact: (x, y, environment) => operator.exact(y, x, environment),
     quick: (routine, x, y, mode) => operator.quick(routine, y, x, mode),
   };
@@ -30,6 +32,7 @@ export function reversed(operator: Operator): Operator {
 /** Combines ST(0) with the operand. The third argument is the register for the result. */
 export function arithmetic(operator: Operator, operand: Operand, pops: number): HostFunction {
   return operation(
+    `${operator.name}${"p".repeat(pops)} ${operand.name}`,
     (unit, a, b, destination) => {
       const result = unit.compute(unit.read(0), operand.read(unit, a, b), operator.exact, unit.controlledRange);
       unit.deliver(destination, result, pops);
@@ -42,6 +45,7 @@ export function arithmetic(operator: Operator, operand: Operand, pops: number): 
 }
 
 export const fsqrt = operation(
+  "fsqrt",
   (unit) => {
     const x = unit.read(0);
     unit.deliver(
@@ -53,6 +57,7 @@ export const fsqrt = operation(
 );
 
 export const frndint = operation(
+  "frndint",
   (unit) => {
     const x = unit.read(0);
     unit.deliver(
@@ -69,6 +74,7 @@ function scale(x: Real, power: Real, unit: Unit): Real {
 }
 
 export const fscale = operation(
+  "fscale",
   (unit) => unit.deliver(0, unit.compute(unit.read(0), unit.read(1), scale)),
   (unit) => unit.deliver(0, unit.round(quick.scale(unit.routine, unit.read(0), unit.read(1)))),
 );
@@ -81,7 +87,7 @@ export function deliverTwo(unit: Unit, replacement: Real, pushed: Real): void {
   unit.pushBits(INTEL_EXTENDED.encode(fits ? pushed : INDEFINITE));
 }
 
-export const fxtract = operation((unit) => {
+export const fxtract = operation("fxtract", (unit) => {
   const x = unit.read(0);
   const exponent = unit.compute(x, x, () => {
     if (x.kind === "zero") return unit.pole(true);
@@ -112,9 +118,10 @@ function partialRemainder(unit: Unit, mode: typeof NEAREST | typeof TOWARD_ZERO)
   if (conditions !== undefined) unit.updateStatus(CONDITIONS, conditions);
 }
 
-export const fprem1 = operation((unit) => partialRemainder(unit, NEAREST));
+export const fprem1 = operation("fprem1", (unit) => partialRemainder(unit, NEAREST));
 
 export const fprem = operation(
+  "fprem",
   (unit) => partialRemainder(unit, TOWARD_ZERO),
   (unit) => {
     const { quotient, ...left } = quick.remainder(unit.routine, unit.read(0), unit.read(1));

@@ -23,7 +23,9 @@ export interface Comparison {
 }
 
 export function comparison(operand: Operand, { pops = 0, quiet = false, toFlags = false }: Comparison): HostFunction {
+  const mnemonic = `${quiet ? "fucom" : "fcom"}${toFlags ? "i" : ""}${"p".repeat(pops)}`;
   return operation(
+    `${mnemonic} ${operand.name}`,
     (unit, a, b) => {
       const x = unit.read(0);
       const y = operand.read(unit, a, b);
@@ -49,6 +51,7 @@ export function comparison(operand: Operand, { pops = 0, quiet = false, toFlags 
 const CLASSES = { unsupported: 0, nan: C0, finite: C2, infinite: C2 | C0, zero: C3, empty: C3 | C0, denormal: C3 | C2 };
 
 export const fxam = operation(
+  "fxam",
   (unit) => {
     const { kind, negative, denormal } = INTEL_EXTENDED.decode(unit.peek(0));
     const found = unit.isEmpty(0) ? "empty" : denormal ? "denormal" : kind;

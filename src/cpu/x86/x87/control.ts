@@ -59,7 +59,7 @@ export function free(builder: Builder, index: number): void {
   update(builder, STATUS, (status) => status.and(~C1));
 }
 
-export const fninit = stateFunction(resetX87);
+export const fninit = stateFunction("x87.fninit", resetX87);
 
 export function readMmx(builder: Builder, index: number): I64 {
   return builder.loadState(I64, REGISTERS + index * SLOT_SIZE);

@@ -55,7 +55,9 @@ function gather(width: number, fieldOf: (physical: number) => I32): I32 {
   );
 }
 
-const computeTags = stateFunction(tagWord, (routine) => gather(2, (physical) => quickTagOf(routine, physical).tag));
+const computeTags = stateFunction("x87.computeTags", tagWord, (routine) =>
+  gather(2, (physical) => quickTagOf(routine, physical).tag),
+);
 
 export const fnstenv: Form = (builder, instruction) => {
   const size = fieldSizeOf(instruction);
@@ -98,8 +100,12 @@ export const fldenv: Form = (builder, instruction) => {
   noteOperand(builder, operand);
 };
 
-function withWholeImage(right: number, transfer: (state: DataView, image: Uint8Array, size: FieldSize) => void): Form {
-  const run = hostFunction(({ memory, context }, lower, upper, size) => {
+function withWholeImage(
+  name: string,
+  right: number,
+  transfer: (state: DataView, image: Uint8Array, size: FieldSize) => void,
+): Form {
+  const run = hostFunction(`x87.${name}`, ({ memory, context }, lower, upper, size) => {
     transfer(
       context.data,
       memory.range(joinAddress(lower, upper), fsaveSize(size as FieldSize), right),
@@ -113,9 +119,9 @@ function withWholeImage(right: number, transfer: (state: DataView, image: Uint8A
   };
 }
 
-export const frstor = withWholeImage(READ, restoreFsave);
+export const frstor = withWholeImage("frstor", READ, restoreFsave);
 
-export const fnsave = withWholeImage(WRITE, (state, image, size) => {
+export const fnsave = withWholeImage("fnsave", WRITE, (state, image, size) => {
   image.set(saveFsave(state, size));
   resetX87(state);
 });

@@ -47,16 +47,26 @@ const OPERATORS = [
   math.reversed(math.DIVIDE),
 ];
 
+/** The column of `fcom`, which `fcomp` follows. */
+const COMPARE = 2;
+
 /** The eight basic operations: the two without an operator compare. */
-function basics(operand: Operand, pops: number = 0): HostFunction[] {
+function basics(operand: Operand): HostFunction[] {
   return OPERATORS.map((operator, column) =>
-    operator ? math.arithmetic(operator, operand, pops) : comparison(operand, { pops: column - 2 + pops }),
+    operator ? math.arithmetic(operator, operand, 0) : comparison(operand, { pops: column - COMPARE }),
   );
 }
 
 const WITH_INTEGER = basics(inMemory(formats.FROM_INT32));
 const WITH_REGISTER = basics(STACK);
-const WITH_REGISTER_POPPING = basics(STACK, 1);
+/** Its `fcomp` is the one above. */
+const WITH_REGISTER_POPPING = OPERATORS.map((operator, column) =>
+  operator
+    ? math.arithmetic(operator, STACK, 1)
+    : column === COMPARE
+      ? WITH_REGISTER[COMPARE + 1]
+      : comparison(STACK, { pops: 2 }),
+);
 
 const readingEach = (size: MemorySize, operations: HostFunction[]): Row => operations.map((one) => reading(size, one));
 const intoOperand = (operation: HostFunction): Form => onStack(operation, (index) => [index, 0, index]);
@@ -105,10 +115,14 @@ const moves = (...codes: number[]): Row => codes.map((code) => conditional(trans
 
 const fxch = onStack(transfer.fxch);
 const fstp = onStack(transfer.storeRegister(1));
-const ftst = onStack(comparison(inMemory(formats.FROM_INT32), {}), () => [0]);
+const ftst = onStack(WITH_INTEGER[COMPARE], () => [0]);
 const fld1 = onStack(loadInteger, () => [1]);
 const fldz = onStack(loadInteger, () => [0]);
-const constants = plain(...[log2Of10, log2OfE, pi, log10Of2, ln2].map(transfer.loadConstant));
+const constants = plain(
+  ...Object.entries({ fldl2t: log2Of10, fldl2e: log2OfE, fldpi: pi, fldlg2: log10Of2, fldln2: ln2 }).map(
+    ([name, value]) => transfer.loadConstant(name, value),
+  ),
+);
 
 const fnop = numeric(() => {});
 /** Controls of the 8087 and 80287, which later FPUs accept and ignore. */

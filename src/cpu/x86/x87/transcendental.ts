@@ -35,6 +35,7 @@ function quickRound(unit: QuickUnit, x: Pair): Rounded {
 
 /** Outside its domain this gives back its operand, as does `fyl2xp1`. */
 export const f2xm1 = operation(
+  "f2xm1",
   (unit) => {
     const x = unit.read(0);
     const result = unit.compute(x, x, () => {
@@ -48,10 +49,12 @@ export const f2xm1 = operation(
 
 /** Replaces ST(1) with a function of it and ST(0), and pops. */
 function combining(
+  name: string,
   combine: (x: Real, y: Real, unit: Unit) => Real,
   quickCombine: (x: Pair, y: Pair, routine: Routine) => Pair,
 ): HostFunction {
   return operation(
+    name,
     (unit) => unit.deliver(1, unit.compute(unit.read(0), unit.read(1), combine), 1),
     (unit) => unit.deliver(1, quickRound(unit, quickCombine(quickRead(unit, 0), quickRead(unit, 1), unit.routine)), 1),
   );
@@ -65,11 +68,13 @@ function timesLogarithm(y: Real, logarithm: Real, unit: Unit): Real {
 }
 
 export const fyl2x = combining(
+  "fyl2x",
   (x, y, unit) => timesLogarithm(y, log2(x, unit), unit),
   (x, y, routine) => multiplyPairs(y, quick.log2(routine, x)),
 );
 
 export const fyl2xp1 = combining(
+  "fyl2xp1",
   (x, y, unit) => {
     if (x.kind !== "finite" || compare(x, negate(ONE)) > 0) return timesLogarithm(y, log2OfOnePlus(x, unit), unit);
     return y.kind === "finite" ? approximate(x, unit) : negate(y);
@@ -78,6 +83,7 @@ export const fyl2xp1 = combining(
 );
 
 export const fpatan = combining(
+  "fpatan",
   (x, y) => atan2(y, x),
   (x, y) => quick.atan2(y, x),
 );
@@ -110,18 +116,22 @@ function quickCircular(unit: QuickUnit, first: QuickCircular, second?: QuickCirc
 }
 
 export const fsin = operation(
+  "fsin",
   (unit) => circular(unit, sin),
   (unit) => quickCircular(unit, quick.sin),
 );
 export const fcos = operation(
+  "fcos",
   (unit) => circular(unit, cos),
   (unit) => quickCircular(unit, quick.cos),
 );
 export const fsincos = operation(
+  "fsincos",
   (unit) => circular(unit, sin, cos),
   (unit) => quickCircular(unit, quick.sin, quick.cos),
 );
 export const fptan = operation(
+  "fptan",
   (unit) => circular(unit, tan, () => ONE),
   (unit) => quickCircular(unit, quick.tan, fromInteger(i64(1n))),
 );

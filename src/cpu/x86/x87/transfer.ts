@@ -23,6 +23,7 @@ function push(unit: Unit, bits: bigint): void {
 
 export function load(source: Source): HostFunction {
   return operation(
+    `fld ${source.name}`,
     (unit, low, high) => {
       const x = source.read(low, high);
       unit.noteDenormals(x);
@@ -33,18 +34,21 @@ export function load(source: Source): HostFunction {
 }
 
 export const loadExtended = operation(
+  "loadExtended",
   (unit, low, high, head) => push(unit, (BigInt(head) << 64n) | joinWords(low, high)),
   (unit, low, high, head) => unit.push(splitHead(head, I64.join(high, low))),
 );
 
 export const loadRegister = operation(
+  "loadRegister",
   (unit, index) => push(unit, unit.readBits(index)),
   (unit, index) => unit.push(unit.readBits(index)),
 );
 
 /** Constants follow the rounding mode, but are never reported as inexact. */
-export function loadConstant(constant: () => Real): HostFunction {
+export function loadConstant(name: string, constant: () => Real): HostFunction {
   return operation(
+    name,
     (unit) => {
       const rounded = round(constant(), INTEL_EXTENDED, unit);
       unit.flags = 0;
@@ -57,7 +61,7 @@ export function loadConstant(constant: () => Real): HostFunction {
 const DECIMAL_DIGITS = 18;
 const GREATEST_DECIMAL = 10n ** BigInt(DECIMAL_DIGITS) - 1n;
 
-export const loadDecimal = operation((unit, low, high, head) => {
+export const loadDecimal = operation("loadDecimal", (unit, low, high, head) => {
   const digits = (BigInt(head) << 64n) | joinWords(low, high);
   let value = 0n;
   for (let place = DECIMAL_DIGITS - 1; place >= 0; place--) value = 10n * value + ((digits >> BigInt(4 * place)) & 15n);
@@ -81,6 +85,7 @@ function toFormat(unit: Unit, x: Real, format: Format): bigint {
 /** A `mode` of rounding overrides that of the control word, for integers. */
 export function store(destination: Destination, pops: number, mode?: number): HostFunction {
   return operation(
+    `${mode === undefined ? "fst" : "fistt"}${"p".repeat(pops)} ${destination.name}`,
     (unit) => {
       const x = unit.read(0);
       if (destination.format) return output(unit, toFormat(unit, x, destination.format), pops);
@@ -98,6 +103,7 @@ export function store(destination: Destination, pops: number, mode?: number): Ho
 }
 
 export const storeExtended = operation(
+  "storeExtended",
   (unit) => output(unit, unit.readBits(0), 1),
   (unit) => {
     storeParts(unit.routine, OUTPUT, unit.readBits(0));
@@ -107,7 +113,7 @@ export const storeExtended = operation(
   },
 );
 
-export const storeDecimal = operation((unit) => {
+export const storeDecimal = operation("storeDecimal", (unit) => {
   const x = unit.read(0);
   const value = toInteger(x, -GREATEST_DECIMAL, GREATEST_DECIMAL, unit);
   if (value === undefined) return output(unit, INDEFINITE_BITS, 1);
@@ -116,6 +122,7 @@ export const storeDecimal = operation((unit) => {
 
 export function storeRegister(pops: number): HostFunction {
   return operation(
+    `fst${"p".repeat(pops)} st`,
     (unit, index) => {
       const bits = unit.readBits(0);
       if (!unit.settle()) return;
@@ -130,13 +137,14 @@ export function storeRegister(pops: number): HostFunction {
 }
 
 /** The undocumented form of `fstp` at D9 D8, which pops an empty register without a fault. */
-export const storeRegisterUnchecked = operation((unit, index) => {
+export const storeRegisterUnchecked = operation("storeRegisterUnchecked", (unit, index) => {
   if (!unit.isEmpty(0)) unit.writeBits(index, unit.peek(0));
   unit.settle();
   unit.pop(1);
 });
 
 export const fxch = operation(
+  "fxch",
   (unit, index) => {
     const [top, other] = [unit.readBits(0), unit.readBits(index)];
     if (!unit.settle()) return;
@@ -152,6 +160,7 @@ export const fxch = operation(
 );
 
 export const fcmov = operation(
+  "fcmov",
   (unit, index, holds) => {
     const [top, other] = [unit.readBits(0), unit.readBits(index)];
     if (!(unit.flags & STACK_FAULT)) unit.writeBits(0, holds ? other : top);
@@ -165,8 +174,9 @@ export const fcmov = operation(
 );
 
 /** Gives ST(0) the sign `(sign & kept) ^ flipped`. */
-function changeSign(kept: 0 | 1, flipped: 0 | 1): HostFunction {
+function changeSign(name: string, kept: 0 | 1, flipped: 0 | 1): HostFunction {
   return operation(
+    name,
     (unit) => {
       const bits = unit.readBits(0);
       const changed = (kept ? bits : bits & ~SIGN) ^ (flipped ? SIGN : 0n);
@@ -179,5 +189,5 @@ function changeSign(kept: 0 | 1, flipped: 0 | 1): HostFunction {
   );
 }
 
-export const fchs = changeSign(1, 1);
-export const fabs = changeSign(0, 0);
+export const fchs = changeSign("fchs", 1, 1);
+export const fabs = changeSign("fabs", 0, 0);
