@@ -24,11 +24,11 @@ export class CacheFolder implements CacheStorage {
     private readonly paths: () => HostPaths | undefined = () => undefined,
   ) {}
 
-  read(key: string): Uint8Array<ArrayBuffer> | undefined {
+  read(key: string, limit: number = MAX_BYTES): Uint8Array<ArrayBuffer> | undefined {
     return this.ifPrivate((pathOf) => {
       const path = pathOf(key);
       const stats = fs.lstatSync(path, { throwIfNoEntry: false });
-      if (!stats?.isFile() || stats.size > MAX_BYTES) return undefined;
+      if (!stats?.isFile() || stats.size > limit) return undefined;
       const now = Date.now() / 1000;
       attempt(() => fs.utimesSync(path, now, now));
       return unseal(key, fs.readFileSync(path));

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { TranslationCache } from "../../../src/cpu/translator/cache/translation-cache.js";
 import { compile, encodeModule } from "../../../src/cpu/translator/wasm/module.js";
 
@@ -60,4 +60,20 @@ test("so does all code of a program that never lasted long enough to have any op
   const run = setUp();
   run((shelf) => shelf.add(unitAt(0x2000)));
   expect(run()).toBe(0);
+});
+
+test("a small memory limit bounds how many modules are held and optimised, and how much is read", () => {
+  const optimiser = { name: "test", request: vi.fn() };
+  const storage = { read: vi.fn() };
+  const cache = new TranslationCache(false, 16 << 20, storage, () => optimiser);
+  const shelf = cache.shelfFor(FRONT_END, false, Uint8Array.of(1));
+  for (let address = 1; address <= 2000; address++) {
+    const unit = unitAt(address);
+    cache.compileUnit(unit, shelf);
+    shelf.add(unit);
+  }
+  expect(shelf.units.length).toBeLessThan(600);
+  expect(shelf.regionsAt(2000)).toHaveLength(1);
+  expect(optimiser.request.mock.calls.length).toBeLessThan(600);
+  expect(storage.read.mock.calls[0][1]).toBeLessThan(16 << 20);
 });

@@ -99,6 +99,12 @@ test("translated code counts towards what the host may hold", () => {
   expect(megabytes).toBeLessThan(4 * 32 + 200);
 });
 
+test("so does the code cache, however small its modules are", () => {
+  const { stdout, megabytes } = measure(built("many-loops"), ["--max-memory", "16M"], "9000");
+  expect(stdout).toBe("9000 right\n");
+  expect(megabytes).toBeLessThan(4 * 16 + 200);
+});
+
 test("the memory of processes that have ended goes back to the host", () => {
   const { stdout, megabytes } = measure(built("generations"), ["--max-memory", "64M"], "30", "1", "40");
   expect(stdout).toBe("30 children ended\n");

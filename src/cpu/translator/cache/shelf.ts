@@ -2,7 +2,7 @@ import { ENTRY_HINTS } from "../../layout.js";
 import type { Instruction } from "../careful/format.js";
 import type { HostFunction } from "../front-end.js";
 import { hintIndex } from "../interpreter/tables.js";
-import { type KeptRegion, sizeOfUnit, type Unit } from "./unit.js";
+import { footprintOf, type KeptRegion, type Unit } from "./unit.js";
 
 /** Of regions or instructions at one address, as when different libraries have been there. */
 const MAX_VERSIONS = 4;
@@ -10,7 +10,7 @@ const MAX_INSTRUCTIONS = 4096;
 /** What the host holds for one, besides its operations. */
 const INSTRUCTION_OVERHEAD = 400;
 /** Describing an instruction takes about as long as saving this much of a shelf. */
-const WORTH_OF_AN_INSTRUCTION = 64 << 10;
+const WORTH_OF_AN_INSTRUCTION = 512 << 10;
 
 export interface ShelfContents {
   readonly units: readonly Unit[];
@@ -27,6 +27,7 @@ export class Shelf implements ShelfContents {
   /** Oldest first. */
   units: Unit[] = [];
   instructions: Instruction[] = [];
+  /** About how many bytes the host holds for it. */
   size = 0;
   /** Whether it has enough that was not saved. */
   isChanged = false;
@@ -64,10 +65,21 @@ export class Shelf implements ShelfContents {
     if (this.isRetired || this.instructions.length >= MAX_INSTRUCTIONS) return;
     this.includeInstruction(instruction);
     this.unsavedWorth += WORTH_OF_AN_INSTRUCTION;
-    if (this.unsavedWorth < this.size) return;
-    this.unsavedWorth = 0;
-    this.isChanged = true;
+    if (this.unsavedWorth >= this.size) {
+      this.unsavedWorth = 0;
+      this.isChanged = true;
+    }
     this.onGrowth();
+  }
+
+  /** Keeps only the newest units. */
+  shrinkTo(size: number): void {
+    let room = size;
+    const lastDropped = this.units.findLastIndex((unit) => {
+      room -= footprintOf(unit);
+      return room < 0;
+    });
+    this.replace({ units: this.units.slice(lastDropped + 1), instructions: [] });
   }
 
   /** From now on it holds nothing. */
@@ -98,7 +110,7 @@ export class Shelf implements ShelfContents {
   private include(unit: Unit): void {
     const { byEntry, hints } = this;
     this.units.push(unit);
-    this.size += sizeOfUnit(unit);
+    this.size += footprintOf(unit);
     if (unit.regions.length === 0) this.shortcuts.set(unit.hosts[0], unit);
     for (let index = 0; index < unit.regions.length; index++) {
       if (unit.superseded.includes(index)) continue;

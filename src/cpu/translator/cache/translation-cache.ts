@@ -4,18 +4,19 @@ import { checksum } from "./checksum.js";
 import type { Optimiser } from "./optimiser.js";
 import { Shelf } from "./shelf.js";
 import { decodeShelf, encodeShelf } from "./shelf-file.js";
-import type { Unit } from "./unit.js";
+import { footprintOf, type Unit } from "./unit.js";
 
 /** Somewhere that outlasts the host process. What was written comes back whole or not at all, and no failure is reported. */
 export interface CacheStorage {
-  read(key: string): Uint8Array<ArrayBuffer> | undefined;
+  /** Gives nothing if there are more bytes than `limit`. */
+  read(key: string, limit?: number): Uint8Array<ArrayBuffer> | undefined;
   write(key: string, parts: readonly Uint8Array[]): void;
 }
 
-/** These bound all shelves together. Sizes are of WebAssembly, which the engine makes some times as much of. */
-const MAX_BYTES = 32 << 20;
-const LEAST_BYTES = 2 << 20;
-const SHARE_OF_MEMORY = 1 / 16;
+/** These bound the host's memory for all shelves together. The optimiser may hold as much again. */
+const MAX_BYTES = 256 << 20;
+const LEAST_BYTES = 12 << 20;
+const SHARE_OF_MEMORY = 3 / 8;
 const MAX_SHELVES = 64;
 /** A unit or an instruction goes once its program has been saved this often without using it. */
 const MAX_IDLE_SAVES = 8;
@@ -28,7 +29,7 @@ export class TranslationCache {
   private readonly shelves: Map<string, Shelf>;
   private readonly maxBytes: number;
   private readonly used = new Set<string>();
-  /** How much more WebAssembly may be optimised, since the optimiser holds on to whatever waits for it. */
+  /** How much more the optimiser may be given. It holds on to every module, also those that shelves have dropped. */
   private allowance: number;
 
   /** Unless `isShared`, nothing is taken from other runs or left for them. */
@@ -56,13 +57,11 @@ export class TranslationCache {
     const shelf = shelves.get(key) ?? new Shelf(() => this.trim());
     shelves.delete(key);
     shelves.set(key, shelf);
-    const bytes = this.used.has(key) || shelf.size > 0 ? undefined : this.storage?.read(key);
-    if (bytes) {
-      shelf.replace(decodeShelf(bytes));
-      this.resumeOptimising(shelf);
-    }
+    const bytes = this.used.has(key) || shelf.size > 0 ? undefined : this.storage?.read(key, this.maxBytes / 2);
+    if (bytes) shelf.replace(decodeShelf(bytes));
     this.used.add(key);
     this.trim();
+    if (bytes) this.resumeOptimising(shelf);
     return shelf;
   }
 
@@ -83,7 +82,7 @@ export class TranslationCache {
     const restored = this.restore(unit.wasm, unit.machineCode);
     if (restored) return restored;
     const module = compile(unit.wasm);
-    this.allowance -= unit.wasm.length;
+    this.allowance -= footprintOf(unit);
     if (shelf && this.storage && this.allowance > 0) {
       this.findOptimiser?.()?.request(module, unit.superseded.map(String), (machineCode) => {
         unit.machineCode = machineCode;
@@ -130,7 +129,7 @@ export class TranslationCache {
     for (const [key, shelf] of shelves) {
       if (total <= this.maxBytes && shelves.size <= MAX_SHELVES) return;
       total -= shelf.size;
-      if (shelves.size === 1) shelf.replace({ units: shelf.units.slice(shelf.units.length / 2 + 1), instructions: [] });
+      if (shelves.size === 1) shelf.shrinkTo(this.maxBytes / 2);
       else {
         this.saveShelf(key);
         this.used.delete(key);

@@ -39,6 +39,12 @@ export interface KeptRegion {
   readonly index: number;
 }
 
-export function sizeOfUnit({ wasm, guestCode }: Unit): number {
-  return wasm.length + guestCode.length;
+/** What an engine takes for any module, however small. */
+const MODULE_BYTES = 32 << 10;
+/** For each byte of WebAssembly: two copies of it, the code of two compilers, and that which is saved. */
+const EXPANSION = 8;
+
+/** About how many bytes the host holds for a unit once it has been compiled. */
+export function footprintOf({ wasm, guestCode }: Unit): number {
+  return MODULE_BYTES + EXPANSION * wasm.length + guestCode.length;
 }

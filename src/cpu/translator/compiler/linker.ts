@@ -1,14 +1,10 @@
 import type { Library } from "../cache/library.js";
-import type { KeptRegion, Unit } from "../cache/unit.js";
+import { footprintOf, type KeptRegion, type Unit } from "../cache/unit.js";
 import type { HostCalls } from "../host-calls.js";
 import type { Runtime } from "../runtime.js";
 import { instantiate, type RegionFunction } from "../wasm/module.js";
 import type { BlockCache } from "./block-cache.js";
 import type { RegionTable } from "./region-table.js";
-
-/** What an engine takes for any module, and for each of its bytes: two copies, and the code of two compilers. */
-const MODULE_BYTES = 32 << 10;
-const EXPANSION = 6;
 
 interface Instance {
   readonly unit: Unit;
@@ -117,10 +113,6 @@ export class Linker {
     const callers = this.callers.get(entry);
     if (callers) for (const caller of callers) aim(caller, linked ? linked.run : this.runtime.dispatch);
   }
-}
-
-function footprintOf({ wasm }: Unit): number {
-  return MODULE_BYTES + EXPANSION * wasm.length;
 }
 
 function aim({ instance, slot }: Caller, callee: RegionFunction): void {

@@ -9,9 +9,13 @@ import { BASE, FS, segmentRecord } from "../layout.js";
 import type { X86Owner } from "../segment-state.js";
 import { halves, unsignedAs } from "../word.js";
 
-const isAllowed = hostFunction<X86Owner>("x86.allowsFsgsbase", ({ context }) => (context.owner.allowsFsgsbase ? 1 : 0), {
-  usesRegisters: false,
-});
+const isAllowed = hostFunction<X86Owner>(
+  "x86.allowsFsgsbase",
+  ({ context }) => (context.owner.allowsFsgsbase ? 1 : 0),
+  {
+    usesRegisters: false,
+  },
+);
 
 const writeBase = hostFunction<X86Owner>("x86.writeBase", ({ context }, segment, lower, upper) => {
   context.owner.writeBase?.(segment, joinAddress(lower, upper));
