@@ -6,6 +6,7 @@ export { Cpu, type CpuOptions } from "./cpu.js";
 export { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "./layout.js";
 export { createMemory } from "./memory/create.js";
 export { EXECUTE, type GuestMemory, READ, WRITE } from "./memory/guest-memory.js";
+export { type Range, RangeTree } from "./memory/range-tree.js";
 export { type Ledger, SparseMemory } from "./memory/sparse.js";
 export { checksum } from "./translator/cache/checksum.js";
 export type { Optimiser } from "./translator/cache/optimiser.js";

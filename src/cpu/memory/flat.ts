@@ -132,6 +132,7 @@ export class FlatMemory extends GuestMemory {
       const allowed = page >= 0 && page < PAGE_COUNT && (pages[page] & required) === required;
       if (!allowed || (pages[page] & DEFERRED && !this.pageIn(page))) throw new Fault("page", right, at);
       if (right === WRITE) {
+        if (!(pages[page] & DIRTY)) this.onDirty?.(page * PAGE_SIZE);
         pages[page] |= USED | DIRTY;
         if (pages[page] & CODE && !this.codeWatcher?.invalidate(at, Math.min(end, pageEnd) - at)) pages[page] &= ~CODE;
       }

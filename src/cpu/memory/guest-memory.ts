@@ -30,6 +30,8 @@ export abstract class GuestMemory {
   readonly view: DataView = new DataView(this.wasm.buffer, GUEST_BASE);
   pager: Pager | undefined;
   codeWatcher: CodeWatcher | undefined;
+  /** Told the address of each page that is about to become dirty. */
+  onDirty: ((address: number) => void) | undefined;
   /** Whether a sparse memory has pages that its direct tables cannot hold. */
   needsGeneralTlb = false;
   private madeBulk: Bulk | undefined;

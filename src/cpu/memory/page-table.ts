@@ -1,4 +1,5 @@
 import { Frames, GROUP_PAGES, NONE } from "./frames.js";
+import { type Range, RangeTree } from "./range-tree.js";
 
 /** A group looks this far for another whose home it can line up with. */
 const NEARBY_GROUPS = 64;
@@ -7,7 +8,8 @@ const FRAME_SHIFT = 9;
 const PRESENT = 0x100;
 const STATE = 0xff;
 
-interface Group {
+/** GROUP_PAGES pages in a row, of which `count` have frames. */
+interface Group extends Range {
   readonly entries: Int32Array;
   readonly home: number;
   count: number;
@@ -21,6 +23,8 @@ export function frameOf(entry: number): number {
 export class PageTable {
   private readonly frames = new Frames();
   private readonly groups = new Map<number, Group>();
+  /** The same groups, for searches by range. */
+  private readonly ordered = new RangeTree<Group>();
   private lastNumber = NONE;
   private lastGroup: Group | undefined;
 
@@ -82,22 +86,11 @@ export class PageTable {
 
   /** The pages from `first` up to `end` that have frames, in order. */
   within(first: number, end: number): number[] {
-    const low = Math.floor(first / GROUP_PAGES);
-    const high = Math.ceil(end / GROUP_PAGES);
-    const numbers: number[] = [];
-    if (high - low <= this.groups.size) for (let number = low; number < high; number++) numbers.push(number);
-    else {
-      for (const number of this.groups.keys()) if (number >= low && number < high) numbers.push(number);
-      numbers.sort((a, b) => a - b);
-    }
     const pages: number[] = [];
-    for (const number of numbers) {
-      const entries = this.groups.get(number)?.entries;
-      if (!entries) continue;
-      const base = number * GROUP_PAGES;
-      const last = Math.min(end - base, GROUP_PAGES) | 0;
-      for (let index = Math.max(first - base, 0) | 0; index < last; index++)
-        if (entries[index]) pages.push(base + index);
+    for (const { start, entries } of this.ordered.overlapping(first, end)) {
+      const last = Math.min(end - start, GROUP_PAGES) | 0;
+      for (let index = Math.max(first - start, 0) | 0; index < last; index++)
+        if (entries[index]) pages.push(start + index);
     }
     return pages;
   }
@@ -124,13 +117,17 @@ export class PageTable {
 
   private addGroup(number: number): Group {
     const home = this.frames.claimHome(number, this.homeInLine(number));
-    this.lastGroup = { entries: new Int32Array(GROUP_PAGES), home, count: 0 };
+    const start = number * GROUP_PAGES;
+    this.lastGroup = { start, end: start + GROUP_PAGES, entries: new Int32Array(GROUP_PAGES), home, count: 0 };
+    this.ordered.add(this.lastGroup);
     this.groups.set(number, this.lastGroup);
     return this.lastGroup;
   }
 
   private removeGroup(page: number): void {
-    this.frames.releaseHome((this.groupOf(page) as Group).home);
+    const group = this.groupOf(page) as Group;
+    this.frames.releaseHome(group.home);
+    this.ordered.remove(group);
     this.groups.delete(this.lastNumber);
     this.lastGroup = undefined;
   }

@@ -1,46 +1,42 @@
+import { type Range, RangeTree } from "./range-tree.js";
+
+interface Span extends Range {
+  readonly value: number;
+}
+
 /** A small number for every page, held as runs of equal ones, so that the length of a range costs nothing. */
 export class Spans {
-  private readonly starts: number[] = [0];
-  private readonly values: number[] = [0];
+  /** Runs of 0 are left out. */
+  private readonly tree = new RangeTree<Span>();
 
   at(page: number): number {
-    return this.values[this.indexAt(page)];
+    return this.tree.at(page)?.value ?? 0;
   }
 
   /** Replaces the bits in `mask` for the pages from `first` up to `end`. */
   assign(first: number, end: number, mask: number, bits: number): void {
     if (first >= end) return;
-    const { starts, values } = this;
-    const from = this.splitAt(first);
-    const to = this.splitAt(end);
-    let kept = from;
-    for (let index = from; index <= to; index++) {
-      const value = index < to ? (values[index] & ~mask) | bits : values[index];
-      if (kept > 0 && value === values[kept - 1]) continue;
-      starts[kept] = starts[index];
-      values[kept++] = value;
+    // The neighbours on both sides are rebuilt too, since they may have to be joined.
+    const before = this.tree.overlapping(first - 1, end + 1);
+    const after: Span[] = [];
+    let done = first;
+    for (const span of before) {
+      const [from, to] = [Math.max(span.start, first), Math.min(span.end, end)];
+      append(after, span.start, first, span.value);
+      append(after, done, from, bits);
+      append(after, from, to, (span.value & ~mask) | bits);
+      append(after, end, span.end, span.value);
+      done = to;
     }
-    starts.splice(kept, to + 1 - kept);
-    values.splice(kept, to + 1 - kept);
+    append(after, done, end, bits);
+    for (const span of before) this.tree.remove(span);
+    for (const span of after) this.tree.add(span);
   }
+}
 
-  private indexAt(page: number): number {
-    let low = 0;
-    let high = this.starts.length - 1;
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.starts[middle] <= page) low = middle;
-      else high = middle - 1;
-    }
-    return low;
-  }
-
-  /** The index of a run that starts at the page. */
-  private splitAt(page: number): number {
-    const index = this.indexAt(page);
-    if (this.starts[index] === page) return index;
-    this.starts.splice(index + 1, 0, page);
-    this.values.splice(index + 1, 0, this.values[index]);
-    return index + 1;
-  }
+function append(spans: Span[], start: number, end: number, value: number): void {
+  if (start >= end || value === 0) return;
+  const last = spans[spans.length - 1];
+  if (last?.end === start && last.value === value) spans[spans.length - 1] = { start: last.start, end, value };
+  else spans.push({ start, end, value });
 }

@@ -160,6 +160,7 @@ export class SparseMemory extends GuestMemory {
       if (!isWhole || (state & required) !== required) throw new Fault("page", right, at);
       if (right === WRITE) {
         if (state & CODE && !this.codeWatcher?.invalidate(at, Math.min(end, pageEnd) - at)) state &= ~CODE;
+        if (!(state & DIRTY)) this.onDirty?.(page * PAGE_SIZE);
         state |= USED | DIRTY;
       }
       this.cache(page, state);

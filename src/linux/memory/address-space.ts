@@ -295,6 +295,7 @@ export class AddressSpace {
     this.cpu = cpu;
     this.memory = cpu.memory;
     this.memory.pager = (address, page) => this.pageIn(address, page);
+    this.memory.onDirty = (address) => this.markDirty(address);
     this.footprint = footprint;
     this.stackFloor = this.abi.taskSize;
     this.resources.reclaimer.held += footprint.size;
@@ -346,6 +347,12 @@ export class AddressSpace {
     this.resources.sharedPages.surrender(mapping, this.memory);
   }
 
+  private markDirty(address: number): void {
+    const mapping = this.map.sharedSize > 0 ? this.map.at(address) : undefined;
+    if (mapping?.shared && mapping.file)
+      this.resources.sharedPages.markDirty(mapping.file.identity, filePosition(mapping, address));
+  }
+
   private pageIn(address: number, page: Uint8Array): boolean {
     const mapping = this.map.at(address);
     if (!mapping) return this.growStack(address);
@@ -354,7 +361,7 @@ export class AddressSpace {
     const position = filePosition(mapping, address);
     if (!(mapping.flags & CHARGED) && !this.ledger) this.reach(address, address + PAGE_SIZE);
     if (mapping.shared) this.resources.sharedPages.claim(file, position, this.memory, address);
-    else this.resources.sharedPages.flush(file.identity);
+    else this.resources.sharedPages.flush(file.identity, position, position + PAGE_SIZE);
     if (file.read(position, page) > 0) return true;
     this.surrender(withRange(mapping, address, address + PAGE_SIZE));
     return false;

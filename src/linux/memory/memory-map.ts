@@ -1,8 +1,7 @@
-import { WRITE } from "../../cpu/index.js";
+import { RangeTree, WRITE } from "../../cpu/index.js";
 import { ENOMEM, fail } from "../abi/errno.js";
 import type { Quota } from "../base/quota.js";
 import { CHARGED, continues, GROWS_DOWN, LOCKED, type Mapping, withRange } from "./mapping.js";
-import { RangeTree } from "./range-tree.js";
 
 /** Linux's default vm.max_map_count. */
 const MAX_MAPPINGS = 65530;

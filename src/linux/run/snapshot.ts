@@ -24,6 +24,7 @@ export interface Snapshot {
 
 export function takeSnapshot({ abi, pid, threads, auxv, space }: Process): Snapshot {
   const fileMappings = space.mappings().filter(({ file }) => file);
+  const addresses = new Map(fileMappings.map(({ name, start }) => [name, start] as const).reverse());
   return {
     architecture: abi.name,
     pid,
@@ -32,8 +33,8 @@ export function takeSnapshot({ abi, pid, threads, auxv, space }: Process): Snaps
     mappings: fileMappings.map(({ start, end, offset, name }) => ({ start, end, offset, path: name })),
     readMemory: (address: number, length: number) => space.peek(address, length)?.slice(),
     readFile(path: string): Uint8Array | undefined {
-      const file = space.mappings().find(({ name }) => name === path)?.file;
-      return file && contentsOf(file);
+      const mapping = space.map.at(addresses.get(path) ?? -1);
+      return mapping?.file && mapping.name === path ? contentsOf(mapping.file) : undefined;
     },
   };
 }

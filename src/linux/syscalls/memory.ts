@@ -6,6 +6,7 @@ import {
   anonymousMapping,
   DONT_DUMP,
   DONT_FORK,
+  filePosition,
   GROWS_DOWN,
   LOCKED,
   type MappedFile,
@@ -206,9 +207,11 @@ function clearShared({ process }: Thread, mapping: Mapping, start: number, end: 
 function msync(thread: Thread, start: number, length: number, flags: number): number {
   const end = endOf(start, length);
   if (flags > 7 || (flags & MS_ASYNC_AND_SYNC) === MS_ASYNC_AND_SYNC) return -EINVAL;
-  for (const { file, flags: kind } of length > 0 ? thread.process.space.map.overlapping(start, end) : []) {
-    if (flags & MS_INVALIDATE && kind & LOCKED) return -EBUSY;
-    if (file) thread.kernel.sharedPages.flush(file.identity);
+  for (const mapping of length > 0 ? thread.process.space.map.overlapping(start, end) : []) {
+    if (flags & MS_INVALIDATE && mapping.flags & LOCKED) return -EBUSY;
+    const from = filePosition(mapping, Math.max(start, mapping.start));
+    const to = filePosition(mapping, Math.min(end, mapping.end));
+    if (mapping.file) thread.kernel.sharedPages.flush(mapping.file.identity, from, to);
   }
   return requireMapped(thread, start, end);
 }

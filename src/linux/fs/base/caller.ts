@@ -1,7 +1,7 @@
 /** The pages of files that are mapped as shared, by the file's identity. They may be ahead of the file itself. */
 export interface MappedPages {
-  /** Brings the file up to date. */
-  flush(identity: object): void;
+  /** Brings a range of the file, or all of it, up to date. */
+  flush(identity: object, start?: number, end?: number): void;
   /** Brings the pages up to date with a write to the file. */
   changed(identity: object, position: number, data: Uint8Array): void;
   /** Writes back the pages from the one at `position` on, and has their next use read the file again. */

@@ -79,7 +79,7 @@ export class RegularFile extends OpenFile {
 
   override readAt(position: number, into: Uint8Array, caller: Caller): number {
     if (position >= MAX_FILE_SIZE) return 0;
-    caller.kernel.sharedPages.flush(this.contents.identity);
+    caller.kernel.sharedPages.flush(this.contents.identity, position, position + into.length);
     if (!(this.flags & O_NOATIME)) this.contents.accessed?.();
     return this.contents.read(position, into);
   }

@@ -1,5 +1,3 @@
-import { SeededRandom } from "../base/random.js";
-
 export interface Range {
   readonly start: number;
   readonly end: number;
@@ -41,10 +39,12 @@ type Tree<T extends Range> = Node<T> | undefined;
 export class RangeTree<T extends Range> {
   count = 0;
   private root: Tree<T>;
-  private readonly priorities = new SeededRandom(0);
+  /** A pseudo-random sequence that gives nodes their priorities, which is what keeps a treap balanced. */
+  private random = 0;
 
   add(range: T): void {
-    this.root = including(this.root, new Node(range, this.priorities.next() >>> 2));
+    this.random = (Math.imul(this.random, 1664525) + 1013904223) | 0;
+    this.root = including(this.root, new Node(range, this.random >>> 2));
     this.count++;
   }
 
@@ -73,9 +73,10 @@ export class RangeTree<T extends Range> {
     return range && range.start <= address ? range : undefined;
   }
 
+  /** In order. */
   overlapping(start: number, end: number): T[] {
     const ranges: T[] = [];
-    for (let next = this.atOrAbove(start); next && next.start < end; next = this.atOrAbove(next.end)) ranges.push(next);
+    collect(this.root, start, end, ranges);
     return ranges;
   }
 
@@ -83,6 +84,14 @@ export class RangeTree<T extends Range> {
   highestGap(length: number, floor: number, ceiling: number): number | undefined {
     return highestGap(this.root, length, floor, ceiling);
   }
+}
+
+function collect<T extends Range>(tree: Tree<T>, start: number, end: number, ranges: T[]): void {
+  if (!tree) return;
+  const { range } = tree;
+  if (start < range.start) collect(tree.left, start, end, ranges);
+  if (start < range.end && range.start < end) ranges.push(range);
+  if (range.end < end) collect(tree.right, start, end, ranges);
 }
 
 function including<T extends Range>(tree: Tree<T>, node: Node<T>): Node<T> {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { RangeTree } from "../../../src/linux/memory/range-tree.js";
+import { RangeTree } from "../../../src/cpu/memory/range-tree.js";
 
 const check = (property) => fc.assert(property, { seed: 243, numRuns: 200 });
 
