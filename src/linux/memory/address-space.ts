@@ -45,7 +45,9 @@ export interface MemoryResources {
   readonly cpus: CpuPool;
   /** The bytes that are mapped in ways that can take up host memory; or with a wide CPU, those that are in use. */
   readonly memoryBudget: Quota;
+  /** How many mappings there may be in all, and in one address space. */
   readonly mappingQuota: Quota;
+  readonly mappingsPerSpace: number;
   readonly reclaimer: Reclaimer;
   readonly sharedPages: SharedPages;
   /** Set when an access faults because the budget is spent. */
@@ -84,7 +86,7 @@ export class AddressSpace {
     private readonly readImpliesExecute: boolean,
   ) {
     this.occupy(resources.cpus.take(abi.frontEnd));
-    this.map = new MemoryMap(this.mappingBudget(), resources.mappingQuota);
+    this.map = new MemoryMap(this.mappingBudget(), resources.mappingQuota, resources.mappingsPerSpace);
     resources.reclaimer.spaces.add(this);
   }
 

@@ -3,9 +3,6 @@ import { ENOMEM, fail } from "../abi/errno.js";
 import type { Quota } from "../base/quota.js";
 import { CHARGED, continues, GROWS_DOWN, LOCKED, type Mapping, withRange } from "./mapping.js";
 
-/** Linux's default vm.max_map_count. */
-const MAX_MAPPINGS = 65530;
-
 /** The mappings of an address space and their totals. It does the bookkeeping only, and touches no page. */
 export class MemoryMap extends RangeTree<Mapping> {
   /** In bytes: everything, what RLIMIT_DATA counts, what is shared, what is locked, and what the memory limit counts. */
@@ -18,6 +15,7 @@ export class MemoryMap extends RangeTree<Mapping> {
   constructor(
     public budget: Quota,
     private readonly mappingQuota: Quota,
+    private readonly maxCount: number,
   ) {
     super();
   }
@@ -65,7 +63,7 @@ export class MemoryMap extends RangeTree<Mapping> {
   }
 
   requireRoom(): void {
-    if (this.count >= MAX_MAPPINGS) fail(ENOMEM);
+    if (this.count >= this.maxCount) fail(ENOMEM);
     this.mappingQuota.require(1);
   }
 

@@ -23,7 +23,9 @@ export interface RunOptions extends FileOptions, Listeners {
   readonly timeout?: number;
   /** For all the guest's processes together. Memory is in bytes. */
   readonly maxMemory?: number;
+  /** At most 100,000. */
   readonly maxThreads?: number;
+  /** At most 4,096. */
   readonly maxProcesses?: number;
   /** False keeps the run from using the code that earlier ones in this process or page compiled, and from adding to it. */
   readonly cache?: boolean;
@@ -32,8 +34,8 @@ export interface RunOptions extends FileOptions, Listeners {
 
 export const DEFAULT_LIMITS: Limits = { memory: 4 * 2 ** 30, threads: 16384, processes: 1024 };
 
-/** Together these leave ids to spare. Each process also takes about 10 GiB of the host's address space. */
-const MOST_THREADS = 60000;
+/** Each thread takes a few kB of the host's memory, and each process about 10 GiB of its address space. */
+const MOST_THREADS = 100_000;
 const MOST_PROCESSES = 4096;
 
 export function limitsOf({ maxMemory, maxThreads, maxProcesses }: RunOptions): Limits {

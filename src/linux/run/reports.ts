@@ -58,11 +58,9 @@ export function describeMissingAreas({ hasThreadAreas, release, machine }: Abi):
 }
 
 /** Whether nothing can ever run again, given that nothing can now. */
-export function isDeadlocked({ clock, threads, processes }: Kernel): boolean {
+export function isDeadlocked({ clock, waitingForHost, processes }: Kernel): boolean {
   if (Number.isFinite(clock.nextDue)) return false;
-  for (const { state, wait } of threads.values()) {
-    if (state === "blocked" && wait?.queues.some(({ external }) => external)) return false;
-  }
+  for (const { state } of waitingForHost) if (state === "blocked") return false;
   return ![...processes.values()].some(expectsOutsideSignal);
 }
 

@@ -69,7 +69,7 @@ export function clone(parent: Thread, request: CloneRequest): number {
   child.forgoesPrivileges = parent.forgoesPrivileges;
   child.keepsCapabilities = parent.keepsCapabilities;
   child.files = parent.files.clone((flags & CLONE_FILES) !== 0, (flags & CLONE_FS) !== 0);
-  child.signals.mask = parent.signals.mask;
+  child.signals.startWith(parent.signals.mask);
   // Two threads that run at once in one memory cannot share an alternate stack.
   if ((flags & (CLONE_VM | CLONE_VFORK)) !== CLONE_VM) child.signals.stack.current = parent.signals.stack.current;
   if (flags & CLONE_CHILD_CLEARTID) child.clearTid = request.childTid;

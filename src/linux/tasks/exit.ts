@@ -27,10 +27,12 @@ export function exitThread(thread: Thread, end: ChildEvent): void {
   kernel.observer.threadEnded(thread);
   if (process.threads.size === 0 && thread !== process.leader) process.leader.tracing?.traceeEnded(end);
   if (process.threads.size === 0) endProcess(process, end);
-  else process.offerPendingSignals();
+  else process.offerPendingSignals(thread.signals.wanted);
 }
 
 export function exitProcess(process: Process, end: ChildEvent): void {
+  // Otherwise each thread in turn would look for another to take them.
+  process.pendingSignals.discard();
   for (const thread of process.threads) exitThread(thread, end);
 }
 

@@ -20,12 +20,20 @@ import { signalProcess } from "./send-signals.js";
 import type { Thread } from "./thread.js";
 
 const FIRST_ID = 100;
-/** glibc's mutexes on 32-bit machines cannot hold a larger id. */
-const LAST_ID = 0xffff;
+/** Some C libraries keep the owner of a mutex in 16 bits, so ids are larger only if the limits need that. */
+const USUAL_LAST_ID = 0xffff;
+const LARGE_LAST_ID = 0x1ffff;
+/** With fewer than this many ids free, the search for one would be long. */
+const SPARE_IDS = 1024;
 
 /** These two keep the runner's own records within its heap. */
 const MAX_MAPPINGS = 1 << 19;
 const MAX_SIGNALS = 1 << 16;
+
+/** Linux's default vm.max_map_count, which has room for about 16,384 threads. It is raised when more are allowed. */
+const USUAL_MAPPINGS_PER_SPACE = 65530;
+/** A stack and an alternate stack, each with a guard page. */
+const MAPPINGS_PER_THREAD = 4;
 
 export interface Limits {
   /** In bytes. */
@@ -73,6 +81,8 @@ export interface KernelOptions extends Machinery {
 export class Kernel implements MemoryResources {
   readonly processes = new Map<number, Process>();
   readonly threads = new Map<number, Thread>();
+  /** The threads that wait for something that the host can bring about. */
+  readonly waitingForHost = new Set<Thread>();
   /** The process group that the terminal's signals go to. */
   foregroundGroup = 0;
   readonly cpuCount = 1;
@@ -90,6 +100,9 @@ export class Kernel implements MemoryResources {
   readonly memoryBudget: Quota;
   readonly reclaimer: Reclaimer;
   readonly mappingQuota = new Quota(MAX_MAPPINGS);
+  readonly mappingsPerSpace: number;
+  /** One more than the largest id, as /proc/sys/kernel/pid_max has it. */
+  readonly idLimit: number;
   /** Pending signals and POSIX timers. */
   readonly signalQuota = new Quota(MAX_SIGNALS);
   /** What readers of a signalfd wait on. A signal may come from the host. */
@@ -109,6 +122,10 @@ export class Kernel implements MemoryResources {
     callTracer,
   }: KernelOptions) {
     this.limits = limits;
+    const idsNeeded = FIRST_ID + limits.threads + limits.processes + SPARE_IDS;
+    this.idLimit = 1 + (idsNeeded <= USUAL_LAST_ID ? USUAL_LAST_ID : LARGE_LAST_ID);
+    const mappingsNeeded = MAPPINGS_PER_THREAD * limits.threads;
+    this.mappingsPerSpace = mappingsNeeded > 2 ** 16 ? mappingsNeeded : USUAL_MAPPINGS_PER_SPACE;
     this.observer = observer;
     this.callTracer = callTracer;
     this.abis = new AbiCatalogue(loadAbi);
@@ -127,7 +144,7 @@ export class Kernel implements MemoryResources {
 
   /** An id that no thread or process has. The limits leave some free. */
   newId(): number {
-    do this.lastId = this.lastId === LAST_ID ? FIRST_ID : this.lastId + 1;
+    do this.lastId = this.lastId + 1 === this.idLimit ? FIRST_ID : this.lastId + 1;
     while (this.threads.has(this.lastId) || this.processes.has(this.lastId));
     return this.lastId;
   }

@@ -1,6 +1,6 @@
 import { INIT_PID } from "../abi/identity.js";
 import { ResourceLimits } from "../abi/limits.js";
-import { SIGCHLD } from "../abi/signals.js";
+import { SIGCHLD, type SignalSet } from "../abi/signals.js";
 import { WaitQueue } from "../base/wait.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { CpuClock } from "../time/clock.js";
@@ -38,6 +38,7 @@ export class Process {
 
   actions = new SignalActions();
   readonly pendingSignals: PendingSignals;
+  private lastRecipient: Thread | undefined;
   /** What the parent is sent when this process ends, and what this one is sent when the parent does. */
   exitSignal: number = SIGCHLD;
   parentDeathSignal = 0;
@@ -100,16 +101,20 @@ export class Process {
     });
   }
 
-  /** Wakes a thread for each signal that is pending for the whole process, if any thread wants it. */
-  offerPendingSignals(): void {
+  /** Wakes a thread for each of these signals that is pending for the whole process, if any thread wants it. */
+  offerPendingSignals(signals: SignalSet): void {
     if (this.pendingSignals.length === 0) return;
-    let unclaimed = this.pendingSignals.set;
-    for (const thread of this.threads) {
-      const { wanted } = thread.signals;
-      if ((wanted & unclaimed) === 0n || thread.tracing?.isStopped) continue;
-      thread.wake();
-      unclaimed &= ~wanted;
-      if (unclaimed === 0n) return;
+    let unclaimed = this.pendingSignals.set & signals;
+    // As on Linux, the first thread is asked first, and then the one that took the last signal.
+    for (const threads of [[this.leader, this.lastRecipient ?? this.leader], this.threads]) {
+      for (const thread of threads) {
+        if (unclaimed === 0n) return;
+        const { wanted } = thread.signals;
+        if ((wanted & unclaimed) === 0n || thread.state === "dead" || thread.tracing?.isStopped) continue;
+        thread.wake();
+        if (thread !== this.leader) this.lastRecipient = thread;
+        unclaimed &= ~wanted;
+      }
     }
   }
 

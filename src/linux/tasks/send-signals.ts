@@ -21,7 +21,7 @@ export function signalProcess(process: Process, info: SignalInfo): boolean {
   const [first] = process.threads;
   if (!first || !takeImmediateEffect(first, info.signal)) return true;
   if (!enqueue(process, process.pendingSignals, info)) return false;
-  process.offerPendingSignals();
+  process.offerPendingSignals(setOf(info.signal));
   return true;
 }
 

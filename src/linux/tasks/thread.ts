@@ -106,17 +106,25 @@ export class Thread implements Waiter {
     if (this.state === "dead") return BLOCKED;
     this.endWait();
     this.wait = wait;
-    for (const queue of wait.queues) queue.add(this);
+    for (const queue of wait.queues) {
+      queue.add(this);
+      if (queue.external) this.kernel.waitingForHost.add(this);
+    }
     if (wait.deadline !== undefined) this.kernel.clock.set(this.deadline, wait.deadline);
     if (!this.attention) this.state = "blocked";
     return BLOCKED;
   }
 
   endWait(): void {
-    if (!this.wait) return;
-    for (const queue of this.wait.queues) queue.remove(this);
+    const { wait } = this;
+    if (!wait) return;
+    for (const queue of wait.queues) {
+      queue.remove(this);
+      if (queue.external) this.kernel.waitingForHost.delete(this);
+    }
     this.kernel.clock.cancel(this.deadline);
     this.wait = undefined;
+    if (wait.awaitedSignals !== undefined) this.process.offerPendingSignals(wait.awaitedSignals);
   }
 
   /** Has the thread look again at what it is waiting for, and at its signals. */

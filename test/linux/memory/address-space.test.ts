@@ -22,6 +22,7 @@ function newSpace() {
     cpus: new CpuPool({}, BUDGET),
     memoryBudget: new Quota(BUDGET),
     mappingQuota: new Quota(100),
+    mappingsPerSpace: 100,
     reclaimer: new Reclaimer(BUDGET),
     sharedPages: new SharedPages(),
   };

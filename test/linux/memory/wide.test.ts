@@ -19,6 +19,7 @@ function createSpace(abi = WIDE) {
     cpus: new CpuPool({}, LIMIT),
     memoryBudget: new Quota(LIMIT),
     mappingQuota: new Quota(1000),
+    mappingsPerSpace: 1000,
     reclaimer: new Reclaimer(LIMIT),
     sharedPages: new SharedPages(),
     isOutOfMemory: false,

@@ -27,7 +27,7 @@ export function createProc(machine: MachineView, make: Generator, mounts: MountL
           ostype: line(() => "Linux"),
           osrelease: line(() => machine.release),
           ngroups_max: line(() => 65536),
-          pid_max: line(() => 32768),
+          pid_max: line(() => machine.idLimit),
         }),
         vm: make.directory({ overcommit_memory: line(() => 0) }),
       }),

@@ -6,6 +6,7 @@ import type { OpenFile } from "../tree/open-file.js";
 export interface MachineView {
   readonly release: string;
   readonly cpuCount: number;
+  readonly idLimit: number;
   readonly limits: { readonly memory: number };
   /** In milliseconds. */
   readonly clock: { readonly bootTime: number; monotonic(): number };

@@ -18,10 +18,11 @@ const NT_SIGINFO = 0x53494749;
 const NT_FILE = 0x46494c45;
 const ARGUMENTS_SIZE = 80;
 
-/** The thread that took the signal comes first, with the notes about the whole process after its registers. */
-export function coreNotes(crashed: Thread, info: SignalInfo): Uint8Array {
+/** Each thread's notes. The one that took the signal comes first, with those about the whole process after its registers. */
+export function coreNotes(crashed: Thread, info: SignalInfo): Uint8Array[] {
   const { process } = crashed;
   const { abi } = process;
+  const threads: Uint8Array[] = [];
   const parts: Uint8Array[] = [];
   const add = (type: number, contents: Uint8Array, owner: string = "CORE"): void => {
     const name = joinStrings([encodeText(owner)]);
@@ -44,12 +45,13 @@ export function coreNotes(crashed: Thread, info: SignalInfo): Uint8Array {
       const contents = set.coreNote ? set.coreNote() : set.read();
       if (contents) add(set.type, contents, set.type === NT_PRFPREG ? "CORE" : "LINUX");
     }
+    threads.push(concatenate(parts.splice(0)));
   }
-  return concatenate(parts);
+  return threads;
 }
 
 function padded(bytes: Uint8Array): Uint8Array {
-  return concatenate([bytes], -bytes.length & 3);
+  return bytes.length % 4 ? concatenate([bytes], -bytes.length & 3) : bytes;
 }
 
 function idsOf({ pid, parentPid, group, session }: Process): Record<"pid" | "parent" | "group" | "session", number> {

@@ -4,12 +4,12 @@ import type { AddressSpace } from "../../memory/address-space.js";
 import { DONT_DUMP, type Mapping, withRange } from "../../memory/mapping.js";
 import { SharedMemory } from "../../memory/shared-pages.js";
 
-/** A wide program may reserve terabytes, so of a mapping larger than this only the parts in use are dumped. */
+/** A 64-bit program may reserve terabytes, so of a mapping larger than this only the parts in use are dumped. */
 const LARGEST_WHOLE = 128 << 20;
 /** Shorter runs of unused pages are dumped with their neighbours. */
 const LEAST_GAP = 1 << 20;
-/** The ELF header counts them in 16 bits, with the notes. */
-const MAX_SEGMENTS = 0xfffd;
+/** How many segments the splitting of large mappings may add. */
+const MAX_EXTRA_SEGMENTS = 1 << 16;
 
 /** A mapping or a part of one, of which the core holds the first `size` bytes. */
 export interface Dumped {
@@ -24,7 +24,7 @@ export function dumpedParts(space: AddressSpace): Dumped[] {
     const parts = wholes.flatMap((whole) =>
       whole.size > LARGEST_WHOLE && !whole.mapping.shared ? partsInUse(space, whole.mapping, gap) : whole,
     );
-    if (parts.length <= MAX_SEGMENTS) return parts;
+    if (parts.length <= wholes.length + MAX_EXTRA_SEGMENTS) return parts;
   }
 }
 

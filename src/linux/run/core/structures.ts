@@ -14,7 +14,22 @@ export const FILE_HEADER = new Struct({
   size: "u16",
   programHeaderSize: "u16",
   programHeaderCount: "u16",
-  _sections: 6,
+  sectionHeaderSize: "u16",
+  sectionHeaderCount: "u16",
+  _sectionNames: "u16",
+});
+
+export const SECTION_HEADER = new Struct({
+  _name: "u32",
+  _type: "u32",
+  _flags: "ulong",
+  _address: "ptr",
+  _offset: "ulong",
+  size: "ulong",
+  _link: "u32",
+  info: "u32",
+  _alignment: "ulong",
+  _entrySize: "ulong",
 });
 
 const EXTENT = { offset: "ulong", address: "ptr", _physical: "ptr", fileSize: "ulong", memorySize: "ulong" } as const;
@@ -30,8 +45,17 @@ export const NOTE_HEADER = new Struct({ nameSize: "u32", size: "u32", type: "u32
 const TIME = new Struct({ seconds: "long", fraction: "long" });
 const IDS = { pid: "i32", parent: "i32", group: "i32", session: "i32" } as const;
 
-/** struct elf_prstatus */
-export function threadStatusStruct(registersSize: number) {
+type ThreadStatusStruct = ReturnType<typeof createThreadStatusStruct>;
+const threadStatusStructs = new Map<number, ThreadStatusStruct>();
+
+/** struct elf_prstatus. It is laid out once, since a core has one for each thread. */
+export function threadStatusStruct(registersSize: number): ThreadStatusStruct {
+  const struct = threadStatusStructs.get(registersSize) ?? createThreadStatusStruct(registersSize);
+  threadStatusStructs.set(registersSize, struct);
+  return struct;
+}
+
+function createThreadStatusStruct(registersSize: number) {
   return new Struct({
     signal: "i32",
     _codeAndErrno: 8,

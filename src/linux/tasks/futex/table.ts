@@ -2,7 +2,7 @@ import { filePosition } from "../../memory/mapping.js";
 import type { FutexUser } from "./user.js";
 import type { FutexWaiter } from "./waiter.js";
 
-const BUCKET_BITS = 12;
+const FIRST_BUCKET_BITS = 12;
 export const ANY_BITS = -1;
 
 /** Names a futex: a place in an address space, or in a file if processes share the memory. */
@@ -24,18 +24,29 @@ export class FutexKey {
     return this.position === other.position && this.owner === other.owner;
   }
 
-  get bucket(): number {
-    return Math.imul(this.position, 0x9e3779b1) >>> (32 - BUCKET_BITS);
+  /** Its high bits are the well-mixed ones. */
+  get hash(): number {
+    return Math.imul(this.position ^ (this.position / 2 ** 32), 0x9e3779b1);
   }
 }
 
-/** Every thread that waits on a futex, in hash chains that keep the order of arrival. */
+type Buckets = (FutexWaiter | undefined)[];
+
+function emptyBuckets(bits: number): Buckets {
+  return new Array(1 << bits).fill(undefined);
+}
+
+/** Every thread that waits on a futex, in hash chains that keep the order of arrival. It grows to keep them short. */
 export class FutexTable {
-  private readonly heads: (FutexWaiter | undefined)[] = new Array(1 << BUCKET_BITS).fill(undefined);
-  private readonly tails: (FutexWaiter | undefined)[] = new Array(1 << BUCKET_BITS).fill(undefined);
+  private bits = FIRST_BUCKET_BITS;
+  private heads = emptyBuckets(this.bits);
+  private tails = emptyBuckets(this.bits);
+  private count = 0;
 
   add(waiter: FutexWaiter): void {
-    const { bucket } = waiter.key;
+    if (this.count === this.heads.length) this.grow();
+    this.count++;
+    const bucket = this.bucketOf(waiter.key);
     const tail = this.tails[bucket];
     if (tail) tail.next = waiter;
     else this.heads[bucket] = waiter;
@@ -48,15 +59,16 @@ export class FutexTable {
     if (!waiter.isListed) return;
     const { previous, next, key } = waiter;
     if (previous) previous.next = next;
-    else this.heads[key.bucket] = next;
+    else this.heads[this.bucketOf(key)] = next;
     if (next) next.previous = previous;
-    else this.tails[key.bucket] = previous;
+    else this.tails[this.bucketOf(key)] = previous;
     waiter.previous = waiter.next = undefined;
     waiter.isListed = false;
+    this.count--;
   }
 
   first(key: FutexKey): FutexWaiter | undefined {
-    let waiter = this.heads[key.bucket];
+    let waiter = this.heads[this.bucketOf(key)];
     while (waiter && !waiter.key.equals(key)) waiter = waiter.next;
     return waiter;
   }
@@ -64,7 +76,7 @@ export class FutexTable {
   /** Wakes up to `count` waiters, but like Linux at least one. Returns how many. */
   wake(key: FutexKey, count: number, bits: number = ANY_BITS): number {
     let woken = 0;
-    for (let waiter = this.heads[key.bucket]; waiter; ) {
+    for (let waiter = this.heads[this.bucketOf(key)]; waiter; ) {
       const { next } = waiter;
       if (waiter.bits & bits && waiter.key.equals(key)) {
         waiter.release();
@@ -88,5 +100,19 @@ export class FutexTable {
       this.add(waiter);
     }
     return moving.length;
+  }
+
+  private bucketOf(key: FutexKey): number {
+    return key.hash >>> (32 - this.bits);
+  }
+
+  private grow(): void {
+    const waiters: FutexWaiter[] = [];
+    for (const head of this.heads) for (let waiter = head; waiter; waiter = waiter.next) waiters.push(waiter);
+    for (const waiter of waiters) this.remove(waiter);
+    this.bits++;
+    this.heads = emptyBuckets(this.bits);
+    this.tails = emptyBuckets(this.bits);
+    for (const waiter of waiters) this.add(waiter);
   }
 }

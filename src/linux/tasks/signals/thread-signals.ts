@@ -9,7 +9,7 @@ import { PendingSignals } from "./pending.js";
 interface Recipient {
   attention: boolean;
   readonly wait: Wait | undefined;
-  readonly process: { readonly pendingSignals: PendingSignals; offerPendingSignals(): void };
+  readonly process: { readonly pendingSignals: PendingSignals; offerPendingSignals(signals: SignalSet): void };
 }
 
 /** One thread's share of signal handling. */
@@ -32,9 +32,16 @@ export class ThreadSignals {
   }
 
   set mask(mask: SignalSet) {
+    const before = this.blocked;
+    this.startWith(mask);
+    // This thread may have been woken for a signal that another must now take.
+    this.thread.process.offerPendingSignals(this.blocked & ~before);
+  }
+
+  /** Sets the mask of a thread that no signal has been offered to yet. */
+  startWith(mask: SignalSet): void {
     this.blocked = mask & ~UNBLOCKABLE;
     if (this.hasDeliverable) this.thread.attention = true;
-    this.thread.process.offerPendingSignals();
   }
 
   get allPending(): SignalSet {
