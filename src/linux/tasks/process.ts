@@ -38,6 +38,9 @@ export class Process {
 
   actions = new SignalActions();
   readonly pendingSignals: PendingSignals;
+  /** These three spare a search of all threads for one that wants a signal. The waiters are in calls like `sigwait`. */
+  readonly signalWaiters = new Set<Thread>();
+  blockedByAll: SignalSet = 0n;
   private lastRecipient: Thread | undefined;
   /** What the parent is sent when this process ends, and what this one is sent when the parent does. */
   exitSignal: number = SIGCHLD;
@@ -106,16 +109,26 @@ export class Process {
     if (this.pendingSignals.length === 0) return;
     let unclaimed = this.pendingSignals.set & signals;
     // As on Linux, the first thread is asked first, and then the one that took the last signal.
-    for (const threads of [[this.leader, this.lastRecipient ?? this.leader], this.threads]) {
-      for (const thread of threads) {
-        if (unclaimed === 0n) return;
-        const { wanted } = thread.signals;
-        if ((wanted & unclaimed) === 0n || thread.state === "dead" || thread.tracing?.isStopped) continue;
-        thread.wake();
-        if (thread !== this.leader) this.lastRecipient = thread;
-        unclaimed &= ~wanted;
-      }
+    unclaimed = this.offer(unclaimed, [this.leader, this.lastRecipient ?? this.leader]);
+    unclaimed = this.offer(unclaimed, this.signalWaiters);
+    unclaimed = this.offer(unclaimed & ~this.blockedByAll, this.threads);
+    if (unclaimed === 0n) return;
+    for (const thread of this.threads) unclaimed &= thread.signals.mask;
+    this.blockedByAll |= unclaimed;
+  }
+
+  /** Returns the signals that none of these threads wants. */
+  private offer(signals: SignalSet, threads: Iterable<Thread>): SignalSet {
+    let unclaimed = signals;
+    for (const thread of threads) {
+      if (unclaimed === 0n) break;
+      const { wanted } = thread.signals;
+      if ((wanted & unclaimed) === 0n || thread.state === "dead" || thread.tracing?.isStopped) continue;
+      thread.wake();
+      if (thread !== this.leader) this.lastRecipient = thread;
+      unclaimed &= ~wanted;
     }
+    return unclaimed;
   }
 
   releaseVforkParent(): void {

@@ -110,6 +110,7 @@ export class Thread implements Waiter {
       queue.add(this);
       if (queue.external) this.kernel.waitingForHost.add(this);
     }
+    if (wait.awaitedSignals !== undefined) this.process.signalWaiters.add(this);
     if (wait.deadline !== undefined) this.kernel.clock.set(this.deadline, wait.deadline);
     if (!this.attention) this.state = "blocked";
     return BLOCKED;
@@ -124,7 +125,9 @@ export class Thread implements Waiter {
     }
     this.kernel.clock.cancel(this.deadline);
     this.wait = undefined;
-    if (wait.awaitedSignals !== undefined) this.process.offerPendingSignals(wait.awaitedSignals);
+    if (wait.awaitedSignals === undefined) return;
+    this.process.signalWaiters.delete(this);
+    this.process.offerPendingSignals(wait.awaitedSignals);
   }
 
   /** Has the thread look again at what it is waiting for, and at its signals. */

@@ -144,6 +144,14 @@ test.each([
   expect([error instanceof RunError, error.status]).toEqual([true, 125]);
 });
 
+test.each([
+  ["maxThreads", 100_000],
+  ["maxProcesses", 4096],
+])("%s goes up to %d, and the error for more says so", async (option, most) => {
+  expect((await run(example("i386"), { [option]: most })).status).toBe(0);
+  await expect(run(example("i386"), { [option]: most + 1 })).rejects.toThrow(`from 1 to ${most}, not ${most + 1}`);
+});
+
 test.each(["onThreadArea", "onSyscall", "onThread"])("an error thrown by %s ends the run", async (listener) => {
   const error = new RangeError("mine");
   const fail = () => {

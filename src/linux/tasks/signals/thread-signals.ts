@@ -9,7 +9,7 @@ import { PendingSignals } from "./pending.js";
 interface Recipient {
   attention: boolean;
   readonly wait: Wait | undefined;
-  readonly process: { readonly pendingSignals: PendingSignals; offerPendingSignals(signals: SignalSet): void };
+  readonly process: { readonly pendingSignals: PendingSignals; blockedByAll: SignalSet; offerPendingSignals(signals: SignalSet): void };
 }
 
 /** One thread's share of signal handling. */
@@ -41,6 +41,7 @@ export class ThreadSignals {
   /** Sets the mask of a thread that no signal has been offered to yet. */
   startWith(mask: SignalSet): void {
     this.blocked = mask & ~UNBLOCKABLE;
+    this.thread.process.blockedByAll &= this.blocked;
     if (this.hasDeliverable) this.thread.attention = true;
   }
 
