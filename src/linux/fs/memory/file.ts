@@ -123,9 +123,13 @@ export class MemoryFile extends MemoryInode implements Contents {
 
   private freeFrom(position: number): void {
     this.blocks.get(Math.floor(position / BLOCK_SIZE))?.fill(0, position % BLOCK_SIZE);
-    for (const index of this.blocks.keys()) {
-      if (index * BLOCK_SIZE < position) continue;
-      this.blocks.delete(index);
+    const first = Math.ceil(position / BLOCK_SIZE);
+    const count = Math.ceil(this.metadata.size / BLOCK_SIZE) - first;
+    // Whichever are fewer: the places that are cut off, or the blocks that exist.
+    const indices =
+      count < this.blocks.size ? Array.from({ length: count }, (_, at) => first + at) : this.blocks.keys();
+    for (const index of indices) {
+      if (index < first || !this.blocks.delete(index)) continue;
       this.store.charge(-BLOCK_SIZE);
       this.metadata.blocks -= BLOCK_SIZE / 512;
     }

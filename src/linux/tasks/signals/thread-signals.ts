@@ -9,7 +9,11 @@ import { PendingSignals } from "./pending.js";
 interface Recipient {
   attention: boolean;
   readonly wait: Wait | undefined;
-  readonly process: { readonly pendingSignals: PendingSignals; blockedByAll: SignalSet; offerPendingSignals(signals: SignalSet): void };
+  readonly process: {
+    readonly pendingSignals: PendingSignals;
+    blockedByAll: SignalSet;
+    offerPendingSignals(signals: SignalSet): void;
+  };
 }
 
 /** One thread's share of signal handling. */
