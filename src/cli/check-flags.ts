@@ -13,6 +13,7 @@ export interface CheckFlags {
   readonly json?: boolean;
   readonly tap?: boolean;
   readonly expectedFailures?: string;
+  readonly strict?: boolean;
   readonly saveFailures?: string;
   readonly export?: string;
   readonly timeout?: string;

@@ -2,7 +2,11 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { constants } from "node:os";
 import { fileURLToPath } from "node:url";
 import colors from "picocolors";
-import { formatExpectedFailures, parseExpectedFailures } from "../conformance/expected-failures.js";
+import {
+  type ExpectedFailures,
+  formatExpectedFailures,
+  parseExpectedFailures,
+} from "../conformance/expected-failures.js";
 import { grade, isSurprise, type Target } from "../conformance/grade.js";
 import { CommandTarget } from "../conformance/node/command.js";
 import { exportSuites, type Selection } from "../conformance/node/export.js";
@@ -75,7 +79,7 @@ async function check(
 ): Promise<void> {
   const { arch, bits, jobs } = settings;
   const expectedFailures =
-    flags.expectedFailures === undefined ? undefined : readList(flags.expectedFailures, installation);
+    flags.expectedFailures === undefined ? undefined : readList(flags.expectedFailures, arch, installation);
   const target = await chooseTarget(command, installation, settings, flags);
   const format = chooseFormat(arch, cases.length, command, flags);
   const report = await grade(suite, target, {
@@ -83,6 +87,7 @@ async function check(
     release: flags.kernel,
     bits,
     expectedFailures,
+    strict: flags.strict,
     jobs,
     onResult: (result, index) => {
       showProgress("");
@@ -97,7 +102,8 @@ async function check(
     return;
   }
   print(format.end(report));
-  if (flags.saveFailures !== undefined) writeFileSync(flags.saveFailures, formatExpectedFailures(report));
+  const failures = report.results.filter(({ status }) => status === "fail");
+  if (flags.saveFailures !== undefined) writeFileSync(flags.saveFailures, formatExpectedFailures(suite, failures));
   if (report.results.some(isSurprise)) process.exitCode = FAILED;
   else if (report.results.every(({ status }) => status === "skip")) {
     complain(`every case was skipped, so nothing was checked (${report.results[0].reason})`, NOT_GRADED);
@@ -119,8 +125,8 @@ async function chooseTarget(
   return ownRunner(installation.readProbe(arch), { kernel: flags.kernel, kernelBits: bits, timeout });
 }
 
-function readList(path: string, installation: Installation): Set<string> {
-  const known = ARCHITECTURES.flatMap((arch) => loadCases(arch, installation)).map(({ name }) => name);
+function readList(path: string, arch: Architecture, installation: Installation): ExpectedFailures {
+  const valid = ARCHITECTURES.flatMap((other) => loadCases(other, installation)).map(({ name }) => name);
   let bytes: Uint8Array;
   try {
     bytes = readFileSync(path);
@@ -128,7 +134,7 @@ function readList(path: string, installation: Installation): Set<string> {
     const { code } = error as NodeJS.ErrnoException;
     throw new CheckError(`cannot read the expected failures in ${path} (${code}); --save-failures writes such a file`);
   }
-  return parseExpectedFailures(decodeText(bytes), path, new Set(known));
+  return parseExpectedFailures(decodeText(bytes), path, arch, new Set(valid));
 }
 
 function chooseFormat(arch: Architecture, total: number, command: string[], flags: CheckFlags): Format {

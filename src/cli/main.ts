@@ -85,6 +85,7 @@ program
   .option("--tap", "print TAP")
   .option("--expected-failures <file>", "let the cases named in this file fail, and report any that pass")
   .option("--save-failures <file>", "write such a file from this run")
+  .option("--strict", "let cases that are newer than that file fail the run too")
   .option("--export <dir>", "write the probes, the expectations and a shell script, for use without Node")
   .option("--timeout <seconds>", "the limit for one case (default: 10)")
   .option("--jobs <n>", "how many cases run at once (default: one for each core)")

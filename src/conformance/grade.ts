@@ -1,4 +1,5 @@
 import { expectationOf, sameLines } from "./expectation.js";
+import type { ExpectedFailures } from "./expected-failures.js";
 import { type Resemblance, resemblance } from "./resemblance.js";
 import { type Bits, type Case, CheckError, KERNEL_WIDTHS, type Suite } from "./suite.js";
 import { type Outcome, readTranscript } from "./transcript.js";
@@ -23,6 +24,10 @@ export interface Result extends Case {
   readonly stderr?: string;
   /** The case is on the list of expected failures. */
   readonly isListed: boolean;
+  /** The case is newer than that list. */
+  readonly isNew: boolean;
+  /** Its failure would not fail the run. */
+  readonly mayFail: boolean;
 }
 
 export interface Report {
@@ -40,7 +45,9 @@ export interface GradeOptions {
   readonly release?: string;
   /** Detected if left out. */
   readonly bits?: Bits;
-  readonly expectedFailures?: ReadonlySet<string>;
+  readonly expectedFailures?: ExpectedFailures;
+  /** Whether a case that is newer than the expected failures must pass. */
+  readonly strict?: boolean;
   /** How many cases may run at once. */
   readonly jobs: number;
   /** Called in the order of the cases, as their results come in; not after a breakdown. */
@@ -51,19 +58,21 @@ const LONGEST_QUOTE = 300;
 /** Ways in which ENOEXEC shows. After it, `env` hands the file to a shell, which stumbles over the ELF header. */
 const REFUSED_FORMAT = /exec format error|cannot execute binary file|: 1: syntax error: /i;
 
-/** A failure that is not on the list, or a listed case that passes. */
-export function isSurprise({ status, isListed }: Result): boolean {
-  return status === (isListed ? "pass" : "fail");
+/** A failure that is not excused, or a listed case that passes. */
+export function isSurprise({ status, isListed, mayFail }: Result): boolean {
+  return status === "fail" ? !mayFail : status === "pass" && isListed;
 }
 
 export async function grade(suite: Suite, target: Target, options: GradeOptions): Promise<Report> {
-  const { cases, release, expectedFailures, jobs, onResult } = options;
+  const { cases, release, expectedFailures, strict, jobs, onResult } = options;
   const greeting = await ask(target, "hello");
   const breakdown = diagnose(suite, target, greeting);
   const bits = options.bits ?? (breakdown ? KERNEL_WIDTHS[suite.arch][0] : await detectBits(suite, target));
 
   const gradeCase = async (one: Case): Promise<Result> => {
-    const known = { ...one, isListed: expectedFailures?.has(one.name) ?? false };
+    const isListed = expectedFailures?.listed.has(one.name) ?? false;
+    const isNew = expectedFailures !== undefined && !expectedFailures.known.has(one.name);
+    const known = { ...one, isListed, isNew, mayFail: isListed || (isNew && !strict) };
     const expectation = expectationOf(suite, one.name, { bits, release });
     if (typeof expectation === "string") {
       return { ...known, status: "skip", reason: expectation, expected: [], actual: [] };

@@ -16,7 +16,7 @@ export type Architecture = keyof typeof KERNEL_WIDTHS;
 export const ARCHITECTURES = Object.keys(KERNEL_WIDTHS) as Architecture[];
 
 /** No result of a MIPS case depends on byte order, so each order may use the other's recordings after its own. */
-const OTHER_BYTE_ORDER: Partial<Record<Architecture, Architecture>> = { mips: "mipsel", mipsel: "mips" };
+export const OTHER_BYTE_ORDER: Partial<Record<Architecture, Architecture>> = { mips: "mipsel", mipsel: "mips" };
 
 export interface Case {
   readonly name: string;

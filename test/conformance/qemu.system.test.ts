@@ -41,3 +41,16 @@ test("the exported script comes to the same verdicts as the command", () => {
   expect(exported).toEqual(verdicts(check([...selection, "--tap", "--", "qemu-i386"])));
   expect(exported.join()).toMatch(/not ok \d+ - limit-read,.*,ok \d+ - segment-read,/);
 });
+
+test("a file that the first release saved still passes the same qemu", () => {
+  const list = ["--expected-failures", "test/conformance/released/qemu-i386.6d271cc.txt"];
+  const selection = ["far-call-*", "limit-*", "segment-*"].flatMap((name) => ["--case", name]);
+  const { status, cases } = checkJson(["--arch", "i386", ...list, ...selection, "--", "qemu-i386"]);
+  expect(status).toBe(0);
+  expect(
+    namesWith(
+      "fail",
+      cases.filter((one) => one.new),
+    ),
+  ).toContain("limit-code-end");
+});

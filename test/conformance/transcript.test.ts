@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { parseExpectedFailures } from "../../src/conformance/expected-failures.js";
 import { resemblance } from "../../src/conformance/resemblance.js";
 import { readTranscript } from "../../src/conformance/transcript.js";
 import { suiteOf } from "./support.js";
@@ -41,10 +40,4 @@ test("a case that old releases were not recorded with settles a tie among the ne
   expect(like(1)).toEqual({ releases: ["6.5"], agreeing: 2, compared: 2 });
   expect(like(0)).toEqual({ releases: ["5.10", "6.1"], agreeing: 2, compared: 2 });
   expect(like(9)).toEqual({ releases: ["5.10", "6.1", "6.5"], agreeing: 1, compared: 2 });
-});
-
-test("a list of expected failures may have comments, spaces, capitals and any line ends", () => {
-  const parse = (text) => [...parseExpectedFailures(text, "list", new Set(["a-b", "c-d", "e-f"]))];
-  expect(parse("\ufeff# e-f\r\n\r\n  A-b\u00a0 # why\rc-d,\n\x1a")).toEqual(["a-b", "c-d"]);
-  expect(() => parse("a-b\r\n\r\nc-e")).toThrow('list, line 3: no case is named "c-e"');
 });

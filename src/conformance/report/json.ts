@@ -14,11 +14,12 @@ function toJson(report: Report, rerun: Rerun): object {
     failed: count(report, "fail"),
     skipped: count(report, "skip"),
     unexpected: results.filter(isSurprise).map(({ name }) => name),
+    new: results.filter(({ isNew }) => isNew).map(({ name }) => name),
     arch: suite.arch,
     kernel: release ?? null,
     kernelBits: bits,
     resembles: resembles.releases,
-    cases: results.map(({ name, status, expected, actual, rule, source, reason, stderr, isListed }) => ({
+    cases: results.map(({ name, status, expected, actual, rule, source, reason, stderr, isListed, isNew }) => ({
       name,
       status,
       expected: expected.join("\n"),
@@ -28,6 +29,7 @@ function toJson(report: Report, rerun: Rerun): object {
       reason,
       stderr,
       expectedToFail: isListed || undefined,
+      new: isNew || undefined,
       rerun: status === "fail" ? rerun(name) : undefined,
     })),
   };

@@ -8,7 +8,16 @@ export function count({ results }: Report, status: Result["status"]): number {
 /** The closing sentences: what the target is like, what it was held to, and the score. */
 export function summary(report: Report): string[] {
   const { bits, release = `${MODERN_SINCE} and later` } = report;
-  return [...likeness(report), `Graded as ${report.suite.arch} on ${bits}-bit Linux ${release}: ${score(report)}.`];
+  const graded = `Graded as ${report.suite.arch} on ${bits}-bit Linux ${release}: ${score(report)}.`;
+  return [...novelty(report), ...likeness(report), graded];
+}
+
+function novelty({ results }: Report): string[] {
+  const added = results.filter(({ isNew }) => isNew);
+  if (added.length === 0) return [];
+  const cases = added.length === 1 ? "1 case is" : `${added.length} cases are`;
+  const effect = added[0].mayFail ? ", and cannot fail the run without --strict" : "";
+  return [`${cases} newer than the file of expected failures${effect}. --save-failures brings it up to date.`];
 }
 
 function likeness({ suite, bits, resembles: { releases, agreeing, compared } }: Report): string[] {
@@ -21,13 +30,15 @@ function likeness({ suite, bits, resembles: { releases, agreeing, compared } }: 
 }
 
 function score(report: Report): string {
-  const listed = (status: Result["status"], words: string): string => {
-    const number = report.results.filter((result) => result.status === status && result.isListed).length;
-    return number > 0 ? ` (${number} ${words})` : "";
+  const tally = (status: Result["status"], verb: string, ifListed: string): string => {
+    const all = report.results.filter((result) => result.status === status);
+    const [listed, added] = [all.filter(({ isListed }) => isListed).length, all.filter(({ isNew }) => isNew).length];
+    const notes = [...(listed > 0 ? [`${listed} ${ifListed}`] : []), ...(added > 0 ? [`${added} new`] : [])];
+    return `${all.length} ${verb}${notes.length > 0 ? ` (${notes.join(", ")})` : ""}`;
   };
   return [
-    `${count(report, "pass")} passed${listed("pass", "unexpectedly")}`,
-    `${count(report, "fail")} failed${listed("fail", "as expected")}`,
+    tally("pass", "passed", "unexpectedly"),
+    tally("fail", "failed", "as expected"),
     `${count(report, "skip")} skipped`,
   ].join(", ");
 }

@@ -16,10 +16,12 @@ const PLAIN_NUMBERS = ["entry", "pointer"];
 export function tableFormat(arch: Architecture, rerun: Rerun, palette: Palette): Format {
   const { bold, green, red, yellow } = palette;
 
-  const row = ({ name, status, isListed, reason = "" }: Result): string => {
-    if (status === "skip") return `${yellow("skip ")}  ${name}: ${printable(reason)}`;
-    if (status === "pass") return `${isListed ? red("XPASS") : green("pass ")}  ${name}`;
-    return `${isListed ? yellow("xfail") : red("FAIL ")}  ${name}`;
+  const row = ({ name, status, isListed, isNew, mayFail, reason = "" }: Result): string => {
+    const title = isNew ? `${name} (new)` : name;
+    if (status === "skip") return `${yellow("skip ")}  ${title}: ${printable(reason)}`;
+    if (status === "pass") return `${isListed ? red("XPASS") : green("pass ")}  ${title}`;
+    if (!mayFail) return `${red("FAIL ")}  ${title}`;
+    return isNew ? `${yellow("new  ")}  ${name} (fails)` : `${yellow("xfail")}  ${name}`;
   };
 
   const details = (result: Result): string[] => {

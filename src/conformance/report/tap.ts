@@ -3,13 +3,14 @@ import { isSurprise, type Result } from "../grade.js";
 import type { Format, Rerun } from "./format.js";
 import { summary } from "./summary.js";
 
-/** TAP version 13. An expected failure is a TODO, and one that passes is `not ok`, as it is for the exit status. */
+/** TAP version 13. An excused failure is a TODO, and a listed case that passes is `not ok`, as for the exit status. */
 export function tapFormat(total: number, rerun: Rerun): Format {
   const point = (result: Result, number: number): string[] => {
-    const { name, rule, status, reason = "", expected, actual, source, stderr } = result;
+    const { name, rule, status, reason = "", expected, actual, source, stderr, isNew } = result;
     const title = `${number} - ${name}`;
     if (status === "skip") return [`ok ${title} # SKIP ${printable(reason)}`];
-    if (!isSurprise(result)) return [status === "pass" ? `ok ${title}` : `not ok ${title} # TODO expected failure`];
+    const excuse = isNew ? "new case" : "expected failure";
+    if (!isSurprise(result)) return [status === "pass" ? `ok ${title}` : `not ok ${title} # TODO ${excuse}`];
     const facts =
       status === "pass"
         ? { message: "This case passes now: take it off the list of expected failures." }
@@ -22,7 +23,12 @@ export function tapFormat(total: number, rerun: Rerun): Format {
   };
 
   return {
-    result: (result, index) => [...(index === 0 ? ["TAP version 13", `1..${total}`] : []), ...point(result, index + 1)],
+    result: (result, index) => [
+      ...(index === 0 ? ["TAP version 13", `1..${total}`] : []),
+      ...point(result, index + 1),
+      // A comment, since CI systems follow a test by its title.
+      ...(result.isNew ? [`# ${result.name} is new`] : []),
+    ],
     end: (report) => summary(report).map((line) => `# ${line}`),
   };
 }
