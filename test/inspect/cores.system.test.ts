@@ -29,7 +29,8 @@ describe("written by real kernels", () => {
   ].map((build) => ({ ...build, machine: build.arch }));
   cases.push({ arch: "i386", libc: "glibc", linkage: "dynamic", machine: "x86_64" });
 
-  test.each(cases.filter(({ machine }) => hasKernel(machine)))("$machine: $arch $libc $linkage", (build) => {
+  test.for(cases)("$machine: $arch $libc $linkage", (build, { skip }) => {
+    skip(!hasKernel(build.machine), "its kernel is not cached");
     const report = check(build, (program) => kernelCore(build.machine, program));
     expect([report.signal, report.pid]).toEqual(["SIGABRT", report.threads[0].tid]);
     if (build.arch === "i386") expect(report.threads[0].selectors.gs.index).toBe(build.machine === "i386" ? 6 : 12);
@@ -97,10 +98,14 @@ describe("written by gcore", () => {
     check(build, (program) => gdbCore([program.exe], program));
   });
 
-  test("of a stack with a guard page, which newer kernels keep it from reading", () => {
-    const { threads } = inspectJson(gdbCore([compile("x86_64", "test/inspect/programs/guarded.c")]).core);
-    const jobs = threads.map(({ variables: { job } }) => job.unavailable ?? job.value);
-    expect(jobs).toEqual([expect.toBeOneOf([42, "its memory is missing"]), 41]);
+  test.for([
+    { stack: "plain", job: 42 },
+    { stack: "guarded", job: "its memory is missing" },
+  ])("of a $stack stack gives $job", ({ stack, job }, { skip }) => {
+    const { core, output } = gdbCore([compile("x86_64", "test/inspect/programs/guarded.c"), stack]);
+    skip(output.includes("no guard pages"), "guard pages came with Linux 6.13");
+    const jobs = inspectJson(core).threads.map(({ variables }) => variables.job.unavailable ?? variables.job.value);
+    expect(jobs).toEqual([job, 41]);
   });
 
   test("of a Go program with no TLS segment", () => {

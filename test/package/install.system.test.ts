@@ -62,7 +62,7 @@ describe.each([
     expect(inProject("node", "--version").stdout).toContain(nodeVersion);
     expect(command("--version").stdout).toBe(`${version}\n`);
     expect(command("--help").stdout).toContain("Examples:");
-    for (const name of ["run", "inspect", "check", "explain", "web"]) {
+    for (const name of ["run", "inspect", "layout", "check", "explain", "web"]) {
       expect(command(name, "--help").stdout).toContain(`Examples:\n  threadarea ${name}`);
     }
   });

@@ -1,7 +1,9 @@
-/* A thread whose stack starts with a guard page of the kind that Linux 6.13 added, and gcore cannot read past. */
+/* guarded (plain | guarded): a thread with a stack of its own. A guarded one starts with a guard page of the kind
+ * that Linux 6.13 added, which gcore cannot read past. */
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 
 enum { STACK_SIZE = 512 << 10, GUARD_INSTALL = 102 };
@@ -13,9 +15,10 @@ static void *work(void *unused) {
   abort();
 }
 
-int main(void) {
+int main(int count, char **words) {
   char *stack = mmap(0, STACK_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0);
-  madvise(stack, 4096, GUARD_INSTALL);
+  if (!strcmp(words[1], "guarded") && madvise(stack, 4096, GUARD_INSTALL)) puts("no guard pages");
+  fflush(stdout);
   pthread_attr_t attributes;
   pthread_t thread;
   pthread_attr_init(&attributes);
