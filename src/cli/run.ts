@@ -12,6 +12,7 @@ import { RunError, STATUS } from "../linux/run/result.js";
 import { printable } from "../text/printable.js";
 import { tunedOptimiser } from "./engine.js";
 import { say, writeLine } from "./say.js";
+import { RunnerSignals } from "./signals.js";
 import { writeCore } from "./write-core.js";
 
 /** The options as typed. */
@@ -38,12 +39,10 @@ export interface RunFlags {
   readonly cache?: boolean;
 }
 
-/** The terminal's signals reach the guest by another way. */
-const FORWARDED_SIGNALS = ["SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2"] as const;
-
 export async function runCommand(program: string, args: string[], flags: RunFlags): Promise<void> {
   try {
-    const options = { ...optionsFrom(flags), args, inheritStreams: true };
+    const aborter = new AbortController();
+    const options = { ...optionsFrom(flags), args, inheritStreams: true, signal: aborter.signal };
     const gdb = flags.gdb === undefined ? undefined : await listenForGdb(flags.gdb);
     const guest = launchOnHost(program, options, {
       ownFolder: __dirname,
@@ -51,9 +50,10 @@ export async function runCommand(program: string, args: string[], flags: RunFlag
       findOptimiser: tunedOptimiser,
       onLoad: gdb && ((run) => awaitGdb(gdb, run)),
     });
-    for (const signal of FORWARDED_SIGNALS) process.on(signal, () => guest.kill(signal));
+    const signals = new RunnerSignals(guest, () => aborter.abort());
     const result = await guest.result;
     await gdb?.finish(result);
+    await signals.dieIfSignalled();
     const { status, message, hint, outcome } = result;
     if (message) say(outcome === "timeout" ? `${message}; raise --timeout to allow more` : message);
     if (hint) say(hint);
@@ -76,7 +76,8 @@ function awaitGdb(gdb: GdbServer, run: LoadedRun): void {
   say(`waiting for gdb: target remote ${gdb.address}`);
   gdb.attach(run);
   // A program that is held still could never act on these.
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => gdb.holdsProgram && gdb.release());
+  for (const signal of ["SIGINT", "SIGQUIT", "SIGTERM", "SIGHUP"])
+    process.on(signal, () => gdb.holdsProgram && gdb.release());
 }
 
 function optionsFrom(flags: RunFlags): NodeRunOptions {
