@@ -10,6 +10,13 @@ const NEVER_THE_HOSTS = /^\/(proc|sys|dev)(\/|$)/;
 /** What libraries and shells look for on their own, and do without. The host's programs would not run either. */
 const ROUTINE = /^\/(etc(?!\/alternatives\/)|usr|lib\w*|s?bin|var|run)(\/|$)|\/\.[^/]+$/;
 
+/** What programs write for their own convenience, and do without. */
+const DISPENSABLE = /(^|\/)(__pycache__|\.[\w-]*cache|\.\w+_history|[^/]+\.pyc)(\/|$)/;
+const SAYS_READ_ONLY = /read-?only|EROFS/i;
+const SAYS_REFUSED =
+  /No such file|ENOENT|denied|not writ|(can ?not|can't|could ?n[o']t|unable to|fail\w*( to)?|error) (open|creat|writ|mak|sav|lock)/i;
+const NAMES_A_FILE = /\w\/|\/\w|\w\.[a-z]|['"‘]\S+['"’]/;
+
 const LOADERS_LAST_TRY = /^\/usr\/lib\/([^/]+\.so[\d.]*)$/;
 
 const NAMES_A_VARIABLE = /\b(HOME|PATH)\b/;
@@ -27,14 +34,16 @@ export function grantHint(
 ): string | undefined {
   const isAsked = ({ path }: Denial): boolean =>
     args.some((arg) => arg.includes(path) || posix.resolve(cwd, arg) === path);
-  const isBlamed = ({ path, wasOutlived }: Denial): boolean => {
-    const name = ROUTINE.test(path) ? path : posix.relative(cwd, path).replace(/^\.\..*|^$/s, path);
-    return (
-      complaints.includes(name) ||
-      (wasOutlived && lastLine(output).includes(name) && /No such file|Read-only/.test(lastLine(output)))
-    );
-  };
-  const candidates = denials.filter(({ path }) => !NEVER_THE_HOSTS.test(path));
+  const nameOf = (path: string): string =>
+    ROUTINE.test(path) ? path : posix.relative(cwd, path).replace(/^\.\..*|^$/s, path);
+  const isBlamed = ({ path, wasOutlived }: Denial): boolean =>
+    complaints.includes(nameOf(path)) ||
+    (wasOutlived && lastLine(output).includes(nameOf(path)) && /No such file|Read-only/.test(lastLine(output)));
+  const candidates = denials.filter(
+    (denial) =>
+      !NEVER_THE_HOSTS.test(denial.path) &&
+      (denial.intent !== "write" || isAsked(denial) || writeMattered(denial, nameOf(denial.path), output)),
+  );
   const final = candidates.filter(({ wasOutlived }) => !wasOutlived);
   const unusual = final.filter(({ path }) => !ROUTINE.test(path));
   for (const denial of [...candidates.filter(isBlamed), ...final.filter(isAsked), ...unusual]) {
@@ -43,6 +52,19 @@ export function grantHint(
       return `the program was denied ${denial.intent === "write" ? "writing " : ""}${quote(denial.path)}; grant it with ${flag}`;
   }
   return undefined;
+}
+
+/** Advice to allow writing weakens the sandbox, so it is not given to a guest that speaks of some other trouble. */
+function writeMattered({ laterComplaints, wasOutlived }: Denial, name: string, output: string): boolean {
+  const lines = [...laterComplaints.split("\n"), wasOutlived ? lastLine(output) : ""];
+  const errors = lines.filter((line) => !/warning/i.test(line));
+  const refusals = errors.filter((line) => SAYS_READ_ONLY.test(line) || SAYS_REFUSED.test(line));
+  if (DISPENSABLE.test(name)) return refusals.some((line) => line.includes(name));
+  return (
+    laterComplaints === "" ||
+    errors.some((line) => line.includes(posix.basename(name))) ||
+    refusals.some((line) => SAYS_READ_ONLY.test(line) || !NAMES_A_FILE.test(line))
+  );
 }
 
 /** If the dynamic loader gave up on a library that the tree around `program` has, names that tree as the sysroot. */

@@ -216,6 +216,25 @@ describe("the hint", () => {
     expect(guest.system.hint([])).toBe(`the program was denied writing ${top}/new; grant it with --dir ${top}`);
   });
 
+  test.each([
+    ["__pycache__", "", false],
+    ["__pycache__", "ImportError: no module named 'x'", false],
+    ["__pycache__", "OSError: [Errno 30] Read-only file system: '/elsewhere'", false],
+    [".pytest_cache", "CacheWarning: could not create /data/.pytest_cache: Read-only file system", false],
+    [".cache", "failed to start: mkdir /data/.cache: read-only file system", true],
+    ["log", "syntax error in line 3", false],
+    ["log", "libx.so.1: cannot open shared object file: No such file or directory", false],
+    ["log", "", true],
+    ["log", "log: Das Dateisystem ist nur lesbar", true],
+    ["log", "fopen: Read-only file system", true],
+    ["log", "Error: unable to open database file", true],
+  ])("for a denied write of %s, and then the complaint %j, is given: %s", (name, complaint, isGiven) => {
+    const guest = guestWith({ directories: [{ host: scratchFolder(), guest: "/data", readOnly: true }] });
+    guest.mkdir(`/data/${name}`);
+    guest.system.denials.noteWrite(2, Buffer.from(complaint));
+    expect(guest.system.hint([])).toEqual(isGiven ? expect.stringContaining("in place of --ro-dir") : undefined);
+  });
+
   test("says when a grant is read-only", () => {
     const top = scratchFolder();
     const guest = guestWith({ directories: [{ host: top, guest: "/data", readOnly: true }] });

@@ -1,15 +1,22 @@
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { run as runInProcess } from "../../../src/linux/node/index.js";
 import { execute, QUICK_ENV } from "../../support/commands.js";
 import { IS_X86_64_HOST } from "../../support/like-native.js";
+import { runModule } from "../../support/run-module.js";
 import { scratchFolder } from "../../support/scratch.js";
 
 const CACHE = "threadarea-translations";
 const CRASH = "kill -SEGV $$";
 /** Runs long enough to leave something in the cache. */
 const WORK = "i=0; while [ $i -lt 1000 ]; do i=$((i+1)); done";
+
+/** Gives what the shell printed. */
+const runInLibrary = (script, options) =>
+  runModule(`
+    import { run } from "threadarea/run";
+    const { stdout } = await run("/bin/sh", ${JSON.stringify({ args: ["-c", script], ...options })});
+    process.stdout.write(stdout);`);
 
 /** Commands run in `granted`. Beside it is `outside`, whose one file must stay as it is. */
 function setUp(files = {}) {
@@ -118,10 +125,9 @@ describe.runIf(IS_X86_64_HOST)("the cache", () => {
     expect(fs.readdirSync(`${top}/granted/new/deeper/${CACHE}`)).not.toEqual([]);
   });
 
-  test("of the library is not led away either", async () => {
+  test("of the library is not led away either", () => {
     const { top, expectUnharmed } = setUp({ "granted/link": { link: "../outside" } });
-    const options = { args: ["-c", WORK], directories: [{ host: `${top}/granted` }] };
-    expect((await runInProcess("/bin/sh", { ...options, cacheDirectory: `${top}/granted/link` })).status).toBe(0);
+    runInLibrary(WORK, { directories: [{ host: `${top}/granted` }], cacheDirectory: `${top}/granted/link` });
     expectUnharmed();
   });
 });
@@ -137,10 +143,10 @@ describe.runIf(IS_X86_64_HOST)("the runner's own code", () => {
     expect(fs.existsSync(`${top}/granted/beside`)).toBe(grant === ".");
   });
 
-  test("is read-only for the library's guests", async () => {
-    const args = ["-c", "cd /all; test -w src/linux/arch/index.ts; echo $?; test -w package.json; echo $?"];
-    const { stdout } = await runInProcess("/bin/sh", { args, directories: [{ host: ".", guest: "/all" }] });
-    expect(stdout).toBe("1\n0\n");
+  test("is read-only for the library's guests", () => {
+    const script = "cd /package; for path in dist/linux package.json; do test -w $path; echo $?; done";
+    const directories = [{ host: process.env.THREADAREA_PACKAGE, guest: "/package" }];
+    expect(runInLibrary(script, { directories })).toBe("1\n0\n");
   });
 });
 

@@ -10,6 +10,8 @@ export interface Denial {
   readonly intent: Intent;
   /** The guest wrote to standard output afterwards, so it may well have done without. */
   readonly wasOutlived: boolean;
+  /** The end of what it wrote to standard error afterwards. */
+  readonly laterComplaints: string;
 }
 
 /** What is known of a guest that failed. */
@@ -27,8 +29,10 @@ const REMEMBERED_BYTES = 2048;
 
 /** The latest paths that failed and that a grant might have made work, and what the guest had to say. */
 export class Denials {
-  private readonly paths = new Map<string, { intent: Intent; outputs: number }>();
+  private readonly paths = new Map<string, { intent: Intent; outputs: number; complained: number }>();
   private outputs: number = 0;
+  /** In bytes. */
+  private complained: number = 0;
   private readonly output = new ByteQueue();
   private readonly complaints = new ByteQueue();
 
@@ -36,30 +40,32 @@ export class Denials {
     const earlier = this.paths.get(path)?.intent;
     this.paths.delete(path);
     const strongest = earlier === "write" || intent === "look" ? (earlier ?? intent) : intent;
-    this.paths.set(path, { intent: strongest, outputs: this.outputs });
+    this.paths.set(path, { intent: strongest, outputs: this.outputs, complained: this.complained });
     if (this.paths.size > REMEMBERED) this.paths.delete(this.paths.keys().next().value as string);
   }
 
   noteWrite(fd: number, data: Uint8Array): void {
     if (fd !== 1 && fd !== 2) return;
     if (fd === 1) this.outputs++;
+    else this.complained += data.length;
     const tail = fd === 1 ? this.output : this.complaints;
     tail.push(data.length > REMEMBERED_BYTES ? data.subarray(-REMEMBERED_BYTES) : data);
     tail.skip(Math.max(0, tail.length - REMEMBERED_BYTES));
   }
 
   describe(args: readonly string[]): Failure {
-    const denials = Array.from(this.paths, ([path, { intent, outputs }]) => ({
+    const denials = Array.from(this.paths, ([path, { intent, outputs, complained }]) => ({
       path,
       intent,
       wasOutlived: outputs < this.outputs,
+      laterComplaints: textOf(this.complaints, this.complained - complained),
     }));
     return { denials: denials.reverse(), args, output: textOf(this.output), complaints: textOf(this.complaints) };
   }
 }
 
-function textOf(queue: ByteQueue): string {
+function textOf(queue: ByteQueue, last: number = queue.length): string {
   const bytes = new Uint8Array(queue.length);
   queue.peek(bytes);
-  return decodeBytes(bytes);
+  return decodeBytes(bytes.subarray(Math.max(0, bytes.length - last)));
 }
