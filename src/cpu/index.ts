@@ -3,6 +3,7 @@
 export { joinAddress } from "./address.js";
 export type { Context } from "./context.js";
 export { Cpu, type CpuOptions } from "./cpu.js";
+export { describeUnfitEngine } from "./engine-support.js";
 export { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "./layout.js";
 export { createMemory } from "./memory/create.js";
 export { EXECUTE, type GuestMemory, READ, WRITE } from "./memory/guest-memory.js";

@@ -21,6 +21,8 @@ export interface Hardware {
 
 /** Creating a 4 GiB memory is the slowest part of `fork` and `execve`, so a few emptied ones are kept. */
 export class CpuPool {
+  /** Whether the host has refused a memory, which no limit of the guest's explains. */
+  wasRefused: boolean = false;
   private readonly idle: { frontEnd: FrontEnd; hardware: Hardware }[] = [];
 
   constructor(
@@ -35,7 +37,9 @@ export class CpuPool {
   }
 
   create(frontEnd: FrontEnd): Hardware {
-    const cpu = new Cpu(frontEnd, reserveMemory(frontEnd), this.options);
+    const memory = reserveMemory(frontEnd);
+    this.wasRefused ||= !memory;
+    const cpu = new Cpu(frontEnd, memory ?? fail(ENOMEM), this.options);
     return { cpu, footprint: new Footprint() };
   }
 
@@ -65,7 +69,7 @@ function sizeOf({ cpu, footprint }: Hardware): number {
   return footprint.size + cpu.codeSize;
 }
 
-function reserveMemory(frontEnd: FrontEnd): GuestMemory {
+function reserveMemory(frontEnd: FrontEnd): GuestMemory | undefined {
   try {
     if (abandonedBytes >= MAX_ABANDONED_BYTES) {
       abandonedBytes = 0;
@@ -73,7 +77,7 @@ function reserveMemory(frontEnd: FrontEnd): GuestMemory {
     }
     return createMemory(frontEnd);
   } catch (error) {
-    if (error instanceof RangeError) fail(ENOMEM);
+    if (error instanceof RangeError) return undefined;
     throw error;
   }
 }

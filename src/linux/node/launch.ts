@@ -5,6 +5,7 @@ import { CacheFolder } from "./cache-folder.js";
 import { deviceEntropy } from "./entropy.js";
 import { NodeFileHost, type NodeFileOptions } from "./file-host.js";
 import { HostSetupError } from "./host-errors.js";
+import { describeMemoryLimit } from "./memory-limit.js";
 import { processorTime } from "./processor-time.js";
 import { findOptimiser } from "./v8-optimiser.js";
 
@@ -46,6 +47,7 @@ export function launchOnHost(
       cacheDirectory && options.cache !== false ? new CacheFolder(cacheDirectory, () => host?.paths) : undefined,
     entropy: deviceEntropy,
     processorTime,
+    describeMemoryLimit,
   });
 }
 

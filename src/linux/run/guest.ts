@@ -1,7 +1,7 @@
-import { type CacheStorage, type Optimiser, TranslationCache } from "../../cpu/index.js";
+import { type CacheStorage, describeUnfitEngine, type Optimiser, TranslationCache } from "../../cpu/index.js";
 import { errnoNames } from "../../text/errno-names.js";
 import { printable } from "../../text/printable.js";
-import { E2BIG, EACCES, ENOENT, ENOMEM, ENOTDIR, Errno } from "../abi/errno.js";
+import { E2BIG, EACCES, EMFILE, ENOENT, ENOMEM, ENOTDIR, Errno } from "../abi/errno.js";
 import { sentBy } from "../abi/signal-info.js";
 import { signalNumber } from "../abi/signals.js";
 import { encodeText } from "../abi/user-memory.js";
@@ -14,7 +14,7 @@ import { signalProcess } from "../tasks/send-signals.js";
 import { CapturedOutput } from "./captured-output.js";
 import type { EventLoop } from "./event-loop.js";
 import { checkOptions, limitsOf, type RunOptions } from "./options.js";
-import { describeMissingAreas } from "./reports.js";
+import { describeMissingAreas, describeRefusal } from "./reports.js";
 import { type Ending, RunError, type RunResult, STATUS } from "./result.js";
 import { type Snapshot, takeSnapshot } from "./snapshot.js";
 import { Supervisor } from "./supervisor.js";
@@ -48,6 +48,8 @@ export interface Platform extends Machinery {
   readonly openHost?: () => FileHost;
   readonly cacheStorage?: CacheStorage;
   readonly findOptimiser?: () => Optimiser | undefined;
+  /** Names the limit by which the host refused memory, if it can tell. */
+  readonly describeMemoryLimit?: () => string | undefined;
   /** Where a debugger comes in. */
   readonly onLoad?: (run: LoadedRun) => void;
 }
@@ -60,6 +62,7 @@ const LOAD_PROBLEMS: Readonly<Record<number, string>> = {
   [ENOTDIR]: "no such file",
   [EACCES]: "not an executable file",
   [ENOMEM]: "not enough memory to load it; raise --max-memory",
+  [EMFILE]: "the runner has too many files open to load it; raise ulimit -n",
   [E2BIG]: "its arguments and environment are too long",
 };
 
@@ -111,7 +114,11 @@ async function runToEnd(
   onStart: () => void,
 ): Promise<RunResult> {
   checkOptions(options);
+  const unfit = describeUnfitEngine();
+  if (unfit) throw new RunError(STATUS.failure, unfit);
   const { kernel } = supervisor;
+  const refusal = (): string | undefined =>
+    kernel.cpus.wasRefused ? describeRefusal(platform.describeMemoryLimit?.()) : undefined;
   const { args = [], env = {} } = options;
   const name = typeof program === "string" ? program : SUPPLIED_PATH;
   const host = platform.openHost?.();
@@ -127,7 +134,7 @@ async function runToEnd(
       path: host?.programPath ?? name,
       argv: [options.argv0 ?? name, ...args].map(encodeText),
       environment: Object.entries(env).map(([key, value]) => encodeText(`${key}=${value}`)),
-    }).catch((error: unknown) => Promise.reject(explainFailure(name, error)));
+    }).catch((error: unknown) => Promise.reject(explainFailure(name, error, refusal())));
     platform.onLoad?.({ process, loop: supervisor.loop });
     onStart();
     ending = await supervisor.run();
@@ -141,7 +148,8 @@ async function runToEnd(
     hint:
       ending.status === 0
         ? undefined
-        : (supervisor.shortage ??
+        : (refusal() ??
+          supervisor.shortage ??
           describeMissingAreas((supervisor.first as Process).abi) ??
           supervisor.childCrash ??
           fileSystem.hint(args, { env, status: ending.status })),
@@ -155,11 +163,11 @@ function bytesOf(program: Uint8Array | ArrayBuffer): Uint8Array {
   throw new RunError(STATUS.failure, "the program must be a path, a Uint8Array or an ArrayBuffer");
 }
 
-function explainFailure(name: string, error: unknown): unknown {
+function explainFailure(name: string, error: unknown, refusal: string | undefined): unknown {
   if (error instanceof NoSuchKernel) return new RunError(STATUS.failure, printable(error.message));
   if (!(error instanceof Errno)) return error;
   const isMissing = !(error instanceof Unrunnable) && (error.code === ENOENT || error.code === ENOTDIR);
-  const problem = error instanceof Unrunnable ? error.reason : LOAD_PROBLEMS[error.code];
+  const problem = refusal ?? (error instanceof Unrunnable ? error.reason : LOAD_PROBLEMS[error.code]);
   const message = `${name}: ${problem ?? `cannot be loaded (${errnoNames("i386").get(error.code)})`}`;
   return new RunError(isMissing ? STATUS.notFound : STATUS.notRunnable, printable(message));
 }

@@ -39,6 +39,12 @@ export function describeShortage({ tid, kernel, process }: Thread): string {
   return `SIGKILL in thread ${tid}: out of memory with ${inUse}; ${mend}`;
 }
 
+/** For when the host had no memory for a new process, which --max-memory cannot mend. */
+export function describeRefusal(limit: string | undefined): string {
+  const cause = limit ?? "each reserves about 10 GiB of address space, and there is no room for another";
+  return `the host refused memory for a process: ${cause}`;
+}
+
 function describeAccess({ process }: Thread, { code, address }: Trap, signal: number): string {
   const access = `${code === WRITE ? "write to" : code === EXECUTE ? "jump to" : "read of"} ${hex(address)}`;
   if (!process.space.map.at(address)) return `${access}, which is not mapped`;
