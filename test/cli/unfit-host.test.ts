@@ -31,6 +31,17 @@ describe.each([
   });
 });
 
+function shellUnder(limit, script) {
+  const command = [process.execPath, process.env.THREADAREA_BIN, "run", "/bin/sh", "-c", script];
+  const env = { ...QUICK_ENV, XDG_CACHE_HOME: scratchFolder() };
+  return execute("sh", ["-c", `ulimit ${limit}; exec "$@"`, "sh", ...command], { env });
+}
+
+test.runIf(IS_X86_64_HOST)("under ulimit -v, the optimiser's thread leaves the room to the guest", () => {
+  const script = "i=0; while [ $i -lt 30000 ]; do i=$((i+1)); done; /bin/true; echo $?";
+  expect(shellUnder("-v 22500000", script)).toMatchObject({ status: 0, stdout: "0\n", stderr: "" });
+});
+
 describe.runIf(IS_X86_64_HOST)("the host's limit is named, and --max-memory is not:", () => {
   test.each([
     ["at the start", "-v", 4_000_000, ":"],
@@ -38,8 +49,7 @@ describe.runIf(IS_X86_64_HOST)("the host's limit is named, and --max-memory is n
     ["at a fork", "-v", 20_000_000, "sleep 1 | sleep 1 | sleep 1 | sleep 1"],
     ["at an exec", "-d", 6_000_000, "exec true"],
   ])("%s, under ulimit %s", (_, flag, size, script) => {
-    const command = [process.execPath, process.env.THREADAREA_BIN, "run", "/bin/sh", "-c", script];
-    const { stderr } = execute("sh", ["-c", `ulimit ${flag} ${size}; exec "$@"`, "sh", ...command], { env: QUICK_ENV });
+    const { stderr } = shellUnder(`${flag} ${size}`, script);
     expect(stderr).toContain(`ulimit ${flag} is ${size}`);
     expect(stderr).not.toContain("--max-memory");
   });

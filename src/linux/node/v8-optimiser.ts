@@ -5,6 +5,7 @@ import type { MessagePort } from "node:worker_threads";
 import { checksum, createWasmMemory, type Optimiser } from "../../cpu/index.js";
 import { attempt } from "./host-errors.js";
 import { IS_KNOWN_ENGINE } from "./internals.js";
+import { describeMemoryLimit } from "./memory-limit.js";
 
 /** A run that is over by then is not worth a thread. */
 const DELAY_MS = 100;
@@ -93,6 +94,8 @@ class V8Optimiser implements Optimiser {
   }
 
   private async start(): Promise<void> {
+    // The thread would take the room of a guest process, and V8 ends the whole runner if there is none for it.
+    if (describeMemoryLimit()) return;
     this.threads = await import("node:worker_threads");
     const { port1, port2 } = new this.threads.MessageChannel();
     const worker = new this.threads.Worker(WORKER, {

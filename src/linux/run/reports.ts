@@ -41,7 +41,8 @@ export function describeShortage({ tid, kernel, process }: Thread): string {
 
 /** For when the host had no memory for a new process, which --max-memory cannot mend. */
 export function describeRefusal(limit: string | undefined): string {
-  const cause = limit ?? "each reserves about 10 GiB of address space, and there is no room for another";
+  const cause =
+    limit ?? "each reserves about 10 GiB of address space, and there is no room for another; on Unix, see ulimit -v";
   return `the host refused memory for a process: ${cause}`;
 }
 
