@@ -48,6 +48,7 @@ const run = program
   .option("--trace", "show thread-area events on standard error")
   .option("--strace", "show all system calls on standard error")
   .option("--seed <n>", "choose a schedule, and make the run repeatable")
+  .option("--date <time>", "start the guest's clock at a time such as 2024-05-01T12:00:00Z, or now")
   .option("--timeout <seconds>", "stop the guest after this long, with status 124")
   .option("--max-memory <size>", "limit the memory of all guest processes together (default: 4G)")
   .option("--max-threads <n>", "limit their threads (default: 16384; at most 100000)")

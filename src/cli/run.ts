@@ -30,6 +30,7 @@ export interface RunFlags {
   readonly trace?: boolean;
   readonly strace?: boolean;
   readonly seed?: string;
+  readonly date?: string;
   readonly timeout?: string;
   readonly maxMemory?: string;
   readonly maxThreads?: string;
@@ -96,6 +97,7 @@ function optionsFrom(flags: RunFlags): NodeRunOptions {
     env: environmentFrom(flags),
     argv0: flags.argv0,
     seed: parseNumber("--seed", flags.seed),
+    date: parseDate(flags.date),
     timeout: parseNumber("--timeout", flags.timeout),
     maxMemory: parseSize(flags.maxMemory),
     maxThreads: parseNumber("--max-threads", flags.maxThreads),
@@ -132,6 +134,16 @@ function refuse(flag: string, text: string, expected: string): never {
 function parseNumber(flag: string, text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
   return text.trim() !== "" && Number.isFinite(Number(text)) ? Number(text) : refuse(flag, text, "a number");
+}
+
+/** A time of day needs its zone, since the host's own would make the same command mean different things. */
+function parseDate(text: string | undefined): Date | undefined {
+  if (text === undefined) return undefined;
+  if (text === "now") return new Date();
+  const [, day] = /^(\d{4}-\d\d-\d\d)(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
+  // JavaScript takes 30 February for a day in March.
+  const isValid = day && !Number.isNaN(Date.parse(text)) && new Date(day).toISOString().startsWith(day);
+  return isValid ? new Date(text) : refuse("--date", text, "a time such as 2024-05-01T12:00:00Z, a day, or now");
 }
 
 function parseSize(text: string | undefined): number | undefined {

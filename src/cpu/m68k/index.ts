@@ -4,7 +4,7 @@ import { frequencyOf } from "./common.js";
 import { Decoder, readOpcode } from "./decoder.js";
 import { instructionFor } from "./lookup.js";
 import { SAVED_IMAGES } from "./saved-images.js";
-import { STATE_SIZE, VECTOR } from "./state.js";
+import { SCRATCH, STATE_SIZE, VECTOR } from "./state.js";
 
 export { readFpuControl, restoreFpuRegister, saveFpuRegister, writeFpuControl } from "./fpu/index.js";
 export * from "./state.js";
@@ -13,6 +13,7 @@ export * from "./state.js";
 export const m68k: FrontEnd = {
   littleEndian: false,
   stateSize: STATE_SIZE,
+  scratch: SCRATCH,
   alignment: 2,
   frequencyOf,
   saved: SAVED_IMAGES.m68k,

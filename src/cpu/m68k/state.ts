@@ -1,6 +1,8 @@
 import { Context } from "../context.js";
+import type { Table } from "../layout.js";
 import { type Register, register } from "../translator/front-end.js";
 import { I32 } from "../translator/values.js";
+import { OPERAND } from "./fpu/layout.js";
 import { FPU_END, resetFpu } from "./fpu/state.js";
 
 /** Indices into `Context.words`: Dn is at `D0 + n` and An at `A0 + n`. */
@@ -31,6 +33,12 @@ export const TRAPPING_INSTRUCTION = 22;
 
 /** The last part is laid out by `fpu/`. */
 export const STATE_SIZE = FPU_END;
+
+/** See `FrontEnd`. */
+export const SCRATCH: readonly Table[] = [
+  { start: 4 * RESULT, size: 4 * (EXTEND + 1 - RESULT) },
+  { start: OPERAND, size: FPU_END - OPERAND },
+];
 
 /** D0 to D7, then A0 to A7, as instructions number them. */
 export const REGISTERS: readonly Register<I32>[] = Array.from({ length: 16 }, (_, n) => register(I32, 4 * (D0 + n)));

@@ -1,4 +1,5 @@
 import type { Context } from "../context.js";
+import type { Table } from "../layout.js";
 import type { GuestMemory } from "../memory/guest-memory.js";
 import type { Builder } from "./builder.js";
 import type { CodeReader } from "./code-reader.js";
@@ -22,6 +23,8 @@ export interface FrontEnd {
    * the flags. An address can be decoded many times, starting from any instruction.
    */
   begin(builder: Builder): (pc: number) => number;
+  /** The parts of the state whose bytes depend on the tier: transient registers, and room for intermediate values. */
+  readonly scratch?: readonly Table[];
   /** Instructions lie at multiples of this. */
   readonly alignment?: number;
   /** Whether an instruction deserves a form, which makes it quick to decode and to interpret. Each makes start-up slower. */

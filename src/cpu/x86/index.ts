@@ -9,7 +9,7 @@ import { TF } from "./eflags.js";
 import { DEBUG } from "./exceptions.js";
 import { Instruction } from "./instruction.js";
 import { checkCodeLimit } from "./integer/control.js";
-import { CODE_TOO_WIDE, CS, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, THREAD_MODE } from "./layout.js";
+import { CODE_TOO_WIDE, CS, SCRATCH, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, THREAD_MODE } from "./layout.js";
 import { SAVED_IMAGES } from "./saved-images.js";
 import { SEQUENCES_IN_32_BITS, SEQUENCES_IN_64_BITS } from "./sequences.js";
 
@@ -22,6 +22,7 @@ function frontEnd(wide: boolean, saved: SavedImage | undefined): FrontEnd {
     wide,
     stateSize: STATE_SIZE,
     threadMode: THREAD_MODE,
+    scratch: SCRATCH,
     frequencyOf: commonInstructions(wide),
     sequences: wide ? SEQUENCES_IN_64_BITS : SEQUENCES_IN_32_BITS,
     saved,

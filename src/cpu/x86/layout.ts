@@ -1,8 +1,9 @@
 /** Where things are in a thread's state. A wide CPU has the same layout, and uses the upper halves too. */
 
+import type { Table } from "../layout.js";
 import { register } from "../translator/front-end.js";
 import { I32, I64, V128 } from "../translator/values.js";
-import { X87_END } from "./x87/state.js";
+import { OUTPUT, X87_END, X87_START } from "./x87/layout.js";
 
 /** General registers, numbered as instructions encode them. */
 export const EAX = 0;
@@ -85,6 +86,13 @@ export const XMM_AREA = X87_END;
 export const XMM = Array.from({ length: 16 }, (_, index) => register(V128, XMM_AREA + 16 * index));
 
 export const STATE_SIZE = XMM_AREA + 16 * XMM.length;
+
+/** See `FrontEnd`. */
+export const SCRATCH: readonly Table[] = [
+  { start: RESULT.offset, size: DIRECTION - RESULT.offset },
+  { start: SIMD_SCRATCH, size: X87_START - SIMD_SCRATCH },
+  { start: OUTPUT, size: X87_END - OUTPUT },
+];
 
 /** The bit of `Machine.mode` that makes accesses through ES, CS, SS and DS add a base and check a limit. */
 export const SEGMENTED = 1;

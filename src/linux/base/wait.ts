@@ -24,6 +24,8 @@ export interface Wait {
 
 export interface Waiter {
   wake(): void;
+  /** For one that stays on a queue all the time: whether it needs anything now. */
+  isWaiting?(): boolean;
 }
 
 /** Those waiting for something to change. Waking too often is harmless, as each then checks for itself. */
@@ -32,6 +34,10 @@ export class WaitQueue {
 
   /** `external` means the host can wake this queue, so a thread waiting on it is not deadlocked. */
   constructor(readonly external: boolean = false) {}
+
+  get isAwaited(): boolean {
+    return [...this.waiters].some((waiter) => waiter.isWaiting?.() ?? true);
+  }
 
   add(waiter: Waiter): void {
     this.waiters.add(waiter);

@@ -1,6 +1,7 @@
 import { ENFILE, fail } from "../abi/errno.js";
 import { DEVPTS_MAGIC, PROC_MAGIC, SYSFS_MAGIC, TMPFS_MAGIC } from "../abi/files/constants.js";
 import type { Entropy } from "../base/random.js";
+import type { Stall } from "../base/stall.js";
 import { supplyAccounts } from "./accounts.js";
 import { Denials } from "./base/denials.js";
 import { createInodeSource, frozenInTime } from "./base/inode-source.js";
@@ -34,6 +35,7 @@ export type Machine = Jobs &
     /** In milliseconds since 1970. */
     readonly clock: { realtime(): number };
     readonly random: Entropy;
+    readonly stall: Stall;
   };
 
 /** Everything that the processes of one run can see and open. */
@@ -81,8 +83,13 @@ export class FileSystem {
     const descriptors = new Descriptors(this.locks);
     const standard = this.streams.open(this.mounts.find(this.root, "/dev/pts/0"));
     for (const [fd, file] of standard.entries()) descriptors.set(fd, file, false);
-    this.host?.start((signal) => this.machine.signalGroup(this.machine.foregroundGroup, signal), this.streams.console);
+    this.host?.start((signal) => this.signalFromHost(signal), this.streams.console);
     return new Files(this, descriptors, { cwd: this.cwd, umask: this.host?.umask ?? 0o022 });
+  }
+
+  /** The first program has been loaded. */
+  start(): void {
+    this.streams.console?.start();
   }
 
   /** Counts a file that is about to get a descriptor. */
@@ -115,6 +122,12 @@ export class FileSystem {
   async close(): Promise<void> {
     await this.streams.close();
     this.host?.close(this.streams.inputPosition);
+  }
+
+  private signalFromHost(signal: number): void {
+    const { machine } = this;
+    machine.stall.yieldToSignal();
+    machine.signalGroup(machine.foregroundGroup, signal);
   }
 
   private mountAll(): void {

@@ -1,6 +1,8 @@
 import { O_LARGEFILE, O_RDONLY, O_RDWR, O_WRONLY, PIPEFS_MAGIC, SEEK_SET } from "../abi/files/constants.js";
+import type { Stall } from "../base/stall.js";
 import type { InodeSource } from "./base/inode-source.js";
 import { RegularFile } from "./open/regular-file.js";
+import { StallingSink } from "./open/stalling-sink.js";
 import { InputSource, OutputSink, type Sink, type Source, StreamInode } from "./open/streams.js";
 import type { FileHost, FileOptions, HostStream } from "./options.js";
 import { Console } from "./terminal/console.js";
@@ -16,19 +18,22 @@ export class StandardStreams {
   private input: OpenFile | undefined;
 
   constructor(
-    jobs: Jobs,
+    machine: Jobs & { readonly stall: Stall },
     private readonly inodes: InodeSource,
     { stdin, stdout, stderr, terminal }: FileOptions,
     host: FileHost | undefined,
   ) {
+    const { stall } = machine;
+    const paced = (sink: Sink): Sink => (stall.isEnabled ? new StallingSink(sink, stall) : sink);
     const keyboard = new InputSource(stdin ?? "");
     const screen = new OutputSink(stdout);
     this.ports = [keyboard, screen, new OutputSink(stderr)];
     this.streams = [stdin, stdout, stderr].map((given, fd) => {
-      return terminal ? "console" : (given === undefined && host?.streams?.[fd]) || this.ports[fd];
+      const stream = terminal ? "console" : (given === undefined && host?.streams?.[fd]) || this.ports[fd];
+      return stream !== "console" && "write" in stream ? paced(stream) : stream;
     });
     const connection = terminal ? { keyboard, screen, ...terminal } : host?.console;
-    this.console = connection && new Console(jobs, inodes, connection);
+    this.console = connection && new Console(machine, inodes, connection, paced(connection.screen));
   }
 
   /** How far a standard input that is a regular file was read. */

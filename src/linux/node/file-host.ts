@@ -32,6 +32,10 @@ export interface NodeFileOptions {
   readonly inheritStreams?: boolean;
 }
 
+export function writesToHost({ directories }: NodeFileOptions): boolean {
+  return Array.isArray(directories) && directories.some((grant) => !grant?.readOnly);
+}
+
 /** What a sysroot keeps when a grant takes its place as the root. */
 const SYSTEM_FOLDERS = ["bin", "etc", "lib", "sbin", "usr"];
 
@@ -44,7 +48,7 @@ export class NodeFileHost implements FileHost {
   readonly streams: HostStream[] | undefined;
   readonly console: HostConsole | undefined;
   readonly paths: HostPaths;
-  private readonly disk = new HostDisk();
+  private readonly disk: HostDisk;
   private readonly grants: ResolvedGrant[];
   private readonly sysroot: string | undefined;
   private readonly hasHostSystem: boolean;
@@ -53,7 +57,8 @@ export class NodeFileHost implements FileHost {
   private stopForwarding: (() => void) | undefined;
 
   /** `program` is as the user named it, or undefined if it is not a file of the host's. For `ownFolder`, see `resolveGrants`. */
-  constructor(program: string | undefined, options: NodeFileOptions, ownFolder?: string) {
+  constructor(program: string | undefined, options: NodeFileOptions & { readonly seed?: number }, ownFolder?: string) {
+    this.disk = new HostDisk({ isSeeded: options.seed !== undefined, isWritable: writesToHost(options) });
     const hostCwd = attempt(() => process.cwd()) ?? "/";
     const grants = resolveGrants(options.directories ?? [], asGuestPath(hostCwd), ownFolder);
     // No flag makes the runner's own folder writable, so hints do not know of it.

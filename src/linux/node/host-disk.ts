@@ -3,6 +3,7 @@ import { EACCES, fail } from "../abi/errno.js";
 import { GID, UID } from "../abi/identity.js";
 import type { Stat } from "../fs/tree/inode.js";
 import { attempt, onHost } from "./host-errors.js";
+import { HostInodeNumbers } from "./host-inode-numbers.js";
 import {
   CAN_PIN,
   DESCRIPTORS,
@@ -40,13 +41,22 @@ export class HostDisk {
   private readonly procDevice: bigint | undefined = CAN_PIN
     ? fs.statSync(DESCRIPTORS, { bigint: true }).dev
     : undefined;
+  readonly inodeNumbers: HostInodeNumbers;
   private readonly devices = new Map<bigint, number>();
-  private readonly largeInodeNumbers = new Map<bigint, number>();
+  private readonly hidesAccessTimes: boolean;
+  private readonly isSeeded: boolean;
   /** The descriptors of each open file. The set also serves as the file's identity. */
   private readonly openings = new Map<string, Set<number>>();
   private readonly descriptors = new Set<number>();
   /** Least recently used first. */
   private readonly heldFolders = new Map<string, number>();
+
+  constructor({ isSeeded = false, isWritable = false } = {}) {
+    this.isSeeded = isSeeded;
+    this.inodeNumbers = new HostInodeNumbers(isSeeded);
+    // One run's reading would show in the next. A guest that can set these times must be able to read them back.
+    this.hidesAccessTimes = isSeeded && !isWritable;
+  }
 
   /** As `inFolder`, but the folder stays open for next time. `ino` tells apart the folders that have had the same path. */
   inFolder<T>(path: string, ino: bigint, action: (pathOf: PathOf) => T): T {
@@ -76,8 +86,7 @@ export class HostDisk {
     const own = this.uid === undefined || Number(stats.uid) === this.uid;
     return {
       dev: 0x10 + intern(this.devices, stats.dev),
-      // Programs built without large-file support fail on numbers that do not fit 32 bits.
-      ino: stats.ino <= 0xf0000000n ? Number(stats.ino) : 0xffffffff - intern(this.largeInodeNumbers, stats.ino),
+      ino: this.inodeNumbers.of(keyOf(stats), stats.ino),
       mode: withoutSetId(Number(stats.mode)),
       nlink: Number(stats.nlink),
       uid: own ? UID : 0,
@@ -85,10 +94,15 @@ export class HostDisk {
       rdev: 0,
       size: Number(stats.size),
       blocks: Number(stats.blocks),
-      atime: stats.atimeNs,
+      atime: this.hidesAccessTimes ? stats.mtimeNs : stats.atimeNs,
       mtime: stats.mtimeNs,
       ctime: stats.ctimeNs,
     };
+  }
+
+  /** A count of free blocks or inodes. It changes all the time, so with a seed it is rounded down to a power of two. */
+  toFreeCount(count: number): number {
+    return this.isSeeded && count > 0 ? 2 ** (count.toString(2).length - 1) : count;
   }
 
   /** Takes over an open descriptor. */

@@ -100,7 +100,15 @@ export class HostInode extends Inode {
   override usage(): Usage {
     const { type, bsize, blocks, bfree, bavail, files, ffree } = this.inParent((pathOf) => fs.statfsSync(pathOf(".")));
     const scaled = (count: number): number => Math.floor((count * bsize) / 4096);
-    return { magic: type, blocks: scaled(blocks), bfree: scaled(bfree), bavail: scaled(bavail), files, ffree };
+    const free = (count: number): number => this.disk.toFreeCount(count);
+    return {
+      magic: type,
+      blocks: scaled(blocks),
+      bfree: free(scaled(bfree)),
+      bavail: free(scaled(bavail)),
+      files,
+      ffree: free(ffree),
+    };
   }
 
   override open(entry: Entry, flags: number): RegularFile {
@@ -160,6 +168,7 @@ export class HostInode extends Inode {
       else fail(EPERM);
     });
     const made = this.lookupOnHost(name) ?? fail(ENOENT);
+    this.disk.inodeNumbers.forget(keyOf(made.found));
     // Only the guest's umask counts, so what the runner's own took away is given back, where the disk keeps modes.
     const given = Number(made.found.mode) & 0o7777;
     if (type !== S_IFLNK && permissions & ~given) {

@@ -8,6 +8,7 @@ import fs from "node:fs";
 import { EIO, EPIPE, fail } from "../abi/errno.js";
 import { hostTime } from "../base/host-time.js";
 import { BLOCKED, WaitQueue } from "../base/wait.js";
+import { unlessRefused } from "../fs/base/refusal.js";
 import type { Sink, Source } from "../fs/open/streams.js";
 import { attempt, codeOf, onHost } from "./host-errors.js";
 
@@ -54,6 +55,10 @@ class HostPort {
     }
   }
 
+  protected retry(): void {
+    this.queue.wake();
+  }
+
   /** Opening a pipe anew makes it non-blocking for us alone. Failing that, Node does it for all who share it. */
   private withoutBlocking(isSmall: boolean): number | undefined {
     const { fd } = this;
@@ -76,7 +81,7 @@ class HostPort {
     const idle = now - this.idleSince;
     const retry = (): void => {
       this.cancelRetry = undefined;
-      this.queue.wake();
+      this.retry();
     };
     if (idle < EAGER_PERIOD) {
       const immediate = setImmediate(retry);
@@ -93,12 +98,18 @@ export class HostSource extends HostPort implements Source {
   /** The one byte that it takes to answer a poll. */
   private readonly ahead = new Uint8Array(1);
   private hasAhead: boolean = false;
+  /** A terminal reports the end of its input only once. */
+  private endIsAhead: boolean = false;
 
   constructor(fd: number) {
     super(fd, fs.constants.O_RDONLY);
   }
 
   read(into: Uint8Array): number {
+    if (this.endIsAhead) {
+      this.endIsAhead = false;
+      return 0;
+    }
     if (!this.hasAhead) return this.transfer((fd) => fs.readSync(fd, into, 0, into.length, null));
     this.hasAhead = false;
     into[0] = this.ahead[0];
@@ -109,6 +120,14 @@ export class HostSource extends HostPort implements Source {
     const count = this.hasAhead ? 1 : this.read(this.ahead);
     this.hasAhead = count > 0;
     return count === BLOCKED ? "waiting" : count === 0 ? "ended" : "ready";
+  }
+
+  /** Looks on the guest's behalf, since waking it for nothing would change a seeded schedule. */
+  protected override retry(): void {
+    if (!this.queue.isAwaited) return;
+    const state = unlessRefused(() => this.state());
+    this.endIsAhead = state === "ended";
+    if (state !== "waiting") super.retry();
   }
 }
 

@@ -3,7 +3,7 @@ import type { RunOptions } from "../run/options.js";
 import { RunError, STATUS } from "../run/result.js";
 import { CacheFolder } from "./cache-folder.js";
 import { deviceEntropy } from "./entropy.js";
-import { NodeFileHost, type NodeFileOptions } from "./file-host.js";
+import { NodeFileHost, type NodeFileOptions, writesToHost } from "./file-host.js";
 import { HostSetupError } from "./host-errors.js";
 import { describeMemoryLimit } from "./memory-limit.js";
 import { processorTime } from "./processor-time.js";
@@ -39,7 +39,9 @@ export function launchOnHost(
   // A run that asks for nothing of the host behaves exactly as in a browser.
   const usesHost = isOnHost || options.sysroot !== undefined || options.directories || options.inheritStreams;
   const { cacheDirectory } = options;
-  return launch(program, options, {
+  // Times that the guest gives the host's files must be in step with those that the host gives them.
+  const dated = { ...options, date: options.date ?? (writesToHost(options) ? new Date() : undefined) };
+  return launch(program, dated, {
     openHost: usesHost ? openHost : undefined,
     findOptimiser,
     ...extras,

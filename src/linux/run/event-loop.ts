@@ -17,7 +17,7 @@ export class EventLoop {
 
   constructor(private readonly kernel: Kernel) {
     this.processor = new Processor(kernel);
-    kernel.scheduler.onRunnable = () => this.wake?.();
+    kernel.scheduler.onRunnable = kernel.stall.onEnd = () => this.wake?.();
   }
 
   get paused(): boolean {
@@ -34,20 +34,19 @@ export class EventLoop {
     this.interrupt();
   }
 
-  /** Runs until `stop`. `review` is called between bursts, and is told whether any thread could go on. */
-  async run(review: (idle: boolean) => void): Promise<void> {
-    const { clock } = this.kernel;
+  /** Runs until `stop`. `onIdle` is called whenever no thread can go on. */
+  async run(onIdle: () => void): Promise<void> {
+    const { clock, stall } = this.kernel;
     let yieldAt = 0;
     while (!this.isStopped) {
-      if (this.isPaused) {
+      if (this.isPaused || stall.isActive) {
         await this.sleep(LONGEST_TIMER);
       } else if (hostTime() >= yieldAt) {
-        review(false);
         await nextTask();
         yieldAt = hostTime() + BURST;
       } else if (!this.processor.run(yieldAt)) {
-        review(true);
-        if (!this.isStopped) await this.idle(clock.nextDue - clock.now());
+        onIdle();
+        if (!this.isStopped) await this.idle(clock.idleTimeLeft);
       }
     }
   }

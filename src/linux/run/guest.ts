@@ -77,6 +77,7 @@ export function launch(program: ProgramSource, options: RunOptions, platform: Pl
   const { loop, kernel } = supervisor;
   const earlySignals: number[] = [];
   const send = (signal: number): void => {
+    kernel.stall.yieldToSignal();
     if (supervisor.first) signalProcess(supervisor.first, sentBy(0, signal));
     else earlySignals.push(signal);
   };
@@ -136,6 +137,7 @@ async function runToEnd(
       environment: Object.entries(env).map(([key, value]) => encodeText(`${key}=${value}`)),
     }).catch((error: unknown) => Promise.reject(explainFailure(name, error, refusal())));
     platform.onLoad?.({ process, loop: supervisor.loop });
+    fileSystem.start();
     onStart();
     ending = await supervisor.run();
   } finally {

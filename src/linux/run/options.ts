@@ -19,6 +19,8 @@ export interface RunOptions extends FileOptions, Listeners {
   readonly overrides?: Partial<Behaviours>;
   /** Chooses the schedule and the random bytes, and makes time follow the instructions run, so that a run repeats. */
   readonly seed?: number;
+  /** What the guest's clock reads at the start. By default the present, or with a seed the start of the day in UTC. */
+  readonly date?: Date;
   /** In seconds of the host's time. */
   readonly timeout?: number;
   /** For all the guest's processes together. Memory is in bytes. */
@@ -38,6 +40,10 @@ export const DEFAULT_LIMITS: Limits = { memory: 4 * 2 ** 30, threads: 16384, pro
 const MOST_THREADS = 100_000;
 const MOST_PROCESSES = 4096;
 
+const DAY = 86_400_000;
+/** The clock is a second old at the start, and was not before 1970 then. Linux's own ends in 2262. */
+const [EARLIEST_DATE, LATEST_DATE] = [1000, Date.UTC(2262, 0)];
+
 export function limitsOf({ maxMemory, maxThreads, maxProcesses }: RunOptions): Limits {
   return {
     memory: maxMemory ?? DEFAULT_LIMITS.memory,
@@ -46,8 +52,15 @@ export function limitsOf({ maxMemory, maxThreads, maxProcesses }: RunOptions): L
   };
 }
 
+/** In milliseconds since 1970. */
+export function startDateOf({ date, seed }: RunOptions): number {
+  if (date instanceof Date) return date.getTime();
+  const now = Date.now();
+  return seed === undefined ? now : now - (now % DAY);
+}
+
 export function checkOptions(options: RunOptions): void {
-  const { seed, timeout, argv0 = "", args = [], env = {} } = options;
+  const { seed, date, timeout, argv0 = "", args = [], env = {} } = options;
   const { memory, threads, processes } = limitsOf(options);
   checkWhole("the seed", seed ?? 0, 0, 2 ** 32 - 1);
   checkWhole("the memory limit", memory, 1, 2 ** 43);
@@ -55,6 +68,8 @@ export function checkOptions(options: RunOptions): void {
   checkWhole("the process limit", processes, 1, MOST_PROCESSES);
   if (timeout !== undefined && !(timeout > 0))
     refuse(`the time limit must be a positive number of seconds, not ${timeout}`);
+  if (date !== undefined && !(date instanceof Date && +date >= EARLIEST_DATE && +date < LATEST_DATE))
+    refuse("the date must be from 1970-01-01T00:00:01Z to the end of 2261");
   if (!Array.isArray(args)) refuse("args must be an array of strings");
   for (const text of [argv0, ...args, ...Object.entries(env).flat()]) {
     if (typeof text !== "string" || text.includes("\0"))

@@ -10,10 +10,11 @@ import { exitProcess } from "../tasks/exit.js";
 import { Kernel, type KernelObserver, type Machinery } from "../tasks/kernel.js";
 import type { Process } from "../tasks/process.js";
 import type { Thread } from "../tasks/thread.js";
+import { Alarm } from "../time/timeline.js";
 import { CallTracer } from "./call-tracer.js";
 import { type CoreDump, dumpCore } from "./core/dump.js";
 import { EventLoop } from "./event-loop.js";
-import { limitsOf, type RunOptions } from "./options.js";
+import { limitsOf, type RunOptions, startDateOf } from "./options.js";
 import { describeCrash, describeDeadlock, describeShortage, isDeadlocked } from "./reports.js";
 import { type Ending, STATUS } from "./result.js";
 
@@ -33,7 +34,7 @@ export class Supervisor implements KernelObserver {
   childCrash: string | undefined;
   private ending: Ending | undefined;
   private crash: string | undefined;
-  private graceEnd = Number.POSITIVE_INFINITY;
+  private readonly graceEnd = new Alarm(() => this.loop.stop());
 
   constructor(
     private readonly options: RunOptions,
@@ -47,6 +48,7 @@ export class Supervisor implements KernelObserver {
       loadAbi: (architecture) => importAbi(architecture, { release, bits, overrides, observer }),
       limits: limitsOf(options),
       seed,
+      date: startDateOf(options),
       observer: this,
       callTracer: onSyscall && new CallTracer(onSyscall),
     });
@@ -55,15 +57,22 @@ export class Supervisor implements KernelObserver {
 
   async run(): Promise<Ending> {
     const { timeout, signal } = this.options;
-    const abort = (): void => this.end({ outcome: "aborted", status: STATUS.failure });
+    const { stall } = this.kernel;
+    let interruption: Ending | undefined;
+    const interrupt = (ending: Ending): void => {
+      interruption ??= ending;
+      stall.abort();
+      this.end(ending);
+    };
+    const abort = (): void => interrupt({ outcome: "aborted", status: STATUS.failure });
     const expire = (): void =>
-      this.end({ outcome: "timeout", status: STATUS.timeLimit, message: `stopped at the time limit of ${timeout} s` });
+      interrupt({ outcome: "timeout", status: STATUS.timeLimit, message: `stopped at the time limit of ${timeout} s` });
     const timer = timeout === undefined ? undefined : setTimeout(expire, Math.min(timeout * 1000, LONGEST_TIMEOUT));
     signal?.addEventListener("abort", abort);
     if (signal?.aborted) abort();
     try {
-      await this.loop.run((idle) => this.review(idle));
-      return this.ending as Ending;
+      await this.loop.run(() => this.reviewIdle());
+      return ((await stall.drain()) ? undefined : interruption) ?? (this.ending as Ending);
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener("abort", abort);
@@ -120,16 +129,16 @@ export class Supervisor implements KernelObserver {
               signal: signalName(value),
               message: this.crash,
             };
-      this.graceEnd = this.kernel.clock.now() + GRACE;
+      this.kernel.clock.set(this.graceEnd, this.kernel.clock.now() + GRACE);
     }
     if (this.kernel.threads.size === 0) this.loop.stop();
   }
 
-  private review(idle: boolean): void {
+  private reviewIdle(): void {
     const { kernel } = this;
     if (this.ending) {
-      if ((idle ? kernel.clock.nextDue : kernel.clock.now()) > this.graceEnd) this.loop.stop();
-    } else if (idle && !kernel.debugger && isDeadlocked(kernel)) {
+      if (kernel.clock.nextDue >= this.graceEnd.due) this.loop.stop();
+    } else if (!kernel.debugger && isDeadlocked(kernel)) {
       this.end({ outcome: "deadlock", status: STATUS.failure, message: describeDeadlock(kernel) });
     }
   }

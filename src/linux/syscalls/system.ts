@@ -54,7 +54,9 @@ function uname({ memory, abi, persona }: Thread, address: number): number {
 
 function sysinfo(thread: Thread, address: number): number {
   const { kernel, abi } = thread;
-  const { limit, used } = kernel.memoryBudget;
+  const { limit } = kernel.memoryBudget;
+  // What is in use includes pages of code that only the compiler has read, which a seed cannot repeat.
+  const used = kernel.clock.simulated ? 0 : kernel.memoryBudget.used;
   // Sizes are in bytes wherever a long can hold them.
   const unit = limit < 2 ** (8 * abi.wordSize) ? 1 : PAGE_SIZE;
   SYSINFO[abi.wordSize].write(thread, address, {

@@ -63,7 +63,7 @@ export function execute(thread: Thread, command: Command): number {
     if (abi instanceof Error || abi instanceof Errno) return -ENOEXEC;
     if (abi)
       return replaceProgram(thread, abi, loadProgram(kernel, { ...command, abi, executable, limits: process.limits }));
-    void kernel.abis.load(architecture);
+    void kernel.stall.during(kernel.abis.load(architecture));
     return thread.block({
       reason: `the ${architecture} CPU to be loaded`,
       queues: [kernel.abis.changed],

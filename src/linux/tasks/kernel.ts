@@ -3,6 +3,7 @@ import type { Call } from "../abi/calls/table.js";
 import { type SignalInfo, sentByKernel } from "../abi/signal-info.js";
 import { Quota } from "../base/quota.js";
 import { type Entropy, hostEntropy, SeededRandom } from "../base/random.js";
+import { Stall } from "../base/stall.js";
 import { WaitQueue } from "../base/wait.js";
 import type { MemoryResources } from "../memory/address-space.js";
 import { CpuPool } from "../memory/cpu-pool.js";
@@ -73,6 +74,8 @@ export interface KernelOptions extends Machinery {
   readonly loadAbi: AbiLoader;
   readonly limits: Limits;
   readonly seed: number | undefined;
+  /** The real time at the start, in milliseconds since 1970. */
+  readonly date: number;
   readonly observer: KernelObserver;
   readonly callTracer: CallObserver | undefined;
 }
@@ -97,6 +100,7 @@ export class Kernel implements MemoryResources {
   readonly clock: Clock;
   readonly scheduler: Scheduler<Thread>;
   readonly random: Entropy;
+  readonly stall: Stall;
   readonly memoryBudget: Quota;
   readonly reclaimer: Reclaimer;
   readonly mappingQuota = new Quota(MAX_MAPPINGS);
@@ -118,6 +122,7 @@ export class Kernel implements MemoryResources {
     processorTime,
     limits,
     seed,
+    date,
     observer,
     callTracer,
   }: KernelOptions) {
@@ -130,11 +135,17 @@ export class Kernel implements MemoryResources {
     this.callTracer = callTracer;
     this.abis = new AbiCatalogue(loadAbi);
     this.cpus = new CpuPool({ ...cpu, exact: seed !== undefined }, limits.memory);
-    this.clock = new Clock(seed !== undefined);
+    this.clock = new Clock(seed !== undefined, date);
     this.scheduler = new Scheduler(new ProcessorMeter(this.clock, processorTime), seed);
     this.random = seed === undefined ? entropy : new SeededRandom(~seed);
+    this.stall = new Stall(seed !== undefined);
     this.memoryBudget = new Quota(limits.memory);
     this.reclaimer = new Reclaimer(limits.memory);
+  }
+
+  /** Whether no CPU may serve a call by itself. That is not counted as a trap is, so tracing would change a seeded run. */
+  get trapsEveryCall(): boolean {
+    return this.callTracer !== undefined || this.clock.simulated;
   }
 
   get release(): string {

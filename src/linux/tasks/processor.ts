@@ -1,4 +1,4 @@
-import { PAUSE, type Trap } from "../../cpu/index.js";
+import { PAUSE, steadyState, type Trap } from "../../cpu/index.js";
 import { SIGKILL } from "../abi/signals.js";
 import { hostTime } from "../base/host-time.js";
 import { SeededRandom } from "../base/random.js";
@@ -37,12 +37,12 @@ export class Processor {
 
   constructor(private readonly kernel: Kernel) {}
 
-  /** Runs threads until the host's clock passes `until`, or until halted. Returns false if none was left to run. */
+  /** Runs threads until the host's clock passes `until`, or until halted or stalled. Returns false if none was left to run. */
   run(until: number): boolean {
-    const { clock, scheduler } = this.kernel;
+    const { clock, scheduler, stall } = this.kernel;
     // While the host had control, only a simulated clock stood still.
     if (!clock.simulated || !scheduler.running) scheduler.meter.skip();
-    for (let steps = 1; !this.halted; steps++) {
+    for (let steps = 1; !this.halted && !stall.isActive; steps++) {
       const previous = scheduler.running;
       const unfinished = this.unfinished?.thread.state === "runnable" ? this.unfinished : undefined;
       const thread = unfinished?.thread ?? scheduler.pick();
@@ -177,7 +177,7 @@ function attend(thread: Thread): void {
 
 /** A thread that is found twice with the same registers is spinning too, although it does not say so. */
 function isMarkingTime(thread: Thread): boolean {
-  const { words } = thread.arch.context;
+  const words = steadyState(thread.process.space.abi.frontEnd, thread.arch.context);
   const before = thread.fingerprint;
   let hash = 0;
   for (let index = 0; index < words.length; index++) hash = (Math.imul(hash, 0x01000193) + words[index]) | 0;

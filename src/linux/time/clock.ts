@@ -13,6 +13,7 @@ const UPTIME_AT_START = 1000;
 /** Added to deadlines, so that rounding never makes a sleep look short. */
 const SLACK = 0.001;
 const INSTRUCTIONS_PER_MILLISECOND = 1e6;
+const IDLE_STEP = 1000;
 
 /**
  * The guests' time. A simulated clock follows the instructions run and the sleeps taken instead of the host's clock, so
@@ -20,13 +21,27 @@ const INSTRUCTIONS_PER_MILLISECOND = 1e6;
  */
 export class Clock extends Timeline {
   /** Real time less monotonic time. */
-  readonly bootTime: number = Date.now() - UPTIME_AT_START;
+  readonly bootTime: number;
   private readonly hostOffset = UPTIME_AT_START - hostTime();
   private simulatedTime = UPTIME_AT_START;
+  /** Idle time that is not yet part of the simulated time, and when the alarm was due that it counts towards. */
+  private idleTime = 0;
+  private idleUntil = 0;
   private lastCycles = 0;
 
-  constructor(readonly simulated: boolean) {
+  /** `date` is the real time at the start, in milliseconds since 1970. */
+  constructor(
+    readonly simulated: boolean,
+    date: number,
+  ) {
     super();
+    this.bootTime = date - UPTIME_AT_START;
+  }
+
+  /** How much longer the host must be idle before the next alarm. */
+  get idleTimeLeft(): number {
+    const { nextDue } = this;
+    return nextDue - this.now() - (this.simulated && nextDue === this.idleUntil ? this.idleTime : 0);
   }
 
   now(): number {
@@ -60,9 +75,21 @@ export class Clock extends Timeline {
     this.simulatedTime += count / INSTRUCTIONS_PER_MILLISECOND;
   }
 
-  /** Notes that no thread ran for a while. Simulated time stops at the next alarm, however late the host woke. */
+  /**
+   * Notes that no thread ran for a while. Simulated time stops at the next alarm, however late the host woke. Short of
+   * that it moves in whole seconds, so that a brief wait for input leaves no trace.
+   */
   countIdle(milliseconds: number): void {
-    this.simulatedTime = Math.max(this.simulatedTime, Math.min(this.simulatedTime + milliseconds, this.nextDue));
+    const { nextDue } = this;
+    this.idleTime = (nextDue === this.idleUntil ? this.idleTime : 0) + milliseconds;
+    this.idleUntil = nextDue;
+    if (this.simulatedTime + this.idleTime >= nextDue) {
+      this.simulatedTime = Math.max(this.simulatedTime, nextDue);
+      this.idleTime = 0;
+    } else {
+      this.simulatedTime += this.idleTime - (this.idleTime % IDLE_STEP);
+      this.idleTime %= IDLE_STEP;
+    }
   }
 }
 

@@ -1,3 +1,5 @@
+import { Stall } from "../../../src/linux/base/stall.js";
+
 /** All that the file system needs of a run: a clock, and one process that records the signals it is sent. */
 export function bareMachine() {
   const signals = [];
@@ -29,6 +31,7 @@ export function bareMachine() {
     cpuCount: 1,
     limits: { memory: 1 << 26 },
     clock: { bootTime: 0, monotonic: () => 0, realtime: () => 1e12 },
+    stall: new Stall(false),
     random: { fill: (bytes) => bytes.fill(4) },
     processes: new Map([[process.pid, process]]),
     threads: new Map([[caller.tid, caller]]),

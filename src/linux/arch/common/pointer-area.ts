@@ -36,7 +36,7 @@ export abstract class PointerArchThread {
 
   /** The number by which the CPU may serve a call by itself, or 0 if it may not. */
   protected shortcut(number: number, exists: boolean): number {
-    return exists && !this.kernel.observer && !this.thread.kernel.callTracer && !this.thread.tracing ? number : 0;
+    return exists && !this.kernel.observer && !this.thread.kernel.trapsEveryCall && !this.thread.tracing ? number : 0;
   }
 
   protected get setterShortcut(): number {

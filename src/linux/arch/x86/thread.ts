@@ -80,7 +80,7 @@ export class X86ArchThread implements ArchThread {
     parent?: X86Context,
   ) {
     const { observer, behaviours } = machine.kernel;
-    const isWatched = observer !== undefined || thread.kernel.callTracer !== undefined;
+    const isWatched = observer !== undefined || thread.kernel.trapsEveryCall;
     this.segments = new Segments(area, isWatched, behaviours.fsgsbase);
     this.context = parent ? parent.clone(this.segments) : createContext(this.segments, thread.abi.wordSize === 8);
     this.segments.context = this.context;

@@ -2,7 +2,9 @@ import { EACCES, EPIPE, fail } from "../../abi/errno.js";
 import { POLLHUP, POLLIN, POLLRDNORM, READABLE, S_IFIFO, WRITABLE } from "../../abi/files/constants.js";
 import { encodeText } from "../../abi/user-memory.js";
 import { BLOCKED, WaitQueue } from "../../base/wait.js";
+import type { ByteQueue } from "../base/byte-queue.js";
 import type { InodeSource } from "../base/inode-source.js";
+import { unlessRefused } from "../base/refusal.js";
 import type { Entry } from "../tree/entry.js";
 import { PlainInode } from "../tree/inode.js";
 import { WaitableFile } from "../tree/open-file.js";
@@ -36,6 +38,17 @@ export interface Sink {
   readonly congested: boolean;
   write(data: Uint8Array): number;
   close(): void;
+}
+
+/** Writes as much of `backlog` as the sink takes now. What a broken sink cannot take is lost. */
+export function drainInto(sink: Sink, backlog: ByteQueue): void {
+  while (backlog.length > 0) {
+    const part = new Uint8Array(backlog.length);
+    backlog.peek(part);
+    const count = unlessRefused(() => sink.write(part)) || part.length;
+    if (count === BLOCKED) return;
+    backlog.skip(count);
+  }
 }
 
 export class InputSource implements Source {

@@ -12,7 +12,7 @@ import { BLOCKED, WaitQueue } from "../../base/wait.js";
 import { ByteQueue } from "../base/byte-queue.js";
 import type { InodeSource } from "../base/inode-source.js";
 import { unlessRefused } from "../base/refusal.js";
-import type { Sink, Source } from "../open/streams.js";
+import { drainInto, type Sink, type Source } from "../open/streams.js";
 import type { Jobs } from "./jobs.js";
 import { replaceLineFeeds, Terminal } from "./terminal.js";
 
@@ -50,15 +50,23 @@ export class Console extends Terminal {
     jobs: Jobs,
     inodes: InodeSource,
     private readonly connection: ConsoleConnection,
+    /** The way to the connection's screen. */
+    private readonly screen: Sink,
   ) {
     super(jobs, inodes, 0, new WaitQueue(true));
     this.window = { ...this.window, row: connection.rows, col: connection.columns };
     this.hostEdits = connection.setRaw !== undefined;
     this.discipline.settings = { ...DEFAULT_TERMIOS, input: DEFAULT_TERMIOS.input | IUTF8 };
-    connection.keyboard.queue.add({ wake: () => this.hostWoke() });
-    connection.screen.queue.add({ wake: () => this.hostWoke() });
-    // Ctrl-C must reach a program that never reads, but there is no program to send it to yet.
-    if (!this.hostEdits) setTimeout(() => this.hostWoke());
+    connection.keyboard.queue.add({
+      wake: () => this.hostWoke(),
+      isWaiting: () => this.watchesKeys || this.queue.isAwaited,
+    });
+    screen.queue.add({ wake: () => this.hostWoke() });
+  }
+
+  /** Ctrl-C must reach a program that never reads, so keys are taken from when there is a program to send it to. */
+  start(): void {
+    if (!this.hostEdits) this.hostWoke();
   }
 
   get session(): number | undefined {
@@ -108,7 +116,7 @@ export class Console extends Terminal {
 
   protected display(data: Uint8Array): void {
     this.backlog.push(data);
-    this.drain();
+    drainInto(this.screen, this.backlog);
   }
 
   protected wantInput(): void {
@@ -131,22 +139,14 @@ export class Console extends Terminal {
     this.stopOutput("key", false);
   }
 
-  private hostWoke(): void {
-    this.drain();
-    const watchesKeys = !this.hostEdits && (this.discipline.settings.local & ISIG || this.stops.has("key"));
-    if (watchesKeys && !this.disconnected) this.wantInput();
-    this.queue.wake();
+  private get watchesKeys(): boolean {
+    if (this.hostEdits || this.disconnected) return false;
+    return (this.discipline.settings.local & ISIG) !== 0 || this.stops.has("key");
   }
 
-  /** What a broken screen cannot take is lost. */
-  private drain(): void {
-    const { backlog } = this;
-    while (backlog.length > 0) {
-      const part = new Uint8Array(backlog.length);
-      backlog.peek(part);
-      const count = unlessRefused(() => this.connection.screen.write(part)) ?? part.length;
-      if (count === BLOCKED) return;
-      backlog.skip(count);
-    }
+  private hostWoke(): void {
+    drainInto(this.screen, this.backlog);
+    if (this.watchesKeys) this.wantInput();
+    this.queue.wake();
   }
 }
