@@ -22,7 +22,7 @@ export interface SortedFiles {
 export const HOME = "/home";
 
 const LIBRARY_NAME = /\.so(\.\d+)*$|\.debug$/;
-const PACKED_CORE_NAME = /core|\.(gz|zst|xz|lz4)$/i;
+const PACKED_CORE_NAME = /core|\.(gz|zstd?|xz|lz4)$/i;
 
 /** Of several programs the first is chosen; it may run the others. */
 export function sortFiles(files: readonly GivenFile[]): SortedFiles {
