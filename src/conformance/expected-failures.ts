@@ -4,10 +4,10 @@ import { type Architecture, type Case, CheckError, OTHER_BYTE_ORDER, type Suite 
 const LONGEST_QUOTE = 60;
 const RECORD_WIDTH = 120;
 /**
- * A line of the record of which cases existed. It is a comment, so that earlier releases can read the file, and it
- * stands alone, so that files can be sorted and joined.
+ * A line of the record of which cases existed, with how many there were in all. It is a comment, so that earlier
+ * releases can read the file, and it stands alone, so that files can be sorted and joined.
  */
-const RECORD_LINE = /^[\s#]*#\s*known\s+cases\s*\(\s*(\w+)\s*,\s*(\d+)\s+in\s+all\s*\)\s*:([^#]*)/;
+const RECORD_LINE = /^[\s#]*#\s*known\s+(\w+)\s+cases\s*\((\d+)\)\s*:([^#]*)/;
 
 /** What a file says about one architecture. */
 export interface ExpectedFailures {
@@ -68,7 +68,7 @@ export function formatExpectedFailures(suite: Suite, failures: readonly Case[]):
     `# Cases of \`threadarea check --arch ${suite.arch}\` that are expected to fail`,
     ...failures.map(({ name, rule }) => `${name}  # ${rule}`),
     "",
-    "# Keep the lines below. A case that they do not name is newer than this file, and does not fail the run.",
+    "# Keep the lines below. A case that they do not name is newer than this file and does not fail the run.",
     ...recordLines(suite),
     "",
   ].join("\n");
@@ -76,7 +76,7 @@ export function formatExpectedFailures(suite: Suite, failures: readonly Case[]):
 
 /** Cases that were skipped or not selected existed all the same, so the record has them too. */
 function recordLines({ arch, cases }: Suite): string[] {
-  const label = `# Known cases (${arch}, ${cases.length} in all):`;
+  const label = `# Known ${arch} cases (${cases.length}):`;
   const lines = [label];
   for (const { name } of cases) {
     if (`${lines.at(-1)} ${name}`.length > RECORD_WIDTH) lines.push(label);

@@ -63,7 +63,7 @@ describe("a saved file", () => {
     ["in capitals with CRLF", (text) => text.toUpperCase().replaceAll("\n", "\r\n")],
     ["emptied of failures", (text) => text.replace(/^\w.*/gm, "")],
     ["joined to another architecture's", (text) => savedWithout(undefined, "x86_64") + text],
-    ["given a case of a later release in its record", (text) => text.replace("in all):", "in all): not-yet")],
+    ["given a case of a later release in its record", (text) => text.replace("):", "): not-yet")],
   ])("keeps its record when it is %s", (_, edit) => {
     expect(newCases(edit(savedWithout("ldt-read-raw")))).toEqual(["ldt-read-raw"]);
   });
