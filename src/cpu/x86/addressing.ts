@@ -1,10 +1,12 @@
 import { WIDE_ADDRESS_LIMIT } from "../layout.js";
 import { WRITE } from "../memory/guest-memory.js";
 import { I32, I64, i32 } from "../translator/values.js";
+import { AC } from "./eflags.js";
 import { exceptionCode, STACK_FAULT } from "./exceptions.js";
 import { BASE_REGISTER, RM, SCALE } from "./fields.js";
 import type { Instruction } from "./instruction.js";
 import {
+  ALIGNMENT_CHECKED,
   BASE,
   CS,
   DS,
@@ -18,10 +20,11 @@ import {
   READ_SPAN,
   SEGMENTED,
   SS,
+  SYSTEM_FLAGS,
   segmentRecord,
   WRITE_SPAN,
 } from "./layout.js";
-import { signedAs, unsignedAs, type Word } from "./word.js";
+import { low, signedAs, unsignedAs, type Word } from "./word.js";
 
 const REGISTERS_16 = [[EBX, ESI], [EBX, EDI], [EBP, ESI], [EBP, EDI], [ESI], [EDI], [EBP], [EBX]];
 
@@ -75,8 +78,37 @@ export function segmentBase(insn: Instruction, segment: number): I32 {
 }
 
 /** The address of some bytes in a segment, once that allows READ or WRITE access to them. */
-export function linearAddress(insn: Instruction, segment: number, offset: Word, bytes: number, right: number): Word {
+export function linearAddress(
+  insn: Instruction,
+  segment: number,
+  offset: Word,
+  bytes: number,
+  right: number,
+  alignment: number = alignmentOf(bytes),
+): Word {
   insn.segmentsUsed |= 1 << segment;
+  const address = addressIn(insn, segment, offset, bytes, right);
+  const { b } = insn;
+  if (b.hasMode(ALIGNMENT_CHECKED) && alignment > 1) {
+    const isChecked = b.loadState(I32, SYSTEM_FLAGS).and(AC).ne(0);
+    b.trapIf(
+      low(address)
+        .and(alignment - 1)
+        .ne(0)
+        .and(isChecked),
+      "alignment",
+    );
+  }
+  return address;
+}
+
+/** What AC demands of an operand. Vectors have their own rule, and the x87's images go by their fields. */
+function alignmentOf(bytes: number): number {
+  if (bytes % 16 === 0) return 1;
+  return bytes === 10 ? 8 : bytes & -bytes;
+}
+
+function addressIn(insn: Instruction, segment: number, offset: Word, bytes: number, right: number): Word {
   if (!insn.isLong) return checkedAddress(insn, segment, offset as I32, bytes, right);
   const whole = unsignedAs(8, offset);
   return segment < FS ? whole : insn.b.loadState(I64, segmentRecord(segment) + BASE).add(whole);

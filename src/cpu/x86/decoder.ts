@@ -27,7 +27,7 @@ export function describeInstruction(insn: Instruction): void {
 
   if (form & BYTE_IF_EVEN && !(opcode & 1)) insn.size = 1;
   if (form & MODRM) insn.decodeModrm(insn.isLong ? immediateLength(insn, form) : 0);
-  const misusesLock = insn.locked && (insn.isRegister || !(lockableMembers(form) & (1 << insn.reg)));
+  const misusesLock = insn.locked && (!(form & MODRM) || insn.isRegister || !(lockableMembers(form) & (1 << insn.reg)));
   (misusesLock ? illegal : (HANDLERS[opcode] ?? illegal))(insn);
 }
 

@@ -10,9 +10,12 @@ export const TF = 1 << 8;
 export const DF = 1 << 10;
 export const OF = 1 << 11;
 export const NT = 1 << 14;
+/** The processor does not keep it: it matters only to debug registers, and shows only in what a fault saves. */
+export const RF = 1 << 16;
+export const AC = 1 << 18;
+export const ID = 1 << 21;
 
-/** TF, NT, AC and ID. */
-const CHANGEABLE_SYSTEM_FLAGS = 0x244100;
+const CHANGEABLE_SYSTEM_FLAGS = TF | NT | AC | ID;
 /** The reserved bit 1, and IF. */
 export const ALWAYS_SET = 0x202;
 

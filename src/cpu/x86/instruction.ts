@@ -157,8 +157,8 @@ export class Instruction {
   }
 
   /** The linear address of the memory operand, once its segment allows READ or WRITE access to that many bytes. */
-  address(bytes: number, right: number): Word {
-    return linearAddress(this, this.segment, this.offset, bytes, right);
+  address(bytes: number, right: number, alignment?: number): Word {
+    return linearAddress(this, this.segment, this.offset, bytes, right, alignment);
   }
 
   /** The r/m operand, sign-extended. */
@@ -185,8 +185,8 @@ export class Instruction {
   }
 
   /** An operand that is read and then written faults as a write. */
-  addressForUpdate(bytes: number): Word {
-    const address = this.address(bytes, WRITE);
+  addressForUpdate(bytes: number, alignment?: number): Word {
+    const address = this.address(bytes, WRITE, alignment);
     this.b.probeWrite(address, bytes);
     return address;
   }

@@ -100,6 +100,8 @@ export const SEGMENTED = 1;
 export const STEPPING = 2;
 /** The bit that makes SSE arithmetic heed MXCSR. */
 export const EXACT_FLOATS = 4;
+/** The bit that makes accesses heed AC. */
+export const ALIGNMENT_CHECKED = 8;
 
 /** The bits of THREAD_MODE. With none set, code and stack are as wide as the CPU. */
 export const CODE_16 = 0x10;

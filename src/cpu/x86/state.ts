@@ -7,8 +7,8 @@ import { resetFpu } from "./fpu-image.js";
 import { CS, DS, ES, SS, STATE_SIZE, THREAD_MODE } from "./layout.js";
 import { setSegment, threadMode, type X86Owner } from "./segment-state.js";
 
-export { CPU_FEATURES } from "./cpuid.js";
-export { DF, getEflags, setEflags, TF } from "./eflags.js";
+export { CPU_FEATURES, identify } from "./cpuid.js";
+export { DF, getEflags, ID, NT, RF, setEflags, TF } from "./eflags.js";
 export * from "./exceptions.js";
 export {
   FSAVE_SIZE,

@@ -1,7 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
-import { READ_TIME_STAMP } from "../../../src/cpu/x86/exceptions.js";
-import { BOUND_RANGE, BREAKPOINT, CPU_FEATURES, DEBUG, OVERFLOW } from "../../../src/cpu/x86/state.js";
+import {
+  BOUND_RANGE,
+  BREAKPOINT,
+  CPU_FEATURES,
+  DEBUG,
+  INT1,
+  OVERFLOW,
+  READ_TIME_STAMP,
+} from "../../../src/cpu/x86/state.js";
 import { Random } from "../support/random.js";
 import { CODE, DATA, DATA_END, machine, TIERS } from "./machine.js";
 
@@ -31,7 +38,7 @@ describe.each(TIERS)("traps, %s", (tier) => {
     ["a reserved bit of MXCSR", "6aff 0fae1424", "protection", 0, 2],
     ["int3", "cc", "exception", BREAKPOINT, 1],
     ["int $3", "cd03", "exception", BREAKPOINT, 2],
-    ["int1", "f1", "exception", DEBUG, 1],
+    ["int1", "f1", "exception", INT1, 1],
     ["into after an overflow", "b07f fec0 ce", "exception", OVERFLOW, 5],
     ["bound", "40 620424", "exception", BOUND_RANGE, 1],
     ["aam $0", "d400", "divide", 0, 0],

@@ -4,7 +4,7 @@ import { READ } from "../../memory/guest-memory.js";
 import { hostFunction, type Machine } from "../../translator/front-end.js";
 import { I32, i32, select } from "../../translator/values.js";
 import { type Handler, type Instruction, illegal } from "../instruction.js";
-import { CS, FS, GS, SELECTOR, segmentRecord } from "../layout.js";
+import { CS, FS, GS, SELECTOR, SS, STEPPED, STEPPING, segmentRecord } from "../layout.js";
 import { updateMode } from "../mode.js";
 import type { X86Owner } from "../segment-state.js";
 import { low, type Word } from "../word.js";
@@ -30,13 +30,19 @@ function load({ b }: Instruction, segment: number, selector: Word): void {
   if (segment < FS) b.endRun();
 }
 
+/** No single-step trap comes between a load of SS and the next instruction, which is expected to load ESP. */
+function loadAlone(insn: Instruction, segment: number, selector: Word): void {
+  load(insn, segment, selector);
+  if (segment === SS && insn.b.hasMode(STEPPING)) insn.b.set(STEPPED, 0);
+}
+
 export function selectorOf({ b }: Instruction, segment: number): I32 {
   return b.loadState(I32, segmentRecord(segment) + SELECTOR);
 }
 
 export function moveTo(insn: Instruction): void {
   if (insn.reg === CS || insn.reg > GS) illegal(insn);
-  else load(insn, insn.reg, insn.read(2));
+  else loadAlone(insn, insn.reg, insn.read(2));
 }
 
 export function moveFrom(insn: Instruction): void {
@@ -50,13 +56,13 @@ export function push(segment: number): Handler {
 
 export function pop(segment: number): Handler {
   return (insn) => {
-    load(insn, segment, insn.peek(0, 2));
+    loadAlone(insn, segment, insn.peek(0, 2));
     insn.moveStack(insn.size);
   };
 }
 
 export function readPointer(insn: Instruction): FarPointer {
-  const address = insn.address(insn.size + 2, READ);
+  const address = insn.address(insn.size + 2, READ, insn.size);
   return { offset: insn.load(address, insn.size), selector: insn.load(address.add(insn.size), 2) };
 }
 

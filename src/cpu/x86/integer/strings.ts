@@ -5,7 +5,7 @@ import { I32 } from "../../translator/values.js";
 import { isFlat } from "../addressing.js";
 import { EQUAL } from "../flags.js";
 import { type Handler, type Instruction, REP } from "../instruction.js";
-import { DIRECTION, DS, EAX, ECX, EDI, ES, ESI, STEPPING } from "../layout.js";
+import { ALIGNMENT_CHECKED, DIRECTION, DS, EAX, ECX, EDI, ES, ESI, STEPPING } from "../layout.js";
 import { signedAs, type Word } from "../word.js";
 import { bulkCmps, bulkMovs, bulkScas, bulkStos } from "./strings-bulk.js";
 
@@ -41,7 +41,10 @@ function repeatable(element: Handler, bulk?: HostFunction, compares: boolean = f
     const whileEqual = insn.repeat === REP;
     const count = registers.unsigned(ECX, addressSize);
     const hasBulk =
-      bulk && addressSize === (insn.isLong ? 8 : 4) && isFlat(insn, insn.segmentOr(DS)) && !b.hasMode(STEPPING);
+      bulk &&
+      addressSize === (insn.isLong ? 8 : 4) &&
+      isFlat(insn, insn.segmentOr(DS)) &&
+      !b.hasMode(STEPPING | ALIGNMENT_CHECKED);
     const callsHost = hasBulk && !b.deferIf(count.gtU(BULK_COUNT));
     b.branchIf(count.eqz(), next);
     element(insn);

@@ -4,7 +4,7 @@ import { highHalf, joinAddress } from "../../address.js";
 import { READ } from "../../memory/guest-memory.js";
 import { type HostFunction, hostFunction } from "../../translator/front-end.js";
 import { identify } from "../cpuid.js";
-import { BOUND_RANGE, BREAKPOINT, DEBUG, OVERFLOW, READ_TIME_STAMP, SYSCALL_INSTRUCTION } from "../exceptions.js";
+import { BOUND_RANGE, BREAKPOINT, INT1, OVERFLOW, READ_TIME_STAMP, SYSCALL_INSTRUCTION } from "../exceptions.js";
 import { OVERFLOWED } from "../flags.js";
 import { setRegister } from "../general-state.js";
 import type { Handler, Instruction } from "../instruction.js";
@@ -52,7 +52,7 @@ export function int3(insn: Instruction): void {
 }
 
 export function int1({ b, next }: Instruction): void {
-  b.trapAfter("exception", DEBUG, next);
+  b.trapAfter("exception", INT1, next);
 }
 
 export function into(insn: Instruction): void {
@@ -62,7 +62,7 @@ export function into(insn: Instruction): void {
 
 export function bound(insn: Instruction): void {
   const { size } = insn;
-  const address = insn.address(2 * size, READ);
+  const address = insn.address(2 * size, READ, size);
   const index = insn.readReg();
   const outside = index.ltS(insn.load(address, size)).or(insn.load(address.add(size), size).ltS(index));
   insn.b.trapIf(outside, "exception", BOUND_RANGE);
@@ -100,7 +100,7 @@ export const smsw = storeWord(0x80050033);
 /** sgdt and sidt. */
 export function storeTableRegister(insn: Instruction): void {
   const baseSize = insn.isLong ? 8 : 4;
-  const address = insn.addressForUpdate(2 + baseSize);
+  const address = insn.addressForUpdate(2 + baseSize, 2);
   insn.store(address, 2, 0);
   insn.store(address.add(2), baseSize, insn.reg === 0 ? -0x20000 : -0x10000);
 }

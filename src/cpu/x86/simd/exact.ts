@@ -4,15 +4,16 @@
  */
 
 import * as arithmetic from "../../float80/arithmetic.js";
-import { DIVIDE_BY_ZERO, Environment, INEXACT, INVALID, TINY, UNDERFLOW } from "../../float80/environment.js";
+import { DIVIDE_BY_ZERO, Environment, INEXACT, INVALID, OVERFLOW, TINY, UNDERFLOW } from "../../float80/environment.js";
 import { DOUBLE, type Format, SINGLE } from "../../float80/formats.js";
-import { fromInteger, isSignalling, quieten, type Real, special, zero } from "../../float80/real.js";
-import { round, roundToIntegral, toInteger } from "../../float80/rounding.js";
+import { fromInteger, isSignalling, magnitude, quieten, type Real, special, zero } from "../../float80/real.js";
+import { quantize, round, roundToIntegral, toInteger } from "../../float80/rounding.js";
 import type { Builder } from "../../translator/builder.js";
 import type { HostFunction } from "../../translator/front-end.js";
 import { type Routine, stateFunction } from "../../translator/shortcut.js";
 import { F32, F64, f64, I32, select, V128 } from "../../translator/values.js";
 import { CF, PF, ZF } from "../eflags.js";
+import { SIMD_EXCEPTION } from "../exceptions.js";
 import { nothing } from "../instruction.js";
 import { EXACT_FLOATS, MXCSR, SIMD_SCRATCH } from "../layout.js";
 import { DOUBLES, INTEGERS, type Lane, LONGS, SINGLES } from "./lanes.js";
@@ -114,10 +115,15 @@ function readReal(state: DataView, area: number, lane: Lane, index: number): Rea
 
 function encode(x: Real, format: Format, environment: Environment, mxcsr: number): bigint {
   const rounded = round(x, format, environment);
+  const outOfRange = (environment.flags & OVERFLOW) | (environment.flags & TINY ? UNDERFLOW : 0);
+  if (outOfRange & ~(mxcsr >> MASK_SHIFT)) {
+    // The instruction traps, and is inexact only if it would be with any exponent allowed.
+    const { flags } = quantize(x, magnitude(x) - format.precision + 1, environment.mode);
+    environment.flags = (environment.flags & ~INEXACT) | outOfRange | flags;
+    return 0n;
+  }
   if (!(environment.flags & TINY)) return format.encode(rounded);
-  const masked = mxcsr & (UNDERFLOW << MASK_SHIFT);
-  const flushed = masked && mxcsr & FLUSH_TO_ZERO;
-  if (!masked) environment.flags |= UNDERFLOW;
+  const flushed = mxcsr & FLUSH_TO_ZERO;
   if (flushed) environment.flags |= UNDERFLOW | INEXACT;
   return format.encode(flushed ? zero(x.negative) : rounded);
 }
@@ -209,6 +215,6 @@ export function heedMxcsr(b: Builder, computation: Computation, left: V128, righ
   b.storeState(RIGHT, right);
   b.storeState(RESULT, quick);
   const callee = RECOMPUTATIONS[LANES.indexOf(from)];
-  b.trapIf(b.callHost(callee, NAMES.indexOf(name), count, LANES.indexOf(to) + 4 * rounding), "float");
+  b.trapIf(b.callHost(callee, NAMES.indexOf(name), count, LANES.indexOf(to) + 4 * rounding), "float", SIMD_EXCEPTION);
   return b.loadState(V128, RESULT);
 }

@@ -9,12 +9,9 @@ import {
   ESI,
   FXSAVE_SIZE,
   fxrstor,
-  fxsave,
-  getEflags,
   getRegister64,
   resetFpu,
   SS,
-  setEflags,
   setRegister64,
 } from "../../../cpu/x86/index.js";
 import { writeInfo, writeSet } from "../../abi/signal-structures.js";
@@ -23,7 +20,8 @@ import { packLongs, viewOf, writeLong } from "../../abi/user-memory.js";
 import type { Delivery } from "../../tasks/abi.js";
 import { SA_RESTORER } from "../../tasks/signals/actions.js";
 import { frameTop, restoreContext, wantsInfo, writeContextHeader } from "../common/signal-frames.js";
-import { floatImage, GENERAL_REGISTERS } from "./registers.js";
+import { frameFxsaveImage, UNRESTORED_FLAGS } from "./frame-state.js";
+import { GENERAL_REGISTERS } from "./registers.js";
 import type { X86ArchThread } from "./thread.js";
 
 const RED_ZONE = 128;
@@ -56,10 +54,7 @@ export function pushLongFrame(arch: X86ArchThread, delivery: Delivery): number {
   thread.signals.stack.checkRoom(arch.stackPointer, action, frame);
   thread.memory.check(frame, FRAME.size, WRITE);
 
-  thread.memory.write(
-    floatState,
-    floatImage(FXSAVE_SIZE, (image) => fxsave(context, image, true)),
-  );
+  thread.memory.write(floatState, frameFxsaveImage(arch, true, 0));
   writeLong(thread, frame, action.restorer);
   writeContextHeader(thread, ucontext);
   writeLong(thread, ucontext, UC_SIGCONTEXT_SS | (arch.runsLongCode ? UC_STRICT_RESTORE_SS : 0));
@@ -69,7 +64,7 @@ export function pushLongFrame(arch: X86ArchThread, delivery: Delivery): number {
       GENERAL.map((register) => getRegister64(context, register)),
     ),
     ip: arch.ip,
-    flags: getEflags(context),
+    flags: arch.flags,
     cs: segments.selector(CS),
     ss: segments.selector(SS),
     errorCode: lastFault.errorCode,
@@ -96,7 +91,7 @@ export function restoreLongFrame(arch: X86ArchThread): void {
   const saved = viewOf(general);
   for (const [index, register] of GENERAL.entries())
     setRegister64(context, register, saved.getBigUint64(8 * index, true));
-  setEflags(context, flags);
+  arch.setFlags(flags, UNRESTORED_FLAGS);
   const fault = arch.segments.area.longSigreturn({ cs, ss, strict });
   arch.ip = ip;
   restoreContext(thread, ucontext, UCONTEXT.mask);

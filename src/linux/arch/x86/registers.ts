@@ -14,10 +14,9 @@ import {
   fxrstor,
   fxsave,
   GS,
-  getEflags,
   getRegister64,
+  ID,
   SS,
-  setEflags,
   setRegister64,
 } from "../../../cpu/x86/index.js";
 import { EINVAL, fail } from "../../abi/errno.js";
@@ -28,6 +27,7 @@ import type { X86ArchThread } from "./thread.js";
 
 const NT_386_TLS = 0x200;
 const NT_PRXFPREG = 0x46e62b7f;
+const FSAVE_SELECTORS = { code: 16, data: 24 } as const;
 
 /** By the numbers that instructions give them. */
 export const GENERAL_REGISTERS: readonly string[] = "ax cx dx bx sp bp si di r8 r9 r10 r11 r12 r13 r14 r15".split(" ");
@@ -57,7 +57,7 @@ export function registerSets(arch: X86ArchThread, view: X86Architecture): Regist
     : [
         {
           type: NT_PRFPREG,
-          read: () => floatImage(FSAVE_SIZE, (image) => fsave(context, image)),
+          read: () => fsaveImage(arch),
           write: (image) => frstor(context, viewOf(image)),
         },
         { type: NT_PRXFPREG, ...extended },
@@ -75,6 +75,16 @@ export function floatImage(size: number, save: (image: DataView) => void): Uint8
   const image = new Uint8Array(size);
   save(viewOf(image));
   return image;
+}
+
+/** Linux makes this image from that of `fxsave`. A 64-bit one has no selectors there, and gives the thread's own. */
+export function fsaveImage({ context, segments, machine }: X86ArchThread): Uint8Array {
+  return floatImage(FSAVE_SIZE, (image) => {
+    fsave(context, image);
+    if (machine.kernel.bits === 32) return;
+    image.setUint32(FSAVE_SELECTORS.code, segments.selector(CS), true);
+    image.setUint16(FSAVE_SELECTORS.data, segments.selector(DS), true);
+  });
 }
 
 function orFail(result: Uint8Array | number): Uint8Array | number {
@@ -113,7 +123,7 @@ function currentValues(arch: X86ArchThread): Values {
   const values: Values = {
     call: BigInt(thread.tracing?.callNumber ?? -1),
     ip: BigInt(arch.ip),
-    flags: BigInt(getEflags(context)),
+    flags: BigInt(arch.flags),
   };
   for (const [register, name] of GENERAL_REGISTERS.entries()) values[name] = getRegister64(context, register);
   for (const [name, register] of Object.entries(SELECTORS)) values[name] = BigInt(segments.selector(register));
@@ -135,5 +145,5 @@ function change(arch: X86ArchThread, current: Values, changes: Values, tracer: X
   for (const [register, name] of GENERAL_REGISTERS.entries()) setRegister64(context, register, values[name]);
   if (thread.keepsCall(int(values.call), int(values.ax))) setRegister64(context, EAX, values.call);
   arch.ip = Number(BigInt.asIntN(64, values.ip));
-  setEflags(context, int(values.flags));
+  arch.setFlags(int(values.flags), ID);
 }

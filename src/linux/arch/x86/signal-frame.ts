@@ -17,23 +17,20 @@ import {
   FSAVE_SIZE,
   FXSAVE_SIZE,
   frstor,
-  fsave,
   fxrstor,
-  fxsave,
   GS,
-  getEflags,
   getRegister,
   resetFpu,
   SS,
-  setEflags,
   setRegister,
 } from "../../../cpu/x86/index.js";
-import { setFromWords, setToWords, writeInfo } from "../../abi/signal-structures.js";
+import { readSet, setFromWords, setToWords, writeInfo } from "../../abi/signal-structures.js";
 import { readWords, viewOf, writeWords } from "../../abi/user-memory.js";
 import type { Delivery } from "../../tasks/abi.js";
 import { SA_RESTORER } from "../../tasks/signals/actions.js";
 import { frameTop, restoreContext, wantsInfo, writeContextHeader } from "../common/signal-frames.js";
-import { floatImage } from "./registers.js";
+import { frameFxsaveImage, UNRESTORED_FLAGS } from "./frame-state.js";
+import { fsaveImage } from "./registers.js";
 import type { X86ArchThread } from "./thread.js";
 
 /** `pop %eax; mov $119, %eax; int $0x80`, then `mov $173, %eax; int $0x80`. Unwinders know these bytes. */
@@ -121,6 +118,8 @@ export function restoreFrame(arch: X86ArchThread): void {
 
 export function restoreInfoFrame(arch: X86ArchThread): void {
   const context = arch.stackPointer - 4 + INFO_FRAME.context;
+  // The mask comes back even if the rest cannot.
+  arch.thread.signals.mask = readSet(arch.thread, context + UCONTEXT.mask);
   restoreRegisters(arch, context + UCONTEXT.registers);
   restoreContext(arch.thread, context, UCONTEXT.mask);
 }
@@ -130,7 +129,7 @@ function saveRegisters(arch: X86ArchThread, floatState: number, oldMask: number)
   return [
     ...SEGMENTS.map((register) => segments.selector(register)),
     ...GENERAL.map((register) => getRegister(context, register)),
-    ...[lastFault.vector, lastFault.errorCode, arch.ip, segments.selector(CS), getEflags(context)],
+    ...[lastFault.vector, lastFault.errorCode, arch.ip, segments.selector(CS), arch.flags],
     ...[arch.stackPointer, segments.selector(SS), floatState, oldMask, lastFault.address],
   ];
 }
@@ -139,23 +138,18 @@ function restoreRegisters(arch: X86ArchThread, address: number): void {
   const [gs, fs, es, ds, ...rest] = readWords(arch.thread.memory, address, SIGCONTEXT_WORDS);
   const [, , eip, cs, eflags, , ss, floatState] = rest.slice(GENERAL.length);
   for (const [index, register] of GENERAL.entries()) setRegister(arch.context, register, rest[index]);
-  setEflags(arch.context, eflags);
+  arch.setFlags(eflags, UNRESTORED_FLAGS);
   const fault = arch.segments.area.sigreturn({ gs, fs, es, ds, cs, ss });
   arch.ip = eip;
   restoreFloatState(arch, floatState);
   if (fault) arch.failReturn(fault);
 }
 
-function saveFloatState({ thread: { memory }, context }: X86ArchThread, address: number): void {
-  memory.write(
-    address,
-    floatImage(FSAVE_SIZE, (image) => fsave(context, image)),
-  );
+function saveFloatState(arch: X86ArchThread, address: number): void {
+  const { memory } = arch.thread;
+  memory.write(address, fsaveImage(arch));
   memory.write32(address + FSAVE_SIZE, memory.read16(address + 4));
-  memory.write(
-    address + FXSAVE_AT,
-    floatImage(FXSAVE_SIZE, (image) => fxsave(context, image)),
-  );
+  memory.write(address + FXSAVE_AT, frameFxsaveImage(arch, false, FXSAVE_AT));
 }
 
 /** The x87 state is in both images, and as on Linux the older one wins. */

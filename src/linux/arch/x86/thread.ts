@@ -30,6 +30,7 @@ import {
   R9,
   R10,
   READ_TIME_STAMP,
+  RF,
   requiredMode,
   resetFpu,
   SYSCALL_INSTRUCTION,
@@ -49,12 +50,13 @@ import { opaqueArgument } from "../../tasks/dispatch.js";
 import type { RegisterSet } from "../../tasks/register-set.js";
 import { forceSignal } from "../../tasks/send-signals.js";
 import type { Thread } from "../../tasks/thread.js";
-import { exceptionFor, failedReturnSignal, isBaseInstruction } from "./faults.js";
+import { exceptionFor, failedReturnSignal, isBaseInstruction, isFault } from "./faults.js";
 import { pushLongFrame } from "./long-signal-frame.js";
 import { registerSets } from "./registers.js";
 import { Segments, setCallResult, type X86Architecture } from "./segments.js";
 import { pushFrame } from "./signal-frame.js";
 import { accessUserArea } from "./user-area.js";
+import { emulateVsyscall, isVsyscall } from "./vsyscall.js";
 
 /** The length of `int $0x80`, and of `syscall`. */
 const CALL_LENGTH = 2;
@@ -72,6 +74,8 @@ export class X86ArchThread implements ArchThread {
   readonly segments: Segments;
   /** The trapno, err and cr2 of signal frames, which are those of the latest fault. */
   lastFault = { vector: 0, errorCode: 0, address: 0 };
+  /** RF, from a fault until the thread next runs its own code. */
+  private resumeFlag = 0;
 
   constructor(
     readonly thread: Thread,
@@ -108,6 +112,17 @@ export class X86ArchThread implements ArchThread {
     this.context.pc = this.runsLongCode ? offset : (offset + this.segments.area.segments[CS].base) >>> 0;
   }
 
+  /** As the kernel has saved them. */
+  get flags(): number {
+    return getEflags(this.context) | this.resumeFlag;
+  }
+
+  /** Changes the flags that a program could, but for those in `kept`. */
+  setFlags(flags: number, kept: number): void {
+    setEflags(this.context, (flags & ~kept) | (this.flags & kept));
+    this.resumeFlag = flags & RF;
+  }
+
   switchFrom(previous: Thread | undefined): void {
     const other = previous?.arch;
     this.segments.switchFrom(other instanceof X86ArchThread ? other.segments : undefined);
@@ -119,6 +134,7 @@ export class X86ArchThread implements ArchThread {
     const missingMode = requiredMode(this.context) & ~cpu.mode;
     if (missingMode) cpu.mode |= missingMode;
     if (fault) this.failReturn(fault);
+    else this.resumeFlag = 0;
     return !fault;
   }
 
@@ -148,7 +164,9 @@ export class X86ArchThread implements ArchThread {
       abi: widthOf(this.thread.abi),
     });
     if (typeof area === "number") fail(-area);
-    return new X86ArchThread(child, this.machine, area, this.context);
+    const copy = new X86ArchThread(child, this.machine, area, this.context);
+    copy.lastFault = this.lastFault;
+    return copy;
   }
 
   abiOfCall({ code }: Trap): Abi {
@@ -190,8 +208,13 @@ export class X86ArchThread implements ArchThread {
     this.context.pc -= CALL_LENGTH;
   }
 
-  emulate({ kind, code }: Trap): boolean {
-    if (kind !== "exception" || code !== READ_TIME_STAMP) return false;
+  emulate(trap: Trap): boolean {
+    if (isVsyscall(this, trap)) {
+      this.resumeFlag = RF;
+      emulateVsyscall(this);
+      return true;
+    }
+    if (trap.kind !== "exception" || trap.code !== READ_TIME_STAMP) return false;
     const cycles = this.thread.kernel.clock.readCycles();
     setRegister(this.context, EAX, cycles);
     setRegister(this.context, EDX, cycles / 2 ** 32);
@@ -202,6 +225,7 @@ export class X86ArchThread implements ArchThread {
     const trap = canonicalFault(this.context, this.thread.memory, raised);
     const { info, vector, errorCode } = exceptionFor(this.thread, trap, this.ip);
     this.lastFault = { vector, errorCode, address: trap.kind === "page" ? trap.address : this.lastFault.address };
+    this.resumeFlag = isFault(vector) ? RF : 0;
     return { ...info, cause: trap };
   }
 
@@ -221,7 +245,7 @@ export class X86ArchThread implements ArchThread {
     this.segments.area.enterSignalHandler(widthOf(thread.abi));
     this.ip = delivery.action.handler;
     this.stackPointer = frame;
-    setEflags(context, getEflags(context) & ~(DF | TF));
+    this.setFlags(this.flags & ~(DF | TF | RF), 0);
     resetFpu(context);
   }
 
