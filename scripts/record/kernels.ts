@@ -26,6 +26,7 @@ export const KERNELS: readonly Kernel[] = [
   { release: "7.2", machine: "x86_64", suite: "sid", option: "ia32_emulation=0", probes: [] },
   { release: "5.10", machine: "x86_64", suite: "bullseye", option: "noxsave", probes: [] },
   { release: "6.1", machine: "x86_64", option: "noxsave", probes: [] },
+  { release: "6.1", machine: "x86_64", option: "vsyscall=xonly", probes: [] },
   { release: "6.5", machine: "i386", suite: "bookworm-backports", option: "noxsave", probes: [] },
   { release: "7.2", machine: "x86_64", suite: "sid", option: "noxsave", probes: [] },
   { release: "6.1", machine: "mips", probes: ["mips"] },

@@ -43,6 +43,7 @@ export const PROGRAMS: readonly Program[] = [
 
   { source: "test/linux/arch/programs/far-jump.c", on: ["6.1-x86_64"] },
   { source: "test/linux/arch/programs/x86-64.c", on: ["6.1-x86_64-noxsave"], arch: "x86_64" },
+  { source: "test/linux/arch/programs/vsyscall.c", on: ["6.1-x86_64-vsyscall=xonly"], arch: "x86_64" },
   { source: "test/linux/arch/programs/code16.c", on: ["6.1-i386"] },
   { source: "test/linux/arch/programs/switching.c", on: ["6.1-x86_64"], bare: true },
   { source: "test/linux/arch/programs/traps.c", on: ["6.1-x86_64", "6.1-mipsel", "6.1-m68k"] },
@@ -50,6 +51,8 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/linux/fs/programs/file-edges.c", on: ["6.1-i386"], alike: ["6.1-mipsel"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/files.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/model.c", on: ["6.1-i386"], args: ["/tmp", "1", "60"] },
+  { source: "test/linux/fs/programs/proc-files.c", on: X86, alike: ["6.1-mipsel"] },
+  { source: "test/linux/fs/programs/proc-files.c", on: ["6.1-x86_64"], arch: "x86_64", name: "proc-files-x86_64" },
   { source: "test/linux/fs/programs/sockets.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/stream-edges.c", on: ["6.1-i386"], alike: ["6.1-mipsel"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/terminal.c", on: ["6.1-i386"], args: ["/tmp"] },

@@ -6,6 +6,8 @@ export interface MappedFile {
   /** The same object for every opening of one file. */
   readonly identity: object;
   size(): number;
+  /** For /proc. Shared anonymous memory has none. */
+  stat?(): { readonly dev: number; readonly ino: number } | undefined;
   /** Returns how many bytes there were. */
   read(position: number, into: Uint8Array): number;
   write(position: number, data: Uint8Array): void;

@@ -19,12 +19,17 @@ export interface Abi extends ProgramAbi {
   readonly machine: string;
   /** As `uname -r` prints it. */
   readonly release: string;
+  readonly kernelBits: number;
+  /** A page of the kernel's that /proc lists after a program's own mappings. */
+  readonly gate?: { readonly start: number; readonly name: string };
   /** False for a release from before `set_thread_area`. */
   readonly hasThreadAreas: boolean;
   readonly conventions: Conventions;
   readonly files: FileAbi;
   readonly calls: SyscallTable<Handler>;
 
+  /** The text of /proc/cpuinfo. */
+  describeProcessors(count: number): string;
   /** The state in which a program starts. `previous` is the thread's state before `execve`. */
   start(thread: Thread, previous: ArchThread | undefined): ArchThread;
 }

@@ -2,7 +2,9 @@ import { INIT_PID } from "../abi/identity.js";
 import { ResourceLimits } from "../abi/limits.js";
 import { SIGCHLD, type SignalSet } from "../abi/signals.js";
 import { WaitQueue } from "../base/wait.js";
+import type { MappingUsage } from "../fs/special/tasks-view.js";
 import type { AddressSpace } from "../memory/address-space.js";
+import type { Mapping } from "../memory/mapping.js";
 import { CpuClock } from "../time/clock.js";
 import type { IntervalTimer } from "../time/interval-timer.js";
 import type { Alarm } from "../time/timeline.js";
@@ -10,6 +12,7 @@ import type { Abi } from "./abi.js";
 import type { ChildEvent } from "./child-events.js";
 import type { Kernel } from "./kernel.js";
 import type { Program } from "./loader/load.js";
+import { mappingUsage } from "./mapping-usage.js";
 import { SignalActions } from "./signals/actions.js";
 import { PendingSignals } from "./signals/pending.js";
 import type { Thread } from "./thread.js";
@@ -102,6 +105,10 @@ export class Process {
       // The first process stands for a job that a shell started in init's session.
       return parent ? parent.group === group || parent.session !== session : session !== INIT_PID;
     });
+  }
+
+  usageOf(mapping: Mapping): MappingUsage {
+    return mappingUsage(this.space.memory, mapping);
   }
 
   /** Wakes a thread for each of these signals that is pending for the whole process, if any thread wants it. */

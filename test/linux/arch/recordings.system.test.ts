@@ -57,6 +57,10 @@ describe("x86-64", () => {
     expectRecording("x86_64", "test/linux/arch/programs/x86-64.c", "6.1-x86_64-noxsave");
   });
 
+  test("the vsyscall page is as on Linux 6.1", () => {
+    expectRecording("x86_64", "test/linux/arch/programs/vsyscall.c", "6.1-x86_64-vsyscall=xonly");
+  });
+
   test("an i386 program can jump to 64-bit code", () => {
     expectRecording("i386", "test/linux/arch/programs/far-jump.c", "6.1-x86_64");
   });

@@ -23,10 +23,11 @@ describe.each(RUNNABLE)("on %s, as on real Linux", (arch) => {
   test("a pseudo-terminal", () => expectRecording("terminal"));
   // A 64-bit ABI has no narrow structures to overflow.
   const edges = arch === "x86_64" ? recording(sourceOf("file-edges-x86_64"), "6.1-x86_64") : recordingOf("file-edges");
-  test("the edges of calls on files", () => expectOutput(["--seed", "1", built(arch, "file-edges"), "/tmp"], edges));
+  const asRecorded = ["--seed", "1", "--kernel-bits", arch === "x86_64" ? "64" : "32"];
+  test("the edges of calls on files", () => expectOutput([...asRecorded, built(arch, "file-edges"), "/tmp"], edges));
   test("the edges of calls on granted files", () => {
     const [expected] = edges.split("in memory\n");
-    expectOutput(["--seed", "1", ...granted(), built(arch, "file-edges"), "/tmp", "on-disk"], expected);
+    expectOutput([...asRecorded, ...granted(), built(arch, "file-edges"), "/tmp", "on-disk"], expected);
   });
   test("the edges of calls on sockets, terminals and events", () => expectRecording("stream-edges", ["--seed", "1"]));
 });

@@ -17,6 +17,15 @@ import { pageFaultSignal, signalReturn } from "../common/signal-frames.js";
 import { RETURN_CODE, restoreFrame, restoreInfoFrame } from "./signal-frame.js";
 import { M68kArchThread } from "./thread.js";
 
+/** Linux on m68k has one processor. The three speeds follow from each other as they do on a 68040. */
+const CPU_INFO = `CPU:\t\t68040
+MMU:\t\t68040
+FPU:\t\t68040
+Clocking:\t1500.0MHz
+BogoMips:\t1000.00
+Calibration:\t5000000 loops
+`;
+
 const own = (thread: Thread): M68kArchThread => thread.arch as M68kArchThread;
 
 export function m68kAbi(options: AbiOptions): Abi {
@@ -28,6 +37,8 @@ export function m68kAbi(options: AbiOptions): Abi {
     ...model,
     machine: "m68k",
     release: kernel.release,
+    kernelBits: kernel.bits,
+    describeProcessors: () => CPU_INFO,
     hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: m68k,
     conventions: GENERIC_CONVENTIONS,

@@ -17,6 +17,7 @@ import { Unrunnable } from "../../tasks/loader/executable.js";
 import { syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
 import { signalReturn } from "../common/signal-frames.js";
+import { describeProcessors } from "./cpuinfo.js";
 import { hasWideFloatRegisters } from "./registers.js";
 import { RETURN_CODE, restoreFrame, restoreInfoFrame } from "./signal-frame.js";
 import { MipsArchThread } from "./thread.js";
@@ -43,6 +44,8 @@ export function mipsAbi(name: "mips" | "mipsel", options: AbiOptions): Abi {
     ...model,
     machine: kernel.bits === 64 ? "mips64" : "mips",
     release: kernel.release,
+    kernelBits: kernel.bits,
+    describeProcessors: (count) => describeProcessors(count, kernel.behaviours.userLocal),
     hasThreadAreas: kernel.behaviours.setThreadArea,
     frontEnd: mipsFrontEnd(littleEndian),
     conventions: MIPS_CONVENTIONS,

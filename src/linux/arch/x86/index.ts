@@ -1,5 +1,5 @@
 import { Kernel as AreaKernel, type CallName, callNumbers } from "../../../area/index.js";
-import { ADDRESS_LIMIT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../../../cpu/index.js";
+import { ADDRESS_LIMIT } from "../../../cpu/index.js";
 import { CPU_FEATURES, x86, x86Wide } from "../../../cpu/x86/index.js";
 import { I386_CALLS } from "../../abi/calls/i386.js";
 import { SyscallTable } from "../../abi/calls/table.js";
@@ -15,10 +15,13 @@ import { Unrunnable } from "../../tasks/loader/executable.js";
 import { type Syscall, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
 import { signalReturn } from "../common/signal-frames.js";
+import { describeProcessors } from "./cpuinfo.js";
+import { LONG_TASK_SIZE } from "./faults.js";
 import { restoreLongFrame } from "./long-signal-frame.js";
 import type { X86Architecture } from "./segments.js";
 import { RETURN_CODE, restoreFrame, restoreInfoFrame } from "./signal-frame.js";
 import { X86ArchThread, type X86Machine } from "./thread.js";
+import { VSYSCALL_PAGE } from "./vsyscall.js";
 
 const HWCAP2_FSGSBASE = 2;
 
@@ -72,10 +75,11 @@ function x86_64(machine: X86Machine): Abi {
       ...callsOf("x86_64"),
       rt_sigreturn: signalReturn((thread) => restoreLongFrame(own(thread))),
     }),
-    taskSize: WIDE_ADDRESS_LIMIT - PAGE_SIZE,
+    taskSize: LONG_TASK_SIZE,
     programBase: 0x5555_5555_4000,
     moreCapabilities: machine.kernel.behaviours.fsgsbase ? HWCAP2_FSGSBASE : 0,
     platform: "x86_64",
+    gate: { start: VSYSCALL_PAGE, name: "[vsyscall]" },
   };
 }
 
@@ -84,7 +88,17 @@ function eitherWidth(
   name: X86Architecture,
 ): Pick<
   Abi,
-  "name" | "family" | "machine" | "release" | "hasThreadAreas" | "hasNoExecute" | "capabilities" | "cpuMode" | "start"
+  | "name"
+  | "family"
+  | "machine"
+  | "release"
+  | "kernelBits"
+  | "describeProcessors"
+  | "hasThreadAreas"
+  | "hasNoExecute"
+  | "capabilities"
+  | "cpuMode"
+  | "start"
 > {
   const { kernel } = machine;
   return {
@@ -92,6 +106,8 @@ function eitherWidth(
     family: "x86",
     machine: kernel.bits === 64 ? "x86_64" : "i686",
     release: kernel.release,
+    kernelBits: kernel.bits,
+    describeProcessors: (count) => describeProcessors(count, name === "x86_64", kernel.bits),
     hasThreadAreas: kernel.behaviours.setThreadArea,
     hasNoExecute: true,
     capabilities: CPU_FEATURES,
@@ -103,7 +119,9 @@ function eitherWidth(
       }
       const { area } = previous.segments;
       area.exec(memory, name);
-      return new X86ArchThread(thread, machine, area);
+      const arch = new X86ArchThread(thread, machine, area);
+      arch.lastFault = previous.lastFault;
+      return arch;
     },
   };
 }

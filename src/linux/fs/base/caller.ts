@@ -11,9 +11,10 @@ export interface MappedPages {
 /** The thread that makes a call, as files see it. There is none while the first program is being found. */
 export interface Caller {
   readonly tid: number;
-  readonly abi: { readonly littleEndian: boolean; readonly machine: string };
+  readonly abi: { readonly littleEndian: boolean };
   readonly process: {
     readonly pid: number;
+    readonly abi: { describeProcessors(count: number): string };
     readonly group: number;
     readonly session: number;
     /** No shell is left that could continue it if it stopped. */

@@ -10,6 +10,7 @@ import { type Contents, RegularFile } from "../open/regular-file.js";
 import { toBytes } from "../open/streams.js";
 import { Entry } from "../tree/entry.js";
 import { type Inode, type Listed, listed, PlainInode } from "../tree/inode.js";
+import { ProcFile } from "./proc-file.js";
 
 /** Makes the inodes of one run, which all date from its start. */
 export class Generator {
@@ -20,13 +21,18 @@ export class Generator {
 
   /** With `accept`, the file can be written, and each write is handed to that whole. */
   file(generate: (caller: Caller | undefined) => string | Uint8Array, accept?: (data: Uint8Array) => void): Inode {
-    return new GeneratedFile(this.inodes, this.snapshots, generate, accept);
+    return new GeneratedFile(this.inodes, this.snapshots, ProcFile, generate, accept);
+  }
+
+  /** Linux gives a few of its files an end to seek to, although they tell no size. */
+  seekableFile(generate: () => string | Uint8Array): Inode {
+    return new GeneratedFile(this.inodes, this.snapshots, RegularFile, generate, undefined);
   }
 
   /** Unlike the others, it tells its size. */
   fixedFile(text: string): Inode {
     const bytes = toBytes(text);
-    const file = this.file(() => bytes);
+    const file = this.seekableFile(() => bytes);
     file.stat().size = bytes.length;
     return file;
   }
@@ -90,6 +96,7 @@ class GeneratedFile extends PlainInode {
   constructor(
     inodes: InodeSource,
     private readonly snapshots: Store,
+    private readonly Opened: typeof RegularFile,
     private readonly generate: (caller: Caller | undefined) => string | Uint8Array,
     private readonly accept: ((data: Uint8Array) => void) | undefined,
   ) {
@@ -115,6 +122,6 @@ class GeneratedFile extends PlainInode {
       resize: () => void (this.accept ?? fail(EACCES)),
       close: () => snapshot.discard(),
     };
-    return new RegularFile(entry, flags, contents);
+    return new this.Opened(entry, flags, contents);
   }
 }

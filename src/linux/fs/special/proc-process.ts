@@ -1,14 +1,14 @@
-import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../cpu/index.js";
+import { PAGE_SIZE } from "../../../cpu/index.js";
 import { GID, UID } from "../../abi/identity.js";
 import type { Inode } from "../tree/inode.js";
 import type { Generator } from "./generated.js";
+import { describeMappings, describeUsage } from "./mapping-tables.js";
 import { describeMountInfo, describeMounts, type MountList } from "./mount-tables.js";
 import { ProcessMemoryFile } from "./process-memory.js";
 import type { MachineView, ProcessView, ThreadView } from "./tasks-view.js";
 
 const STATES = { runnable: "R (running)", blocked: "S (sleeping)", stopped: "T (stopped)", dead: "Z (zombie)" };
 const STAT_FIELDS = 52;
-const MAPS_NAME_COLUMN = 49;
 
 /** /proc/PID and /proc/PID/task/TID. */
 export class ProcessDirectories {
@@ -51,36 +51,28 @@ export class ProcessDirectories {
       },
     };
     return make.directory({
-      auxv: make.file(() => process.auxv),
-      cmdline: make.file(() => process.commandLine),
+      auxv: make.seekableFile(() => process.auxv),
+      cmdline: make.seekableFile(() => process.commandLine),
       comm: make.file(
         () => `${thread()?.name ?? ""}\n`,
         (name) => thread()?.rename(name),
       ),
       cwd: make.link(() => thread()?.files.directories.cwd),
-      environ: make.file(() => process.environment),
+      environ: make.seekableFile(() => process.environment),
       exe: make.link(() => process.executablePath),
       fd: make.directory({}, descriptors),
-      maps: make.file(() => maps(process)),
+      maps: make.file(() => describeMappings(process)),
       mountinfo: make.file(() => describeMountInfo(this.mounts.list())),
       mem: new ProcessMemoryFile(make.inodes, process),
       mounts: make.file(() => describeMounts(this.mounts.list())),
       root: make.link(() => "/"),
+      smaps: make.file(() => describeUsage(process)),
       stat: make.file(() => stat(process, thread(), task?.tid ?? process.pid)),
       statm: make.file(() => `${process.space.size / PAGE_SIZE} `.repeat(2).concat("0 0 0 0 0\n")),
       status: make.file(() => status(process, thread(), task?.tid ?? process.pid)),
       ...(task ? {} : { task: make.directory({}, tasks) }),
     });
   }
-}
-
-function maps(process: ProcessView): string {
-  const word = (value: number): string => value.toString(16).padStart(8, "0");
-  return Array.from(process.space.mappings(), ({ start, end, rights, shared, offset, name }) => {
-    const access = [rights & READ ? "r" : "-", rights & WRITE ? "w" : "-", rights & EXECUTE ? "x" : "-"].join("");
-    const line = `${word(start)}-${word(end)} ${access}${shared ? "s" : "p"} ${word(offset)} 00:00 0 `;
-    return `${name ? line.padEnd(MAPS_NAME_COLUMN) + name : line}\n`;
-  }).join("");
 }
 
 function stat(process: ProcessView, thread: ThreadView | undefined, id: number): string {

@@ -1,8 +1,8 @@
 /** The parts of /proc and /sys that are about the machine. They describe the guest's, never the host. */
 
-import type { Caller } from "../base/caller.js";
 import type { Inode } from "../tree/inode.js";
 import type { Generator } from "./generated.js";
+import { describeSizes } from "./mapping-tables.js";
 import type { MountList } from "./mount-tables.js";
 import { ProcessDirectories } from "./proc-process.js";
 import type { MachineView } from "./tasks-view.js";
@@ -10,12 +10,13 @@ import type { MachineView } from "./tasks-view.js";
 export function createProc(machine: MachineView, make: Generator, mounts: MountList): Inode {
   const processes = new ProcessDirectories(machine, make, mounts);
   const line = (text: () => string | number): Inode => make.file(() => `${text()}\n`);
+  const setting = (text: () => string | number): Inode => make.seekableFile(() => `${text()}\n`);
   return make.directory(
     {
       self: make.link((caller) => caller && `${caller.process.pid}`),
       "thread-self": make.link((caller) => caller && `${caller.process.pid}/task/${caller.tid}`),
       mounts: make.link(() => "self/mounts"),
-      cpuinfo: make.file((caller) => cpuInfo(machine, caller)),
+      cpuinfo: make.file((caller) => caller?.process.abi.describeProcessors(machine.cpuCount) ?? ""),
       meminfo: make.file(() => memoryInfo(machine)),
       stat: make.file(() => machineStat(machine)),
       filesystems: line(() => "nodev\tproc\nnodev\tsysfs\nnodev\ttmpfs\nnodev\tdevpts"),
@@ -24,12 +25,12 @@ export function createProc(machine: MachineView, make: Generator, mounts: MountL
       version: line(() => `Linux version ${machine.release} (threadarea)`),
       sys: make.directory({
         kernel: make.directory({
-          ostype: line(() => "Linux"),
-          osrelease: line(() => machine.release),
-          ngroups_max: line(() => 65536),
-          pid_max: line(() => machine.idLimit),
+          ostype: setting(() => "Linux"),
+          osrelease: setting(() => machine.release),
+          ngroups_max: setting(() => 65536),
+          pid_max: setting(() => machine.idLimit),
         }),
-        vm: make.directory({ overcommit_memory: line(() => 0) }),
+        vm: make.directory({ overcommit_memory: setting(() => 0) }),
       }),
     },
     { numbers: () => machine.processes.keys(), find: (pid) => processes.find(pid) },
@@ -37,19 +38,28 @@ export function createProc(machine: MachineView, make: Generator, mounts: MountL
 }
 
 export function createSys(machine: MachineView, make: Generator): Inode {
-  const range = make.file(() => (machine.cpuCount > 1 ? `0-${machine.cpuCount - 1}\n` : "0\n"));
-  const cpu = make.directory({ online: range, possible: range, present: range });
+  const { cpuCount } = machine;
+  const line = (text: string | number): Inode => make.seekableFile(() => `${text}\n`);
+  const range = line(cpuCount > 1 ? `0-${cpuCount - 1}` : 0);
+  // One package, with one thread to a core, as /proc/cpuinfo has it.
+  const processor = (index: number): [string, Inode] => {
+    const topology = make.directory({
+      core_id: line(index),
+      core_siblings: line((2 ** cpuCount - 1).toString(16)),
+      core_siblings_list: range,
+      physical_package_id: line(0),
+      thread_siblings: line((2 ** index).toString(16)),
+      thread_siblings_list: line(index),
+    });
+    return [`cpu${index}`, make.directory({ topology })];
+  };
+  const processors = Object.fromEntries(Array.from({ length: cpuCount }, (_, index) => processor(index)));
+  const cpu = make.directory({ ...processors, online: range, possible: range, present: range });
   return make.directory({ devices: make.directory({ system: make.directory({ cpu }) }) });
 }
 
-function cpuInfo(machine: MachineView, caller: Caller | undefined): string {
-  const describe = ({ abi }: Caller, cpu: number): string =>
-    `processor\t: ${cpu}\nmodel name\t: threadarea ${abi.machine}\n\n`;
-  return caller ? Array.from({ length: machine.cpuCount }, (_, cpu) => describe(caller, cpu)).join("") : "";
-}
-
 function memoryInfo({ limits }: MachineView): string {
-  const total = Math.floor(limits.memory / 1024);
+  const total = limits.memory;
   const sizes = {
     MemTotal: total,
     MemFree: total,
@@ -59,9 +69,7 @@ function memoryInfo({ limits }: MachineView): string {
     SwapTotal: 0,
     SwapFree: 0,
   };
-  return Object.entries(sizes)
-    .map(([name, size]) => `${`${name}:`.padEnd(16)}${String(size).padStart(8)} kB\n`)
-    .join("");
+  return describeSizes(sizes);
 }
 
 function machineStat({ clock, cpuCount }: MachineView): string {

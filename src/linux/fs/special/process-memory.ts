@@ -3,10 +3,16 @@ import { EACCES, EIO, fail } from "../../abi/errno.js";
 import { S_IFREG } from "../../abi/files/constants.js";
 import type { Caller } from "../base/caller.js";
 import type { InodeSource } from "../base/inode-source.js";
-import { RegularFile } from "../open/regular-file.js";
+import type { RegularFile } from "../open/regular-file.js";
 import type { Entry } from "../tree/entry.js";
 import { PlainInode } from "../tree/inode.js";
+import { ProcFile } from "./proc-file.js";
 import type { ProcessView } from "./tasks-view.js";
+
+/** Its positions are addresses, of which the upper half are negative. */
+class OpenMemory extends ProcFile {
+  protected override readonly leastPosition: number = -(2 ** 63);
+}
 
 /** /proc/PID/mem. An open file keeps to the program that ran when it was opened, and is empty once that has gone. */
 export class ProcessMemoryFile extends PlainInode {
@@ -21,8 +27,10 @@ export class ProcessMemoryFile extends PlainInode {
     const { process } = this;
     const { space } = process;
     if (!process.isDumpable && caller?.process.pid !== process.pid) fail(EACCES);
-    const transfer = (address: number, buffer: Uint8Array, writes: boolean): number => {
+    const transfer = (position: number, buffer: Uint8Array, writes: boolean): number => {
+      const address = process.abi.kernelBits === 32 ? position >>> 0 : position;
       if (process.space !== space || process.threads.size === 0) return 0;
+      if (address < 0 || !Number.isSafeInteger(address)) fail(EIO);
       // A page at a time, since a wider range could move the pages under the buffer.
       let done = 0;
       while (done < buffer.length) {
@@ -36,7 +44,7 @@ export class ProcessMemoryFile extends PlainInode {
       }
       return done;
     };
-    return new RegularFile(entry, flags, {
+    return new OpenMemory(entry, flags, {
       identity: {},
       stat: () => this.metadata,
       change: (attributes) => this.change(attributes),

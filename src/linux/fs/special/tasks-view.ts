@@ -25,12 +25,14 @@ export interface ProcessView {
   readonly environment: Uint8Array;
   readonly auxv: Uint8Array;
   readonly isDumpable: boolean;
+  readonly abi: { readonly kernelBits: number; readonly gate?: { readonly start: number; readonly name: string } };
   readonly space: {
     readonly size: number;
     mappings(): Iterable<MappingView>;
     peek(address: number, length: number): Uint8Array | undefined;
     poke(address: number, length: number): Uint8Array | undefined;
   };
+  usageOf(mapping: MappingView): MappingUsage;
 }
 
 export interface ThreadView {
@@ -52,5 +54,14 @@ export interface MappingView {
   readonly rights: number;
   readonly shared: boolean;
   readonly offset: number;
+  readonly file: { stat?(): { readonly dev: number; readonly ino: number } | undefined } | undefined;
   readonly name: string;
+}
+
+/** In bytes. The flags have the names of smaps' VmFlags. */
+export interface MappingUsage {
+  readonly resident: number;
+  readonly dirty: number;
+  readonly anonymous: number;
+  readonly flags: readonly string[];
 }

@@ -3,9 +3,9 @@ import { SEEK_HOLE } from "../../abi/files/constants.js";
 import { writeInteger } from "../../abi/user-memory.js";
 import { RegularFile } from "../../fs/open/regular-file.js";
 import type { OpenFile } from "../../fs/tree/open-file.js";
-import { type Handler, type Syscalls, syscall } from "../../tasks/syscall.js";
+import { type Handler, REGISTERS_SET, type Syscalls, syscall } from "../../tasks/syscall.js";
 import type { Thread } from "../../tasks/thread.js";
-import { fileOf, longLimit } from "./arguments.js";
+import { fileOf } from "./arguments.js";
 import { readVectors, receive, send, type Vector, vector } from "./transfer.js";
 
 /** RWF_HIPRI, RWF_DSYNC and RWF_SYNC, which change nothing that a program can see. */
@@ -85,6 +85,14 @@ function seek(thread: Thread, fd: number, distance: number, whence: number): num
   return whence > SEEK_HOLE ? fail(EINVAL) : file.seek(distance, whence);
 }
 
+/** Only a 32-bit kernel notices that a position does not fit a 32-bit result. */
+function positionResult({ abi }: Thread, position: number): number {
+  if (abi.kernelBits === 32 && position !== (position | 0)) return -EOVERFLOW;
+  if (abi.wordSize === 4) return position >>> 0;
+  // These positions of /proc/PID/mem would pass for other outcomes.
+  return position < 0 && position >= REGISTERS_SET ? -EOVERFLOW : position;
+}
+
 const calls = { ...forms("read", read), ...forms("write", write) };
 const SEEK_NOTE = "a file has no holes to find";
 
@@ -95,10 +103,7 @@ export const readWriteCalls: Syscalls = {
 
   lseek: syscall(
     "int long uint",
-    (thread, fd, distance, whence) => {
-      const position = seek(thread, fd, distance, whence);
-      return position >= longLimit(thread) ? -EOVERFLOW : position;
-    },
+    (thread, fd, distance, whence) => positionResult(thread, seek(thread, fd, distance, whence)),
     SEEK_NOTE,
   ),
 
