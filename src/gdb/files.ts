@@ -1,4 +1,5 @@
-import { parseNumbers, portion, textFromHex, toBinary } from "./packets.js";
+import type { Debuggee } from "../linux/run/debuggee.js";
+import { bytesOf, parseNumbers, portion, textFromHex, toBinary } from "./packets.js";
 
 const MAX_OPEN = 1024;
 const FAILURE = { missing: "F-1,2", badDescriptor: "F-1,9", tooMany: "F-1,18", readOnly: "F-1,1e" } as const;
@@ -11,11 +12,12 @@ export class RemoteFiles {
   private readonly opened = new Map<number, Uint8Array>();
   private nextDescriptor = 1;
 
-  constructor(private readonly readFile: (path: string) => Uint8Array | undefined) {}
+  constructor(private readonly source: Pick<Debuggee, "readFile" | "readLink">) {}
 
   serve(operation: string, text: string): string {
     if (operation === "setfs") return "F0";
     if (operation === "open") return this.open(text);
+    if (operation === "readlink") return this.readLink(text);
     if (!["pread", "fstat", "close"].includes(operation)) return "";
     const [descriptor, length, offset] = parseNumbers(text, operation === "pread" ? 3 : 1);
     const contents = this.opened.get(descriptor);
@@ -26,11 +28,16 @@ export class RemoteFiles {
     return "F0";
   }
 
+  private readLink(path: string): string {
+    const target = this.source.readLink(textFromHex(path));
+    return target === undefined ? FAILURE.missing : withData(bytesOf(target));
+  }
+
   private open(text: string): string {
     const [path, flags] = text.split(",");
     if (flags !== "0") return FAILURE.readOnly;
     if (this.opened.size >= MAX_OPEN) return FAILURE.tooMany;
-    const contents = this.readFile(textFromHex(path));
+    const contents = this.source.readFile(textFromHex(path));
     if (!contents) return FAILURE.missing;
     this.opened.set(this.nextDescriptor, contents);
     return `F${(this.nextDescriptor++).toString(16)}`;

@@ -45,8 +45,21 @@ export function hexByte(byte: number): string {
   return byte.toString(16).padStart(2, "0");
 }
 
+const DIGITS = bytesOf("0123456789abcdef");
+
 export function toHex(data: Uint8Array | string): string {
-  return Array.from(bytesOf(data), hexByte).join("");
+  const bytes = bytesOf(data);
+  const digits = new Uint8Array(2 * bytes.length);
+  for (let index = 0; index < bytes.length; index++) {
+    digits[2 * index] = DIGITS[bytes[index] >> 4];
+    digits[2 * index + 1] = DIGITS[bytes[index] & 15];
+  }
+  return new TextDecoder().decode(digits);
+}
+
+/** Run-length encoding, for the zeros that most of a core is. A count is a printable character, and "~" means 97 more. */
+export function shortenRuns(digits: string): string {
+  return digits.replaceAll("0".repeat(98), "0*~");
 }
 
 export function fromHex(digits: string): Uint8Array {

@@ -14,6 +14,7 @@ import {
   PacketReader,
   parseNumbers,
   portion,
+  shortenRuns,
   textFromHex,
   toBinary,
   toHex,
@@ -25,7 +26,9 @@ import { blockAddress, monitor } from "./thread-locals.js";
 const FEATURES = [
   `PacketSize=${MAX_PACKET.toString(16)}`,
   ...["features", "auxv", "threads", "exec-file"].map((object) => `qXfer:${object}:read+`),
-  ...["QStartNoAckMode", "multiprocess", "swbreak", "exec-events", "vContSupported"].map((name) => `${name}+`),
+  ...["QStartNoAckMode", "multiprocess", "swbreak", "exec-events", "no-resumed", "vContSupported"].map(
+    (name) => `${name}+`,
+  ),
 ].join(";");
 const FAILED = "E01";
 const OUTPUT_CHUNK = 1024;
@@ -45,6 +48,7 @@ export class Session {
   private readonly pid: number;
   private acknowledges = true;
   private isOver = false;
+  private knowsNoResumed = false;
   private lastSent = "";
   private selected: number;
   /** These hold until the program runs on. */
@@ -52,7 +56,7 @@ export class Session {
   private report: Report | undefined;
 
   private readonly commands: readonly Command[] = [
-    [/^qSupported/, () => FEATURES],
+    [/^qSupported(.*)/, (offered) => this.agree(offered)],
     [/^QStartNoAckMode$/, () => this.stopAcknowledging()],
     [/^qAttached/, () => "0"],
     [/^qSymbol:/, () => "OK"],
@@ -82,7 +86,7 @@ export class Session {
     private readonly debuggee: Debuggee,
     private readonly connection: Connection,
   ) {
-    this.files = new RemoteFiles((path) => debuggee.readFile(path));
+    this.files = new RemoteFiles(debuggee);
     this.snapshot = debuggee.snapshot();
     this.pid = this.selected = this.snapshot.pid;
     debuggee.onStop = (stop) => {
@@ -90,7 +94,7 @@ export class Session {
       this.snapshot = debuggee.snapshot();
       this.report = undefined;
       this.selected = stop.tid;
-      this.send(this.describe(stop));
+      this.send(stop.reason === "none-resumed" && this.knowsNoResumed ? "N" : this.describe(stop));
     };
   }
 
@@ -137,6 +141,11 @@ export class Session {
     this.connection.send(this.lastSent);
   }
 
+  private agree(offered: string): string {
+    this.knowsNoResumed = offered.split(/[:;]/).includes("no-resumed+");
+    return FEATURES;
+  }
+
   private stopAcknowledging(): string {
     this.acknowledges = false;
     return "OK";
@@ -152,7 +161,8 @@ export class Session {
   }
 
   private describe({ tid, signal, reason }: Stop): string {
-    const detail = reason === "exec" ? `exec:${toHex(this.debuggee.path)};` : reason ? "swbreak:;" : "";
+    const detail =
+      reason === "exec" ? `exec:${toHex(this.debuggee.path)};` : reason === "breakpoint" ? "swbreak:;" : "";
     return `T${hexByte(toGdbSignal(signal))}${detail}thread:${this.idOf(tid)};`;
   }
 
@@ -190,7 +200,7 @@ export class Session {
   private readMemory(range: string): string {
     const [address, length] = parseNumbers(range, 2);
     const bytes = this.debuggee.breakpoints.read(address, Math.min(length, MAX_PACKET / 2));
-    return bytes?.length ? toHex(bytes) : FAILED;
+    return bytes.length ? shortenRuns(toHex(bytes)) : FAILED;
   }
 
   private writeMemory(range: string, bytes: Uint8Array): string {

@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { describe, expect, test } from "vitest";
 import { threadarea } from "../support/commands.js";
 import { compile, RUNNABLE } from "../support/compile.js";
+import { scratchFolder } from "../support/scratch.js";
 import { debug, startGdb, waitingRunner } from "./support.js";
 
 const SOURCE = "test/gdb/programs/debugged.c";
@@ -63,6 +64,50 @@ test.each(["i386", "x86_64", "mipsel"])(
     expect(values(gdb), gdb).toEqual(["10", "20", "30", "21", "22", "23", "101", "102", "103"]);
   },
 );
+
+// gdb knows neither /proc nor cores on m68k.
+test.each(RUNNABLE.filter((arch) => arch !== "m68k"))("on %s, gcore saves a core that inspect reads", async (arch) => {
+  const core = `${scratchFolder()}/core`;
+  const program = compile(arch, SOURCE, FLAGS);
+  // The threads' stacks are saved without being brought into memory.
+  const limit = arch === "x86_64" ? ["--max-memory", "12M"] : [];
+  const { gdb } = await debug(
+    [...limit, program, "threads"],
+    ["break reached", "continue", "info proc exe", "info proc mappings", `gcore ${core}`, "kill"],
+  );
+  expect(gdb).toMatch(/exe = '.*debugged'.*r-xp +\S+libc\.so\.6.*\[stack\]/s);
+  expect(gdb).not.toMatch(/Memory read failed.* at (?!0xffffffffff600000)/);
+  const { stdout, status } = threadarea(["inspect", core, "--var", "mine"]);
+  expect(Array.from(stdout.matchAll(/mine .* (\d+)$/gm), ([, value]) => value).sort()).toEqual(["10", "20", "30"]);
+  expect(status).toBe(0);
+});
+
+describe("when the only thread that may run ends", () => {
+  const locked = (how, commands) =>
+    debug(
+      [compile("x86_64", "test/gdb/programs/ending.c", [...FLAGS, "-static"]), how],
+      ["break reached", "continue", "set scheduler-locking on", ...commands],
+    );
+
+  test.each(["continue", "stepi 5000"])("in %s, the others stay stopped", async (command) => {
+    const { gdb, program } = await locked("thread", [command, "info threads", "kill"]);
+    expect(gdb).toMatch(/No unwaited-for children left.*1 +Thread 100\.100 .*has terminated/s);
+    expect(program.stdout).toBe("");
+  });
+
+  test("the others can be let go", async () => {
+    const { program } = await locked("thread", ["continue", "thread 1", "continue"]);
+    expect(program).toMatchObject({ status: 0, stdout: "main ran on\n" });
+  });
+
+  test("a thread that it started has run", async () => {
+    expect((await locked("starting", ["continue", "kill"])).program.stdout).toBe("new thread ran\n");
+  });
+
+  test("with the whole process, gdb is told the status", async () => {
+    expect((await locked("process", ["continue"])).gdb).toContain("exited with code 04");
+  });
+});
 
 test("Ctrl-C stops a busy program, which runs on when gdb detaches", async () => {
   const runner = await waitingRunner([linked("i386"), "spin"]);

@@ -1,3 +1,4 @@
+import { PAGE_SIZE } from "../../cpu/index.js";
 import type { Architecture } from "../abi/conventions.js";
 import type { AddressSpace } from "../memory/address-space.js";
 
@@ -46,10 +47,9 @@ export class Breakpoints {
     for (const address of this.originals.keys()) this.restore(space, address);
   }
 
-  /** Memory as it would be without breakpoints. */
-  read(address: number, length: number): Uint8Array | undefined {
-    const bytes = this.space.peek(address, length)?.slice();
-    if (!bytes) return undefined;
+  /** Memory as it would be without breakpoints, as far as it can be read. */
+  read(address: number, length: number): Uint8Array {
+    const bytes = copyOut(this.space, address, length);
     for (const at of this.within(address, length)) {
       // A typed array ignores what falls outside it.
       for (const [index, byte] of this.originals.get(at)?.entries() ?? []) bytes[at - address + index] = byte;
@@ -82,4 +82,20 @@ export class Breakpoints {
     const original = this.originals.get(address);
     if (original && this.isIntact(space, address)) space.poke(address, original.length)?.set(original);
   }
+}
+
+/** Anonymous pages that were never used are left alone, so that saving a core takes none of the guest's memory. */
+function copyOut(space: AddressSpace, address: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  for (let done = 0; done < length; ) {
+    const at = address + done;
+    const size = Math.min(length - done, PAGE_SIZE - (at % PAGE_SIZE));
+    const mapping = space.map.at(at);
+    const isZero = mapping && !mapping.file && !space.memory.isUsed(at);
+    const part = isZero ? [] : space.peek(at, size);
+    if (!part) return bytes.subarray(0, done);
+    bytes.set(part, done);
+    done += size;
+  }
+  return bytes;
 }

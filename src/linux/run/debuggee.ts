@@ -1,8 +1,10 @@
-import { PAUSE, type Trap } from "../../cpu/index.js";
+import { PAGE_SIZE, PAUSE, type Trap } from "../../cpu/index.js";
 import { Errno } from "../abi/errno.js";
+import { AT_FDCWD, O_LARGEFILE, O_RDONLY, S_IFREG } from "../abi/files/constants.js";
 import { type SignalInfo, sentBy } from "../abi/signal-info.js";
 import { SIGINT, SIGKILL, SIGTRAP } from "../abi/signals.js";
-import type { MappableFile } from "../fs/open/mappable.js";
+import type { Entry } from "../fs/tree/entry.js";
+import type { OpenFile } from "../fs/tree/open-file.js";
 import type { DebugHooks, Stretch } from "../tasks/debug-hooks.js";
 import type { Program } from "../tasks/loader/load.js";
 import type { Process } from "../tasks/process.js";
@@ -11,12 +13,13 @@ import { signalProcess, signalThread } from "../tasks/send-signals.js";
 import type { Thread } from "../tasks/thread.js";
 import { Breakpoints } from "./breakpoints.js";
 import type { LoadedRun } from "./guest.js";
-import { contentsOf, type Snapshot, takeSnapshot } from "./snapshot.js";
+import { type Snapshot, takeSnapshot } from "./snapshot.js";
 
 export interface Stop {
   readonly tid: number;
   readonly signal: number;
-  readonly reason?: "breakpoint" | "exec";
+  /** With "none-resumed", every thread that was let run has ended, and `tid` is one of the others. */
+  readonly reason?: "breakpoint" | "exec" | "none-resumed";
 }
 
 /** How a thread is to go on. `signal` is 0 for none. */
@@ -71,17 +74,19 @@ export class Debuggee implements DebugHooks {
 
   /** A regular file that the program could read itself. */
   readFile(path: string): Uint8Array | undefined {
-    const [{ files }] = this.process.threads;
-    let file: MappableFile | undefined;
-    try {
-      file = files.openProgram(undefined, path);
-      return contentsOf(file);
-    } catch (error) {
-      if (error instanceof Errno) return undefined;
-      throw error;
-    } finally {
-      file?.release();
-    }
+    return this.withEntry(path, true, (entry, thread) => {
+      if (entry.inode.type !== S_IFREG) return undefined;
+      const file = entry.inode.open(entry, O_RDONLY | O_LARGEFILE, thread);
+      try {
+        return readWhole(file, thread);
+      } finally {
+        file.release();
+      }
+    });
+  }
+
+  readLink(path: string): string | undefined {
+    return this.withEntry(path, false, ({ inode }, thread) => inode.readLink(thread));
   }
 
   /** As in a core file. */
@@ -183,18 +188,39 @@ export class Debuggee implements DebugHooks {
     return undefined;
   }
 
-  threadStarted({ process: { space, parent } }: Thread): void {
+  threadStarted(thread: Thread): void {
+    const { space, parent } = thread.process;
+    // As under gdbserver, a new thread runs even while the older ones are held.
+    if (thread.process === this.process) this.chosen?.add(thread);
     if (parent && this.isCurrent && space.memory !== this.process.space.memory) this.breakpoints.eraseFrom(space);
   }
 
   threadEnded(): void {
     for (const thread of this.chosen ?? []) if (thread.state === "dead") this.chosen?.delete(thread);
-    if (this.chosen?.size === 0) this.choose(undefined);
+    if (this.chosen?.size !== 0 || this.isStopped) return;
+    // The others may be about to end too, with the whole process.
+    this.isStopped = this.loaded.loop.paused = true;
+    queueMicrotask(() => {
+      const [survivor] = this.process.threads;
+      if (this.process.kernel.debugger !== this) return;
+      if (survivor) this.stop(survivor, 0, "none-resumed");
+      else this.isStopped = this.loaded.loop.paused = false;
+    });
   }
 
   /** Whether the breakpoints are those of the program that is running. */
   private get isCurrent(): boolean {
     return this.isAlive && this.program === this.process.program;
+  }
+
+  private withEntry<T>(path: string, follow: boolean, use: (entry: Entry, thread: Thread) => T): T | undefined {
+    const [thread] = this.process.threads;
+    try {
+      return use(thread.files.find(thread, AT_FDCWD, path, follow), thread);
+    } catch (error) {
+      if (error instanceof Errno) return undefined;
+      throw error;
+    }
   }
 
   private noticeExec(thread: Thread): boolean {
@@ -246,6 +272,20 @@ export class Debuggee implements DebugHooks {
     this.lastStop = { tid, signal, reason };
     // The processor is still in the middle of its work.
     queueMicrotask(() => this.onStop?.(this.lastStop));
+  }
+}
+
+/** The files of /proc tell no size, so it reads until nothing comes. */
+function readWhole(file: OpenFile, thread: Thread): Uint8Array {
+  let bytes = new Uint8Array(file.stat().size + PAGE_SIZE);
+  for (let length = 0; ; ) {
+    const count = file.readAt(length, bytes.subarray(length), thread);
+    if (count === 0) return bytes.subarray(0, length);
+    length += count;
+    if (length < bytes.length) continue;
+    const full = bytes;
+    bytes = new Uint8Array(2 * length);
+    bytes.set(full);
   }
 }
 
