@@ -1,14 +1,14 @@
 import { defineConfig } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
-import { replacementFor } from "./scripts/saved-images.js";
+import { generateImages } from "./scripts/generate-images.js";
 import { writeZstdWasm } from "./scripts/zstd-wasm.js";
 
+generateImages();
 writeZstdWasm();
 
 const SYSTEM_TESTS = "test/**/*.system.test.ts";
 const SLOW_TESTS = "test/**/*.slow.test.ts";
 const setupFiles = "test/support/yield-between-tests.ts";
-const plugins = [{ name: "saved-images", load: replacementFor }];
 
 /** Short files that run for long. With no timings Vitest goes by size, and would end with one of these on one core. */
 const START_FIRST = /\/(install|kernels|go|firefox)\.system\.test\.ts$/;
@@ -27,7 +27,6 @@ export default defineConfig({
     sequence: { sequencer: LongestFirst },
     projects: [
       {
-        plugins,
         test: {
           name: "unit",
           include: ["test/**/*.test.ts"],
@@ -37,11 +36,9 @@ export default defineConfig({
         },
       },
       {
-        plugins,
         test: { name: "system", include: [SYSTEM_TESTS], setupFiles, testTimeout: 180_000, hookTimeout: 300_000 },
       },
       {
-        plugins,
         test: {
           name: "slow",
           include: [SLOW_TESTS],

@@ -1,10 +1,10 @@
 import { bundleCli } from "./bundle-cli.js";
 import { bundleWeb } from "./bundle-web.js";
-import { saveImagesInto } from "./saved-images.js";
+import { generateImages } from "./generate-images.js";
 import { writeZstdWasm } from "./zstd-wasm.js";
 
 const outDir = process.argv[2] ?? "dist";
-saveImagesInto(outDir);
+generateImages();
 writeZstdWasm();
 writeZstdWasm(outDir);
 await Promise.all([bundleCli(outDir), bundleWeb(outDir)]);

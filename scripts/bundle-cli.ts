@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { chmodSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { relative, resolve, sep } from "node:path";
 import commonjs from "@rollup/plugin-commonjs";
@@ -6,32 +6,34 @@ import json from "@rollup/plugin-json";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { build, transform } from "esbuild";
 import { type Plugin, rollup } from "rollup";
-import { LAZY_PREFIX } from "../src/cli/chunk-names.js";
-import { replacementBeside } from "./saved-images.js";
 
-/** Running these compiles the functions that most runs need. */
-const WARM_UP_PROGRAMS = ["x86_64", "i386", "mipsel", "m68k"].map((arch) => `examples/programs/threads.${arch}`);
-
-/** So does this, for programs with a C library, where the host is one whose own programs can be run. */
-const WARM_UP_ON_HOST = ["/bin/sh", "-c", "/bin/true; echo"];
-
-/** By name, the first that matches. Each file costs a run some start-up time, so there are few. Rollup places the rest. */
+/**
+ * The first that matches names a module's chunk, and Rollup places the rest. Each file costs a run some start-up time, so
+ * there are few. The launcher loads the lazy ones on first use.
+ */
 const CHUNKS: Readonly<Record<string, RegExp>> = {
-  [`${LAZY_PREFIX}compiler`]: /^cpu\/translator\/compiler\//,
+  "lazy-compiler": /^cpu\/translator\/compiler\//,
   // The command has its images ready made.
-  [`${LAZY_PREFIX}images`]:
+  "lazy-generator":
     /^cpu\/translator\/(runtime-image|top-level|careful\/handlers|interpreter\/(decoder|loop|single-step)|forms\/(?!format))/,
-  [`${LAZY_PREFIX}cores`]: /^linux\/run\/(core\/|snapshot)/,
+  "lazy-cores": /^linux\/run\/(core\/|snapshot)/,
   x86: /^(cpu|linux\/arch)\/x86\//,
   mips: /^(cpu|linux\/arch)\/mips\//,
   m68k: /^(cpu|linux\/arch)\/m68k\//,
-  runner: /^(cpu\/|linux\/|cli\/(run|say|write-core|signals|engine|image-files)\.ts)/,
-  basics: /^(area\/|text\/)/,
+  runner: /^(cpu\/|linux\/|v8\/|cli\/(run|say|write-core|signals|shipped-files)\.ts)/,
+  basics: /^(area\/|text\/|elf\/)/,
 };
 
 function chunkOf(id: string): string | undefined {
   const path = relative("src", id).replaceAll(sep, "/");
+  const image = /^cpu\/generated\/(\w+)/.exec(path)?.[1];
+  if (image) return `lazy-image-${image}`;
   return Object.keys(CHUNKS).find((name) => CHUNKS[name].test(path));
+}
+
+/** Whether an ordinary `run` may load a chunk. */
+function isForRun(chunk: string = ""): boolean {
+  return chunk === "main" || chunk.startsWith("lazy-image-") || (chunk in CHUNKS && chunk !== "lazy-generator");
 }
 
 const tsconfigRaw = readFileSync("tsconfig.json", "utf8");
@@ -61,17 +63,6 @@ const typescript: Plugin = {
   renderChunk: async (code) => `(function (exports, require, __dirname, __filename) {${await minify(code)}})`,
 };
 
-/** Commander loads child_process, and most of Node's networking with it, for a kind of subcommand that we do not have. */
-const leanCommander: Plugin = {
-  name: "lean-commander",
-  transform: (code, id) =>
-    id.includes("/commander/")
-      ? code
-          .replace("require('node:child_process')", "undefined")
-          .replace("require('node:process')", "globalThis.process")
-      : null,
-};
-
 /** Writes the `threadarea` command to `outDir/bin`, in chunks that load on demand, and returns its path. */
 export async function bundleCli(outDir: string): Promise<string> {
   const dir = resolve(outDir, "bin");
@@ -83,15 +74,13 @@ export async function bundleCli(outDir: string): Promise<string> {
     external: [/^node:/, "koffi"],
     // The plugins' typings describe their CommonJS builds.
     plugins: [
-      leanCommander,
-      { name: "saved-images", load: (id) => replacementBeside(dir, id) },
       typescript,
       nodeResolve({ exportConditions: ["node"], extensions: [".js", ".ts"] }),
       ...[commonjs, json].map((plugin) => (plugin as unknown as () => Plugin)()),
     ],
     onwarn: (warning, warn) => String(warning.code).startsWith("CIRCULAR_") || warn(warning),
   });
-  await bundle.write({
+  const { output } = await bundle.write({
     dir,
     format: "cjs",
     dynamicImportInCjs: false,
@@ -109,9 +98,7 @@ export async function bundleCli(outDir: string): Promise<string> {
     banner: { js: "#!/usr/bin/env node" },
   });
   chmodSync(launcher, 0o755);
-  const warmUp = ["scripts/save-bytecode.cjs", launcher, "run", "--no-cache"];
-  spawnSync(process.execPath, [...warmUp, ...WARM_UP_ON_HOST]);
-  for (const program of WARM_UP_PROGRAMS) execFileSync(process.execPath, [...warmUp, program]);
-  execFileSync(process.execPath, ["--import", "tsx", "scripts/save-tuned-code.ts", dir]);
+  const precompiled = output.flatMap(({ name, fileName }) => (isForRun(name) ? fileName : []));
+  execFileSync(process.execPath, ["--import", "tsx", "scripts/precompile.ts", dir, ...precompiled]);
   return launcher;
 }

@@ -2,7 +2,6 @@ import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import { build } from "esbuild";
 import { CONTENT_SECURITY_POLICY } from "../src/cli/web-policy.js";
-import { savedImagesPlugin } from "./saved-images.js";
 import { ZSTD_PACKAGE } from "./zstd-wasm.js";
 
 /** Writes the page to `outDir/web` and returns that folder. Its files refer to each other by relative paths alone. */
@@ -20,7 +19,6 @@ export async function bundleWeb(outDir: string): Promise<string> {
     minify: true,
     target: "es2022",
     loader: { ".x86_64": "binary", ".i386": "binary", ".mips": "binary", ".m68k": "binary" },
-    plugins: [savedImagesPlugin],
     metafile: true,
     logLevel: "warning",
   });

@@ -1,54 +1,38 @@
-// The installed command. It runs the bundle's chunks from bytecode made at build time, which saves parsing them.
-import { closeSync, existsSync, fstatSync, openSync, readSync } from "node:fs";
-import { Script } from "node:vm";
-import { bytecodePathOf, LAZY_PREFIX } from "./chunk-names.js";
+// The installed command. It loads the bundle's chunks itself, since Node 20 cannot load a module from saved bytecode.
 
-interface Chunk {
-  readonly script: Script;
-  readonly bytecodePath: string;
-  readonly exports: object;
-}
+import fs from "node:fs";
+import { bytecodePathOf, compileScript } from "../v8/bytecode.js";
+import { tuneV8 } from "../v8/flags.js";
+import { readShipped } from "./shipped-files.js";
 
-/** Exported so that the build can save their bytecode. */
-export const chunks = new Map<string, Chunk>();
+/** Modules that have no side effects and that a short run never uses. Each is loaded when an export is first read. */
+const LAZY = /^(\.\/lazy-|node:(child_process|module)$)/;
 
-/** All files are read into this, since fresh pages cost more than the reading. */
-let scratch = Buffer.allocUnsafeSlow(2 << 20);
+/** The bytecode is good only under the flags, and those suit only this subcommand. */
+const hasBytecode = process.argv[2] === "run" && tuneV8();
 
-/** The bytes last until the next call. */
-function readBriefly(path: string): Buffer {
-  const fd = openSync(path, "r");
-  const { size } = fstatSync(fd);
-  if (size > scratch.length) scratch = Buffer.allocUnsafeSlow(size);
-  const length = readSync(fd, scratch, 0, size, 0);
-  closeSync(fd);
-  return scratch.subarray(0, length);
-}
+/** By name. Asking Node for its `process` module would open the standard streams. */
+const loaded = new Map<string, object>([["node:process", process]]);
 
 function load(name: string): object {
-  if (!name.startsWith("./")) return require(name);
-  let chunk = chunks.get(name);
-  if (!chunk) {
-    const filename = `${__dirname}/${name.slice(2)}`;
-    const bytecodePath = bytecodePathOf(filename);
-    // The build makes each chunk one function, in ASCII.
-    const source = readBriefly(filename).toString("latin1");
-    const cachedData = existsSync(bytecodePath) ? readBriefly(bytecodePath) : undefined;
-    const script = new Script(source, { filename, cachedData });
-    chunk = { script, bytecodePath, exports: {} };
-    chunks.set(name, chunk);
-    script.runInThisContext()(chunk.exports, loadOnDemand, __dirname, filename);
-  }
-  return chunk.exports;
+  const known = loaded.get(name);
+  if (known || !name.startsWith("./")) return known ?? require(name);
+  const exports = {};
+  loaded.set(name, exports);
+  const filename = `${__dirname}/${name.slice(2)}`;
+  // The build makes each chunk one function, in ASCII.
+  const source = fs.readFileSync(filename, "latin1");
+  const script = compileScript(filename, source, hasBytecode ? readShipped(bytecodePathOf(filename)) : undefined);
+  script.runInThisContext()(exports, loadOnDemand, __dirname, filename);
+  return exports;
 }
 
 function loadOnDemand(name: string): object {
-  // That one brings in Node's loader of ES modules, and is wanted only for a terminal.
-  if (!name.startsWith(`./${LAZY_PREFIX}`) && name !== "node:module") return load(name);
-  const stand: object = Object.create(
-    new Proxy({}, { get: (_, key) => Reflect.get(Object.setPrototypeOf(stand, load(name)), key) }),
+  if (!LAZY.test(name)) return load(name);
+  const standIn: object = Object.create(
+    new Proxy({}, { get: (_, key) => Reflect.get(Object.setPrototypeOf(standIn, load(name)), key) }),
   );
-  return stand;
+  return standIn;
 }
 
 load("./main.cjs");

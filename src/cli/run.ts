@@ -10,8 +10,8 @@ import { OutputFile } from "../linux/node/output-file.js";
 import type { LoadedRun } from "../linux/run/guest.js";
 import { RunError, STATUS } from "../linux/run/result.js";
 import { printable } from "../text/printable.js";
-import { tunedOptimiser } from "./engine.js";
 import { say, writeLine } from "./say.js";
+import { readShipped } from "./shipped-files.js";
 import { RunnerSignals } from "./signals.js";
 import { writeCore } from "./write-core.js";
 
@@ -47,8 +47,8 @@ export async function runCommand(program: string, args: string[], flags: RunFlag
     const gdb = flags.gdb === undefined ? undefined : await listenForGdb(flags.gdb);
     const guest = launchOnHost(program, options, {
       ownFolder: __dirname,
+      readShipped: (name) => readShipped(`${__dirname}/${name}`),
       cpu: cpuOptions(),
-      findOptimiser: tunedOptimiser,
       onLoad: gdb && ((run) => awaitGdb(gdb, run)),
     });
     const signals = new RunnerSignals(guest, () => aborter.abort());

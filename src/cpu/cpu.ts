@@ -84,7 +84,7 @@ export class Cpu implements Machine {
     const { buffer } = memory.wasm;
     const { tier } = options;
     const compiles = tier === undefined || tier === "compile";
-    const hotRuns = options.cache?.storage ? HOT_RUNS_IF_SAVED : HOT_RUNS;
+    const hotRuns = options.cache?.isPersistent ? HOT_RUNS_IF_SAVED : HOT_RUNS;
     this.words = new Int32Array(buffer, 0, CONTROL_END / 4);
     this.words[INITIAL_HEAT / 4] = tier === "compile" ? 0 : compiles ? hotRuns : 2 ** 31 - 1;
     this.words[BUDGET_FLOOR / 4] = options.exact ? 0 : -MAX_INSTRUCTIONS;

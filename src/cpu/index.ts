@@ -10,9 +10,8 @@ export { EXECUTE, type GuestMemory, READ, WRITE } from "./memory/guest-memory.js
 export { type Range, RangeTree } from "./memory/range-tree.js";
 export { type Ledger, SparseMemory } from "./memory/sparse.js";
 export { steadyState } from "./steady-state.js";
-export { checksum } from "./translator/cache/checksum.js";
 export type { Optimiser } from "./translator/cache/optimiser.js";
-export { type CacheStorage, TranslationCache } from "./translator/cache/translation-cache.js";
+export { type CacheHost, type CacheStorage, TranslationCache } from "./translator/cache/translation-cache.js";
 export type { FrontEnd } from "./translator/front-end.js";
 export { Fault, PAUSE, type Trap, type TrapKind } from "./trap.js";
 export { collectAbandonedMemories, createWasmMemory } from "./wasm-memory.js";

@@ -4,7 +4,6 @@ import { join, resolve } from "node:path";
 import { build } from "esbuild";
 import { bundleCli } from "../../scripts/bundle-cli.js";
 import { bundleWeb } from "../../scripts/bundle-web.js";
-import { savedImagesPlugin } from "../../scripts/saved-images.js";
 
 /** Makes `outDir` a package with the real one's name and entry points for Node, far sooner than tsc would. */
 async function bundleEntryPoints(outDir: string): Promise<void> {
@@ -17,7 +16,6 @@ async function bundleEntryPoints(outDir: string): Promise<void> {
     outdir: join(outDir, "dist"),
     bundle: true,
     splitting: true,
-    plugins: [savedImagesPlugin],
     packages: "external",
     format: "esm",
     platform: "node",

@@ -1,35 +1,13 @@
-import type { Builder } from "../translator/builder.js";
+import { IMAGE as BIG_ENDIAN_IMAGE } from "../generated/mips.js";
+import { IMAGE as LITTLE_ENDIAN_IMAGE } from "../generated/mipsel.js";
 import type { FrontEnd } from "../translator/front-end.js";
-import { frequencyOf } from "./common.js";
-import { anyInstruction } from "./decode.js";
-import { Instruction } from "./instruction.js";
-import { SAVED_IMAGES } from "./saved-images.js";
-import { STATE_SIZE } from "./state.js";
+import { describeMips } from "./front-end.js";
 
 export * from "./state.js";
 
-const FRONT_ENDS = [false, true].map(createFrontEnd);
+const BIG_ENDIAN: FrontEnd = { ...describeMips(false), savedImage: () => BIG_ENDIAN_IMAGE };
+const LITTLE_ENDIAN: FrontEnd = { ...describeMips(true), savedImage: () => LITTLE_ENDIAN_IMAGE };
 
-/** MIPS32 release 2 in user mode, with its floating-point unit. */
 export function mipsFrontEnd(littleEndian: boolean): FrontEnd {
-  return FRONT_ENDS[Number(littleEndian)];
-}
-
-function createFrontEnd(littleEndian: boolean): FrontEnd {
-  return {
-    littleEndian,
-    stateSize: STATE_SIZE,
-    alignment: 4,
-    frequencyOf,
-    saved: SAVED_IMAGES[littleEndian ? "mipsel" : "mips"],
-    begin(builder: Builder): (pc: number) => number {
-      const instruction = new Instruction(builder, littleEndian, anyInstruction);
-      return (pc) => {
-        instruction.inDelaySlot = false;
-        if (pc & 3) builder.trap("alignment");
-        else instruction.describe(pc);
-        return pc + (instruction.inDelaySlot ? 8 : 4);
-      };
-    },
-  };
+  return littleEndian ? LITTLE_ENDIAN : BIG_ENDIAN;
 }

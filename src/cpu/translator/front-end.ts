@@ -34,7 +34,8 @@ export interface FrontEnd {
    * place. It stands for every choice from them, whatever the registers and constants, and for the beginnings of those.
    */
   readonly sequences?: readonly (readonly string[])[];
-  readonly saved?: SavedImage | undefined;
+  /** Without one, the image is worked out when it is first needed, and no compiled code is cached. */
+  savedImage?(): SavedImage;
 }
 
 export const THREAD_MODES = 0xf0;
@@ -42,17 +43,19 @@ export const THREAD_MODES = 0xf0;
 /** The handlers of frequent instructions make up one function, which must stay small for engines to optimise it well. */
 export type Frequency = "frequent" | "common";
 
-/** As they are, or in base 64. */
-export type SavedBytes = Uint8Array<ArrayBuffer> | string;
+/** What is worked out once from a CPU's description. The build saves it, since that takes longer than a small program. */
+export interface RuntimeImage {
+  readonly module: Uint8Array<ArrayBuffer>;
+  readonly forms: Uint8Array<ArrayBuffer>;
+}
 
-/** A `RuntimeImage` as the build left it. */
+/** A `RuntimeImage` as the build left it, in base 64. */
 export interface SavedImage {
+  readonly name: string;
   /** Differs between CPUs, and with any change to how code is translated. */
   readonly version: string;
-  readonly module: SavedBytes;
-  readonly forms: SavedBytes;
-  /** What the optimiser of that name made of the module, if the build had the same one. */
-  machineCodeFor?(optimiser: string): Uint8Array | undefined;
+  readonly module: string;
+  readonly forms: string;
 }
 
 /** A slot of the state that translated code may keep in a WebAssembly local. Registers must not overlap. */

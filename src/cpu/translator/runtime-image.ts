@@ -4,7 +4,7 @@ import { exploreForms } from "./forms/explore.js";
 import type { Handler } from "./forms/handler.js";
 import { findSequences } from "./forms/sequences.js";
 import { FormTable } from "./forms/table.js";
-import type { FrontEnd } from "./front-end.js";
+import type { FrontEnd, RuntimeImage } from "./front-end.js";
 import { generateDecoder } from "./interpreter/decoder.js";
 import { HANDLER } from "./interpreter/format.js";
 import { GROUP_SIZE, generateChoiceOfGroup, generateInterpreter } from "./interpreter/loop.js";
@@ -12,12 +12,6 @@ import { generateStepByForm } from "./interpreter/single-step.js";
 import { FUNCTION, SERVICES } from "./services.js";
 import { generateDispatch, generateRun, generateStep, generateVisit } from "./top-level.js";
 import { encodeModule, SIGNATURE } from "./wasm/module.js";
-
-/** What is worked out once from a CPU's description. The build saves it, since that takes longer than a small program. */
-export interface RuntimeImage {
-  readonly module: Uint8Array<ArrayBuffer>;
-  readonly forms: Uint8Array<ArrayBuffer>;
-}
 
 export function buildImage(frontEnd: FrontEnd): RuntimeImage {
   const tree = exploreForms(frontEnd);

@@ -1,6 +1,6 @@
 import { FORMS } from "../layout.js";
 import type { TranslationCache } from "./cache/translation-cache.js";
-import type { FrontEnd, SavedBytes } from "./front-end.js";
+import type { FrontEnd } from "./front-end.js";
 import { buildImage } from "./runtime-image.js";
 import { SERVICES, type Services } from "./services.js";
 import { compile, instantiate, type RegionFunction } from "./wasm/module.js";
@@ -36,14 +36,14 @@ export function createRuntime(
 }
 
 function prepare(frontEnd: FrontEnd, cache: TranslationCache | undefined): Prepared {
-  const { saved } = frontEnd;
-  const image = saved ?? buildImage(frontEnd);
-  const wasm = bytesOf(image.module);
-  return { module: saved && cache ? cache.compileRuntime(saved, wasm) : compile(wasm), forms: bytesOf(image.forms) };
+  const saved = frontEnd.savedImage?.();
+  const { module, forms } = saved
+    ? { module: bytesOf(saved.module), forms: bytesOf(saved.forms) }
+    : buildImage(frontEnd);
+  return { module: saved && cache ? cache.compileRuntime(saved, module) : compile(module), forms };
 }
 
-function bytesOf(saved: SavedBytes): Uint8Array<ArrayBuffer> {
-  if (typeof saved !== "string") return saved;
+function bytesOf(base64: string): Uint8Array<ArrayBuffer> {
   // Node's atob is slow.
-  return globalThis.Buffer?.from(saved, "base64") ?? Uint8Array.from(atob(saved), (letter) => letter.charCodeAt(0));
+  return globalThis.Buffer?.from(base64, "base64") ?? Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
 }

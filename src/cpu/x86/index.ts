@@ -1,62 +1,12 @@
-import type { Builder } from "../translator/builder.js";
-import { type FrontEnd, hostFunction, type SavedImage } from "../translator/front-end.js";
-import { I32, i32 } from "../translator/values.js";
-import { Fault } from "../trap.js";
-import { isFlat, segmentBase } from "./addressing.js";
-import { commonInstructions } from "./common.js";
-import { describeInstruction } from "./decoder.js";
-import { TF } from "./eflags.js";
-import { DEBUG } from "./exceptions.js";
-import { Instruction } from "./instruction.js";
-import { checkCodeLimit } from "./integer/control.js";
-import { CODE_TOO_WIDE, CS, SCRATCH, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, THREAD_MODE } from "./layout.js";
-import { SAVED_IMAGES } from "./saved-images.js";
-import { SEQUENCES_IN_32_BITS, SEQUENCES_IN_64_BITS } from "./sequences.js";
+import { IMAGE as IMAGE_32 } from "../generated/x86.js";
+import { IMAGE as IMAGE_64 } from "../generated/x86Wide.js";
+import type { FrontEnd } from "../translator/front-end.js";
+import { describeX86 } from "./front-end.js";
 
 export { canonicalFault } from "./canonical-fault.js";
 export * from "./state.js";
 
-function frontEnd(wide: boolean, saved: SavedImage | undefined): FrontEnd {
-  return {
-    littleEndian: true,
-    wide,
-    stateSize: STATE_SIZE,
-    threadMode: THREAD_MODE,
-    scratch: SCRATCH,
-    frequencyOf: commonInstructions(wide),
-    sequences: wide ? SEQUENCES_IN_64_BITS : SEQUENCES_IN_32_BITS,
-    saved,
-    begin,
-  };
-}
-
 /** Runs 32-bit and 16-bit code. */
-export const x86: FrontEnd = frontEnd(false, SAVED_IMAGES.x86);
+export const x86: FrontEnd = { ...describeX86(false), savedImage: () => IMAGE_32 };
 /** Runs 64-bit code too, and needs a wide memory. */
-export const x86Wide: FrontEnd = frontEnd(true, SAVED_IMAGES.x86Wide);
-
-function begin(b: Builder): (pc: number) => number {
-  const insn = new Instruction(b);
-  return (pc) => {
-    if (b.hasMode(CODE_TOO_WIDE)) {
-      b.trap("budget");
-      return pc + 1;
-    }
-    insn.start(pc);
-    if (b.hasMode(STEPPING)) trapAfterStep(b);
-    if (!isFlat(insn, CS)) checkCodeLimit(insn, i32(pc).sub(segmentBase(insn, CS)));
-    describeInstruction(insn);
-    return insn.isLong ? insn.next : insn.next >>> 0;
-  };
-}
-
-const raiseStepTrap = hostFunction("x86.raiseStepTrap", ({ context }) => {
-  context.words[STEPPED.offset / 4] = 0;
-  throw new Fault("exception", DEBUG);
-});
-
-/** The trap that follows an instruction begun with TF set is raised before the next one, wherever that is. */
-function trapAfterStep(b: Builder): void {
-  b.callHostIf(b.get(STEPPED), raiseStepTrap);
-  b.set(STEPPED, b.loadState(I32, SYSTEM_FLAGS).and(TF));
-}
+export const x86Wide: FrontEnd = { ...describeX86(true), savedImage: () => IMAGE_64 };

@@ -1,3 +1,5 @@
+import type { CacheHost } from "../../cpu/index.js";
+import { findOptimiser } from "../../v8/index.js";
 import { type Guest, launch, type Platform, type ProgramSource } from "../run/guest.js";
 import type { RunOptions } from "../run/options.js";
 import { RunError, STATUS } from "../run/result.js";
@@ -7,14 +9,13 @@ import { NodeFileHost, type NodeFileOptions, writesToHost } from "./file-host.js
 import { HostSetupError } from "./host-errors.js";
 import { describeMemoryLimit } from "./memory-limit.js";
 import { processorTime } from "./processor-time.js";
-import { findOptimiser } from "./v8-optimiser.js";
 
 export interface NodeRunOptions extends RunOptions, NodeFileOptions {
   /** A folder under which compiled code is kept for later runs. Without one, nothing is written to disk. */
   readonly cacheDirectory?: string;
 }
 
-interface Extras extends Pick<Platform, "cpu" | "onLoad" | "findOptimiser"> {
+interface Extras extends Pick<Platform, "cpu" | "onLoad">, Pick<CacheHost, "readShipped"> {
   /** Where the runner's code is, which no guest may change. */
   readonly ownFolder?: string;
 }
@@ -28,7 +29,7 @@ const SETUP_STATUS = {
 export function launchOnHost(
   program: ProgramSource,
   options: NodeRunOptions,
-  { ownFolder, ...extras }: Extras = {},
+  { ownFolder, readShipped, ...extras }: Extras = {},
 ): Guest {
   const isOnHost = typeof program === "string" && !Object.hasOwn(options.files ?? {}, program);
   let host: NodeFileHost | undefined;
@@ -43,10 +44,13 @@ export function launchOnHost(
   const dated = { ...options, date: options.date ?? (writesToHost(options) ? new Date() : undefined) };
   return launch(program, dated, {
     openHost: usesHost ? openHost : undefined,
-    findOptimiser,
     ...extras,
-    cacheStorage:
-      cacheDirectory && options.cache !== false ? new CacheFolder(cacheDirectory, () => host?.paths) : undefined,
+    cacheHost: {
+      storage:
+        cacheDirectory && options.cache !== false ? new CacheFolder(cacheDirectory, () => host?.paths) : undefined,
+      optimiser: findOptimiser(() => describeMemoryLimit() !== undefined),
+      readShipped,
+    },
     entropy: deviceEntropy,
     processorTime,
     describeMemoryLimit,

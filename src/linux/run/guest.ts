@@ -1,4 +1,4 @@
-import { type CacheStorage, describeUnfitEngine, type Optimiser, TranslationCache } from "../../cpu/index.js";
+import { type CacheHost, describeUnfitEngine, TranslationCache } from "../../cpu/index.js";
 import { errnoNames } from "../../text/errno-names.js";
 import { printable } from "../../text/printable.js";
 import { E2BIG, EACCES, EMFILE, ENOENT, ENOMEM, ENOTDIR, Errno } from "../abi/errno.js";
@@ -46,8 +46,7 @@ export interface LoadedRun {
 export interface Platform extends Machinery {
   /** Called once the options have been checked. */
   readonly openHost?: () => FileHost;
-  readonly cacheStorage?: CacheStorage;
-  readonly findOptimiser?: () => Optimiser | undefined;
+  readonly cacheHost?: CacheHost;
   /** Names the limit by which the host refused memory, if it can tell. */
   readonly describeMemoryLimit?: () => string | undefined;
   /** Where a debugger comes in. */
@@ -67,12 +66,7 @@ const LOAD_PROBLEMS: Readonly<Record<number, string>> = {
 };
 
 export function launch(program: ProgramSource, options: RunOptions, platform: Platform = {}): Guest {
-  const cache = new TranslationCache(
-    options.cache !== false,
-    limitsOf(options).memory,
-    platform.cacheStorage,
-    platform.findOptimiser,
-  );
+  const cache = new TranslationCache(options.cache !== false, limitsOf(options).memory, platform.cacheHost);
   const supervisor = new Supervisor(options, { ...platform, cpu: { ...platform.cpu, cache } });
   const { loop, kernel } = supervisor;
   const earlySignals: number[] = [];

@@ -2,7 +2,7 @@ import { expect, test, vi } from "vitest";
 import { TranslationCache } from "../../../src/cpu/translator/cache/translation-cache.js";
 import { compile, encodeModule } from "../../../src/cpu/translator/wasm/module.js";
 
-const FRONT_END = { saved: { version: "test" } };
+const FRONT_END = { savedImage: () => ({ version: "test" }) };
 
 function unitAt(address, more = {}) {
   const regions = [{ entries: [address], ranges: [address, address + 1], codeAt: 0 }];
@@ -28,7 +28,7 @@ function setUp() {
         for (const onDone of requests) onDone(Uint8Array.of(1));
       },
     };
-    const cache = new TranslationCache(false, 1 << 30, storage, () => optimiser);
+    const cache = new TranslationCache(false, 1 << 30, { storage, optimiser });
     const shelf = cache.shelfFor(FRONT_END, false, Uint8Array.of(1));
     during?.(shelf, cache);
     cache.save();
@@ -65,7 +65,7 @@ test("so does all code of a program that never lasted long enough to have any op
 test("a small memory limit bounds how many modules are held and optimised, and how much is read", () => {
   const optimiser = { name: "test", request: vi.fn() };
   const storage = { read: vi.fn() };
-  const cache = new TranslationCache(false, 16 << 20, storage, () => optimiser);
+  const cache = new TranslationCache(false, 16 << 20, { storage, optimiser });
   const shelf = cache.shelfFor(FRONT_END, false, Uint8Array.of(1));
   for (let address = 1; address <= 2000; address++) {
     const unit = unitAt(address);

@@ -167,22 +167,24 @@ describe("there is no other way to the host's files:", () => {
       "host-program": "access open realpath stat",
       "host-system": "exists lstat readdir stat",
       run: "exists",
-      "v8-optimiser": "stat",
+      support: "stat",
     },
     "in /proc/self": { "host-input-file": "readFile", "host-streams": "open", "processor-time": "open" },
-    "in the runner's own folder": ["launcher", "image-files"],
+    "in the runner's own folder": ["launcher", "shipped-files"],
   };
   const ON_DESCRIPTORS = /^(f[a-z]+|close|readv?|writev?)$/;
 
   /** The command's files that `run` can load, and all of the runner's that may use Node. */
   function runnerFiles() {
-    const files = new Set(["src/cli/launcher.ts", "src/cli/image-files.ts", "src/cli/run.ts"]);
+    const files = new Set(["src/cli/launcher.ts", "src/cli/run.ts"]);
     for (const file of files) {
       for (const [, name] of fs.readFileSync(file, "utf8").matchAll(/"\.\/([\w-]+)\.js"/g))
         files.add(`src/cli/${name}.ts`);
     }
     const inFolder = (folder) => fs.readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`);
-    return [...files, ...["src/linux/node", "src/gdb/node"].flatMap(inFolder)].filter((file) => file.endsWith(".ts"));
+    return [...files, ...["src/linux/node", "src/gdb/node", "src/v8"].flatMap(inFolder)].filter((file) =>
+      file.endsWith(".ts"),
+    );
   }
 
   test("no other source file makes a call that takes a path", () => {

@@ -13,6 +13,19 @@ export interface CacheStorage {
   write(key: string, parts: readonly Uint8Array[]): void;
 }
 
+/** What a host may offer the cache. */
+export interface CacheHost {
+  readonly storage?: CacheStorage | undefined;
+  readonly optimiser?: Optimiser | undefined;
+  /** The machine code that the build saved under a name, if it is there and whole. */
+  readonly readShipped?: ((name: string) => Uint8Array | undefined) | undefined;
+}
+
+/** The name under which the build saves what an optimiser made of a CPU's interpreter. */
+export function shippedNameOf(image: SavedImage, optimiser: Optimiser): string {
+  return `${image.name}.wasm.${optimiser.name}`;
+}
+
 /** These bound the host's memory for all shelves together. The optimiser may hold as much again. */
 const MAX_BYTES = 256 << 20;
 const LEAST_BYTES = 12 << 20;
@@ -36,28 +49,32 @@ export class TranslationCache {
   constructor(
     isShared: boolean,
     memoryLimit: number,
-    readonly storage?: CacheStorage,
-    /** It is first called when a CPU's code has been loaded. */
-    private readonly findOptimiser?: () => Optimiser | undefined,
+    private readonly host: CacheHost = {},
   ) {
     this.allowance = this.maxBytes = Math.min(MAX_BYTES, LEAST_BYTES + memoryLimit * SHARE_OF_MEMORY);
     this.shelves = isShared ? SHELVES : new Map();
+  }
+
+  /** Whether later runs will get what this one compiles. */
+  get isPersistent(): boolean {
+    return this.host.storage !== undefined;
   }
 
   /**
    * `sample` is some of the program's contents. It only has to tell programs apart well enough for speed: each region is
    * compared with the guest's code before it is used, so nothing on a shelf can change what a program does.
    */
-  shelfFor({ saved }: FrontEnd, isExact: boolean, sample: Uint8Array): Shelf | undefined {
+  shelfFor(frontEnd: FrontEnd, isExact: boolean, sample: Uint8Array): Shelf | undefined {
+    const saved = frontEnd.savedImage?.();
     if (!saved) return undefined;
     const { shelves } = this;
-    const key = [checksum(sample), saved.version, isExact && "exact", this.findOptimiser?.()?.name]
+    const key = [checksum(sample), saved.version, isExact && "exact", this.host.optimiser?.name]
       .filter(Boolean)
       .join("-");
     const shelf = shelves.get(key) ?? new Shelf(() => this.trim());
     shelves.delete(key);
     shelves.set(key, shelf);
-    const bytes = this.used.has(key) || shelf.size > 0 ? undefined : this.storage?.read(key, this.maxBytes / 2);
+    const bytes = this.used.has(key) || shelf.size > 0 ? undefined : this.host.storage?.read(key, this.maxBytes / 2);
     if (bytes) shelf.replace(decodeShelf(bytes));
     this.used.add(key);
     this.trim();
@@ -66,12 +83,11 @@ export class TranslationCache {
   }
 
   compileRuntime(saved: SavedImage, wasm: Uint8Array<ArrayBuffer>): WebAssembly.Module {
-    const { storage } = this;
-    const optimiser = this.findOptimiser?.();
+    const { storage, optimiser, readShipped } = this.host;
     if (!optimiser) return compile(wasm);
     const key = `${saved.version}-${optimiser.name}`;
     const restored =
-      this.restore(wasm, saved.machineCodeFor?.(optimiser.name)) ?? this.restore(wasm, storage?.read(key));
+      this.restore(wasm, readShipped?.(shippedNameOf(saved, optimiser))) ?? this.restore(wasm, storage?.read(key));
     const module = restored ?? compile(wasm);
     if (!restored && storage) optimiser.request(module, [], (machineCode) => storage.write(key, [machineCode]));
     return module;
@@ -83,8 +99,8 @@ export class TranslationCache {
     if (restored) return restored;
     const module = compile(unit.wasm);
     this.allowance -= footprintOf(unit);
-    if (shelf && this.storage && this.allowance > 0) {
-      this.findOptimiser?.()?.request(module, unit.superseded.map(String), (machineCode) => {
+    if (shelf && this.host.storage && this.allowance > 0) {
+      this.host.optimiser?.request(module, unit.superseded.map(String), (machineCode) => {
         unit.machineCode = machineCode;
         shelf.isChanged = true;
       });
@@ -93,7 +109,7 @@ export class TranslationCache {
   }
 
   save(): void {
-    if (this.storage && this.used.size > 0) this.findOptimiser?.()?.collect();
+    if (this.host.storage && this.used.size > 0) this.host.optimiser?.collect();
     for (const key of this.used) this.saveShelf(key);
   }
 
@@ -108,18 +124,18 @@ export class TranslationCache {
   }
 
   private restore(wasm: Uint8Array<ArrayBuffer>, machineCode: Uint8Array | undefined): WebAssembly.Module | undefined {
-    return machineCode && this.findOptimiser?.()?.restore(forThisHost(wasm), machineCode);
+    return machineCode && this.host.optimiser?.restore(forThisHost(wasm), machineCode);
   }
 
   private saveShelf(key: string): void {
     const shelf = this.shelves.get(key);
-    if (!shelf?.isChanged || !this.storage) return;
+    if (!shelf?.isChanged || !this.host.storage) return;
     shelf.isChanged = false;
     const isWanted = (item: { idleSaves: number }): boolean => item.idleSaves++ < MAX_IDLE_SAVES;
     const units = shelf.units.filter(
       (unit) => unit.superseded.length < Math.max(unit.regions.length, 1) && isWanted(unit),
     );
-    this.storage.write(key, encodeShelf({ units, instructions: shelf.instructions.filter(isWanted) }));
+    this.host.storage.write(key, encodeShelf({ units, instructions: shelf.instructions.filter(isWanted) }));
   }
 
   private trim(): void {

@@ -1,11 +1,8 @@
 // Node has no API that saves WebAssembly's machine code, but V8 has intrinsics for it.
 
-import fs from "node:fs";
 import type { MessagePort } from "node:worker_threads";
-import { checksum, createWasmMemory, type Optimiser } from "../../cpu/index.js";
-import { attempt } from "./host-errors.js";
-import { IS_KNOWN_ENGINE } from "./internals.js";
-import { describeMemoryLimit } from "./memory-limit.js";
+import { createWasmMemory, type Optimiser } from "../cpu/index.js";
+import { nameOfBuild, reasonToAbstain, report } from "./support.js";
 
 /** A run that is over by then is not worth a thread. */
 const DELAY_MS = 100;
@@ -44,58 +41,65 @@ interface Request {
 /** Null if there can be none. */
 let shared: V8Optimiser | null | undefined;
 
-/** The process's one optimiser, if V8 allows its intrinsics, which takes `--allow-natives-syntax`. */
-export function findOptimiser(): Optimiser | undefined {
-  if (shared === undefined) shared = IS_KNOWN_ENGINE ? createOptimiser() : null;
+/**
+ * The process's one optimiser, if V8 allows its intrinsics, which takes `--allow-natives-syntax`. It starts no thread if
+ * memory is short: that would take the room of a guest process, and V8 ends the whole runner if there is none.
+ */
+export function findOptimiser(isShortOfMemory: () => boolean = () => false): Optimiser | undefined {
+  if (shared === undefined) shared = createOptimiser(isShortOfMemory);
   return shared ?? undefined;
 }
 
-function createOptimiser(): V8Optimiser | null {
+function createOptimiser(isShortOfMemory: () => boolean): V8Optimiser | null {
+  let reason = reasonToAbstain();
   try {
-    return new V8Optimiser(new Function("wasm", "machineCode", DESERIALISE) as Optimiser["restore"]);
+    if (!reason)
+      return new V8Optimiser(new Function("wasm", "machineCode", DESERIALISE) as Optimiser["restore"], isShortOfMemory);
   } catch {
-    return null;
+    reason = "its intrinsics are not allowed";
   }
+  report("machine code", `not kept, as ${reason}`);
+  return null;
 }
 
 class V8Optimiser implements Optimiser {
-  private knownName: string | undefined;
+  readonly name = nameOfBuild();
   private readonly unsent: Request[] = [];
   /** In the order of the requests, which is that of the answers. */
   private readonly waiting: ((machineCode: Uint8Array) => void)[] = [];
   private threads: typeof import("node:worker_threads") | undefined;
   private port: MessagePort | undefined;
 
-  constructor(readonly restore: Optimiser["restore"]) {}
+  constructor(
+    private readonly deserialise: Optimiser["restore"],
+    private readonly isShortOfMemory: () => boolean,
+  ) {}
 
-  /** V8 checks its own version, its flags and the processor's features, but not which build of Node it is in. */
-  get name(): string {
-    const { version, platform, arch, execPath } = process;
-    this.knownName ??= checksum(
-      Buffer.from([version, platform, arch, attempt(() => fs.statSync(execPath).size)].join()),
-    );
-    return this.knownName;
+  restore(wasm: Uint8Array, machineCode: Uint8Array): WebAssembly.Module | undefined {
+    const module = this.deserialise(wasm, machineCode);
+    report("machine code", module ? "used" : "refused");
+    return module;
   }
 
   request(module: WebAssembly.Module, skipped: readonly string[], onDone: (machineCode: Uint8Array) => void): void {
     this.waiting.push(onDone);
     if (this.port) this.port.postMessage({ module, skipped });
     else if (this.unsent.push({ module, skipped }) === 1)
-      setTimeout(() => this.start().catch(ignore), DELAY_MS).unref();
+      setTimeout(() => this.start().catch(giveUp), DELAY_MS).unref();
   }
 
   collect(): void {
     const { threads, port } = this;
     for (let answer = port && threads?.receiveMessageOnPort(port); answer; ) {
       const onDone = this.waiting.shift();
+      report("machine code", answer.message ? "made" : "not made");
       if (answer.message) onDone?.(new Uint8Array(answer.message));
       answer = threads?.receiveMessageOnPort(port as MessagePort);
     }
   }
 
   private async start(): Promise<void> {
-    // The thread would take the room of a guest process, and V8 ends the whole runner if there is none for it.
-    if (describeMemoryLimit()) return;
+    if (this.isShortOfMemory()) return giveUp("the host's memory is limited");
     this.threads = await import("node:worker_threads");
     const { port1, port2 } = new this.threads.MessageChannel();
     const worker = new this.threads.Worker(WORKER, {
@@ -109,11 +113,13 @@ class V8Optimiser implements Optimiser {
       stderr: true,
       resourceLimits: { maxYoungGenerationSizeMb: 1 },
     });
-    worker.on("error", ignore).unref();
+    worker.on("error", giveUp).unref();
     this.port = port1;
     for (const request of this.unsent.splice(0)) port1.postMessage(request);
   }
 }
 
 /** Without its thread, an optimiser costs only time. */
-function ignore(): void {}
+function giveUp(error: unknown): void {
+  report("machine code", `not made: ${error}`);
+}

@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { CacheFolder } from "../../../src/linux/node/cache-folder.js";
-import { IS_KNOWN_ENGINE } from "../../../src/linux/node/internals.js";
-import { execute, QUICK_ENV } from "../../support/commands.js";
-import { withCode } from "../../support/examples.js";
-import { scratchFolder } from "../../support/scratch.js";
+import { CacheFolder } from "../../src/linux/node/cache-folder.js";
+import { execute, QUICK_ENV } from "../support/commands.js";
+import { withCode } from "../support/examples.js";
+import { scratchFolder } from "../support/scratch.js";
+import { ALL_WORKING, copyOfCommand, reportOf } from "./support.js";
 
 /** Adds 3 to EBX 100,003 times, polls nothing for 400 ms, and exits with the sum. */
 // biome-ignore format: machine code
@@ -25,9 +25,11 @@ const COUNTER = `
 function setUp() {
   const home = scratchFolder({ "counter.cjs": COUNTER });
   fs.writeFileSync(join(home, "program"), PROGRAM, { mode: 0o755 });
-  const bytesCompiled = (bin = process.env.THREADAREA_BIN) => {
+  const bytesCompiled = (bin = process.env.THREADAREA_BIN, variables = {}) => {
     const args = ["-r", join(home, "counter.cjs"), bin, "run", join(home, "program")];
-    const { status, stdout, stderr } = execute(process.execPath, args, { env: { ...QUICK_ENV, XDG_CACHE_HOME: home } });
+    const { status, stdout, stderr } = execute(process.execPath, args, {
+      env: { ...QUICK_ENV, XDG_CACHE_HOME: home, ...variables },
+    });
     expect([status, stderr]).toEqual([SUM, ""]);
     return Number(stdout);
   };
@@ -39,7 +41,29 @@ function setUp() {
   return { home, bytesCompiled, warmUp, files: () => fs.readdirSync(folder).map((name) => join(folder, name)) };
 }
 
-describe.runIf(IS_KNOWN_ENGINE)("the command", () => {
+// By Node's version, so that these fail if the module wrongly steps aside.
+describe.runIf(/^v(20|22|24)\./.test(process.version))("the command", () => {
+  test("sets V8's flags, and starts from the build's bytecode and machine code", () => {
+    expect(reportOf(process.env.THREADAREA_BIN)).toEqual(ALL_WORKING);
+  });
+
+  test("leaves V8 alone when told to", () => {
+    expect(setUp().bytesCompiled(process.env.THREADAREA_BIN, { THREADAREA_V8: "off" })).toBeGreaterThan(50_000);
+  });
+
+  test.each([
+    ["cut short", (bytes) => bytes.subarray(0, bytes.length >> 1)],
+    ["overwritten in the middle", (bytes) => bytes.fill(0xcc, bytes.length >> 2, bytes.length >> 1)],
+    ["wrong in one bit", (bytes) => bytes.with(-99, bytes.at(-99) ^ 1)],
+    ["empty", () => ""],
+  ])("does without the build's code if that is %s", (_, spoil) => {
+    const bin = copyOfCommand(scratchFolder());
+    const saved = fs.readdirSync(dirname(bin)).filter((name) => !name.endsWith(".cjs"));
+    for (const path of saved.map((name) => join(dirname(bin), name)))
+      fs.writeFileSync(path, spoil(fs.readFileSync(path)));
+    expect(reportOf(bin)).toEqual(["flags: set", "bytecode: none"]);
+  });
+
   test("brings its interpreter compiled, and in later runs compiles nothing at all", () => {
     const { bytesCompiled, warmUp } = setUp();
     expect(bytesCompiled()).toSatisfy((bytes) => bytes > 0 && bytes < 1000);
@@ -62,11 +86,7 @@ describe.runIf(IS_KNOWN_ENGINE)("the command", () => {
 
   test("keeps the interpreter's machine code too, if the build left none for this Node", () => {
     const { home, bytesCompiled, warmUp } = setUp();
-    fs.cpSync(dirname(process.env.THREADAREA_BIN), join(home, "bin"), {
-      recursive: true,
-      filter: (path) => !path.includes(".wasm."),
-    });
-    const bin = join(home, "bin/threadarea.cjs");
+    const bin = copyOfCommand(home, (path) => !path.includes(".wasm."));
     expect(bytesCompiled(bin)).toBeGreaterThan(50_000);
     warmUp(bin);
   });
