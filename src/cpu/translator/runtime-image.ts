@@ -9,9 +9,9 @@ import { generateDecoder } from "./interpreter/decoder.js";
 import { HANDLER } from "./interpreter/format.js";
 import { GROUP_SIZE, generateChoiceOfGroup, generateInterpreter } from "./interpreter/loop.js";
 import { generateStepByForm } from "./interpreter/single-step.js";
-import { FUNCTION, SERVICES } from "./services.js";
+import { OWN_FUNCTIONS, SERVICES } from "./services.js";
 import { generateDispatch, generateRun, generateStep, generateVisit } from "./top-level.js";
-import { encodeModule, SIGNATURE } from "./wasm/module.js";
+import { encodeModule, type FunctionDefinition, SIGNATURE } from "./wasm/module.js";
 
 export function buildImage(frontEnd: FrontEnd): RuntimeImage {
   const tree = exploreForms(frontEnd);
@@ -21,19 +21,21 @@ export function buildImage(frontEnd: FrontEnd): RuntimeImage {
   const groups: Handler[][] = [];
   for (let first = frequentCount; first < handlers.length; first += GROUP_SIZE)
     groups.push(handlers.slice(first, first + GROUP_SIZE));
+  const own: Record<(typeof OWN_FUNCTIONS)[number], FunctionDefinition> = {
+    careful: generateCareful(addressing),
+    interpret: generateInterpreter(addressing, HANDLER.firstOfForms, handlers.slice(0, frequentCount)),
+    interpretCommon: generateChoiceOfGroup(firstCommon, groups.length),
+    decode: generateDecoder(frontEnd),
+    run: generateRun(frontEnd),
+    dispatch: generateDispatch(frontEnd),
+    visit: generateVisit(frontEnd),
+    step: generateStep(addressing),
+    stepByForm: generateStepByForm(addressing),
+  };
   const module = encodeModule({
     imports: SERVICES.map(() => SIGNATURE.service),
-    // In the order of FUNCTION.
     functions: [
-      generateCareful(addressing, FUNCTION.resolveAccess, FUNCTION.callHost),
-      generateInterpreter(addressing, HANDLER.firstOfForms, handlers.slice(0, frequentCount)),
-      generateChoiceOfGroup(firstCommon, groups.length),
-      generateDecoder(frontEnd),
-      generateRun(frontEnd),
-      generateDispatch(frontEnd),
-      generateVisit(frontEnd),
-      generateStep(addressing),
-      generateStepByForm(addressing),
+      ...OWN_FUNCTIONS.map((name) => own[name]),
       ...groups.map((group, index) => generateInterpreter(addressing, firstCommon + index * GROUP_SIZE, group)),
     ],
     table: { size: 16 },

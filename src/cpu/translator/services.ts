@@ -1,4 +1,4 @@
-import type { Service } from "./wasm/module.js";
+import { numbered, type Service } from "./wasm/module.js";
 
 /**
  * What the runtime asks of JavaScript. Each declares four parameters, so that all share one compiled wrapper.
@@ -40,8 +40,8 @@ export const SERVICES = [
   "callHost",
 ] as const satisfies readonly (keyof Services)[];
 
-const FUNCTIONS = [
-  ...SERVICES,
+/** The runtime's own functions. Those of the interpreter's groups of handlers come after them. */
+export const OWN_FUNCTIONS = [
   "careful",
   "interpret",
   "interpretCommon",
@@ -51,10 +51,7 @@ const FUNCTIONS = [
   "visit",
   "step",
   "stepByForm",
-  "firstGroup",
 ] as const;
 
 /** Function indices in the runtime's module. */
-export const FUNCTION = Object.fromEntries(FUNCTIONS.map((name, index) => [name, index])) as Readonly<
-  Record<(typeof FUNCTIONS)[number], number>
->;
+export const FUNCTION = numbered([...SERVICES, ...OWN_FUNCTIONS, "firstGroup"]);

@@ -1,10 +1,11 @@
 import { type HostFunction, hostFunction, type Machine } from "./front-end.js";
-import { CONSTANT, I32_ADD, RESULT } from "./opcodes.js";
+import { I32_ADD } from "./opcodes.js";
 import { widthOfType } from "./statements.js";
 import { I32, type Int, i32, known, type Value, type ValueType } from "./values.js";
 import { Code, OP } from "./wasm/code.js";
 import { Expressions, Locals } from "./wasm/expressions.js";
 import { encodeModule, SIGNATURE } from "./wasm/module.js";
+import { inLocal } from "./wasm/procedure.js";
 
 const PARAMETERS = 3;
 
@@ -30,44 +31,38 @@ export function stateFunction(name: string, run: Body<DataView, number>, quick?:
 export class Routine {
   private readonly code = new Code();
   private readonly locals = new Locals(PARAMETERS);
-  private readonly constants = new Expressions(this.code, this.locals);
-  /** The local of each value that has been computed on the way to this point. */
-  private computed = new Map<Value, number>();
+  private readonly values = new Expressions(this.code, this.locals);
   private depth = 0;
 
   load<V extends Value>(type: ValueType<V>, offset: Int): V {
     this.code.load(widthOfType(type.code), this.pushBase(offset));
     const local = this.locals.add(type.code);
     this.code.set(local);
-    return this.valueIn(type, local);
+    return inLocal(type, local);
   }
 
   store(offset: Int, value: Value): void {
     const displacement = this.pushBase(offset);
-    this.push(value);
+    this.values.push(value);
     this.code.store(widthOfType(value.type), displacement);
   }
 
   /** Leaves all the work to the host function if the condition is zero, so no store may come before. */
   require(condition: I32): void {
-    this.push(condition.eqz());
+    this.values.push(condition.eqz());
     this.code.brIf(this.depth);
   }
 
   /** Runs only one of the two sides. A value that one of them loads is of no use outside it. */
   either(condition: I32, ifTrue: () => void, ifFalse: () => void): void {
-    const outer = this.computed;
-    this.push(condition);
+    this.values.push(condition);
     this.code.if();
     this.depth++;
-    this.computed = new Map(outer);
-    ifTrue();
+    this.values.keepAllDuring(ifTrue);
     this.code.op(OP.else);
-    this.computed = new Map(outer);
-    ifFalse();
+    this.values.keepAllDuring(ifFalse);
     this.code.end();
     this.depth--;
-    this.computed = outer;
   }
 
   /** As `either`, but gives the values of the side that ran. */
@@ -78,19 +73,20 @@ export class Routine {
         const type = value.constructor as ValueType<Value>;
         const result = merged.get(name) ?? { local: this.locals.add(type.code), type };
         merged.set(name, result);
-        this.push(value);
+        this.values.push(value);
         this.code.set(result.local);
       }
     };
     this.either(condition, keeping(ifTrue), keeping(ifFalse));
-    return Object.fromEntries([...merged].map(([name, { local, type }]) => [name, this.valueIn(type, local)])) as T;
+    return Object.fromEntries([...merged].map(([name, { local, type }]) => [name, inLocal(type, local)])) as T;
   }
 
   /** For `stateFunction`. */
   encode(describe: Body<Routine, I32>): Uint8Array<ArrayBuffer> {
     const { code, locals } = this;
     code.block();
-    this.push(i32(describe(this, this.valueIn(I32, 0), this.valueIn(I32, 1), this.valueIn(I32, 2)) ?? 0));
+    const [a, b, c] = Array.from({ length: PARAMETERS }, (_, local) => inLocal(I32, local));
+    this.values.keepAllDuring(() => this.values.push(i32(describe(this, a, b, c) ?? 0)));
     code.op(OP.return).end();
     for (let parameter = 0; parameter < PARAMETERS; parameter++) code.get(parameter);
     code.call(0);
@@ -101,30 +97,11 @@ export class Routine {
     });
   }
 
-  private valueIn<V extends Value>(type: ValueType<V>, local: number): V {
-    const value = new type(RESULT);
-    this.computed.set(value, local);
-    return value;
-  }
-
   /** Pushes an offset less the constant that was added to it, and returns that constant. */
   private pushBase(offset: Int): number {
     const sum = i32(offset);
     const displacement = sum.op === I32_ADD ? (known(sum.b as I32) ?? 0) : 0;
-    this.push(displacement > 0 ? (sum.a as I32) : sum);
+    this.values.push(displacement > 0 ? (sum.a as I32) : sum);
     return Math.max(displacement, 0);
-  }
-
-  private push(value: Value): void {
-    const { code } = this;
-    const place = this.computed.get(value);
-    if (place !== undefined) code.get(place);
-    else if (value.op === CONSTANT) this.constants.push(value);
-    else {
-      for (const operand of [value.a, value.b, value.c]) if (operand) this.push(operand);
-      const local = this.locals.add(value.type);
-      code.op(value.op).tee(local);
-      this.computed.set(value, local);
-    }
   }
 }

@@ -11,7 +11,6 @@ import {
   I64_ADD,
   I64_TYPE,
   REPLACE_LANE,
-  RESULT,
   SELECT,
   SHUFFLE,
 } from "../opcodes.js";
@@ -23,6 +22,7 @@ import { handlerOf } from "./pure-operations.js";
 
 /** More than any one instruction needs. */
 const ROOM = 0x4000;
+const TEMPORARY_SIZE = 16;
 /** Added to the offset of a constant, to tell it from any other number that an operation holds. */
 const AMONG_CONSTANTS = 2 ** 32;
 
@@ -45,6 +45,8 @@ class Encoder {
   private nextTemporary = TEMPORARIES.start;
   /** Values that are read straight from a register, and must move out before it is overwritten. */
   private readonly residents: Value[] = [];
+  /** Where in memory each value is, once it has been computed. */
+  private readonly places = new Map<Value, number>();
   private readonly operationLinks: number[] = [];
   private readonly constantLinks: number[] = [];
   private readonly hosts: HostFunction[] = [];
@@ -69,15 +71,19 @@ class Encoder {
   private statement(statement: Statement): void {
     switch (statement.kind) {
       case "get":
-        statement.result.place = statement.register.offset;
+        this.places.set(statement.result, statement.register.offset);
         if (statement.result.uses > 0) this.residents.push(statement.result);
         break;
       case "set":
         this.set(statement.register, statement.value);
         break;
       case "load":
-        statement.result.place = this.temporary();
-        this.access(HANDLER.load + statement.width.index, statement.result.place, statement.address, statement.pc);
+        this.access(
+          HANDLER.load + statement.width.index,
+          this.allot(statement.result),
+          statement.address,
+          statement.pc,
+        );
         break;
       case "store":
         this.access(
@@ -91,10 +97,9 @@ class Encoder {
         this.access(HANDLER.probe, statement.size, statement.address, statement.pc);
         break;
       case "loadState":
-        statement.result.place = this.temporary();
         this.emit(
           HANDLER.loadState + statement.width.index,
-          statement.result.place,
+          this.allot(statement.result),
           this.operand(statement.address),
           0,
           0,
@@ -112,8 +117,7 @@ class Encoder {
       case "host": {
         const [a, b, c, condition] = statement.args.map((argument) => this.operand(argument));
         if (statement.callee.usesRegisters) for (const value of this.residents.splice(0)) this.moveOut(value);
-        statement.result.place = this.temporary();
-        this.emit(HANDLER.host, statement.result.place, a, b, c);
+        this.emit(HANDLER.host, this.allot(statement.result), a, b, c);
         this.hosts.push(statement.callee);
         this.hostLinks.push(4 * this.operationWords + OPERATION.a);
         this.emit(0, 0, 0, this.pc(statement.pc), condition);
@@ -129,7 +133,7 @@ class Encoder {
   }
 
   private access(handler: number, slot: number, address: Value, pc: number): void {
-    const isSum = (address.op === I32_ADD || address.op === I64_ADD) && address.uses === 1 && address.place < 0;
+    const isSum = (address.op === I32_ADD || address.op === I64_ADD) && address.uses === 1 && !this.places.has(address);
     const displacement = isSum ? known(address.b as Value) : undefined;
     if (displacement !== undefined && displacement === (displacement | 0)) {
       this.emit(handler, slot, this.operand(address.a as Value), displacement, this.pc(pc));
@@ -141,13 +145,14 @@ class Encoder {
   }
 
   private set({ offset }: Register, value: Value): void {
-    const isFresh = value.place < 0 && value.op !== CONSTANT && !(value.b && LANE_WIDTHS.has(value.op));
+    const isFresh = !this.places.has(value) && value.op !== CONSTANT && !(value.b && LANE_WIDTHS.has(value.op));
     const source = this.operand(value);
-    const index = this.residents.findIndex((resident) => resident.place === offset);
+    const index = this.residents.findIndex((resident) => this.places.get(resident) === offset);
     const displaced = index < 0 ? undefined : this.residents.splice(index, 1)[0];
     if (isFresh && !displaced?.uses) {
       // The operation just emitted can write to the register itself.
-      operations[this.operationWords + (OPERATION.destination - OPERATION.size) / 4] = value.place = offset;
+      operations[this.operationWords + (OPERATION.destination - OPERATION.size) / 4] = offset;
+      this.places.set(value, offset);
       if (value.uses > 0) this.residents.push(value);
       return;
     }
@@ -157,24 +162,22 @@ class Encoder {
 
   private moveOut(value: Value): void {
     if (value.uses === 0) return;
-    const source = value.place;
-    value.place = this.temporary();
-    this.emit(HANDLER.copy + widthOfType(value.type).index, value.place, source, 0, 0);
+    const source = this.places.get(value) as number;
+    this.emit(HANDLER.copy + widthOfType(value.type).index, this.allot(value), source, 0, 0);
   }
 
   /** Where the value is, computing it if need be. */
   private operand(value: Value): number {
     if (value.op === CONSTANT) return this.constant(value);
     value.uses--;
-    if (value.place < 0 && value.op !== RESULT) value.place = this.compute(value);
-    return value.place;
+    return this.places.get(value) ?? this.compute(value);
   }
 
   private compute(value: Value): number {
     const a = this.operand(value.a as Value);
     const b = value.b ? this.operand(value.b) : 0;
     const c = value.c ? this.operand(value.c) : 0;
-    const result = this.temporary();
+    const result = this.allot(value);
     const handler = handlerOf(value.op);
     if (handler !== undefined) this.emit(handler, result, a, b, 0);
     else if (value.op === SELECT) this.emit(HANDLER.select + widthOfType(value.type).index, result, a, b, c);
@@ -223,11 +226,14 @@ class Encoder {
     return this.constantBytes - size;
   }
 
-  private temporary(): number {
+  /** Gives a value a new temporary. */
+  private allot(value: Value): number {
     if (this.nextTemporary === TEMPORARIES.start + TEMPORARIES.size)
       throw new RangeError("a block has too many values");
-    this.nextTemporary += 16;
-    return this.nextTemporary - 16;
+    const place = this.nextTemporary;
+    this.nextTemporary += TEMPORARY_SIZE;
+    this.places.set(value, place);
+    return place;
   }
 
   private emit(handler: number, destination: number, a: number, b: number, c: number): void {

@@ -4,31 +4,38 @@
  */
 
 import type { HostFunction } from "../front-end.js";
+import { WIDTHS } from "../statements.js";
+import { numbered } from "../wasm/module.js";
 
 export const OPERATION = { handler: 0, destination: 4, a: 8, b: 12, c: 16, size: 20 } as const;
 
-const WIDTH_COUNT = 9;
+export const SINGLE_HANDLERS = [
+  // Ends the instruction: `a` holds the next pc, `b` is a packed trap or 0.
+  "exit",
+  // If `a` is not zero, ends the instruction: `c` holds the next pc, `b` is a packed trap or 0.
+  "exitIf",
+  // Like a store, with the size in `destination`.
+  "probe",
+  // Arguments in `a`, `b` and `c`. A second operation has the function's id, the pc and the condition there.
+  "host",
+  "shuffle",
+] as const;
 
-/** Families take one number for each width; pure operations follow the last. */
-export const HANDLER = {
-  /** Ends the block: `a` holds the next pc, `b` is a packed trap or 0. */
-  exit: 0,
-  /** If `a` is not zero, ends the block: `c` holds the next pc, `b` a packed trap or 0. */
-  exitIf: 1,
-  /** Like a store, with the size in `destination`. */
-  probe: 2,
-  /** Arguments in `a`, `b` and `c`. A second operation has the function's id, the pc and the condition there. */
-  host: 3,
-  shuffle: 4,
-  select: 5,
-  copy: 5 + WIDTH_COUNT,
-  /** `a` holds the base, `b` is the displacement, `c` holds the pc. A store takes its value from `destination`. */
-  load: 5 + 2 * WIDTH_COUNT,
-  store: 5 + 3 * WIDTH_COUNT,
-  loadState: 5 + 4 * WIDTH_COUNT,
-  storeState: 5 + 5 * WIDTH_COUNT,
-  firstPure: 5 + 6 * WIDTH_COUNT,
-} as const;
+/**
+ * These have a handler for each width. In a load or a store, `a` holds the base, `b` is the displacement and `c` holds
+ * the pc. A store takes its value from `destination`.
+ */
+export const HANDLER_FAMILIES = ["select", "copy", "load", "store", "loadState", "storeState"] as const;
+
+export type SingleHandler = (typeof SINGLE_HANDLERS)[number];
+export type HandlerFamily = (typeof HANDLER_FAMILIES)[number];
+
+/** The handlers' numbers. Add a width's index to that of a family. Pure operations come last. */
+export const HANDLER = numbered([
+  ...SINGLE_HANDLERS,
+  ...HANDLER_FAMILIES.flatMap((name) => Object.keys(WIDTHS).map((_, index) => (index === 0 ? name : "other widths"))),
+  "firstPure",
+]);
 
 /** Operations that can be put anywhere. */
 export interface Operations {

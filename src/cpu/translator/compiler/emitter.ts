@@ -149,7 +149,7 @@ class RegionEmitter {
     }
     const isOpen = node.isEntry || loop?.header === node || loop?.sideEntries.has(node);
     const { arrivals, steps, cases, otherwise } = lower(node, this.setting, isOpen ? [] : (this.facts.get(node) ?? []));
-    for (let i = 0; i < arrivals.length; i++) arrivals[i].value.place = this.localOf(arrivals[i].register);
+    for (let i = 0; i < arrivals.length; i++) arrivals[i].value.local = this.localOf(arrivals[i].register);
     for (let i = 0; i < steps.length; i++) this.step(steps[i], node);
 
     for (const { exit } of cases) this.prepare(exit);
@@ -157,7 +157,7 @@ class RegionEmitter {
     if (cases.length > 0) {
       values.push(node.block.ending.target);
       const target = inLocal(this.addressing.type, this.addressing.wide ? this.outcome : this.scratch);
-      code.set(target.place);
+      code.set(target.local);
       structure.switch(
         target,
         cases,

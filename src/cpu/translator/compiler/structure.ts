@@ -80,7 +80,7 @@ export class Structure {
     const { code } = this;
     const isWide = key.type === I64_TYPE;
     const compare = (item: Case): void => {
-      code.get(key.place);
+      code.get(key.local);
       if (isWide) code.i64(keyOf(item)).op(OP.i64Eq);
       else code.i32(keyOf(item)).op(OP.eq);
       this.if(() => emit(item));
@@ -102,7 +102,7 @@ export class Structure {
     const outside = this.depth + 1;
     for (let i = 0; i <= buckets.size; i++) code.block();
     this.depth += buckets.size + 1;
-    code.get(key.place);
+    code.get(key.local);
     if (isWide) code.op(OP.wrap);
     code.i32(HASH_MULTIPLIER).op(OP.mul).i32(shift).op(OP.shrU).brTable(depths);
     for (const bucket of buckets.values()) {

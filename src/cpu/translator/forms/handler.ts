@@ -3,28 +3,18 @@
 import { CALL_DEPTH, GUEST_BASE } from "../../layout.js";
 import type { Address, Addressing } from "../addressing.js";
 import { RECORD, SLOT } from "../interpreter/format.js";
-import { CONSTANT, F32_TYPE, F64_TYPE, I32_ADD, I32_TYPE, I64_ADD, I64_TYPE, RESULT, V128_TYPE } from "../opcodes.js";
+import { I32_ADD, I64_ADD, RESULT } from "../opcodes.js";
 import { type Ending, type Statement, WIDTHS, type Width, widthOfType } from "../statements.js";
 import { retain, retainOperands } from "../uses.js";
 import { I32, known, type Value } from "../values.js";
 import { Code, OP } from "../wasm/code.js";
 import { Expressions, Locals } from "../wasm/expressions.js";
-import { failsLimits } from "../wasm/limit-check.js";
+import { failsCheck } from "../wasm/limit-check.js";
 import { inLocal, load8, loadAs } from "../wasm/procedure.js";
 import { placeOf } from "./builder.js";
 import type { Operand } from "./format.js";
+import { firstTemporary, LOCAL, temporaryTypes, valueLocal } from "./locals.js";
 import { type FormReader, NO_FORM } from "./reader.js";
-
-/**
- * The interpreter's locals. Its *value* is the address being accessed, or the pc to go on at. With 32-bit addresses that
- * is `index`; a wide CPU has it in one more local.
- */
-const LOCAL = { record: 0, slot: 1, index: 3, next: 4, wideValue: 5 } as const;
-
-export function temporaryTypes({ wide }: Addressing): number[] {
-  const integers = [...new Array(6).fill(I32_TYPE), ...new Array(wide ? 8 : 2).fill(I64_TYPE)];
-  return [...integers, F32_TYPE, F32_TYPE, F64_TYPE, F64_TYPE, V128_TYPE, V128_TYPE, V128_TYPE, V128_TYPE];
-}
 
 /** The shared code that handlers branch to, in the order in which it follows them. */
 export const EXITS = ["read", "write", "unusual", "unlinked", "fallThrough", "returned", "computed", "enter"] as const;
@@ -40,7 +30,7 @@ class Temporaries extends Locals {
   private readonly isComplete: boolean;
 
   constructor(addressing: Addressing) {
-    super((addressing.wide ? LOCAL.wideValue : LOCAL.next) + 1);
+    super(firstTemporary(addressing));
     const locals = temporaryTypes(addressing).map((type) => this.takeTemporary(type));
     for (const local of locals.reverse()) this.release(local);
     this.isComplete = true;
@@ -72,7 +62,7 @@ export class HandlerWriter {
     private readonly length: number,
   ) {
     this.values = new Expressions(this.code, new Temporaries(addressing), (value) => this.source(value));
-    this.value = addressing.wide ? LOCAL.wideValue : LOCAL.index;
+    this.value = valueLocal(addressing);
   }
 
   isNext({ op, a, b }: Address): boolean {
@@ -171,7 +161,7 @@ export class HandlerWriter {
     this.values.push(access.address);
     this.settle(this.guestReads);
     code.set(this.value);
-    failsLimits(code, this.addressing, { address: this.value, index: LOCAL.index }, sizeOf(access), writes);
+    failsCheck(code, this.addressing, { address: this.value, index: LOCAL.index }, sizeOf(access), writes);
     this.branch(OP.brIf, writes ? "write" : "read");
   }
 
@@ -179,7 +169,7 @@ export class HandlerWriter {
   private writeRegisters(writes: readonly Write[]): void {
     if (writes.length === 0) return;
     for (const { register, value } of writes.toReversed()) {
-      this.afresh(placeOf(register));
+      this.values.pushRecomputed(placeOf(register));
       this.values.push(value);
     }
     this.settle(this.stateReads);
@@ -197,7 +187,7 @@ export class HandlerWriter {
     if (isFixed) {
       code.get(LOCAL.record).load32(RECORD.taken).tee(LOCAL.next);
       this.branch(OP.brIf, "enter");
-      this.afresh(target);
+      this.values.pushRecomputed(target);
     } else this.values.push(target);
     code.set(this.value);
     this.branch(OP.br, isFixed ? "unlinked" : isReturn ? "returned" : "computed");
@@ -209,18 +199,8 @@ export class HandlerWriter {
     return [value.a, value.b, value.c].every((operand) => !operand || this.isFixed(operand));
   }
 
-  /** Computes a fixed value without the help of locals. */
-  private afresh(value: Value): void {
-    if (value.op === CONSTANT) this.values.push(value);
-    else if (value.op === RESULT) this.source(value);
-    else {
-      for (const operand of [value.a, value.b, value.c]) if (operand) this.afresh(operand);
-      this.code.op(value.op);
-    }
-  }
-
   private readState(place: I32, width: Width): void {
-    this.afresh(place);
+    this.values.pushRecomputed(place);
     this.code.load(width);
   }
 

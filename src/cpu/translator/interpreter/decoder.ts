@@ -19,7 +19,7 @@ import type { FrontEnd } from "../front-end.js";
 import { FUNCTION } from "../services.js";
 import { WIDTHS } from "../statements.js";
 import { I32, I64, type Int, i32, select } from "../values.js";
-import { failsLimits } from "../wasm/limit-check.js";
+import { failsCheck } from "../wasm/limit-check.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 import { load8, load16, load32, loadAs, Procedure } from "../wasm/procedure.js";
 import { CAREFUL_SLOT, ENDING, HANDLER, HINTED_HEAT, MAX_BLOCK_BYTES, PURPOSE, RECORD, SLOT } from "./format.js";
@@ -50,7 +50,7 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
   });
   const displacement = addressing.wide ? p.variable() : 0;
   if (displacement) {
-    failsLimits(p.code, addressing, { address: wholePc.place, index: displacement.place }, 1, false);
+    failsCheck(p.code, addressing, { address: wholePc.local, index: displacement.local }, 1, false);
     p.if(p.take(I32), () => p.set(displacement, p.call(FUNCTION.resolveAccess, pc, 1, EXECUTE, high)));
     p.set(displacement, displacement.sub(pc));
   }

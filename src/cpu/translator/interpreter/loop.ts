@@ -2,12 +2,13 @@
 
 import { BUDGET, CALL_DEPTH, STOP_RECORD, STOP_SLOT, STOP_VALUE } from "../../layout.js";
 import type { Address, Addressing } from "../addressing.js";
-import { EXITS, type Exit, type Handler, temporaryTypes } from "../forms/handler.js";
+import { EXITS, type Exit, type Handler } from "../forms/handler.js";
+import { LOCAL, localTypes, valueLocal } from "../forms/locals.js";
 import { FUNCTION } from "../services.js";
-import type { I32 } from "../values.js";
+import { I32 } from "../values.js";
 import { OP } from "../wasm/code.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
-import { type Label, load8, load16, load32, loadAs, Procedure } from "../wasm/procedure.js";
+import { inLocal, type Label, load8, load16, load32, loadAs, Procedure } from "../wasm/procedure.js";
 import { HANDLER, RECORD, SLOT, STOP } from "./format.js";
 import { jumpEntry } from "./tables.js";
 
@@ -27,6 +28,7 @@ export function generateChoiceOfGroup(first: number, groupCount: number): Functi
   return p.definition;
 }
 
+/** Goes on in another of the interpreter's functions. Their fourth parameter is only scratch. */
 function passOn(p: Procedure, callee: number): void {
   p.push(...p.parameters.slice(0, 3), 0)
     .op(OP.returnCall)
@@ -43,11 +45,11 @@ export function generateInterpreter(
   handlers: readonly Handler[],
 ): FunctionDefinition {
   const p = new Procedure(`interpret${first}`, SIGNATURE.service);
-  // In the order of the handlers' LOCAL.
-  const [record, slot, floor, index] = p.parameters;
-  const next = p.variable();
-  const value = addressing.wide ? p.variableOf(addressing.type) : index;
-  p.reserveLocals(temporaryTypes(addressing));
+  p.reserveLocals(localTypes(addressing));
+  const [record, slot, floor, next] = [LOCAL.record, LOCAL.slot, LOCAL.floor, LOCAL.next].map((local) =>
+    inLocal(I32, local),
+  );
+  const value = inLocal(addressing.type, valueLocal(addressing));
   const pcOf = (of: I32): Address => loadAs(addressing.type, of, RECORD.pc);
   const [heat, budget] = [p.variable(), p.variable()];
 
@@ -107,8 +109,11 @@ export function generateInterpreter(
       (parts) => {
         labels.dispatch = dispatch;
         for (const [index, exit] of EXITS.entries()) labels[exit] = parts[firstExit + index];
-        // In the order of their numbers.
-        const builtIn = first === HANDLER.firstOfForms ? [parts[careful], labels.fallThrough] : [];
+        const builtIn: Label[] = [];
+        if (first === HANDLER.firstOfForms) {
+          builtIn[HANDLER.careful] = parts[careful];
+          builtIn[HANDLER.fallThrough] = labels.fallThrough;
+        }
         const table = [...builtIn, ...parts.slice(firstHandler, firstExit), parts[elsewhere]];
         p.brTable(load16(slot, SLOT.handler).sub(first - builtIn.length), table);
       },

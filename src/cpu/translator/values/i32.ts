@@ -57,7 +57,7 @@ export class I32 implements Value {
   declare readonly c: Value | undefined;
   declare readonly immediate: Immediate;
   declare uses: number;
-  declare place: number;
+  declare local: number;
 
   constructor(op: number, a?: Value, b?: Value, immediate: Immediate = 0, c?: Value) {
     this.op = op;
@@ -66,7 +66,7 @@ export class I32 implements Value {
     this.c = c;
     this.immediate = immediate;
     this.uses = 0;
-    this.place = -1;
+    this.local = -1;
   }
 
   get type(): number {

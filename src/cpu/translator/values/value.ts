@@ -11,9 +11,10 @@ export abstract class Value {
   declare readonly b: Value | undefined;
   declare readonly c: Value | undefined;
   declare readonly immediate: Immediate;
-  /** For the back ends: how many uses are still to be emitted, and where the value is kept once computed. */
+  /** How many of its uses are still to be emitted. */
   declare uses: number;
-  declare place: number;
+  /** The WebAssembly local that holds it, or -1. */
+  declare local: number;
 
   constructor(op: number, a?: Value, b?: Value, immediate: Immediate = 0, c?: Value) {
     this.op = op;
@@ -22,7 +23,7 @@ export abstract class Value {
     this.c = c;
     this.immediate = immediate;
     this.uses = 0;
-    this.place = -1;
+    this.local = -1;
   }
 
   abstract get type(): number;

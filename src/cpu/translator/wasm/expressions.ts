@@ -49,10 +49,13 @@ export class Locals {
 }
 
 /**
- * Emits values. One with uses to come is kept in a local. One that was never retained is computed afresh each time,
- * which suits code that runs only on the way out.
+ * Turns IR values into WebAssembly, for every tier. A value with uses to come is kept in a local. One whose uses were
+ * never counted is computed again each time, which suits code that runs only on the way out.
  */
 export class Expressions {
+  /** Inside `keepAllDuring`, the values to forget when it ends. */
+  private kept: Value[] | undefined = undefined;
+
   constructor(
     private readonly code: Code,
     private readonly locals: Locals,
@@ -63,18 +66,41 @@ export class Expressions {
   /** Puts the value on the stack, spending one use. */
   push(value: Value): void {
     if (value.op === CONSTANT) this.constant(value);
-    else if (value.place >= 0) {
-      this.code.get(value.place);
-      if (--value.uses === 0) this.locals.release(value.place);
+    else if (value.local >= 0) {
+      this.code.get(value.local);
+      if (--value.uses === 0) this.locals.release(value.local);
     } else {
       this.compute(value);
-      if (value.uses > 0 && --value.uses > 0) this.code.tee(this.allot(value));
+      if (this.kept) {
+        this.kept.push(value);
+        value.local = this.locals.add(value.type);
+        this.code.tee(value.local);
+      } else if (value.uses > 0 && --value.uses > 0) this.code.tee(this.allot(value));
     }
+  }
+
+  /** Puts the value on the stack by computing all of it again. That spends no use and needs no local. */
+  pushRecomputed(value: Value): void {
+    if (value.op === CONSTANT) this.constant(value);
+    else if (value.op === RESULT) this.source?.(value);
+    else {
+      for (const operand of [value.a, value.b, value.c]) if (operand) this.pushRecomputed(operand);
+      this.operation(value);
+    }
+  }
+
+  /** For code that is emitted before its uses are known: every value that `emit` computes is kept until it returns. */
+  keepAllDuring(emit: () => void): void {
+    const outer = this.kept;
+    this.kept = [];
+    emit();
+    for (const value of this.kept) value.local = -1;
+    this.kept = outer;
   }
 
   /** Computes a retained value now, if that has not happened, so that code in a branch can use it. */
   materialise(value: Value): void {
-    if (value.place >= 0) return;
+    if (value.local >= 0) return;
     this.compute(value);
     this.define(value);
   }
@@ -86,8 +112,8 @@ export class Expressions {
   }
 
   private allot(value: Value): number {
-    value.place = this.locals.takeTemporary(value.type);
-    return value.place;
+    value.local = this.locals.takeTemporary(value.type);
+    return value.local;
   }
 
   private compute(value: Value): void {
@@ -99,10 +125,14 @@ export class Expressions {
     this.push(a as Value);
     if (b) this.push(b);
     if (c) this.push(c);
+    this.operation(value);
+  }
+
+  private operation({ op, immediate }: Value): void {
     this.code.op(op);
-    if (op >= OP.load && op < OP.store) this.code.byte(0).unsigned(value.immediate as number);
-    else if (op === SHUFFLE) this.code.append(value.immediate as Uint8Array);
-    else if (op >= EXTRACT_LANE.i16 && op <= REPLACE_LANE.f64) this.code.byte(value.immediate as number);
+    if (op >= OP.load && op < OP.store) this.code.byte(0).unsigned(immediate as number);
+    else if (op === SHUFFLE) this.code.append(immediate as Uint8Array);
+    else if (op >= EXTRACT_LANE.i16 && op <= REPLACE_LANE.f64) this.code.byte(immediate as number);
   }
 
   private constant({ type, immediate }: Value): void {

@@ -6,25 +6,24 @@ import { Code } from "./code.js";
  * The only function types. Engines compile a wrapper for each type that a module imports from JavaScript, which is slow,
  * so JavaScript provides only services, and regions import none.
  */
-export const SIGNATURE = {
+const FUNCTION_TYPES = {
   /** (pc, stack depth) to an outcome: see outcome.ts. */
-  region: 0,
-  /** Four i32 to one. */
-  service: 1,
-  /** Three i32 to one. */
-  host: 2,
-  /** A region of a wide CPU, whose pc is an i64. */
-  wideRegion: 3,
-} as const;
+  region: { parameters: [I32_TYPE, I32_TYPE], result: I64_TYPE },
+  service: { parameters: [I32_TYPE, I32_TYPE, I32_TYPE, I32_TYPE], result: I32_TYPE },
+  host: { parameters: [I32_TYPE, I32_TYPE, I32_TYPE], result: I32_TYPE },
+  wideRegion: { parameters: [I64_TYPE, I32_TYPE], result: I64_TYPE },
+};
 
-export const PARAMETER_COUNTS: readonly number[] = [2, 4, 3, 2];
+/** The index of each function type, which is the same in every module. */
+export const SIGNATURE = numbered(Object.keys(FUNCTION_TYPES) as (keyof typeof FUNCTION_TYPES)[]);
 
-// biome-ignore format: one type a line
-const TYPES = [4,
-  0x60, 2, I32_TYPE, I32_TYPE, 1, I64_TYPE,
-  0x60, 4, I32_TYPE, I32_TYPE, I32_TYPE, I32_TYPE, 1, I32_TYPE,
-  0x60, 3, I32_TYPE, I32_TYPE, I32_TYPE, 1, I32_TYPE,
-  0x60, 2, I64_TYPE, I32_TYPE, 1, I64_TYPE,
+const TYPE_LIST = Object.values(FUNCTION_TYPES);
+export const PARAMETER_COUNTS: readonly number[] = TYPE_LIST.map(({ parameters }) => parameters.length);
+
+const FUNCTION_TYPE = 0x60;
+const TYPES = [
+  TYPE_LIST.length,
+  ...TYPE_LIST.flatMap(({ parameters, result }) => [FUNCTION_TYPE, parameters.length, ...parameters, 1, result]),
 ];
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { custom: 0, type: 1, import: 2, function: 3, table: 4, export: 7, element: 9, code: 10 } as const;
@@ -54,6 +53,11 @@ export interface ModuleDefinition {
   readonly table?: { readonly size: number; readonly filledWith?: number };
   /** Whether profilers are told the functions' names. */
   readonly isNamed?: boolean;
+}
+
+/** Gives each name its position, for the things that WebAssembly knows by index. */
+export function numbered<Name extends string>(names: readonly Name[]): Readonly<Record<Name, number>> {
+  return Object.fromEntries(names.map((name, index) => [name, index])) as Record<Name, number>;
 }
 
 export function assemble(definition: ModuleDefinition): WebAssembly.Module {

@@ -63,7 +63,7 @@ export class Procedure {
   set(variable: I32, value: Int): void;
   set<V extends Value>(variable: V, value: V): void;
   set(variable: Value, value: Value | number): void {
-    this.push(value).set(variable.place);
+    this.push(value).set(variable.local);
   }
 
   store(address: Int, offset: number, value: Value | number, width?: Width): void {
@@ -165,7 +165,7 @@ export class Procedure {
   /** Pops a value into a variable. */
   take<V extends Value>(type: ValueType<V>): V {
     const result = inLocal(type, this.locals.add(type.code));
-    this.code.set(result.place);
+    this.code.set(result.local);
     return result;
   }
 
@@ -178,6 +178,6 @@ export class Procedure {
 
 export function inLocal<V extends Value>(type: ValueType<V>, local: number): V {
   const value = new type(RESULT);
-  value.place = local;
+  value.local = local;
   return value;
 }
