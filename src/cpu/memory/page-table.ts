@@ -1,12 +1,13 @@
 import { Frames, GROUP_PAGES, NONE } from "./frames.js";
+import { PRESENT } from "./page-state.js";
 import { type Range, RangeTree } from "./range-tree.js";
 
 /** A group looks this far for another whose home it can line up with. */
 const NEARBY_GROUPS = 64;
 
-const FRAME_SHIFT = 9;
-const PRESENT = 0x100;
-const STATE = 0xff;
+/** An entry has the page's state in its low byte, and the number of its frame above that. */
+const FRAME_SHIFT = 8;
+export const STATE_BITS = 0xff;
 
 /** GROUP_PAGES pages in a row, of which `count` have frames. */
 interface Group extends Range {
@@ -19,7 +20,7 @@ export function frameOf(entry: number): number {
   return entry >> FRAME_SHIFT;
 }
 
-/** The pages that have frames. An entry is 0 for one that has none, and otherwise has its state in the low byte. */
+/** The pages that have frames. The entry of any other is 0. */
 export class PageTable {
   private readonly frames = new Frames();
   private readonly groups = new Map<number, Group>();
@@ -36,12 +37,11 @@ export class PageTable {
     return this.groupOf(page)?.entries[page & (GROUP_PAGES - 1)] ?? 0;
   }
 
-  /** Of a page that has a frame. Returns its entry. */
-  setState(page: number, state: number): number {
+  /** Of a page that has a frame. */
+  setState(page: number, state: number): void {
     const { entries } = this.groupOf(page) as Group;
     const index = page & (GROUP_PAGES - 1);
-    entries[index] = (entries[index] & ~STATE) | (state & STATE);
-    return entries[index];
+    entries[index] = (entries[index] & ~STATE_BITS) | state;
   }
 
   /** Gives a page a frame, and returns its entry, which is 0 if there is none left. */
@@ -69,7 +69,7 @@ export class PageTable {
   move(page: number, frame: number): void {
     const entry = this.get(page);
     this.frames.release(frameOf(entry));
-    this.place(page, frame, entry & STATE);
+    this.place(page, frame, entry & STATE_BITS);
   }
 
   /** The first of the frames that would hold some pages in a row, with few moves if possible; or NONE. */

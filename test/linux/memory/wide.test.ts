@@ -103,13 +103,16 @@ test("a 32-bit space that is widened keeps its contents, its shared pages and it
   expect(resources.memoryBudget.used).toBe(3 * PAGE_SIZE);
 });
 
-test("a range is cut short where it would hold one shared page twice", () => {
-  const { resources, space } = createSpace();
+test.each([
+  [64, WIDE, TERABYTE],
+  [32, { frontEnd: TOYS.narrow.frontEnd, taskSize: 2 ** 31 }, 2 ** 30],
+])("with %d bits, a range is cut short where it would hold one shared page twice", (_bits, abi, middle) => {
+  const { resources, space } = createSpace(abi);
   const file = new SharedMemory(PAGE_SIZE, resources.memoryBudget);
-  for (const start of [TERABYTE - PAGE_SIZE, TERABYTE]) {
+  for (const start of [middle - PAGE_SIZE, middle]) {
     space.add({ ...anonymousMapping(start, start + PAGE_SIZE, READ | WRITE), file, shared: true });
   }
-  space.memory.write32(TERABYTE - 4, 5);
-  expect(space.memory.accessible(TERABYTE - 4, 8, WRITE)).toBe(4);
-  expect(space.memory.read32(TERABYTE + PAGE_SIZE - 4)).toBe(5);
+  space.memory.write32(middle - 4, 5);
+  expect(space.memory.accessible(middle - 4, 8, WRITE)).toBe(4);
+  expect(space.memory.read32(middle + PAGE_SIZE - 4)).toBe(5);
 });
