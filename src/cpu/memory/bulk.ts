@@ -1,7 +1,10 @@
 import { Code } from "../translator/wasm/code.js";
 import { assemble, type FunctionDefinition, instantiate, SIGNATURE } from "../translator/wasm/module.js";
 
-/** Places are offsets in the whole memory. A typed array's own methods go byte by byte if the memory is shared. */
+/**
+ * WebAssembly's own copy and fill, since a typed array's methods go byte by byte if the memory is a shared one.
+ * Positions are offsets in the whole memory, not indices of guest memory.
+ */
 export interface Bulk {
   copy(to: number, from: number, length: number): void;
   fill(start: number, byte: number, length: number): void;

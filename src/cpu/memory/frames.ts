@@ -6,7 +6,7 @@ export const GROUP_PAGES = 512;
 
 /** The decoder reads a little beyond the end of a page, so the last frame stays free. */
 const FRAME_COUNT = ADDRESS_LIMIT / PAGE_SIZE - 1;
-/** The frames after these go to pages that cannot have their own. */
+/** The frames after the last home go first to pages that have no home. */
 const HOME_COUNT = Math.floor(FRAME_COUNT / GROUP_PAGES);
 const GROUPS_IN_32_BITS = 2 ** 32 / PAGE_SIZE / GROUP_PAGES;
 const DIRECT_GROUPS = DIRECT_ADDEND / PAGE_SIZE / GROUP_PAGES;
@@ -14,9 +14,9 @@ const DIRECT_GROUPS = DIRECT_ADDEND / PAGE_SIZE / GROUP_PAGES;
 export const NONE = -1;
 
 /**
- * Which page-sized frames of WebAssembly memory are taken. A *home* is a run of frames set aside for a group of pages,
- * so that pages that are neighbours get frames that are, in whatever order they are touched. Its frames are lent to
- * others when there are no more homes, so all of them can be used however thinly the pages are spread.
+ * Which frames (page-sized pieces of WebAssembly memory) are taken. A *home* is a run of frames set aside for one group of
+ * pages, so that neighbouring pages get neighbouring frames in whatever order they are touched. When no home is left,
+ * pages borrow free frames from other homes, so all frames can be used however thinly the pages are spread.
  */
 export class Frames {
   private readonly taken = new Uint8Array(FRAME_COUNT);
@@ -52,7 +52,7 @@ export class Frames {
     return NONE;
   }
 
-  /** A home for a group: `wanted` if that is free, or its direct one, or one with room around it. */
+  /** Takes a home for a group: `wanted`, or else the one that gives it DIRECT_ADDEND, or else one with room around it. */
   claimHome(group: number, wanted: number): number {
     if (this.freeHomes === 0) return NONE;
     const home =

@@ -2,7 +2,7 @@ import { Frames, GROUP_PAGES, NONE } from "./frames.js";
 import { PRESENT } from "./page-state.js";
 import { type Range, RangeTree } from "./range-tree.js";
 
-/** A group looks this far for another whose home it can line up with. */
+/** A new group looks this far for another, and asks for the home that gives both the same TLB addend. */
 const NEARBY_GROUPS = 64;
 
 /** An entry has the page's state in its low byte, and the number of its frame above that. */
@@ -72,7 +72,7 @@ export class PageTable {
     this.place(page, frame, entry & STATE_BITS);
   }
 
-  /** The first of the frames that would hold some pages in a row, with few moves if possible; or NONE. */
+  /** The first of `count` frames in a row that these pages could move to, or NONE. Rows that need few moves come first. */
   rowFor(first: number, count: number): number {
     const fits = (start: number): boolean => {
       for (let index = 0; index < count; index++) {

@@ -1,41 +1,48 @@
 import { DIRECT_LIMITS, GUEST_BASE, PAGE_SHIFT, PAGE_SIZE, READ_LIMITS, WRITE_LIMITS } from "../layout.js";
 
 /**
- * A wide CPU's tables of limits are direct-mapped caches of pages. An entry starts with the 64-bit address of a *window* of
- * TLB_REACH bytes, which also tells which page it is for: an access is allowed if it lies within the window. That is the
- * page and the next; or, where accesses cannot run on, the one before and the page.
+ * A 64-bit address space has too many pages for each to have an entry, so its TLB is a direct-mapped cache.
+ *
+ * An entry starts with the 64-bit address of a *window* of two pages, and an access is allowed if it lies within that
+ * window. So one comparison tells both that the entry is for this page and that the access does not run too far. The window
+ * is the page and the next one. If accesses may not run on into the next, it is the page before and the page itself.
+ *
+ * A page's *addend* is what to add to the low 32 bits of an address on it to get the index in guest memory.
  */
 export interface TlbFormat {
-  /** Where the tables start. */
+  /** Where the tables for reads and for writes start in WebAssembly memory. */
   readonly read: number;
   readonly write: number;
   readonly entrySize: number;
-  /** An entry's number is the low TLB_BITS of the page's number; if this is set, xor the next so many. */
+  /** An entry is chosen by the low TLB_BITS of the page's number. If this is set, the next TLB_BITS are xored in. */
   readonly folds: boolean;
 }
 
 export const TLB_BITS = 18;
 export const TLB_REACH = 2 * PAGE_SIZE;
 
-/** For any page. It folds because allocators use far, round strides. */
+/** The TLB for any page. It folds because allocators place their regions at large powers of two, which would collide. */
 export const GENERAL_TLB: TlbFormat = { read: READ_LIMITS, write: WRITE_LIMITS, entrySize: 16, folds: true };
-/** Where its entries have the *addend*: what to add to the low half of an address to get its index in guest memory. */
+/** Where in each of its entries the addend is. */
 export const ADDEND_OFFSET = 8;
 
-/** For pages with DIRECT_ADDEND. While all have that, compiled code uses these tables, which is quicker. */
+/** A quicker TLB that stores no addends. Compiled code uses it for as long as every page has DIRECT_ADDEND. */
 export const DIRECT_TLB: TlbFormat = {
   read: DIRECT_LIMITS.start,
   write: DIRECT_LIMITS.start + DIRECT_LIMITS.size / 2,
   entrySize: 8,
   folds: false,
 };
-/** It brings a stack at the very top of the address space into guest memory, which ends short of 4 GiB. */
+/** With 0, a stack at the top of the address space would lie beyond guest memory, which ends short of 4 GiB. */
 export const DIRECT_ADDEND = 64 << 20;
 
 const ENTRIES = 1 << TLB_BITS;
 const PAGES_IN_32_BITS = 2 ** 32 / PAGE_SIZE;
 
-/** An empty entry has its window at 0. So those of the pages there have another, and the pages are never entered. */
+/**
+ * An entry of zeros is empty, but its window would allow accesses to the first two pages. So the entries of those pages
+ * have a window elsewhere when they are empty, and the pages themselves are never entered.
+ */
 const NEAR_ZERO = TLB_REACH / PAGE_SIZE;
 const FAR_FROM_ZERO = 0x100 * PAGE_SIZE;
 
@@ -68,8 +75,8 @@ export class Tlb {
   }
 
   /**
-   * The flags say whether accesses can run on into the page, and out of it: the neighbour is in the frame beside it.
-   * Returns whether that pushed out another page.
+   * `isContinued` says that accesses may run on from the page before into this one, and `continues` from this one into
+   * the next. Returns whether another page was pushed out.
    */
   enter(page: number, addend: number, isContinued: boolean, continues: boolean): boolean {
     if (page < NEAR_ZERO) return false;

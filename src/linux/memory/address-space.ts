@@ -43,7 +43,7 @@ const STACK_REGION = 128 << 20;
 /** What all address spaces draw on. */
 export interface MemoryResources {
   readonly cpus: CpuPool;
-  /** The bytes that are mapped in ways that can take up host memory; or with a wide CPU, those that are in use. */
+  /** The memory limit. A 32-bit space is charged for what it maps, and a 64-bit one for the pages that it has touched. */
   readonly memoryBudget: Quota;
   /** How many mappings there may be in all, and in one address space. */
   readonly mappingQuota: Quota;
@@ -104,7 +104,7 @@ export class AddressSpace {
     return this.footprint.size - this.chargedSize;
   }
 
-  /** Only the main stack goes above this unasked. */
+  /** Mappings are placed below this unless the program chooses their address. The main stack lies above it. */
   get mappingCeiling(): number {
     return this.abi.taskSize - STACK_REGION;
   }
@@ -132,7 +132,7 @@ export class AddressSpace {
     const { start, end } = mapping;
     if (end > this.abi.taskSize) fail(ENOMEM);
     this.map.requireRoom();
-    this.requireCredible(mapping, end - start);
+    this.checkOvercommit(mapping, end - start);
     this.map.budget.require(overlap([mapping], start, end, CHARGED) - this.map.bytesWithin(start, end, CHARGED));
     this.unmap(start, end);
     this.map.add(mapping);
@@ -142,8 +142,8 @@ export class AddressSpace {
     this.map.joinAt(end);
   }
 
-  /** As Linux guesses by default: no one request for memory to write may be more than there is in all. */
-  requireCredible({ rights, shared, flags }: Mapping, bytes: number): void {
+  /** Linux's default overcommit rule: one request for writable memory may not exceed all the memory that there is. */
+  checkOvercommit({ rights, shared, flags }: Mapping, bytes: number): void {
     if (rights & WRITE && !shared && !(flags & NO_RESERVE) && bytes > this.resources.memoryBudget.limit) fail(ENOMEM);
   }
 
@@ -161,7 +161,7 @@ export class AddressSpace {
     if (rights & WRITE && before.some(({ flags }) => flags & NEVER_WRITABLE)) fail(EACCES);
     const change = (mapping: Mapping): Mapping => charged(mapping, rights);
     for (const mapping of before)
-      if (!(mapping.rights & WRITE)) this.requireCredible(change(mapping), overlap([mapping], start, end, 0));
+      if (!(mapping.rights & WRITE)) this.checkOvercommit(change(mapping), overlap([mapping], start, end, 0));
     this.map.budget.require(overlap(before.map(change), start, end, CHARGED) - overlap(before, start, end, CHARGED));
     this.map.update(start, end, change);
     this.applyRights({ start, end, rights, flags: rights === 0 ? 0 : CHARGED });
@@ -251,7 +251,7 @@ export class AddressSpace {
     return copy;
   }
 
-  /** Carries on with a wide CPU. The caller must give the threads registers that suit it. */
+  /** Carries on with a 64-bit CPU. The caller must give the threads registers that suit it. */
   switchTo64Bit(frontEnd: FrontEnd): void {
     this.relocate({ frontEnd, taskSize: this.abi.taskSize });
     this.map.chargeTo(this.mappingBudget());
@@ -293,6 +293,7 @@ export class AddressSpace {
     });
   }
 
+  /** Starts using a CPU and its memory, which must be empty. */
   private occupy({ cpu, footprint }: Hardware): void {
     this.cpu = cpu;
     this.memory = cpu.memory;
@@ -304,20 +305,21 @@ export class AddressSpace {
     if (!(this.memory instanceof SparseMemory)) return;
     this.memory.ledger = this.ledger = new PageLedger(
       this.resources.memoryBudget,
-      (index) => this.reach(index, index + PAGE_SIZE),
+      (index) => this.addToFootprint(index, index + PAGE_SIZE),
       () => {
         this.resources.isOutOfMemory = true;
       },
     );
   }
 
+  /** Stops counting the present memory against the limits. */
   private vacate(): void {
     this.resources.reclaimer.held -= this.footprint.size;
     this.ledger?.releaseAll();
     if (this.memory instanceof SparseMemory) this.memory.ledger = undefined;
   }
 
-  /** Mappings cost nothing where pages are counted. */
+  /** What mappings are charged to. They are free in a 64-bit space, where the ledger counts pages instead. */
   private mappingBudget(): Quota {
     return this.ledger ? new Quota(Number.POSITIVE_INFINITY) : this.resources.memoryBudget;
   }
@@ -332,11 +334,11 @@ export class AddressSpace {
 
   private applyRights({ start, end, rights, flags }: Pick<Mapping, "start" | "end" | "rights" | "flags">): void {
     this.memory.protect(start, end - start, this.hardwareRights(rights));
-    if (flags & CHARGED && !this.ledger) this.reach(start, end);
+    if (flags & CHARGED && !this.ledger) this.addToFootprint(start, end);
   }
 
-  /** Of indices in the memory. */
-  private reach(start: number, end: number): void {
+  /** Notes that the host may now hold memory for this range of indices in `memory.bytes`. */
+  private addToFootprint(start: number, end: number): void {
     this.resources.reclaimer.held += this.footprint.include(start, end);
   }
 
@@ -355,13 +357,14 @@ export class AddressSpace {
       this.resources.sharedPages.markDirty(mapping.file.identity, filePosition(mapping, address));
   }
 
+  /** The memory's pager: reads a page from its file, or grows the stack down to it. */
   private pageIn(address: number, page: Uint8Array): boolean {
     const mapping = this.map.at(address);
     if (!mapping) return this.growStack(address);
     const { file } = mapping;
     if (!file) return true;
     const position = filePosition(mapping, address);
-    if (!(mapping.flags & CHARGED) && !this.ledger) this.reach(address, address + PAGE_SIZE);
+    if (!(mapping.flags & CHARGED) && !this.ledger) this.addToFootprint(address, address + PAGE_SIZE);
     if (mapping.shared) this.resources.sharedPages.claim(file, position, this.memory, address);
     else this.resources.sharedPages.flush(file.identity, position, position + PAGE_SIZE);
     if (file.read(position, page) > 0) return true;

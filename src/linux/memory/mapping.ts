@@ -42,7 +42,7 @@ export const DONT_DUMP = 32;
 export const ONCE_WRITABLE = 64;
 /** By `mlock`. */
 export const LOCKED = 128;
-/** By MAP_NORESERVE: on a wide CPU it may be larger than all memory. */
+/** By MAP_NORESERVE: in a 64-bit space it may be larger than all memory. */
 export const NO_RESERVE = 256;
 
 export function anonymousMapping(

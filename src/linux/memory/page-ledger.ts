@@ -1,7 +1,7 @@
 import { type Ledger, PAGE_SIZE } from "../../cpu/index.js";
 import type { Quota } from "../base/quota.js";
 
-/** Counts the pages that a wide address space has in use against the memory limit. */
+/** Counts the pages that a 64-bit address space has in use against the memory limit. */
 export class PageLedger implements Ledger {
   /** In bytes. */
   size = 0;

@@ -10,6 +10,7 @@ export class Reclaimer {
   readonly spaces = new Set<AddressSpace>();
   /** The sum of their footprints. */
   held = 0;
+  /** By how many bytes that may exceed the limit. */
   private readonly slack: number;
 
   constructor(private readonly limit: number) {

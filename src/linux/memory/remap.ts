@@ -43,7 +43,7 @@ export function remap(
   if (keptSize === 0 && !mapping.shared) fail(EINVAL);
   const growth = leavesRange ? newSize : newSize - keptSize;
   checkGrowth(owner, growth, mapping);
-  space.requireCredible(mapping, growth);
+  space.checkOvercommit(mapping, growth);
   if (mapping.flags & CHARGED) space.map.budget.require(growth);
 
   const growsInPlace = !mustMove && start + newSize <= taskSize && space.map.isFree(start + keptSize, start + newSize);

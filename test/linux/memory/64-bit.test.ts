@@ -12,9 +12,9 @@ import { TOYS } from "../../cpu/translator/toy.js";
 
 const LIMIT = 16 << 20;
 const TERABYTE = 2 ** 40;
-const WIDE = { frontEnd: TOYS.wide.frontEnd, taskSize: WIDE_ADDRESS_LIMIT - PAGE_SIZE };
+const ABI_64 = { frontEnd: TOYS.wide.frontEnd, taskSize: WIDE_ADDRESS_LIMIT - PAGE_SIZE };
 
-function createSpace(abi = WIDE) {
+function createSpace(abi = ABI_64) {
   const resources = {
     cpus: new CpuPool({}, LIMIT),
     memoryBudget: new Quota(LIMIT),
@@ -81,7 +81,7 @@ test("what the host holds stays near the limit while a program moves on through 
   expect([space.memory.read32(2 * TERABYTE - 4), resources.memoryBudget.used]).toEqual([7, PAGE_SIZE]);
 });
 
-test("a 32-bit space that is widened keeps its contents, its shared pages and its stack's room", () => {
+test("a 32-bit space that switches to 64 bits keeps its contents, its shared pages and its stack's room", () => {
   const taskSize = 0xc000_0000;
   const { resources, space } = createSpace({ frontEnd: TOYS.narrow.frontEnd, taskSize });
   const file = new SharedMemory(PAGE_SIZE, resources.memoryBudget);
@@ -104,7 +104,7 @@ test("a 32-bit space that is widened keeps its contents, its shared pages and it
 });
 
 test.each([
-  [64, WIDE, TERABYTE],
+  [64, ABI_64, TERABYTE],
   [32, { frontEnd: TOYS.narrow.frontEnd, taskSize: 2 ** 31 }, 2 ** 30],
 ])("with %d bits, a range is cut short where it would hold one shared page twice", (_bits, abi, middle) => {
   const { resources, space } = createSpace(abi);
