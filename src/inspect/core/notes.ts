@@ -10,7 +10,8 @@ const SIGNAL_OFFSET = 12;
 /** From pr_pid to pr_fname, and its size. */
 const [NAME_OFFSET, NAME_SIZE] = [16, 16];
 const SLOTS_SIZE = 48;
-const MAX_THREADS = 2 ** 16;
+/** Enough for any core that the runner writes. */
+const MAX_THREADS = 2 ** 17;
 
 export interface CoreNotes {
   pid?: number;
