@@ -1,7 +1,7 @@
 import type { RegisterSet } from "../linux/tasks/register-set.js";
 import type { Machine, Register } from "./machines.js";
 
-const FLAGS = { CF: 0, PF: 2, AF: 4, ZF: 6, SF: 7, TF: 8, IF: 9, DF: 10, OF: 11, AC: 18, ID: 21 };
+const FLAGS = { CF: 0, PF: 2, AF: 4, ZF: 6, SF: 7, TF: 8, IF: 9, DF: 10, OF: 11, NT: 14, RF: 16, AC: 18, ID: 21 };
 const LANES = {
   v4_float: "ieee_single",
   v2_double: "ieee_double",
