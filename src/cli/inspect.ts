@@ -1,7 +1,7 @@
 import colors from "picocolors";
-import { STANDARD_INPUT } from "../inspect/node/core-file.js";
 import { InspectError, inspectCoreFile, inspectProcess, type Report } from "../inspect/node/index.js";
-import { paintReport } from "../inspect/table.js";
+import { paintReport } from "../inspect/report/table.js";
+import { STANDARD_INPUT } from "../process/node/core-file.js";
 import { printable, printableJson } from "../text/printable.js";
 import { complainer, watchOutput } from "./complain.js";
 import { withProgress } from "./progress.js";

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import colors from "picocolors";
-import { paintLayout } from "../inspect/layout/text.js";
-import { STANDARD_INPUT } from "../inspect/node/core-file.js";
 import { InspectError, type Layout, layoutOfFile, layoutOfProcess } from "../inspect/node/index.js";
+import { paintLayout } from "../layout/text.js";
+import { STANDARD_INPUT } from "../process/node/core-file.js";
 import { printable, printableJson } from "../text/printable.js";
 import { complainer, watchOutput } from "./complain.js";
 

@@ -1,7 +1,7 @@
 /** What gdb learns from the inspector. */
 
+import { ABIS } from "../elf/abi.js";
 import { Fields } from "../elf/index.js";
-import { ABIS } from "../inspect/abi.js";
 import { formatReport, InspectError, inspectGuest, type Report } from "../inspect/index.js";
 import type { Snapshot } from "../linux/index.js";
 import { printable } from "../text/printable.js";

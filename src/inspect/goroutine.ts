@@ -1,11 +1,11 @@
 // A Go program that uses no C has no TLS segment. Its one thread-local variable, the current goroutine, is the word
 // below the thread pointer on x86 and a register elsewhere.
 import { Fields, parseNotes, readSections, SegmentType, wordBytes } from "../elf/index.js";
-import { ifUnsound } from "./error.js";
-import type { Memory } from "./memory.js";
-import { type Module, tlsSegment } from "./modules/module.js";
-import { hex, type VariableReport } from "./report.js";
-import type { TargetThread } from "./target.js";
+import { ifUnsound } from "../files/error.js";
+import type { Memory } from "../process/memory.js";
+import { type Module, tlsSegment } from "../process/modules/module.js";
+import type { TargetThread } from "../process/target.js";
+import { hex, type VariableReport } from "./report/report.js";
 
 export const GOROUTINE = "g";
 const MAX_NOTE_BYTES = 512;

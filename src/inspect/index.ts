@@ -2,17 +2,17 @@
 
 import { memoryStore, type Progress, type ProgressOptions } from "../compression/index.js";
 import { type ByteSource, toByteSource } from "../elf/index.js";
-import { coreTarget } from "./core/target.js";
-import { guestTarget, type PausedGuest } from "./guest.js";
+import { type FileOptions, givenFiles } from "../files/finder.js";
+import { coreTarget } from "../process/core/target.js";
+import { guestTarget, type PausedGuest } from "../process/guest.js";
 import { type InspectOptions, inspect } from "./inspect.js";
-import { type FileOptions, givenFiles } from "./modules/files.js";
-import type { Report } from "./report.js";
+import type { Report } from "./report/report.js";
 
-export { InspectError } from "./error.js";
-export { layoutOf } from "./layout/given-files.js";
-export type { LayoutOptions } from "./layout/layout.js";
-export type { DlopenVerdict, Layout, LayoutModule, Mend, Refusal, StaticTls } from "./layout/report.js";
-export { formatLayout } from "./layout/text.js";
+export { InspectError } from "../files/error.js";
+export { layoutOf } from "../layout/given-files.js";
+export type { LayoutOptions } from "../layout/layout.js";
+export type { DlopenVerdict, Layout, LayoutModule, Mend, Refusal, StaticTls } from "../layout/report.js";
+export { formatLayout } from "../layout/text.js";
 export type {
   BlockReport,
   ModuleReport,
@@ -24,8 +24,8 @@ export type {
   ThreadReport,
   Value,
   VariableReport,
-} from "./report.js";
-export { type FormatOptions, formatReport } from "./table.js";
+} from "./report/report.js";
+export { type FormatOptions, formatReport } from "./report/table.js";
 export type { ByteSource, FileOptions, InspectOptions, PausedGuest, Progress, ProgressOptions };
 
 /** Reads a core, plain or compressed with gzip, zstd, xz or lz4. A ByteSource is read on demand. */

@@ -1,19 +1,19 @@
-import { doubtBlankStacks } from "./core/blank-stacks.js";
+import type { FileFinder } from "../files/finder.js";
+import { AddressSpace } from "../process/modules/address-space.js";
+import { readLinkerState } from "../process/modules/linker-state.js";
+import { type LoadedModule, loadedModules } from "../process/modules/loaded.js";
+import { tlsSegment } from "../process/modules/module.js";
+import { signalName } from "../process/signal-names.js";
+import type { Target } from "../process/target.js";
+import { doubtBlankStacks } from "../process/threads/blank-stacks.js";
+import { findThreadPointers } from "../process/threads/pointers.js";
 import { GOROUTINE } from "./goroutine.js";
-import { readSpecifics } from "./libc/specifics.js";
-import type { FileFinder } from "./modules/files.js";
-import { readLinkerState } from "./modules/linker-state.js";
-import { type LoadedModule, loadedModules } from "./modules/loaded.js";
-import { tlsSegment } from "./modules/module.js";
-import { listVariables } from "./names/variables.js";
 import { planReading } from "./plan.js";
-import type { ModuleReport, Report, ThreadReport } from "./report.js";
-import { noSuchVariable, type Request, understand } from "./requests.js";
-import { signalName } from "./signal-names.js";
-import type { Target } from "./target.js";
-import { findThreadPointers } from "./thread-pointers.js";
+import type { ModuleReport, Report, ThreadReport } from "./report/report.js";
+import { readSpecifics } from "./specifics.js";
 import { readThread } from "./thread-reader.js";
-import { AddressSpace } from "./values/address-space.js";
+import { listVariables } from "./variables/list.js";
+import { noSuchVariable, type Request, understand } from "./variables/requests.js";
 
 export interface InspectOptions {
   /** Report only these variables, or parts of them such as `ctx->peer.port`. A name that matches none is an error. */

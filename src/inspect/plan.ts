@@ -1,16 +1,17 @@
 // What to read from every thread.
+
+import type { ValueType } from "../debuginfo/types/type.js";
 import { Fields } from "../elf/index.js";
-import { InspectError } from "./error.js";
+import { InspectError } from "../files/error.js";
+import type { AddressSpace } from "../process/modules/address-space.js";
+import { isCLibrary } from "../process/modules/images.js";
+import type { LoadedModule } from "../process/modules/loaded.js";
 import { GOROUTINE, isGoWithoutTls } from "./goroutine.js";
-import { isCLibrary } from "./modules/images.js";
-import type { LoadedModule } from "./modules/loaded.js";
-import type { Variable } from "./names/variables.js";
-import { type Request, type Selection, selectPath } from "./requests.js";
-import type { AddressSpace } from "./values/address-space.js";
 import { Allowance } from "./values/limits.js";
-import type { ValueType } from "./values/type.js";
-import { errnoType, VariableTypes } from "./values/variable-types.js";
 import type { Subject } from "./variable-reader.js";
+import type { Variable } from "./variables/list.js";
+import { type Request, type Selection, selectPath } from "./variables/requests.js";
+import { errnoType, VariableTypes } from "./variables/types.js";
 
 /** A report holds at most this many variables and blocks over all threads, and about this many of their bytes. */
 const MAX_ENTRIES = 1_000_000;

@@ -1,6 +1,6 @@
 import { Descriptor, decodeUserDesc, type UserDesc } from "../area/index.js";
-import { hex, type SelectorReport, type SlotReport, type ThreadReport } from "./report.js";
-import type { TargetThread } from "./target.js";
+import type { TargetThread } from "../process/target.js";
+import { hex, type SelectorReport, type SlotReport, type ThreadReport } from "./report/report.js";
 
 const USER_DESC_SIZE = 16;
 const LDT_BIT = 4;

@@ -1,14 +1,14 @@
+import { muslErrnoAddress } from "../process/libc/musl.js";
+import type { BlockLocation } from "../process/libc/threads.js";
+import type { Memory } from "../process/memory.js";
+import { type Surroundings, withOffset } from "../process/modules/address-space.js";
+import type { LoadedModule } from "../process/modules/loaded.js";
+import type { TargetThread } from "../process/target.js";
+import type { ThreadPointer } from "../process/threads/pointers.js";
 import { GOROUTINE, readGoroutine } from "./goroutine.js";
-import { muslErrnoAddress } from "./libc/musl.js";
-import type { BlockLocation } from "./libc/threads.js";
-import type { Memory } from "./memory.js";
-import type { LoadedModule } from "./modules/loaded.js";
 import type { Plan } from "./plan.js";
-import { type BlockReport, hex, type SpecificReport, type ThreadReport, type VariableReport } from "./report.js";
+import { type BlockReport, hex, type SpecificReport, type ThreadReport, type VariableReport } from "./report/report.js";
 import { describeSegments } from "./segments.js";
-import type { TargetThread } from "./target.js";
-import type { ThreadPointer } from "./thread-pointers.js";
-import { type Surroundings, withOffset } from "./values/address-space.js";
 import { guessTarget } from "./values/untyped.js";
 import { readVariable } from "./variable-reader.js";
 

@@ -1,11 +1,11 @@
+import type { ValueType } from "../debuginfo/types/type.js";
 import type { Fields } from "../elf/index.js";
-import type { BlockLocation } from "./libc/threads.js";
-import { hex, type VariableReport } from "./report.js";
-import type { Surroundings } from "./values/address-space.js";
+import type { BlockLocation } from "../process/libc/threads.js";
+import type { Surroundings } from "../process/modules/address-space.js";
+import { hex, type VariableReport } from "./report/report.js";
 import type { Allowance } from "./values/limits.js";
 import type { Route } from "./values/path.js";
 import { showBytes } from "./values/text.js";
-import type { ValueType } from "./values/type.js";
 import { readTyped } from "./values/typed.js";
 import { type Reading, readUntyped } from "./values/untyped.js";
 import { MISSING_MEMORY, NoValue } from "./values/view.js";

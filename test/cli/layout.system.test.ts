@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { beforeEach, expect, test } from "vitest";
-import { buildLibrary, buildOpener, install } from "../inspect/layout/support/platforms.js";
+import { buildLibrary, buildOpener, install } from "../layout/support/platforms.js";
 import { threadarea } from "../support/commands.js";
 import { scratchFolder } from "../support/scratch.js";
 

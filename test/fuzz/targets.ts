@@ -13,8 +13,8 @@ import {
   toByteSource,
 } from "../../src/elf/index.js";
 import { formatLayout, formatReport, inspectCore, layoutOf } from "../../src/inspect/index.js";
-import { readLdCache } from "../../src/inspect/layout/ld-cache.js";
-import { readableName } from "../../src/inspect/names/variables.js";
+import { readableName } from "../../src/inspect/variables/list.js";
+import { readLdCache } from "../../src/layout/ld-cache.js";
 import type { Random } from "../cpu/support/random.js";
 import { damagedText, Victim } from "./damage.js";
 import type { Files, Samples } from "./samples.js";

@@ -2,8 +2,8 @@
 import { once } from "node:events";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { inspectProcess } from "../../src/inspect/node/index.js";
-import { sleep } from "../../src/inspect/node/sleep.js";
 import { readProcess } from "../../src/inspect/node/targets.js";
+import { sleep } from "../../src/process/node/sleep.js";
 import { compile } from "../support/compile.js";
 import { holder, start, startRestless, states, tracers } from "./support/live.js";
 import { inspectJson } from "./support/truth.js";

@@ -1,13 +1,7 @@
 import type { VNode } from "preact";
 import type { DlopenVerdict, Layout } from "../../src/inspect/index.js";
-import { areaBars, type Bar, type BarPart, refusalBar } from "../../src/inspect/layout/bars.js";
-import {
-  demandText,
-  layoutTitle,
-  MODULE_HEADINGS,
-  moduleCells,
-  verdictText,
-} from "../../src/inspect/layout/wording.js";
+import { areaBars, type Bar, type BarPart, refusalBar } from "../../src/layout/bars.js";
+import { demandText, layoutTitle, MODULE_HEADINGS, moduleCells, verdictText } from "../../src/layout/wording.js";
 import { printable } from "../../src/text/printable.js";
 import { Notice } from "../controls.js";
 

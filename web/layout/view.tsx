@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { Layout } from "../../src/inspect/index.js";
-import { OPTIONAL_TUNABLE } from "../../src/inspect/layout/c-library.js";
+import { OPTIONAL_TUNABLE } from "../../src/layout/c-library.js";
 import { printable } from "../../src/text/printable.js";
 import { Notice } from "../controls.js";
 import { DropTarget, FileButton } from "../player/file-inputs.js";

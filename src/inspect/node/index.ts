@@ -1,14 +1,14 @@
 // `threadarea/inspect` as Node sees it: everything that runs anywhere, plus files and live processes.
 
 import type { ProgressOptions } from "../../compression/index.js";
+import { type HostOptions, hostFiles } from "../../files/node/host-files.js";
+import { withMappedFiles } from "../../process/node/mapped-files.js";
 import { type InspectOptions, inspect } from "../inspect.js";
-import type { Report } from "../report.js";
-import { type HostOptions, hostFiles } from "./host-files.js";
-import { withMappedFiles } from "./mapped-files.js";
+import type { Report } from "../report/report.js";
 import { readCoreFile, readProcess } from "./targets.js";
 
+export { layoutOfFile, layoutOfProcess } from "../../layout/node/index.js";
 export * from "../index.js";
-export { layoutOfFile, layoutOfProcess } from "./layout.js";
 export type { HostOptions };
 
 /** Reads a core file on demand, or a pipe, and finds its program, libraries and debug files on this machine. */

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
+import { ABIS, type Abi } from "../../elf/abi.js";
 import { Fields } from "../../elf/index.js";
-import { ABIS, type Abi } from "../abi.js";
-import { InspectError } from "../error.js";
-import { Memory } from "../memory.js";
-import { NT_ARM_TLS, parseArmTls, parseRegisters } from "../registers.js";
-import { parseAuxiliaryVector, type Target, type TargetThread } from "../target.js";
+import { InspectError } from "../../files/error.js";
+import { errorCode, type OpenFiles, readAt } from "../../files/node/open-files.js";
+import { Memory } from "../../process/memory.js";
+import { NT_ARM_TLS, parseArmTls, parseRegisters } from "../../process/registers.js";
+import { parseAuxiliaryVector, type Target, type TargetThread } from "../../process/target.js";
 import type { Stop } from "./attachment.js";
-import { errorCode, type OpenFiles, readAt } from "./open-files.js";
 import { readMappings, readProc } from "./procfs.js";
 import { bytesOf, ptrace } from "./ptrace.js";
 import type { Tracer } from "./tracer.js";

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { basename } from "node:path";
-import { InspectError } from "../error.js";
-import type { FileMapping } from "../target.js";
-import { errorCode } from "./open-files.js";
+import { InspectError } from "../../files/error.js";
+import { errorCode } from "../../files/node/open-files.js";
+import type { FileMapping } from "../../process/target.js";
 
 const GONE_OR_HIDDEN = ["ENOENT", "ESRCH", "EACCES", "EPERM"];
 /** The first thread's entry is missing or empty for a moment, while another thread takes its id in execve. */

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { InspectError } from "../error.js";
+import { InspectError } from "../../files/error.js";
 
 /** The arguments of one ptrace call. `size` is how many bytes it may give back. */
 export interface Call {

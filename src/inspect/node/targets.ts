@@ -1,11 +1,11 @@
 import { dirname } from "node:path";
 import type { ProgressOptions } from "../../compression/index.js";
-import { InspectError } from "../error.js";
-import type { Target } from "../target.js";
+import { InspectError } from "../../files/error.js";
+import type { Surroundings } from "../../files/node/host-files.js";
+import { OpenFiles } from "../../files/node/open-files.js";
+import { openCore, STANDARD_INPUT } from "../../process/node/core-file.js";
+import type { Target } from "../../process/target.js";
 import { isStillStopped, type Stop, stopThreads } from "./attachment.js";
-import { openCore, STANDARD_INPUT } from "./core-file.js";
-import type { Surroundings } from "./host-files.js";
-import { OpenFiles } from "./open-files.js";
 import { processTarget } from "./process-target.js";
 import { processOf } from "./procfs.js";
 import { loadLibc } from "./ptrace.js";

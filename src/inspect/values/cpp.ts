@@ -1,5 +1,5 @@
 // The types of libstdc++ and libc++, known by their name together with their private members.
-import type { Memory } from "../memory.js";
+
 import {
   findMember,
   type Member,
@@ -8,7 +8,8 @@ import {
   pointerIn,
   type RecordShape,
   type ValueType,
-} from "./type.js";
+} from "../../debuginfo/types/type.js";
+import type { Memory } from "../../process/memory.js";
 import {
   bytesAt,
   countedSequence,

@@ -1,7 +1,8 @@
 // Paths into a variable, written as in C: `*tcache`, `ctx.id`, `current->peer->port`, `(*rows)[2]`.
-import { InspectError } from "../error.js";
-import type { Memory } from "../memory.js";
-import { completed, findMember, type Member, type Place, type ValueType } from "./type.js";
+
+import { completed, findMember, type Member, type Place, type ValueType } from "../../debuginfo/types/type.js";
+import { InspectError } from "../../files/error.js";
+import type { Memory } from "../../process/memory.js";
 import { activeVariant, elementAt, type Holder, NoValue, ownerOf } from "./view.js";
 import { viewOf } from "./views.js";
 

@@ -1,6 +1,6 @@
 // The types of Rust's standard library, known by their name together with their members. Both change between releases.
-import type { Memory } from "../memory.js";
-import { integerOf } from "./scalars.js";
+
+import { integerOf } from "../../debuginfo/types/scalars.js";
 import {
   findMember,
   type Member,
@@ -9,7 +9,8 @@ import {
   type RecordShape,
   type ValueType,
   type VariantsShape,
-} from "./type.js";
+} from "../../debuginfo/types/type.js";
+import type { Memory } from "../../process/memory.js";
 import {
   activeVariant,
   bytesAt,

@@ -1,6 +1,6 @@
+import { PAGE_SIZE } from "../../elf/abi.js";
 import type { Fields } from "../../elf/index.js";
-import { PAGE_SIZE } from "../abi.js";
-import type { Memory } from "../memory.js";
+import type { Memory } from "../../process/memory.js";
 
 const SHOWN_BYTES = 16;
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });

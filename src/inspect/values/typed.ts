@@ -1,10 +1,10 @@
+import { exact, floatOf, integerOf } from "../../debuginfo/types/scalars.js";
+import type { IntegerShape, Member, Place, RecordShape, ValueType, VariantsShape } from "../../debuginfo/types/type.js";
 import type { Fields } from "../../elf/index.js";
-import { hex, type Value } from "../report.js";
-import type { Surroundings } from "./address-space.js";
+import type { Surroundings } from "../../process/modules/address-space.js";
+import { hex, type Value } from "../report/report.js";
 import { type Allowance, FREE_PARTS } from "./limits.js";
-import { exact, floatOf, integerOf } from "./scalars.js";
 import { decodeText, isPrintable, measureString, quoted, showBytes, terminatorIn } from "./text.js";
-import type { IntegerShape, Member, Place, RecordShape, ValueType, VariantsShape } from "./type.js";
 import type { Reading } from "./untyped.js";
 import { activeVariant, bytesAt, elementAt, type Holder, NoValue, type Sequence } from "./view.js";
 import { viewOf } from "./views.js";

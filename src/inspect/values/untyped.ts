@@ -1,7 +1,7 @@
+import { exact, integerOf } from "../../debuginfo/types/scalars.js";
 import type { Fields } from "../../elf/index.js";
-import type { VariableReport } from "../report.js";
-import type { Surroundings } from "./address-space.js";
-import { exact, integerOf } from "./scalars.js";
+import type { Surroundings } from "../../process/modules/address-space.js";
+import type { VariableReport } from "../report/report.js";
 import { decodeText, isPrintable, measureString, quoted, showBytes } from "./text.js";
 
 export type Reading = Pick<

@@ -1,8 +1,16 @@
 // A view says what one of a language's library types means, in place of how it is built.
+
+import { integerOf } from "../../debuginfo/types/scalars.js";
+import {
+  type Member,
+  type Place,
+  pointerIn,
+  type ValueType,
+  type Variant,
+  type VariantsShape,
+} from "../../debuginfo/types/type.js";
 import type { Fields } from "../../elf/index.js";
-import type { Memory } from "../memory.js";
-import { integerOf } from "./scalars.js";
-import { type Member, type Place, pointerIn, type ValueType, type Variant, type VariantsShape } from "./type.js";
+import type { Memory } from "../../process/memory.js";
 
 export type View = Holder | Sequence;
 

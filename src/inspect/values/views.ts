@@ -1,6 +1,6 @@
+import { completed, type ValueType } from "../../debuginfo/types/type.js";
 import { cppView } from "./cpp.js";
 import { rustView } from "./rust.js";
-import { completed, type ValueType } from "./type.js";
 import { ownerOf, type View } from "./view.js";
 
 const known = new WeakMap<ValueType, View | undefined>();

@@ -1,0 +1,33 @@
+import { crc32 } from "../compression/index.js";
+import { ElfFile, readBuildId, readSection, readSections } from "../elf/index.js";
+import { ifUnsound } from "../files/error.js";
+import type { Candidate, FileFinder } from "../files/finder.js";
+import type { Module, OpenFile } from "../process/modules/module.js";
+
+/** The module's separate debug file, if there is one that `holds` what is wanted. */
+export function findDebugFile(
+  { file, buildId, isProgram, paths }: Module,
+  finder: FileFinder,
+  holds: (file: ElfFile) => boolean,
+): OpenFile | undefined {
+  const link = file && readDebugLink(file);
+  const matches = ({ source }: Candidate): boolean => {
+    const elf = new ElfFile(source);
+    return (buildId ? readBuildId(elf) === buildId : crc32(source) === link?.checksum) && holds(elf);
+  };
+  if (!buildId && !link) return undefined;
+  for (const candidate of finder.debugFiles({ isProgram, paths, buildId, link })) {
+    const found = ifUnsound(
+      () => matches(candidate),
+      () => false,
+    );
+    if (found) return { path: candidate.path, elf: new ElfFile(candidate.source) };
+  }
+  return undefined;
+}
+
+export function readDebugLink({ elf, path }: OpenFile): { name: string; from: string; checksum: number } | undefined {
+  const section = readSections(elf).find(({ name }) => name === ".gnu_debuglink");
+  const link = section && readSection(elf, section);
+  return link && { name: link.string(0), from: path, checksum: link.u32(link.bytes.length - 4) };
+}

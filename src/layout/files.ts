@@ -1,0 +1,85 @@
+import type { Abi } from "../elf/abi.js";
+import { architectureOf, type ByteSource, ElfFile, FileType } from "../elf/index.js";
+import { InspectError, ifUnsound } from "../files/error.js";
+import { type Library, readLibrary } from "./library.js";
+
+export interface FoundFile {
+  /** As the dynamic linker would name it. */
+  readonly path: string;
+  readonly source: ByteSource;
+  /** The same for all paths to one file. */
+  readonly identity: unknown;
+}
+
+/** The files of one system. */
+export interface System {
+  /** Where it is, for messages. */
+  readonly root: string;
+  /** The user named it. */
+  readonly isChosen?: boolean;
+  /** Opens a path that the system itself names, such as a standard folder's. */
+  own(path: string): FoundFile | undefined;
+  /** Opens a path that the user or a file names. It may lead out of a sysroot. */
+  any(path: string): FoundFile | undefined;
+}
+
+export interface FoundLibrary {
+  readonly path: string;
+  readonly library: Library;
+  /** If it is not the last part of the path. */
+  readonly name?: string;
+}
+
+/** Runs `read`, and puts the file's name before whatever is wrong with it. */
+export function naming<T>(path: string, read: () => T): T {
+  const fail = ({ message }: Error): never => {
+    throw new InspectError(message.startsWith(`${path}: `) ? message : `${path}: ${message}`);
+  };
+  return ifUnsound(() => {
+    try {
+      return read();
+    } catch (error) {
+      if (error instanceof InspectError) fail(error);
+      throw error;
+    }
+  }, fail);
+}
+
+/** The first `maxBytes` of a file, a character for each. */
+export function textOf({ source }: Pick<FoundFile, "source">, maxBytes = 2 ** 25): string {
+  return new TextDecoder("latin1").decode(source.read(0, maxBytes));
+}
+
+/** Reads each file once, so that one file is one Library by whatever path it is reached. */
+export class Libraries {
+  readonly #read = new Map<unknown, Library | undefined>();
+
+  constructor(readonly abi: Abi) {}
+
+  /** Answers nothing for another machine's file, which dynamic linkers pass over. */
+  of(file: FoundFile | undefined): FoundLibrary | undefined {
+    if (!file) return undefined;
+    if (!this.#read.has(file.identity)) {
+      this.#read.set(
+        file.identity,
+        naming(file.path, () => this.#parse(new ElfFile(file.source))),
+      );
+    }
+    const library = this.#read.get(file.identity);
+    return library && { path: file.path, library };
+  }
+
+  /** Makes `file` stand for a library that a process has loaded. */
+  equate(file: FoundFile | undefined, library: Library): void {
+    if (file && !this.#read.has(file.identity)) this.#read.set(file.identity, library);
+  }
+
+  #parse(elf: ElfFile): Library | undefined {
+    if (architectureOf(elf.header) !== this.abi.architecture) return undefined;
+    if (elf.header.type !== FileType.executable && elf.header.type !== FileType.shared) {
+      throw new InspectError("it is neither a program nor a shared library");
+    }
+    elf.loadableSegments();
+    return readLibrary(elf);
+  }
+}

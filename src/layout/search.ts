@@ -1,0 +1,92 @@
+// Where glibc's and musl's dynamic linkers look for a library.
+import { baseName } from "../process/modules/images.js";
+import type { Environment } from "./c-library.js";
+import type { FoundFile, FoundLibrary, Libraries, System } from "./files.js";
+import { textOf } from "./files.js";
+import { readLdCache } from "./ld-cache.js";
+
+/** The module that asks for a library, then the one that asked for that, and so on up to the program. */
+export type Askers = readonly FoundLibrary[];
+
+/** The files that may be the library of a name, best first. */
+export type Search = (name: string, askers: Askers) => Iterable<FoundFile | undefined>;
+
+export interface Surroundings {
+  readonly system: System;
+  readonly libraries: Libraries;
+  readonly environment: Environment;
+}
+
+const TOKEN = /\$(?:(ORIGIN|LIB|PLATFORM)\b|\{(ORIGIN|LIB|PLATFORM)\})/g;
+const MAX_SETTINGS_BYTES = 2 ** 16;
+const MUSL_FOLDERS = "/lib:/usr/local/lib:/usr/lib";
+/** musl is all of these in one file. */
+const PART_OF_MUSL = /^lib(c|pthread|rt|m|dl|util|xnet)\./;
+
+const folderOf = (path: string): string => (path.includes("/") ? path.slice(0, path.lastIndexOf("/")) || "/" : ".");
+
+/** The standard folders are built into glibc's dynamic linker, as a run of strings that end in a slash. */
+export function builtInFolders(linkerText: string): string[] {
+  const runs = linkerText.match(/(?<=\0)(\/[\w./+-]{1,255}\/\0){1,16}/g);
+  const run = runs?.find((text) => text.includes("/lib")) ?? "/lib/\0/usr/lib/\0";
+  return run.split("/\0").slice(0, -1);
+}
+
+export function glibcSearch({ system, libraries, environment }: Surroundings, standard: readonly string[]): Search {
+  const cached = readLdCache(system.own("/etc/ld.so.cache"), libraries.abi);
+  const { architecture } = libraries.abi;
+  const tokens: Readonly<Record<string, string>> = {
+    LIB: standard[0].replace(/^(\/usr)?\//, ""),
+    PLATFORM: architecture === "i386" ? "i686" : architecture,
+  };
+  const expand = (text: string, { path }: FoundLibrary): string =>
+    text.replace(TOKEN, (_, bare, braced) => tokens[bare ?? braced] ?? folderOf(path));
+  const folders = (list: string | undefined, owner: FoundLibrary): string[] =>
+    list ? list.split(":").map((folder) => expand(folder, owner) || ".") : [];
+
+  return function* (name: string, askers: Askers): Generator<FoundFile | undefined> {
+    const [asker, program] = [askers[0], askers[askers.length - 1]];
+    if (name.includes("/")) return yield system.any(expand(name, asker));
+    // A RUNPATH serves only the file that has it, and silences RPATHs.
+    const hasRunpath = ({ library }: FoundLibrary): boolean => library.runpath !== undefined;
+    const inherited = hasRunpath(asker) ? [] : askers.filter((owner) => owner.library.rpath && !hasRunpath(owner));
+    for (const folder of [
+      ...inherited.flatMap((owner) => folders(owner.library.rpath, owner)),
+      ...folders(environment.LD_LIBRARY_PATH?.replaceAll(";", ":"), program),
+      ...folders(asker.library.runpath, asker),
+    ]) {
+      yield system.any(`${folder}/${name}`);
+    }
+    for (const path of [...cached(name), ...standard.map((folder) => `${folder}/${name}`)]) {
+      const isStandard = standard.some((folder) => path.startsWith(`${folder}/`));
+      if (!(isStandard && asker.library.shunsSystemFolders)) yield system.own(path);
+    }
+  };
+}
+
+export function muslSearch({ system, environment }: Surroundings, linkerPath: string): Search {
+  const prefix = folderOf(folderOf(linkerPath)).replace(/^\/$/, "");
+  const standard = readSettings(system, `${prefix}/etc/${baseName(linkerPath).replace(/\.so\.1$/, "")}.path`);
+  const folders = (list = ""): string[] => list.split(/[:\n]/).filter(Boolean);
+  const ownFolders = ({ path, library }: FoundLibrary): string[] => {
+    const list = library.runpath ?? library.rpath ?? "";
+    const origin = /\$ORIGIN|\$\{ORIGIN\}/g;
+    return list.replace(origin, "").includes("$") ? [] : folders(list.replace(origin, () => folderOf(path)));
+  };
+  return function* (name: string, askers: Askers): Generator<FoundFile | undefined> {
+    if (name.includes("/")) return yield system.any(name);
+    for (const folder of [...folders(environment.LD_LIBRARY_PATH), ...askers.flatMap(ownFolders)]) {
+      yield system.any(`${folder}/${name}`);
+    }
+    for (const folder of folders(standard ?? MUSL_FOLDERS)) yield system.own(`${folder}/${name}`);
+  };
+}
+
+export function isPartOfMusl(name: string): boolean {
+  return PART_OF_MUSL.test(name);
+}
+
+export function readSettings(system: System, path: string): string | undefined {
+  const file = system.own(path);
+  return file && textOf(file, MAX_SETTINGS_BYTES);
+}

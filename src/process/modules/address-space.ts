@@ -1,0 +1,161 @@
+import { PAGE_SIZE } from "../../elf/abi.js";
+import {
+  type ByteSource,
+  type ElfFile,
+  readSections,
+  readSymbols,
+  SectionType,
+  SegmentFlag,
+  SegmentType,
+  SymbolType,
+} from "../../elf/index.js";
+import { ifUnsound } from "../../files/error.js";
+import type { FileFinder } from "../../files/finder.js";
+import { readableName } from "../../inspect/variables/list.js";
+import { Memory, type Region, regionAt } from "../memory.js";
+import type { Target } from "../target.js";
+import { type Module, openModule, tlsSegment } from "./module.js";
+
+/** What a value's pointers lead into. */
+export interface Surroundings {
+  readonly memory: Memory;
+  /** The symbol at an address, as `name` or `name+8`. A mere number is not said to lie inside a function. */
+  nameOf(address: number, isPointer: boolean): string | undefined;
+}
+
+interface NamedRegion extends Region {
+  readonly symbol: string;
+  readonly isFunction: boolean;
+  name?: string;
+}
+
+function nameOfRegion(region: NamedRegion): string {
+  region.name ??= readableName(region.symbol);
+  return region.name;
+}
+
+const pageBelow = (address: number): number => address - (address % PAGE_SIZE);
+
+export function withOffset(name: string, offset: number): string {
+  return offset === 0 ? name : `${name}+${offset}`;
+}
+
+/** The process's memory together with its files, which hold the symbols, and the constants that a core leaves out. */
+export class AddressSpace implements Surroundings {
+  readonly memory: Memory;
+  readonly #opened = new Map<Module, Module>();
+
+  constructor(
+    readonly target: Target,
+    readonly modules: readonly Module[],
+    readonly finder: FileFinder,
+  ) {
+    const read = (address: number, length: number): Uint8Array | undefined =>
+      target.memory.fields(address, length)?.bytes ?? this.#readConstants(address, length);
+    this.memory = new Memory(target.abi, read);
+  }
+
+  nameOf(address: number, isPointer: boolean): string | undefined {
+    const { symbolFile, bias = 0 } = this.#moduleAt(address) ?? {};
+    const region = symbolFile && regionAt(namedRegions(symbolFile.elf), address - bias);
+    if (!region) return undefined;
+    const offset = address - bias - region.start;
+    return offset && region.isFunction && !isPointer ? undefined : withOffset(nameOfRegion(region), offset);
+  }
+
+  /** What part of a module's block holds when a thread starts. */
+  initialBytes(module: Module, offset: number, size: number): Uint8Array | undefined {
+    const tls = tlsSegment(module);
+    if (!tls) return undefined;
+    const length = Math.max(0, Math.min(size, tls.fileSize - offset));
+    // The copy in memory has its pointers relocated.
+    const stored =
+      length === 0
+        ? new Uint8Array()
+        : (this.memory.fields((module.bias ?? 0) + tls.address + offset, length)?.bytes ??
+          contentsOf(module)?.read(tls.offset + offset, length));
+    return stored && padded(stored, size);
+  }
+
+  #readConstants(address: number, length: number): Uint8Array | undefined {
+    const module = this.#moduleAt(address);
+    const start = address - (module?.bias ?? 0);
+    const segment = module?.segments?.find(({ type, flags, address, fileSize }) => {
+      const isConstant = type === SegmentType.load && !(flags & SegmentFlag.write);
+      return (
+        isConstant && start >= pageBelow(address) && start + length <= pageBelow(address + fileSize - 1) + PAGE_SIZE
+      );
+    });
+    const offset = segment ? segment.offset + start - segment.address : -1;
+    const source = module && offset >= 0 ? contentsOf(module) : undefined;
+    // A mapping runs to the end of its page, which the file need not.
+    return source && offset + length < source.size + PAGE_SIZE
+      ? padded(source.read(offset, length), length)
+      : undefined;
+  }
+
+  /** A library with no thread-local storage is opened only when a pointer leads into it. */
+  #moduleAt(address: number): Module | undefined {
+    const module = this.modules.find((candidate) => covers(candidate, address));
+    if (!module || module.file || module.problem) return module;
+    const opened =
+      this.#opened.get(module) ?? openModule({ ...module, biasOf: () => module.bias }, this.target.abi, this.finder);
+    this.#opened.set(module, opened);
+    return opened;
+  }
+}
+
+function covers({ segments, bias = 0 }: Module, wanted: number): boolean {
+  const at = wanted - bias;
+  return !!segments?.some(
+    ({ type, address, memorySize }) =>
+      type === SegmentType.load && at >= pageBelow(address) && at < address + memorySize,
+  );
+}
+
+function padded(bytes: Uint8Array, length: number): Uint8Array {
+  const whole = new Uint8Array(length);
+  whole.set(bytes);
+  return whole;
+}
+
+/** Runs `read` once for each file. A guest may be inspected at every step. */
+function perFile<T>(read: (file: ElfFile) => T, ifDamaged: T): (file: ElfFile) => T {
+  const known = new WeakMap<ByteSource, T>();
+  return (file: ElfFile) => {
+    const result =
+      known.get(file.source) ??
+      ifUnsound(
+        () => read(file),
+        () => ifDamaged,
+      );
+    known.set(file.source, result);
+    return result;
+  };
+}
+
+/** A debug file has the program's headers, and none of its bytes. */
+const isHollow = perFile(
+  (file) => readSections(file).some(({ name, type }) => name === ".text" && type === SectionType.noBits),
+  true,
+);
+
+function contentsOf({ file }: Module): ByteSource | undefined {
+  return file && !isHollow(file.elf) ? file.elf.source : undefined;
+}
+
+/** In ascending order, and not overlapping. Of aliases, the shortest name is kept. */
+const namedRegions = perFile((file): NamedRegion[] => {
+  const all: NamedRegion[] = [];
+  for (const type of [SymbolType.object, SymbolType.function]) {
+    for (const { name, value, size } of readSymbols(file, type)) {
+      if (size > 0)
+        all.push({ start: value, end: value + size, symbol: name, isFunction: type === SymbolType.function });
+    }
+  }
+  const kept: NamedRegion[] = [];
+  for (const region of all.sort((a, b) => a.start - b.start || a.symbol.length - b.symbol.length)) {
+    if (region.start >= (kept.at(-1)?.end ?? 0)) kept.push(region);
+  }
+  return kept;
+}, []);

@@ -1,0 +1,84 @@
+import { findDebugFile } from "../../debuginfo/debug-file.js";
+import type { Abi } from "../../elf/abi.js";
+import {
+  architectureOf,
+  ElfError,
+  ElfFile,
+  hasFullSymbolTable,
+  machineName,
+  readBuildId,
+  type Segment,
+  SegmentType,
+} from "../../elf/index.js";
+import { ifUnsound } from "../../files/error.js";
+import type { FileFinder } from "../../files/finder.js";
+import type { Image } from "./images.js";
+
+export interface OpenFile {
+  readonly path: string;
+  readonly elf: ElfFile;
+}
+
+/** A loaded program or library, with the files that are known to be its own. */
+export interface Module extends Omit<Image, "biasOf"> {
+  readonly file?: OpenFile;
+  /** The file, or its separate debug file. */
+  readonly symbolFile?: OpenFile;
+  /** Why there is no file, or why the first that was tried is not the one. */
+  readonly problem?: string;
+  /** The file fits, but no build ID could be compared. */
+  readonly unconfirmed?: boolean;
+}
+
+export function tlsSegment({ segments }: Pick<Module, "segments">): Segment | undefined {
+  return segments?.find(({ type, memorySize }) => type === SegmentType.tls && memorySize > 0);
+}
+
+export function openModule(image: Image, abi: Abi, finder: FileFinder): Module {
+  // A file of another architecture is a mere namesake, worth a word only if there is nothing else to say.
+  let mismatch: string | undefined;
+  let namesake: string | undefined;
+  for (const { path, source, isMapped } of finder.moduleFiles(image)) {
+    try {
+      const elf = new ElfFile(source);
+      if (architectureOf(elf.header) !== abi.architecture) {
+        namesake ??= `${path} is for ${machineName(elf.header)}, not ${abi.architecture}`;
+        continue;
+      }
+      const result = matchFile(image, { path, elf }, isMapped);
+      if (typeof result !== "string") return withSymbols({ ...result, problem: mismatch }, finder);
+      mismatch ??= `${path} ${result}`;
+    } catch (error) {
+      if (!(error instanceof ElfError)) throw error;
+      mismatch ??= `${path} cannot be read: ${error.message}`;
+    }
+  }
+  const name = image.paths[0] ?? (image.isProgram ? "the program" : "a library");
+  const missing = `${name}${image.buildId ? ` (build ID ${image.buildId})` : ""} was not found`;
+  return withSymbols({ ...image, problem: mismatch ?? (namesake ? `${missing} (${namesake})` : missing) }, finder);
+}
+
+/** The module, if `file` is what the process loaded; otherwise how it differs. */
+function matchFile(image: Image, file: OpenFile, isMapped = false): Module | string {
+  const { elf } = file;
+  const buildId = readBuildId(elf);
+  if (image.buildId) {
+    if (buildId === image.buildId) return { ...image, file };
+    return `has a build ID mismatch: it has ${buildId ?? "none"}, and the process had ${image.buildId}`;
+  }
+  const bias = image.biasOf(elf);
+  const sameSegments = !image.segments || JSON.stringify(image.segments) === JSON.stringify(elf.segments);
+  if (bias === undefined || !sameSegments) return "is not the file that the process had: its layout differs";
+  return { ...image, segments: elf.segments, bias, buildId, file, unconfirmed: !isMapped };
+}
+
+function withSymbols(module: Module, finder: FileFinder): Module {
+  const { file, segments } = module;
+  const needed = !segments || tlsSegment(module) !== undefined;
+  const debugFile = ifUnsound(
+    () =>
+      !needed || (file && hasFullSymbolTable(file.elf)) ? undefined : findDebugFile(module, finder, hasFullSymbolTable),
+    () => undefined,
+  );
+  return { ...module, symbolFile: debugFile ?? file };
+}
