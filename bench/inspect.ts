@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Report } from "../src/inspect/index.js";
+import type { Report } from "../src/inspect-api/index.js";
 import { kernelCore, qemuCore } from "../test/inspect/support/cores.js";
 import { type Build, buildCrash } from "../test/inspect/support/programs.js";
 import { execute } from "../test/support/commands.js";

@@ -10,8 +10,12 @@ const LAYERS = {
     ["area", "text", "cpu"],
     ["elf", "v8"],
     ["compression", "linux"],
+    ["files"],
+    ["debuginfo"],
+    ["process"],
     ["inspect"],
-    ["gdb", "conformance", "explain"],
+    ["layout"],
+    ["inspect-api", "gdb", "conformance", "explain"],
     ["cli"],
   ],
   linux: [
@@ -27,8 +31,13 @@ const LAYERS = {
   ],
 };
 
+const INSPECTION = ["files", "debuginfo", "process", "inspect", "layout", "inspect-api"];
+
 /** Pairs that the layers would allow, and that are kept apart all the same. */
-const APART = { linux: ["compression", "inspect"], cpu: ["elf", "compression", "inspect", "explain"] };
+const APART = {
+  linux: ["compression", ...INSPECTION],
+  cpu: ["elf", "compression", "explain", ...INSPECTION],
+};
 
 /** Other parts, except the command, reach these only through files named index.ts. */
 const BEHIND_AN_INDEX = ["area", "cpu", "v8"];

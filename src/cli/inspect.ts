@@ -1,5 +1,7 @@
 import colors from "picocolors";
-import { InspectError, inspectCoreFile, inspectProcess, type Report } from "../inspect/node/index.js";
+import { InspectError } from "../files/error.js";
+import { inspectCoreFile, inspectProcess } from "../inspect/node/index.js";
+import type { Report } from "../inspect/report/report.js";
 import { paintReport } from "../inspect/report/table.js";
 import { STANDARD_INPUT } from "../process/node/core-file.js";
 import { printable, printableJson } from "../text/printable.js";

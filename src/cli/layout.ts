@@ -1,7 +1,9 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import colors from "picocolors";
-import { InspectError, type Layout, layoutOfFile, layoutOfProcess } from "../inspect/node/index.js";
+import { InspectError } from "../files/error.js";
+import { layoutOfFile, layoutOfProcess } from "../layout/node/index.js";
+import type { Layout } from "../layout/report.js";
 import { paintLayout } from "../layout/text.js";
 import { STANDARD_INPUT } from "../process/node/core-file.js";
 import { printable, printableJson } from "../text/printable.js";

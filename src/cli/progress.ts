@@ -1,4 +1,4 @@
-import type { Progress } from "../inspect/index.js";
+import type { Progress } from "../compression/index.js";
 
 const INTERVAL_MS = 200;
 const CLEAR_LINE = "\r\x1b[K";

@@ -1,12 +1,10 @@
 import { crc32 } from "../compression/index.js";
-import { ElfFile, readBuildId, readSection, readSections } from "../elf/index.js";
-import { ifUnsound } from "../files/error.js";
-import type { Candidate, FileFinder } from "../files/finder.js";
-import type { Module, OpenFile } from "../process/modules/module.js";
+import { catchElfError, ElfFile, readBuildId, readSection, readSections } from "../elf/index.js";
+import type { Candidate, FileFinder, OpenFile, WantedModule } from "../files/finder.js";
 
 /** The module's separate debug file, if there is one that `holds` what is wanted. */
 export function findDebugFile(
-  { file, buildId, isProgram, paths }: Module,
+  { file, buildId, isProgram, paths }: WantedModule & { readonly file?: OpenFile },
   finder: FileFinder,
   holds: (file: ElfFile) => boolean,
 ): OpenFile | undefined {
@@ -17,7 +15,7 @@ export function findDebugFile(
   };
   if (!buildId && !link) return undefined;
   for (const candidate of finder.debugFiles({ isProgram, paths, buildId, link })) {
-    const found = ifUnsound(
+    const found = catchElfError(
       () => matches(candidate),
       () => false,
     );

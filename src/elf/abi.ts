@@ -1,5 +1,7 @@
 // One description for each machine. Adding a machine takes a row here and one in ELF_ARCHITECTURES.
-import { ELF_ARCHITECTURES, type ElfArchitecture, type Encoding, type Segment } from "./index.js";
+import type { Encoding } from "./fields.js";
+import { ELF_ARCHITECTURES, type ElfArchitecture } from "./machine.js";
+import type { Segment } from "./segments.js";
 
 /** How a machine lays out memory around the thread pointer. */
 interface TlsLayout {

@@ -15,3 +15,13 @@ export class ElfError extends Error {
 export function corrupt(detail: string): ElfError {
   return new ElfError("corrupt", `corrupt ELF file: ${detail}`);
 }
+
+/** Runs `read`; if the file that it reads is damaged or is not ELF, returns what `recover` does. */
+export function catchElfError<T>(read: () => T, recover: (error: ElfError) => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof ElfError) return recover(error);
+    throw error;
+  }
+}

@@ -14,3 +14,8 @@ export function firstRegionFrom(regions: readonly Region[], address: number): nu
   }
   return low;
 }
+
+export function regionAt<T extends Region>(regions: readonly T[], address: number): T | undefined {
+  const region = regions[firstRegionFrom(regions, address)];
+  return region?.start <= address ? region : undefined;
+}

@@ -1,3 +1,4 @@
+import { SegmentType } from "./constants.js";
 import type { Encoding, Fields } from "./fields.js";
 
 /** One program header. */
@@ -26,4 +27,8 @@ export function parseSegments(table: Fields): Segment[] {
     memorySize: record.wordAt(5),
     alignment: record.wordAt(wide ? 6 : 7),
   }));
+}
+
+export function tlsSegment({ segments }: { readonly segments?: readonly Segment[] }): Segment | undefined {
+  return segments?.find(({ type, memorySize }) => type === SegmentType.tls && memorySize > 0);
 }

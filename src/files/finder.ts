@@ -1,16 +1,52 @@
-import type { Inflate } from "../debuginfo/dwarf/sections.js";
-import { type ByteSource, toByteSource } from "../elf/index.js";
-import { baseName, type Image } from "../process/modules/images.js";
+import type { ByteSource, ElfFile, Segment } from "../elf/index.js";
 
-export interface Candidate {
+export interface FoundFile {
+  /** From a System, the path that the dynamic linker would use. Otherwise, where the file was found. */
   readonly path: string;
   readonly source: ByteSource;
+  /** The same for all paths to one file. */
+  readonly identity: unknown;
+}
+
+/** A file that may be the one that is wanted. */
+export interface Candidate extends Omit<FoundFile, "identity"> {
   /** It is the very file that is mapped, so it needs no build ID to vouch for it. */
   readonly isMapped?: boolean;
 }
 
-/** Its paths are untrusted. */
-export type WantedModule = Omit<Image, "biasOf">;
+/** The files of one system: this machine, a sysroot, or the files that a caller passed in. */
+export interface System {
+  /** Where it is, for messages. */
+  readonly root: string;
+  /** The user named it. */
+  readonly isChosen?: boolean;
+  /** Opens a path that the system itself names, such as a standard folder's. It cannot lead out of the system. */
+  own(path: string): FoundFile | undefined;
+  /** Opens a path that the user or a file names. It may lead out of a sysroot. */
+  any(path: string): FoundFile | undefined;
+}
+
+export interface OpenFile {
+  readonly path: string;
+  readonly elf: ElfFile;
+}
+
+/** A host's quicker way to unpack a zlib stream that should hold `size` bytes. It must verify the checksum. */
+export type Inflate = (packed: Uint8Array, size: number) => Uint8Array;
+
+/** A program or library that a process has loaded. */
+export interface WantedModule {
+  readonly isProgram: boolean;
+  /** The names that the process knew it by, which are untrusted. The first is shown. */
+  readonly paths: readonly string[];
+  readonly buildId?: string;
+  /** Its program headers, unless they were left out of the dump. */
+  readonly segments?: readonly Segment[];
+  /** What was added to the file's addresses when it was loaded. */
+  readonly bias?: number;
+  /** Where a library's first mapping starts, if the process's mappings are known. */
+  readonly start?: number;
+}
 
 export interface WantedDebugFile extends WantedModule {
   /** The file name in the module's .gnu_debuglink, and where the module's own file was found. */
@@ -26,40 +62,18 @@ export interface WantedLinkedFile {
   readonly from: string;
 }
 
-/** Offers files, best first. It need not be sure: each is checked against the process before it is used. */
+/**
+ * The one way to find files. given.ts implements it over a caller's bytes, and node/host-files.ts over this machine.
+ * Its methods offer files best first. They need not be sure, since each file is checked before it is used.
+ */
 export interface FileFinder {
+  /** The systems that the program may belong to, best first, for searching as a dynamic linker does. */
+  readonly systems: readonly System[];
+  /** How the user can supply a library that none of the systems has. */
+  readonly advice: string;
   moduleFiles(wanted: WantedModule): Iterable<Candidate>;
   debugFiles(wanted: WantedDebugFile): Iterable<Candidate>;
   linkedDebugFiles(wanted: WantedLinkedFile): Iterable<Candidate>;
   /** The host's own way to unpack their sections, where that is quicker. */
   readonly inflate?: Inflate;
-}
-
-export interface FileOptions {
-  /** The program. */
-  readonly exe?: Uint8Array | ByteSource;
-  /** The program, libraries and separate debug files by name; folders in the names are ignored. */
-  readonly files?: Readonly<Record<string, Uint8Array | ByteSource>>;
-}
-
-/** Offers the caller's files, then whatever `readFile` has at the process's own paths. */
-export function givenFiles(
-  { exe, files = {} }: FileOptions,
-  readFile?: (path: string) => Uint8Array | undefined,
-): FileFinder {
-  const all = Object.entries(files).map(([path, contents]) => ({ path, source: toByteSource(contents) }));
-  const named = (paths: readonly string[]): Candidate[] =>
-    all.filter((file) => paths.some((path) => baseName(path) === baseName(file.path)));
-  return {
-    *moduleFiles({ isProgram, paths }: WantedModule): Generator<Candidate> {
-      if (isProgram && exe) return yield { path: paths[0] ?? "the program", source: toByteSource(exe) };
-      yield* named(paths);
-      for (const path of paths) {
-        const contents = readFile?.(path);
-        if (contents) yield { path, source: toByteSource(contents), isMapped: true };
-      }
-    },
-    debugFiles: () => all,
-    linkedDebugFiles: ({ paths, buildId }: WantedLinkedFile) => (buildId ? all : named(paths)),
-  };
 }

@@ -1,4 +1,5 @@
-import { inspectGuest, type Report } from "../inspect/index.js";
+import { inspectGuest } from "../inspect/index.js";
+import type { Report } from "../inspect/report/report.js";
 import { signalNumber } from "../linux/abi/signals.js";
 import type { RunResult, Snapshot } from "../linux/index.js";
 import type { Debuggee, Resumption, Stop } from "../linux/run/debuggee.js";

@@ -1,8 +1,10 @@
 /** What gdb learns from the inspector. */
 
-import { ABIS } from "../elf/abi.js";
-import { Fields } from "../elf/index.js";
-import { formatReport, InspectError, inspectGuest, type Report } from "../inspect/index.js";
+import { ABIS, Fields } from "../elf/index.js";
+import { InspectError } from "../files/error.js";
+import { inspectGuest } from "../inspect/index.js";
+import type { Report } from "../inspect/report/report.js";
+import { formatReport } from "../inspect/report/table.js";
 import type { Snapshot } from "../linux/index.js";
 import { printable } from "../text/printable.js";
 

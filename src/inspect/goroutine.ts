@@ -1,11 +1,11 @@
 // A Go program that uses no C has no TLS segment. Its one thread-local variable, the current goroutine, is the word
 // below the thread pointer on x86 and a register elsewhere.
-import { Fields, parseNotes, readSections, SegmentType, wordBytes } from "../elf/index.js";
-import { ifUnsound } from "../files/error.js";
+import { catchElfError, Fields, parseNotes, readSections, SegmentType, tlsSegment, wordBytes } from "../elf/index.js";
 import type { Memory } from "../process/memory.js";
-import { type Module, tlsSegment } from "../process/modules/module.js";
+import type { Module } from "../process/modules/module.js";
 import type { TargetThread } from "../process/target.js";
-import { hex, type VariableReport } from "./report/report.js";
+import { hex } from "../text/hex.js";
+import type { VariableReport } from "./report/report.js";
 
 export const GOROUTINE = "g";
 const MAX_NOTE_BYTES = 512;
@@ -21,7 +21,7 @@ export function isGoWithoutTls(memory: Memory, program: Module): boolean {
   });
   const hasSection = (): boolean =>
     symbolFile !== undefined && readSections(symbolFile.elf).some(({ name }) => name === ".go.buildinfo");
-  return hasNote || ifUnsound(hasSection, () => false);
+  return hasNote || catchElfError(hasSection, () => false);
 }
 
 export function readGoroutine(

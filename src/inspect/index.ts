@@ -1,32 +1,12 @@
-// Every thread's thread-local variables. This entry point runs anywhere; in Node, node/index.ts adds to it.
+// Every thread's thread-local variables. These functions run anywhere; node/index.ts has those that need Node.
 
-import { memoryStore, type Progress, type ProgressOptions } from "../compression/index.js";
+import { memoryStore, type ProgressOptions } from "../compression/index.js";
 import { type ByteSource, toByteSource } from "../elf/index.js";
-import { type FileOptions, givenFiles } from "../files/finder.js";
+import { type FileOptions, givenFiles } from "../files/given.js";
 import { coreTarget } from "../process/core/target.js";
 import { guestTarget, type PausedGuest } from "../process/guest.js";
 import { type InspectOptions, inspect } from "./inspect.js";
 import type { Report } from "./report/report.js";
-
-export { InspectError } from "../files/error.js";
-export { layoutOf } from "../layout/given-files.js";
-export type { LayoutOptions } from "../layout/layout.js";
-export type { DlopenVerdict, Layout, LayoutModule, Mend, Refusal, StaticTls } from "../layout/report.js";
-export { formatLayout } from "../layout/text.js";
-export type {
-  BlockReport,
-  ModuleReport,
-  PointerSource,
-  Report,
-  SelectorReport,
-  SlotReport,
-  SpecificReport,
-  ThreadReport,
-  Value,
-  VariableReport,
-} from "./report/report.js";
-export { type FormatOptions, formatReport } from "./report/table.js";
-export type { ByteSource, FileOptions, InspectOptions, PausedGuest, Progress, ProgressOptions };
 
 /** Reads a core, plain or compressed with gzip, zstd, xz or lz4. A ByteSource is read on demand. */
 export function inspectCore(

@@ -1,8 +1,8 @@
+import { tlsSegment } from "../elf/index.js";
 import type { FileFinder } from "../files/finder.js";
 import { AddressSpace } from "../process/modules/address-space.js";
 import { readLinkerState } from "../process/modules/linker-state.js";
 import { type LoadedModule, loadedModules } from "../process/modules/loaded.js";
-import { tlsSegment } from "../process/modules/module.js";
 import { signalName } from "../process/signal-names.js";
 import type { Target } from "../process/target.js";
 import { doubtBlankStacks } from "../process/threads/blank-stacks.js";

@@ -1,21 +1,8 @@
-import { Descriptor, decodeUserDesc, type UserDesc } from "../area/index.js";
+import { Descriptor, type UserDesc } from "../area/index.js";
 import type { TargetThread } from "../process/target.js";
-import { hex, type SelectorReport, type SlotReport, type ThreadReport } from "./report/report.js";
-
-const USER_DESC_SIZE = 16;
-const LDT_BIT = 4;
-
-function slotsOf({ slots = new Uint8Array() }: TargetThread): UserDesc[] {
-  const count = Math.floor(slots.length / USER_DESC_SIZE);
-  return Array.from({ length: count }, (_, index) => decodeUserDesc(slots.subarray(index * USER_DESC_SIZE)));
-}
-
-/** The slot that GS selects, if it is in use. */
-export function slotInGs(thread: TargetThread): UserDesc | undefined {
-  const gs = thread.selectors?.gs ?? 0;
-  if (gs & LDT_BIT) return undefined;
-  return slotsOf(thread).find((slot) => slot.entryNumber === gs >> 3 && Descriptor.fromUserDesc(slot).present);
-}
+import { LDT_BIT, slotsOf } from "../process/threads/slots.js";
+import { hex } from "../text/hex.js";
+import type { SelectorReport, SlotReport, ThreadReport } from "./report/report.js";
 
 /** The x86 part of a thread's report. */
 export function describeSegments(thread: TargetThread): Pick<ThreadReport, "selectors" | "slots" | "gsBase"> {

@@ -1,13 +1,13 @@
 // The values that threads stored with pthread_setspecific.
-import { readSymbols, SymbolType } from "../elf/index.js";
-import { ifUnsound } from "../files/error.js";
+import { catchElfError, readSymbols, SymbolType } from "../elf/index.js";
 import { muslKeyValues } from "../process/libc/musl.js";
 import { nptlKeyValues } from "../process/libc/nptl.js";
 import type { KeyValue, ThreadStructure } from "../process/libc/threads.js";
 import type { Memory } from "../process/memory.js";
 import { isThreadLibrary } from "../process/modules/images.js";
 import type { Module } from "../process/modules/module.js";
-import { hex, type SpecificReport } from "./report/report.js";
+import { hex } from "../text/hex.js";
+import type { SpecificReport } from "./report/report.js";
 
 const MAX_VALUES = 2 ** 18;
 
@@ -52,7 +52,7 @@ function findKeyTable(modules: readonly Module[]): number | undefined {
       }
       return undefined;
     };
-    const address = ifUnsound(find, () => undefined);
+    const address = catchElfError(find, () => undefined);
     if (address) return address;
   }
   return undefined;

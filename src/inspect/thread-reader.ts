@@ -5,9 +5,10 @@ import { type Surroundings, withOffset } from "../process/modules/address-space.
 import type { LoadedModule } from "../process/modules/loaded.js";
 import type { TargetThread } from "../process/target.js";
 import type { ThreadPointer } from "../process/threads/pointers.js";
+import { hex } from "../text/hex.js";
 import { GOROUTINE, readGoroutine } from "./goroutine.js";
 import type { Plan } from "./plan.js";
-import { type BlockReport, hex, type SpecificReport, type ThreadReport, type VariableReport } from "./report/report.js";
+import type { BlockReport, SpecificReport, ThreadReport, VariableReport } from "./report/report.js";
 import { describeSegments } from "./segments.js";
 import { guessTarget } from "./values/untyped.js";
 import { readVariable } from "./variable-reader.js";

@@ -1,5 +1,5 @@
 // The static TLS area. Positions are distances from where its blocks start, whichever way they grow.
-import type { Abi } from "../elf/abi.js";
+import type { Abi } from "../elf/index.js";
 import { type CLibrary, type Environment, type Glibc, OPTIONAL_TUNABLE, Since, tunableIn } from "./c-library.js";
 import type { Block, Library } from "./library.js";
 import type { Refusal, StaticCause } from "./report.js";

@@ -1,5 +1,5 @@
 // The static area as bars, for the terminal and the page. Each runs away from the thread pointer.
-import { ABIS } from "../elf/abi.js";
+import { ABIS } from "../elf/index.js";
 import type { Layout, Refusal, StaticCause } from "./report.js";
 
 export interface BarPart {

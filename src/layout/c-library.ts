@@ -1,7 +1,8 @@
-import type { Abi } from "../elf/abi.js";
+import type { Abi } from "../elf/index.js";
 import { InspectError } from "../files/error.js";
-import { baseName } from "../process/modules/images.js";
-import { type FoundFile, textOf } from "./files.js";
+import type { FoundFile } from "../files/finder.js";
+import { baseName } from "../files/paths.js";
+import { textOf } from "./libraries.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 

@@ -1,8 +1,10 @@
 // Reads the state of the static TLS area from the memory of glibc's dynamic linker. No symbol leads to it.
+
+import type { Region } from "../elf/index.js";
 import { InspectError } from "../files/error.js";
 import type { LinkedTls } from "../process/libc/linked-tls.js";
 import { NptlBlocks } from "../process/libc/nptl-blocks.js";
-import type { Memory, Region } from "../process/memory.js";
+import type { Memory } from "../process/memory.js";
 import type { Target } from "../process/target.js";
 import { type AreaState, type Place, roundUp, type Spare, spareOf } from "./area.js";
 import { assumedGlibc, type Environment, type Glibc, Since } from "./c-library.js";

@@ -1,5 +1,5 @@
 import type { AreaState } from "./area.js";
-import type { FoundLibrary } from "./files.js";
+import type { FoundLibrary } from "./libraries.js";
 import type { Library } from "./library.js";
 
 /** What the dynamic linker of a process has done so far. */

@@ -1,17 +1,16 @@
 // Finds the system and the C library that a program would run with.
-import type { Abi } from "../elf/abi.js";
+
+import type { Abi } from "../elf/index.js";
+import type { FileFinder, FoundFile, System } from "../files/finder.js";
 import { type CLibrary, type Environment, familyOf, glibcOf, muslLinkerPath } from "./c-library.js";
-import { type FoundFile, type FoundLibrary, type Libraries, type System, textOf } from "./files.js";
+import { type FoundLibrary, type Libraries, textOf } from "./libraries.js";
 import { NOTHING } from "./library.js";
 import { builtInFolders, glibcSearch, muslSearch, type Search } from "./search.js";
 
 /** The places where a program may run, best first, and how it is started. */
-export interface Host {
-  readonly systems: readonly System[];
+export interface Host extends Pick<FileFinder, "systems" | "advice"> {
   readonly libraries: Libraries;
   readonly environment: Environment;
-  /** How the user can say where files are. */
-  readonly advice: string;
 }
 
 /** A C library, as installed on one system. */

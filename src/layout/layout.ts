@@ -1,13 +1,22 @@
 import { compressionOf } from "../compression/index.js";
-import { ABIS, type Abi } from "../elf/abi.js";
-import { architectureOf, type ByteSource, ElfFile, FileType, isElf, machineName } from "../elf/index.js";
+import type { ElfArchitecture } from "../elf/index.js";
+import {
+  ABIS,
+  type Abi,
+  architectureOf,
+  type ByteSource,
+  ElfFile,
+  FileType,
+  isElf,
+  machineName,
+} from "../elf/index.js";
 import { InspectError } from "../files/error.js";
-import type { FileFinder } from "../files/finder.js";
+import type { FileFinder, FoundFile } from "../files/finder.js";
 import type { Target } from "../process/target.js";
 import type { Environment } from "./c-library.js";
 import { describeLayout } from "./describe.js";
-import { type FoundFile, Libraries, naming } from "./files.js";
 import type { Host } from "./installation.js";
+import { Libraries, naming } from "./libraries.js";
 import { processSetup } from "./process.js";
 import type { Layout } from "./report.js";
 import { librarySetup, programSetup } from "./setup.js";
@@ -19,9 +28,6 @@ export interface LayoutOptions {
   readonly env?: Environment;
 }
 
-/** Where a machine's files are looked for. */
-export type Places = (abi: Abi) => Pick<Host, "systems" | "advice">;
-
 export function isCore(path: string, source: ByteSource): boolean {
   if (!isElf(source.read(0, 4))) return compressionOf(source) !== undefined;
   return naming(path, () => new ElfFile(source).header.type === FileType.core);
@@ -30,13 +36,13 @@ export function isCore(path: string, source: ByteSource): boolean {
 /** Lays out a program or a library from files alone. A program's $ORIGIN is the folder of its `realPath`. */
 export function layOutFile(
   file: FoundFile & { name: string; realPath: string },
-  places: Places,
+  finderFor: (architecture: ElfArchitecture) => FileFinder,
   options: LayoutOptions,
 ): Layout {
   const { name, realPath } = file;
   const { header } = naming(file.path, () => new ElfFile(file.source));
   const architecture = architectureOf(header);
-  const host = architecture && hostOf(ABIS[architecture], places, options);
+  const host = architecture && hostOf(ABIS[architecture], finderFor(architecture), options);
   const found = host?.libraries.of(file);
   if (!host || !found) throw new InspectError(`cannot judge ${name}: it is for ${machineName(header)}`);
   const { dlopen = [] } = options;
@@ -44,10 +50,10 @@ export function layOutFile(
   return describeLayout(librarySetup({ ...found, name }, host), [{ ...found, name }, ...dlopen]);
 }
 
-export function layOutProcess(target: Target, finder: FileFinder, places: Places, options: LayoutOptions): Layout {
-  return describeLayout(processSetup(target, finder, hostOf(target.abi, places, options)), options.dlopen ?? []);
+export function layOutProcess(target: Target, finder: FileFinder, options: LayoutOptions): Layout {
+  return describeLayout(processSetup(target, finder, hostOf(target.abi, finder, options)), options.dlopen ?? []);
 }
 
-function hostOf(abi: Abi, places: Places, { env = {} }: LayoutOptions): Host {
-  return { ...places(abi), libraries: new Libraries(abi), environment: env };
+function hostOf(abi: Abi, { systems, advice }: FileFinder, { env = {} }: LayoutOptions): Host {
+  return { systems, advice, libraries: new Libraries(abi), environment: env };
 }

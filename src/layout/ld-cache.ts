@@ -1,6 +1,5 @@
-import { type Encoding, Fields } from "../elf/index.js";
-import { ifUnsound } from "../files/error.js";
-import type { FoundFile } from "./files.js";
+import { catchElfError, type Encoding, Fields } from "../elf/index.js";
+import type { FoundFile } from "../files/finder.js";
 
 const MAGIC = "glibc-ld.so.cache1.1";
 const [HEADER_SIZE, ENTRY_SIZE] = [48, 24];
@@ -14,7 +13,7 @@ export function readLdCache(file: FoundFile | undefined, encoding: Encoding): (n
   const whole = new Fields(file?.source.read(0, MAX_CACHE_BYTES) ?? new Uint8Array(), encoding);
   let index: Map<string, (() => string)[]> | undefined;
   return (name: string) => {
-    index ??= ifUnsound(
+    index ??= catchElfError(
       () => indexOf(currentTable(whole)),
       () => new Map(),
     );

@@ -8,9 +8,9 @@ import {
   readRelocations,
   type Segment,
   SymbolType,
+  tlsSegment,
 } from "../elf/index.js";
 import { InspectError } from "../files/error.js";
-import { tlsSegment } from "../process/modules/module.js";
 import type { TlsModel } from "./report.js";
 
 export interface Block {

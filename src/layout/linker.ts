@@ -1,9 +1,9 @@
 // Loads libraries and binds thread-local references in a dynamic linker's order. It knows nothing of room.
 
 import { InspectError } from "../files/error.js";
-import { baseName } from "../process/modules/images.js";
+import { baseName } from "../files/paths.js";
 import { Since, tunableIn } from "./c-library.js";
-import type { FoundLibrary } from "./files.js";
+import type { FoundLibrary } from "./libraries.js";
 import type { Library } from "./library.js";
 import { type Sort, sortByMoving, sortDepthFirst } from "./order.js";
 import type { TlsModel } from "./report.js";

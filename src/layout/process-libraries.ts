@@ -1,12 +1,14 @@
 // The modules of a process, each described by its file where that is at hand, and otherwise by its record alone.
 
+import { tlsSegment } from "../elf/index.js";
 import type { FileFinder } from "../files/finder.js";
+import { baseName } from "../files/paths.js";
 import type { LinkedTls } from "../process/libc/linked-tls.js";
-import { baseName, linkedImage } from "../process/modules/images.js";
+import { linkedImage } from "../process/modules/images.js";
 import type { LinkedModule, LinkerState } from "../process/modules/linker-state.js";
-import { type Module, openModule, tlsSegment } from "../process/modules/module.js";
+import { type Module, openModule } from "../process/modules/module.js";
 import type { Target } from "../process/target.js";
-import { type FoundLibrary, naming } from "./files.js";
+import { type FoundLibrary, naming } from "./libraries.js";
 import { blockOf, type Library, NOTHING, readLibrary } from "./library.js";
 
 /** The word of a link map that points to the one before. */

@@ -1,13 +1,13 @@
 // The setup of a process, from its memory and from the files that are known to be its own.
 import { InspectError } from "../files/error.js";
 import type { FileFinder } from "../files/finder.js";
-import { baseName } from "../process/modules/images.js";
+import { baseName } from "../files/paths.js";
 import { type LinkerState, readLinkerState } from "../process/modules/linker-state.js";
 import { Auxiliary, type Target } from "../process/target.js";
 import { type CLibrary, type Environment, releaseIn } from "./c-library.js";
-import { type FoundLibrary, textOf } from "./files.js";
 import { type GlibcState, readGlibcState } from "./glibc-area.js";
 import { assumedInstallation, type Host, installationOf } from "./installation.js";
+import { type FoundLibrary, textOf } from "./libraries.js";
 import { type ProcessLibrary, processLibraries } from "./process-libraries.js";
 import type { Askers } from "./search.js";
 import { type Setup, setupOf } from "./setup.js";

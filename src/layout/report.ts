@@ -1,4 +1,4 @@
-import type { Report } from "../inspect/report/report.js";
+import type { ElfArchitecture } from "../elf/index.js";
 
 /** Where thread-local storage lies, and whether more fits. It is plain data: `--json` prints exactly this. */
 export interface Layout {
@@ -6,7 +6,7 @@ export interface Layout {
   name: string;
   /** A library is laid out as if a program with nothing but the C library had opened it. */
   source: "program" | "library" | "process";
-  architecture: Report["architecture"];
+  architecture: ElfArchitecture;
   /** Null for a program without a dynamic linker. */
   libc: { name: "glibc" | "musl"; version: string | null } | null;
   /** Those with thread-local storage, in the order of loading. */

@@ -1,9 +1,11 @@
 // Where glibc's and musl's dynamic linkers look for a library.
-import { baseName } from "../process/modules/images.js";
+
+import type { FoundFile, System } from "../files/finder.js";
+import { baseName } from "../files/paths.js";
 import type { Environment } from "./c-library.js";
-import type { FoundFile, FoundLibrary, Libraries, System } from "./files.js";
-import { textOf } from "./files.js";
 import { readLdCache } from "./ld-cache.js";
+import type { FoundLibrary, Libraries } from "./libraries.js";
+import { textOf } from "./libraries.js";
 
 /** The module that asks for a library, then the one that asked for that, and so on up to the program. */
 export type Askers = readonly FoundLibrary[];

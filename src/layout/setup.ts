@@ -1,14 +1,15 @@
 // Gathers what a program's start depends on: its system, its C library, its environment and the way to its libraries.
 
-import type { Abi } from "../elf/abi.js";
+import type { Abi } from "../elf/index.js";
 import { ElfFile, machineName } from "../elf/index.js";
 import { InspectError } from "../files/error.js";
-import { baseName } from "../process/modules/images.js";
+import type { FoundFile } from "../files/finder.js";
+import { baseName } from "../files/paths.js";
 import { type Spare, spareOf } from "./area.js";
 import { assumedGlibc, type CLibrary, type Environment, muslLinkerPath, releaseWarnings } from "./c-library.js";
-import type { FoundFile, FoundLibrary } from "./files.js";
 import type { History } from "./history.js";
 import { assumedInstallation, glibcLinkerPath, type Host, type Installation, installationOf } from "./installation.js";
+import type { FoundLibrary } from "./libraries.js";
 import { NOTHING } from "./library.js";
 import type { Layout } from "./report.js";
 import { type Askers, isPartOfMusl, readSettings } from "./search.js";

@@ -1,5 +1,5 @@
 // What the terminal and the page both say.
-import { baseName } from "../process/modules/images.js";
+import { baseName } from "../files/paths.js";
 import type { DlopenVerdict, Layout, LayoutModule } from "./report.js";
 
 export const MODULE_HEADINGS = ["Module", "No.", "Bytes", "Align", "Offset", "Models", "Static room"];

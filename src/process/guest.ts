@@ -1,5 +1,4 @@
-import { ABIS } from "../elf/abi.js";
-import { Fields } from "../elf/index.js";
+import { ABIS, Fields } from "../elf/index.js";
 import { Memory } from "./memory.js";
 import { type FileMapping, parseAuxiliaryVector, type Selectors, type Target, type TargetThread } from "./target.js";
 

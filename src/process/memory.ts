@@ -1,8 +1,5 @@
 import { isAllZero } from "../compression/index.js";
-import { type Abi, PAGE_SIZE } from "../elf/abi.js";
-import { Fields, firstRegionFrom, type Region } from "../elf/index.js";
-
-export type { Region };
+import { type Abi, Fields, PAGE_SIZE, type Region, regionAt } from "../elf/index.js";
 
 /** Returns all `length` bytes, or nothing. */
 export type ReadBytes = (address: number, length: number) => Uint8Array | undefined;
@@ -87,9 +84,4 @@ export class Memory {
     }
     return false;
   }
-}
-
-export function regionAt<T extends Region>(regions: readonly T[], address: number): T | undefined {
-  const region = regions[firstRegionFrom(regions, address)];
-  return region?.start <= address ? region : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Abi } from "../elf/abi.js";
+import type { Abi } from "../elf/index.js";
 import { Fields } from "../elf/index.js";
 import type { Selectors, TargetThread } from "./target.js";
 

@@ -1,7 +1,10 @@
-import type { Abi } from "../elf/abi.js";
+import type { Abi } from "../elf/index.js";
 import { type Fields, parseTags } from "../elf/index.js";
-import type { PointerSource } from "../inspect/report/report.js";
 import type { Memory } from "./memory.js";
+
+/** Where a thread's pointer was learnt from. */
+export type PointerSource =
+  "fs_base" | "tp" | "NT_386_TLS" | "NT_ARM_TLS" | "PTRACE_GET_THREAD_AREA" | "guest" | "inferred" | "unknown";
 
 /** A stopped process, whether it comes from a core, from ptrace or from the runner. */
 export interface Target {

@@ -1,6 +1,7 @@
 // What is fuzzed. A trial may succeed or throw one of the project's own errors; anything else is a fault.
 
 import { memoryStore, unpacked } from "../../src/compression/index.js";
+import { readableName } from "../../src/debuginfo/demangle/readable.js";
 import {
   type ByteSource,
   DynamicTable,
@@ -12,8 +13,7 @@ import {
   SymbolType,
   toByteSource,
 } from "../../src/elf/index.js";
-import { formatLayout, formatReport, inspectCore, layoutOf } from "../../src/inspect/index.js";
-import { readableName } from "../../src/inspect/variables/list.js";
+import { formatLayout, formatReport, inspectCore, layoutOf } from "../../src/inspect-api/index.js";
 import { readLdCache } from "../../src/layout/ld-cache.js";
 import type { Random } from "../cpu/support/random.js";
 import { damagedText, Victim } from "./damage.js";

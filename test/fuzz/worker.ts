@@ -2,7 +2,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { CompressionError } from "../../src/compression/index.js";
 import { ElfError } from "../../src/elf/index.js";
-import { InspectError } from "../../src/inspect/index.js";
+import { InspectError } from "../../src/inspect-api/index.js";
 import { Random } from "../cpu/support/random.js";
 import type { Samples } from "./samples.js";
 import { TARGETS } from "./targets.js";

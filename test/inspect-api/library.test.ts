@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import { buildSync } from "esbuild";
 import { expect, onTestFinished, test } from "vitest";
-import * as anywhere from "../../src/inspect/index.js";
-import * as inNode from "../../src/inspect/node/index.js";
+import * as anywhere from "../../src/inspect-api/index.js";
+import * as inNode from "../../src/inspect-api/node/index.js";
 import { start } from "../../src/linux/index.js";
 import { ElfWriter } from "../elf/build-elf.js";
 import { madeUp, valuesOf } from "../inspect/support/made-up.js";
@@ -21,7 +21,7 @@ test("the entry points export what is documented, and no more", () => {
 });
 
 test("reads a core with nothing of Node's", () => {
-  const options = { entryPoints: ["src/inspect/index.ts"], bundle: true, write: false, globalName: "inspector" };
+  const options = { entryPoints: ["src/inspect-api/index.ts"], bundle: true, write: false, globalName: "inspector" };
   const [{ text }] = buildSync({ ...options, platform: "browser" }).outputFiles;
   const { core, exe } = madeUp("mips");
   const globals = { TextDecoder, Uint8Array, core: new Uint8Array(core), exe: new Uint8Array(exe) };

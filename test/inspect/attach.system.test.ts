@@ -1,8 +1,8 @@
 // Attaching always ends, and always lets go. Every process inspected here is started here.
 import { once } from "node:events";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { inspectProcess } from "../../src/inspect/node/index.js";
 import { readProcess } from "../../src/inspect/node/targets.js";
+import { inspectProcess } from "../../src/inspect-api/node/index.js";
 import { sleep } from "../../src/process/node/sleep.js";
 import { compile } from "../support/compile.js";
 import { holder, start, startRestless, states, tracers } from "./support/live.js";

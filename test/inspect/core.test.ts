@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { formatReport, InspectError, inspectCore } from "../../src/inspect/index.js";
+import { formatReport, InspectError, inspectCore } from "../../src/inspect-api/index.js";
 import { ARCHITECTURES, ElfWriter, join } from "../elf/build-elf.js";
 import { mutationsOf, survives } from "../elf/mutations.js";
 import { DATA, hex, madeUp, valuesOf } from "./support/made-up.js";
@@ -170,7 +170,7 @@ describe("compression", () => {
     vi.stubGlobal("WebAssembly", undefined);
     onTestFinished(() => void vi.unstubAllGlobals());
     vi.resetModules();
-    const reading = import("../../src/inspect/index.js").then((fresh) => fresh.inspectCore(zstdFrame(core)));
+    const reading = import("../../src/inspect-api/index.js").then((fresh) => fresh.inspectCore(zstdFrame(core)));
     return expect(reading).rejects.toThrow(/^zstd needs WebAssembly.*unpack it first with zstd -d$/);
   });
 });

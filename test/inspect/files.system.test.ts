@@ -13,7 +13,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { afterAll, describe, expect, test } from "vitest";
-import { formatReport, InspectError, inspectCore, inspectCoreFile } from "../../src/inspect/node/index.js";
+import { formatReport, InspectError, inspectCore, inspectCoreFile } from "../../src/inspect-api/node/index.js";
 import { mutationsOf, survives } from "../elf/mutations.js";
 import { execute } from "../support/commands.js";
 import { compile, triple } from "../support/compile.js";

@@ -12,7 +12,7 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { inspectProcess } from "../../src/inspect/node/index.js";
+import { inspectProcess } from "../../src/inspect-api/node/index.js";
 import { execute, threadarea } from "../support/commands.js";
 import { compile } from "../support/compile.js";
 import { scratchFolder } from "../support/scratch.js";

@@ -2,7 +2,7 @@
 // their wording. Users have stored such cores, so never write these again.
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { inspectCoreFile } from "../../src/inspect/node/index.js";
+import { inspectCoreFile } from "../../src/inspect-api/node/index.js";
 
 test.each(["i386", "mips", "m68k"])("a stored %s core still gives all that it gave", (arch) => {
   const exe = `test/inspect/released/${arch}`;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { formatReport, inspectCore } from "../../src/inspect/index.js";
+import { formatReport, inspectCore } from "../../src/inspect-api/index.js";
 import { ElfWriter, join } from "../elf/build-elf.js";
 import { madeUp } from "./support/made-up.js";
 

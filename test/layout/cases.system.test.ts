@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { formatLayout, InspectError, layoutOf } from "../../src/inspect/index.js";
-import { layoutOfFile } from "../../src/inspect/node/index.js";
+import { formatLayout, InspectError, layoutOf } from "../../src/inspect-api/index.js";
+import { layoutOfFile } from "../../src/inspect-api/node/index.js";
 import { mutationsOf, survives } from "../elf/mutations.js";
 import { scratchFolder } from "../support/scratch.js";
 import { whileStopped } from "./support/compare.js";

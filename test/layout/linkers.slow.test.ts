@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { layoutOf, layoutOfFile } from "../../src/inspect/node/index.js";
+import { layoutOf, layoutOfFile } from "../../src/inspect-api/node/index.js";
 import { scratchFolder } from "../support/scratch.js";
 import { compareFiles, compareProcesses } from "./support/compare.js";
 import { buildLibrary, buildOpener, claimsOf, install, rootOf, runOpener, titleOf } from "./support/platforms.js";

@@ -2,7 +2,7 @@
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { layoutOfFile } from "../../src/inspect/node/index.js";
+import { layoutOfFile } from "../../src/inspect-api/node/index.js";
 import { execute } from "../support/commands.js";
 import { scratchFolder } from "../support/scratch.js";
 import { buildLibrary, buildOpener, claimsOf, install, runOpener, truthOf } from "./support/platforms.js";

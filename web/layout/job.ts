@@ -1,5 +1,5 @@
 // What the layout view and its Worker exchange.
-import type { Layout, LayoutOptions } from "../../src/inspect/index.js";
+import type { Layout, LayoutOptions } from "../../src/inspect-api/index.js";
 
 export interface LayoutJob extends LayoutOptions {
   readonly files: readonly File[];

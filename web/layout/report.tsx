@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { DlopenVerdict, Layout } from "../../src/inspect/index.js";
+import type { DlopenVerdict, Layout } from "../../src/inspect-api/index.js";
 import { areaBars, type Bar, type BarPart, refusalBar } from "../../src/layout/bars.js";
 import { demandText, layoutTitle, MODULE_HEADINGS, moduleCells, verdictText } from "../../src/layout/wording.js";
 import { printable } from "../../src/text/printable.js";

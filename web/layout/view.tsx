@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { Layout } from "../../src/inspect/index.js";
+import type { Layout } from "../../src/inspect-api/index.js";
 import { OPTIONAL_TUNABLE } from "../../src/layout/c-library.js";
 import { printable } from "../../src/text/printable.js";
 import { Notice } from "../controls.js";

@@ -1,5 +1,5 @@
 // Lays out dropped files. It needs a Worker because only there can a core be read on demand.
-import { layoutOf } from "../../src/inspect/index.js";
+import { layoutOf } from "../../src/inspect-api/index.js";
 import { sortFiles } from "../worker/files.js";
 import { onDemand } from "../worker/on-demand.js";
 import { shownMessage } from "../worker/text.js";

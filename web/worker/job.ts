@@ -1,5 +1,5 @@
 import { toByteSource } from "../../src/elf/index.js";
-import { inspectCore } from "../../src/inspect/index.js";
+import { inspectCore } from "../../src/inspect-api/index.js";
 import { type RunResult, start } from "../../src/linux/index.js";
 import { EMPTY_RECORDING, type Ending, type Job, LIMITS, type Recording, type Step } from "../recording.js";
 import { type GivenFile, guestFiles, HOME, isI386, sortFiles } from "./files.js";

@@ -1,8 +1,8 @@
 // Lays a report's threads out as cells and the links between them.
 
 import { hex } from "../../src/explain/index.js";
-import type { BlockReport, Report, SlotReport, ThreadReport, VariableReport } from "../../src/inspect/index.js";
 import { type Folding, foldings, UNFOLDED } from "../../src/inspect/report/folding.js";
+import type { BlockReport, Report, SlotReport, ThreadReport, VariableReport } from "../../src/inspect-api/index.js";
 import { type Area, type Block, type Cell, type Lane, LIMITS, type Link } from "../recording.js";
 import { counted, shown } from "./text.js";
 

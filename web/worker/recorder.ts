@@ -1,4 +1,4 @@
-import type { FileOptions } from "../../src/inspect/index.js";
+import type { FileOptions } from "../../src/inspect-api/index.js";
 import type { RunOptions, Snapshot, SyscallEvent, ThreadAreaEvent, ThreadEvent } from "../../src/linux/index.js";
 import { LIMITS, type Recording, type Step } from "../recording.js";
 import { Output } from "./output.js";

@@ -1,8 +1,8 @@
 // From the inspector's reports to scenes.
 
 import { Fields } from "../../src/elf/index.js";
-import { type FileOptions, InspectError, inspectGuest, type Report } from "../../src/inspect/index.js";
 import { readUntyped } from "../../src/inspect/values/untyped.js";
+import { type FileOptions, InspectError, inspectGuest, type Report } from "../../src/inspect-api/index.js";
 import type { Snapshot } from "../../src/linux/index.js";
 import { LIMITS, type Scene } from "../recording.js";
 import { type LiveState, lanesOf } from "./lanes.js";

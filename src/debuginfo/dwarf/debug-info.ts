@@ -1,5 +1,5 @@
 import type { Fields } from "../../elf/index.js";
-import { regionAt } from "../../process/memory.js";
+import { regionAt } from "../../elf/index.js";
 import { Attribute } from "./constants.js";
 import { badDebugInformation, Cursor } from "./cursor.js";
 import { type Abbreviation, Entry } from "./entries.js";

@@ -1,8 +1,6 @@
 // DWARF may lie in several files: dwz moves what programs share into one, and -gsplit-dwarf leaves most in others.
-import { ElfFile, readBuildId, readSection, readSections } from "../../elf/index.js";
-import { ifUnsound } from "../../files/error.js";
-import type { FileFinder, WantedLinkedFile } from "../../files/finder.js";
-import type { OpenFile } from "../../process/modules/module.js";
+import { catchElfError, ElfFile, readBuildId, readSection, readSections } from "../../elf/index.js";
+import type { FileFinder, OpenFile, WantedLinkedFile } from "../../files/finder.js";
 import { Attribute, Tag } from "./constants.js";
 import { Cursor } from "./cursor.js";
 import { DebugInfo, type Unit } from "./debug-info.js";
@@ -38,7 +36,7 @@ function firstOf<T>(
   open: (sections: DebugSections) => T | false,
 ): T | undefined {
   for (const { source } of finder.linkedDebugFiles(wanted)) {
-    const opened = ifUnsound(
+    const opened = catchElfError(
       () => open(new DebugSections(new ElfFile(source), finder.inflate)),
       () => undefined,
     );

@@ -1,5 +1,6 @@
 import { CompressionError, CorruptData, type SectionFormat, unpackSection } from "../../compression/index.js";
 import { type ElfFile, Fields, readSection, readSections, type Section, SectionType } from "../../elf/index.js";
+import type { Inflate } from "../../files/finder.js";
 import { badDebugInformation, Cursor } from "./cursor.js";
 
 const MAX_SECTION_MIB = 512;
@@ -10,9 +11,6 @@ const COMPRESSED_FLAG = 0x800;
 /** By ch_type. */
 const FORMATS: Readonly<Record<number, SectionFormat>> = { 1: "zlib", 2: "zstd" };
 const ZDEBUG_HEADER_SIZE = 12;
-
-/** A host's quicker way to unpack a zlib stream that should hold `size` bytes. It must verify the checksum. */
-export type Inflate = (packed: Uint8Array, size: number) => Uint8Array;
 
 interface Packing {
   readonly format: SectionFormat;

@@ -1,5 +1,5 @@
-import { ifUnsound } from "../../files/error.js";
-import { declaredString } from "../../inspect/values/cpp.js";
+import { catchElfError } from "../../elf/index.js";
+import { declaredString } from "../types/std-string.js";
 import { completed, type Member, type Shape, type ValueType, type Variant } from "../types/type.js";
 import type { Catalogue } from "./catalogue.js";
 import { Attribute, RECORD_TAGS, Tag } from "./constants.js";
@@ -53,7 +53,7 @@ export class TypeReader {
   #later(read: () => ValueType | undefined): () => ValueType | undefined {
     let result: [ValueType | undefined] | undefined;
     return () => {
-      result ??= [ifUnsound(read, (error) => void this.complain(error))];
+      result ??= [catchElfError(read, (error) => void this.complain(error))];
       return result[0];
     };
   }

@@ -1,5 +1,5 @@
-import { ifUnsound } from "../../files/error.js";
-import type { Variable } from "../../inspect/variables/list.js";
+import { catchElfError } from "../../elf/index.js";
+
 import type { ValueType } from "../types/type.js";
 import { Catalogue, type ScopedVariable } from "./catalogue.js";
 import { Attribute, Tag } from "./constants.js";
@@ -10,7 +10,15 @@ import { TypeReader } from "./types.js";
 
 const MAX_DECLARATIONS = 4;
 
-type Wanted = Pick<Variable, "name" | "symbol" | "offset" | "size">;
+/** A thread-local variable, as the symbol table gives it. */
+interface Wanted {
+  /** Demangled. */
+  readonly name: string;
+  readonly symbol: string;
+  /** Into the module's TLS block. */
+  readonly offset: number;
+  readonly size: number;
+}
 
 interface Description {
   /** Without scopes. */
@@ -37,7 +45,7 @@ export class DebugVariables {
     this.#catalogue = new Catalogue(units);
     this.#types = new TypeReader(this.#catalogue, this.#complain);
     for (const unit of units.filter(mayHoldTlsLocation)) {
-      ifUnsound(() => {
+      catchElfError(() => {
         for (const entry of unit.entries()) {
           const offset = entry.tag === Tag.variable ? tlsOffset(entry) : undefined;
           if (offset === undefined) continue;
@@ -66,7 +74,7 @@ export class DebugVariables {
     for (const variable of unseen) {
       this.#known.set(
         keyOf(variable),
-        ifUnsound(() => find(variable), this.#complain),
+        catchElfError(() => find(variable), this.#complain),
       );
     }
     return variables.map((variable) => this.#known.get(keyOf(variable)));

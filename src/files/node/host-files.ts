@@ -1,16 +1,16 @@
-import { existsSync, readlinkSync, statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
 import { inflateSync } from "node:zlib";
-import { ABIS } from "../../elf/abi.js";
 import type { ElfArchitecture } from "../../elf/index.js";
-import { baseName } from "../../process/modules/images.js";
+import { ABIS } from "../../elf/index.js";
 import { InspectError } from "../error.js";
 import type { Candidate, FileFinder, WantedDebugFile, WantedLinkedFile, WantedModule } from "../finder.js";
+import { baseName } from "../paths.js";
 import { debuginfodPaths } from "./debuginfod-cache.js";
+import { HostSystem, linkTarget } from "./host-system.js";
 import type { OpenFiles } from "./open-files.js";
 
 const DEBUG_FOLDER = "/usr/lib/debug";
-const MAX_LINKS = 40;
 
 export interface HostOptions {
   /** The program, or its debug file. */
@@ -20,7 +20,7 @@ export interface HostOptions {
 }
 
 /** Places to look that follow from the kind of target. */
-export interface Surroundings {
+export interface SearchHints {
   readonly architecture: ElfArchitecture;
   /** The process's own root, if it still runs. */
   readonly root?: string;
@@ -29,44 +29,39 @@ export interface Surroundings {
   readonly folders?: readonly string[];
 }
 
-/** The folders that may be the root of the target's system, best first. */
-export function hostRoots(sysroot: string | undefined, { architecture, root }: Surroundings): string[] {
-  if (sysroot !== undefined && !isFolder(sysroot)) throw new InspectError(`${sysroot}: no such folder`);
-  const debianCrossRoots = ABIS[architecture].triples.map((triple) => `/usr/${triple}`);
-  return [sysroot, root, "/", ...debianCrossRoots].filter((folder) => folder !== undefined);
-}
-
 /** Looks for a module at its own path under each root, and then by name alone in the likely folders. */
-export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, around: Surroundings): FileFinder {
-  const roots = hostRoots(sysroot, around);
+export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, hints: SearchHints): FileFinder {
+  const systems = hostSystems(files, sysroot, hints);
   const program = exe === undefined ? undefined : { path: exe, source: files.open(exe) };
-  const folders = [...(exe ? [dirname(exe)] : []), ...(around.folders ?? []), ...(sysroot ? [sysroot] : [])];
+  const folders = [...(exe ? [dirname(exe)] : []), ...(hints.folders ?? []), ...(sysroot ? [sysroot] : [])];
 
   // The file at a running program's path may have been rebuilt or removed; the kernel still has the one that runs.
-  const startedAs = around.program && linkTarget(around.program)?.replace(/ \(deleted\)$/, "");
-  const runningPath = startedAs && resolveInRoot(around.root ?? "/", startedAs);
+  const startedAs = hints.program && linkTarget(hints.program)?.replace(/ \(deleted\)$/, "");
+  const runningPath = startedAs && new HostSystem(files, hints.root ?? "/", false).hostPath(startedAs);
 
   function* existing(paths: readonly string[]): Generator<Candidate> {
     for (const path of new Set(paths)) {
-      const running = path === runningPath ? around.program : undefined;
-      const source = files.find(running ?? path);
+      const running = path === runningPath ? hints.program : undefined;
+      const source = files.find(running ?? path)?.source;
       if (source?.size) yield { path, source, isMapped: running !== undefined };
     }
   }
   const underRoots = (paths: readonly string[]): string[] =>
-    roots.flatMap((root) => paths.filter(posix.isAbsolute).map((path) => resolveInRoot(root, path)));
+    systems.flatMap((system) => paths.filter(posix.isAbsolute).flatMap((path) => system.hostPath(path) ?? []));
   const byBuildId = (id: string | undefined): string[] => [
     ...underRoots(id ? [`${DEBUG_FOLDER}/.build-id/${id.slice(0, 2)}/${id.slice(2)}.debug`] : []),
     ...debuginfodPaths(id, "debuginfo"),
   ];
 
   return {
+    systems,
+    advice: "give its system's folder with -L, or its own with -E LD_LIBRARY_PATH=DIR",
     *moduleFiles({ isProgram, paths, buildId }: WantedModule): Generator<Candidate> {
       if (isProgram && program) return yield program;
       const names = paths.map(baseName);
       yield* existing([
         ...underRoots(paths),
-        ...(isProgram && around.program ? [around.program] : []),
+        ...(isProgram && hints.program ? [hints.program] : []),
         ...folders.flatMap((folder) => [...paths, ...names].map((path) => join(folder, path))),
         ...underRoots(names.flatMap((name) => [`/lib/${name}`, `/usr/lib/${name}`])),
         ...paths,
@@ -97,32 +92,15 @@ export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, aroun
   };
 }
 
-/** Follows symbolic links as if `root` were `/`: a copied system is full of absolute ones. */
-export function resolveInRoot(root: string, path: string): string {
-  if (root === "/") return path;
-  const pending = path.split("/");
-  let resolved = "/";
-  for (let links = 0; pending.length > 0 && links < MAX_LINKS; ) {
-    const next = posix.join(resolved, pending.shift() ?? "");
-    const target = next === "/" ? undefined : linkTarget(join(root, next));
-    if (target === undefined) resolved = next;
-    else {
-      links++;
-      pending.unshift(...target.split("/"));
-      if (target.startsWith("/")) resolved = "/";
-    }
-  }
-  return join(root, resolved);
+/** The folders that may be the root of the program's system, best first. */
+function hostSystems(files: OpenFiles, sysroot: string | undefined, { architecture, root }: SearchHints): HostSystem[] {
+  if (sysroot !== undefined && !isFolder(sysroot)) throw new InspectError(`${sysroot}: no such folder`);
+  const debianCrossRoots = ABIS[architecture].triples.map((triple) => `/usr/${triple}`);
+  return [sysroot, root, "/", ...debianCrossRoots].flatMap((folder) =>
+    folder === undefined ? [] : new HostSystem(files, folder, folder === sysroot),
+  );
 }
 
 function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
-}
-
-export function linkTarget(path: string): string | undefined {
-  try {
-    return readlinkSync(path);
-  } catch {
-    return undefined;
-  }
 }

@@ -14,6 +14,7 @@ import { join } from "node:path";
 import type { Store } from "../../compression/index.js";
 import type { ByteSource } from "../../elf/index.js";
 import { InspectError } from "../error.js";
+import type { FoundFile } from "../finder.js";
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "no such file",
@@ -47,6 +48,7 @@ export function sourceOf(path: string, descriptor: number): ByteSource {
 /** The files of one inspection, which are closed together. */
 export class OpenFiles {
   readonly #descriptors: number[] = [];
+  readonly #found = new Map<string, ByteSource | undefined>();
 
   static during<T>(work: (files: OpenFiles) => T): T {
     const files = new OpenFiles();
@@ -73,13 +75,17 @@ export class OpenFiles {
     });
   }
 
-  /** Opens a file that may well not be there. */
-  find(path: string): ByteSource | undefined {
-    try {
-      return this.open(path);
-    } catch {
-      return undefined;
-    }
+  /** Opens a file that may well not be there. However many paths lead to a file, it takes one descriptor. */
+  find(path: string): FoundFile | undefined {
+    const identity = identityOf(path);
+    if (identity === undefined) return undefined;
+    if (!this.#found.has(identity))
+      this.#found.set(
+        identity,
+        unlessUnreachable(() => this.open(path)),
+      );
+    const source = this.#found.get(identity);
+    return source && { path, source, identity };
   }
 
   /** A temporary file with no name, so that nothing is left behind however the process ends. */
@@ -99,6 +105,20 @@ export class OpenFiles {
       size += bytes.length;
       return readerFrom(descriptor, start);
     };
+  }
+}
+
+export function identityOf(path: string): string | undefined {
+  const status = unlessUnreachable(() => statSync(path, { bigint: true, throwIfNoEntry: false }));
+  return status && `${status.dev} ${status.ino}`;
+}
+
+/** A path that came from a file may be too long, loop, or lead through a folder that cannot be entered. */
+export function unlessUnreachable<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
-import { ABIS, type Abi } from "../../elf/abi.js";
-import { Fields } from "../../elf/index.js";
+import { ABIS, type Abi, Fields } from "../../elf/index.js";
 import { InspectError } from "../../files/error.js";
 import { errorCode, type OpenFiles, readAt } from "../../files/node/open-files.js";
 import { Memory } from "../../process/memory.js";

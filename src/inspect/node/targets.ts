@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import type { ProgressOptions } from "../../compression/index.js";
 import { InspectError } from "../../files/error.js";
-import type { Surroundings } from "../../files/node/host-files.js";
+import type { SearchHints } from "../../files/node/host-files.js";
 import { OpenFiles } from "../../files/node/open-files.js";
 import { openCore, STANDARD_INPUT } from "../../process/node/core-file.js";
 import type { Target } from "../../process/target.js";
@@ -14,7 +14,7 @@ import { Tracer } from "./tracer.js";
 const ATTEMPTS = 5;
 
 /** The target and its files are good only until this returns. */
-export type TargetReader<T> = (target: Target, files: OpenFiles, around: Surroundings) => T;
+export type TargetReader<T> = (target: Target, files: OpenFiles, around: SearchHints) => T;
 
 export function readCoreFile<T>(path: string, read: TargetReader<T>, options: ProgressOptions = {}): T {
   return OpenFiles.during((files) => {

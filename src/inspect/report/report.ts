@@ -1,4 +1,5 @@
 import type { ElfArchitecture } from "../../elf/index.js";
+import type { PointerSource } from "../../process/target.js";
 
 /** What the inspector found. It is plain data: `--json` prints exactly this. Addresses are written "0x…". */
 export interface Report {
@@ -21,9 +22,6 @@ export interface ModuleReport {
   /** The file that the names of its variables were read from. */
   symbolFile: string | null;
 }
-
-export type PointerSource =
-  "fs_base" | "tp" | "NT_386_TLS" | "NT_ARM_TLS" | "PTRACE_GET_THREAD_AREA" | "guest" | "inferred" | "unknown";
 
 export interface ThreadReport {
   tid: number;
@@ -123,8 +121,4 @@ export interface VariableReport {
   unavailable?: string;
   /** The value as the table shows it. */
   display: string;
-}
-
-export function hex(value: number | bigint): string {
-  return `0x${value.toString(16)}`;
 }

@@ -1,5 +1,5 @@
-import { PAGE_SIZE } from "../../elf/abi.js";
 import type { Fields } from "../../elf/index.js";
+import { PAGE_SIZE } from "../../elf/index.js";
 import type { Memory } from "../../process/memory.js";
 
 const SHOWN_BYTES = 16;

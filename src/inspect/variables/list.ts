@@ -1,7 +1,7 @@
 import { demangle } from "../../debuginfo/demangle/cpp.js";
-import { demangleV0, withoutMacroScopes } from "../../debuginfo/demangle/rust.js";
-import { type ElfSymbol, hasFullSymbolTable, readSymbols, SymbolType } from "../../elf/index.js";
-import { InspectError, ifUnsound } from "../../files/error.js";
+import { readableName } from "../../debuginfo/demangle/readable.js";
+import { catchElfError, type ElfSymbol, hasFullSymbolTable, readSymbols, SymbolType } from "../../elf/index.js";
+import { InspectError } from "../../files/error.js";
 import type { LoadedModule } from "../../process/modules/loaded.js";
 
 const MAX_VARIABLES_IN_MODULE = 2 ** 16;
@@ -59,7 +59,7 @@ function symbolsOf(module: LoadedModule, warnings: string[]): ElfSymbol[] {
     }
     return [...unique.values()].sort((a, b) => a.value - b.value || a.name.length - b.name.length);
   };
-  return ifUnsound(read, (error) => {
+  return catchElfError(read, (error) => {
     warnings.push(`the symbols of ${symbolFile.path} cannot be read: ${error.message}`);
     return [];
   });
@@ -71,11 +71,6 @@ export function answersTo({ key, name, readable, symbol, module }: Variable, req
   // Clang calls a static in a C function `function.name`.
   const plain = [name, readable].map(sourceName).concat(name.replace(/^(\w+)\.(?=[a-z_]\w*$)/i, "$1::"));
   return request === key || [symbol, name, ...plain].includes(wanted) || plain.some((it) => it.endsWith(`::${wanted}`));
-}
-
-export function readableName(symbol: string): string {
-  const whole = symbol.startsWith("_Z") ? symbol.replace(/\.llvm\.\d+$/, "") : symbol;
-  return withoutMacroScopes(demangleV0(symbol) ?? demangle(whole));
 }
 
 /** Drops what the compiler added: `count.1` for a static in a C function, `name[abi:cxx11]` for a C++ string. */

@@ -3,11 +3,9 @@ import { type Gathered, gatherUnits } from "../../debuginfo/dwarf/linked-files.j
 import { hasDebugInformation } from "../../debuginfo/dwarf/sections.js";
 import { DebugVariables } from "../../debuginfo/dwarf/variables.js";
 import type { ValueType } from "../../debuginfo/types/type.js";
-import { type ByteSource, Machine } from "../../elf/index.js";
-import { ifUnsound } from "../../files/error.js";
+import { type ByteSource, catchElfError, Machine, tlsSegment } from "../../elf/index.js";
 import type { FileFinder } from "../../files/finder.js";
 import type { LoadedModule } from "../../process/modules/loaded.js";
-import { tlsSegment } from "../../process/modules/module.js";
 import { errnoNames } from "../../text/errno-names.js";
 import type { Variable } from "./list.js";
 
@@ -32,7 +30,7 @@ export class VariableTypes {
     const others = variables.filter((variable) => !isErrno(variable));
     for (const module of new Set(others.map(({ module }) => module))) {
       const own = others.filter((variable) => variable.module === module);
-      ifUnsound(
+      catchElfError(
         () => this.#read(module, own, finder),
         ({ message }) => this.#problems.set(module, new Set([`its debug information cannot be read: ${message}`])),
       );

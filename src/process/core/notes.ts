@@ -1,5 +1,4 @@
-import type { Abi } from "../../elf/abi.js";
-import type { Fields, Note } from "../../elf/index.js";
+import type { Abi, Fields, Note } from "../../elf/index.js";
 import { InspectError } from "../../files/error.js";
 import { NT_ARM_TLS, parseArmTls, parseRegisters } from "../registers.js";
 import { type FileMapping, parseAuxiliaryVector, type TargetThread } from "../target.js";

@@ -1,19 +1,22 @@
 import { type Unpacking, unpacked } from "../../compression/index.js";
-import { ABIS, type Abi } from "../../elf/abi.js";
 import {
+  ABIS,
+  type Abi,
   architectureOf,
   type ByteSource,
+  catchElfError,
   type ElfArchitecture,
   ElfFile,
   FileType,
   machineName,
   type Note,
   parseNotes,
+  regionAt,
   SegmentFlag,
   SegmentType,
 } from "../../elf/index.js";
-import { InspectError, ifUnsound, orRefuse, refuse } from "../../files/error.js";
-import { Memory, regionAt } from "../memory.js";
+import { InspectError, orRefuse, refuse } from "../../files/error.js";
+import { Memory } from "../memory.js";
 import type { Target } from "../target.js";
 import { interpretNotes, statusSize } from "./notes.js";
 
@@ -23,7 +26,7 @@ const N32_STATUS_BYTES = 440;
 /** Opens a core. If it is compressed, it is first unpacked into a new store. */
 export function coreTarget(source: ByteSource, unpacking: Unpacking): Target {
   const { source: plain, warnings } = orRefuse(() => unpacked(source, unpacking));
-  return ifUnsound(() => readCore(new ElfFile(plain), warnings), refuse);
+  return catchElfError(() => readCore(new ElfFile(plain), warnings), refuse);
 }
 
 function readCore(core: ElfFile, unpackingWarnings: readonly string[]): Target {

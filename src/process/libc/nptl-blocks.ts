@@ -1,4 +1,5 @@
-import type { Memory, Region } from "../memory.js";
+import type { Region } from "../../elf/index.js";
+import type { Memory } from "../memory.js";
 import type { LinkedTls } from "./linked-tls.js";
 import { dtvEntryBytes, dtvPointerOffset } from "./nptl.js";
 import { type BlockLocation, NOT_ALLOCATED, UNREADABLE_DTV } from "./threads.js";

@@ -1,7 +1,7 @@
 // glibc's threads, and uClibc's, which descend from them. The structure changes size between releases and builds, and
 // a stripped program says nothing about it. So only the fields that have never moved are read at fixed offsets; the
 // others are recognised by what they must contain.
-import type { Abi } from "../../elf/abi.js";
+import type { Abi } from "../../elf/index.js";
 import type { Memory } from "../memory.js";
 import { isFirstBlock, isOnRing, type KeyValue, type ThreadStructure } from "./threads.js";
 

@@ -1,4 +1,5 @@
-import { type Memory, type Region, regionAt } from "../memory.js";
+import { type Region, regionAt } from "../../elf/index.js";
+import type { Memory } from "../memory.js";
 import type { TargetThread } from "../target.js";
 import { threadAt } from "./structures.js";
 import type { ThreadStructure } from "./threads.js";

@@ -1,4 +1,4 @@
-import type { Abi } from "../../elf/abi.js";
+import type { Abi } from "../../elf/index.js";
 import type { Memory } from "../memory.js";
 import { muslThreadAt } from "./musl.js";
 import { MAX_NPTL_STRUCTURE_BYTES, nptlThreadAt } from "./nptl.js";

@@ -1,4 +1,4 @@
-import type { Abi } from "../../elf/abi.js";
+import type { Abi } from "../../elf/index.js";
 import type { Memory } from "../memory.js";
 
 export type CLibrary = "glibc" | "uClibc" | "musl";

@@ -1,37 +1,15 @@
-import { PAGE_SIZE } from "../../elf/abi.js";
-import {
-  type ByteSource,
-  type ElfFile,
-  readSections,
-  readSymbols,
-  SectionType,
-  SegmentFlag,
-  SegmentType,
-  SymbolType,
-} from "../../elf/index.js";
-import { ifUnsound } from "../../files/error.js";
+import { isDebugOnly, symbolAt } from "../../debuginfo/symbols.js";
+import { type ByteSource, PAGE_SIZE, SegmentFlag, SegmentType, tlsSegment } from "../../elf/index.js";
 import type { FileFinder } from "../../files/finder.js";
-import { readableName } from "../../inspect/variables/list.js";
-import { Memory, type Region, regionAt } from "../memory.js";
+import { Memory } from "../memory.js";
 import type { Target } from "../target.js";
-import { type Module, openModule, tlsSegment } from "./module.js";
+import { type Module, openModule } from "./module.js";
 
 /** What a value's pointers lead into. */
 export interface Surroundings {
   readonly memory: Memory;
   /** The symbol at an address, as `name` or `name+8`. A mere number is not said to lie inside a function. */
   nameOf(address: number, isPointer: boolean): string | undefined;
-}
-
-interface NamedRegion extends Region {
-  readonly symbol: string;
-  readonly isFunction: boolean;
-  name?: string;
-}
-
-function nameOfRegion(region: NamedRegion): string {
-  region.name ??= readableName(region.symbol);
-  return region.name;
 }
 
 const pageBelow = (address: number): number => address - (address % PAGE_SIZE);
@@ -57,10 +35,9 @@ export class AddressSpace implements Surroundings {
 
   nameOf(address: number, isPointer: boolean): string | undefined {
     const { symbolFile, bias = 0 } = this.#moduleAt(address) ?? {};
-    const region = symbolFile && regionAt(namedRegions(symbolFile.elf), address - bias);
-    if (!region) return undefined;
-    const offset = address - bias - region.start;
-    return offset && region.isFunction && !isPointer ? undefined : withOffset(nameOfRegion(region), offset);
+    const symbol = symbolFile && symbolAt(symbolFile.elf, address - bias);
+    if (!symbol || (symbol.offset && symbol.isFunction && !isPointer)) return undefined;
+    return withOffset(symbol.name, symbol.offset);
   }
 
   /** What part of a module's block holds when a thread starts. */
@@ -119,43 +96,6 @@ function padded(bytes: Uint8Array, length: number): Uint8Array {
   return whole;
 }
 
-/** Runs `read` once for each file. A guest may be inspected at every step. */
-function perFile<T>(read: (file: ElfFile) => T, ifDamaged: T): (file: ElfFile) => T {
-  const known = new WeakMap<ByteSource, T>();
-  return (file: ElfFile) => {
-    const result =
-      known.get(file.source) ??
-      ifUnsound(
-        () => read(file),
-        () => ifDamaged,
-      );
-    known.set(file.source, result);
-    return result;
-  };
-}
-
-/** A debug file has the program's headers, and none of its bytes. */
-const isHollow = perFile(
-  (file) => readSections(file).some(({ name, type }) => name === ".text" && type === SectionType.noBits),
-  true,
-);
-
 function contentsOf({ file }: Module): ByteSource | undefined {
-  return file && !isHollow(file.elf) ? file.elf.source : undefined;
+  return file && !isDebugOnly(file.elf) ? file.elf.source : undefined;
 }
-
-/** In ascending order, and not overlapping. Of aliases, the shortest name is kept. */
-const namedRegions = perFile((file): NamedRegion[] => {
-  const all: NamedRegion[] = [];
-  for (const type of [SymbolType.object, SymbolType.function]) {
-    for (const { name, value, size } of readSymbols(file, type)) {
-      if (size > 0)
-        all.push({ start: value, end: value + size, symbol: name, isFunction: type === SymbolType.function });
-    }
-  }
-  const kept: NamedRegion[] = [];
-  for (const region of all.sort((a, b) => a.start - b.start || a.symbol.length - b.symbol.length)) {
-    if (region.start >= (kept.at(-1)?.end ?? 0)) kept.push(region);
-  }
-  return kept;
-}, []);

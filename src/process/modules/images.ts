@@ -1,31 +1,27 @@
-import { PAGE_SIZE } from "../../elf/abi.js";
-import { ElfFile, FileType, findBuildId, MAX_BUILD_NOTES_BYTES, type Segment, SegmentType } from "../../elf/index.js";
-import { ifUnsound } from "../../files/error.js";
-import { type Memory, regionAt } from "../memory.js";
+import {
+  catchElfError,
+  ElfFile,
+  FileType,
+  findBuildId,
+  MAX_BUILD_NOTES_BYTES,
+  PAGE_SIZE,
+  regionAt,
+  SegmentType,
+} from "../../elf/index.js";
+import type { WantedModule } from "../../files/finder.js";
+import { baseName } from "../../files/paths.js";
+import type { Memory } from "../memory.js";
 import { Auxiliary, type Target } from "../target.js";
 import type { LinkMapEntry } from "./link-map.js";
 
 /** What the process itself shows of a program or library, before any file is opened. */
-export interface Image {
-  readonly isProgram: boolean;
-  /** The names that the process knew it by; the first is shown. */
-  readonly paths: readonly string[];
-  /** Unless the headers were left out of the dump. */
-  readonly segments?: readonly Segment[];
-  readonly buildId?: string;
-  /** What was added to the file's addresses, if a file can have been loaded as this image at all. */
+export interface Image extends WantedModule {
+  /** The load bias that `file` would have, if it can have been loaded as this image at all. */
   biasOf(file: ElfFile): number | undefined;
-  readonly bias?: number;
-  /** Where a library's first mapping starts, if the target lists them. */
-  readonly start?: number;
 }
 
 /** A library that was opened by such a path is better known by the name of its mapping. */
 export const DESCRIPTOR_PATH = /^\/(?:proc\/\w+|dev)(\/fd\/\d+)$/;
-
-export function baseName(path: string): string {
-  return path.slice(path.lastIndexOf("/") + 1);
-}
 
 export function isCLibrary(name: string): boolean {
   return /^libc[.-]/.test(name);
@@ -97,7 +93,7 @@ function mappedFile({ mappings }: Target, address: number): { path: string; star
 
 function headersAt(memory: Memory, address: number): ElfFile | undefined {
   const page = memory.fields(address, PAGE_SIZE);
-  return ifUnsound(
+  return catchElfError(
     () => page && new ElfFile(page.bytes),
     () => undefined,
   );

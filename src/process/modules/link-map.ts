@@ -1,6 +1,14 @@
-import { DynamicTag, parseTags, readDynamicTags, readSymbols, SegmentType, SymbolType } from "../../elf/index.js";
-import { InspectError, ifUnsound } from "../../files/error.js";
-import { hex } from "../../inspect/report/report.js";
+import {
+  catchElfError,
+  DynamicTag,
+  parseTags,
+  readDynamicTags,
+  readSymbols,
+  SegmentType,
+  SymbolType,
+} from "../../elf/index.js";
+import { InspectError } from "../../files/error.js";
+import { hex } from "../../text/hex.js";
 import type { Memory } from "../memory.js";
 import type { Module } from "./module.js";
 
@@ -23,7 +31,7 @@ export interface LinkMap {
 
 /** Finds the dynamic linker's `struct r_debug`, through a program or through the dynamic linker itself. */
 export function findDebugStructure(memory: Memory, module: Module): number | undefined {
-  return ifUnsound(
+  return catchElfError(
     () => fromDynamicTags(memory, module) || fromSymbols(memory, module),
     () => undefined,
   );

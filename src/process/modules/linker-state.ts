@@ -1,14 +1,12 @@
-import { PAGE_SIZE } from "../../elf/abi.js";
-import { SegmentType } from "../../elf/index.js";
-import { ifUnsound } from "../../files/error.js";
+import type { Region } from "../../elf/index.js";
+import { catchElfError, PAGE_SIZE, SegmentType, tlsSegment } from "../../elf/index.js";
 import type { FileFinder } from "../../files/finder.js";
 import { findTlsFields, type LinkedTls, libraryOfLinkMap, readLinkedTls } from "../libc/linked-tls.js";
 import type { CLibrary } from "../libc/threads.js";
-import type { Region } from "../memory.js";
 import { Auxiliary, type Target } from "../target.js";
 import { interpreterImage, isThreadLibrary, linkedImage, startedImage } from "./images.js";
 import { findDebugStructure, type LinkMapEntry, readLinkMap } from "./link-map.js";
-import { type Module, openModule, tlsSegment } from "./module.js";
+import { type Module, openModule } from "./module.js";
 
 export type LinkedModule = Module & { readonly entry?: LinkMapEntry };
 
@@ -61,7 +59,7 @@ export function readLinkerState(target: Target, finder: FileFinder): LinkerState
 
 /** Needed where the program's file is missing, and for musl on MIPS, which leaves no pointer in a PIE. */
 function debugStructureOfLinker(target: Target, { file }: Module, finder: FileFinder): number | undefined {
-  const requestedPath = ifUnsound(
+  const requestedPath = catchElfError(
     () => file?.elf.interpreter(),
     () => undefined,
   );

@@ -1,12 +1,12 @@
-import { type Abi, programBlockOffset } from "../../elf/abi.js";
 import type { Segment } from "../../elf/index.js";
+import { type Abi, programBlockOffset, tlsSegment } from "../../elf/index.js";
+import { baseName } from "../../files/paths.js";
 import { locateMuslBlock } from "../libc/musl.js";
 import { NptlBlocks } from "../libc/nptl-blocks.js";
 import type { BlockLocation } from "../libc/threads.js";
 import type { Target } from "../target.js";
-import { baseName } from "./images.js";
 import type { LinkerState } from "./linker-state.js";
-import { type Module, tlsSegment } from "./module.js";
+import type { Module } from "./module.js";
 
 /** A module's thread-local storage. */
 export interface Storage {

@@ -1,23 +1,17 @@
 import { findDebugFile } from "../../debuginfo/debug-file.js";
-import type { Abi } from "../../elf/abi.js";
+import type { Abi } from "../../elf/index.js";
 import {
   architectureOf,
+  catchElfError,
   ElfError,
   ElfFile,
   hasFullSymbolTable,
   machineName,
   readBuildId,
-  type Segment,
-  SegmentType,
+  tlsSegment,
 } from "../../elf/index.js";
-import { ifUnsound } from "../../files/error.js";
-import type { FileFinder } from "../../files/finder.js";
+import type { FileFinder, OpenFile } from "../../files/finder.js";
 import type { Image } from "./images.js";
-
-export interface OpenFile {
-  readonly path: string;
-  readonly elf: ElfFile;
-}
 
 /** A loaded program or library, with the files that are known to be its own. */
 export interface Module extends Omit<Image, "biasOf"> {
@@ -28,10 +22,6 @@ export interface Module extends Omit<Image, "biasOf"> {
   readonly problem?: string;
   /** The file fits, but no build ID could be compared. */
   readonly unconfirmed?: boolean;
-}
-
-export function tlsSegment({ segments }: Pick<Module, "segments">): Segment | undefined {
-  return segments?.find(({ type, memorySize }) => type === SegmentType.tls && memorySize > 0);
 }
 
 export function openModule(image: Image, abi: Abi, finder: FileFinder): Module {
@@ -75,7 +65,7 @@ function matchFile(image: Image, file: OpenFile, isMapped = false): Module | str
 function withSymbols(module: Module, finder: FileFinder): Module {
   const { file, segments } = module;
   const needed = !segments || tlsSegment(module) !== undefined;
-  const debugFile = ifUnsound(
+  const debugFile = catchElfError(
     () =>
       !needed || (file && hasFullSymbolTable(file.elf)) ? undefined : findDebugFile(module, finder, hasFullSymbolTable),
     () => undefined,

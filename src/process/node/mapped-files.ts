@@ -1,5 +1,5 @@
 import type { Candidate, FileFinder, WantedModule } from "../../files/finder.js";
-import { linkTarget } from "../../files/node/host-files.js";
+import { linkTarget } from "../../files/node/host-system.js";
 import type { OpenFiles } from "../../files/node/open-files.js";
 import { DESCRIPTOR_PATH } from "../modules/images.js";
 import { fileInMemory } from "../modules/memory-file.js";
@@ -22,13 +22,13 @@ export function withMappedFiles(
     if (!isGone) yield* finder.moduleFiles(wanted);
     // Only a privileged inspector may open this.
     const path = `${proc}/map_files/${mapping.start.toString(16)}-${mapping.end.toString(16)}`;
-    const source = files.find(path);
-    if (source) yield { path, source, isMapped: true };
+    const mapped = files.find(path);
+    if (mapped) yield { ...mapped, isMapped: true };
     // The descriptor may have been closed and used again since.
     for (const name of paths.filter((name) => DESCRIPTOR_PATH.test(name))) {
       const descriptor = name.replace(DESCRIPTOR_PATH, `${proc}$1`);
       const opened = linkTarget(descriptor) === mapping.path && files.find(descriptor);
-      if (opened) yield { path: descriptor, source: opened, isMapped: true };
+      if (opened) yield { ...opened, isMapped: true };
     }
     // Without a build ID, the file that took its place could pass for it.
     if (isGone && buildId) yield* finder.moduleFiles(wanted);

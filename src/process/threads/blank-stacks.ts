@@ -1,7 +1,8 @@
 // gcore writes zeros where it fails to read, as it does for a whole stack that begins with a guard page of the kind
 // that Linux 6.13 added. Nothing in the core marks them.
+
+import { regionAt } from "../../elf/index.js";
 import { anchorOf } from "../libc/structures.js";
-import { regionAt } from "../memory.js";
 import type { Target } from "../target.js";
 import type { ThreadPointer } from "./pointers.js";
 

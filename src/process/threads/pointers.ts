@@ -1,10 +1,10 @@
-import { hex, type PointerSource } from "../../inspect/report/report.js";
-import { slotInGs } from "../../inspect/segments.js";
+import { hex } from "../../text/hex.js";
 import { findLonePointer } from "../libc/lone-thread.js";
 import { findThreadStructures } from "../libc/search.js";
 import { structuresAt } from "../libc/structures.js";
 import type { ThreadStructure } from "../libc/threads.js";
-import type { Target, TargetThread } from "../target.js";
+import type { PointerSource, Target, TargetThread } from "../target.js";
+import { slotInGs } from "./slots.js";
 
 export interface ThreadPointer {
   readonly address?: number;

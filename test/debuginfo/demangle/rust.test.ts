@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readableName } from "../../../src/inspect/variables/list.js";
+import { readableName } from "../../../src/debuginfo/demangle/readable.js";
 
 const EXAMPLES = [
   ["_RNvNCNKNvCsjMaewn57Afh_1t6TICKET0s_023___RUST_STD_INTERNAL_VAL", "t::TICKET"],

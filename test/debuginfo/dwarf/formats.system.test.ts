@@ -2,7 +2,7 @@ import { copyFileSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, wri
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { ElfFile, readSections } from "../../../src/elf/index.js";
-import { inspectCore, inspectCoreFile } from "../../../src/inspect/node/index.js";
+import { inspectCore, inspectCoreFile } from "../../../src/inspect-api/node/index.js";
 import { C_VALUES, CPP_VALUES, crashedValues, expectValues, warningsOf } from "../../inspect/support/values.js";
 import { scratchFolder } from "../../support/scratch.js";
 

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect } from "vitest";
-import { inspectCoreFile } from "../../../src/inspect/node/index.js";
+import { inspectCoreFile } from "../../../src/inspect-api/node/index.js";
 import { execute } from "../../support/commands.js";
 import { cachedFolder } from "./cache.js";
 import { qemuCore } from "./cores.js";

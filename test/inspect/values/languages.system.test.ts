@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { formatReport } from "../../../src/inspect/index.js";
+import { formatReport } from "../../../src/inspect-api/index.js";
 import { threadarea } from "../../support/commands.js";
 import {
   C_VALUES,

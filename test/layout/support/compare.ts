@@ -5,7 +5,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { expect } from "vitest";
-import { layoutOfFile, layoutOfProcess } from "../../../src/inspect/node/index.js";
+import { layoutOfFile, layoutOfProcess } from "../../../src/inspect-api/node/index.js";
 import { execute } from "../../support/commands.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { buildLibrary, claimsOf, commandFor, install, type Platform, rootOf, runOpener } from "./platforms.js";

@@ -1,9 +1,8 @@
 // The dynamic linkers that judge layout, and how to build for them and run them.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { ABIS } from "../../../src/elf/abi.js";
-import { ElfFile, SegmentType } from "../../../src/elf/index.js";
-import type { Layout } from "../../../src/inspect/index.js";
+import { ABIS, ElfFile, SegmentType } from "../../../src/elf/index.js";
+import type { Layout } from "../../../src/inspect-api/index.js";
 import { cachedFolder } from "../../inspect/support/cache.js";
 import { TOOLCHAINS } from "../../inspect/support/toolchains.js";
 import { execute } from "../../support/commands.js";

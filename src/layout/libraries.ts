@@ -1,27 +1,8 @@
-import type { Abi } from "../elf/abi.js";
-import { architectureOf, type ByteSource, ElfFile, FileType } from "../elf/index.js";
-import { InspectError, ifUnsound } from "../files/error.js";
+import type { Abi } from "../elf/index.js";
+import { architectureOf, catchElfError, ElfFile, FileType } from "../elf/index.js";
+import { InspectError } from "../files/error.js";
+import type { FoundFile } from "../files/finder.js";
 import { type Library, readLibrary } from "./library.js";
-
-export interface FoundFile {
-  /** As the dynamic linker would name it. */
-  readonly path: string;
-  readonly source: ByteSource;
-  /** The same for all paths to one file. */
-  readonly identity: unknown;
-}
-
-/** The files of one system. */
-export interface System {
-  /** Where it is, for messages. */
-  readonly root: string;
-  /** The user named it. */
-  readonly isChosen?: boolean;
-  /** Opens a path that the system itself names, such as a standard folder's. */
-  own(path: string): FoundFile | undefined;
-  /** Opens a path that the user or a file names. It may lead out of a sysroot. */
-  any(path: string): FoundFile | undefined;
-}
 
 export interface FoundLibrary {
   readonly path: string;
@@ -35,7 +16,7 @@ export function naming<T>(path: string, read: () => T): T {
   const fail = ({ message }: Error): never => {
     throw new InspectError(message.startsWith(`${path}: `) ? message : `${path}: ${message}`);
   };
-  return ifUnsound(() => {
+  return catchElfError(() => {
     try {
       return read();
     } catch (error) {
