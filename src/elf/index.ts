@@ -1,4 +1,4 @@
-export { ABIS, type Abi, PAGE_SIZE, programBlockOffset } from "./abi.js";
+export { ABIS, type Abi, type ElfArchitecture, PAGE_SIZE, programBlockOffset } from "./abi.js";
 export { FileType, Machine, SectionType, SegmentFlag, SegmentType, SymbolType } from "./constants.js";
 export { DynamicTag, parseTags, readDynamicTags, type TagEntry } from "./dynamic.js";
 export { type DynamicSymbol, DynamicTable } from "./dynamic-table.js";
@@ -7,9 +7,8 @@ export { type Encoding, Fields, wordBytes } from "./fields.js";
 export { ElfFile } from "./file.js";
 export { type ElfHeader, isElf } from "./header.js";
 export {
+  abiOf,
   architectureOf,
-  ELF_ARCHITECTURES,
-  type ElfArchitecture,
   machineName,
   runnableArchitectureOf,
 } from "./machine.js";

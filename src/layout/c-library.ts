@@ -38,10 +38,8 @@ export const Since = {
 
 export const NEWEST_CHECKED_RELEASE = 43;
 
-const MUSL_ARCHITECTURES: Readonly<Record<string, string>> = { arm: "armhf" };
-
-export function muslLinkerPath({ architecture }: Abi): string {
-  return `/lib/ld-musl-${MUSL_ARCHITECTURES[architecture] ?? architecture}.so.1`;
+export function muslLinkerPath({ architecture, muslName = architecture }: Abi): string {
+  return `/lib/ld-musl-${muslName}.so.1`;
 }
 
 /** Which C library a dynamic linker belongs to, by the text in it. uClibc's has glibc's messages. */

@@ -167,9 +167,8 @@ function rebuildMend({ abi, libc }: Setup, modules: ReadonlySet<Module> | undefi
   if (!modules?.size) return undefined;
   const uses = (model: string): boolean =>
     [...modules].some(({ library }) => library.references.some((reference) => reference.model === model));
-  // On AArch64 the compiler's dynamic models are TLSDESC unless it is told otherwise.
-  const needsDialect = libc?.name === "glibc" && (uses("tlsdesc") || abi.architecture === "aarch64");
-  const dialect = ["aarch64", "riscv64"].includes(abi.architecture) ? "trad" : "gnu";
+  const needsDialect = libc?.name === "glibc" && (uses("tlsdesc") || abi.usesTlsdescByDefault);
+  const dialect = abi.traditionalTlsDialect ?? "gnu";
   const flags = [
     ...(uses("initial-exec") ? ["-ftls-model=global-dynamic"] : []),
     ...(needsDialect ? [`-mtls-dialect=${dialect}`] : []),

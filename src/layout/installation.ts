@@ -67,8 +67,8 @@ export function glibcLinkerPath(host: Host): string | undefined {
   return undefined;
 }
 
-function usualFolders({ architecture, triples }: Abi): string[] {
-  const multiarch = architecture === "i386" ? ["i386-linux-gnu"] : triples;
-  const folders = [...multiarch.map((triple) => `/lib/${triple}`), "/lib64", "/lib32", "/lib"];
+function usualFolders({ multiarch, triples }: Abi): string[] {
+  const names = multiarch ? [multiarch] : triples;
+  const folders = [...names.map((name) => `/lib/${name}`), "/lib64", "/lib32", "/lib"];
   return folders.flatMap((folder) => [folder, `/usr${folder}`]);
 }

@@ -1,10 +1,10 @@
 import {
+  abiOf,
   type DynamicSymbol,
   DynamicTable,
   DynamicTag,
   type ElfFile,
   FileType,
-  Machine,
   readRelocations,
   type Segment,
   SymbolType,
@@ -48,19 +48,6 @@ export interface Library {
 
 export const NOTHING: Library = { isProgram: false, needed: [], references: [], definitions: new Map() };
 
-const [DYNAMIC, INITIAL, DESCRIPTOR] = ["global-dynamic", "initial-exec", "tlsdesc"] as const;
-
-/** The model behind each of a machine's DTPMOD, TPOFF and TLSDESC relocations. */
-const RELOCATION_MODELS: Readonly<Record<number, Readonly<Record<number, TlsModel>>>> = {
-  [Machine.i386]: { 35: DYNAMIC, 14: INITIAL, 37: INITIAL, 41: DESCRIPTOR },
-  [Machine.x86_64]: { 16: DYNAMIC, 18: INITIAL, 36: DESCRIPTOR },
-  [Machine.m68k]: { 40: DYNAMIC, 42: INITIAL },
-  [Machine.mips]: { 38: DYNAMIC, 40: DYNAMIC, 47: INITIAL, 48: INITIAL },
-  [Machine.arm]: { 17: DYNAMIC, 19: INITIAL, 13: DESCRIPTOR },
-  [Machine.aarch64]: { 1028: DYNAMIC, 1030: INITIAL, 1031: DESCRIPTOR },
-  [Machine.riscv]: { 7: DYNAMIC, 11: INITIAL, 12: DESCRIPTOR },
-};
-
 const FLAG_SYMBOLIC = 0x2;
 const MORE_FLAGS = { noDefaultLibraries: 0x800, positionIndependentProgram: 0x8000000 };
 const MAX_VARIABLES = 100_000;
@@ -101,14 +88,14 @@ export function blockOf(tls: Pick<Segment, "address" | "memorySize" | "alignment
 }
 
 function readReferences(table: DynamicTable): Reference[] {
-  const models = RELOCATION_MODELS[table.file.header.machine];
+  const models = abiOf(table.file.header)?.tlsRelocations ?? {};
   const references = new Map<string, Reference>();
   for (const { type, symbol: index } of readRelocations(table, (type) => type in models)) {
     const key = `${models[type]} ${index}`;
     if (references.has(key)) continue;
     const symbol = index ? table.symbol(index) : undefined;
     const isOwn = !symbol || symbol.binding === "local" || (symbol.defined && symbol.bindsLocally);
-    const model = models[type] === DYNAMIC && !symbol ? "local-dynamic" : models[type];
+    const model = models[type] === "global-dynamic" && !symbol ? "local-dynamic" : models[type];
     references.set(key, isOwn ? { model } : { model, symbol });
     limit(references.size);
   }

@@ -36,10 +36,10 @@ export function builtInFolders(linkerText: string): string[] {
 
 export function glibcSearch({ system, libraries, environment }: Surroundings, standard: readonly string[]): Search {
   const cached = readLdCache(system.own("/etc/ld.so.cache"), libraries.abi);
-  const { architecture } = libraries.abi;
+  const { architecture, platform = architecture } = libraries.abi;
   const tokens: Readonly<Record<string, string>> = {
     LIB: standard[0].replace(/^(\/usr)?\//, ""),
-    PLATFORM: architecture === "i386" ? "i686" : architecture,
+    PLATFORM: platform,
   };
   const expand = (text: string, { path }: FoundLibrary): string =>
     text.replace(TOKEN, (_, bare, braced) => tokens[bare ?? braced] ?? folderOf(path));

@@ -3,7 +3,7 @@ import { type Gathered, gatherUnits } from "../../debuginfo/dwarf/linked-files.j
 import { hasDebugInformation } from "../../debuginfo/dwarf/sections.js";
 import { DebugVariables } from "../../debuginfo/dwarf/variables.js";
 import type { ValueType } from "../../debuginfo/types/type.js";
-import { type ByteSource, catchElfError, Machine, tlsSegment } from "../../elf/index.js";
+import { abiOf, type ByteSource, catchElfError, tlsSegment } from "../../elf/index.js";
 import type { FileFinder } from "../../files/finder.js";
 import type { LoadedModule } from "../../process/modules/loaded.js";
 import { errnoNames } from "../../text/errno-names.js";
@@ -63,7 +63,7 @@ export class VariableTypes {
     const described = known.get(source) ?? new DebugVariables(gather(), tlsSegment(module)?.address ?? 0);
     if (described.problems.size === 0) known.set(source, described);
     this.#problems.set(module, described.problems);
-    described.typesOf(variables, header.machine === Machine.aarch64).forEach((type, index) => {
+    described.typesOf(variables, abiOf(header)?.lacksTlsLocations ?? false).forEach((type, index) => {
       this.#types.set(variables[index], type);
     });
   }
