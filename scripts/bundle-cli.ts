@@ -12,10 +12,9 @@ import { type Plugin, rollup } from "rollup";
  * there are few. The launcher loads the lazy ones on first use.
  */
 const CHUNKS: Readonly<Record<string, RegExp>> = {
-  "lazy-compiler": /^cpu\/translator\/compiler\//,
+  "lazy-compiler": /^cpu\/compiler\//,
   // The command has its images ready made.
-  "lazy-generator":
-    /^cpu\/translator\/(runtime-image|top-level|careful\/handlers|interpreter\/(decoder|loop|single-step)|forms\/(?!format))/,
+  "lazy-generator": /^cpu\/(runtime\/(image|top-level)|slow-path\/handlers|interpreter\/(?!templates\/format))/,
   "lazy-cores": /^linux\/run\/(core\/|snapshot)/,
   x86: /^(cpu|linux\/arch)\/x86\//,
   mips: /^(cpu|linux\/arch)\/mips\//,

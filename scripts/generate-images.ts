@@ -4,15 +4,15 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { FrontEnd, SavedImage } from "../src/cpu/ir/front-end.js";
 import { describeM68k } from "../src/cpu/m68k/front-end.js";
 import { describeMips } from "../src/cpu/mips/front-end.js";
-import type { FrontEnd, SavedImage } from "../src/cpu/translator/front-end.js";
-import { buildImage } from "../src/cpu/translator/runtime-image.js";
+import { buildImage } from "../src/cpu/runtime/image.js";
 import { describeX86 } from "../src/cpu/x86/front-end.js";
 
 /** By folder, and then by name. */
 const FRONT_ENDS: Readonly<Record<string, Record<string, FrontEnd>>> = {
-  x86: { x86: describeX86(false), x86Wide: describeX86(true) },
+  x86: { x86: describeX86(false), x86_64: describeX86(true) },
   mips: { mips: describeMips(false), mipsel: describeMips(true) },
   m68k: { m68k: describeM68k() },
 };
@@ -34,9 +34,9 @@ export function generateImages(): void {
 function generate(name: string, version: string, frontEnd: FrontEnd): void {
   const file = join(SOURCE, GENERATED, `${name}.ts`);
   if (existsSync(file) && readFileSync(file, "latin1").includes(`"${version}"`)) return;
-  const { module, forms } = buildImage(frontEnd);
-  const image: SavedImage = { name, version, module: toBase64(module), forms: toBase64(forms) };
-  const type = "Readonly<Record<'name' | 'version' | 'module' | 'forms', string>>";
+  const { module, templates } = buildImage(frontEnd);
+  const image: SavedImage = { name, version, module: toBase64(module), templates: toBase64(templates) };
+  const type = "Readonly<Record<'name' | 'version' | 'module' | 'templates', string>>";
   // Another build may be reading it.
   const partial = `${file}.${process.pid}`;
   writeFileSync(

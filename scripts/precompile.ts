@@ -5,9 +5,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { writeShipped } from "../src/cli/shipped-files.js";
+import { shippedNameOf } from "../src/cpu/cache/code-cache.js";
 import type { Optimiser } from "../src/cpu/index.js";
-import { shippedNameOf } from "../src/cpu/translator/cache/translation-cache.js";
-import { compile } from "../src/cpu/translator/wasm/module.js";
+import { compile } from "../src/cpu/wasm/module.js";
 import { bytecodePathOf, createBytecode, findOptimiser, tuneV8 } from "../src/v8/index.js";
 import { IMAGE_NAMES } from "./generate-images.js";
 

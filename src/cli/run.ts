@@ -123,8 +123,10 @@ function outputFile(flag: string, path: string, directories: readonly Grant[]): 
 
 function cpuOptions(): CpuOptions {
   const tier = process.env.THREADAREA_TIER || undefined;
-  if (tier === undefined || tier === "careful" || tier === "interpret" || tier === "compile") return { tier };
-  return refuse("THREADAREA_TIER", tier, "careful, interpret or compile");
+  // Its name in earlier releases.
+  if (tier === "careful") return { tier: "slow-path" };
+  if (tier === undefined || tier === "slow-path" || tier === "interpret" || tier === "compile") return { tier };
+  return refuse("THREADAREA_TIER", tier, "slow-path, interpret or compile");
 }
 
 function refuse(flag: string, text: string, expected: string): never {

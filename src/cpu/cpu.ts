@@ -1,5 +1,5 @@
-import { joinAddress, pageOf } from "./address.js";
-import type { Context } from "./context.js";
+import { joinAddress, pageOf } from "./base/address.js";
+import type { Context } from "./base/context.js";
 import {
   BUDGET,
   BUDGET_FLOOR,
@@ -9,32 +9,33 @@ import {
   INITIAL_HEAT,
   MAX_STATE_SIZE,
   MODE,
-} from "./layout.js";
+} from "./base/layout.js";
+import { Fault, LEAVE, PAUSE, SPENT, type Trap, unpackTrap } from "./base/trap.js";
+import { BlockArena } from "./blocks/arena.js";
+import { CodePages } from "./blocks/code-pages.js";
+import { HOT_RUNS, HOT_RUNS_IF_SAVED, NO_TEMPLATES, PURPOSE } from "./blocks/format.js";
+import type { CodeCache } from "./cache/code-cache.js";
+import { ModuleLoader } from "./cache/module-loader.js";
+import type { ProgramCache } from "./cache/program-cache.js";
+import { Compiler } from "./compiler/compiler.js";
+import { RegionTable } from "./compiler/region-table.js";
+import { Decoder, MAX_INSTRUCTIONS } from "./ir/decoder.js";
+import type { FrontEnd } from "./ir/front-end.js";
+import type { Machine } from "./ir/host-function.js";
 import { type GuestMemory, WRITE } from "./memory/guest-memory.js";
-import { Library } from "./translator/cache/library.js";
-import type { Shelf } from "./translator/cache/shelf.js";
-import type { TranslationCache } from "./translator/cache/translation-cache.js";
-import { CarefulInstructions } from "./translator/careful/instructions.js";
-import { CodePages } from "./translator/code-pages.js";
-import { Compiler } from "./translator/compiler/compiler.js";
-import { RegionTable } from "./translator/compiler/region-table.js";
-import { Decoder, MAX_INSTRUCTIONS } from "./translator/decode.js";
-import type { FrontEnd, Machine } from "./translator/front-end.js";
-import { HostCalls } from "./translator/host-calls.js";
-import { HOT_RUNS, HOT_RUNS_IF_SAVED, NO_FORMS, PURPOSE } from "./translator/interpreter/format.js";
-import { Records } from "./translator/interpreter/records.js";
-import { createRuntime, type Runtime } from "./translator/runtime.js";
-import { Fault, LEAVE, PAUSE, SPENT, type Trap, unpackTrap } from "./trap.js";
+import { HostCalls } from "./runtime/host-calls.js";
+import { createRuntime, type Runtime } from "./runtime/runtime.js";
+import { SlowPath } from "./slow-path/slow-path.js";
 
 export interface CpuOptions {
-  /** For testing: use no forms and never compile; never compile; or compile all code before it first runs. */
-  readonly tier?: "careful" | "interpret" | "compile" | undefined;
+  /** For testing: use no templates and never compile; never compile; or compile all code before it first runs. */
+  readonly tier?: "slow-path" | "interpret" | "compile" | undefined;
   /**
    * Runs stop after exactly as many instructions as their budget, whatever has been compiled, which costs some speed. An
    * instruction that faults on a page does not count.
    */
   readonly exact?: boolean | undefined;
-  readonly cache?: TranslationCache | undefined;
+  readonly cache?: CodeCache | undefined;
 }
 
 /** Thrown through translated code when an instruction is about to overwrite code, maybe the code that is running. */
@@ -63,17 +64,17 @@ export class Cpu implements Machine {
   private readonly stateWords: Int32Array;
   private readonly stateData: DataView;
   private readonly decoder: Decoder;
-  private readonly records: Records;
+  private readonly arena: BlockArena;
   private readonly pages: CodePages;
-  private readonly careful: CarefulInstructions;
-  /** By pc, records of one instruction whose form could not run it. */
+  private readonly slowPath: SlowPath;
+  /** By pc, decoded blocks of one instruction whose template could not run it. */
   private readonly recoveries = new Map<number, number>();
   private readonly hostCalls: HostCalls;
   private readonly runtime: Runtime;
   private table: RegionTable | undefined;
   /** By thread mode. */
   private readonly compilers = new Map<number, Compiler>();
-  private readonly library: Library;
+  private readonly loader: ModuleLoader;
 
   constructor(
     private readonly frontEnd: FrontEnd,
@@ -91,12 +92,12 @@ export class Cpu implements Machine {
     this.words[ENTRY_COST / 4] = options.exact ? 0 : LOOK_UP_COST;
     this.stateWords = new Int32Array(buffer, 0, frontEnd.stateSize / 4);
     this.stateData = new DataView(buffer, 0, frontEnd.stateSize);
-    this.records = new Records(memory, frontEnd);
-    this.decoder = new Decoder(frontEnd, options.exact ?? false, this.records);
-    this.pages = new CodePages(memory, this.records);
-    this.library = new Library(options.cache);
-    this.careful = new CarefulInstructions(memory, this.decoder, this.records, this.pages, this.library);
-    this.hostCalls = new HostCalls(this, this.library, compiles);
+    this.arena = new BlockArena(memory, frontEnd);
+    this.decoder = new Decoder(frontEnd, options.exact ?? false, this.arena);
+    this.pages = new CodePages(memory, this.arena);
+    this.loader = new ModuleLoader(options.cache);
+    this.slowPath = new SlowPath(memory, this.decoder, this.arena, this.pages, this.loader);
+    this.hostCalls = new HostCalls(this, this.loader, compiles);
     this.publishMode();
 
     this.runtime = createRuntime(frontEnd, memory.wasm, options.cache, {
@@ -108,13 +109,13 @@ export class Cpu implements Machine {
         const pc = joinAddress(low, high);
         memory.watchCode(pc);
         this.pages.watch(pageOf(pc));
-        return this.records.listOf(pageOf(pc));
+        return this.arena.listOf(pageOf(pc));
       },
-      describe: (low, slot, record, high) => {
+      describe: (low, insn, block, high) => {
         this.chargeExtra(DESCRIBE_COST);
-        return this.careful.fillSlot(joinAddress(low, high), slot, record);
+        return this.slowPath.fillInstruction(joinAddress(low, high), insn, block);
       },
-      straddle: (low, record, _c, high) => Number(this.careful.watchNextPage(joinAddress(low, high), record)),
+      straddle: (low, block, _c, high) => Number(this.slowPath.watchNextPage(joinAddress(low, high), block)),
       promote: (low, _b, _c, high) => Number(this.startCompiler().promote(joinAddress(low, high))),
       readJumps: (_a, _b, _c, _d) => {
         this.startCompiler().blocks.readJumps();
@@ -154,7 +155,7 @@ export class Cpu implements Machine {
 
   /** About how many bytes the host holds for its translations. */
   get codeSize(): number {
-    let size = this.records.measure() + this.pages.size;
+    let size = this.arena.measure() + this.pages.size;
     for (const compiler of this.compilers.values()) size += compiler.size;
     return size;
   }
@@ -172,9 +173,9 @@ export class Cpu implements Machine {
   /** Runs a thread for about `budget` instructions, or until it traps. */
   run(context: Context, budget: number): Trap {
     if (context !== this.loaded) this.load(context);
-    if (this.decoder.isDisplaced !== this.memory.needsGeneralTlb) {
+    if (this.decoder.needsGeneralTlb !== this.memory.needsGeneralTlb) {
       for (const compiler of this.compilers.values()) compiler.startOver();
-      this.decoder.isDisplaced = this.memory.needsGeneralTlb;
+      this.decoder.needsGeneralTlb = this.memory.needsGeneralTlb;
     }
     this.words[BUDGET / 4] = budget;
     let trap = this.runBlocks(context);
@@ -191,8 +192,8 @@ export class Cpu implements Machine {
   step(context: Context): Trap | undefined {
     if (context !== this.loaded) this.load(context);
     try {
-      const hasRun = this.records.hasRoom && this.runtime.stepByForm() !== 0;
-      const packed = hasRun ? 0 : this.runtime.step(this.careful.encodeOnce(context.pc));
+      const hasRun = this.arena.hasRoom && this.runtime.stepByTemplate() !== 0;
+      const packed = hasRun ? 0 : this.runtime.step(this.slowPath.encodeOnce(context.pc));
       this.words[BUDGET / 4] -= this.options.exact ? 1 : STEP_COST;
       return packed === 0 || packed === LEAVE ? undefined : this.unpack(packed);
     } catch (thrown) {
@@ -210,20 +211,20 @@ export class Cpu implements Machine {
   /** Shares compiled code with others that run the program of which these are some bytes. No code may have run yet. */
   beginProgram(sample: Uint8Array): void {
     const { cache, exact = false, tier } = this.options;
-    this.useShelf(tier ? undefined : cache?.shelfFor(this.frontEnd, exact, sample));
+    this.useProgramCache(tier ? undefined : cache?.forProgram(this.frontEnd, exact, sample));
   }
 
   /** As `beginProgram`, for going on with the program that another CPU runs. */
   continueProgram(other: Cpu): void {
     this.mode = other.mode;
-    this.useShelf(other.frontEnd === this.frontEnd ? other.library.shelf : undefined);
+    this.useProgramCache(other.frontEnd === this.frontEnd ? other.loader.programCache : undefined);
   }
 
   /** Discards every translation, which is far quicker than doing so page by page. */
   forgetCode(): void {
     this.pages.clear();
-    this.records.clear();
-    if (this.careful.trim()) this.records.releaseCarefulAreas();
+    this.arena.clear();
+    if (this.slowPath.trim()) this.arena.releaseSlowPathAreas();
     this.recoveries.clear();
     this.compilers.clear();
   }
@@ -244,15 +245,15 @@ export class Cpu implements Machine {
     }
   }
 
-  private useShelf(shelf: Shelf | undefined): void {
+  private useProgramCache(programCache: ProgramCache | undefined): void {
     const hints = new Uint8Array(this.memory.wasm.buffer, ENTRY_HINTS.start, ENTRY_HINTS.size);
-    if (shelf?.units.length) hints.set(shelf.hints);
-    else if (this.library.shelf) this.memory.bulk.fill(ENTRY_HINTS.start, 0, ENTRY_HINTS.size);
-    this.library.shelf = shelf;
+    if (programCache?.units.length) hints.set(programCache.hints);
+    else if (this.loader.programCache) this.memory.bulk.fill(ENTRY_HINTS.start, 0, ENTRY_HINTS.size);
+    this.loader.programCache = programCache;
   }
 
   private publishMode(): void {
-    this.words[MODE / 4] = this.decoder.mode | (this.options.tier === "careful" ? NO_FORMS : 0);
+    this.words[MODE / 4] = this.decoder.mode | (this.options.tier === "slow-path" ? NO_TEMPLATES : 0);
   }
 
   private recover(address: number, right: number): number {
@@ -260,20 +261,19 @@ export class Cpu implements Machine {
     if (right === WRITE && this.pages.discardIfOftenWritten(address)) throw CODE_CHANGED;
     const { pc } = this.context;
     const known = this.recoveries.get(pc);
-    if (known && !this.records.isDead(known) && this.records.threadModeOf(known) === this.records.threadMode)
-      return known;
-    const record = this.runtime.decode(pc, PURPOSE.recovery, 0, this.decoder.addressing.highOf(pc));
-    this.recoveries.set(pc, record);
-    return record;
+    if (known && !this.arena.isDead(known) && this.arena.threadModeOf(known) === this.arena.threadMode) return known;
+    const block = this.runtime.decode(pc, PURPOSE.recovery, 0, this.decoder.addressing.highOf(pc));
+    this.recoveries.set(pc, block);
+    return block;
   }
 
   private startCompiler(): Compiler {
     this.table ??= new RegionTable(this.runtime.table);
-    const { memory, decoder, records, pages, hostCalls, runtime, table, library, compilers } = this;
+    const { memory, decoder, arena, pages, hostCalls, runtime, table, loader, compilers } = this;
     const compiler =
-      compilers.get(records.threadMode) ??
-      new Compiler({ memory, decoder, records, pages, hostCalls, runtime, table, library });
-    compilers.set(records.threadMode, compiler);
+      compilers.get(arena.threadMode) ??
+      new Compiler({ memory, decoder, arena, pages, hostCalls, runtime, table, loader });
+    compilers.set(arena.threadMode, compiler);
     return compiler;
   }
 

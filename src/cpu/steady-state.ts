@@ -1,5 +1,5 @@
-import type { Context } from "./context.js";
-import type { FrontEnd } from "./translator/front-end.js";
+import type { Context } from "./base/context.js";
+import type { FrontEnd } from "./ir/front-end.js";
 
 /** A copy of a thread's registers that is the same whichever tiers ran it: what may differ is set to zero. */
 export function steadyState({ scratch = [] }: FrontEnd, context: Context): Int32Array {

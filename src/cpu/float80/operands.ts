@@ -1,16 +1,16 @@
 /** The integer and floating-point formats of up to 64 bits that both FPUs read and write. */
-import type { Routine } from "../translator/shortcut.js";
-import { type I32, I64, type Int } from "../translator/values.js";
+import type { Routine } from "../codegen/fast-path.js";
+import { type I32, I64, type Int } from "../ir/values.js";
+import * as fast from "./fast/parts.js";
+import { convert, toInteger } from "./fast/rounding.js";
 import { DOUBLE, type Format, joinWords, SINGLE } from "./formats.js";
-import * as quick from "./quick/parts.js";
-import { convert, toInteger } from "./quick/rounding.js";
 import { fromInteger, type Real } from "./real.js";
 
-/** How an operand that reaches a host function as two words is read, exactly and in a shortcut. */
+/** How an operand that reaches a host function as two words is read, exactly and in a fast path. */
 export interface Source {
   readonly name: string;
   read(low: number, high: number): Real;
-  quickRead(routine: Routine, low: I32, high: I32): quick.Parts;
+  fastRead(routine: Routine, low: I32, high: I32): fast.Parts;
 }
 
 export interface Destination {
@@ -18,36 +18,36 @@ export interface Destination {
   readonly size: 1 | 2 | 4 | 8;
   /** Undefined for integers. */
   readonly format?: Format;
-  quickWrite(routine: Routine, x: quick.Parts, mode: Int): { value: I64; flags: I32 };
+  fastWrite(routine: Routine, x: fast.Parts, mode: Int): { value: I64; flags: I32 };
 }
 
 /** Also serves for narrower integers, once they are sign-extended. */
 export const FROM_INT32: Source = {
   name: "int32",
   read: (low) => fromInteger(low),
-  quickRead: (_, low) => quick.fromInteger(low.toI64S()),
+  fastRead: (_, low) => fast.fromInteger(low.toI64S()),
 };
 
 export const FROM_INT64: Source = {
   name: "int64",
   read: (low, high) => fromInteger(BigInt.asIntN(64, joinWords(low, high))),
-  quickRead: (_, low, high) => quick.fromInteger(I64.join(high, low)),
+  fastRead: (_, low, high) => fast.fromInteger(I64.join(high, low)),
 };
 
 export const FROM_SINGLE: Source = {
   name: "float32",
   read: (low) => SINGLE.decode(BigInt(low >>> 0)),
-  quickRead: (routine, low) => quick.fromInterchange(routine, low.toI64U().shl(32n), 8),
+  fastRead: (routine, low) => fast.fromInterchange(routine, low.toI64U().shl(32n), 8),
 };
 
 export const FROM_DOUBLE: Source = {
   name: "float64",
   read: (low, high) => DOUBLE.decode(joinWords(low, high)),
-  quickRead: (routine, low, high) => quick.fromInterchange(routine, I64.join(high, low), 11),
+  fastRead: (routine, low, high) => fast.fromInterchange(routine, I64.join(high, low), 11),
 };
 
 function toIntegerOf(size: Destination["size"]): Destination {
-  return { name: `int${8 * size}`, size, quickWrite: (routine, x, mode) => toInteger(routine, x, 8 * size, mode) };
+  return { name: `int${8 * size}`, size, fastWrite: (routine, x, mode) => toInteger(routine, x, 8 * size, mode) };
 }
 
 function toFormat(size: 4 | 8, format: Format): Destination {
@@ -55,9 +55,9 @@ function toFormat(size: 4 | 8, format: Format): Destination {
     name: `float${8 * size}`,
     size,
     format,
-    quickWrite(routine, x, mode) {
+    fastWrite(routine, x, mode) {
       const rounded = convert(routine, x, format, mode);
-      const bits = quick.toInterchange(rounded, 8 * size - format.precision);
+      const bits = fast.toInterchange(rounded, 8 * size - format.precision);
       return { value: size === 8 ? bits : bits.shrU(32n), flags: rounded.flags };
     },
   };

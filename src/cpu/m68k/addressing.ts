@@ -1,4 +1,4 @@
-import { type I32, type Int, i32 } from "../translator/values.js";
+import { type I32, type Int, i32 } from "../ir/values.js";
 import { ADDRESS_REGISTERS, type Decoder, type RegisterName, STACK_POINTER } from "./decoder.js";
 import { BASE_PARTS, FULL_FORMAT, INDEX_REGISTER, INDIRECTION, LONG_INDEX, LOW_BYTE, SCALE } from "./fields.js";
 import { BYTE, LONG, WORD } from "./sizes.js";
@@ -70,10 +70,10 @@ export function effectiveAddress(
     case ABSOLUTE_LONG:
       return builder.code.noRegister().add(decoder.fetchSigned(LONG));
     case PC_DISPLACED:
-      needsNoForm(decoder, decoder.opcode >> 12 !== MISCELLANEOUS);
+      needsNoTemplate(decoder, decoder.opcode >> 12 !== MISCELLANEOUS);
       return decoder.fetchRelative(WORD);
     case PC_INDEXED:
-      needsNoForm(decoder, decoder.opcode >> 12 !== MISCELLANEOUS && decoder.opcode >> 9 !== MOVE_WORD_TO_D0);
+      needsNoTemplate(decoder, decoder.opcode >> 12 !== MISCELLANEOUS && decoder.opcode >> 9 !== MOVE_WORD_TO_D0);
       return indexed(decoder, builder.at(decoder.next));
     default:
       return reserved(decoder);
@@ -97,8 +97,8 @@ function indexed(decoder: Decoder, baseRegister: I32): I32 {
   if (code.is(at, FULL_FORMAT, 0)) return baseRegister.add(scaledIndex(decoder, at)).add(code.signed(at, LOW_BYTE));
 
   // Position-independent code has nothing but a long displacement here.
-  needsNoForm(decoder, !code.is(at, BASE_PARTS, (SUPPRESS_INDEX | LONG_DISPLACEMENT) >> 4));
-  needsNoForm(decoder, !code.is(at, INDIRECTION, 0));
+  needsNoTemplate(decoder, !code.is(at, BASE_PARTS, (SUPPRESS_INDEX | LONG_DISPLACEMENT) >> 4));
+  needsNoTemplate(decoder, !code.is(at, INDIRECTION, 0));
   const extension = (code.bits(at, BASE_PARTS) << 4) | code.bits(at, INDIRECTION);
   const baseSize = (extension >> 4) & 3;
   const outerSize = extension & 3;
@@ -117,7 +117,7 @@ function indexed(decoder: Decoder, baseRegister: I32): I32 {
 function scaledIndex(decoder: Decoder, at: number): I32 {
   const { code } = decoder.builder;
   const isLong = code.is(at, LONG_INDEX, 1);
-  needsNoForm(decoder, !isLong);
+  needsNoTemplate(decoder, !isLong);
   const index = decoder.get(code.register(at, INDEX_REGISTER, REGISTERS));
   return (isLong ? index : index.extend16()).shl(code.unsigned(at, SCALE));
 }
@@ -126,8 +126,8 @@ function fetchDisplacement(decoder: Decoder, sizeField: number): Int {
   return sizeField === 1 ? 0 : decoder.fetchSigned(sizeField === 2 ? WORD : LONG);
 }
 
-/** Rare ways of addressing would multiply the forms. */
-function needsNoForm({ builder }: Decoder, isRare: boolean): void {
+/** Rare ways of addressing would multiply the templates. */
+function needsNoTemplate({ builder }: Decoder, isRare: boolean): void {
   if (isRare) builder.deferIf(i32(1));
 }
 

@@ -1,7 +1,7 @@
-/** The instructions that get forms. */
+/** The instructions that get templates. */
 
-import type { CodeReader } from "../translator/code-reader.js";
-import type { Frequency } from "../translator/front-end.js";
+import type { CodeReader } from "../ir/code-reader.js";
+import type { Frequency } from "../ir/front-end.js";
 import { readOpcode } from "./decoder.js";
 import { patternBits } from "./lookup.js";
 

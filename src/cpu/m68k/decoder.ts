@@ -1,8 +1,8 @@
-import type { Builder } from "../translator/builder.js";
-import type { CodeReader, Field } from "../translator/code-reader.js";
-import type { Register } from "../translator/front-end.js";
-import { type I32, type Int, known } from "../translator/values.js";
-import type { TrapKind } from "../trap.js";
+import type { TrapKind } from "../base/trap.js";
+import type { Builder } from "../ir/builder.js";
+import type { CodeReader, Field } from "../ir/code-reader.js";
+import type { Register } from "../ir/register.js";
+import { type I32, type Int, known } from "../ir/values.js";
 import { LOW_BYTE, LOWER_REGISTER, UPPER_REGISTER, WHOLE_LONG, WHOLE_WORD } from "./fields.js";
 import { Flags } from "./flags.js";
 import { BYTE, LONG, type Size, WORD } from "./sizes.js";
@@ -17,7 +17,7 @@ const BANKS = { 0: REGISTERS.slice(0, ADDRESS_REGISTERS), [ADDRESS_REGISTERS]: R
 /** A number, or what `Decoder.named` gave. */
 export type RegisterName = number | Register<I32>;
 
-/** Byte by byte, since forms part ways on at most eight bits at once. */
+/** Byte by byte, since templates part ways on at most eight bits at once. */
 export function readOpcode(code: CodeReader, pc: number): number {
   return (code.u8(pc) << 8) | code.u8(pc + 1);
 }
@@ -74,7 +74,7 @@ export class Decoder {
     return this.builder.code.signed(this.start, LOW_BYTE);
   }
 
-  /** The register that a field of the opcode names, in a way that lets one form serve them all. */
+  /** The register that a field of the opcode names, in a way that lets one template serve them all. */
   named(field: Field, bank: keyof typeof BANKS): RegisterName {
     return this.builder.code.register(this.start, field, BANKS[bank]);
   }

@@ -1,4 +1,4 @@
-import { field } from "../translator/code-reader.js";
+import { field } from "../ir/code-reader.js";
 
 /** The register numbers in an opcode. */
 export const UPPER_REGISTER = field(2, 9, 3);

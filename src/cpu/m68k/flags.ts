@@ -1,5 +1,5 @@
-import type { Builder } from "../translator/builder.js";
-import { type I32, type Int, i32 } from "../translator/values.js";
+import type { Builder } from "../ir/builder.js";
+import { type I32, type Int, i32 } from "../ir/values.js";
 import { CARRY_BIT, EXTEND_REGISTER, OVERFLOW_BIT, OVERFLOW_CARRY_REGISTER, RESULT_REGISTER } from "./state.js";
 
 /** N, Z, V and C as expressions. */

@@ -1,5 +1,5 @@
 import { IMAGE } from "../generated/m68k.js";
-import type { FrontEnd } from "../translator/front-end.js";
+import type { FrontEnd } from "../ir/front-end.js";
 import { describeM68k } from "./front-end.js";
 
 export { readFpuControl, restoreFpuRegister, saveFpuRegister, writeFpuControl } from "./fpu/index.js";

@@ -1,4 +1,4 @@
-import type { I32 } from "../translator/values.js";
+import type { I32 } from "../ir/values.js";
 import { ADDRESS_REGISTER, DATA_REGISTER, effectiveAddress, IMMEDIATE, modeOf } from "./addressing.js";
 import type { Decoder, RegisterName } from "./decoder.js";
 import { maskOf, type Size, signed } from "./sizes.js";

@@ -1,4 +1,4 @@
-import type { I32 } from "../translator/values.js";
+import type { I32 } from "../ir/values.js";
 
 /** An integer operand's size in bytes. A value narrower than LONG has unspecified upper bits until it is extended. */
 export type Size = 1 | 2 | 4;

@@ -1,7 +1,7 @@
-import { Context } from "../context.js";
-import type { Table } from "../layout.js";
-import { type Register, register } from "../translator/front-end.js";
-import { I32 } from "../translator/values.js";
+import { Context } from "../base/context.js";
+import type { Table } from "../base/layout.js";
+import { type Register, register } from "../ir/register.js";
+import { I32 } from "../ir/values.js";
 import { OPERAND } from "./fpu/layout.js";
 import { FPU_END, resetFpu } from "./fpu/state.js";
 
@@ -23,10 +23,10 @@ export const OVERFLOW_BIT = 1 << 31;
 export const INVERT_SIGN_BIT = 1 << 30;
 export const CARRY_BIT = 1;
 
-/** See `setSyscallShortcut`. */
-export const SHORTCUT_NUMBER = 20;
-export const SHORTCUT_RESULT = 21;
-export const SHORTCUT_SETTER = 23;
+/** See `setInlineSyscall`. */
+export const INLINE_CALL_NUMBER = 20;
+export const INLINE_CALL_RESULT = 21;
+export const INLINE_CALL_SETTER = 23;
 
 /** See `trappingInstruction`. */
 export const TRAPPING_INSTRUCTION = 22;
@@ -96,10 +96,10 @@ export function setCcr({ words }: Context, ccr: number): void {
  * From now on TRAP #0 with `number` in D0 only puts `result` in D0, and does not stop the CPU. With `setter` in D0 it
  * only makes D1 that result, and clears D0. Either number can be 0 for none.
  */
-export function setSyscallShortcut({ words }: Context, number: number, result: number, setter: number = 0): void {
-  words[SHORTCUT_NUMBER] = number;
-  words[SHORTCUT_RESULT] = result;
-  words[SHORTCUT_SETTER] = setter;
+export function setInlineSyscall({ words }: Context, number: number, result: number, setter: number = 0): void {
+  words[INLINE_CALL_NUMBER] = number;
+  words[INLINE_CALL_RESULT] = result;
+  words[INLINE_CALL_SETTER] = setter;
 }
 
 /** After a zeroDivide, check or conditionalTrap exception, the address of the instruction that raised it. */

@@ -1,5 +1,5 @@
-import { Code } from "../translator/wasm/code.js";
-import { assemble, type FunctionDefinition, instantiate, SIGNATURE } from "../translator/wasm/module.js";
+import { Code } from "../wasm/code.js";
+import { assemble, type FunctionDefinition, instantiate, SIGNATURE } from "../wasm/module.js";
 
 /**
  * WebAssembly's own copy and fill, since a typed array's methods go byte by byte if the memory is a shared one.

@@ -1,4 +1,4 @@
-import { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE, READ_LIMITS, WRITE_LIMITS } from "../layout.js";
+import { ADDRESS_LIMIT, PAGE_SHIFT, PAGE_SIZE, READ_LIMITS, WRITE_LIMITS } from "../base/layout.js";
 import { GuestMemory } from "./guest-memory.js";
 import { EXECUTE, isFreelyWritable, PRESENT, READ, RIGHTS, WRITE } from "./page-state.js";
 

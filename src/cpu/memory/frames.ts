@@ -1,4 +1,4 @@
-import { ADDRESS_LIMIT, PAGE_SIZE } from "../layout.js";
+import { ADDRESS_LIMIT, PAGE_SIZE } from "../base/layout.js";
 import { DIRECT_ADDEND } from "./tlb.js";
 
 /** Pages are given frames a group at a time. */

@@ -1,7 +1,7 @@
-import { pageOf } from "../address.js";
-import { GUEST_BASE, PAGE_SIZE } from "../layout.js";
-import { Fault } from "../trap.js";
-import { createWasmMemory } from "../wasm-memory.js";
+import { pageOf } from "../base/address.js";
+import { GUEST_BASE, PAGE_SIZE } from "../base/layout.js";
+import { Fault } from "../base/trap.js";
+import { createWasmMemory } from "../base/wasm-memory.js";
 import { type Bulk, createBulk } from "./bulk.js";
 import { CODE, DEFERRED, DIRTY, EXECUTE, PRESENT, READ, RIGHTS, USED, WRITE } from "./page-state.js";
 

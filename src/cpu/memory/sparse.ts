@@ -1,5 +1,5 @@
-import { pageOf } from "../address.js";
-import { PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../layout.js";
+import { pageOf } from "../base/address.js";
+import { ADDRESS_LIMIT_64, PAGE_SIZE } from "../base/layout.js";
 import { NONE } from "./frames.js";
 import { GuestMemory } from "./guest-memory.js";
 import { isFreelyWritable, READ, USED, WRITE } from "./page-state.js";
@@ -32,7 +32,7 @@ export class SparseMemory extends GuestMemory {
   private readonly writes = createTables(this.wasm.buffer, "write");
 
   constructor(littleEndian: boolean) {
-    super(littleEndian, WIDE_ADDRESS_LIMIT);
+    super(littleEndian, ADDRESS_LIMIT_64);
   }
 
   /** What the TLB would allow within one page needs nothing more. */

@@ -1,4 +1,4 @@
-import { DIRECT_LIMITS, GUEST_BASE, PAGE_SHIFT, PAGE_SIZE, READ_LIMITS, WRITE_LIMITS } from "../layout.js";
+import { DIRECT_LIMITS, GUEST_BASE, PAGE_SHIFT, PAGE_SIZE, READ_LIMITS, WRITE_LIMITS } from "../base/layout.js";
 
 /**
  * A 64-bit address space has too many pages for each to have an entry, so its TLB is a direct-mapped cache.

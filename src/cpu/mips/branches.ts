@@ -1,4 +1,4 @@
-import { type I32, type Int, i32, known } from "../translator/values.js";
+import { type I32, type Int, i32, known } from "../ir/values.js";
 import { INSTRUCTION_INDEX, RS } from "./fields.js";
 import { type Instruction, type Operation, reserved } from "./instruction.js";
 import type { Condition } from "./integer.js";

@@ -1,7 +1,7 @@
-/** The instructions that get forms. A branch and its delay slot make one, so few are allowed in the slot. */
+/** The instructions that get templates. A branch and its delay slot make one, so few are allowed in the slot. */
 
-import type { CodeReader, Field } from "../translator/code-reader.js";
-import type { Frequency } from "../translator/front-end.js";
+import type { CodeReader, Field } from "../ir/code-reader.js";
+import type { Frequency } from "../ir/front-end.js";
 import { FUNCTION, OPCODE, RD, RS, RT, SA } from "./fields.js";
 import { REGISTER } from "./state.js";
 

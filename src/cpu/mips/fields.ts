@@ -1,4 +1,4 @@
-import { field } from "../translator/code-reader.js";
+import { field } from "../ir/code-reader.js";
 
 /** The fields of an instruction, named as in the manual. */
 export const WORD = field(4);

@@ -1,5 +1,5 @@
-import type { Builder } from "../translator/builder.js";
-import type { FrontEnd } from "../translator/front-end.js";
+import type { Builder } from "../ir/builder.js";
+import type { FrontEnd } from "../ir/front-end.js";
 import { frequencyOf } from "./common.js";
 import { anyInstruction } from "./decode.js";
 import { Instruction } from "./instruction.js";

@@ -1,6 +1,6 @@
 import { IMAGE as BIG_ENDIAN_IMAGE } from "../generated/mips.js";
 import { IMAGE as LITTLE_ENDIAN_IMAGE } from "../generated/mipsel.js";
-import type { FrontEnd } from "../translator/front-end.js";
+import type { FrontEnd } from "../ir/front-end.js";
 import { describeMips } from "./front-end.js";
 
 export * from "./state.js";

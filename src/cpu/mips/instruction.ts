@@ -1,7 +1,7 @@
-import type { Builder } from "../translator/builder.js";
-import { type Field, field } from "../translator/code-reader.js";
-import { register } from "../translator/front-end.js";
-import { I32, type Int, i32 } from "../translator/values.js";
+import type { Builder } from "../ir/builder.js";
+import { type Field, field } from "../ir/code-reader.js";
+import { register } from "../ir/register.js";
+import { I32, type Int, i32 } from "../ir/values.js";
 import { IMMEDIATE, RD, RS, RT, SA, WORD } from "./fields.js";
 import { GENERAL } from "./state.js";
 

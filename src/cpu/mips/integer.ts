@@ -1,5 +1,5 @@
-import { register } from "../translator/front-end.js";
-import { I32, I64, type Int, i32, select } from "../translator/values.js";
+import { register } from "../ir/register.js";
+import { I32, I64, type Int, i32, select } from "../ir/values.js";
 import { IMMEDIATE, RD, SA } from "./fields.js";
 import type { Instruction, Operation } from "./instruction.js";
 import { exceptionCode, HI, LO } from "./state.js";

@@ -1,4 +1,4 @@
-import { I32, i32, select } from "../translator/values.js";
+import { I32, i32, select } from "../ir/values.js";
 import type { Instruction, Operation } from "./instruction.js";
 import { LINK } from "./state.js";
 

@@ -1,10 +1,10 @@
-import { Context } from "../context.js";
+import { Context } from "../base/context.js";
 
 /** Byte offsets in a thread's state. General register N is at GENERAL + 4N; the slot of $0 stays zero. */
 export const GENERAL = 0x10;
 export const CYCLE_COUNTER = 0x04;
-/** See `setSyscallShortcut`. */
-export const SHORTCUT_NUMBER = 0x08;
+/** See `setInlineSyscall`. */
+export const INLINE_CALL_NUMBER = 0x08;
 export const HI = 0x90;
 export const LO = 0x94;
 export const USER_LOCAL = 0x98;
@@ -16,9 +16,9 @@ export const CONDITIONS = 0xa4;
 export const FLOAT_CAUSE = 0xbc;
 /** A double: WebAssembly's own arithmetic stands if its result is smaller than this. Infinity or zero. */
 export const FAST_LIMIT = 0xa8;
-/** Where the careful arithmetic leaves its result. */
+/** Where the exact arithmetic leaves its result. */
 export const FLOAT_RESULT = 0xb0;
-/** How many operations the careful arithmetic has found exact since the program last wrote FCSR. */
+/** How many operations the exact arithmetic has found exact since the program last wrote FCSR. */
 export const EXACT_COUNT = 0xb8;
 /** 32 registers of 8 bytes. With FR=0 an odd register is the upper half of the even one before it. */
 export const FLOAT = 0xc0;
@@ -102,8 +102,8 @@ export function setSpecial(context: Context, offset: SpecialRegister, value: num
 }
 
 /** From now on `syscall` with `number` in v0 only copies a0 to UserLocal and clears v0 and a3. Number 0 ends that. */
-export function setSyscallShortcut({ words }: Context, number: number): void {
-  words[SHORTCUT_NUMBER / 4] = number;
+export function setInlineSyscall({ words }: Context, number: number): void {
+  words[INLINE_CALL_NUMBER / 4] = number;
 }
 
 /** Makes the next `sc` fail, as a return from an exception does. Call it whenever `Cpu.run` returns. */

@@ -1,15 +1,15 @@
-import { hostFunction } from "../translator/front-end.js";
-import { I32, type Int, select } from "../translator/values.js";
-import { Fault } from "../trap.js";
+import { Fault } from "../base/trap.js";
+import { hostFunction } from "../ir/host-function.js";
+import { I32, type Int, select } from "../ir/values.js";
 import { byField, type Operation } from "./instruction.js";
 import {
   CYCLE_COUNTER,
   exceptionCode,
+  INLINE_CALL_NUMBER,
   LINK,
   type MipsOwner,
   MODE_NO_USER_LOCAL,
   REGISTER,
-  SHORTCUT_NUMBER,
   USER_LOCAL,
 } from "./state.js";
 
@@ -21,11 +21,11 @@ export const unusableCoprocessor: Operation = (i) => i.builder.trap("protection"
 export const syscall: Operation = (i) => {
   const { builder } = i;
   const number = i.read(REGISTER.v0);
-  const isShortcut = select(number, builder.loadState(I32, SHORTCUT_NUMBER).eq(number), 0);
-  builder.storeState(USER_LOCAL, select(isShortcut, i.read(REGISTER.a0), builder.loadState(I32, USER_LOCAL)));
-  builder.storeState(LINK, select(isShortcut, 0, builder.loadState(I32, LINK)));
-  for (const result of [REGISTER.v0, REGISTER.a3]) i.write(result, select(isShortcut, 0, i.read(result)));
-  builder.branchIf(isShortcut, builder.pc + 4);
+  const isInline = select(number, builder.loadState(I32, INLINE_CALL_NUMBER).eq(number), 0);
+  builder.storeState(USER_LOCAL, select(isInline, i.read(REGISTER.a0), builder.loadState(I32, USER_LOCAL)));
+  builder.storeState(LINK, select(isInline, 0, builder.loadState(I32, LINK)));
+  for (const result of [REGISTER.v0, REGISTER.a3]) i.write(result, select(isInline, 0, i.read(result)));
+  builder.branchIf(isInline, builder.pc + 4);
   builder.trapAfter("syscall", 0, builder.pc + 4);
 };
 

@@ -1,6 +1,6 @@
-import { WIDE_ADDRESS_LIMIT } from "../layout.js";
+import { ADDRESS_LIMIT_64 } from "../base/layout.js";
+import { I32, I64, i32 } from "../ir/values.js";
 import { WRITE } from "../memory/guest-memory.js";
-import { I32, I64, i32 } from "../translator/values.js";
 import { AC } from "./eflags.js";
 import { exceptionCode, STACK_FAULT } from "./exceptions.js";
 import { BASE_REGISTER, RM, SCALE } from "./fields.js";
@@ -130,7 +130,7 @@ function checkedAddress(insn: Instruction, segment: number, offset: I32, bytes: 
 }
 
 export function isCanonical(address: number): boolean {
-  return address < WIDE_ADDRESS_LIMIT && address >= -WIDE_ADDRESS_LIMIT;
+  return address < ADDRESS_LIMIT_64 && address >= -ADDRESS_LIMIT_64;
 }
 
 /** Whether bits 47 to 63 differ among themselves. */

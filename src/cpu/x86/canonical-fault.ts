@@ -1,9 +1,9 @@
-import type { Context } from "../context.js";
+import type { Context } from "../base/context.js";
+import { Fault, type Trap } from "../base/trap.js";
+import { addressingOf } from "../ir/addressing.js";
+import { Builder } from "../ir/builder.js";
+import { Fetcher } from "../ir/decoder.js";
 import { EXECUTE, type GuestMemory } from "../memory/guest-memory.js";
-import { addressingOf } from "../translator/addressing.js";
-import { Builder } from "../translator/builder.js";
-import { Fetcher } from "../translator/decode.js";
-import { Fault, type Trap } from "../trap.js";
 import { isCanonical } from "./addressing.js";
 import { describeInstruction } from "./decoder.js";
 import { exceptionCode, STACK_FAULT } from "./exceptions.js";
@@ -11,7 +11,7 @@ import { getRegister64 } from "./general-state.js";
 import { Instruction } from "./instruction.js";
 import { ESP, SEGMENTED, SS } from "./layout.js";
 
-const WIDE = { littleEndian: true, wide: true };
+const CPU_64 = { littleEndian: true, is64Bit: true };
 
 /**
  * Translated code takes an address that is not canonical for one that is not mapped. The hardware raises #GP, or #SS if
@@ -25,7 +25,7 @@ export function canonicalFault(context: Context, memory: GuestMemory, trap: Trap
 
 function isStackAccess(context: Context, memory: GuestMemory): boolean {
   // Only in this mode does an instruction work out whether its operand is in SS.
-  const b = new Builder(new Fetcher(memory, addressingOf(WIDE), false), SEGMENTED, WIDE, false);
+  const b = new Builder(new Fetcher(memory, addressingOf(CPU_64), false), SEGMENTED, CPU_64, false);
   const insn = new Instruction(b);
   b.pc = context.pc;
   insn.start(b.pc);

@@ -1,7 +1,7 @@
-/** The instructions that get forms: what compilers make all the time, and what C libraries do with strings. */
+/** The instructions that get templates: what compilers make all the time, and what C libraries do with strings. */
 
-import type { CodeReader } from "../translator/code-reader.js";
-import type { Frequency, FrontEnd } from "../translator/front-end.js";
+import type { CodeReader } from "../ir/code-reader.js";
+import type { Frequency, FrontEnd } from "../ir/front-end.js";
 import { INDEX, MOD, REG, REX_MARK, REX_W, REX_X, RM, UPPER_HALF } from "./fields.js";
 import { ESP } from "./layout.js";
 

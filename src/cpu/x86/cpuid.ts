@@ -1,7 +1,7 @@
 /** What leaf 1 gives in EDX: FPU, TSC, CX8, CMOV, CLFSH, MMX, FXSR, SSE and SSE2. */
 export const CPU_FEATURES = 0x07888111;
 
-/** What it gives in ECX on a wide CPU: SSE3, SSSE3, CX16, SSE4.1, SSE4.2 and POPCNT. */
+/** What it gives in ECX on a 64-bit CPU: SSE3, SSSE3, CX16, SSE4.1, SSE4.2 and POPCNT. */
 const LEVEL_2_FEATURES = 0x00982201;
 const FSGSBASE = 1;
 /** LAHF in 64-bit code. */
@@ -38,14 +38,14 @@ type Answer = readonly number[];
 
 const NOTHING: Answer = [0, 0, 0, 0];
 
-/** EAX, EBX, ECX and EDX for a leaf. A CPU that is not wide owns to no more than SSE2. */
-export function identify(leaf: number, subleaf: number, wide: boolean): Answer {
-  if (leaf === 0) return [wide ? 7 : 2, textWord(VENDOR, 0), textWord(VENDOR, 2), textWord(VENDOR, 1)];
-  if (leaf === 1) return [SIGNATURE, PROCESSOR_DETAILS, wide ? LEVEL_2_FEATURES : 0, CPU_FEATURES];
+/** EAX, EBX, ECX and EDX for a leaf. A 32-bit CPU owns to no more than SSE2. */
+export function identify(leaf: number, subleaf: number, is64Bit: boolean): Answer {
+  if (leaf === 0) return [is64Bit ? 7 : 2, textWord(VENDOR, 0), textWord(VENDOR, 2), textWord(VENDOR, 1)];
+  if (leaf === 1) return [SIGNATURE, PROCESSOR_DETAILS, is64Bit ? LEVEL_2_FEATURES : 0, CPU_FEATURES];
   if (leaf === 2) return [CACHE_DESCRIPTORS, 0, 0, 0];
-  if (leaf === EXTENDED) return [wide ? EXTENDED + 8 : LAST_BRAND_LEAF, 0, 0, 0];
-  if (leaf < FIRST_BRAND_LEAF || leaf > LAST_BRAND_LEAF) return wide ? laterLeaf(leaf, subleaf) : NOTHING;
-  const brand = wide ? "threadarea x86-64-v2" : "threadarea i686 with SSE2";
+  if (leaf === EXTENDED) return [is64Bit ? EXTENDED + 8 : LAST_BRAND_LEAF, 0, 0, 0];
+  if (leaf < FIRST_BRAND_LEAF || leaf > LAST_BRAND_LEAF) return is64Bit ? laterLeaf(leaf, subleaf) : NOTHING;
+  const brand = is64Bit ? "threadarea x86-64-v2" : "threadarea i686 with SSE2";
   return [0, 1, 2, 3].map((index) => textWord(brand, 4 * (leaf - FIRST_BRAND_LEAF) + index));
 }
 

@@ -1,4 +1,4 @@
-import type { Context } from "../context.js";
+import type { Context } from "../base/context.js";
 import { CARRY, DETAIL, DIRECTION, INVERT_PARITY, INVERT_SIGN, RESULT, STEPPED, SYSTEM_FLAGS } from "./layout.js";
 
 export const CF = 1 << 0;
@@ -19,9 +19,9 @@ const CHANGEABLE_SYSTEM_FLAGS = TF | NT | AC | ID;
 /** The reserved bit 1, and IF. */
 export const ALWAYS_SET = 0x202;
 
-export function getEflags({ words, wide }: Context): number {
+export function getEflags({ words, is64Bit }: Context): number {
   const result = words[RESULT.offset / 4];
-  const upperResult = wide ? words[RESULT.offset / 4 + 1] : result >> 31;
+  const upperResult = is64Bit ? words[RESULT.offset / 4 + 1] : result >> 31;
   const detail = words[DETAIL.offset / 4];
   const evenParity = (0x9669 >> ((result ^ (result >> 4)) & 15)) & 1;
   return (

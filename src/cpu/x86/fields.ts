@@ -1,6 +1,6 @@
-import { type CodeReader, type Field, field } from "../translator/code-reader.js";
-import type { Register } from "../translator/front-end.js";
-import type { Value } from "../translator/values.js";
+import { type CodeReader, type Field, field } from "../ir/code-reader.js";
+import type { Register } from "../ir/register.js";
+import type { Value } from "../ir/values.js";
 
 /** The parts of a ModRM byte. A SIB byte has its scale, index and base in the same places. */
 export const MOD = field(1, 6, 2);

@@ -1,8 +1,8 @@
-import type { Builder } from "../translator/builder.js";
-import type { Register } from "../translator/front-end.js";
-import { type I32, I64, type Int, i32, known, select } from "../translator/values.js";
+import type { Builder } from "../ir/builder.js";
+import type { Register } from "../ir/register.js";
+import { type I32, I64, type Int, i32, known, select } from "../ir/values.js";
 import { AF, CF, OF, PF, SF, ZF } from "./eflags.js";
-import { CARRY, DETAIL, INVERT_PARITY, INVERT_SIGN, RESULT, WIDE_RESULT } from "./layout.js";
+import { CARRY, DETAIL, INVERT_PARITY, INVERT_SIGN, RESULT, RESULT_64 } from "./layout.js";
 import { low, type Size, signExtend, signedAs, topBit, unsignedAs, type Word } from "./word.js";
 
 /** Condition codes, as `jcc` encodes them. Adding 1 gives the opposite. */
@@ -16,7 +16,7 @@ export const LESS = 12;
 export const LESS_OR_EQUAL = 14;
 
 /** A cheaper way to some of the even conditions than reading the flags. */
-export type Shortcut = (condition: number) => I32 | undefined;
+export type DirectCondition = (condition: number) => I32 | undefined;
 
 const OVERFLOW_BITS = 0xc0000000;
 const ADJUST_BIT = 8;
@@ -28,7 +28,7 @@ interface FlagRegisters {
   readonly byCondition: readonly (readonly Register[])[];
 }
 
-const [NARROW, WIDE] = [RESULT, WIDE_RESULT].map((result): FlagRegisters => {
+const [REGISTERS_32, REGISTERS_64] = [RESULT, RESULT_64].map((result): FlagRegisters => {
   const signed = [result, DETAIL];
   const byCondition = [[DETAIL], [CARRY], [result], [CARRY, result], signed, signed, signed, signed];
   return { result, all: [result, CARRY, DETAIL], byCondition };
@@ -36,7 +36,7 @@ const [NARROW, WIDE] = [RESULT, WIDE_RESULT].map((result): FlagRegisters => {
 
 /** The six status flags during one run of instructions. Operands are sign-extended, which keeps both their orders. */
 export class Flags {
-  private shortcut: Shortcut | undefined;
+  private directCondition: DirectCondition | undefined;
   /** Whether SF and PF are known to be those of RESULT. */
   private uncorrected = false;
   private readonly registers: FlagRegisters;
@@ -45,7 +45,7 @@ export class Flags {
   private given: Word | undefined;
 
   constructor(private readonly b: Builder) {
-    this.registers = b.wide ? WIDE : NARROW;
+    this.registers = b.is64Bit ? REGISTERS_64 : REGISTERS_32;
   }
 
   /** Returns the sum. */
@@ -63,14 +63,14 @@ export class Flags {
     const borrows = borrowsOfDifference(left, right, difference);
     this.setArithmetic(difference, borrows, size);
     this.b.set(CARRY, borrowIn ? topBit(borrows, 4) : left.ltU(right));
-    if (!borrowIn) this.shortcut = (condition) => ordering(condition, left, right);
+    if (!borrowIn) this.directCondition = (condition) => ordering(condition, left, right);
     return difference;
   }
 
   /** A subtraction whose result is not wanted. */
   compare(left: Word, right: Word, size: Size): void {
     this.subtract(left, right, size);
-    this.shortcut = (condition) => (condition === EQUAL ? left.eq(right) : ordering(condition, left, right));
+    this.directCondition = (condition) => (condition === EQUAL ? left.eq(right) : ordering(condition, left, right));
   }
 
   /** Adds 1 or -1 and keeps CF. */
@@ -86,18 +86,18 @@ export class Flags {
     this.b.set(CARRY, carry);
     this.b.set(DETAIL, i32(overflow).shl(31).or(i32(adjust).shl(3)));
     this.uncorrected = true;
-    this.shortcut = known(overflow) === 0 ? (condition) => signOrdering(condition, result) : undefined;
+    this.directCondition = known(overflow) === 0 ? (condition) => signOrdering(condition, result) : undefined;
     return result;
   }
 
   /** Sets the flags that stand in a word laid out as EFLAGS. */
-  setWord(word: I32, shortcut?: Shortcut): void {
+  setWord(word: I32, directCondition?: DirectCondition): void {
     const corrections = word.and(SF).shrU(7).or(word.not().and(PF).shrU(1));
     this.storeResult(word.not().and(ZF).shl(2));
     this.b.set(CARRY, word.and(CF));
     this.b.set(DETAIL, corrections.or(word.and(AF).shrU(1)).or(word.and(OF).shl(20)));
     this.uncorrected = false;
-    this.shortcut = (condition) => shortcut?.(condition) ?? conditionInWord(condition, word);
+    this.directCondition = (condition) => directCondition?.(condition) ?? conditionInWord(condition, word);
   }
 
   /** SF, ZF, AF, PF and CF, laid out as in EFLAGS. */
@@ -113,12 +113,12 @@ export class Flags {
 
   setCarry(carry: Int): void {
     this.b.set(CARRY, carry);
-    this.shortcut = undefined;
+    this.directCondition = undefined;
   }
 
   setOverflow(overflow: I32): void {
     this.b.set(DETAIL, this.b.get(DETAIL).and(~OVERFLOW_BITS).or(overflow.shl(31)));
-    this.shortcut = undefined;
+    this.directCondition = undefined;
   }
 
   setZero(zero: I32): void {
@@ -132,7 +132,7 @@ export class Flags {
     this.b.set(CARRY, 0);
     this.b.set(DETAIL, INVERT_PARITY);
     this.uncorrected = false;
-    this.shortcut = (condition) => (condition === EQUAL ? zero : undefined);
+    this.directCondition = (condition) => (condition === EQUAL ? zero : undefined);
   }
 
   /** Lets `change` take effect only if `count` is not zero, as shifts do. */
@@ -152,7 +152,7 @@ export class Flags {
 
   /** To be called when a host function has changed the flags. */
   forget(): void {
-    this.shortcut = undefined;
+    this.directCondition = undefined;
     this.uncorrected = false;
   }
 
@@ -169,7 +169,7 @@ export class Flags {
     const even = code & 14;
     // The translator must learn which flags are read, even if their values turn out not to be needed.
     for (const register of this.registers.byCondition[even >> 1]) this.b.get(register);
-    const holds = this.shortcut?.(even) ?? this.fromRegisters(even);
+    const holds = this.directCondition?.(even) ?? this.fromRegisters(even);
     return code & 1 ? holds.eqz() : holds;
   }
 
@@ -213,7 +213,7 @@ export class Flags {
 
   private storeResult(result: Word): void {
     this.given = result;
-    this.stored = this.b.wide ? signedAs(8, result) : result;
+    this.stored = this.b.is64Bit ? signedAs(8, result) : result;
     this.b.set(this.registers.result, this.stored);
   }
 
@@ -221,7 +221,7 @@ export class Flags {
     this.storeResult(result);
     this.b.set(DETAIL, detailOf(carries, size));
     this.uncorrected = true;
-    this.shortcut = undefined;
+    this.directCondition = undefined;
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Context } from "../context.js";
+import type { Context } from "../base/context.js";
 import { MXCSR, MXCSR_WRITTEN, XMM_AREA } from "./layout.js";
 import { resetX87, restoreFsave, restoreFxsave, saveFsave, saveFxsave } from "./x87/state.js";
 

@@ -1,7 +1,8 @@
-import type { Builder } from "../translator/builder.js";
-import { type FrontEnd, hostFunction } from "../translator/front-end.js";
-import { I32, i32 } from "../translator/values.js";
-import { Fault } from "../trap.js";
+import { Fault } from "../base/trap.js";
+import type { Builder } from "../ir/builder.js";
+import type { FrontEnd } from "../ir/front-end.js";
+import { hostFunction } from "../ir/host-function.js";
+import { I32, i32 } from "../ir/values.js";
 import { isFlat, segmentBase } from "./addressing.js";
 import { commonInstructions } from "./common.js";
 import { describeInstruction } from "./decoder.js";
@@ -9,18 +10,18 @@ import { TF } from "./eflags.js";
 import { DEBUG } from "./exceptions.js";
 import { Instruction } from "./instruction.js";
 import { checkCodeLimit } from "./integer/control.js";
-import { CODE_TOO_WIDE, CS, SCRATCH, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, THREAD_MODE } from "./layout.js";
-import { SEQUENCES_IN_32_BITS, SEQUENCES_IN_64_BITS } from "./sequences.js";
+import { CS, NEEDS_64_BIT_CPU, SCRATCH, STATE_SIZE, STEPPED, STEPPING, SYSTEM_FLAGS, THREAD_MODE } from "./layout.js";
+import { SUPERINSTRUCTIONS_32, SUPERINSTRUCTIONS_64 } from "./superinstructions.js";
 
-export function describeX86(wide: boolean): FrontEnd {
+export function describeX86(is64Bit: boolean): FrontEnd {
   return {
     littleEndian: true,
-    wide,
+    is64Bit,
     stateSize: STATE_SIZE,
     threadMode: THREAD_MODE,
     scratch: SCRATCH,
-    frequencyOf: commonInstructions(wide),
-    sequences: wide ? SEQUENCES_IN_64_BITS : SEQUENCES_IN_32_BITS,
+    frequencyOf: commonInstructions(is64Bit),
+    superinstructions: is64Bit ? SUPERINSTRUCTIONS_64 : SUPERINSTRUCTIONS_32,
     begin,
   };
 }
@@ -28,7 +29,7 @@ export function describeX86(wide: boolean): FrontEnd {
 function begin(b: Builder): (pc: number) => number {
   const insn = new Instruction(b);
   return (pc) => {
-    if (b.hasMode(CODE_TOO_WIDE)) {
+    if (b.hasMode(NEEDS_64_BIT_CPU)) {
       b.trap("budget");
       return pc + 1;
     }

@@ -1,7 +1,7 @@
 /** The general registers of a thread, for JavaScript. */
 
-import { highHalf } from "../address.js";
-import type { Context } from "../context.js";
+import { highHalf } from "../base/address.js";
+import type { Context } from "../base/context.js";
 import { generalOffset } from "./layout.js";
 
 /** The lower 32 bits of a register such as EAX, unsigned. */

@@ -1,6 +1,6 @@
+import type { Builder } from "../ir/builder.js";
+import { type I32, I64, i32 } from "../ir/values.js";
 import { READ, WRITE } from "../memory/guest-memory.js";
-import type { Builder } from "../translator/builder.js";
-import { type I32, I64, i32 } from "../translator/values.js";
 import { decodeAddress, decodeAddress16, linearAddress } from "./addressing.js";
 import { IMMEDIATES, MOD, REG, REX_B, REX_MARK, REX_R, REX_W, REX_X, RegisterField, RM, UPPER_HALF } from "./fields.js";
 import { Flags } from "./flags.js";
@@ -56,7 +56,7 @@ export class Instruction {
   constructor(readonly b: Builder) {
     this.registers = new Registers(b);
     this.flags = new Flags(b);
-    this.isLong = b.wide && !b.hasMode(LEGACY_CODE);
+    this.isLong = b.is64Bit && !b.hasMode(LEGACY_CODE);
     this.is16 = b.hasMode(CODE_16);
   }
 
@@ -68,7 +68,7 @@ export class Instruction {
     this.updated = this.rexAt = undefined;
   }
 
-  /** Takes a REX prefix, if one comes next. Not reading it as a number lets its sixteen values share forms. */
+  /** Takes a REX prefix, if one comes next. Not reading it as a number lets its sixteen values share templates. */
   fetchRex(): void {
     const hasRoom = this.next - this.b.pc < MAX_LENGTH;
     if (hasRoom && this.b.code.is(this.next, UPPER_HALF, REX_MARK)) this.rexAt = this.skipByte();

@@ -1,8 +1,8 @@
-/** Where things are in a thread's state. A wide CPU has the same layout, and uses the upper halves too. */
+/** Where things are in a thread's state. A 64-bit CPU has the same layout, and uses the upper halves too. */
 
-import type { Table } from "../layout.js";
-import { register } from "../translator/front-end.js";
-import { I32, I64, V128 } from "../translator/values.js";
+import type { Table } from "../base/layout.js";
+import { register } from "../ir/register.js";
+import { I32, I64, V128 } from "../ir/values.js";
 import { OUTPUT, X87_END, X87_START } from "./x87/layout.js";
 
 /** General registers, numbered as instructions encode them. */
@@ -33,7 +33,7 @@ export const GS = 5;
 
 /** ZF, SF and PF follow from the last result, sign-extended. */
 export const RESULT = register(I32, 0x08, true);
-export const WIDE_RESULT = register(I64, RESULT.offset, true);
+export const RESULT_64 = register(I64, RESULT.offset, true);
 /** CF, as 0 or 1. It stands alone because many instructions change only it, or all but it. */
 export const CARRY = register(I32, 0x10, true);
 /** OF is bit 31 xor bit 30 and AF is bit 3, as in the carries out of each bit of a sum. */
@@ -52,7 +52,7 @@ export function generalOffset(index: number): number {
 }
 
 export const GENERAL = Array.from({ length: 8 }, (_, index) => register(I32, generalOffset(index)));
-export const WIDE_GENERAL = Array.from({ length: 16 }, (_, index) => register(I64, generalOffset(index)));
+export const GENERAL_64 = Array.from({ length: 16 }, (_, index) => register(I64, generalOffset(index)));
 
 export const MXCSR = 0xa0;
 /** Not zero once the program has shown that it cares about MXCSR. */
@@ -106,7 +106,7 @@ export const ALIGNMENT_CHECKED = 8;
 /** The bits of THREAD_MODE. With none set, code and stack are as wide as the CPU. */
 export const CODE_16 = 0x10;
 export const STACK_16 = 0x20;
-/** A wide CPU runs 32-bit or 16-bit code. */
+/** A 64-bit CPU runs 32-bit or 16-bit code. */
 export const LEGACY_CODE = 0x40;
-/** A CPU that is not wide has come to 64-bit code, and can go no further. */
-export const CODE_TOO_WIDE = 0x80;
+/** A 32-bit CPU has come to 64-bit code, and can go no further. */
+export const NEEDS_64_BIT_CPU = 0x80;

@@ -1,5 +1,5 @@
-import type { Context } from "../context.js";
-import type { Machine } from "../translator/front-end.js";
+import type { Context } from "../base/context.js";
+import type { Machine } from "../ir/host-function.js";
 import { AC, TF } from "./eflags.js";
 import {
   ALIGNMENT_CHECKED,

@@ -1,8 +1,8 @@
-import type { Builder } from "../translator/builder.js";
-import type { Register } from "../translator/front-end.js";
-import { type I32, I64, type Int, i32, known, select } from "../translator/values.js";
+import type { Builder } from "../ir/builder.js";
+import type { Register } from "../ir/register.js";
+import { type I32, I64, type Int, i32, known, select } from "../ir/values.js";
 import type { RegisterField } from "./fields.js";
-import { GENERAL, WIDE_GENERAL } from "./layout.js";
+import { GENERAL, GENERAL_64 } from "./layout.js";
 import { low, type Size, type SmallSize, signExtend, unsignedAs, type Word, zeroExtend } from "./word.js";
 
 export type RegisterName = number | RegisterField;
@@ -22,8 +22,8 @@ export class Registers {
   private lowerHalves: Map<I64, I32> | undefined;
 
   constructor(private readonly b: Builder) {
-    this.bank = b.wide ? WIDE_GENERAL : GENERAL;
-    this.wholeSize = b.wide ? 8 : 4;
+    this.bank = b.is64Bit ? GENERAL_64 : GENERAL;
+    this.wholeSize = b.is64Bit ? 8 : 4;
   }
 
   /** The bits above `size` are arbitrary. */
@@ -78,7 +78,7 @@ export class Registers {
 
   /** Whether writing back what was read at this size would change a register. */
   clearsUpperHalf(size: Size): boolean {
-    return size === 4 && this.b.wide;
+    return size === 4 && this.b.is64Bit;
   }
 
   private lowerHalf(whole: Word): I32 {

@@ -1,16 +1,16 @@
-import { highHalf } from "../address.js";
-import type { Context } from "../context.js";
+import { highHalf } from "../base/address.js";
+import type { Context } from "../base/context.js";
 import { READ, WRITE } from "../memory/guest-memory.js";
 import {
   BASE,
   BITS,
   CODE_16,
-  CODE_TOO_WIDE,
   CS,
   FIRST,
   FS,
   LAST,
   LEGACY_CODE,
+  NEEDS_64_BIT_CPU,
   READ_SPAN,
   SELECTOR,
   SS,
@@ -95,18 +95,18 @@ export function setBase({ words }: Context, segment: number, base: number): void
 
 export function threadMode(context: Context): number {
   const code = codeBits(context);
-  if (code === 64) return context.wide ? 0 : CODE_TOO_WIDE;
+  if (code === 64) return context.is64Bit ? 0 : NEEDS_64_BIT_CPU;
   const stack = context.words[(segmentRecord(SS) + BITS) / 4];
-  return (context.wide ? LEGACY_CODE : 0) | (code === 16 ? CODE_16 : 0) | (stack === 16 ? STACK_16 : 0);
+  return (context.is64Bit ? LEGACY_CODE : 0) | (code === 16 ? CODE_16 : 0) | (stack === 16 ? STACK_16 : 0);
 }
 
 export function codeBits({ words }: Context): SegmentBits {
   return words[(segmentRecord(CS) + BITS) / 4] as SegmentBits;
 }
 
-/** Such a thread only runs out of budget, until its owner moves it to a wide CPU with `widenContext`. */
-export function needsWideCpu({ words }: Context): boolean {
-  return words[THREAD_MODE / 4] === CODE_TOO_WIDE;
+/** Such a thread only runs out of budget, until its owner moves it to a 64-bit CPU with `to64BitContext`. */
+export function needs64BitCpu({ words }: Context): boolean {
+  return words[THREAD_MODE / 4] === NEEDS_64_BIT_CPU;
 }
 
 function setSpan(words: Int32Array, offset: number, span: number): void {

@@ -1,6 +1,6 @@
 /** All that an owner needs of an x86 thread. `context.pc` is linear: EIP plus the base of CS, which is nearly always 0. */
 
-import { Context } from "../context.js";
+import { Context } from "../base/context.js";
 import { READ, WRITE } from "../memory/guest-memory.js";
 import { getEflags, loadEflags, setEflags } from "./eflags.js";
 import { resetFpu } from "./fpu-image.js";
@@ -52,17 +52,17 @@ export { pendingX87Exceptions } from "./x87/state.js";
 export type X86Context = Context<X86Owner>;
 
 /** A thread with zeroed registers and selectors. ES, CS, SS and DS are flat; FS and GS are null. Code is as wide as the CPU. */
-export function createContext(owner: X86Owner, wide: boolean = false): X86Context {
-  const context = new Context(STATE_SIZE, owner, wide);
+export function createContext(owner: X86Owner, is64Bit: boolean = false): X86Context {
+  const context = new Context(STATE_SIZE, owner, is64Bit);
   setEflags(context, 0);
   resetFpu(context);
   for (const segment of [ES, SS, DS]) setSegment(context, segment, 0, 0, 0, 0xffffffff, READ | WRITE);
-  setSegment(context, CS, 0, 0, 0, 0xffffffff, READ, wide ? 64 : 32);
+  setSegment(context, CS, 0, 0, 0, 0xffffffff, READ, is64Bit ? 64 : 32);
   return context;
 }
 
-/** The same thread, for a wide CPU. */
-export function widenContext(narrow: X86Context): X86Context {
+/** The same thread, for a 64-bit CPU. */
+export function to64BitContext(narrow: X86Context): X86Context {
   const context = new Context(STATE_SIZE, narrow.owner, true);
   context.words.set(narrow.words);
   context.words[THREAD_MODE / 4] = threadMode(context);

@@ -1,6 +1,6 @@
 /** Integer operands of any width. Those of 8 bytes are I64 values, and all others are I32. */
 
-import { type I32, I64, type Int, i32, i64 } from "../translator/values.js";
+import { type I32, I64, type Int, i32, i64 } from "../ir/values.js";
 
 /** An operand's width in bytes. */
 export type Size = 1 | 2 | 4 | 8;

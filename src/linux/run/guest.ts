@@ -1,4 +1,4 @@
-import { type CacheHost, describeUnfitEngine, TranslationCache } from "../../cpu/index.js";
+import { type CacheHost, CodeCache, describeUnfitEngine } from "../../cpu/index.js";
 import { errnoNames } from "../../text/errno-names.js";
 import { printable } from "../../text/printable.js";
 import { E2BIG, EACCES, EMFILE, ENOENT, ENOMEM, ENOTDIR, Errno } from "../abi/errno.js";
@@ -66,7 +66,7 @@ const LOAD_PROBLEMS: Readonly<Record<number, string>> = {
 };
 
 export function launch(program: ProgramSource, options: RunOptions, platform: Platform = {}): Guest {
-  const cache = new TranslationCache(options.cache !== false, limitsOf(options).memory, platform.cacheHost);
+  const cache = new CodeCache(options.cache !== false, limitsOf(options).memory, platform.cacheHost);
   const supervisor = new Supervisor(options, { ...platform, cpu: { ...platform.cpu, cache } });
   const { loop, kernel } = supervisor;
   const earlySignals: number[] = [];

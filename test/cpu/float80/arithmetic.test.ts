@@ -35,12 +35,12 @@ describe("rounded to double, results are the host's", () => {
     ["subtract", subtract, (x, y) => x - y],
     ["multiply", multiply, (x, y) => x * y],
     ["divide", divide, (x, y) => x / y],
-    ["remainder", (x, y, unit) => remainder(x, y, TOWARD_ZERO, unit).value, (x, y) => x % y],
-    ["square root", (x, _, unit) => squareRoot(x, unit), Math.sqrt],
-    ["floor", (x, _, unit) => roundToIntegral(x, unit, DOWNWARD), Math.floor],
-    ["ceiling", (x, _, unit) => roundToIntegral(x, unit, UPWARD), Math.ceil],
-    ["truncation", (x, _, unit) => roundToIntegral(x, unit, TOWARD_ZERO), Math.trunc],
-    ["single", (x, _, unit) => SINGLE.decode(SINGLE.encode(round(x, SINGLE, unit))), Math.fround],
+    ["remainder", (x, y, fpu) => remainder(x, y, TOWARD_ZERO, fpu).value, (x, y) => x % y],
+    ["square root", (x, _, fpu) => squareRoot(x, fpu), Math.sqrt],
+    ["floor", (x, _, fpu) => roundToIntegral(x, fpu, DOWNWARD), Math.floor],
+    ["ceiling", (x, _, fpu) => roundToIntegral(x, fpu, UPWARD), Math.ceil],
+    ["truncation", (x, _, fpu) => roundToIntegral(x, fpu, TOWARD_ZERO), Math.trunc],
+    ["single", (x, _, fpu) => SINGLE.decode(SINGLE.encode(round(x, SINGLE, fpu))), Math.fround],
     ["order", (x, y) => fromInteger(compare(x, y)), (x, y) => Number(x > y) - Number(x < y)],
   ])("%s", (_, ours, host) => {
     check(
@@ -79,17 +79,17 @@ test("Motorola's denormals are half the size of Intel's", () => {
 
 test("a result that rounds up to the least normal number is tiny only if that is judged before rounding", () => {
   const flags = [false, true].map((tinyBeforeRounding) => {
-    const unit = new Environment({ ...environment().dialect, tinyBeforeRounding }, NEAREST);
-    round(fromInteger((1n << 60n) - 1n, -1022 - 60), DOUBLE, unit);
-    return unit.flags;
+    const fpu = new Environment({ ...environment().dialect, tinyBeforeRounding }, NEAREST);
+    round(fromInteger((1n << 60n) - 1n, -1022 - 60), DOUBLE, fpu);
+    return fpu.flags;
   });
   expect(flags).toEqual([INEXACT | ROUNDED_UP, INEXACT | ROUNDED_UP | TINY | UNDERFLOW]);
 });
 
 test("overflow toward zero gives the greatest number", () => {
-  const unit = environment(TOWARD_ZERO);
-  expect(toNumber(round(fromInteger(1, 1024), DOUBLE, unit))).toBe(Number.MAX_VALUE);
-  expect(unit.flags).toBe(OVERFLOW | INEXACT);
+  const fpu = environment(TOWARD_ZERO);
+  expect(toNumber(round(fromInteger(1, 1024), DOUBLE, fpu))).toBe(Number.MAX_VALUE);
+  expect(fpu.flags).toBe(OVERFLOW | INEXACT);
 });
 
 test("bitLength is right on both sides of every power of two", () => {

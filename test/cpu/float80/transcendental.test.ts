@@ -39,7 +39,7 @@ const inverse = (f, estimate) => (x: bigint) => {
 const log = inverse(exp, Math.log);
 const [LN2, LN10] = [log(2n * ONE), log(10n * ONE)];
 
-const circular = (f) => (x, unit) => (x.kind === "infinite" ? unit.invalid() : f(reduce(x, piFor(x), unit)));
+const circular = (f) => (x, fpu) => (x.kind === "infinite" ? fpu.invalid() : f(reduce(x, piFor(x), fpu)));
 const ANY = [-40, 40];
 const POSITIVE = [0, 40];
 const UNIT = [-0.9999, 0.9999];

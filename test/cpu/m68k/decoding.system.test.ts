@@ -2,13 +2,13 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { unpackTrap } from "../../../src/cpu/base/trap.js";
 import { EXECUTE, PAGE_SIZE, READ, WRITE } from "../../../src/cpu/index.js";
+import { addressingOf } from "../../../src/cpu/ir/addressing.js";
+import { Builder } from "../../../src/cpu/ir/builder.js";
+import { Fetcher } from "../../../src/cpu/ir/decoder.js";
 import { m68k } from "../../../src/cpu/m68k/index.js";
 import { FlatMemory } from "../../../src/cpu/memory/flat.js";
-import { addressingOf } from "../../../src/cpu/translator/addressing.js";
-import { Builder } from "../../../src/cpu/translator/builder.js";
-import { Fetcher } from "../../../src/cpu/translator/decode.js";
-import { unpackTrap } from "../../../src/cpu/trap.js";
 import { execute } from "../../support/commands.js";
 
 /** Room for the longest instruction whose extension words are all zero. */

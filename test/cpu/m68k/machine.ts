@@ -1,11 +1,11 @@
+import { PAGE_SIZE } from "../../../src/cpu/base/layout.js";
 import { Cpu } from "../../../src/cpu/cpu.js";
-import { PAGE_SIZE } from "../../../src/cpu/layout.js";
 import { m68k } from "../../../src/cpu/m68k/index.js";
 import { createContext, D0, getCcr, setCcr } from "../../../src/cpu/m68k/state.js";
 import { FlatMemory } from "../../../src/cpu/memory/flat.js";
 import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 
-export const TIERS = ["careful", "interpret", "compile"] as const;
+export const TIERS = ["slow-path", "interpret", "compile"] as const;
 
 export const CODE = 0x10000;
 /** One page, with nothing mapped on either side. */

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { PAGE_SIZE } from "../../../src/cpu/layout.js";
-import { createContext, getCcr, setCcr, setSyscallShortcut, trappingInstruction } from "../../../src/cpu/m68k/state.js";
+import { PAGE_SIZE } from "../../../src/cpu/base/layout.js";
+import { createContext, getCcr, setCcr, setInlineSyscall, trappingInstruction } from "../../../src/cpu/m68k/state.js";
 import { READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { CODE, DATA, DATA_END, machine, TIERS } from "./machine.js";
 import { N, V, Z } from "./target.js";
@@ -74,14 +74,14 @@ describe.each(TIERS)("m68k traps, %s", (tier) => {
   test("the system-call shortcut serves its own number only, while it is set", () => {
     // move.l #333,d0; trap #0; move.l d0,a0; move.l d1,d0
     const { context, run } = machine(tier, "203c 0000 014d 4e40 2040 2001", { d1: 4 });
-    setSyscallShortcut(context, 333, 0xc0de_7000);
+    setInlineSyscall(context, 333, 0xc0de_7000);
     expect(run()).toMatchObject({ kind: "syscall", pc: CODE + 14, a0: 0xc0de_7000, d0: 4 });
 
-    setSyscallShortcut(context, 0, 7);
+    setInlineSyscall(context, 0, 7);
     context.pc = CODE;
     expect(run()).toMatchObject({ kind: "syscall", pc: CODE + 8, d0: 333 });
     const zero = machine(tier, "");
-    setSyscallShortcut(zero.context, 0, 7);
+    setInlineSyscall(zero.context, 0, 7);
     expect(zero.run()).toMatchObject({ kind: "syscall", pc: CODE + 2, d0: 0 });
   });
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { ADDRESS_LIMIT, PAGE_SIZE, WIDE_ADDRESS_LIMIT } from "../../../src/cpu/layout.js";
+import { ADDRESS_LIMIT, ADDRESS_LIMIT_64, PAGE_SIZE } from "../../../src/cpu/base/layout.js";
 import { GROUP_PAGES } from "../../../src/cpu/memory/frames.js";
 import { READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
 import { frameOf, PageTable } from "../../../src/cpu/memory/page-table.js";
@@ -16,7 +16,7 @@ import { Random } from "../support/random.js";
 
 const WINDOW_PAGES = 8;
 const around = (address) => address - (WINDOW_PAGES / 2) * PAGE_SIZE;
-const ENDS = [0, WIDE_ADDRESS_LIMIT - WINDOW_PAGES * PAGE_SIZE];
+const ENDS = [0, ADDRESS_LIMIT_64 - WINDOW_PAGES * PAGE_SIZE];
 const LAYOUTS = {
   usual: [2 * 2 ** 22, 0x5555_5560_0000, 0x7fff_f7e0_0000].map(around).concat(ENDS),
   // These share the low halves of their addresses, or their entries.
@@ -61,7 +61,7 @@ test.each([
   const someBytes = () => {
     const length = 1 + random.below(random.pick([16, 512, 3 * PAGE_SIZE]));
     const address = random.pick(PAGES) + random.pick([random.below(PAGE_SIZE), -random.below(length)]);
-    const isKnown = (at) => at < 0 || at >= WIDE_ADDRESS_LIMIT || model.has(pageAt(at));
+    const isKnown = (at) => at < 0 || at >= ADDRESS_LIMIT_64 || model.has(pageAt(at));
     return isKnown(address) && isKnown(address + length - 1) ? { address, length } : someBytes();
   };
   const byteAt = (address) => model.get(pageAt(address)).bytes[address % PAGE_SIZE];
@@ -133,13 +133,13 @@ test.each([
   expect(passed).toBeGreaterThan(50);
   expect(memory.needsGeneralTlb).toBe(layout === "clashing");
   expect(inUse).toBeGreaterThan(0);
-  memory.discard(0, WIDE_ADDRESS_LIMIT);
+  memory.discard(0, ADDRESS_LIMIT_64);
   expect([inUse, memory.needsGeneralTlb]).toEqual([0, false]);
 });
 
 test("an address beyond either end faults there, however far", () => {
   const memory = new SparseMemory(true);
-  memory.protect(0, WIDE_ADDRESS_LIMIT, READ | WRITE);
+  memory.protect(0, ADDRESS_LIMIT_64, READ | WRITE);
   for (const address of [-1, -8, -(2 ** 47), 2 ** 47, 2 ** 63, 2 ** 64]) {
     expect(() => memory.read32(address)).toThrow(expect.objectContaining({ kind: "page", code: READ, address }));
   }
@@ -159,7 +159,7 @@ test("a large range is in one piece, in whatever order it is touched and whateve
   const random = new Random("order");
   const memory = new SparseMemory(true);
   const [start, length] = [2 ** 40, 64 << 20];
-  memory.protect(0, WIDE_ADDRESS_LIMIT, READ);
+  memory.protect(0, ADDRESS_LIMIT_64, READ);
   memory.check(0, length, READ);
   for (let touch = 0; touch < 100; touch++) memory.read8(start + random.below(length));
   expect(memory.pieces(start, length, READ).length).toBe(1);

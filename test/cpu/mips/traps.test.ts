@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
-import { MOST_EXACT_OPERATIONS } from "../../../src/cpu/mips/fpu/careful.js";
+import { MOST_EXACT_OPERATIONS } from "../../../src/cpu/mips/fpu/exact.js";
 import * as state from "../../../src/cpu/mips/state.js";
 import { CODE, createMachine, DATA, SYSCALL } from "./machine.js";
 
@@ -13,7 +13,7 @@ const LL = 0xc0820000; // ll v0, (a0)
 const SC = 0xe0850000; // sc a1, (a0)
 const CTC1 = 0x44c4f800; // ctc1 a0, $31
 
-describe.each(["careful", "interpret", "compile"])("%s", (tier) => {
+describe.each(["slow-path", "interpret", "compile"])("%s", (tier) => {
   const machine = createMachine.bind(undefined, tier);
 
   test("rdhwr reads UserLocal", () => {

@@ -1,19 +1,19 @@
 import { closeSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import type { Context } from "../../../src/cpu/context.js";
+import type { Context } from "../../../src/cpu/base/context.js";
+import { PAGE_SIZE } from "../../../src/cpu/base/layout.js";
 import { Cpu } from "../../../src/cpu/cpu.js";
-import { PAGE_SIZE } from "../../../src/cpu/layout.js";
+import type { FrontEnd } from "../../../src/cpu/ir/front-end.js";
 import { createMemory } from "../../../src/cpu/memory/create.js";
 import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
-import type { FrontEnd } from "../../../src/cpu/translator/front-end.js";
 import { ElfFile, SegmentFlag } from "../../../src/elf/index.js";
 import { execute, qemu } from "../../support/commands.js";
 import { bareFlags, compile } from "../../support/compile.js";
 import { Random } from "./random.js";
 import { hex, type Input, RECORD_ADDRESS, type RecordLayout, type Values } from "./record.js";
 
-export const TIERS = ["careful", "interpret", "compile"] as const;
+export const TIERS = ["slow-path", "interpret", "compile"] as const;
 
 /** The part of the harness that knows an architecture. */
 export interface Target {

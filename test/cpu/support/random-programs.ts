@@ -1,8 +1,8 @@
 /** Runs random programs in every tier of a CPU, which must all stop at the same places with the same state. */
 
 import { describe, expect, test } from "vitest";
+import { INITIAL_HEAT } from "../../../src/cpu/base/layout.js";
 import { Cpu, createMemory, EXECUTE, PAGE_SIZE, PAUSE, READ, steadyState, WRITE } from "../../../src/cpu/index.js";
-import { INITIAL_HEAT } from "../../../src/cpu/layout.js";
 import { Random } from "./random.js";
 
 type Bytes = number[];
@@ -89,13 +89,13 @@ function generate(set: InstructionSet, random: Random, origin: number) {
   return { origin, entry, end: origin + bytes.length, bytes: Uint8Array.from(bytes), following };
 }
 
-/** A CPU that counts how many instructions its front end describes to the careful interpreter and to the compiler. */
+/** A CPU that counts how many instructions its front end describes to the slow path and to the compiler. */
 function createMachine(set: InstructionSet, tier, exact: boolean) {
-  const described = { careful: 0, compiler: 0 };
+  const described = { slowPath: 0, compiler: 0 };
   const begin = (builder) => {
     const describeOne = set.frontEnd.begin(builder);
     return (pc) => {
-      described[builder.compiling ? "compiler" : "careful"]++;
+      described[builder.compiling ? "compiler" : "slowPath"]++;
       return describeOne(pc);
     };
   };
@@ -151,8 +151,8 @@ export function compareTiers(name: string, set: InstructionSet, traps: readonly 
       const machine = createMachine(set, tier, exact);
       return { traces: programs.map((program) => trace(set, machine, program, exact)), ...machine.described };
     };
-    let careful;
-    const reference = () => (careful ??= runAll("careful"));
+    let slowPath;
+    const reference = () => (slowPath ??= runAll("slow-path"));
 
     test("meet faults, and some run to their end", () => {
       const { traces, compiler } = reference();
@@ -162,7 +162,7 @@ export function compareTiers(name: string, set: InstructionSet, traps: readonly 
       expect(compiler).toBe(0);
     });
 
-    test.each(["interpret", "compile", undefined])("do in tier %s as in the careful interpreter", (tier) => {
+    test.each(["interpret", "compile", undefined])("do in tier %s as in the slow path", (tier) => {
       const [expected, actual] = [reference(), runAll(tier)];
       for (const [index, stops] of actual.traces.entries()) {
         const wanted = expected.traces[index];
@@ -172,8 +172,8 @@ export function compareTiers(name: string, set: InstructionSet, traps: readonly 
         const where = `stop ${at} of ${Buffer.from(bytes).toString("hex")} at 0x${origin.toString(16)}`;
         expect(stops[at], where).toEqual(wanted[at]);
       }
-      // The interpreter describes nothing that it has a form for.
-      if (tier === "interpret") expect([actual.compiler, actual.careful < expected.careful]).toEqual([0, true]);
+      // The interpreter describes nothing that it has a template for.
+      if (tier === "interpret") expect([actual.compiler, actual.slowPath < expected.slowPath]).toEqual([0, true]);
       else expect(actual.compiler).toBeGreaterThan(20 * PROGRAMS);
     });
   });

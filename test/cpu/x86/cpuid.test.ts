@@ -3,7 +3,7 @@ import { identify } from "../../../src/cpu/x86/cpuid.js";
 
 const bitsOf = (word) => [...new Array(32).keys()].filter((bit) => (word >>> bit) & 1);
 
-test("a wide CPU advertises x86-64-v2 and FSGSBASE, and nothing beyond", () => {
+test("a 64-bit CPU advertises x86-64-v2 and FSGSBASE, and nothing beyond", () => {
   expect(bitsOf(identify(1, 0, true)[2])).toEqual([0, 9, 13, 19, 20, 23]);
   expect(identify(0, 0, true)[0]).toBe(7);
   expect(identify(7, 0, true).map(bitsOf)).toEqual([[], [0], [], []]);

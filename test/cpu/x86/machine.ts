@@ -1,11 +1,11 @@
+import { Fault } from "../../../src/cpu/base/trap.js";
 import { Cpu } from "../../../src/cpu/cpu.js";
 import { FlatMemory } from "../../../src/cpu/memory/flat.js";
 import { EXECUTE, READ, WRITE } from "../../../src/cpu/memory/guest-memory.js";
-import { Fault } from "../../../src/cpu/trap.js";
 import { x86 } from "../../../src/cpu/x86/index.js";
 import * as state from "../../../src/cpu/x86/state.js";
 
-export const TIERS = ["careful", "interpret", "compile"] as const;
+export const TIERS = ["slow-path", "interpret", "compile"] as const;
 
 export const CODE = 0x10000;
 /** Two writable pages, with nothing mapped on either side. */

@@ -1,5 +1,5 @@
 import { READ } from "../../../src/cpu/memory/guest-memory.js";
-import { CS, createContext, setSegment, x86Wide } from "../../../src/cpu/x86/index.js";
+import { CS, createContext, setSegment, x86_64 } from "../../../src/cpu/x86/index.js";
 import { SEGMENTED } from "../../../src/cpu/x86/layout.js";
 import { differential } from "../support/differential.js";
 import { integerTarget, noSegments, SIZES, WIDE_SIZES, words } from "./target.js";
@@ -83,15 +83,15 @@ differential(
   3,
 );
 
-function wideContext() {
+function context64() {
   const context = createContext(noSegments, true);
   setSegment(context, CS, 0, 0, 0, 0xffffffff, READ, 32);
   return context;
 }
 
 differential(
-  "the same on a wide CPU",
-  { ...integerTarget, frontEnd: x86Wide, createContext: wideContext },
+  "the same on a 64-bit CPU",
+  { ...integerTarget, frontEnd: x86_64, createContext: context64 },
   [...moves, ...stack, ...control],
   3,
 );

@@ -22,8 +22,8 @@ const INTEGER = `00 01 01 02 03 03 08 09 0b 10 11 13 18 19 1b 20 21 23 28 29 2b 
 const FLOAT = `660f6e 660f7e f30f6f f30f7f 660f6f 660fef 660ffe 660f74 660fd7:r 660f70:b f20f2a f20f2c f20f58 f20f59 f20f5e f30f5c
   660f2e 0f2f db/0:m d9/03:m d8/0146 dd/03:m db/3:m df/6:r`.split(/\s+/);
 
-function instructionSet(wide: boolean, data: number): InstructionSet {
-  const rexW = wide ? [0x48] : [];
+function instructionSet(is64Bit: boolean, data: number): InstructionSet {
+  const rexW = is64Bit ? [0x48] : [];
 
   function operand(random, kind: string, reg: number) {
     if (kind.includes("-")) return [];
@@ -41,9 +41,9 @@ function instructionSet(wide: boolean, data: number): InstructionSet {
     const row = random.pick(isFloat ? FLOAT : random.below(7) ? INTEGER : [`0f4${condition}`, `0f9${condition}/0`]);
     const [, prefix, opcode, members, kind = ""] = /^(66|f[23](?=0f|a))?(\w+)(?:\/(\d+))?(?::(.+))?$/.exec(row);
     const rest = operand(random, kind, members ? Number(random.pick([...members])) : random.below(4));
-    const size = isFloat ? 4 : random.pick(wide ? [2, 4, 4, 8, 8] : [2, 4, 4, 4]);
+    const size = isFloat ? 4 : random.pick(is64Bit ? [2, 4, 4, 8, 8] : [2, 4, 4, 4]);
     // REX.B would make another register the pointer.
-    const rex = (size === 8 ? 8 : 0) | (wide ? random.pick([0, 0, 1, 4, 5]) & (rest[0] >= 0xc0 ? 5 : 4) : 0);
+    const rex = (size === 8 ? 8 : 0) | (is64Bit ? random.pick([0, 0, 1, 4, 5]) & (rest[0] >= 0xc0 ? 5 : 4) : 0);
     const immediateSize = kind.includes("b") ? 1 : kind.includes("z") ? Math.min(size, 4) : 0;
     return [
       ...Buffer.from(prefix ?? (size === 2 ? "66" : ""), "hex"),
@@ -57,12 +57,12 @@ function instructionSet(wide: boolean, data: number): InstructionSet {
   const relative = (opcode: number[]) => (from, to) => [...opcode, ...little(to - from - opcode.length - 4, 4)];
 
   return {
-    frontEnd: wide ? x86.x86Wide : x86.x86,
+    frontEnd: is64Bit ? x86.x86_64 : x86.x86,
     data,
     createContext(random, stack) {
-      const context = x86.createContext({}, wide);
-      for (const index of wide ? [0, 1, 2, 3, 8, 9, 10, 11] : [0, 1, 2, 3])
-        x86.setRegister64(context, index, random.integer(wide ? 64 : 32));
+      const context = x86.createContext({}, is64Bit);
+      for (const index of is64Bit ? [0, 1, 2, 3, 8, 9, 10, 11] : [0, 1, 2, 3])
+        x86.setRegister64(context, index, random.integer(is64Bit ? 64 : 32));
       for (const index of [x86.ESI, x86.EDI]) x86.setRegister64(context, index, data + random.below(DATA_SIZE));
       x86.setRegister64(context, x86.R15, data);
       x86.setRegister64(context, x86.ESP, stack);
@@ -75,7 +75,7 @@ function instructionSet(wide: boolean, data: number): InstructionSet {
       const pointer = x86.ESI + random.below(2);
       // mov, and, add
       const offset = [0x89, 0xc0 | (random.below(4) << 3) | pointer, 0x81, 0xe0 | pointer, ...little(DATA_SIZE - 1, 4)];
-      return [...offset, ...(wide ? [0x4c, 0x01, 0xf8 | pointer] : [0x81, 0xc0 | pointer, ...little(data, 4)])];
+      return [...offset, ...(is64Bit ? [0x4c, 0x01, 0xf8 | pointer] : [0x81, 0xc0 | pointer, ...little(data, 4)])];
     },
     branch: (random) => relative([0x0f, 0x80 + random.below(16)]),
     // call; or mov to %eax, and call *%eax

@@ -144,13 +144,13 @@ test("every opcode, with any prefix and operands, does the same in all tiers", (
       0xcc,
       0xcc,
     );
-    const [careful, ...others] = machines.map(({ memory, context, run }) => {
+    const [slowPath, ...others] = machines.map(({ memory, context, run }) => {
       memory.write(CODE, code);
       context.words.set(initial);
       const outcome = run(20_000);
       // Flags that are about to be overwritten may be missing at a fault.
       return { ...outcome, eflags: outcome.kind === "exception" && outcome.eflags };
     });
-    expect(others, Buffer.from(code).toString("hex")).toEqual([careful, careful]);
+    expect(others, Buffer.from(code).toString("hex")).toEqual([slowPath, slowPath]);
   }
 });

@@ -5,7 +5,7 @@ import { recording } from "../../support/recordings.js";
 
 const SOURCE = "test/linux/arch/programs/code16.c";
 
-describe.each(["careful", "interpret", "compile"])("16-bit segments, %s", (tier) => {
+describe.each(["slow-path", "interpret", "compile"])("16-bit segments, %s", (tier) => {
   function run(bits, ...args) {
     const command = ["run", "--kernel-bits", bits, compile("i386", SOURCE, TEST_FLAGS), ...args];
     const { status, stdout, stderr } = threadarea(command, { env: { ...QUICK_ENV, THREADAREA_TIER: tier } });

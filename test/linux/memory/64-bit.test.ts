@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { PAGE_SIZE, READ, WIDE_ADDRESS_LIMIT, WRITE } from "../../../src/cpu/index.js";
+import { ADDRESS_LIMIT_64, PAGE_SIZE, READ, WRITE } from "../../../src/cpu/index.js";
 import { ENOMEM } from "../../../src/linux/abi/errno.js";
 import { Quota } from "../../../src/linux/base/quota.js";
 import { AddressSpace } from "../../../src/linux/memory/address-space.js";
@@ -8,11 +8,11 @@ import { anonymousMapping, GROWS_DOWN, NO_RESERVE } from "../../../src/linux/mem
 import { Reclaimer } from "../../../src/linux/memory/reclaimer.js";
 import { SharedMemory, SharedPages } from "../../../src/linux/memory/shared-pages.js";
 import { dumpedParts } from "../../../src/linux/run/core/segments.js";
-import { TOYS } from "../../cpu/translator/toy.js";
+import { TOYS } from "../../cpu/support/toy.js";
 
 const LIMIT = 16 << 20;
 const TERABYTE = 2 ** 40;
-const ABI_64 = { frontEnd: TOYS.wide.frontEnd, taskSize: WIDE_ADDRESS_LIMIT - PAGE_SIZE };
+const ABI_64 = { frontEnd: TOYS.is64Bit.frontEnd, taskSize: ADDRESS_LIMIT_64 - PAGE_SIZE };
 
 function createSpace(abi = ABI_64) {
   const resources = {
@@ -91,7 +91,7 @@ test("a 32-bit space that switches to 64 bits keeps its contents, its shared pag
   space.memory.write32(taskSize - 4, 1);
   space.memory.write32(0x20000, 2);
   const child = space.fork();
-  space.switchTo64Bit(TOYS.wide.frontEnd);
+  space.switchTo64Bit(TOYS.is64Bit.frontEnd);
 
   expect([taskSize - 4, 0x20000].map((address) => space.memory.read32(address))).toEqual([1, 2]);
   space.memory.write32(0x20000, 3);

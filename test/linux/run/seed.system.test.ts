@@ -34,7 +34,7 @@ describe.each(RUNNABLE)("with a seed, a program for %s sees the same", (arch) =>
     expect(first).toMatch(/^clock 0: 1714564800\.0.*exited with 0\norder: /s);
     const others = await Promise.all([
       observe({ delivery: () => new Promise(setImmediate) }),
-      observe({ tier: "careful", onSyscall: () => {} }),
+      observe({ tier: "slow-path", onSyscall: () => {} }),
       observe({ tier: "interpret", onThreadArea: () => {} }),
       observe({ tier: "compile" }),
     ]);

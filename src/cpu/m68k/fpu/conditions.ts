@@ -1,9 +1,9 @@
-import type { Builder } from "../../translator/builder.js";
-import { hostFunction } from "../../translator/front-end.js";
-import { I32, i32 } from "../../translator/values.js";
-import { Fault } from "../../trap.js";
+import { Fault } from "../../base/trap.js";
+import type { Builder } from "../../ir/builder.js";
+import { hostFunction } from "../../ir/host-function.js";
+import { I32, i32 } from "../../ir/values.js";
+import { UNORDERED_VECTOR } from "./fpu.js";
 import { ACCRUED, BSUN, CONDITION_SHIFT, FPCR, FPSR, NAN, PENDING } from "./layout.js";
-import { UNORDERED_VECTOR } from "./unit.js";
 
 const raisePending = hostFunction("m68k.raisePending", ({ context: { data } }) => {
   const vector = data.getUint32(PENDING, true);

@@ -1,9 +1,9 @@
 /** How each data format moves between an effective address and the host functions. */
 import { TO_DOUBLE, TO_INT8, TO_INT16, TO_INT32, TO_SINGLE } from "../../float80/operands.js";
 import { SLOT_HEAD } from "../../float80/slot.js";
-import type { Builder } from "../../translator/builder.js";
-import type { HostFunction } from "../../translator/front-end.js";
-import { I32, I64, type Int, i32 } from "../../translator/values.js";
+import type { Builder } from "../../ir/builder.js";
+import type { HostFunction } from "../../ir/host-function.js";
+import { I32, I64, type Int, i32 } from "../../ir/values.js";
 import { DATA_REGISTER, effectiveAddress, IMMEDIATE, modeOf } from "../addressing.js";
 import type { Decoder } from "../decoder.js";
 import { RegisterOperand, signedSource } from "../operands.js";

@@ -1,42 +1,43 @@
 /** The host functions of the instructions that compute or convert. */
+
+import { type Body, stateFunction } from "../../codegen/fast-path.js";
+import type { Parts } from "../../float80/fast/parts.js";
+import { fromConstant } from "../../float80/fast/rounding.js";
 import { MOTOROLA_EXTENDED } from "../../float80/formats.js";
 import * as formats from "../../float80/operands.js";
-import type { Parts } from "../../float80/quick/parts.js";
-import { fromConstant } from "../../float80/quick/rounding.js";
 import type { Real } from "../../float80/real.js";
 import { round, toInteger } from "../../float80/rounding.js";
 import { SLOT_HEAD, writeSlot } from "../../float80/slot.js";
-import type { HostFunction } from "../../translator/front-end.js";
-import { type Body, stateFunction } from "../../translator/shortcut.js";
-import { type I32, i32 } from "../../translator/values.js";
+import type { HostFunction } from "../../ir/host-function.js";
+import { type I32, i32 } from "../../ir/values.js";
 import { ROM_SIZE, romConstant } from "./constants.js";
+import { FastFpu } from "./fast-fpu.js";
+import { Fpu } from "./fpu.js";
 import { OPERAND, OPERR } from "./layout.js";
 import type { Operation } from "./operation.js";
 import { OPERATIONS } from "./operations.js";
 import { fromPacked, toPacked } from "./packed.js";
-import { QuickUnit } from "./quick-unit.js";
-import { Unit } from "./unit.js";
 
-function onUnit(name: string, exact: Body<Unit, number>, quick?: Body<QuickUnit, I32>): HostFunction {
+function onFpu(name: string, exact: Body<Fpu, number>, fast?: Body<FastFpu, I32>): HostFunction {
   return stateFunction(
     `m68k.${name}`,
-    (state, a, b, c) => exact(new Unit(state), a, b, c),
-    quick && ((routine, a, b, c) => quick(new QuickUnit(routine), a, b, c)),
+    (state, a, b, c) => exact(new Fpu(state), a, b, c),
+    fast && ((routine, a, b, c) => fast(new FastFpu(routine), a, b, c)),
   );
 }
 
 /** Reads the operand that a host function's first two arguments stand for. */
 interface Reader {
   readonly name: string;
-  read(unit: Unit, a: number, b: number): Real;
-  quickRead?(unit: QuickUnit, a: I32, b: I32): Parts;
+  read(fpu: Fpu, a: number, b: number): Real;
+  fastRead?(fpu: FastFpu, a: I32, b: I32): Parts;
 }
 
 function fromWords(source: formats.Source): Reader {
   return {
     name: source.name,
     read: (_, low, high) => source.read(low, high),
-    quickRead: (unit, low, high) => source.quickRead(unit.routine, low, high),
+    fastRead: (fpu, low, high) => source.fastRead(fpu.routine, low, high),
   };
 }
 
@@ -49,11 +50,11 @@ function computations(reader: Reader): Computations {
   return (opmode) => made[opmode];
 }
 
-function computation({ name, read, quickRead }: Reader, opmode: number, { exact, quick }: Operation): HostFunction {
-  return onUnit(
+function computation({ name, read, fastRead }: Reader, opmode: number, { exact, fast }: Operation): HostFunction {
+  return onFpu(
     `opmode${opmode} ${name}`,
-    (unit, a, b, register) => exact(unit, read(unit, a, b), register),
-    quick && quickRead && ((unit, a, b, register) => quick(unit, quickRead(unit, a, b), register)),
+    (fpu, a, b, register) => exact(fpu, read(fpu, a, b), register),
+    fast && fastRead && ((fpu, a, b, register) => fast(fpu, fastRead(fpu, a, b), register)),
   );
 }
 
@@ -63,24 +64,24 @@ export const WITH_DOUBLE = computations(fromWords(formats.FROM_DOUBLE));
 /** The first argument is the slot of a register, or OPERAND. */
 export const WITH_SLOT = computations({
   name: "slot",
-  read: (unit, slot) => unit.read(slot),
-  quickRead: (unit, slot) => unit.read(slot),
+  read: (fpu, slot) => fpu.read(slot),
+  fastRead: (fpu, slot) => fpu.read(slot),
 });
 /** The operand is at OPERAND, with all of its first long word as the head. */
 export const WITH_PACKED = computations({
   name: "packed",
-  read(unit) {
-    const head = BigInt(unit.state.getUint32(OPERAND + SLOT_HEAD, true));
-    return fromPacked((head << 64n) | unit.state.getBigUint64(OPERAND, true), unit);
+  read(fpu) {
+    const head = BigInt(fpu.state.getUint32(OPERAND + SLOT_HEAD, true));
+    return fromPacked((head << 64n) | fpu.state.getBigUint64(OPERAND, true), fpu);
   },
 });
 
 /** The last stands for all offsets beyond the ROM. */
 const CONSTANT_LOADERS = Array.from({ length: ROM_SIZE + 1 }, (_, offset) =>
-  onUnit(
+  onFpu(
     `fmovecr ${offset}`,
-    (unit, register) => unit.deliver(register, romConstant(offset)),
-    (unit, register) => unit.deliver(register, unit.round(fromConstant(romConstant(offset)))),
+    (fpu, register) => fpu.deliver(register, romConstant(offset)),
+    (fpu, register) => fpu.deliver(register, fpu.round(fromConstant(romConstant(offset)))),
   ),
 );
 
@@ -90,52 +91,52 @@ export function constantLoader(offset: number): HostFunction {
 }
 
 /** Integers saturate, and a NaN gives the top of its significand. */
-function encode(x: Real, destination: formats.Destination, unit: Unit): bigint {
-  const nan = unit.screen(x);
+function encode(x: Real, destination: formats.Destination, fpu: Fpu): bigint {
+  const nan = fpu.screen(x);
   const { format, size } = destination;
-  if (format) return format.encode(nan ?? round(x, format, unit));
+  if (format) return format.encode(nan ?? round(x, format, fpu));
   if (nan) {
-    unit.exceptions ||= OPERR;
+    fpu.exceptions ||= OPERR;
     return nan.significand >> BigInt(64 - 8 * size);
   }
   const greatest = formats.greatestInteger(destination);
-  return toInteger(x, ~greatest, greatest, unit) ?? (x.negative ? ~greatest : greatest);
+  return toInteger(x, ~greatest, greatest, fpu) ?? (x.negative ? ~greatest : greatest);
 }
 
 /** Stores take the slot of a register, and leave their value at OPERAND. */
 export function store(destination: formats.Destination): HostFunction {
-  return onUnit(
+  return onFpu(
     `store ${destination.name}`,
-    (unit, slot) => {
-      unit.state.setBigUint64(OPERAND, encode(unit.read(slot), destination, unit), true);
-      unit.settle();
+    (fpu, slot) => {
+      fpu.state.setBigUint64(OPERAND, encode(fpu.read(slot), destination, fpu), true);
+      fpu.settle();
     },
-    (unit, slot) => {
-      const { value, flags } = destination.quickWrite(unit.routine, unit.read(slot), unit.mode);
-      unit.routine.store(OPERAND, value);
-      unit.settle(flags);
+    (fpu, slot) => {
+      const { value, flags } = destination.fastWrite(fpu.routine, fpu.read(slot), fpu.mode);
+      fpu.routine.store(OPERAND, value);
+      fpu.settle(flags);
     },
   );
 }
 
-export const storeExtended = onUnit(
+export const storeExtended = onFpu(
   "storeExtended",
-  (unit, slot) => {
-    const x = unit.read(slot);
-    writeSlot(unit.state, OPERAND, MOTOROLA_EXTENDED.encode(unit.screen(x) ?? round(x, MOTOROLA_EXTENDED, unit)));
-    unit.settle();
+  (fpu, slot) => {
+    const x = fpu.read(slot);
+    writeSlot(fpu.state, OPERAND, MOTOROLA_EXTENDED.encode(fpu.screen(x) ?? round(x, MOTOROLA_EXTENDED, fpu)));
+    fpu.settle();
   },
-  (unit, slot) => {
-    unit.write(OPERAND, unit.read(slot));
-    unit.settle(i32(0));
+  (fpu, slot) => {
+    fpu.write(OPERAND, fpu.read(slot));
+    fpu.settle(i32(0));
   },
 );
 
 /** The second argument holds the k-factor in its low seven bits. */
-export const storePacked = onUnit("storePacked", (unit, slot, kFactor) => {
-  const x = unit.read(slot);
-  const bits = toPacked(unit.screen(x) ?? x, (kFactor << 25) >> 25, unit);
-  unit.state.setBigUint64(OPERAND, bits, true);
-  unit.state.setUint32(OPERAND + SLOT_HEAD, Number(bits >> 64n), true);
-  unit.settle();
+export const storePacked = onFpu("storePacked", (fpu, slot, kFactor) => {
+  const x = fpu.read(slot);
+  const bits = toPacked(fpu.screen(x) ?? x, (kFactor << 25) >> 25, fpu);
+  fpu.state.setBigUint64(OPERAND, bits, true);
+  fpu.state.setUint32(OPERAND + SLOT_HEAD, Number(bits >> 64n), true);
+  fpu.settle();
 });

@@ -1,6 +1,6 @@
 /** The user instructions of the 68881, 68882 and 68040. The word after the opcode is a command or a predicate. */
-import type { HostFunction } from "../../translator/front-end.js";
-import { type I32, type Int, i32 } from "../../translator/values.js";
+import type { HostFunction } from "../../ir/host-function.js";
+import { type I32, type Int, i32 } from "../../ir/values.js";
 import { DATA, DATA_ALTERABLE, DATA_REGISTER, modeOf } from "../addressing.js";
 import type { Decoder, Instruction } from "../decoder.js";
 import { LONG, WORD } from "../sizes.js";

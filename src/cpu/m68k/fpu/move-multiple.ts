@@ -1,7 +1,8 @@
 /** `fmovem`, and moves of the control registers. They copy bits and raise no exception. */
+
+import { hostFunction } from "../../ir/host-function.js";
+import { I32 } from "../../ir/values.js";
 import { READ, WRITE } from "../../memory/guest-memory.js";
-import { hostFunction } from "../../translator/front-end.js";
-import { I32 } from "../../translator/values.js";
 import {
   ADDRESS_REGISTER,
   ANY,

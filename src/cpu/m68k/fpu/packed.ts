@@ -7,8 +7,8 @@ import { INEXACT } from "../../float80/environment.js";
 import { MOTOROLA_EXTENDED, SPECIAL_EXPONENT } from "../../float80/formats.js";
 import { absolute, fromInteger, magnitude, ONE, type Real, real, unitsOf } from "../../float80/real.js";
 import { round, roundToIntegral } from "../../float80/rounding.js";
+import type { Fpu } from "./fpu.js";
 import { INEX1, OPERR } from "./layout.js";
-import type { Unit } from "./unit.js";
 
 const DIGITS = 17;
 const SIGN = 1n << 95n;
@@ -26,16 +26,16 @@ function writeDigits(value: bigint | number): bigint {
   return BigInt(`0x${value}`);
 }
 
-export function fromPacked(bits: bigint, unit: Unit): Real {
+export function fromPacked(bits: bigint, fpu: Fpu): Real {
   const head = bits >> 80n;
   if ((Number(head) & SPECIAL_EXPONENT) === SPECIAL_EXPONENT) {
     return MOTOROLA_EXTENDED.decode((head << 64n) | BigInt.asUintN(64, bits));
   }
   const exponent = Number(readDigits(head, 3)) * (bits & EXPONENT_SIGN ? -1 : 1);
   const digits = real(bits >= SIGN, readDigits(bits, DIGITS), 0);
-  const result = round(timesPowerOfTen(digits, exponent - DIGITS + 1), MOTOROLA_EXTENDED, unit);
-  if (unit.flags & INEXACT) unit.exceptions |= INEX1;
-  unit.flags = 0;
+  const result = round(timesPowerOfTen(digits, exponent - DIGITS + 1), MOTOROLA_EXTENDED, fpu);
+  if (fpu.flags & INEXACT) fpu.exceptions |= INEX1;
+  fpu.flags = 0;
   return result;
 }
 
@@ -46,17 +46,17 @@ function decimalMagnitude(x: Real): number {
 }
 
 /** A positive `kFactor` counts significant digits; any other, negated, counts digits after the decimal point. */
-export function toPacked(x: Real, kFactor: number, unit: Unit): bigint {
+export function toPacked(x: Real, kFactor: number, fpu: Fpu): bigint {
   if (x.kind !== "finite") {
     const bits = MOTOROLA_EXTENDED.encode(x);
     return ((bits >> 64n) << 80n) | BigInt.asUintN(64, bits);
   }
   let exponent = decimalMagnitude(x);
   const count = Math.max(1, Math.min(DIGITS, kFactor > 0 ? kFactor : exponent + 1 - kFactor));
-  const digits = String(unitsOf(roundToIntegral(timesPowerOfTen(x, count - 1 - exponent), unit), 0));
+  const digits = String(unitsOf(roundToIntegral(timesPowerOfTen(x, count - 1 - exponent), fpu), 0));
   exponent += digits.length - count;
   const size = writeDigits(Math.abs(exponent));
-  if (kFactor > DIGITS || size > 0xfffn) unit.exceptions |= OPERR;
+  if (kFactor > DIGITS || size > 0xfffn) fpu.exceptions |= OPERR;
   const signs = (x.negative ? SIGN : 0n) | (exponent < 0 ? EXPONENT_SIGN : 0n);
   return (
     signs |

@@ -1,4 +1,4 @@
-import { type I32, select } from "../../translator/values.js";
+import { type I32, select } from "../../ir/values.js";
 import type { Decoder, RegisterName } from "../decoder.js";
 import type { Codes, Flags } from "../flags.js";
 import { signedSource } from "../operands.js";

@@ -1,4 +1,4 @@
-import { type I32, select } from "../../translator/values.js";
+import { type I32, select } from "../../ir/values.js";
 import type { Decoder } from "../decoder.js";
 import { operand, RegisterOperand } from "../operands.js";
 import { BYTE, LONG, type Size, signed, WORD } from "../sizes.js";

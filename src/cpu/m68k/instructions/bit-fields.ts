@@ -1,4 +1,4 @@
-import { type I32, i32, known, select } from "../../translator/values.js";
+import { type I32, i32, known, select } from "../../ir/values.js";
 import { DATA_REGISTER, effectiveAddress, modeOf } from "../addressing.js";
 import type { Decoder } from "../decoder.js";
 import { BYTE, LONG, type Size, WORD } from "../sizes.js";

@@ -1,4 +1,4 @@
-import { type I32, type Int, select } from "../../translator/values.js";
+import { type I32, type Int, select } from "../../ir/values.js";
 import { effectiveAddress } from "../addressing.js";
 import { type Decoder, type Instruction, STACK_POINTER } from "../decoder.js";
 import { operand, RegisterOperand } from "../operands.js";

@@ -1,4 +1,4 @@
-import { type I32, i32, select } from "../../translator/values.js";
+import { type I32, i32, select } from "../../ir/values.js";
 import { DATA_REGISTER, fieldOf, PREDECREMENT } from "../addressing.js";
 import type { Decoder } from "../decoder.js";
 import type { Flags } from "../flags.js";

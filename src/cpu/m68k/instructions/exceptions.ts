@@ -1,18 +1,18 @@
-import { I32, select } from "../../translator/values.js";
+import { I32, select } from "../../ir/values.js";
 import { effectiveAddress } from "../addressing.js";
 import { ADDRESS_REGISTERS, type Decoder } from "../decoder.js";
 import { OVERFLOW_SET } from "../flags.js";
 import { signedSource } from "../operands.js";
 import { LONG, type Size, signed, WORD } from "../sizes.js";
-import { SHORTCUT_NUMBER, SHORTCUT_RESULT, SHORTCUT_SETTER, VECTOR } from "../state.js";
+import { INLINE_CALL_NUMBER, INLINE_CALL_RESULT, INLINE_CALL_SETTER, VECTOR } from "../state.js";
 
 export function systemCall(decoder: Decoder): void {
   const { builder } = decoder;
   const number = decoder.get(0);
   const names = (word: number): I32 => select(number, builder.loadState(I32, 4 * word).eq(number), 0);
-  const [gets, sets] = [names(SHORTCUT_NUMBER), names(SHORTCUT_SETTER)];
-  const result = builder.loadState(I32, 4 * SHORTCUT_RESULT);
-  builder.storeState(4 * SHORTCUT_RESULT, select(sets, decoder.get(1), result));
+  const [gets, sets] = [names(INLINE_CALL_NUMBER), names(INLINE_CALL_SETTER)];
+  const result = builder.loadState(I32, 4 * INLINE_CALL_RESULT);
+  builder.storeState(4 * INLINE_CALL_RESULT, select(sets, decoder.get(1), result));
   decoder.set(0, select(gets, result, select(sets, 0, number)));
   builder.branchIf(gets.or(sets), decoder.next);
   builder.trapAfter("syscall", VECTOR.trap, decoder.next);

@@ -1,4 +1,4 @@
-import { type I32, i32 } from "../../translator/values.js";
+import { type I32, i32 } from "../../ir/values.js";
 import { DATA_REGISTER, fieldOf, PREDECREMENT } from "../addressing.js";
 import type { Decoder, Instruction } from "../decoder.js";
 import type { Flags } from "../flags.js";

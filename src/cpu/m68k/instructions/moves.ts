@@ -1,4 +1,4 @@
-import { type I32, i32 } from "../../translator/values.js";
+import { type I32, i32 } from "../../ir/values.js";
 import {
   ADDRESS_REGISTER,
   DATA_ALTERABLE,

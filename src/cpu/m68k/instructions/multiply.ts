@@ -1,4 +1,4 @@
-import { type I32, I64, known, select } from "../../translator/values.js";
+import { type I32, I64, known, select } from "../../ir/values.js";
 import type { Decoder } from "../decoder.js";
 import { source } from "../operands.js";
 import { LONG, signed, unsigned, WORD } from "../sizes.js";

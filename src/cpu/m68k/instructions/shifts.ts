@@ -1,4 +1,4 @@
-import { type I32, i32, known, select } from "../../translator/values.js";
+import { type I32, i32, known, select } from "../../ir/values.js";
 import type { Decoder } from "../decoder.js";
 import type { Flags } from "../flags.js";
 import { type Operand, operand, RegisterOperand } from "../operands.js";

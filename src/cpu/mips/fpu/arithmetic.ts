@@ -1,14 +1,14 @@
-import type { HostFunction } from "../../translator/front-end.js";
-import { type F32, F64, f64, I32, type I64, i32, select, type Value } from "../../translator/values.js";
+import type { HostFunction } from "../../ir/host-function.js";
+import { type F32, F64, f64, I32, type I64, i32, select, type Value } from "../../ir/values.js";
 import type { Instruction, Operation } from "../instruction.js";
 import { FAST_LIMIT, FLOAT_CAUSE, FLOAT_RESULT } from "../state.js";
-import * as careful from "./careful.js";
+import * as exact from "./exact.js";
 import { DOUBLE, type Format, LONG, type Real, type RealFormat, SINGLE, WORD } from "./formats.js";
 import type { Rounding } from "./ieee.js";
 import { conditions } from "./moves.js";
 
 // WebAssembly rounds to nearest, keeps no flags and has the other kind of NaN. So each instruction computes with it,
-// tests cheaply that none of this mattered, and otherwise asks its twin in careful.ts.
+// tests cheaply that none of this mattered, and otherwise asks its twin in exact.ts.
 // The manual's fr, ft, fs and fd are the fields rs, rt, rd and sa.
 
 /** A result, and whether it can stand. */
@@ -89,17 +89,17 @@ export function arithmetic<V extends Real<V>>(format: RealFormat<V>): Record<str
     });
 
   return {
-    add: sum(careful.add, ft),
-    sub: sum(careful.sub, (i) => ft(i).neg()),
-    mul: rounded(careful.mul, (i) => product(fs(i), ft(i))),
-    div: rounded(careful.div, (i) => quotient(fs(i), ft(i))),
-    sqrt: rounded(careful.sqrt, (i) => [fs(i).sqrt(), i32(1)]),
-    recip: rounded(careful.recip, (i) => quotient(format.constant(1), fs(i))),
-    rsqrt: rounded(careful.rsqrt, (i) => quotient(format.constant(1), fs(i).sqrt())),
-    madd: multiplyThen(careful.madd, (a, b) => a.add(b)),
-    msub: multiplyThen(careful.msub, (a, b) => a.sub(b)),
-    nmadd: multiplyThen(careful.nmadd, (a, b) => a.add(b).neg()),
-    nmsub: multiplyThen(careful.nmsub, (a, b) => a.sub(b).neg()),
+    add: sum(exact.add, ft),
+    sub: sum(exact.sub, (i) => ft(i).neg()),
+    mul: rounded(exact.mul, (i) => product(fs(i), ft(i))),
+    div: rounded(exact.div, (i) => quotient(fs(i), ft(i))),
+    sqrt: rounded(exact.sqrt, (i) => [fs(i).sqrt(), i32(1)]),
+    recip: rounded(exact.recip, (i) => quotient(format.constant(1), fs(i))),
+    rsqrt: rounded(exact.rsqrt, (i) => quotient(format.constant(1), fs(i).sqrt())),
+    madd: multiplyThen(exact.madd, (a, b) => a.add(b)),
+    msub: multiplyThen(exact.msub, (a, b) => a.sub(b)),
+    nmadd: multiplyThen(exact.nmadd, (a, b) => a.add(b).neg()),
+    nmsub: multiplyThen(exact.nmsub, (a, b) => a.sub(b).neg()),
     abs: (i) => format.write(i.builder, i.sa, fs(i).abs()),
     neg: (i) => format.write(i.builder, i.sa, fs(i).neg()),
   };
@@ -112,7 +112,7 @@ export function compare<V extends Real<V>>(format: RealFormat<V>): Operation {
     const a = format.read(builder, i.rd);
     const b = format.read(builder, i.rt);
     const ordered = a.le(b).or(a.ge(b));
-    checkWith(careful.compareUnordered, i, ordered, format, format);
+    checkWith(exact.compareUnordered, i, ordered, format, format);
     const relation = [i32(0), a.eq(b), a.lt(b), a.le(b)][(word >>> 1) & 3];
     const holds = word & 1 ? relation.or(ordered.eqz()) : relation;
     const code = i.sa >>> 2;
@@ -130,17 +130,17 @@ export function toInteger<V extends Real<V>>(source: RealFormat<V>, bits: 32 | 6
     return [convert(whole), fits.and(isFast(i))];
   };
   return bits === 32
-    ? operation(source, WORD, careful.toWord, (i) => attempt(i, (whole) => whole.toI32()))
-    : operation(source, LONG, careful.toLong, (i) => attempt(i, (whole) => whole.toI64()));
+    ? operation(source, WORD, exact.toWord, (i) => attempt(i, (whole) => whole.toI32()))
+    : operation(source, LONG, exact.toLong, (i) => attempt(i, (whole) => whole.toI64()));
 }
 
-export const singleFromDouble = operation(DOUBLE, SINGLE, careful.toReal, (i): Attempt<F32> => {
+export const singleFromDouble = operation(DOUBLE, SINGLE, exact.toReal, (i): Attempt<F32> => {
   const value = DOUBLE.read(i.builder, i.rd);
   const result = value.toF32();
   return [result, inRange(i, result.toF64()).and(notTiny(SINGLE, result, value.eq(f64(0))))];
 });
 
-export const doubleFromSingle = operation(SINGLE, DOUBLE, careful.toReal, (i) => {
+export const doubleFromSingle = operation(SINGLE, DOUBLE, exact.toReal, (i) => {
   const result = SINGLE.read(i.builder, i.rd).toF64();
   return [result, result.eq(result)];
 });
@@ -156,7 +156,7 @@ function fromInteger<S extends I32 | I64, V extends Value>(
   convert: (value: S) => V,
 ): Operation {
   const attempt = (i: Instruction): Attempt<V> => [convert(source.read(i.builder, i.rd)), isFast(i)];
-  return operation(source, destination, careful.toReal, attempt);
+  return operation(source, destination, exact.toReal, attempt);
 }
 
 export const singleFromWord = fromInteger(WORD, SINGLE, (value) => value.toF32());

@@ -1,9 +1,9 @@
-import type { Builder } from "../../translator/builder.js";
-import { hostFunction } from "../../translator/front-end.js";
-import { I32, type Int } from "../../translator/values.js";
+import type { Builder } from "../../ir/builder.js";
+import { hostFunction } from "../../ir/host-function.js";
+import { I32, type Int } from "../../ir/values.js";
 import { byField, type Operation } from "../instruction.js";
 import { CAUSE_SHIFT, EXACT_COUNT, FLOAT_CAUSE, FLOAT_IMPLEMENTATION, FLOAT_STATUS, getFcsr } from "../state.js";
-import { setFcsrOrTrap } from "./careful.js";
+import { setFcsrOrTrap } from "./exact.js";
 import { conditions } from "./moves.js";
 
 // The control registers. FCCR, FEXR and FENR are windows on parts of FCSR.

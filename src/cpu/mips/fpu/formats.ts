@@ -1,6 +1,6 @@
-import type { Builder } from "../../translator/builder.js";
-import { register } from "../../translator/front-end.js";
-import { F32, F64, f32, f64, I32, I64, type Value, type ValueType } from "../../translator/values.js";
+import type { Builder } from "../../ir/builder.js";
+import { register } from "../../ir/register.js";
+import { F32, F64, f32, f64, I32, I64, type Value, type ValueType } from "../../ir/values.js";
 import { FLOAT, MODE_FR1 } from "../state.js";
 import { DOUBLE_PRECISION, type Precision, SINGLE_PRECISION } from "./ieee.js";
 

@@ -1,5 +1,5 @@
-import { register } from "../../translator/front-end.js";
-import { I32, select, type Value } from "../../translator/values.js";
+import { register } from "../../ir/register.js";
+import { I32, select, type Value } from "../../ir/values.js";
 import type { Instruction, Operation } from "../instruction.js";
 import type { Condition } from "../integer.js";
 import { CONDITIONS } from "../state.js";

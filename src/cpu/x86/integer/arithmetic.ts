@@ -1,7 +1,7 @@
 /** Addition, subtraction, comparison and logic, and the atomic instructions built on them. */
 
+import { I64, select } from "../../ir/values.js";
 import { WRITE } from "../../memory/guest-memory.js";
-import { I64, select } from "../../translator/values.js";
 import type { Instruction } from "../instruction.js";
 import { EAX, EBX, ECX, EDX } from "../layout.js";
 import type { RegisterName } from "../registers.js";

@@ -1,8 +1,8 @@
 /** Reading and writing the bases of FS and GS directly. */
 
-import { joinAddress } from "../../address.js";
-import { hostFunction } from "../../translator/front-end.js";
-import { I64 } from "../../translator/values.js";
+import { joinAddress } from "../../base/address.js";
+import { hostFunction } from "../../ir/host-function.js";
+import { I64 } from "../../ir/values.js";
 import { isNotCanonical } from "../addressing.js";
 import { type Instruction, illegal } from "../instruction.js";
 import { BASE, FS, segmentRecord } from "../layout.js";

@@ -1,6 +1,6 @@
 /** Jumps, calls and returns within the code segment. */
 
-import { I32, type I64, i32, known } from "../../translator/values.js";
+import { I32, type I64, i32, known } from "../../ir/values.js";
 import { isFlat, isNotCanonical, segmentBase } from "../addressing.js";
 import { EQUAL } from "../flags.js";
 import type { Instruction } from "../instruction.js";

@@ -1,6 +1,6 @@
 /** Adjustments for binary-coded decimal arithmetic. */
 
-import { type I32, select } from "../../translator/values.js";
+import { type I32, select } from "../../ir/values.js";
 import type { Instruction } from "../instruction.js";
 import { EAX } from "../layout.js";
 import { AH } from "../registers.js";

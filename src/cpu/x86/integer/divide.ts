@@ -1,6 +1,6 @@
 /** Division. */
 
-import { type I32, I64, known, select } from "../../translator/values.js";
+import { type I32, I64, known, select } from "../../ir/values.js";
 import type { Instruction } from "../instruction.js";
 import { EAX, EDX } from "../layout.js";
 import { nonZero, signedAs, signFill, unsignedAs, type Word } from "../word.js";

@@ -1,6 +1,6 @@
 /** 128-bit products and dividends, worked out in digits of 32 bits, since WebAssembly has nothing wider than 64. */
 
-import { type I32, type I64, i64, select } from "../../translator/values.js";
+import { type I32, type I64, i64, select } from "../../ir/values.js";
 
 const DIGIT = 0xffff_ffff;
 

@@ -1,9 +1,9 @@
 /** Jumps, calls and returns to another code segment, which may hold code of another width. */
 
-import { joinAddress } from "../../address.js";
-import { type HostFunction, hostFunction, type Machine } from "../../translator/front-end.js";
-import { I32, I64, select } from "../../translator/values.js";
-import { Fault } from "../../trap.js";
+import { joinAddress } from "../../base/address.js";
+import { Fault } from "../../base/trap.js";
+import { type HostFunction, hostFunction, type Machine } from "../../ir/host-function.js";
+import { I32, I64, select } from "../../ir/values.js";
 import { isCanonical } from "../addressing.js";
 import { NT } from "../eflags.js";
 import type { Instruction } from "../instruction.js";

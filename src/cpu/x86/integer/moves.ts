@@ -1,6 +1,6 @@
 /** Copying, widening and exchanging. */
 
-import { select } from "../../translator/values.js";
+import { select } from "../../ir/values.js";
 import { REX_B } from "../fields.js";
 import type { Instruction } from "../instruction.js";
 import { DS, EAX, EBX } from "../layout.js";

@@ -1,6 +1,6 @@
 /** Multiplication. */
 
-import { I64 } from "../../translator/values.js";
+import { I64 } from "../../ir/values.js";
 import type { Instruction } from "../instruction.js";
 import { EAX, EDX } from "../layout.js";
 import { AH } from "../registers.js";

@@ -1,8 +1,8 @@
 /** Instructions that load or examine selectors. What a selector means is for the owner to say. */
 
+import { hostFunction, type Machine } from "../../ir/host-function.js";
+import { I32, i32, select } from "../../ir/values.js";
 import { READ } from "../../memory/guest-memory.js";
-import { hostFunction, type Machine } from "../../translator/front-end.js";
-import { I32, i32, select } from "../../translator/values.js";
 import { type Handler, type Instruction, illegal } from "../instruction.js";
 import { CS, FS, GS, SELECTOR, SS, STEPPED, STEPPING, segmentRecord } from "../layout.js";
 import { updateMode } from "../mode.js";

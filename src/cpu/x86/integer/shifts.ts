@@ -1,6 +1,6 @@
 /** Shifts and rotations. */
 
-import { type I32, I64, i32 } from "../../translator/values.js";
+import { type I32, I64, i32 } from "../../ir/values.js";
 import type { Instruction } from "../instruction.js";
 import { ECX } from "../layout.js";
 import { low, topBit, unsignedAs, type Word } from "../word.js";

@@ -1,7 +1,7 @@
 /** Instructions that read or write flags directly. */
 
-import { hostFunction } from "../../translator/front-end.js";
-import { I32, i32 } from "../../translator/values.js";
+import { hostFunction } from "../../ir/host-function.js";
+import { I32, i32 } from "../../ir/values.js";
 import { ALWAYS_SET, DF, getEflags, loadEflags } from "../eflags.js";
 import { OVERFLOWED } from "../flags.js";
 import type { Instruction } from "../instruction.js";

@@ -3,11 +3,11 @@
  * the last element, one that ends a comparison and one that faults, so they never set flags or throw.
  */
 
-import { joinAddress } from "../../address.js";
-import type { Context } from "../../context.js";
-import { PAGE_SIZE } from "../../layout.js";
+import { joinAddress } from "../../base/address.js";
+import type { Context } from "../../base/context.js";
+import { PAGE_SIZE } from "../../base/layout.js";
+import { type HostFunction, hostFunction, type Machine } from "../../ir/host-function.js";
 import { READ, WRITE } from "../../memory/guest-memory.js";
-import { type HostFunction, hostFunction, type Machine } from "../../translator/front-end.js";
 import { DIRECTION, EAX, ECX, EDI, ESI, generalOffset } from "../layout.js";
 
 const ACCUMULATOR = generalOffset(EAX);
@@ -15,14 +15,14 @@ const COUNT = generalOffset(ECX) / 4;
 const SOURCE = generalOffset(ESI) / 4;
 const DESTINATION = generalOffset(EDI) / 4;
 
-function pointerIn({ words, wide }: Context, register: number): number {
-  return joinAddress(words[register], wide ? words[register + 1] : 0);
+function pointerIn({ words, is64Bit }: Context, register: number): number {
+  return joinAddress(words[register], is64Bit ? words[register + 1] : 0);
 }
 
-function addTo({ words, wide }: Context, register: number, addend: number): void {
+function addTo({ words, is64Bit }: Context, register: number, addend: number): void {
   const sum = (words[register] >>> 0) + addend;
   words[register] = sum;
-  if (wide) words[register + 1] += Math.floor(sum / 2 ** 32);
+  if (is64Bit) words[register + 1] += Math.floor(sum / 2 ** 32);
 }
 
 /** Where the lowest of `count` elements is. */

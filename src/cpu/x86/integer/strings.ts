@@ -1,7 +1,7 @@
 /** String instructions. A repeated one handles one element and jumps to itself, so it can stop after any element. */
 
-import type { HostFunction } from "../../translator/front-end.js";
-import { I32 } from "../../translator/values.js";
+import type { HostFunction } from "../../ir/host-function.js";
+import { I32 } from "../../ir/values.js";
 import { isFlat } from "../addressing.js";
 import { EQUAL } from "../flags.js";
 import { type Handler, type Instruction, REP } from "../instruction.js";

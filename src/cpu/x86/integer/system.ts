@@ -1,8 +1,8 @@
 /** Interrupts, and what user code can learn about the processor. */
 
-import { highHalf, joinAddress } from "../../address.js";
+import { highHalf, joinAddress } from "../../base/address.js";
+import { type HostFunction, hostFunction } from "../../ir/host-function.js";
 import { READ } from "../../memory/guest-memory.js";
-import { type HostFunction, hostFunction } from "../../translator/front-end.js";
 import { identify } from "../cpuid.js";
 import { BOUND_RANGE, BREAKPOINT, INT1, OVERFLOW, READ_TIME_STAMP, SYSCALL_INSTRUCTION } from "../exceptions.js";
 import { OVERFLOWED } from "../flags.js";
@@ -73,14 +73,14 @@ export function pause({ b, next }: Instruction): void {
   b.trapAfter("budget", 0, next);
 }
 
-const answerCpuid = hostFunction("x86.cpuid", ({ context }, leaf, subleaf, wide) => {
-  const answer = identify(leaf >>> 0, subleaf, wide !== 0);
+const answerCpuid = hostFunction("x86.cpuid", ({ context }, leaf, subleaf, is64Bit) => {
+  const answer = identify(leaf >>> 0, subleaf, is64Bit !== 0);
   for (const [position, index] of [EAX, EBX, ECX, EDX].entries()) setRegister(context, index, answer[position]);
   return 0;
 });
 
 export function cpuid({ b, registers }: Instruction): void {
-  b.callHost(answerCpuid, registers.get(EAX), registers.get(ECX), Number(b.wide));
+  b.callHost(answerCpuid, registers.get(EAX), registers.get(ECX), Number(b.is64Bit));
 }
 
 /** Only the owner knows the time, and it can count the instructions run only once the CPU has stopped. */

@@ -1,10 +1,10 @@
 /** Saving and loading MXCSR and the whole floating-point state; fences; leaving MMX. */
 
-import { joinAddress } from "../../address.js";
+import { joinAddress } from "../../base/address.js";
+import { Fault } from "../../base/trap.js";
+import { hostFunction, type Machine } from "../../ir/host-function.js";
+import { I32, i32 } from "../../ir/values.js";
 import { READ, WRITE } from "../../memory/guest-memory.js";
-import { hostFunction, type Machine } from "../../translator/front-end.js";
-import { I32, i32 } from "../../translator/values.js";
-import { Fault } from "../../trap.js";
 import { FXSAVE_SIZE, fxrstor, fxsave, MXCSR_MASK } from "../fpu-image.js";
 import { group, type Instruction, illegal, nothing } from "../instruction.js";
 import { EXACT_FLOATS, MXCSR, MXCSR_WRITTEN } from "../layout.js";

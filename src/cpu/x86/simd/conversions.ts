@@ -1,7 +1,7 @@
 /** Conversions among integers, singles and doubles. */
 
 import { TOWARD_ZERO } from "../../float80/environment.js";
-import { type F64, f64, i64, select, type V128 } from "../../translator/values.js";
+import { type F64, f64, i64, select, type V128 } from "../../ir/values.js";
 import type { Handler, Instruction } from "../instruction.js";
 import { BY_MXCSR, heedMxcsr } from "./exact.js";
 import { DOUBLES, INTEGERS, type Lane, LONGS, SINGLES } from "./lanes.js";

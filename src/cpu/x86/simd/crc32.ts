@@ -3,7 +3,7 @@
  * is left above them once the multiple of the divisor that clears them has been added.
  */
 
-import { type I64, i64 } from "../../translator/values.js";
+import { type I64, i64 } from "../../ir/values.js";
 import type { Instruction } from "../instruction.js";
 import { type Size, unsignedAs } from "../word.js";
 

@@ -1,6 +1,6 @@
 /** Inserting, extracting, widening and choosing single lanes. */
 
-import { type I32, I64, type V128 } from "../../translator/values.js";
+import { type I32, I64, type V128 } from "../../ir/values.js";
 import { type Handler, type Instruction, registerOnly } from "../instruction.js";
 import { XMM } from "../layout.js";
 import type { Size, Word } from "../word.js";

@@ -3,15 +3,15 @@
  * MXCSR could affect goes through here, and is computed again in software unless it is plainly right.
  */
 
+import { type Routine, stateFunction } from "../../codegen/fast-path.js";
 import * as arithmetic from "../../float80/arithmetic.js";
 import { DIVIDE_BY_ZERO, Environment, INEXACT, INVALID, OVERFLOW, TINY, UNDERFLOW } from "../../float80/environment.js";
 import { DOUBLE, type Format, SINGLE } from "../../float80/formats.js";
 import { fromInteger, isSignalling, magnitude, quieten, type Real, special, zero } from "../../float80/real.js";
 import { quantize, round, roundToIntegral, toInteger } from "../../float80/rounding.js";
-import type { Builder } from "../../translator/builder.js";
-import type { HostFunction } from "../../translator/front-end.js";
-import { type Routine, stateFunction } from "../../translator/shortcut.js";
-import { F32, F64, f64, I32, select, V128 } from "../../translator/values.js";
+import type { Builder } from "../../ir/builder.js";
+import type { HostFunction } from "../../ir/host-function.js";
+import { F32, F64, f64, I32, select, V128 } from "../../ir/values.js";
 import { CF, PF, ZF } from "../eflags.js";
 import { SIMD_EXCEPTION } from "../exceptions.js";
 import { nothing } from "../instruction.js";
@@ -207,13 +207,13 @@ const RECOMPUTATIONS: readonly HostFunction[] = LANES.map((from, kind) =>
   ),
 );
 
-/** Corrects `quick`, the result under the default MXCSR, if need be. Must follow the instruction's memory accesses. */
-export function heedMxcsr(b: Builder, computation: Computation, left: V128, right: V128, quick: V128): V128 {
-  if (!b.hasMode(EXACT_FLOATS)) return quick;
+/** Corrects `fast`, the result under the default MXCSR, if need be. Must follow the instruction's memory accesses. */
+export function heedMxcsr(b: Builder, computation: Computation, left: V128, right: V128, fast: V128): V128 {
+  if (!b.hasMode(EXACT_FLOATS)) return fast;
   const { name, from, to, count, rounding = BY_MXCSR } = computation;
   b.storeState(LEFT, left);
   b.storeState(RIGHT, right);
-  b.storeState(RESULT, quick);
+  b.storeState(RESULT, fast);
   const callee = RECOMPUTATIONS[LANES.indexOf(from)];
   b.trapIf(b.callHost(callee, NAMES.indexOf(name), count, LANES.indexOf(to) + 4 * rounding), "float", SIMD_EXCEPTION);
   return b.loadState(V128, RESULT);

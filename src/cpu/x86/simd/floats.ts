@@ -1,7 +1,7 @@
 /** Floating-point arithmetic and comparison. `count` is how many lanes an instruction works on: all, or just one. */
 
-import type { Builder } from "../../translator/builder.js";
-import { type F32, type F64, type I32, select, type V128 } from "../../translator/values.js";
+import type { Builder } from "../../ir/builder.js";
+import { type F32, type F64, type I32, select, type V128 } from "../../ir/values.js";
 import { CF, PF, ZF } from "../eflags.js";
 import { BELOW, BELOW_OR_EQUAL, EQUAL, PARITY } from "../flags.js";
 import type { Handler, Instruction } from "../instruction.js";

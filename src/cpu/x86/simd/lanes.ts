@@ -1,4 +1,4 @@
-import { type V128, v128 } from "../../translator/values.js";
+import { type V128, v128 } from "../../ir/values.js";
 
 /** The kinds of number that the lanes of a vector can hold. */
 export interface Lane {

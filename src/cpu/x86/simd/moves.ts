@@ -1,8 +1,8 @@
 /** Moving vectors, and rearranging their lanes. */
 
+import { type I32, known, type V128 } from "../../ir/values.js";
 import { WRITE } from "../../memory/guest-memory.js";
-import type { VECTOR_TO_I32 } from "../../translator/opcodes.js";
-import { type I32, known, type V128 } from "../../translator/values.js";
+import type { VECTOR_TO_I32 } from "../../wasm/opcodes.js";
 import { linearAddress } from "../addressing.js";
 import { type Handler, type Instruction, memoryOnly, registerOnly } from "../instruction.js";
 import { DS, EDI } from "../layout.js";
@@ -134,7 +134,7 @@ export function permute(unit: Unit, width: number, first: number = 0): Handler {
   const isMoved = (lane: number): boolean => lane >> 2 === first >> 2;
   const byNumber = (value: V128, order: number): V128 =>
     pickLanes(value, value, width, (lane) => (isMoved(lane) ? first + ((order >> (2 * (lane & 3))) & 3) : lane));
-  /** For a form, which serves every order. A multiplication shifts each word by a count of its own. */
+  /** For a template, which serves every order. A multiplication shifts each word by a count of its own. */
   const byValue = (value: V128, order: I32): V128 => {
     const laneOf = (byte: number): number => Math.floor(byte / width);
     const shifts = vectorOf(2, (word) => (isMoved(laneOf(2 * word)) ? 0x4000 >> (2 * (laneOf(2 * word) & 3)) : 0));

@@ -1,6 +1,6 @@
+import { field } from "../../ir/code-reader.js";
+import { type I32, I64, type V128, v128 } from "../../ir/values.js";
 import { READ, WRITE } from "../../memory/guest-memory.js";
-import { field } from "../../translator/code-reader.js";
-import { type I32, I64, type V128, v128 } from "../../translator/values.js";
 import type { RegisterField } from "../fields.js";
 import type { Handler, Instruction } from "../instruction.js";
 import { XMM } from "../layout.js";
@@ -69,7 +69,7 @@ export function store(insn: Instruction, value: V128, bytes: number, aligned: bo
   else b.storeF32(address, value.laneF32(0));
 }
 
-/** The low bits of the immediate byte, where the others mean nothing: each bit that is read doubles the forms. */
+/** The low bits of the immediate byte, where the others mean nothing: each bit that is read doubles the templates. */
 export function selector(insn: Instruction, bits: number): number {
   return insn.b.code.bits(insn.skipByte(), field(1, 0, bits));
 }

@@ -1,7 +1,7 @@
 /** Packed integer arithmetic and logic, alike for MMX and SSE. */
 
-import type { VECTOR_BINARY, VECTOR_SHIFT } from "../../translator/opcodes.js";
-import { type I32, type Int, i32, known, select, type V128 } from "../../translator/values.js";
+import { type I32, type Int, i32, known, select, type V128 } from "../../ir/values.js";
+import type { VECTOR_BINARY, VECTOR_SHIFT } from "../../wasm/opcodes.js";
 import { CF, ZF } from "../eflags.js";
 import { group, type Handler, type Instruction, registerOnly } from "../instruction.js";
 import { SHAPES, vectorOf } from "./lanes.js";

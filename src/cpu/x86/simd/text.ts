@@ -1,6 +1,6 @@
 /** The four string comparisons of SSE4.2. The destination holds a pattern, which is sought in the source's text. */
 
-import { type I32, i32, select, type V128 } from "../../translator/values.js";
+import { type I32, i32, select, type V128 } from "../../ir/values.js";
 import { CF, OF, SF, ZF } from "../eflags.js";
 import type { Handler, Instruction } from "../instruction.js";
 import { EAX, ECX, EDX, XMM } from "../layout.js";
@@ -17,7 +17,7 @@ const ONLY_WITHIN_TEXT = 0x20;
 const LAST_MATCH = 0x40;
 
 /** What glibc's strcspn, strpbrk and strspn use. */
-const CONTROLS_WITH_FORMS = [0x02, 0x12, 0x3a];
+const CONTROLS_WITH_TEMPLATES = [0x02, 0x12, 0x3a];
 
 /** What strings are made of: 16 bytes or 8 words. */
 class Characters {
@@ -127,7 +127,7 @@ function ofLength(insn: Instruction, kind: Characters, characters: V128, registe
 export function compareStrings(lengths: "explicit" | "implicit", result: "index" | "mask"): Handler {
   return (insn) => {
     const control = selector(insn, 8);
-    if (!CONTROLS_WITH_FORMS.includes(control)) insn.b.deferIf(i32(1));
+    if (!CONTROLS_WITH_TEMPLATES.includes(control)) insn.b.deferIf(i32(1));
     const kind = new Characters(control);
     const operand = (characters: V128, register: number): Operand =>
       lengths === "explicit" ? ofLength(insn, kind, characters, register) : upToNull(kind, characters);

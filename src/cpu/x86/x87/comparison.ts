@@ -1,9 +1,9 @@
 import { compare } from "../../float80/arithmetic.js";
 import { INVALID } from "../../float80/environment.js";
+import { compare as fastCompare } from "../../float80/fast/arithmetic.js";
 import { INTEL_EXTENDED, SPECIAL_EXPONENT } from "../../float80/formats.js";
-import { compare as quickCompare } from "../../float80/quick/arithmetic.js";
-import type { HostFunction } from "../../translator/front-end.js";
-import { select } from "../../translator/values.js";
+import type { HostFunction } from "../../ir/host-function.js";
+import { select } from "../../ir/values.js";
 import { C0, C1, C2, C3, CONDITIONS, STACK_FAULT } from "./layout.js";
 import { type Operand, operation } from "./operation.js";
 
@@ -26,23 +26,23 @@ export function comparison(operand: Operand, { pops = 0, quiet = false, toFlags 
   const mnemonic = `${quiet ? "fucom" : "fcom"}${toFlags ? "i" : ""}${"p".repeat(pops)}`;
   return operation(
     `${mnemonic} ${operand.name}`,
-    (unit, a, b) => {
-      const x = unit.read(0);
-      const y = operand.read(unit, a, b);
+    (fpu, a, b) => {
+      const x = fpu.read(0);
+      const y = operand.read(fpu, a, b);
       let answer = UNORDERED;
-      if (!unit.screen(x, y)) {
+      if (!fpu.screen(x, y)) {
         answer = [LESS, EQUAL, 0][compare(x, y) + 1];
-        unit.noteDenormals(x, y);
-      } else if (!quiet) unit.flags |= INVALID;
-      if (!toFlags) unit.updateStatus(CONDITIONS, answer);
-      if (unit.settle(unit.flags & STACK_FAULT ? C1 : 0)) unit.pop(pops);
+        fpu.noteDenormals(x, y);
+      } else if (!quiet) fpu.flags |= INVALID;
+      if (!toFlags) fpu.updateStatus(CONDITIONS, answer);
+      if (fpu.settle(fpu.flags & STACK_FAULT ? C1 : 0)) fpu.pop(pops);
       return answer >> EFLAGS_SHIFT;
     },
-    (unit, a, b) => {
-      const { less, equal } = quickCompare(unit.read(0), operand.quickRead(unit, a, b));
+    (fpu, a, b) => {
+      const { less, equal } = fastCompare(fpu.read(0), operand.fastRead(fpu, a, b));
       const answer = less.mul(LESS).or(equal.mul(EQUAL));
-      if (!toFlags) unit.report(answer, CONDITIONS);
-      unit.pop(pops);
+      if (!toFlags) fpu.report(answer, CONDITIONS);
+      fpu.pop(pops);
       return answer.shrU(EFLAGS_SHIFT);
     },
   );
@@ -52,14 +52,14 @@ const CLASSES = { unsupported: 0, nan: C0, finite: C2, infinite: C2 | C0, zero: 
 
 export const fxam = operation(
   "fxam",
-  (unit) => {
-    const { kind, negative, denormal } = INTEL_EXTENDED.decode(unit.peek(0));
-    const found = unit.isEmpty(0) ? "empty" : denormal ? "denormal" : kind;
-    unit.updateStatus(CONDITIONS, CLASSES[found] | (negative ? C1 : 0));
+  (fpu) => {
+    const { kind, negative, denormal } = INTEL_EXTENDED.decode(fpu.peek(0));
+    const found = fpu.isEmpty(0) ? "empty" : denormal ? "denormal" : kind;
+    fpu.updateStatus(CONDITIONS, CLASSES[found] | (negative ? C1 : 0));
   },
-  (unit) => {
-    const { sign, exponent } = unit.read(0);
+  (fpu) => {
+    const { sign, exponent } = fpu.read(0);
     const nonzero = select(exponent.eq(SPECIAL_EXPONENT), CLASSES.infinite, CLASSES.finite);
-    unit.report(select(exponent, nonzero, CLASSES.zero).or(sign.mul(C1)), CONDITIONS);
+    fpu.report(select(exponent, nonzero, CLASSES.zero).or(sign.mul(C1)), CONDITIONS);
   },
 );

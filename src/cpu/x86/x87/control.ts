@@ -1,8 +1,9 @@
 /** Instructions on the control, status and tag words, and MMX's view of the registers. */
+
+import { stateFunction } from "../../codegen/fast-path.js";
 import { SLOT_HEAD, SLOT_SIZE } from "../../float80/slot.js";
-import type { Builder } from "../../translator/builder.js";
-import { stateFunction } from "../../translator/shortcut.js";
-import { I32, I64, i32, select } from "../../translator/values.js";
+import type { Builder } from "../../ir/builder.js";
+import { I32, I64, i32, select } from "../../ir/values.js";
 import {
   C1,
   CONDITIONS,

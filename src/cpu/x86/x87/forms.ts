@@ -1,9 +1,9 @@
 /** The shapes that x87 instructions take: where their operands come from, and where results go. */
 
 import { SLOT_HEAD } from "../../float80/slot.js";
-import type { Builder } from "../../translator/builder.js";
-import type { HostFunction } from "../../translator/front-end.js";
-import { I32, I64, type Int, i64, select } from "../../translator/values.js";
+import type { Builder } from "../../ir/builder.js";
+import type { HostFunction } from "../../ir/host-function.js";
+import { I32, I64, type Int, i64, select } from "../../ir/values.js";
 import { unsignedAs, type Word } from "../word.js";
 import { describeWait } from "./control.js";
 import { LAST_ADDRESS, LAST_ADDRESS_HIGH, LAST_OPERAND, OUTPUT } from "./layout.js";
@@ -39,12 +39,12 @@ export function numeric(form: Form): Form {
     form(builder, instruction);
     const opcode = ((instruction.opcode & 7) << 8) | instruction.modrm;
     builder.storeState(LAST_ADDRESS, i64((BigInt(opcode) << 32n) | BigInt(builder.pc >>> 0)));
-    if (builder.wide) builder.storeState(LAST_ADDRESS_HIGH, builder.at64(builder.pc).high());
+    if (builder.is64Bit) builder.storeState(LAST_ADDRESS_HIGH, builder.at64(builder.pc).high());
   });
 }
 
 export function noteOperand(builder: Builder, address: Word): void {
-  builder.storeState(LAST_OPERAND, builder.wide ? unsignedAs(8, address) : address);
+  builder.storeState(LAST_OPERAND, builder.is64Bit ? unsignedAs(8, address) : address);
 }
 
 /** Calls an operation with arguments that follow from the instruction's register number. */

@@ -1,12 +1,12 @@
 /** Instructions that save and restore the state. Those for the environment are hot: libm's `floor` uses both. */
-import { joinAddress } from "../../address.js";
+import { joinAddress } from "../../base/address.js";
+import { type Routine, stateFunction } from "../../codegen/fast-path.js";
+import { loadParts } from "../../float80/fast/parts.js";
 import { SPECIAL_EXPONENT } from "../../float80/formats.js";
-import { loadParts } from "../../float80/quick/parts.js";
 import { SLOT_SIZE } from "../../float80/slot.js";
+import { hostFunction } from "../../ir/host-function.js";
+import { I32, i32, select } from "../../ir/values.js";
 import { READ, WRITE } from "../../memory/guest-memory.js";
-import { hostFunction } from "../../translator/front-end.js";
-import { type Routine, stateFunction } from "../../translator/shortcut.js";
-import { I32, i32, select } from "../../translator/values.js";
 import { halves } from "../word.js";
 import { setControlWord, statusWord } from "./control.js";
 import { type Form, noteOperand, type X87Instruction } from "./forms.js";
@@ -33,7 +33,7 @@ function fieldSizeOf({ operandSize16 }: X87Instruction): FieldSize {
   return operandSize16 ? 2 : 4;
 }
 
-function quickTagOf(routine: Routine, physical: number): { tag: I32 } {
+function fastTagOf(routine: Routine, physical: number): { tag: I32 } {
   return routine.branch(
     routine.load(I32, VALID).and(1 << physical),
     () => {
@@ -56,7 +56,7 @@ function gather(width: number, fieldOf: (physical: number) => I32): I32 {
 }
 
 const computeTags = stateFunction("x87.computeTags", tagWord, (routine) =>
-  gather(2, (physical) => quickTagOf(routine, physical).tag),
+  gather(2, (physical) => fastTagOf(routine, physical).tag),
 );
 
 export const fnstenv: Form = (builder, instruction) => {
@@ -96,7 +96,7 @@ export const fldenv: Form = (builder, instruction) => {
   );
   builder.storeState(LAST_ADDRESS, lastAddress);
   builder.storeState(LAST_OPCODE, opcode.shrU(16).and(OPCODE_BITS));
-  if (builder.wide) builder.storeState(LAST_ADDRESS_HIGH, i32(0));
+  if (builder.is64Bit) builder.storeState(LAST_ADDRESS_HIGH, i32(0));
   noteOperand(builder, operand);
 };
 

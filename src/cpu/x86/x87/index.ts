@@ -1,4 +1,4 @@
-import type { Builder } from "../../translator/builder.js";
+import type { Builder } from "../../ir/builder.js";
 import type { X87Instruction } from "./forms.js";
 import { illegal, MEMORY_FORMS, REGISTER_FORMS } from "./table.js";
 

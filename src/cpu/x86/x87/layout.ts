@@ -13,7 +13,7 @@ export const VALID = TOP + 4;
 export const LAST_ADDRESS = VALID + 4;
 export const LAST_OPCODE = LAST_ADDRESS + 4;
 export const LAST_OPERAND = LAST_OPCODE + 4;
-/** The upper halves of those addresses, on a wide CPU. */
+/** The upper halves of those addresses, on a 64-bit CPU. */
 export const LAST_OPERAND_HIGH = LAST_OPERAND + 4;
 export const LAST_ADDRESS_HIGH = LAST_OPERAND_HIGH + 4;
 /** Where a host function leaves what translated code then stores to memory. */

@@ -1,39 +1,39 @@
+import { type Body, stateFunction } from "../../codegen/fast-path.js";
+import type { Parts } from "../../float80/fast/parts.js";
 import type { Source } from "../../float80/operands.js";
-import type { Parts } from "../../float80/quick/parts.js";
 import type { Real } from "../../float80/real.js";
-import type { HostFunction } from "../../translator/front-end.js";
-import { type Body, stateFunction } from "../../translator/shortcut.js";
-import type { I32 } from "../../translator/values.js";
-import { QuickUnit } from "./quick-unit.js";
-import { Unit } from "./unit.js";
+import type { HostFunction } from "../../ir/host-function.js";
+import type { I32 } from "../../ir/values.js";
+import { FastFpu } from "./fast-fpu.js";
+import { Fpu } from "./fpu.js";
 
-/** An instruction's work on the x87's state: in full, and optionally a shortcut for its common cases. */
-export function operation(name: string, exact: Body<Unit, number>, quick?: Body<QuickUnit, I32>): HostFunction {
+/** An instruction's work on the x87's state: in full, and optionally a fast path for its common cases. */
+export function operation(name: string, exact: Body<Fpu, number>, fast?: Body<FastFpu, I32>): HostFunction {
   return stateFunction(
     `x87.${name}`,
-    (state, a, b, c) => exact(new Unit(state), a, b, c),
-    quick && ((routine, a, b, c) => quick(new QuickUnit(routine), a, b, c)),
+    (state, a, b, c) => exact(new Fpu(state), a, b, c),
+    fast && ((routine, a, b, c) => fast(new FastFpu(routine), a, b, c)),
   );
 }
 
 /** Reads the operand that an operation's first two arguments stand for. */
 export interface Operand {
   readonly name: string;
-  read(unit: Unit, a: number, b: number): Real;
-  quickRead(unit: QuickUnit, a: I32, b: I32): Parts;
+  read(fpu: Fpu, a: number, b: number): Real;
+  fastRead(fpu: FastFpu, a: I32, b: I32): Parts;
 }
 
 /** The first argument is the register's number. */
 export const STACK: Operand = {
   name: "st",
-  read: (unit, index) => unit.read(index),
-  quickRead: (unit, index) => unit.read(index),
+  read: (fpu, index) => fpu.read(index),
+  fastRead: (fpu, index) => fpu.read(index),
 };
 
 export function inMemory(source: Source): Operand {
   return {
     name: source.name,
     read: (_, low, high) => source.read(low, high),
-    quickRead: (unit, low, high) => source.quickRead(unit.routine, low, high),
+    fastRead: (fpu, low, high) => source.fastRead(fpu.routine, low, high),
   };
 }

@@ -35,12 +35,12 @@ export abstract class PointerArchThread {
   }
 
   /** The number by which the CPU may serve a call by itself, or 0 if it may not. */
-  protected shortcut(number: number, exists: boolean): number {
+  protected inlineNumber(number: number, exists: boolean): number {
     return exists && !this.kernel.observer && !this.thread.kernel.trapsEveryCall && !this.thread.tracing ? number : 0;
   }
 
-  protected get setterShortcut(): number {
-    return this.shortcut(SET_THREAD_AREA[this.abi], this.kernel.behaviours.setThreadArea);
+  protected get inlineSetter(): number {
+    return this.inlineNumber(SET_THREAD_AREA[this.abi], this.kernel.behaviours.setThreadArea);
   }
 
   setThreadArea(pointer: number): number {

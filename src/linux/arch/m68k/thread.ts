@@ -1,6 +1,6 @@
 import { callNumbers, type PointerThread } from "../../../area/index.js";
 import type { Context, Trap } from "../../../cpu/index.js";
-import { A0, createContext, D0, SHORTCUT_RESULT, SP, setSyscallShortcut } from "../../../cpu/m68k/index.js";
+import { A0, createContext, D0, INLINE_CALL_RESULT, SP, setInlineSyscall } from "../../../cpu/m68k/index.js";
 import { ENOSYS } from "../../abi/errno.js";
 import type { SignalInfo } from "../../abi/signal-info.js";
 import type { ArchThread, Delivery } from "../../tasks/abi.js";
@@ -32,12 +32,12 @@ export class M68kArchThread extends PointerArchThread implements ArchThread {
   }
 
   protected get cpuPointer(): number {
-    return this.context.words[SHORTCUT_RESULT] >>> 0;
+    return this.context.words[INLINE_CALL_RESULT] >>> 0;
   }
 
   protected set cpuPointer(pointer: number) {
-    const getter = this.shortcut(GET_THREAD_AREA, this.kernel.behaviours.getThreadArea);
-    setSyscallShortcut(this.context, getter, pointer, this.setterShortcut);
+    const getter = this.inlineNumber(GET_THREAD_AREA, this.kernel.behaviours.getThreadArea);
+    setInlineSyscall(this.context, getter, pointer, this.inlineSetter);
   }
 
   getThreadArea(): number {
@@ -67,7 +67,7 @@ export class M68kArchThread extends PointerArchThread implements ArchThread {
   }
 
   exposeCalls(): void {
-    setSyscallShortcut(this.context, 0, this.cpuPointer, 0);
+    setInlineSyscall(this.context, 0, this.cpuPointer, 0);
   }
 
   rewindCall(): void {

@@ -9,9 +9,9 @@ import {
   type MipsOwner,
   REGISTER,
   setFloatRegister,
+  setInlineSyscall,
   setRegister,
   setSpecial,
-  setSyscallShortcut,
   USER_LOCAL,
 } from "../../../cpu/mips/index.js";
 import { MIPS_ERRNOS } from "../../abi/mips-conventions.js";
@@ -39,7 +39,7 @@ export class MipsArchThread extends PointerArchThread implements ArchThread, Mip
     this.context = parent ? parent.clone(this) : createContext(this);
     for (let index = 0; !parent && index < 32; index++) setFloatRegister(this.context, index, 0xffff_ffff_ffff_ffffn);
     this.cpuPointer = area.pointer;
-    setSyscallShortcut(this.context, this.setterShortcut);
+    setInlineSyscall(this.context, this.inlineSetter);
   }
 
   get stackPointer(): number {
@@ -94,7 +94,7 @@ export class MipsArchThread extends PointerArchThread implements ArchThread, Mip
   }
 
   exposeCalls(): void {
-    setSyscallShortcut(this.context, 0);
+    setInlineSyscall(this.context, 0);
   }
 
   rewindCall(): void {

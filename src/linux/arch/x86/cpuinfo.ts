@@ -26,8 +26,8 @@ const FEATURES: readonly (readonly [leaf: number, register: number, names: strin
   [7, EBX, "fsgsbase tsc_adjust sgx bmi1 hle avx2 - smep bmi2 erms invpcid"],
 ];
 
-export function describeProcessors(count: number, wide: boolean, kernelBits: number): string {
-  const cpuid = (leaf: number, subleaf: number = 0): readonly number[] => identify(leaf, subleaf, wide);
+export function describeProcessors(count: number, is64Bit: boolean, kernelBits: number): string {
+  const cpuid = (leaf: number, subleaf: number = 0): readonly number[] => identify(leaf, subleaf, is64Bit);
   const [level, ...vendor] = cpuid(0);
   const [signature, details] = cpuid(1);
   const digit = (index: number): number => (signature >> (4 * index)) & 15;

@@ -1,5 +1,5 @@
 import type { Trap } from "../../../cpu/index.js";
-import { EXECUTE, PAGE_SIZE, WIDE_ADDRESS_LIMIT, WRITE } from "../../../cpu/index.js";
+import { ADDRESS_LIMIT_64, EXECUTE, PAGE_SIZE, WRITE } from "../../../cpu/index.js";
 import {
   BREAKPOINT,
   DEBUG,
@@ -21,7 +21,7 @@ export const GENERAL_PROTECTION = 13;
 const VECTOR = { divide: 0, illegal: 6, page: 14, x87: 16, alignment: 17, simd: 19 } as const;
 const ILL_BADSTK = 8;
 /** The end of the addresses that a 64-bit kernel leaves to programs. */
-export const LONG_TASK_SIZE: number = WIDE_ADDRESS_LIMIT - PAGE_SIZE;
+export const LONG_TASK_SIZE: number = ADDRESS_LIMIT_64 - PAGE_SIZE;
 
 /** The bits of a page fault's error code. */
 const PAGE_ERROR = { present: 1, write: 2, user: 4, fetch: 16 } as const;

@@ -1,6 +1,6 @@
 import { Kernel as AreaKernel, type CallName, callNumbers } from "../../../area/index.js";
 import { ADDRESS_LIMIT } from "../../../cpu/index.js";
-import { CPU_FEATURES, x86, x86Wide } from "../../../cpu/x86/index.js";
+import { CPU_FEATURES, x86, x86_64 } from "../../../cpu/x86/index.js";
 import { I386_CALLS } from "../../abi/calls/i386.js";
 import { SyscallTable } from "../../abi/calls/table.js";
 import { X86_64_CALLS } from "../../abi/calls/x86-64.js";
@@ -35,13 +35,13 @@ export function x86Abi(name: X86Architecture, options: AbiOptions): Abi {
   const abis: Partial<Record<X86Architecture, Abi>> = {};
   const machine: X86Machine = {
     kernel,
-    abi: (wanted) => (abis[wanted] ??= wanted === "i386" ? i386(machine) : x86_64(machine)),
+    abi: (wanted) => (abis[wanted] ??= wanted === "i386" ? i386Abi(machine) : x86_64Abi(machine)),
   };
   return machine.abi(name);
 }
 
-function i386(machine: X86Machine): Abi {
-  const hasWideKernel = machine.kernel.bits === 64;
+function i386Abi(machine: X86Machine): Abi {
+  const has64BitKernel = machine.kernel.bits === 64;
   const model: DataModel = { littleEndian: true, wordSize: 4, maxAlignment: 4 };
   return {
     ...eitherWidth(machine, "i386"),
@@ -55,20 +55,20 @@ function i386(machine: X86Machine): Abi {
       sigreturn: signalReturn((thread) => restoreFrame(own(thread))),
       rt_sigreturn: signalReturn((thread) => restoreInfoFrame(own(thread))),
     }),
-    taskSize: hasWideKernel ? ADDRESS_LIMIT : 0xc0000000,
-    programBase: hasWideKernel ? 0x56555000 : 0x400000,
+    taskSize: has64BitKernel ? ADDRESS_LIMIT : 0xc0000000,
+    programBase: has64BitKernel ? 0x56555000 : 0x400000,
     platform: "i686",
     signalReturnCode: RETURN_CODE,
   };
 }
 
-function x86_64(machine: X86Machine): Abi {
+function x86_64Abi(machine: X86Machine): Abi {
   const model: DataModel = { littleEndian: true, wordSize: 8, maxAlignment: 8 };
   return {
     ...eitherWidth(machine, "x86_64"),
     ...model,
     hasThreadAreas: true,
-    frontEnd: x86Wide,
+    frontEnd: x86_64,
     conventions: X86_64_CONVENTIONS,
     files: X86_64_FILES,
     calls: new SyscallTable(model, X86_64_CALLS, {

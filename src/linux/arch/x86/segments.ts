@@ -32,7 +32,7 @@ export type X86Architecture = "i386" | "x86_64";
 
 /** A 64-bit kernel fills all of RAX, by whichever way the call came in. */
 export function setCallResult(context: Context, result: number): void {
-  if (context.wide) setRegister64(context, EAX, result);
+  if (context.is64Bit) setRegister64(context, EAX, result);
   else setRegister(context, EAX, result);
 }
 

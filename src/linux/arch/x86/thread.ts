@@ -25,7 +25,7 @@ import {
   getEflags,
   getRegister,
   getRegisterHigh,
-  needsWideCpu,
+  needs64BitCpu,
   R8,
   R9,
   R10,
@@ -38,10 +38,10 @@ import {
   setRegister,
   setRegister64,
   TF,
+  to64BitContext,
   VEX_ENCODED,
-  widenContext,
   type X86Context,
-  x86Wide,
+  x86_64,
 } from "../../../cpu/x86/index.js";
 import { fail } from "../../abi/errno.js";
 import type { SignalInfo } from "../../abi/signal-info.js";
@@ -130,7 +130,7 @@ export class X86ArchThread implements ArchThread {
 
   returnToUser(cpu: Cpu): boolean {
     const fault = this.segments.returnToUser();
-    if (!this.context.wide && (this.hasWideCpu || needsWideCpu(this.context))) return this.switchTo64Bit(fault);
+    if (!this.context.is64Bit && (this.has64BitCpu || needs64BitCpu(this.context))) return this.switchTo64Bit(fault);
     const missingMode = requiredMode(this.context) & ~cpu.mode;
     if (missingMode) cpu.mode |= missingMode;
     if (fault) this.failReturn(fault);
@@ -138,14 +138,14 @@ export class X86ArchThread implements ArchThread {
     return !fault;
   }
 
-  private get hasWideCpu(): boolean {
-    return this.thread.process.space.abi.frontEnd.wide === true;
+  private get has64BitCpu(): boolean {
+    return this.thread.process.space.abi.frontEnd.is64Bit === true;
   }
 
-  /** The first thread to enter 64-bit code moves its address space to the wide CPU, and the others follow as they run. */
+  /** The first thread to enter 64-bit code moves its address space to the 64-bit CPU, and the others follow as they run. */
   private switchTo64Bit(fault: AreaFault | undefined): false {
-    if (!this.hasWideCpu) this.thread.process.space.switchTo64Bit(x86Wide);
-    this.context = this.segments.context = widenContext(this.context);
+    if (!this.has64BitCpu) this.thread.process.space.switchTo64Bit(x86_64);
+    this.context = this.segments.context = to64BitContext(this.context);
     if (fault) this.failReturn(fault);
     return false;
   }

@@ -19,7 +19,7 @@ export interface Dumped {
 
 export function dumpedParts(space: AddressSpace): Dumped[] {
   const wholes = space.mappings().map((mapping) => ({ mapping, size: dumpedSize(space, mapping) }));
-  if (!space.abi.frontEnd.wide) return wholes;
+  if (!space.abi.frontEnd.is64Bit) return wholes;
   for (let gap = LEAST_GAP; ; gap *= 2) {
     const parts = wholes.flatMap((whole) =>
       whole.size > LARGEST_WHOLE && !whole.mapping.shared ? partsInUse(space, whole.mapping, gap) : whole,

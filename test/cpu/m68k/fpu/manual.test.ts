@@ -82,14 +82,14 @@ test("slow instructions use up the budget sooner than quick ones", () => {
   expect([fifty(FADD), fifty(operation(0x0e))]).toEqual([undefined, "budget 0 at +0"]);
 });
 
-test("shortcuts give what exact arithmetic gives", () => {
-  const random = new Random("m68k shortcuts");
-  const quick = [...OPERATIONS].filter(([, { quick }]) => quick).map(([opmode]) => operation(opmode));
+test("fast paths give what exact arithmetic gives", () => {
+  const random = new Random("m68k fast paths");
+  const fast = [...OPERATIONS].filter(([, { fast }]) => fast).map(([opmode]) => operation(opmode));
   const transfers = [0, 1, 2, 4, 5, 6].flatMap((format) =>
     [0x4000, 0x6000].map((way) => `f210 ${hex(way | (format << 10))}`),
   );
   const constants = [0x00, 0x0b, 0x0f, 0x32, 0x37, 0x38, 0x3f].map((offset) => `f200 ${hex(0x5c00 | offset)}`);
-  for (const code of [...quick, ...transfers, ...constants]) {
+  for (const code of [...fast, ...transfers, ...constants]) {
     for (let sample = 0; sample < 150; sample++) {
       const fp0 = extended(random);
       const memory = random.pick([padded(extended(random)), random.float(64) << 32n, random.float(32) << 64n]);

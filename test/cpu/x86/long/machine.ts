@@ -1,7 +1,7 @@
+import { Fault } from "../../../../src/cpu/base/trap.js";
 import { Cpu } from "../../../../src/cpu/cpu.js";
 import { createMemory } from "../../../../src/cpu/memory/create.js";
 import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory/guest-memory.js";
-import { Fault } from "../../../../src/cpu/trap.js";
 import * as x86 from "../../../../src/cpu/x86/index.js";
 
 export const CODE = 0x1000_0000;
@@ -14,8 +14,8 @@ const LAST = 0xffffffff;
 
 /** Runs hand-assembled 64-bit code, one piece after another. */
 export function longMachine(tier, owner = {}, start = CODE) {
-  const memory = createMemory(x86.x86Wide);
-  const cpu = new Cpu(x86.x86Wide, memory, { tier });
+  const memory = createMemory(x86.x86_64);
+  const cpu = new Cpu(x86.x86_64, memory, { tier });
   memory.protect(start, 0x1000, READ | WRITE | EXECUTE);
   memory.protect(DATA, 0x2000, READ | WRITE);
 

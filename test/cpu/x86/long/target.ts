@@ -1,4 +1,4 @@
-import { createContext, x86Wide } from "../../../../src/cpu/x86/index.js";
+import { createContext, x86_64 } from "../../../../src/cpu/x86/index.js";
 import type { Target } from "../../support/differential.js";
 import { RecordLayout } from "../../support/record.js";
 import { noSegments, STATUS } from "../target.js";
@@ -42,7 +42,7 @@ export function longTarget(extraFields = [], load = "", store = "", memorySize =
     arch: "x86_64",
     native: true,
     layout,
-    frontEnd: x86Wide,
+    frontEnd: x86_64,
     createContext: () => createContext(noSegments, true),
     driver,
     leave: "jmp done",

@@ -145,10 +145,10 @@ test("every opcode of 64-bit code, with any prefixes and operands, does the same
     const modrm = random.pick([0xc1, 0x03]) | (random.below(8) << 3);
     const bytes = Buffer.of(...(opcode > 0xff ? [0x0f] : []), opcode & 0xff, modrm, random.below(4)).toString("hex");
     const code = `${PRELUDE} 89de 89df b105 ${prefixes} ${bytes} ${"90".repeat(7)} ${"cc".repeat(256)}`;
-    const [careful, ...others] = machines.map((run) => {
+    const [slowPath, ...others] = machines.map((run) => {
       const { register, ...trap } = run(code);
       return { ...trap, registers: Array.from({ length: 16 }, (_, index) => register(index)) };
     });
-    expect(others, prefixes + bytes).toEqual([careful, careful]);
+    expect(others, prefixes + bytes).toEqual([slowPath, slowPath]);
   }
 });

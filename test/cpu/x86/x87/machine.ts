@@ -1,9 +1,9 @@
-import { Context } from "../../../../src/cpu/context.js";
+import { Context } from "../../../../src/cpu/base/context.js";
 import { Cpu } from "../../../../src/cpu/cpu.js";
+import type { FrontEnd } from "../../../../src/cpu/ir/front-end.js";
+import { I32, i32 } from "../../../../src/cpu/ir/values.js";
 import { FlatMemory } from "../../../../src/cpu/memory/flat.js";
 import { EXECUTE, READ, WRITE } from "../../../../src/cpu/memory/guest-memory.js";
-import type { FrontEnd } from "../../../../src/cpu/translator/front-end.js";
-import { I32, i32 } from "../../../../src/cpu/translator/values.js";
 import { describeX87 } from "../../../../src/cpu/x86/x87/index.js";
 import { restoreFsave, saveFsave, X87_END } from "../../../../src/cpu/x86/x87/state.js";
 import { extended } from "../../float80/operands.js";

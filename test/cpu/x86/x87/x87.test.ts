@@ -2,7 +2,7 @@ import { describe, expect, test, vi } from "vitest";
 import { INTEL_EXTENDED } from "../../../../src/cpu/float80/formats.js";
 import { fromInteger } from "../../../../src/cpu/float80/real.js";
 import { FlatMemory } from "../../../../src/cpu/memory/flat.js";
-import { compile as compileModule, instantiate } from "../../../../src/cpu/translator/wasm/module.js";
+import { compile as compileModule, instantiate } from "../../../../src/cpu/wasm/module.js";
 import { fsqrt } from "../../../../src/cpu/x86/x87/arithmetic.js";
 import {
   resetX87,
@@ -83,7 +83,7 @@ describe.each([
   });
 });
 
-describe("shortcuts give what exact arithmetic gives", () => {
+describe("fast paths give what exact arithmetic gives", () => {
   const differences = (trials: Buffer[]) => firstDifference(trials, (index) => interpret(trials[index]), compile);
 
   test("for every opcode", () => {
@@ -117,10 +117,10 @@ describe("shortcuts give what exact arithmetic gives", () => {
   test("and call on it only for rare operands", () => {
     const { wasm } = new FlatMemory(true);
     const fallback = vi.fn(() => 0);
-    const { shortcut } = instantiate(compileModule(fsqrt.shortcut()), wasm, [fallback]);
+    const { fastPath } = instantiate(compileModule(fsqrt.fastPath()), wasm, [fallback]);
     const fallbacksAfter = (x: number) => {
       restoreFsave(new DataView(wasm.buffer), trial(0, [x]).subarray(TRIAL.image));
-      shortcut(0, 0, 0);
+      fastPath(0, 0, 0);
       return fallback.mock.calls.length;
     };
     expect([2, 0, 1e-310, -1].map(fallbacksAfter)).toEqual([0, 0, 0, 1]);

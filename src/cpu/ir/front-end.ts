@@ -1,0 +1,50 @@
+import type { Table } from "../base/layout.js";
+import type { Builder } from "./builder.js";
+import type { CodeReader } from "./code-reader.js";
+
+/** One instruction set: all that the translator knows of a CPU. */
+export interface FrontEnd {
+  readonly littleEndian: boolean;
+  /** Whether addresses, the program counter among them, have 64 bits. */
+  readonly is64Bit?: boolean | undefined;
+  /** Bytes of register state, a multiple of 16, at most MAX_STATE_SIZE. The program counter comes first. */
+  readonly stateSize: number;
+  /**
+   * The offset of a word of the state that holds further bits of the mode, out of THREAD_MODES. Code is kept apart by
+   * them, so changing them discards nothing. An instruction that does so must call `endRun`.
+   */
+  readonly threadMode?: number;
+  /**
+   * Starts a straight run of instructions. The function returned describes the instruction at `pc` to `builder` and
+   * returns the address after it. It may remember things about earlier instructions of the run, such as what last set
+   * the flags. An address can be decoded many times, starting from any instruction.
+   */
+  begin(builder: Builder): (pc: number) => number;
+  /** The parts of the state whose bytes depend on the tier: transient registers, and room for intermediate values. */
+  readonly scratch?: readonly Table[];
+  /** Instructions lie at multiples of this. */
+  readonly alignment?: number;
+  /** Whether an instruction deserves a template, which makes it quick to decode and to interpret. Each makes start-up slower. */
+  frequencyOf?(code: CodeReader, pc: number): Frequency | undefined;
+  /**
+   * Instructions that often follow each other, and so get one handler. A row has a list of examples in hexadecimal for each
+   * place. It stands for every choice from them, whatever the registers and constants, and for the beginnings of those.
+   */
+  readonly superinstructions?: readonly (readonly string[])[];
+  /** Without one, the image is worked out when it is first needed, and no compiled code is cached. */
+  savedImage?(): SavedImage;
+}
+
+export const THREAD_MODES = 0xf0;
+
+/** The handlers of frequent instructions make up one function, which must stay small for engines to optimise it well. */
+export type Frequency = "frequent" | "common";
+
+/** A `RuntimeImage` as the build left it, in base 64. */
+export interface SavedImage {
+  readonly name: string;
+  /** Differs between CPUs, and with any change to how code is translated. */
+  readonly version: string;
+  readonly module: string;
+  readonly templates: string;
+}
