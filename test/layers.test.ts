@@ -33,6 +33,7 @@ const LAYERS = {
     ["index.ts"],
   ],
   linux: [
+    ["types.ts"],
     ["abi"],
     ["base"],
     ["fs", "memory", "time"],

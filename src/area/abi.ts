@@ -1,9 +1,4 @@
-export type Arch = "x86" | "mips" | "mipsel" | "m68k";
-
-/** A way into the kernel. On x86 it is the instruction that counts: `int $0x80` is "i386" in any program. */
-export type Abi = "i386" | "x86_64" | "x32" | "o32" | "n32" | "n64" | "m68k";
-
-export type CallName = "set_thread_area" | "get_thread_area" | "modify_ldt" | "arch_prctl";
+import type { Abi, Arch, CallName } from "./types.js";
 
 const X32 = 0x4000_0000;
 

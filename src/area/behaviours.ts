@@ -1,3 +1,5 @@
+import type { Behaviours } from "./types.js";
+
 /** The kinds of kernel whose histories differ: 32-bit x86, 64-bit x86, MIPS and m68k. */
 export type Family = "k32" | "k64" | "mips" | "m68k";
 
@@ -11,7 +13,7 @@ const ALWAYS: Span = [OLDEST_RELEASE];
 const before = (release: string): Span => [OLDEST_RELEASE, release];
 
 /** Every difference between kernels. No other code looks at a release number. docs/calls.md gives the evidence. */
-const HISTORY = {
+const HISTORY: Readonly<Record<keyof Behaviours, Row>> = {
   // Which calls exist
   setThreadArea: { k32: ALWAYS, k64: ["2.5.43"], mips: ["2.6.15"], m68k: ["2.6.34"] },
   getThreadArea: { k32: ["2.5.32"], k64: ["2.5.43"], m68k: ["2.6.34"] },
@@ -68,9 +70,7 @@ const HISTORY = {
   rdhwrSkipsUnknownRegisters: { mips: ["3.10"] },
   microMipsFastPath: { mips: ["3.10"] },
   emulatesMicroMipsRdhwr: { mips: ["4.5"] },
-} as const satisfies Record<string, Row>;
-
-export type Behaviours = { readonly [Name in keyof typeof HISTORY]: boolean };
+};
 
 /** Orders releases. From 3.0 on the third number counts stable updates, which are taken to change nothing. */
 function rank(release: string): number {

@@ -1,7 +1,4 @@
-import type { Abi, Arch } from "./abi.js";
-import type { Behaviours } from "./behaviours.js";
-import type { Observer } from "./events.js";
-import type { Memory, Word } from "./memory.js";
+import type { Abi, Arch, Behaviours, Memory, Observer } from "./types.js";
 
 /** What a thread knows of its kernel. */
 export interface KernelConfig {
@@ -11,17 +8,6 @@ export interface KernelConfig {
   readonly abis: readonly Abi[];
   readonly behaviours: Behaviours;
   readonly observer: Observer | undefined;
-}
-
-export interface CloneOptions {
-  /** Names the child in events. */
-  id?: number;
-  /** The child's own address space, as after fork. Leave it out for CLONE_VM. */
-  memory?: Memory;
-  /** clone's tls argument. Leave it out unless CLONE_SETTLS is set. */
-  tls?: Word;
-  /** The way the call came in, if that is not the program's own ABI. */
-  abi?: Abi;
 }
 
 export function checkAbi(kernel: KernelConfig, abi: Abi): Abi {

@@ -1,28 +1,15 @@
-import { type Abi, type Arch, abisOf } from "./abi.js";
-import { type Behaviours, behavioursOf, NEWEST_RELEASE } from "./behaviours.js";
-import { checkAbi, checkMemory, type KernelConfig } from "./config.js";
-import type { Observer } from "./events.js";
-import type { Memory } from "./memory.js";
+import { abisOf } from "./abi.js";
+import { behavioursOf, NEWEST_RELEASE } from "./behaviours.js";
+import { checkAbi, checkMemory } from "./config.js";
 import { PointerThread } from "./pointer-thread.js";
+import type { Thread } from "./thread-types.js";
+import type { Abi, Arch, Behaviours, KernelOptions, Memory, Observer } from "./types.js";
 import { slotsOf } from "./x86/gdt.js";
 import { Task } from "./x86/task.js";
 import { X86Thread } from "./x86/thread.js";
 
-export interface KernelOptions<A extends Arch = Arch> {
-  arch: A;
-  /** As `uname -r` prints it, from 2.5.29 on. The default is the newest release modelled. */
-  release?: string;
-  /** The kernel's width, not the program's. The default is 64 for x86 and 32 otherwise. */
-  bits?: 32 | 64;
-  /** Departures from the release: backports, build options, CPU features. */
-  overrides?: Partial<Behaviours>;
-  observer?: Observer;
-}
-
-export type Thread<A extends Arch = Arch> = A extends "x86" ? X86Thread : PointerThread;
-
 /** One release of Linux for one architecture. It holds no state, so any number of guests may share it. */
-export class Kernel<A extends Arch = Arch> implements KernelConfig {
+export class Kernel<A extends Arch = Arch> {
   readonly arch: A;
   readonly release: string;
   readonly bits: 32 | 64;
@@ -53,9 +40,13 @@ export class Kernel<A extends Arch = Arch> implements KernelConfig {
   createThread(memory: Memory, { id = 1, abi = this.abis[0] }: { id?: number; abi?: Abi } = {}): Thread<A> {
     checkMemory(memory);
     checkAbi(this, abi);
-    if (this.arch !== "x86") return new PointerThread(this, memory, id, abi) as Thread<A>;
-    const task = new Task(this, memory, id, abi);
-    task.resetRegisters();
-    return new X86Thread(task) as Thread<A>;
+    return firstThread(this, memory, id, abi) as Thread<A>;
   }
+}
+
+function firstThread(kernel: Kernel, memory: Memory, id: number, abi: Abi): Thread {
+  if (kernel.arch !== "x86") return new PointerThread(kernel, memory, id, abi);
+  const task = new Task(kernel, memory, id, abi);
+  task.resetRegisters();
+  return new X86Thread(task);
 }

@@ -1,11 +1,4 @@
-/** A register's value. 32-bit ABIs use its low half, signed or not; only values past 2^53 need a bigint. */
-export type Word = number | bigint;
-
-/** A guest's address space. Both methods return false where the guest would fault, and must not keep the array. */
-export interface Memory {
-  read(address: number, into: Uint8Array): boolean;
-  write(address: number, from: Uint8Array): boolean;
-}
+import type { Memory, Word } from "./types.js";
 
 /** An address space in which `bytes`, placed at `start`, is all that is mapped. */
 export function flatMemory(bytes: Uint8Array, start = 0): Memory {

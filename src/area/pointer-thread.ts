@@ -1,19 +1,13 @@
-import { type Abi, type CallName, callNumbers, Ptrace, registerBits } from "./abi.js";
-import { type CloneOptions, checkAbi, checkMemory, type KernelConfig } from "./config.js";
+import { callNumbers, Ptrace, registerBits } from "./abi.js";
+import { checkAbi, checkMemory, type KernelConfig } from "./config.js";
 import { Errno } from "./errno.js";
-import type { AreaEvent } from "./events.js";
-import { int32, type Memory, unsigned, type Word, writeInteger } from "./memory.js";
-import {
-  DEFAULT_HARDWARE,
-  decodeRdhwr,
-  MICROMIPS_FAST_PATH,
-  type RdhwrOptions,
-  type RdhwrResult,
-  THREAD_POINTER_REGISTER,
-} from "./rdhwr.js";
+import { int32, unsigned, writeInteger } from "./memory.js";
+import { DEFAULT_HARDWARE, decodeRdhwr, MICROMIPS_FAST_PATH, THREAD_POINTER_REGISTER } from "./rdhwr.js";
+import type * as api from "./thread-types.js";
+import type { Abi, AreaEvent, CallName, CloneOptions, Memory, RdhwrOptions, RdhwrResult, Word } from "./types.js";
 
-/** A MIPS or m68k thread. Its thread area is one word, which the kernel stores and never looks at. */
-export class PointerThread {
+/** The interface says what each member does. */
+export class PointerThread implements api.PointerThread {
   readonly id: number;
   readonly #kernel: KernelConfig;
   #memory: Memory;
@@ -31,17 +25,14 @@ export class PointerThread {
     this.#numbers = callNumbers(abi);
   }
 
-  /** The low 32 bits of the thread pointer, unsigned. */
   get pointer(): number {
     return this.#low >>> 0;
   }
 
-  /** The thread pointer as a 64-bit kernel holds it, unsigned. */
   get pointer64(): bigint {
     return (BigInt(this.#high >>> 0) << 32n) | BigInt(this.#low >>> 0);
   }
 
-  /** Serves a system call: the result register, with errors negated, or undefined if the number is not ours. */
   syscall(abi: Abi, call: Word, first: Word = 0, _second?: Word, _third?: Word): number | undefined {
     const number = Number(call);
     const numbers = abi === this.#abi ? this.#numbers : callNumbers(checkAbi(this.#kernel, abi));
@@ -69,7 +60,6 @@ export class PointerThread {
     return child;
   }
 
-  /** The pointer survives: nothing in exec touches it. */
   exec(memory: Memory, abi: Abi = this.#abi): void {
     checkAbi(this.#kernel, abi);
     this.#memory = checkMemory(memory);
@@ -78,7 +68,6 @@ export class PointerThread {
     this.#report("exec");
   }
 
-  /** Serves this thread's ptrace request on a stopped tracee, or gives undefined if the request is not ours. */
   ptrace(code: Word, tracee: PointerThread, _address: Word, data: Word, abi: Abi = this.#abi): number | undefined {
     const request = Number(code);
     const { arch, bits, behaviours } = this.#kernel;
@@ -96,7 +85,6 @@ export class PointerThread {
     return 0;
   }
 
-  /** What the kernel does when `word` raises a reserved-instruction exception on MIPS; undefined means SIGILL. */
   emulateRdhwr(word: number, options: RdhwrOptions = {}): RdhwrResult | undefined {
     const { arch, behaviours } = this.#kernel;
     if (arch === "m68k") throw new TypeError("rdhwr is a MIPS instruction, and this is an m68k thread");

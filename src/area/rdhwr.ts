@@ -1,9 +1,4 @@
-export interface Rdhwr {
-  /** The general register written. */
-  readonly destination: number;
-  /** The hardware register read: 29 is the thread pointer. */
-  readonly source: number;
-}
+import type { Rdhwr } from "./types.js";
 
 /** Decodes an instruction as loosely as the kernel does. In microMIPS the first halfword is the upper one. */
 export function decodeRdhwr(word: number, microMips = false): Rdhwr | undefined {
@@ -13,20 +8,6 @@ export function decodeRdhwr(word: number, microMips = false): Rdhwr | undefined 
   }
   if ((word & 0xfc00_003f) !== 0x7c00_003b) return undefined;
   return { destination: (word >>> 16) & 31, source: (word >>> 11) & 31 };
-}
-
-export interface RdhwrOptions {
-  microMips?: boolean;
-  inDelaySlot?: boolean;
-  /** Hardware registers 0 to 3: CPU number, cache line size, cycle counter, counter resolution. */
-  hardware?: readonly [number, number, number, number];
-}
-
-/** Write `value` to general register `destination`, then carry on. A destination of 0 means write nothing. */
-export interface RdhwrResult {
-  readonly destination: number;
-  /** The whole 64-bit register, signed. */
-  readonly value: bigint;
 }
 
 export const THREAD_POINTER_REGISTER = 29;

@@ -1,5 +1,5 @@
-import type { Guest } from "../linux/run/guest.js";
 import { STATUS } from "../linux/run/result.js";
+import type { Guest } from "../linux/types.js";
 
 /** These go to the first process. The terminal's signals reach the guest by another way. */
 const FORWARDED: readonly NodeJS.Signals[] = ["SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2"];

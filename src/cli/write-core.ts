@@ -1,8 +1,7 @@
 import { fstatSync, ftruncateSync } from "node:fs";
 import { describeHostError } from "../linux/node/host-errors.js";
 import { type OutputFile, writeAll } from "../linux/node/output-file.js";
-import type { CoreDump } from "../linux/run/core/dump.js";
-import type { CrashEvent } from "../linux/run/events.js";
+import type { CoreDump, CrashEvent } from "../linux/types.js";
 import { printable } from "../text/printable.js";
 import { say } from "./say.js";
 
@@ -44,7 +43,7 @@ function writeWhole(fd: number, core: CoreDump): void {
 }
 
 function* chunksOf(core: CoreDump): Iterable<[offset: number, bytes: Uint8Array]> {
-  for (const { offset, length } of core.extents()) {
+  for (const { offset, length } of core.extents?.() ?? [{ offset: 0, length: core.size }]) {
     for (let at = 0; at < length; at += CHUNK)
       yield [offset + at, core.read(offset + at, Math.min(CHUNK, length - at))];
   }

@@ -1,14 +1,26 @@
 // Runs Linux programs for x86-64, i386, MIPS and m68k. This is the entry point for browsers; node/index.ts adds the host's files.
 
-import { type Guest, launch, type ProgramSource } from "./run/guest.js";
-import type { RunOptions } from "./run/options.js";
-import type { RunResult } from "./run/result.js";
+import { launch } from "./run/guest.js";
+import type { Guest, ProgramSource, RunOptions, RunResult } from "./types.js";
 
-export type { CoreDump } from "./run/core/dump.js";
-export type { CrashEvent, SyscallEvent, ThreadAreaEvent, ThreadEvent } from "./run/events.js";
 export { RunError } from "./run/result.js";
-export type { Snapshot, ThreadSnapshot } from "./run/snapshot.js";
-export type { Guest, RunOptions, RunResult };
+export type {
+  Architecture,
+  CoreDump,
+  CrashEvent,
+  Guest,
+  Input,
+  Output,
+  ProgramSource,
+  RunOptions,
+  RunResult,
+  Snapshot,
+  SuppliedFile,
+  SyscallEvent,
+  ThreadAreaEvent,
+  ThreadEvent,
+  ThreadSnapshot,
+} from "./types.js";
 
 /** Starts a program, given as bytes or as a path in `options.files`. */
 export function start(program: ProgramSource, options: RunOptions = {}): Guest {

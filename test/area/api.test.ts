@@ -106,7 +106,7 @@ test.each([
 describe("the package's promises", () => {
   test("the library imports nothing from outside itself", () => {
     const { metafile } = buildSync({ entryPoints: ["src/area/index.ts"], bundle: true, write: false, metafile: true });
-    const sources = readdirSync("src/area", { recursive: true }).filter((name) => name.endsWith(".ts"));
+    const sources = readdirSync("src/area", { recursive: true }).filter((name) => /(?<!types)\.ts$/.test(name));
     expect(Object.keys(metafile.inputs).sort()).toEqual(sources.map((name) => `src/area/${name}`).sort());
   });
 

@@ -1,12 +1,11 @@
 import { Errno } from "../errno.js";
-import type { AreaEvent } from "../events.js";
-import { type Memory, writeInteger } from "../memory.js";
+import { writeInteger } from "../memory.js";
+import type { AreaEvent, Memory } from "../types.js";
+import type { BaseRegister } from "./segment.js";
 import { gdtSelector, Register } from "./segment.js";
 import { store } from "./slots.js";
 import type { Task } from "./task.js";
 import { Flag, MAX_LIMIT } from "./user-desc.js";
-
-export type BaseRegister = typeof Register.FS | typeof Register.GS;
 
 const KIND = "arch_prctl";
 const OUTSIDE = "the base is outside user space";

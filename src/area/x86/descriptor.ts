@@ -1,4 +1,5 @@
-import { Flag, type UserDesc } from "./user-desc.js";
+import type { UserDesc } from "../types.js";
+import { Flag } from "./user-desc.js";
 
 // Bits of a descriptor's high word.
 export const ACCESSED = 1 << 8;

@@ -1,12 +1,13 @@
-import { type Abi, type CallName, callNumbers } from "../abi.js";
+import { callNumbers } from "../abi.js";
 import { checkAbi, type KernelConfig } from "../config.js";
 import { Errno } from "../errno.js";
-import { int32, unsigned, type Word } from "../memory.js";
+import { int32, unsigned } from "../memory.js";
+import type { Abi, CallName, Fault, Word } from "../types.js";
 import { archPrctl } from "./arch-prctl.js";
 import { setEarlyThreadArea } from "./early.js";
 import { modifyLdt } from "./ldt.js";
 import { processorControl } from "./processor-controls.js";
-import { type Fault, GENERAL_PROTECTION } from "./segment.js";
+import { GENERAL_PROTECTION } from "./segment.js";
 import { getThreadArea, setThreadArea } from "./slots.js";
 import type { Task } from "./task.js";
 

@@ -1,19 +1,13 @@
-import type { Abi } from "../abi.js";
-import { type CloneOptions, checkAbi, checkMemory } from "../config.js";
-import { type Memory, unsigned } from "../memory.js";
+import { checkAbi, checkMemory } from "../config.js";
+import { unsigned } from "../memory.js";
+import type { Abi, CloneOptions, Fault, FrameSelectors, LongFrameSelectors, Memory } from "../types.js";
 import { setChildBase } from "./arch-prctl.js";
 import { CODE_64_SELECTOR, code32Selector, dataSelector } from "./gdt.js";
-import { type Fault, isNull, loadFault, Register } from "./segment.js";
+import { isNull, loadFault, Register } from "./segment.js";
 import { fetchUserDesc, reportSlot, setOtherTasksSlot } from "./slots.js";
 import { DATA_REGISTERS, Task } from "./task.js";
 
 const { ES, CS, SS, DS, FS, GS } = Register;
-
-/** The selectors in an i386 signal frame. */
-export type FrameSelectors = Readonly<Record<"es" | "cs" | "ss" | "ds" | "fs" | "gs", number>>;
-
-/** Those in an x86-64 frame. `strict` is its UC_STRICT_RESTORE_SS. */
-export type LongFrameSelectors = Readonly<{ cs: number; ss: number; strict: boolean }>;
 
 export function clone(
   parent: Task,

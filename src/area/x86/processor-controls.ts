@@ -1,9 +1,9 @@
 // The codes of arch_prctl that every x86 ABI has. They are answered for a processor with SSE, but with neither XSAVE nor
 // CPUID faulting, so there is nothing for a thread to remember.
 
-import type { Behaviours } from "../behaviours.js";
 import { Errno } from "../errno.js";
 import { writeInteger } from "../memory.js";
+import type { Behaviours } from "../types.js";
 import type { Task } from "./task.js";
 
 const KIND = "arch_prctl";

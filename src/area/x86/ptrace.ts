@@ -1,7 +1,9 @@
-import { type Abi, Ptrace } from "../abi.js";
+import { Ptrace } from "../abi.js";
 import { Errno } from "../errno.js";
-import { int32, type Memory, unsigned, type Word } from "../memory.js";
-import { ARCH_SET_FS, ARCH_SET_GS, addressLimit, archPrctl, type BaseRegister } from "./arch-prctl.js";
+import { int32, unsigned } from "../memory.js";
+import type { Abi, Memory, Word } from "../types.js";
+import { ARCH_SET_FS, ARCH_SET_GS, addressLimit, archPrctl } from "./arch-prctl.js";
+import type { BaseRegister } from "./segment.js";
 import { Register } from "./segment.js";
 import { fetchUserDesc, NOT_A_SLOT, readBack, reportSlot, setOtherTasksSlot, store, UNWRITABLE } from "./slots.js";
 import type { Task } from "./task.js";

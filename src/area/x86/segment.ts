@@ -1,8 +1,12 @@
+import type { Fault } from "../types.js";
 import { Descriptor } from "./descriptor.js";
 
 /** The segment registers, numbered as instructions encode them. */
 export const Register = { ES: 0, CS: 1, SS: 2, DS: 3, FS: 4, GS: 5 } as const;
 export type Register = (typeof Register)[keyof typeof Register];
+/** The registers whose bases 64-bit code can set. */
+export type BaseRegister = typeof Register.FS | typeof Register.GS;
+
 export const REGISTER_NAMES = ["es", "cs", "ss", "ds", "fs", "gs"] as const;
 
 export const LDT_BIT = 4;
@@ -12,13 +16,6 @@ export const isNull = (selector: number): boolean => selector <= 3;
 const NOT_PRESENT = 11;
 const STACK_FAULT = 12;
 export const GENERAL_PROTECTION = 13;
-
-/** A processor exception. Linux turns vectors 11 and 12 into SIGBUS, and 13 into SIGSEGV. */
-export interface Fault {
-  readonly vector: 11 | 12 | 13;
-  readonly errorCode: number;
-  readonly reason: string;
-}
 
 /** A segment register: a selector, and the descriptor as it was when loaded. A null selector has one of zeros. */
 export interface Segment extends Descriptor {

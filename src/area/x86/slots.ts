@@ -1,19 +1,10 @@
 import { Errno } from "../errno.js";
-import type { AreaEvent } from "../events.js";
-import { type Memory, unsigned, type Word } from "../memory.js";
+import { unsigned } from "../memory.js";
+import type { AreaEvent, Memory, UserDesc, Word } from "../types.js";
 import { highWord, lowWord, unpack } from "./descriptor.js";
 import { gdtSelector, Register } from "./segment.js";
 import { DATA_REGISTERS, type Slot, type Task } from "./task.js";
-import {
-  clearsSlot,
-  Flag,
-  isEmpty,
-  objection,
-  readFields,
-  USER_DESC_SIZE,
-  type UserDesc,
-  writeFields,
-} from "./user-desc.js";
+import { clearsSlot, Flag, isEmpty, objection, readFields, USER_DESC_SIZE, writeFields } from "./user-desc.js";
 
 type Kind = AreaEvent["kind"];
 

@@ -1,10 +1,8 @@
-import type { Abi } from "../abi.js";
 import type { KernelConfig } from "../config.js";
-import type { AreaEvent } from "../events.js";
-import type { Memory } from "../memory.js";
+import type { Abi, AreaEvent, Fault, Memory } from "../types.js";
 import { ACCESSED, baseOf, Descriptor } from "./descriptor.js";
 import { CODE_64_SELECTOR, code32Selector, dataSelector, fixedDescriptor, NO_DESCRIPTOR } from "./gdt.js";
-import { type Fault, isNull, LDT_BIT, loadFault, REGISTER_NAMES, Register, SegmentRegister } from "./segment.js";
+import { isNull, LDT_BIT, loadFault, REGISTER_NAMES, Register, SegmentRegister } from "./segment.js";
 
 const { ES, CS, SS, DS, FS, GS } = Register;
 export const DATA_REGISTERS = [DS, ES, FS, GS] as const;

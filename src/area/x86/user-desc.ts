@@ -1,13 +1,4 @@
-import type { Behaviours } from "../behaviours.js";
-
-/** `struct user_desc`, with its bit-fields as one word. */
-export interface UserDesc {
-  /** The slot, or -1 to have one chosen. */
-  entryNumber: number;
-  base: number;
-  limit: number;
-  flags: number;
-}
+import type { Behaviours, UserDesc } from "../types.js";
 
 /** The bits of `flags`. EXPAND_DOWN and CODE are the two bits of the `contents` field. */
 export const Flag = {

@@ -26,7 +26,7 @@ export class Renumbering {
   }
 }
 
-export type Architecture = "i386" | "x86_64" | "mips" | "mipsel" | "m68k";
+export type { Architecture } from "../types.js";
 
 /** A struct sigaction, up to its mask. C libraries extend the flags by their sign, which a number would not survive. */
 type ActionStruct =

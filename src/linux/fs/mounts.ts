@@ -1,11 +1,11 @@
 import { S_IFDIR, S_IFLNK, S_IFREG } from "../abi/files/constants.js";
+import type { SuppliedFile } from "../types.js";
 import type { Denials } from "./base/denials.js";
 import { unlessRefused } from "./base/refusal.js";
 import type { Store } from "./base/store.js";
 import { MemoryDirectory } from "./memory/directory.js";
 import { MemoryFile } from "./memory/file.js";
 import { toBytes } from "./open/streams.js";
-import type { SuppliedFile } from "./options.js";
 import type { MountView } from "./special/mount-tables.js";
 import { Entry, type Mount } from "./tree/entry.js";
 import type { Inode } from "./tree/inode.js";

@@ -1,26 +1,14 @@
+import type { RunOptions } from "../types.js";
 import type { Failure } from "./base/denials.js";
 import type { InodeSource } from "./base/inode-source.js";
-import type { Input, Output, Sink, Source } from "./open/streams.js";
+import type { Sink, Source } from "./open/streams.js";
 import type { Console, ConsoleConnection } from "./terminal/console.js";
 import type { Inode } from "./tree/inode.js";
 
-/** The contents of a file, or a symbolic link. */
-export type SuppliedFile = Uint8Array | string | { readonly link: string };
-
-export interface FileOptions {
-  /** Files for the guest, by path. They are copied into memory, where the guest may change and execute them. */
-  readonly files?: Readonly<Record<string, SuppliedFile>>;
-  /** The guest's working directory, made if it does not exist. */
-  readonly cwd?: string;
-  /** Empty by default. */
-  readonly stdin?: Input;
-  readonly stdout?: Output;
-  readonly stderr?: Output;
-  /** Makes the standard streams one terminal of this size: `stdin` is its keys, and all output goes to `stdout`. */
-  readonly terminal?: { readonly rows: number; readonly columns: number };
-  /** How much the guest may keep in in-memory files and pipes. By default, as much as its memory limit. */
-  readonly maxFileBytes?: number;
-}
+export type FileOptions = Pick<
+  RunOptions,
+  "files" | "cwd" | "stdin" | "stdout" | "stderr" | "terminal" | "maxFileBytes"
+>;
 
 /** A file or folder of the host's, and where the guest sees it. */
 export interface HostMount {

@@ -6,7 +6,8 @@ import { Store } from "../fs/base/store.js";
 import { Mounts } from "../fs/mounts.js";
 import type { FileHost, HostMount, HostStream, Setting } from "../fs/options.js";
 import type { Console } from "../fs/terminal/console.js";
-import { asGuestPath, type Grant, type ResolvedGrant, realFolder, resolveGrants, throughGrants } from "./grants.js";
+import type { NodeRunOptions } from "../types.js";
+import { asGuestPath, type ResolvedGrant, realFolder, resolveGrants, throughGrants } from "./grants.js";
 import { environmentHint, grantHint, sysrootHint } from "./hints.js";
 import { HostConsole, isTerminal } from "./host-console.js";
 import { HostDisk } from "./host-disk.js";
@@ -20,17 +21,11 @@ import { HostSink, HostSource } from "./host-streams.js";
 import { findOnSystem, isSystemPath, SEARCH_PATH, systemPaths } from "./host-system.js";
 import { SocketNames } from "./socket-names.js";
 
-export { type Grant, parseGrant } from "./grants.js";
+export type { Grant } from "../types.js";
+export { parseGrant } from "./grants.js";
 export { HostSetupError } from "./host-errors.js";
 
-export interface NodeFileOptions {
-  /** A host folder to be the guest's /, read-only. By default the host's own programs and libraries, or a cross sysroot. */
-  readonly sysroot?: string;
-  /** Host folders that the guest may use. */
-  readonly directories?: readonly Grant[];
-  /** Gives the guest this process's standard streams, terminal and Ctrl-C, except for streams given otherwise. */
-  readonly inheritStreams?: boolean;
-}
+type NodeFileOptions = Pick<NodeRunOptions, "sysroot" | "directories" | "inheritStreams">;
 
 export function writesToHost({ directories }: NodeFileOptions): boolean {
   return Array.isArray(directories) && directories.some((grant) => !grant?.readOnly);

@@ -1,15 +1,8 @@
 import fs from "node:fs";
 import { isAbsolute, posix, relative, resolve, sep } from "node:path";
+import type { Grant } from "../types.js";
 import { isInCache } from "./cache-name.js";
 import { attempt, HostSetupError } from "./host-errors.js";
-
-/** A host folder that the guest may use. */
-export interface Grant {
-  readonly host: string;
-  /** Where the guest sees it. By default, where the host does. */
-  readonly guest?: string;
-  readonly readOnly?: boolean;
-}
 
 /** Both paths are absolute, and `host` is free of links. */
 export interface ResolvedGrant {

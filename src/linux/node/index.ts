@@ -2,12 +2,11 @@
 
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Guest, ProgramSource } from "../run/guest.js";
-import type { RunResult } from "../run/result.js";
-import { launchOnHost, type NodeRunOptions } from "./launch.js";
+import type { Guest, NodeRunOptions, ProgramSource, RunResult } from "../types.js";
+import { launchOnHost } from "./launch.js";
 
 export * from "../index.js";
-export type { NodeRunOptions as RunOptions };
+export type { Grant, NodeRunOptions as RunOptions, RunOptions as PortableRunOptions } from "../types.js";
 
 /** Each CPU's code is loaded from here on first use. In an application's bundle, the folder is not ours to protect. */
 const OWN_FOLDER = /^file:.*\/linux\/node\/index\.[jt]s$/.test(import.meta.url)

@@ -1,19 +1,14 @@
 import type { CacheHost } from "../../cpu/index.js";
 import { findOptimiser } from "../../v8/index.js";
-import { type Guest, launch, type Platform, type ProgramSource } from "../run/guest.js";
-import type { RunOptions } from "../run/options.js";
+import { launch, type Platform } from "../run/guest.js";
 import { RunError, STATUS } from "../run/result.js";
+import type { Guest, NodeRunOptions, ProgramSource } from "../types.js";
 import { CacheFolder } from "./cache-folder.js";
 import { deviceEntropy } from "./entropy.js";
-import { NodeFileHost, type NodeFileOptions, writesToHost } from "./file-host.js";
+import { NodeFileHost, writesToHost } from "./file-host.js";
 import { HostSetupError } from "./host-errors.js";
 import { describeMemoryLimit } from "./memory-limit.js";
 import { processorTime } from "./processor-time.js";
-
-export interface NodeRunOptions extends RunOptions, NodeFileOptions {
-  /** A folder under which compiled code is kept for later runs. Without one, nothing is written to disk. */
-  readonly cacheDirectory?: string;
-}
 
 interface Extras extends Pick<Platform, "cpu" | "onLoad">, Pick<CacheHost, "readShipped"> {
   /** Where the runner's code is, which no guest may change. */

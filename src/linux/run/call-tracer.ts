@@ -8,7 +8,7 @@ import { BLOCKED } from "../base/wait.js";
 import type { CallObserver } from "../tasks/kernel.js";
 import { REGISTERS_SET } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
-import type { SyscallEvent } from "./events.js";
+import type { SyscallEvent } from "../types.js";
 
 /** Larger results are most likely addresses. */
 const LARGEST_DECIMAL = 0xfffff;

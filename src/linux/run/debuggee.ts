@@ -11,9 +11,10 @@ import type { Process } from "../tasks/process.js";
 import type { RegisterSet } from "../tasks/register-set.js";
 import { signalProcess, signalThread } from "../tasks/send-signals.js";
 import type { Thread } from "../tasks/thread.js";
+import type { Snapshot } from "../types.js";
 import { Breakpoints } from "./breakpoints.js";
 import type { LoadedRun } from "./guest.js";
-import { type Snapshot, takeSnapshot } from "./snapshot.js";
+import { takeSnapshot } from "./snapshot.js";
 
 export interface Stop {
   readonly tid: number;

@@ -11,30 +11,14 @@ import type { Machinery } from "../tasks/kernel.js";
 import { Unrunnable } from "../tasks/loader/executable.js";
 import type { Process } from "../tasks/process.js";
 import { signalProcess } from "../tasks/send-signals.js";
+import type { Guest, ProgramSource, RunOptions, RunResult, Snapshot } from "../types.js";
 import { CapturedOutput } from "./captured-output.js";
 import type { EventLoop } from "./event-loop.js";
-import { checkOptions, limitsOf, type RunOptions } from "./options.js";
+import { checkOptions, limitsOf } from "./options.js";
 import { describeMissingAreas, describeRefusal } from "./reports.js";
-import { type Ending, RunError, type RunResult, STATUS } from "./result.js";
-import { type Snapshot, takeSnapshot } from "./snapshot.js";
+import { type Ending, RunError, STATUS } from "./result.js";
+import { takeSnapshot } from "./snapshot.js";
 import { Supervisor } from "./supervisor.js";
-
-/** The path of a program, or its contents. */
-export type ProgramSource = string | Uint8Array | ArrayBuffer;
-
-/** A program that has been started. */
-export interface Guest {
-  /** Rejects with a `RunError` if the program cannot be started. */
-  readonly result: Promise<RunResult>;
-  readonly paused: boolean;
-  /** Called from a listener, it takes effect when the system call is over, or at the next one. */
-  pause(): void;
-  resume(): void;
-  /** Sends a signal, such as "SIGTERM", to the first process. */
-  kill(signal?: string): void;
-  /** The process that has a thread with this id, by default the first. Undefined unless it is running. */
-  snapshot(tid?: number): Snapshot | undefined;
-}
 
 /** A run whose program has yet to execute its first instruction. */
 export interface LoadedRun {

@@ -1,38 +1,8 @@
-import type { Behaviours } from "../../area/index.js";
 import { printable } from "../../text/printable.js";
 import type { FileOptions } from "../fs/index.js";
 import type { Limits } from "../tasks/kernel.js";
-import type { Listeners } from "./events.js";
+import type { RunOptions } from "../types.js";
 import { RunError, STATUS } from "./result.js";
-
-export interface RunOptions extends FileOptions, Listeners {
-  readonly args?: readonly string[];
-  /** What the program is told its name is. By default, its path as given. */
-  readonly argv0?: string;
-  /** The guest's whole environment. It inherits nothing. */
-  readonly env?: Readonly<Record<string, string>>;
-  /** A release as `uname -r` prints it, from 2.5.29 on. The default is the newest modelled. */
-  readonly kernel?: string;
-  /** The default is 64 for x86 and 32 otherwise. */
-  readonly kernelBits?: 32 | 64;
-  /** Departures from that release's behaviour. */
-  readonly overrides?: Partial<Behaviours>;
-  /** Chooses the schedule and the random bytes, and makes time follow the instructions run, so that a run repeats. */
-  readonly seed?: number;
-  /** What the guest's clock reads at the start. By default the present, or with a seed the start of the day in UTC. */
-  readonly date?: Date;
-  /** In seconds of the host's time. */
-  readonly timeout?: number;
-  /** For all the guest's processes together. Memory is in bytes. */
-  readonly maxMemory?: number;
-  /** At most 100,000. */
-  readonly maxThreads?: number;
-  /** At most 4,096. */
-  readonly maxProcesses?: number;
-  /** False keeps the run from using the code that earlier ones in this process or page compiled, and from adding to it. */
-  readonly cache?: boolean;
-  readonly signal?: AbortSignal;
-}
 
 export const DEFAULT_LIMITS: Limits = { memory: 4 * 2 ** 30, threads: 16384, processes: 1024 };
 

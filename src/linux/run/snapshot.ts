@@ -1,26 +1,6 @@
-import type { Architecture } from "../abi/conventions.js";
 import type { MappableFile } from "../fs/open/mappable.js";
-import type { ThreadAreaSnapshot } from "../tasks/abi.js";
 import type { Process } from "../tasks/process.js";
-
-export interface ThreadSnapshot extends ThreadAreaSnapshot {
-  readonly tid: number;
-  readonly name: string;
-}
-
-/** One process, in the form that `threadarea/inspect` reads. Memory is not copied: read it before the guest runs on. */
-export interface Snapshot {
-  readonly architecture: Architecture;
-  readonly pid: number;
-  readonly threads: readonly ThreadSnapshot[];
-  readonly auxiliaryVector: Uint8Array;
-  /** The mappings of files. */
-  readonly mappings: readonly { start: number; end: number; offset: number; path: string }[];
-  /** Undefined if any of the range is unmapped. */
-  readMemory(address: number, length: number): Uint8Array | undefined;
-  /** The contents of a file that `mappings` names. */
-  readFile(path: string): Uint8Array | undefined;
-}
+import type { Snapshot } from "../types.js";
 
 export function takeSnapshot({ abi, pid, threads, auxv, space }: Process): Snapshot {
   const fileMappings = space.mappings().filter(({ file }) => file);

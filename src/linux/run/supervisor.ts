@@ -11,10 +11,11 @@ import { Kernel, type KernelObserver, type Machinery } from "../tasks/kernel.js"
 import type { Process } from "../tasks/process.js";
 import type { Thread } from "../tasks/thread.js";
 import { Alarm } from "../time/timeline.js";
+import type { CoreDump, RunOptions } from "../types.js";
 import { CallTracer } from "./call-tracer.js";
-import { type CoreDump, dumpCore } from "./core/dump.js";
+import { dumpCore } from "./core/dump.js";
 import { EventLoop } from "./event-loop.js";
-import { limitsOf, type RunOptions, startDateOf } from "./options.js";
+import { limitsOf, startDateOf } from "./options.js";
 import { describeCrash, describeDeadlock, describeShortage, isDeadlocked } from "./reports.js";
 import { type Ending, STATUS } from "./result.js";
 

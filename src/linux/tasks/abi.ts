@@ -5,6 +5,7 @@ import type { Architecture, Conventions } from "../abi/conventions.js";
 import type { FileAbi } from "../abi/files/file-abi.js";
 import type { SignalInfo } from "../abi/signal-info.js";
 import type { SignalSet } from "../abi/signals.js";
+import type { ThreadSnapshot } from "../types.js";
 import type { ProgramAbi } from "./loader/load.js";
 import type { RegisterSet } from "./register-set.js";
 import type { SignalAction } from "./signals/actions.js";
@@ -45,17 +46,7 @@ export interface Delivery {
   readonly mask: SignalSet;
 }
 
-type BySegment = { readonly [Register in "ds" | "es" | "fs" | "gs"]: number };
-
-export interface ThreadAreaSnapshot {
-  /** On MIPS and m68k the kernel's value. On i386 the base of GS, unless its selector is null. On x86-64 that of FS. */
-  readonly threadPointer?: number;
-  /** x86: the three TLS slots as user_desc records, as NT_386_TLS holds them. */
-  readonly slots?: Uint8Array;
-  /** x86: the selectors, and the bases that the processor has cached for them, which old kernels let go stale. */
-  readonly selectors?: BySegment;
-  readonly segmentBases?: BySegment;
-}
+export type ThreadAreaSnapshot = Omit<ThreadSnapshot, "tid" | "name">;
 
 /** The part of a thread that depends on its architecture: its registers and its thread area. */
 export interface ArchThread {

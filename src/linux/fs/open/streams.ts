@@ -2,26 +2,13 @@ import { EACCES, EPIPE, fail } from "../../abi/errno.js";
 import { POLLHUP, POLLIN, POLLRDNORM, READABLE, S_IFIFO, WRITABLE } from "../../abi/files/constants.js";
 import { encodeText } from "../../abi/user-memory.js";
 import { BLOCKED, WaitQueue } from "../../base/wait.js";
+import type { Input, Output } from "../../types.js";
 import type { ByteQueue } from "../base/byte-queue.js";
 import type { InodeSource } from "../base/inode-source.js";
 import { unlessRefused } from "../base/refusal.js";
 import type { Entry } from "../tree/entry.js";
 import { PlainInode } from "../tree/inode.js";
 import { WaitableFile } from "../tree/open-file.js";
-
-/** What the guest reads. An iterable or stream is read only as the guest asks. */
-export type Input = string | Uint8Array | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array | string>;
-
-/**
- * Where the guest writes. The bytes are the receiver's to keep. If it returns a promise, the guest's next write waits
- * for that; if it throws or rejects, the guest finds the pipe broken.
- */
-export type Output = ((bytes: Uint8Array) => unknown) | WritableStream<Uint8Array> | NodeWritable;
-
-/** As much of Node's `Writable` as is needed. */
-interface NodeWritable {
-  write(bytes: Uint8Array, done: (error?: Error | null) => void): boolean;
-}
 
 /** Bytes from the host. After BLOCKED or "waiting", `queue` is woken when it is worth asking again. */
 export interface Source {

@@ -5,21 +5,13 @@ import { concatenate } from "../../abi/user-memory.js";
 import type { AddressSpace } from "../../memory/address-space.js";
 import { type Mapping, pageCeiling, pageFloor } from "../../memory/mapping.js";
 import type { Thread } from "../../tasks/thread.js";
+import type { CoreDump } from "../../types.js";
 import { coreNotes } from "./notes.js";
 import { dumpedParts } from "./segments.js";
 import { FILE_HEADER, PROGRAM_HEADER, SECTION_HEADER } from "./structures.js";
 
 /** As a count of program headers, this says that the real one is in the first section header. */
 const PN_XNUM = 0xffff;
-
-/** An ELF core file that is put together as it is read. */
-export interface CoreDump {
-  readonly size: number;
-  /** Fewer bytes come back where the file ends. */
-  read(offset: number, length: number): Uint8Array;
-  /** The parts of the file that may hold anything but zeros, in order. The rest can be left as holes. */
-  extents(): Iterable<{ readonly offset: number; readonly length: number }>;
-}
 
 /** Its range is its place in the core file. */
 interface Segment extends Range {
