@@ -31,7 +31,7 @@ export function benchLayout(rounds: number): void {
     join(folder, "opener"),
     ...libraries.flatMap((name) => ["--dlopen", name]),
   ];
-  printRow("layout", "with TLS", "mends", "seconds", "cpu s");
+  printRow("layout", "with TLS", "fixes", "seconds", "cpu s");
   for (const [label, args] of Object.entries({
     "no libraries": opened([]),
     [`${LIBRARIES} linked`]: [join(folder, "linked")],

@@ -10,7 +10,7 @@ const FILE_STEP = 2 ** 20;
 /** A checksum of bytes that come in parts. */
 export interface Checksum {
   update(bytes: Uint8Array): void;
-  /** As files store it. */
+  /** The checksum, in the byte order in which files store it. */
   digest(): Uint8Array;
 }
 
@@ -18,7 +18,7 @@ export interface Checksum {
 class Polynomial {
   /** The remainder of each byte, followed by none to seven bytes of zeros. */
   readonly #table = new Int32Array(2 * 256 * SLICES);
-  /** What a run of zeros makes of each single bit of a remainder. */
+  /** For each bit of a remainder, the remainder that this bit alone leaves after a run of zeros. */
   #afterZeros: Int32Array[] | undefined;
 
   constructor(reversedLow: number, reversedHigh: number) {

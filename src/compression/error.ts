@@ -3,7 +3,7 @@ export class CompressionError extends Error {
   override readonly name = "CompressionError";
 }
 
-/** Packed data breaks the rules of its format. The message says how, and leaves the caller to name the format. */
+/** Compressed data breaks the rules of its format. The message says how, and leaves the caller to name the format. */
 export class CorruptData extends Error {
   override readonly name = "CorruptData";
 }

@@ -35,7 +35,7 @@ export function untilEndOfInput(decode: () => void): Ending {
   }
 }
 
-/** Reads packed data in order. */
+/** Reads compressed data in order. */
 export class Input {
   position = 0;
   #ahead: Uint8Array = new Uint8Array();

@@ -2,19 +2,22 @@
 
 import type { ByteSource } from "../elf/index.js";
 import { CorruptData } from "./error.js";
-import { History } from "./history.js";
 import { type Ending, Input, isSkippable, type Output, untilEndOfInput } from "./input.js";
+import { SlidingWindow } from "./window.js";
 import { Xxh32 } from "./xxh32.js";
 
 const FRAME_MAGIC = 0x184d2204;
 const LEGACY_MAGIC = 0x184c2102;
 const Flag = { dictionary: 1, reserved: 2, checksum: 4, size: 8, blockChecksums: 16, independentBlocks: 32 } as const;
 const STORED = 2 ** 31;
-const REACH = 2 ** 16;
-/** The largest blocks of all. */
+const MAX_DISTANCE = 2 ** 16;
+/** Legacy frames have larger blocks than any other kind. */
 const LEGACY_BLOCK_BYTES = 2 ** 23;
-/** What such a block packs to at worst. A legacy frame has no end mark: a larger number is the next frame's magic. */
-const MAX_LEGACY_PACKED_BYTES = LEGACY_BLOCK_BYTES + Math.floor(LEGACY_BLOCK_BYTES / 255) + 16;
+/**
+ * The largest compressed size of such a block. A legacy frame has no end mark: a larger number is the next frame's
+ * magic.
+ */
+const MAX_LEGACY_COMPRESSED_BYTES = LEGACY_BLOCK_BYTES + Math.floor(LEGACY_BLOCK_BYTES / 255) + 16;
 const MIN_MATCH = 4;
 
 export function decodeLz4(source: ByteSource, output: Output): Ending {
@@ -23,8 +26,8 @@ export function decodeLz4(source: ByteSource, output: Output): Ending {
 }
 
 class Lz4Decoder {
-  readonly #history: History;
-  /** Of the present frame's content. */
+  readonly #window: SlidingWindow;
+  /** The checksum of the current frame's content. */
   #checksum: Xxh32 | undefined;
   #size = 0;
 
@@ -32,7 +35,7 @@ class Lz4Decoder {
     private readonly input: Input,
     output: Output,
   ) {
-    this.#history = new History(REACH, LEGACY_BLOCK_BYTES, (bytes) => {
+    this.#window = new SlidingWindow(MAX_DISTANCE, LEGACY_BLOCK_BYTES, (bytes) => {
       this.#checksum?.update(bytes);
       this.#size += bytes.length;
       output(bytes);
@@ -43,7 +46,7 @@ class Lz4Decoder {
     const { input } = this;
     for (let isLegacy = false; !input.isAtEnd; ) {
       const word = input.littleEndian32();
-      if (isLegacy && word <= MAX_LEGACY_PACKED_BYTES) {
+      if (isLegacy && word <= MAX_LEGACY_COMPRESSED_BYTES) {
         this.#legacyBlock(word);
         continue;
       }
@@ -55,16 +58,16 @@ class Lz4Decoder {
   }
 
   #frame(): void {
-    const [input, history] = [this.input, this.#history];
+    const [input, window] = [this.input, this.#window];
     const { flags, maxBytes, size } = readFrameHeader(input);
     this.#checksum = flags & Flag.checksum ? new Xxh32() : undefined;
     this.#size = 0;
-    history.reset();
+    window.reset();
     for (let header = input.littleEndian32(); header !== 0; header = input.littleEndian32()) {
       if (header % STORED > maxBytes) throw new CorruptData("a block is longer than it may be");
       const block = input.block(header % STORED);
-      if (flags & Flag.independentBlocks) history.reset();
-      history.block(maxBytes, () => (header >= STORED ? history.copy(block) : decodeBlock(block, input, history)));
+      if (flags & Flag.independentBlocks) window.reset();
+      window.block(maxBytes, () => (header >= STORED ? window.copy(block) : decodeBlock(block, input, window)));
       if (flags & Flag.blockChecksums) input.expect(Xxh32.of(block).digest(), "a block does not match its checksum");
     }
     if (size !== undefined && size !== this.#size) throw new CorruptData("a frame is not as long as its header says");
@@ -73,10 +76,10 @@ class Lz4Decoder {
   }
 
   #legacyBlock(length: number): void {
-    const [input, history] = [this.input, this.#history];
+    const [input, window] = [this.input, this.#window];
     const block = input.block(length);
-    history.reset();
-    history.block(LEGACY_BLOCK_BYTES, () => decodeBlock(block, input, history));
+    window.reset();
+    window.block(LEGACY_BLOCK_BYTES, () => decodeBlock(block, input, window));
     if (block.length < length) throw input.overrun();
   }
 }
@@ -95,7 +98,7 @@ function readFrameHeader(input: Input): { flags: number; maxBytes: number; size:
 }
 
 /** Each sequence is a token, some literal bytes, and, unless it is the last, a match. */
-function decodeBlock(block: Uint8Array, input: Input, history: History): void {
+function decodeBlock(block: Uint8Array, input: Input, window: SlidingWindow): void {
   let at = 0;
   const byte = (): number => {
     if (at >= block.length) throw input.overrun();
@@ -109,10 +112,10 @@ function decodeBlock(block: Uint8Array, input: Input, history: History): void {
   for (;;) {
     const token = byte();
     const literals = extended(token >> 4);
-    history.copy(block, at, Math.min(literals, block.length - at));
+    window.copy(block, at, Math.min(literals, block.length - at));
     at += literals;
     if (at === block.length) return;
     const distance = byte() + 256 * byte();
-    history.repeat(distance, MIN_MATCH + extended(token & 15));
+    window.repeat(distance, MIN_MATCH + extended(token & 15));
   }
 }

@@ -1,6 +1,6 @@
 import { CorruptData } from "./error.js";
-import type { History } from "./history.js";
 import type { Input } from "./input.js";
+import type { SlidingWindow } from "./window.js";
 
 const PROBABILITY_BITS = 11;
 const CERTAIN = 1 << PROBABILITY_BITS;
@@ -75,7 +75,7 @@ class RangeDecoder {
     return value;
   }
 
-  /** Sound data leaves nothing over, which exposes nearly any damage. */
+  /** Valid data leaves the range decoder empty, so this check finds nearly any damage. */
   finish(): void {
     this.#refill();
     if (this.#code !== 0 || this.#at !== this.bytes.length)
@@ -94,7 +94,7 @@ class RangeDecoder {
   }
 }
 
-/** The lengths of matches, less the shortest. They come in three ranges. */
+/** Decodes match lengths, which are stored as the excess over MIN_MATCH, in one of three ranges. */
 class Lengths {
   readonly #choices = models(2);
   readonly #short = models(POSITIONS * 8);
@@ -124,14 +124,14 @@ export class Lzma {
   readonly #alignBits = models(1 << ALIGN_BITS);
   readonly #matchLengths = new Lengths();
   readonly #repeatLengths = new Lengths();
-  /** The last four, the latest first. */
+  /** The last four match distances, the latest first. */
   readonly #distances = [1, 1, 1, 1];
   #state = 0;
 
   constructor(
     readonly properties: number,
     private readonly input: Input,
-    private readonly history: History,
+    private readonly window: SlidingWindow,
   ) {
     this.#contextBits = properties % 9;
     const [literalPositionBits, positionBits] = [Math.floor(properties / 9) % 5, Math.floor(properties / 45)];
@@ -142,12 +142,12 @@ export class Lzma {
     this.#literals = models(LITERAL_MODELS << (this.#contextBits + literalPositionBits));
   }
 
-  decode(packed: Uint8Array, size: number): void {
-    const { history } = this;
-    const coder = new RangeDecoder(packed, this.input);
-    history.block(size, () => {
-      while (!history.isBlockFull) {
-        const position = history.length & this.#positionMask;
+  decode(compressed: Uint8Array, size: number): void {
+    const { window } = this;
+    const coder = new RangeDecoder(compressed, this.input);
+    window.block(size, () => {
+      while (!window.isBlockFull) {
+        const position = window.length & this.#positionMask;
         if (!coder.bit(this.#isMatch, this.#state * POSITIONS + position)) this.#literal(coder);
         else if (coder.bit(this.#isRepeat, this.#state)) this.#repeatedMatch(coder, position);
         else this.#newMatch(coder, position);
@@ -157,12 +157,12 @@ export class Lzma {
   }
 
   #literal(coder: RangeDecoder): void {
-    const { history } = this;
-    const place = (history.length & this.#literalPositionMask) << this.#contextBits;
-    const base = LITERAL_MODELS * (place + (history.byteAt(1) >> (8 - this.#contextBits)));
+    const { window } = this;
+    const place = (window.length & this.#literalPositionMask) << this.#contextBits;
+    const base = LITERAL_MODELS * (place + (window.byteAt(1) >> (8 - this.#contextBits)));
     // After a match, the byte that would have continued it guides the bits until one differs.
     let isGuided = this.#state >= FIRST_MATCH_STATE;
-    const guide = isGuided ? history.byteAt(this.#distances[0]) : 0;
+    const guide = isGuided ? window.byteAt(this.#distances[0]) : 0;
     let node = 1;
     for (let shift = 7; shift >= 0; shift--) {
       const expected = (guide >> shift) & 1;
@@ -170,7 +170,7 @@ export class Lzma {
       isGuided &&= bit === expected;
       node = 2 * node + bit;
     }
-    history.put(node & 255);
+    window.put(node & 255);
     this.#state = STATE_AFTER_LITERAL[this.#state];
   }
 
@@ -200,11 +200,11 @@ export class Lzma {
     return base + middle + coder.reversedTree(this.#alignBits, 0, ALIGN_BITS);
   }
 
-  /** Makes `distance` the latest, in place of the one of that age. */
+  /** Moves `distance` to the front of the recent distances, dropping the one at index `age`. */
   #copy(age: number, distance: number, length: number): void {
     const distances = this.#distances;
     for (let index = age; index > 0; index--) distances[index] = distances[index - 1];
     distances[0] = distance;
-    this.history.repeat(distance, length);
+    this.window.repeat(distance, length);
   }
 }

@@ -8,10 +8,10 @@ const DECODERS = { zlib: decodeZlib, zstd: decodeZstd } as const;
 export type SectionFormat = keyof typeof DECODERS;
 
 /** Unpacks the data of a compressed ELF section. Its streams or frames must together hold exactly `size` bytes. */
-export function unpackSection(format: SectionFormat, packed: Uint8Array, size: number): Uint8Array {
+export function unpackSection(format: SectionFormat, compressed: Uint8Array, size: number): Uint8Array {
   const plain = new Uint8Array(size);
   let length = 0;
-  const ending = DECODERS[format](toByteSource(packed), (bytes) => {
+  const ending = DECODERS[format](toByteSource(compressed), (bytes) => {
     if (length + bytes.length > size) throw new CorruptData("it is longer than its header says");
     plain.set(bytes, length);
     length += bytes.length;

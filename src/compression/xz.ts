@@ -5,9 +5,9 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { type ByteSource, toByteSource } from "../elf/index.js";
 import { type Checksum, Crc, crc32 } from "./crc.js";
 import { CompressionError, CorruptData } from "./error.js";
-import { History } from "./history.js";
 import { type Ending, Input, type Output, untilEndOfInput } from "./input.js";
 import { Lzma } from "./lzma.js";
+import { SlidingWindow } from "./window.js";
 import { isAllZero, viewOf } from "./zeros.js";
 
 export const XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0];
@@ -20,7 +20,7 @@ const CHECKS: Readonly<Record<number, () => Checksum>> = {
   10: () => sha256.create(),
 };
 const LZMA2_FILTER = 0x21;
-const BlockFlag = { moreFilters: 3, reserved: 0x3c, packedSize: 0x40, unpackedSize: 0x80 } as const;
+const BlockFlag = { moreFilters: 3, reserved: 0x3c, compressedSize: 0x40, unpackedSize: 0x80 } as const;
 /** Twice what `xz -9` uses. */
 const MAX_DICTIONARY_MIB = 128;
 const MAX_CHUNK_BYTES = 2 ** 21;
@@ -37,7 +37,7 @@ const Chunk = {
 
 interface BlockHeader {
   readonly dictionarySize: number;
-  readonly packedSize: number | undefined;
+  readonly compressedSize: number | undefined;
   readonly unpackedSize: number | undefined;
 }
 
@@ -62,8 +62,8 @@ class BlockSizes {
 }
 
 class XzDecoder {
-  #largestHistory: History | undefined;
-  /** Of the present block's content. */
+  #largestWindow: SlidingWindow | undefined;
+  /** The checksum of the current block's content. */
   #check: Checksum | undefined;
   #size = 0;
 
@@ -106,9 +106,9 @@ class XzDecoder {
     const header = parseBlockHeader(fields);
     const dataStart = input.position;
     [this.#check, this.#size] = [check, 0];
-    decodeChunks(input, this.#historyFor(header.dictionarySize));
+    decodeChunks(input, this.#windowFor(header.dictionarySize));
     const [end, size] = [input.position, this.#size];
-    if ((header.packedSize ?? end - dataStart) !== end - dataStart || (header.unpackedSize ?? size) !== size) {
+    if ((header.compressedSize ?? end - dataStart) !== end - dataStart || (header.unpackedSize ?? size) !== size) {
       throw new CorruptData("a block is not as long as its header says");
     }
     skipPadding(input);
@@ -117,14 +117,14 @@ class XzDecoder {
     sizes.add(end - start + digest.length, size);
   }
 
-  #historyFor(reach: number): History {
-    if (this.#largestHistory && this.#largestHistory.reach >= reach) return this.#largestHistory;
-    this.#largestHistory = new History(reach, MAX_CHUNK_BYTES, (bytes) => {
+  #windowFor(maxDistance: number): SlidingWindow {
+    if (this.#largestWindow && this.#largestWindow.maxDistance >= maxDistance) return this.#largestWindow;
+    this.#largestWindow = new SlidingWindow(maxDistance, MAX_CHUNK_BYTES, (bytes) => {
       this.#check?.update(bytes);
       this.#size += bytes.length;
       this.output(bytes);
     });
-    return this.#largestHistory;
+    return this.#largestWindow;
   }
 }
 
@@ -133,7 +133,7 @@ function parseBlockHeader(fields: Uint8Array): BlockHeader {
   let header: BlockHeader | undefined;
   untilEndOfInput(() => {
     const flags = input.byte();
-    const packedSize = flags & BlockFlag.packedSize ? readNumber(input) : undefined;
+    const compressedSize = flags & BlockFlag.compressedSize ? readNumber(input) : undefined;
     const unpackedSize = flags & BlockFlag.unpackedSize ? readNumber(input) : undefined;
     const isPlain = !(flags & BlockFlag.moreFilters) && readNumber(input) === LZMA2_FILTER && readNumber(input) === 1;
     if (!isPlain) throw refusal("filters cannot be undone here");
@@ -143,7 +143,7 @@ function parseBlockHeader(fields: Uint8Array): BlockHeader {
       throw refusal(`dictionary is too large to unpack here (over ${MAX_DICTIONARY_MIB} MiB)`);
     }
     const isKnown = !(flags & BlockFlag.reserved) && isAllZero(fields.subarray(input.position));
-    if (isKnown) header = { dictionarySize, packedSize, unpackedSize };
+    if (isKnown) header = { dictionarySize, compressedSize, unpackedSize };
   });
   if (!header) throw new CorruptData("a block's header is of an unknown kind");
   return header;
@@ -169,22 +169,22 @@ function verifyFooter(input: Input, indexBytes: number, flags: number): void {
   input.expect(FOOTER_MAGIC, "a stream does not end where it should");
 }
 
-function decodeChunks(input: Input, history: History): void {
+function decodeChunks(input: Input, window: SlidingWindow): void {
   let lzma: Lzma | undefined;
-  history.reset();
+  window.reset();
   for (let kind = input.byte(); kind !== Chunk.end; kind = input.byte()) {
-    if (kind === Chunk.storedAnew || kind >= Chunk.anew) history.reset();
+    if (kind === Chunk.storedAnew || kind >= Chunk.anew) window.reset();
     if (kind <= Chunk.stored) {
       const bytes = input.block(input.bigEndian16() + 1);
-      history.block(bytes.length, () => history.copy(bytes));
+      window.block(bytes.length, () => window.copy(bytes));
       continue;
     }
     const size = (kind & 31) * 2 ** 16 + input.bigEndian16() + 1;
-    const packedSize = input.bigEndian16() + 1;
-    if (kind >= Chunk.newProperties) lzma = new Lzma(input.byte(), input, history);
-    else if (kind >= Chunk.newState) lzma &&= new Lzma(lzma.properties, input, history);
+    const compressedSize = input.bigEndian16() + 1;
+    if (kind >= Chunk.newProperties) lzma = new Lzma(input.byte(), input, window);
+    else if (kind >= Chunk.newState) lzma &&= new Lzma(lzma.properties, input, window);
     if (kind < Chunk.lzma || !lzma) throw new CorruptData("a chunk is of an unknown kind");
-    lzma.decode(input.block(packedSize), size);
+    lzma.decode(input.block(compressedSize), size);
   }
 }
 

@@ -16,7 +16,7 @@ const Word = { input: 0, inputPosition: 2, output: 3, outputPosition: 5, count: 
 /** From zstd_errors.h. Functions return them negated. */
 const ErrorCode = { unknownPrefix: 10, windowTooLarge: 16, checksum: 22, dictionary: 32, memory: 64 } as const;
 
-interface Library {
+interface ZstdExports {
   readonly memory: WebAssembly.Memory;
   malloc(size: number): number;
   free(address: number): void;
@@ -27,7 +27,7 @@ interface Library {
 }
 
 let compiled: WebAssembly.Module | undefined;
-let kept: Library | undefined;
+let kept: ZstdExports | undefined;
 
 export function decodeZstd(source: ByteSource, output: Output): Ending {
   const library = kept ?? instantiate();
@@ -42,11 +42,11 @@ export function decodeZstd(source: ByteSource, output: Output): Ending {
   return ending;
 }
 
-function instantiate(): Library {
+function instantiate(): ZstdExports {
   try {
     compiled ??= new WebAssembly.Module(Uint8Array.from(atob(ZSTD_WASM), (character) => character.charCodeAt(0)));
     const imports = { env: { emscripten_notify_memory_growth: (): void => {} } };
-    return new WebAssembly.Instance(compiled, imports).exports as unknown as Library;
+    return new WebAssembly.Instance(compiled, imports).exports as unknown as ZstdExports;
   } catch (error) {
     const cause = (error as Error).message;
     throw new CompressionError(
@@ -55,16 +55,22 @@ function instantiate(): Library {
   }
 }
 
-function decodeFrames(library: Library, context: number, buffers: number, source: ByteSource, output: Output): Ending {
-  const packedAt = buffers + 4 * Word.count;
-  const plainAt = packedAt + BUFFER_BYTES;
+function decodeFrames(
+  library: ZstdExports,
+  context: number,
+  buffers: number,
+  source: ByteSource,
+  output: Output,
+): Ending {
+  const compressedAt = buffers + 4 * Word.count;
+  const plainAt = compressedAt + BUFFER_BYTES;
   // Views are made anew each time, because the memory may have grown.
   const bytes = (address: number, length: number): Uint8Array => new Uint8Array(library.memory.buffer, address, length);
   const words = (): Uint32Array => new Uint32Array(library.memory.buffer, buffers, Word.count);
   let isInFrame = true;
   for (const step of stepsOf(source, BUFFER_BYTES)) {
-    bytes(packedAt, step.length).set(step);
-    words().set([packedAt, step.length, 0], Word.input);
+    bytes(compressedAt, step.length).set(step);
+    words().set([compressedAt, step.length, 0], Word.input);
     for (let more = true; more; ) {
       words().set([plainAt, BUFFER_BYTES, 0], Word.output);
       const status = library.ZSTD_decompressStream(context, buffers + 4 * Word.output, buffers + 4 * Word.input);

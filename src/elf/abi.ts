@@ -24,9 +24,11 @@ interface TlsLayout {
   readonly blocksAbove: boolean;
   /** How far the thread pointer lies past the start of the blocks, so that 16-bit offsets reach more of them. */
   readonly pointerBias: number;
-  /** Variant I: the bytes of control block between the thread pointer and the first block. If 0, it lies before. */
+  /**
+   * Variant I: the size of the thread control block before the first TLS block; 0 if it lies below the thread pointer.
+   */
   readonly controlBlockSize: number;
-  /** What a module's offsets are short of its block's start, in relocations and in `__tls_get_addr`. */
+  /** What is subtracted from offsets into a block, in relocations and in the argument of `__tls_get_addr`. */
   readonly dtvBias: number;
 }
 

@@ -5,7 +5,7 @@ import type { ElfFile } from "./file.js";
 
 export interface DynamicSymbol {
   readonly name: string;
-  /** The version that it is defined with, or asked for by. */
+  /** The symbol version that defines it, or that a reference to it requires. */
   readonly version?: string;
   readonly binding: "local" | "global" | "weak" | "unique";
   readonly defined: boolean;
@@ -106,7 +106,7 @@ export class DynamicTable {
     return names;
   }
 
-  /** Records of which each ends with the distance to the next. */
+  /** Follows a list in which each record ends with the offset of the next. */
   *#chain(first: number | undefined, size: number, budget: { records: number }): Generator<[number, Fields]> {
     for (let at = first; at !== undefined; ) {
       if (budget.records-- === 0) throw corrupt("its list of versions does not end");
@@ -122,7 +122,7 @@ export class DynamicTable {
     return gnuHash === undefined ? (this.value(DynamicTag.mipsSymbolCount) ?? 0) : this.#countFromGnuHash(gnuHash);
   }
 
-  /** The table gives no count: the last symbol ends the chain that starts latest. */
+  /** A GNU hash table has no symbol count, so this finds the end of the chain that starts at the highest index. */
   #countFromGnuHash(address: number): number {
     const header = this.#read(address, 16);
     const [bucketCount, firstHashed, filterWords] = [header.u32(0), header.u32(4), header.u32(8)];

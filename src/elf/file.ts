@@ -9,7 +9,7 @@ import { type ByteSource, toByteSource } from "./source.js";
 const MAX_TABLE_BYTES = 2 ** 29;
 const MAX_SEGMENTS = 2 ** 20;
 const MAX_PATH_BYTES = 4096;
-/** As a program header count: the real one is in the first section header. Cores with many mappings need it. */
+/** PN_XNUM: the real number of program headers is in the first section header. Cores with many mappings use it. */
 const EXTENDED_COUNT = 0xffff;
 
 /** A program, library or core. Opening reads the headers alone; whatever is wrong with a file throws an ElfError. */

@@ -39,7 +39,7 @@ export function* readRelocations(table: DynamicTable, isWanted: (type: number) =
 function decode(entries: Fields, at: number, machine: number): Relocation {
   const { wordSize, littleEndian } = entries.encoding;
   if (wordSize === 4) return { type: entries.u32(at) & 0xff, symbol: entries.u32(at) >>> 8 };
-  // MIPS64 has the symbol first in both byte orders, then a byte for each of three types, the first of them last.
+  // In both byte orders, MIPS64 puts the symbol index first and ends with three type bytes. The last is the main type.
   if (machine === Machine.mips) return { type: entries.u8(at + 7), symbol: entries.u32(at) };
   const [low, high] = littleEndian ? [at, at + 4] : [at + 4, at];
   return { type: entries.u32(low), symbol: entries.u32(high) };

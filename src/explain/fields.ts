@@ -13,7 +13,7 @@ export const BIT_FIELDS = {
 } as const;
 
 const NAMES = ["entry_number", "base_addr", "limit", ...Object.keys(BIT_FIELDS)];
-/** As the library's UserDesc has them. Its `flags` is all the bit-fields in one word. */
+/** The field names of the library's UserDesc, whose `flags` holds all the bit-fields in one word. */
 const ALIASES = new Map([
   ["entrynumber", "entry_number"],
   ["base", "base_addr"],
@@ -44,11 +44,11 @@ export function hasFields(text: string): boolean {
 /** A user_desc with its fields named: by strace old or new, by gdb's print, in C or in JSON. */
 export function readFields(text: string): Reading {
   const written = collect(text);
-  // gdb prints decimal, so bare digits are that unless a neighbour shows that the 0x prefixes were left off.
+  // gdb prints decimal, so bare digits are decimal unless another field shows that the 0x prefixes were left off.
   const bareHex = ["base_addr", "limit"].some((name) =>
     /^(?=.*[1-9a-f])(0|\d*[a-f])[\da-f]*$/.test(written.get(name) ?? ""),
   );
-  // No program means a limit of over 20 bits, which 1048575 would be in hexadecimal.
+  // A limit such as 1048575 stays decimal, since as hexadecimal it would not fit in the limit's 20 bits.
   const isHex = (name: string, spelling: string): boolean =>
     bareHex && (name === "base_addr" || name === FLAGS || (name === "limit" && !/^[1-9]\d{5,6}$/.test(spelling)));
   const field = (name: string, most = 0xffff_ffff): number => {

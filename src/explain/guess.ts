@@ -21,7 +21,7 @@ const KINDS = new Map<number, (layouts: Uint8Array[]) => Candidate[]>([
 /** Decides what a dump holds, going by its size and then by which byte order makes sense. */
 export function guess(dump: Dump): Reading {
   const all = candidates(dump);
-  // Digits spaced in some way of their own are still digits.
+  // If the groups make no sense as they were spaced, try all their digits as one group.
   const joined = dump.groups.join("");
   const regroup = all.length === 0 && joined.length >= 8 && KINDS.has(joined.length / 2);
   const found = regroup ? candidates({ ...dump, groups: [joined] }) : all;

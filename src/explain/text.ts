@@ -1,4 +1,4 @@
-/** Text as any editor or shell may have saved it. Whatever is worth explaining is ASCII, so zeros betray UTF-16. */
+/** Text as any editor or shell may have saved it. Whatever is worth explaining is ASCII, so zero bytes mean UTF-16. */
 export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0))

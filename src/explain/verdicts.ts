@@ -60,7 +60,7 @@ function overReleases(kernel: string, ask: (release: string) => Outcome | undefi
   return verdicts.map((verdict, i) => (i === verdicts.length - 1 ? { ...verdict, lastRelease: null } : verdict));
 }
 
-/** Over the x86 kernels that have three slots and `struct user_desc`. */
+/** Asks about each of the x86 kernels that have three slots and `struct user_desc`. */
 function overX86(ask: (kernel: Kernel<"x86">) => Outcome): Verdict[] {
   return ([32, 64] as const).flatMap((bits) =>
     overReleases(`${bits}-bit x86`, (release) => {

@@ -10,7 +10,7 @@ export interface FoundFile {
 
 /** A file that may be the one that is wanted. */
 export interface Candidate extends Omit<FoundFile, "identity"> {
-  /** It is the very file that is mapped, so it needs no build ID to vouch for it. */
+  /** It is the very file that the process has mapped, so it can be trusted without a build ID. */
   readonly isMapped?: boolean;
 }
 
@@ -32,7 +32,7 @@ export interface OpenFile {
 }
 
 /** A host's quicker way to unpack a zlib stream that should hold `size` bytes. It must verify the checksum. */
-export type Inflate = (packed: Uint8Array, size: number) => Uint8Array;
+export type Inflate = (compressed: Uint8Array, size: number) => Uint8Array;
 
 /** A program or library that a process has loaded. */
 export interface WantedModule {

@@ -19,7 +19,7 @@ export type {
 export { type FormatOptions, formatReport } from "../inspect/report/table.js";
 export { layoutOf } from "../layout/index.js";
 export type { LayoutOptions } from "../layout/layout.js";
-export type { DlopenVerdict, Layout, LayoutModule, Mend, Refusal, StaticTls } from "../layout/report.js";
+export type { DlopenVerdict, Fix as Mend, Layout, LayoutModule, Refusal, StaticTls } from "../layout/report.js";
 export { formatLayout } from "../layout/text.js";
 export type { PausedGuest } from "../process/guest.js";
 export type { PointerSource } from "../process/target.js";

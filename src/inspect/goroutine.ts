@@ -41,7 +41,7 @@ export function readGoroutine(
   return { ...known, bytes: new Fields(wordBytes(memory.abi, value), memory.abi).hex(), value, display: hex(value) };
 }
 
-/** Code that is not Go's, such as the vDSO's, may have put something else in the register. */
+/** Checks that `g` points to a goroutine, since other code, such as the vDSO's, may use the register. */
 function ifGoroutine(memory: Memory, g: number | undefined): number | undefined {
   const m = g && memory.word(g, M_WORD);
   const threadsOwn = m && memory.word(m);

@@ -5,15 +5,15 @@ import { readLinkerState } from "../process/modules/linker-state.js";
 import { type LoadedModule, loadedModules } from "../process/modules/loaded.js";
 import { signalName } from "../process/signal-names.js";
 import type { Target } from "../process/target.js";
-import { doubtBlankStacks } from "../process/threads/blank-stacks.js";
 import { findThreadPointers } from "../process/threads/pointers.js";
+import { discardZeroedStacks } from "../process/threads/zeroed-stacks.js";
 import { GOROUTINE } from "./goroutine.js";
 import { planReading } from "./plan.js";
 import type { ModuleReport, Report, ThreadReport } from "./report/report.js";
 import { readSpecifics } from "./specifics.js";
 import { readThread } from "./thread-reader.js";
 import { listVariables } from "./variables/list.js";
-import { noSuchVariable, type Request, understand } from "./variables/requests.js";
+import { noSuchVariable, parseRequest, type Request } from "./variables/requests.js";
 
 export interface InspectOptions {
   /** Report only these variables, or parts of them such as `ctx->peer.port`. A name that matches none is an error. */
@@ -28,10 +28,10 @@ export function inspect(target: Target, finder: FileFinder, { variables: asked =
   warnings.push(...fileWarnings(modules));
 
   const all = listVariables(modules, warnings);
-  const requests = asked.map((text) => understand(text, all));
+  const requests = asked.map((text) => parseRequest(text, all));
   const hasBlocks = modules.some(({ storage }) => storage);
   const pointers = findThreadPointers(target, hasBlocks);
-  warnings.push(...doubtBlankStacks(target, pointers));
+  warnings.push(...discardZeroedStacks(target, pointers));
   const space = new AddressSpace(
     target,
     [...modules, ...linked.modules.filter((module) => !tlsSegment(module))],
@@ -62,8 +62,8 @@ function fileWarnings(modules: readonly LoadedModule[]): string[] {
   const warnings = modules.flatMap(({ problem, symbolFile, isProgram, name }) => {
     if (!problem) return [];
     if (symbolFile) return [`${problem}; ${symbolFile.path} is used instead`];
-    const mend = isProgram ? "give the program with --exe" : "give the folder of its system with -L";
-    return [`${problem}, so the variables of ${name} have no names: ${mend}`];
+    const fix = isProgram ? "give the program with --exe" : "give the folder of its system with -L";
+    return [`${problem}, so the variables of ${name} have no names: ${fix}`];
   });
   const unconfirmed = modules.flatMap(({ unconfirmed, file }) => (unconfirmed && file ? [file.path] : []));
   if (unconfirmed.length) warnings.push(`matched by layout alone, for want of a build ID: ${unconfirmed.join(", ")}`);
@@ -83,7 +83,7 @@ function threadWarnings(threads: readonly ThreadReport[]): string[] {
   ];
 }
 
-/** A listing marks what it cuts short. What was asked for by name is expected whole. */
+/** A variable that was asked for by name is expected in full, so cutting it short gets a warning. */
 function cutWarnings(threads: readonly ThreadReport[], requests: readonly Request[]): string[] {
   const cut = threads.flatMap(({ variables }) => Object.keys(variables).filter((key) => variables[key].cut));
   if (requests.length === 0) return [];

@@ -7,8 +7,8 @@ import type { AddressSpace } from "../process/modules/address-space.js";
 import { isCLibrary } from "../process/modules/images.js";
 import type { LoadedModule } from "../process/modules/loaded.js";
 import { GOROUTINE, isGoWithoutTls } from "./goroutine.js";
-import { Allowance } from "./values/limits.js";
-import type { Subject } from "./variable-reader.js";
+import { ReadBudget } from "./values/limits.js";
+import type { PlannedVariable } from "./variable-reader.js";
 import type { Variable } from "./variables/list.js";
 import { type Request, type Selection, selectPath } from "./variables/requests.js";
 import { errnoType, VariableTypes } from "./variables/types.js";
@@ -22,16 +22,16 @@ export interface Plan {
   readonly modules: readonly LoadedModule[];
   /** Modules whose whole block is reported, since nothing in it has a name. */
   readonly unnamed: ReadonlySet<LoadedModule>;
-  /** Chosen or not, since a pointer may lead to any. */
+  /** Every variable, whether it was asked for or not, since a pointer may lead to any of them. */
   readonly all: readonly Variable[];
-  readonly subjects: readonly (Selection & Subject)[];
+  readonly variables: readonly (Selection & PlannedVariable)[];
   readonly types: VariableTypes;
   /** Set if errno is wanted and no symbol has that name: it may then be musl's. */
   readonly muslErrno?: { readonly module: string; readonly type: ValueType };
-  /** The program's name, if it is Go's, has no block, and its goroutine is wanted. */
+  /** The program's name, if it is a Go program with no TLS block and its goroutine is wanted. */
   readonly goProgram?: string;
   readonly maxBytes: number;
-  readonly allowance: Allowance;
+  readonly budget: ReadBudget;
 }
 
 export function planReading(
@@ -62,7 +62,7 @@ export function planReading(
   const maxBytes = wholeBytes <= MAX_BYTES ? MAX_BYTES : Math.max(MIN_BYTES_EACH, Math.floor(MAX_BYTES / entries));
   if (wholeBytes > MAX_BYTES) warnings.push(`variables are cut to ${maxBytes} bytes each: choose fewer with --var`);
 
-  const subjects = whole.map((variable, index) => {
+  const variables = whole.map((variable, index) => {
     const { key, module, offset, size } = variable;
     const initial = size <= maxBytes ? space.initialBytes(module, offset, size) : undefined;
     return {
@@ -84,16 +84,16 @@ export function planReading(
     modules,
     unnamed: new Set(modules.filter((module) => everything && !named.has(module))),
     all,
-    subjects: [...subjects, ...parts],
+    variables: [...variables, ...parts],
     types,
     muslErrno: lacksErrno ? { module: "musl", type: errno } : undefined,
     goProgram: isAsked(GOROUTINE) && isGoWithoutTls(memory, modules[0]) ? modules[0].name : undefined,
     maxBytes,
-    allowance: new Allowance(!everything),
+    budget: new ReadBudget(!everything),
   };
 }
 
-function identityOf(variable: Variable, previous: Variable | undefined): Subject["identity"] {
+function identityOf(variable: Variable, previous: Variable | undefined): PlannedVariable["identity"] {
   const { name, readable, symbol, module, offset, size } = variable;
   const isAlias = previous?.module === module && previous.offset === offset && previous.size === size;
   return {

@@ -1,7 +1,7 @@
 import { muslErrnoAddress } from "../process/libc/musl.js";
 import type { BlockLocation } from "../process/libc/threads.js";
 import type { Memory } from "../process/memory.js";
-import { type Surroundings, withOffset } from "../process/modules/address-space.js";
+import { type AddressContext, withOffset } from "../process/modules/address-space.js";
 import type { LoadedModule } from "../process/modules/loaded.js";
 import type { TargetThread } from "../process/target.js";
 import type { ThreadPointer } from "../process/threads/pointers.js";
@@ -17,7 +17,7 @@ const NO_POINTER: BlockLocation = { unavailable: "the thread pointer is unknown"
 const MAX_UNNAMED_BLOCK_BYTES = 4096;
 
 export function readThread(
-  space: Surroundings,
+  space: AddressContext,
   plan: Plan,
   thread: TargetThread,
   pointer: ThreadPointer,
@@ -34,23 +34,23 @@ export function readThread(
     blocks.push(readBlock(memory, plan, module, location));
   }
 
-  const around = withOwnVariables(space, plan, locations);
-  const reach = { around, allowance: plan.allowance, maxBytes: plan.maxBytes };
+  const addresses = withOwnVariables(space, plan, locations);
+  const context = { addresses, budget: plan.budget, maxBytes: plan.maxBytes };
   const variables: Record<string, VariableReport> = Object.create(null);
-  for (const subject of plan.subjects) {
-    const { module, offset } = subject.variable;
+  for (const planned of plan.variables) {
+    const { module, offset } = planned.variable;
     const block = locations.get(module) ?? NO_POINTER;
-    variables[subject.key] = readVariable(
-      subject,
+    variables[planned.key] = readVariable(
+      planned,
       "address" in block ? { address: block.address + offset } : block,
-      reach,
+      context,
     );
   }
   const errnoAddress = muslErrnoAddress(pointer.structure);
   if (plan.muslErrno && errnoAddress) {
     const { module, type } = plan.muslErrno;
-    const subject = { identity: { module, size: type.size }, type, initialBytes: "00".repeat(type.size) };
-    variables.errno = readVariable(subject, { address: errnoAddress }, reach);
+    const planned = { identity: { module, size: type.size }, type, initialBytes: "00".repeat(type.size) };
+    variables.errno = readVariable(planned, { address: errnoAddress }, context);
   }
   if (plan.goProgram) variables[GOROUTINE] = readGoroutine(memory, plan.goProgram, thread, threadPointer);
   for (const variable of Object.values(variables)) {
@@ -66,12 +66,16 @@ export function readThread(
     ...describeSegments(thread),
     blocks,
     variables,
-    ...(specifics.length > 0 && { specifics: specifics.map((specific) => withDisplay(specific, around)) }),
+    ...(specifics.length > 0 && { specifics: specifics.map((specific) => withDisplay(specific, addresses)) }),
   };
 }
 
 /** A pointer may lead to another of the thread's variables. */
-function withOwnVariables(space: Surroundings, { all }: Plan, blocks: Map<LoadedModule, BlockLocation>): Surroundings {
+function withOwnVariables(
+  space: AddressContext,
+  { all }: Plan,
+  blocks: Map<LoadedModule, BlockLocation>,
+): AddressContext {
   function nameOf(address: number, isPointer: boolean): string | undefined {
     for (const [module, block] of blocks) {
       const at = "address" in block ? address - block.address : -1;
@@ -84,13 +88,13 @@ function withOwnVariables(space: Surroundings, { all }: Plan, blocks: Map<Loaded
   return { memory: space.memory, nameOf };
 }
 
-function withDisplay(specific: SpecificReport, around: Surroundings): SpecificReport {
+function withDisplay(specific: SpecificReport, addresses: AddressContext): SpecificReport {
   const { value, destructor, unconfirmed } = specific;
   const notes = [
-    destructor && `destructor ${around.nameOf(Number(destructor), true) ?? destructor}`,
+    destructor && `destructor ${addresses.nameOf(Number(destructor), true) ?? destructor}`,
     unconfirmed && "unless the key was deleted",
   ].filter(Boolean);
-  const display = value + guessTarget(Number(value), around).arrow + (notes.length ? ` (${notes.join("; ")})` : "");
+  const display = value + guessTarget(Number(value), addresses).arrow + (notes.length ? ` (${notes.join("; ")})` : "");
   return { ...specific, display };
 }
 

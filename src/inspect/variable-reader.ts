@@ -1,10 +1,10 @@
 import type { ValueType } from "../debuginfo/types/type.js";
 import type { Fields } from "../elf/index.js";
 import type { BlockLocation } from "../process/libc/threads.js";
-import type { Surroundings } from "../process/modules/address-space.js";
+import type { AddressContext } from "../process/modules/address-space.js";
 import { hex } from "../text/hex.js";
 import type { VariableReport } from "./report/report.js";
-import type { Allowance } from "./values/limits.js";
+import type { ReadBudget } from "./values/limits.js";
 import type { Route } from "./values/path.js";
 import { showBytes } from "./values/text.js";
 import { readTyped } from "./values/typed.js";
@@ -12,50 +12,52 @@ import { type Reading, readUntyped } from "./values/untyped.js";
 import { MISSING_MEMORY, NoValue } from "./values/view.js";
 
 /** What is the same about a variable in every thread. */
-export interface Subject {
+export interface PlannedVariable {
   readonly identity: Pick<VariableReport, "module" | "name" | "symbol" | "aliasOf" | "size">;
   readonly type?: ValueType;
   /** From the variable to the part that is wanted. `size` and `type` are that part's. */
   readonly route?: Route;
   /** In hex, as `bytes` is. */
   readonly initialBytes?: string;
-  /** The C library's: their `value` is the same whether or not its debug file happens to be installed. */
+  /**
+   * Set for the C library's variables, so that their `value` does not depend on whether its debug file is installed.
+   */
   readonly hasUntypedValue?: boolean;
 }
 
-export interface Reach {
-  readonly around: Surroundings;
-  readonly allowance: Allowance;
+export interface ReadContext {
+  readonly addresses: AddressContext;
+  readonly budget: ReadBudget;
   readonly maxBytes: number;
 }
 
-type Arrival = { readonly address: number; readonly type?: ValueType };
+type VariableLocation = { readonly address: number; readonly type?: ValueType };
 
 /** Most variables of most threads are untouched, and are read only once. */
-const initialReadings = new WeakMap<Subject, Reading>();
+const initialReadings = new WeakMap<PlannedVariable, Reading>();
 
 // Object.assign is several times quicker than spreading, which shows with a thousand threads.
-export function readVariable(subject: Subject, location: BlockLocation, reach: Reach): VariableReport {
-  const { identity, type } = subject;
-  const place = "address" in location ? arrive(subject, location.address, reach.around) : location;
+export function readVariable(planned: PlannedVariable, location: BlockLocation, context: ReadContext): VariableReport {
+  const { identity, type } = planned;
+  const place = "address" in location ? followRoute(planned, location.address, context.addresses) : location;
   const known = Object.assign({}, identity, {
     address: "address" in place ? hex(place.address) : null,
     type: type?.name ?? null,
   });
   if (!("address" in place)) return Object.assign(known, absent(place.unavailable));
-  const contents = reach.around.memory.fields(place.address, Math.min(identity.size, reach.maxBytes));
+  const contents = context.addresses.memory.fields(place.address, Math.min(identity.size, context.maxBytes));
   if (!contents) return Object.assign(known, absent(MISSING_MEMORY));
 
   const bytes = contents.hex();
-  if (identity.size > reach.maxBytes) {
-    const display = showBytes(contents, reach.allowance.limits.shownBytes, identity.size);
+  if (identity.size > context.maxBytes) {
+    const display = showBytes(contents, context.budget.limits.shownBytes, identity.size);
     return Object.assign(known, { bytes, truncated: true as const, value: null, display });
   }
-  if (bytes !== subject.initialBytes)
-    return Object.assign(known, { bytes }, readValue(subject, place, contents, reach));
-  const reading = initialReadings.get(subject) ?? readValue(subject, place, contents, reach);
+  if (bytes !== planned.initialBytes)
+    return Object.assign(known, { bytes }, readValue(planned, place, contents, context));
+  const reading = initialReadings.get(planned) ?? readValue(planned, place, contents, context);
   // Threads' reports share no objects.
-  if (![reading.value, reading.contents].some((part) => part instanceof Object)) initialReadings.set(subject, reading);
+  if (![reading.value, reading.contents].some((part) => part instanceof Object)) initialReadings.set(planned, reading);
   return Object.assign(known, { bytes, initial: true as const }, reading);
 }
 
@@ -64,23 +66,23 @@ function absent(unavailable: string): Pick<VariableReport, "bytes" | "value" | "
 }
 
 function readValue(
-  subject: Subject,
-  { address, type }: Arrival,
+  planned: PlannedVariable,
+  { address, type }: VariableLocation,
   contents: Fields,
-  { around, allowance }: Reach,
+  { addresses, budget }: ReadContext,
 ): Reading {
-  const { shownBytes, shownCharacters } = allowance.limits;
-  let reading = type ? readTyped({ address, type }, around, allowance) : readUntyped(contents, around, shownBytes);
-  if (type && subject.hasUntypedValue) reading = withUntypedValue(reading, contents);
+  const { shownBytes, shownCharacters } = budget.limits;
+  let reading = type ? readTyped({ address, type }, addresses, budget) : readUntyped(contents, addresses, shownBytes);
+  if (type && planned.hasUntypedValue) reading = withUntypedValue(reading, contents);
   const { display } = reading;
   return display.length > shownCharacters ? { ...reading, display: `${display.slice(0, shownCharacters)}…` } : reading;
 }
 
-function arrive(
-  { route, type }: Subject,
+function followRoute(
+  { route, type }: PlannedVariable,
   address: number,
-  { memory }: Surroundings,
-): Arrival | { unavailable: string } {
+  { memory }: AddressContext,
+): VariableLocation | { unavailable: string } {
   try {
     return route ? route.walk(memory, address) : { address, type };
   } catch (error) {

@@ -1,6 +1,6 @@
 // The static TLS area. Positions are distances from where its blocks start, whichever way they grow.
 import type { Abi } from "../elf/index.js";
-import { type CLibrary, type Environment, type Glibc, OPTIONAL_TUNABLE, Since, tunableIn } from "./c-library.js";
+import { type CLibrary, type Environment, FirstRelease, type Glibc, OPTIONAL_TUNABLE, tunableIn } from "./c-library.js";
 import type { Block, Library } from "./library.js";
 import type { Refusal, StaticCause } from "./report.js";
 
@@ -11,18 +11,18 @@ interface Span {
 
 export interface Place extends Span {
   readonly cause: StaticCause;
-  /** Where the room starts that closing the library can give back. */
+  /** The start of the room that closing the library can give back. */
   readonly from: number;
 }
 
 export interface Denial {
   readonly cause: Refusal["cause"];
-  /** The least tunable that would have had it granted, if all before it went as they did. */
+  /** The smallest tunable with which it would have been granted, if the earlier requests had the same outcomes. */
   readonly tunable: number;
 }
 
-/** What glibc sets aside for dlopen. */
-export interface Spare {
+/** The static TLS that glibc sets aside for dlopen, which it calls the surplus. */
+export interface Surplus {
   /** Its size without the tunable's share. */
   readonly fixed: number;
   readonly tunable: number;
@@ -40,9 +40,9 @@ export interface AreaState {
   readonly usedDynamically: ReadonlySet<Library>;
 }
 
-const DEFAULTS = { namespaces: 4, mostNamespaces: 16, tunable: 512, spare: 1664 };
+const DEFAULTS = { namespaces: 4, mostNamespaces: 16, tunable: 512, surplus: 1664 };
 const BYTES_PER_NAMESPACE = 288;
-/** Debian's backport has the sums from before the release: 336 bytes a namespace, but 144 for the first. */
+/** Debian 11's backport computes the surplus differently: 336 bytes a namespace, but 144 for the first. */
 const BACKPORTED = { first: 144, further: 336 };
 const RSEQ_BYTES = 32;
 
@@ -51,19 +51,22 @@ const never = (cause: Denial["cause"]): Denial => ({ cause, tunable: Number.POSI
 export const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
 /** The kernel may ask for a larger block for restartable sequences; Linux 6 does not. */
-export function spareOf(glibc: Glibc, environment: Environment, rseq = { size: 0, alignment: 0 }): Spare {
-  if (!glibc.hasTunable) return { fixed: DEFAULTS.spare, tunable: 0 };
+export function surplusOf(glibc: Glibc, environment: Environment, rseq = { size: 0, alignment: 0 }): Surplus {
+  if (!glibc.hasTunable) return { fixed: DEFAULTS.surplus, tunable: 0 };
   const asked = tunableIn(environment, "glibc.rtld.nns") ?? 0;
   const namespaces = asked >= 1 && asked <= DEFAULTS.mostNamespaces ? asked : DEFAULTS.namespaces;
   const isRseqOn = tunableIn(environment, "glibc.pthread.rseq") !== 0;
   const [size, alignment] = [rseq.size, rseq.alignment].map((bytes) => Math.max(RSEQ_BYTES, isRseqOn ? bytes : 0));
   return {
     fixed:
-      glibc.release < Since.tunable
+      glibc.release < FirstRelease.tunable
         ? BACKPORTED.first + (namespaces - 1) * BACKPORTED.further
         : namespaces * BYTES_PER_NAMESPACE,
     tunable: tunableIn(environment, OPTIONAL_TUNABLE) ?? DEFAULTS.tunable,
-    rseq: glibc.release >= Since.rseqBlock ? { size: roundUp(size, alignment), alignment, skew: 0 } : undefined,
+    rseq:
+      glibc.release >= FirstRelease.rseqBlock
+        ? { size: roundUp(size, alignment), alignment, firstByteOffset: 0 }
+        : undefined,
   };
 }
 
@@ -76,31 +79,31 @@ export class Area implements AreaState {
   optional = 0;
   size: number;
   atStart: number;
-  /** The thread pointer's. No block that is added later can ask for more. */
+  /** The alignment of the thread pointer. No block that is added later can ask for more. */
   readonly alignment: number;
   /** The size is a multiple of this. */
   readonly #step: number;
 
-  /** Lays out what is loaded at start. Only glibc has `spare` room. */
+  /** Lays out what is loaded at start. Only glibc has `surplus` room. */
   constructor(
     readonly abi: Abi,
     libc: CLibrary | undefined,
     libraries: readonly Library[],
-    readonly spare?: Spare,
+    readonly surplus?: Surplus,
   ) {
     // musl leaves room for the control block only in front of a program's own block, whose code counts on it.
     const isBare = libc?.name === "musl" && !libraries[0]?.block;
     this.used = isBare ? 0 : abi.controlBlockSize;
     this.#placeAtStart(libraries, libc?.name === "glibc");
-    if (spare?.rseq) this.used = this.#after(this.used, spare.rseq).end;
+    if (surplus?.rseq) this.used = this.#after(this.used, surplus.rseq).end;
     this.atStart = this.used;
 
-    const least = !abi.blocksAbove ? 64 : libc?.name === "glibc" && libc.release < Since.alignedTo32 ? 16 : 32;
-    const blocks = [...libraries.map(({ block }) => block), spare?.rseq];
+    const least = !abi.blocksAbove ? 64 : libc?.name === "glibc" && libc.release < FirstRelease.alignedTo32 ? 16 : 32;
+    const blocks = [...libraries.map(({ block }) => block), surplus?.rseq];
     this.alignment = blocks.reduce((most, block) => Math.max(most, block?.alignment ?? 0), least);
     this.#step = abi.blocksAbove ? least : this.alignment;
-    this.size = spare ? roundUp(this.used + spare.fixed + spare.tunable, this.#step) : this.used;
-    if (spare) this.optional = libc?.name === "glibc" && libc.hasTunable ? spare.tunable : Number.POSITIVE_INFINITY;
+    this.size = surplus ? roundUp(this.used + surplus.fixed + surplus.tunable, this.#step) : this.used;
+    if (surplus) this.optional = libc?.name === "glibc" && libc.hasTunable ? surplus.tunable : Number.POSITIVE_INFINITY;
   }
 
   adopt(state: AreaState): void {
@@ -117,7 +120,7 @@ export class Area implements AreaState {
     const { block } = library;
     if (!block || this.places.has(library)) return undefined;
 
-    if (!this.spare) return never("musl");
+    if (!this.surplus) return never("musl");
     if (this.usedDynamically.has(library)) return never("used");
     if (block.alignment > this.alignment) return never("alignment");
 
@@ -125,8 +128,8 @@ export class Area implements AreaState {
     const taken = end - this.used;
     const overShare = cause === "tlsdesc" ? taken - this.optional : 0;
     if (end > this.size || overShare > 0) {
-      const forRoom = roundUp(end, this.#step) - this.#step + 1 - this.atStart - this.spare.fixed;
-      return { cause: "room", tunable: Math.max(forRoom, this.spare.tunable + Math.max(1, overShare)) };
+      const forRoom = roundUp(end, this.#step) - this.#step + 1 - this.atStart - this.surplus.fixed;
+      return { cause: "room", tunable: Math.max(forRoom, this.surplus.tunable + Math.max(1, overShare)) };
     }
     if (cause === "tlsdesc") this.optional -= taken;
     this.places.set(library, { start, end, cause, from: this.abi.blocksAbove ? this.used : start });
@@ -172,10 +175,10 @@ export class Area implements AreaState {
   }
 
   /** The nearest place for a block from `position` on. Below the thread pointer, its first byte is its far end. */
-  #after(position: number, { size, alignment, skew }: Block): Span {
+  #after(position: number, { size, alignment, firstByteOffset }: Block): Span {
     const start = this.abi.blocksAbove
-      ? roundUp(position - skew, alignment) + skew
-      : roundUp(position + size + skew, alignment) - skew - size;
+      ? roundUp(position - firstByteOffset, alignment) + firstByteOffset
+      : roundUp(position + size + firstByteOffset, alignment) - firstByteOffset - size;
     return { start, end: start + size };
   }
 }

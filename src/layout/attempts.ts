@@ -10,7 +10,7 @@ export interface Attempt {
   readonly load: Load;
   /** The blocks that it has to make static. */
   readonly needs: readonly Module[];
-  /** Those that it makes static without need. */
+  /** The blocks that it makes static only because TLSDESC finds room. */
   readonly optional: readonly Library[];
   readonly failure?: Failure;
 }
@@ -55,9 +55,9 @@ export function attemptAll(setup: Setup, names: readonly Wanted[]): Outcome {
   return { linker, area, attempts };
 }
 
-export function startArea({ abi, libc, spare }: Setup, { start }: Linker, tunable = spare?.tunable ?? 0): Area {
+export function startArea({ abi, libc, surplus }: Setup, { start }: Linker, tunable = surplus?.tunable ?? 0): Area {
   const libraries = start.added.map(({ library }) => library);
-  return new Area(abi, libc, libraries, spare && { ...spare, tunable });
+  return new Area(abi, libc, libraries, surplus && { ...surplus, tunable });
 }
 
 export function asksForRoom(use: Use): use is Use & { model: "initial-exec" | "tlsdesc" } {
@@ -65,13 +65,13 @@ export function asksForRoom(use: Use): use is Use & { model: "initial-exec" | "t
 }
 
 /** Only a denial to initial-exec is fatal: TLSDESC falls back to a dynamic block. */
-export function serve(area: Area, use: Use): Denial | undefined {
+export function requestRoom(area: Area, use: Use): Denial | undefined {
   return asksForRoom(use) ? area.request(use.owner.library, use.model) : undefined;
 }
 
 function relocate(linker: Linker, area: Area, load: Load): Failure | undefined {
   for (const [index, use] of load.uses.entries()) {
-    const denial = serve(area, use);
+    const denial = requestRoom(area, use);
     if (!denial || use.model !== "initial-exec") continue;
     const failure = { use, cause: denial.cause, used: area.used, places: new Map(area.places) };
     area.release(linker.close(load, load.uses.slice(0, index + 1)).map(({ library }) => library));

@@ -14,7 +14,7 @@ export interface Glibc {
   readonly name: "glibc";
   /** 36 for 2.36. */
   readonly release: number;
-  /** Whether the spare room can be set, and TLSDESC gets only a share of it. */
+  /** Whether the surplus can be set with a tunable, in which case TLSDESC gets only a share of it. */
   readonly hasTunable: boolean;
   /** No file states the release. */
   readonly isAssumed?: boolean;
@@ -25,10 +25,10 @@ export type CLibrary = Glibc | Musl;
 export const OPTIONAL_TUNABLE = "glibc.rtld.optional_static_tls";
 
 /** The first release of glibc that does each thing. */
-export const Since = {
-  /** Before it, a table of 14 spare entries may run out before the room does. */
+export const FirstRelease = {
+  /** The DTV grows as needed. Earlier, its 14 spare entries could run out before the room did. */
   growingTable: 22,
-  /** Distributions have backported it, so the dynamic linker's own text decides. */
+  /** The tunable exists. Distributions have backported it, so the strings in the dynamic linker have the last word. */
   tunable: 32,
   alignedTo32: 35,
   depthFirstOrder: 35,
@@ -63,12 +63,12 @@ export function glibcOf(linkerText: string, findLibc: () => FoundFile | undefine
 }
 
 export function assumedGlibc(release: number = NEWEST_CHECKED_RELEASE): Glibc {
-  return { name: "glibc", release, hasTunable: release >= Since.tunable, isAssumed: true };
+  return { name: "glibc", release, hasTunable: release >= FirstRelease.tunable, isAssumed: true };
 }
 
 export function releaseWarnings(libc: CLibrary): string[] {
   if (libc.name !== "glibc") return [];
-  if (libc.release < Since.growingTable) {
+  if (libc.release < FirstRelease.growingTable) {
     return [`glibc 2.${libc.release} may also refuse static TLS once 14 libraries with any TLS have been opened`];
   }
   const isNewer = libc.release > NEWEST_CHECKED_RELEASE;

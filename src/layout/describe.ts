@@ -1,7 +1,7 @@
 // Turns what the model did into the report.
 import type { Area } from "./area.js";
 import { type Attempt, attemptAll, type Failure, type Outcome } from "./attempts.js";
-import { findMends } from "./fixes.js";
+import { findFixes } from "./fixes.js";
 import type { Library } from "./library.js";
 import type { Module, Use, Wanted } from "./linker.js";
 import type { DlopenVerdict, Layout, LayoutModule, Refusal, StaticCause, TlsModel } from "./report.js";
@@ -39,7 +39,7 @@ export function describeLayout(setup: Setup, names: readonly Wanted[]): Layout {
       optional: Math.min(area.optional, free),
     },
     dlopen: attempts.map((attempt) => describeAttempt(attempt, area, owners)),
-    ...(attempts.some(({ failure }) => failure) ? findMends(setup, names) : { tunable: null, mends: [] }),
+    ...(attempts.some(({ failure }) => failure) ? findFixes(setup, names) : { tunable: null, mends: [] }),
     warnings: [...new Set([...setup.warnings, ...linker.warnings, ...bindingWarnings(outcome)])],
   };
 }
@@ -81,7 +81,7 @@ function describeModule(owner: Owner, area: Area, nextId: (library: Library) => 
   const initialExecUsers = usersBy("initial-exec");
   const cause = place?.cause ?? (!isLoaded && initialExecUsers.length > 0 ? "initial-exec" : null);
   const models = new Set(library.references.map(({ model }) => model));
-  if (!module.asker && library.isProgram) models.add("local-exec");
+  if (!module.requester && library.isProgram) models.add("local-exec");
   return {
     name,
     path,
@@ -105,7 +105,7 @@ function reasonFor(
 ): string {
   if (cause === "start") return "loaded at start";
   if (cause === "tlsdesc") return "TLSDESC took optional room";
-  if (!cause) return area.spare && usersBy("tlsdesc").length > 0 ? "dynamic: TLSDESC got no room" : "dynamic";
+  if (!cause) return area.surplus && usersBy("tlsdesc").length > 0 ? "dynamic: TLSDESC got no room" : "dynamic";
   const users = usersBy("initial-exec").map((user) => (user === name ? "its own code" : user));
   return users.length > 0 ? `initial-exec in ${users.join(", ")}` : "given room after the start";
 }

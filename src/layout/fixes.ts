@@ -1,25 +1,25 @@
 // Ways to make every dlopen fit. Each is tried on the model before it is offered.
 import { InspectError } from "../files/error.js";
 import type { Denial } from "./area.js";
-import { asksForRoom, serve, startArea } from "./attempts.js";
+import { asksForRoom, requestRoom, startArea } from "./attempts.js";
 import { OPTIONAL_TUNABLE } from "./c-library.js";
 import { Linker, type Load, type Module, type Use, type Wanted } from "./linker.js";
-import type { Layout, Mend } from "./report.js";
+import type { Fix, Layout } from "./report.js";
 import type { Setup } from "./setup.js";
 
-/** glibc computes the spare room in an int. */
+/** glibc computes the surplus in an int. */
 const MAX_TUNABLE = 2 ** 31 - 2 ** 16;
 /** Bounds the search for the smallest tunable, which many TLSDESC libraries can make long. */
 const MAX_REQUESTS_TRIED = 2_000_000;
 
 /** A fresh start in which every dlopen succeeds. */
-class Trial {
-  /** Those that ask for room: of a process's own dlopens, and then of the new ones. */
+class Simulation {
+  /** The uses that ask for static room: first those of the process's own dlopens, and then those of the new ones. */
   readonly uses: readonly Use[];
   readonly roots: readonly Module[];
   readonly linker: Linker;
   readonly #pastCount: number;
-  /** The room that a process has used on libraries since closed. It is taken to lose that again. */
+  /** The room that the process lost to libraries that it has since closed. A new run is assumed to lose as much. */
   readonly #lost: number;
 
   constructor(
@@ -36,7 +36,7 @@ class Trial {
     this.#pastCount = past.length;
 
     const area = startArea(setup, this.linker);
-    for (const use of past) serve(area, use);
+    for (const use of past) requestRoom(area, use);
     const real = setup.process?.area;
     this.#lost = real ? Math.max(0, real.used - real.atStart - (area.used - area.atStart)) : 0;
   }
@@ -49,7 +49,7 @@ class Trial {
         area.used += this.#lost;
         area.usedDynamically = this.setup.process?.area?.usedDynamically ?? area.usedDynamically;
       }
-      const denial = rebuilt?.has(use.user) ? undefined : serve(area, use);
+      const denial = rebuilt?.has(use.user) ? undefined : requestRoom(area, use);
       if (denial) yield [use, denial];
     }
   }
@@ -68,29 +68,30 @@ class Trial {
   }
 }
 
-/** For dlopens of which one or more fail. */
-export function findMends(setup: Setup, names: readonly Wanted[]): Pick<Layout, "tunable" | "mends"> {
-  const trial = new Trial(setup, names);
-  const tunable = setup.libc?.name === "glibc" && setup.libc.hasTunable ? smallestTunable(trial) : undefined;
-  const refusedUsers = usersOfRefused(trial);
-  const mends = [
-    tunable === undefined ? undefined : tunableMend(setup, tunable),
-    preloadMend(trial, names),
-    rebuildMend(setup, refusedUsers),
-    rebuildMend(setup, largestTakers(trial, refusedUsers)),
+/** Call this only if at least one of the dlopens fails. */
+export function findFixes(setup: Setup, names: readonly Wanted[]): Pick<Layout, "tunable" | "mends"> {
+  const simulation = new Simulation(setup, names);
+  const tunable = setup.libc?.name === "glibc" && setup.libc.hasTunable ? smallestTunable(simulation) : undefined;
+  const refusedUsers = usersOfRefused(simulation);
+  const fixes = [
+    tunable === undefined ? undefined : tunableFix(setup, tunable),
+    preloadFix(simulation, names),
+    rebuildFix(setup, refusedUsers),
+    rebuildFix(setup, largestTakers(simulation, refusedUsers)),
   ];
-  return { tunable: tunable ?? null, mends: mends.filter((mend) => mend !== undefined) };
+  return { tunable: tunable ?? null, mends: fixes.filter((fix) => fix !== undefined) };
 }
 
 /**
- * More is not always better, since TLSDESC takes more too. So this climbs from 0, each time to the next value at which
- * any denial would turn. If that takes too long, it strides, and the answer works but may not be the smallest.
+ * A larger tunable can fail where a smaller one works, since TLSDESC takes more too. So this counts up from 0, each
+ * time to the next value at which some denial becomes a grant. If that takes too long it doubles the value instead, and
+ * the answer then works but may not be the smallest.
  */
-function smallestTunable(trial: Trial): number | undefined {
-  for (let tunable = 0, tried = 0; tunable <= MAX_TUNABLE; tried += trial.uses.length) {
+function smallestTunable(simulation: Simulation): number | undefined {
+  for (let tunable = 0, tried = 0; tunable <= MAX_TUNABLE; tried += simulation.uses.length) {
     let next = Number.POSITIVE_INFINITY;
     let fits = true;
-    for (const [{ model }, denial] of trial.denials(tunable)) {
+    for (const [{ model }, denial] of simulation.denials(tunable)) {
       next = Math.min(next, denial.tunable);
       fits = model !== "initial-exec";
       if (!fits) break;
@@ -101,25 +102,25 @@ function smallestTunable(trial: Trial): number | undefined {
   return undefined;
 }
 
-function tunableMend({ environment, spare }: Setup, tunable: number): Mend {
+function tunableFix({ environment, surplus }: Setup, tunable: number): Fix {
   const others = (environment.GLIBC_TUNABLES ?? "")
     .split(":")
     .filter((old) => old && !old.startsWith(OPTIONAL_TUNABLE));
-  const mend = environmentMend("tunable", "GLIBC_TUNABLES", [...others, `${OPTIONAL_TUNABLE}=${tunable}`]);
-  const isLower = spare && tunable < spare.tunable;
-  return isLower ? { ...mend, description: `${mend.description}, which leaves less to TLSDESC` } : mend;
+  const fix = environmentFix("tunable", "GLIBC_TUNABLES", [...others, `${OPTIONAL_TUNABLE}=${tunable}`]);
+  const isLower = surplus && tunable < surplus.tunable;
+  return isLower ? { ...fix, description: `${fix.description}, which leaves less to TLSDESC` } : fix;
 }
 
 /** Blocks that are loaded at start always have room. Where their libraries cannot load alone, all are preloaded. */
-function preloadMend(plain: Trial, names: readonly Wanted[]): Mend | undefined {
+function preloadFix(plain: Simulation, names: readonly Wanted[]): Fix | undefined {
   const { setup } = plain;
   const grown = (first: readonly Module[]): Module[] | undefined => {
     const preloads = [...first];
     try {
       for (;;) {
-        const trial = new Trial(setup, names, preloads);
-        if (trial.linker.start.unbound.length > plain.linker.start.unbound.length) return undefined;
-        const refused = trial.refused();
+        const simulation = new Simulation(setup, names, preloads);
+        if (simulation.linker.start.unbound.length > plain.linker.start.unbound.length) return undefined;
+        const refused = simulation.refused();
         if (refused.length === 0) return preloads;
         preloads.push(...refused);
       }
@@ -132,19 +133,19 @@ function preloadMend(plain: Trial, names: readonly Wanted[]): Mend | undefined {
   const paths = (grown(plain.refused()) ?? grown(plain.roots))?.map(({ path }) => path);
   if (!paths?.length || paths.some((path) => /[\s:]/.test(path))) return undefined;
   const present = setup.environment.LD_PRELOAD;
-  return environmentMend("preload", "LD_PRELOAD", [...(present ? [present] : []), ...new Set(paths)]);
+  return environmentFix("preload", "LD_PRELOAD", [...(present ? [present] : []), ...new Set(paths)]);
 }
 
-function environmentMend(kind: "tunable" | "preload", variable: string, parts: readonly string[]): Mend {
+function environmentFix(kind: "tunable" | "preload", variable: string, parts: readonly string[]): Fix {
   const value = parts.join(":");
   const quoted = /^[\w./:=+@-]*$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`;
   return { kind, variable, value, description: `start the program with ${variable}=${quoted}` };
 }
 
-function usersOfRefused(trial: Trial): Set<Module> {
+function usersOfRefused(simulation: Simulation): Set<Module> {
   const rebuilt = new Set<Module>();
-  for (let refused = trial.refused(); refused.length > 0; refused = trial.refused(rebuilt)) {
-    for (const { user, owner, model } of trial.uses) {
+  for (let refused = simulation.refused(); refused.length > 0; refused = simulation.refused(rebuilt)) {
+    for (const { user, owner, model } of simulation.uses) {
       if (model === "initial-exec" && refused.includes(owner)) rebuilt.add(user);
     }
   }
@@ -152,18 +153,18 @@ function usersOfRefused(trial: Trial): Set<Module> {
 }
 
 /** The users of the largest blocks that did get room, if rebuilding those leaves enough for the others. */
-function largestTakers(trial: Trial, spared: ReadonlySet<Module>): Set<Module> | undefined {
-  const granted = trial.granted().filter(({ user }) => !spared.has(user));
+function largestTakers(simulation: Simulation, spared: ReadonlySet<Module>): Set<Module> | undefined {
+  const granted = simulation.granted().filter(({ user }) => !spared.has(user));
   const sizeOf = ({ library }: Module): number => library.block?.size ?? 0;
   const rebuilt = new Set<Module>();
   for (const taker of [...new Set(granted.map(({ owner }) => owner))].sort((a, b) => sizeOf(b) - sizeOf(a))) {
     for (const { user, owner } of granted) if (owner === taker) rebuilt.add(user);
-    if (trial.refused(rebuilt).length === 0) return rebuilt;
+    if (simulation.refused(rebuilt).length === 0) return rebuilt;
   }
   return undefined;
 }
 
-function rebuildMend({ abi, libc }: Setup, modules: ReadonlySet<Module> | undefined): Mend | undefined {
+function rebuildFix({ abi, libc }: Setup, modules: ReadonlySet<Module> | undefined): Fix | undefined {
   if (!modules?.size) return undefined;
   const uses = (model: string): boolean =>
     [...modules].some(({ library }) => library.references.some((reference) => reference.model === model));

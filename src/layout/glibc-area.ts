@@ -6,46 +6,50 @@ import type { LinkedTls } from "../process/libc/linked-tls.js";
 import { NptlBlocks } from "../process/libc/nptl-blocks.js";
 import type { Memory } from "../process/memory.js";
 import type { Target } from "../process/target.js";
-import { type AreaState, type Place, roundUp, type Spare, spareOf } from "./area.js";
-import { assumedGlibc, type Environment, type Glibc, Since } from "./c-library.js";
+import { type AreaState, type Place, roundUp, type Surplus, surplusOf } from "./area.js";
+import { assumedGlibc, type Environment, FirstRelease, type Glibc } from "./c-library.js";
 import type { Library } from "./library.js";
 
 const AUXILIARY_RSEQ = { size: 27, alignment: 28 };
 /** On x86 the recorded size includes the thread's structure, whose own size differs by release. */
 const THREAD_STRUCTURE_BYTES = { least: 1024, most: 4096 };
 /** The last release of each way to keep the state, for a process whose libc.so.6 is not at hand. */
-const LAST = { withoutTunable: Since.tunable - 1, withWritableSize: 33, withoutRseq: Since.rseqBlock - 1 };
+const LAST = {
+  withoutTunable: FirstRelease.tunable - 1,
+  withWritableSize: 33,
+  withoutRseq: FirstRelease.rseqBlock - 1,
+};
 
 /** The variables that follow the pointer to the table of modules. */
 interface Counters {
   readonly startCount: number;
   readonly used: number;
   readonly optional?: number;
-  /** Until 2.33. Later they lie in read-only data, followed by the spare room's size. */
+  /** The size and alignment are here until 2.33. Later they lie in read-only data, followed by the surplus. */
   readonly extent?: Extent;
 }
 
 interface Extent {
   readonly size: number;
   readonly alignment: number;
-  readonly spare?: number;
+  readonly surplus?: number;
 }
 
 export interface GlibcState {
   readonly libc: Glibc;
-  readonly spare: Spare;
+  readonly surplus: Surplus;
   readonly area: AreaState;
 }
 
-interface Clues {
+interface KnownFacts {
   readonly linkerData: Region;
   readonly records: ReadonlyMap<Library, LinkedTls>;
   readonly environment: Environment;
   readonly release?: number;
 }
 
-export function readGlibcState({ memory, auxiliaryVector }: Target, clues: Clues): GlibcState {
-  const { linkerData, records, environment, release } = clues;
+export function readGlibcState({ memory, auxiliaryVector }: Target, facts: KnownFacts): GlibcState {
+  const { linkerData, records, environment, release } = facts;
   const { blocksAbove, controlBlockSize } = memory.abi;
   if (records.size === 0) throw unreadable();
   const counters = readCounters(
@@ -63,24 +67,24 @@ export function readGlibcState({ memory, auxiliaryVector }: Target, clues: Clues
     size: auxiliaryVector.get(AUXILIARY_RSEQ.size) ?? 0,
     alignment: auxiliaryVector.get(AUXILIARY_RSEQ.alignment) ?? 0,
   };
-  const pastRseq = ({ rseq }: Spare): number => (rseq ? roundUp(startEnd, rseq.alignment) + rseq.size : startEnd);
-  const rseqEnd = pastRseq(spareOf(assumedGlibc(), environment, rseq));
+  const pastRseq = ({ rseq }: Surplus): number => (rseq ? roundUp(startEnd, rseq.alignment) + rseq.size : startEnd);
+  const rseqEnd = pastRseq(surplusOf(assumedGlibc(), environment, rseq));
   const mayHaveRseq =
     counters.used >= rseqEnd && blocks.every(({ cause, start }) => cause === "start" || start >= rseqEnd);
   const hasTunable = counters.optional !== undefined;
   const libc: Glibc = release ? { name: "glibc", release, hasTunable } : guessGlibc(counters, mayHaveRseq);
 
-  const asked = spareOf(libc, environment, rseq);
+  const asked = surplusOf(libc, environment, rseq);
   const atStart = pastRseq(asked);
   const extent = counters.extent ?? findExtent(memory, linkerData, atStart);
-  const spareBytes = extent?.spare ?? asked.fixed + asked.tunable;
-  if (!extent || !isConsistent(memory, extent, atStart + spareBytes)) throw unreadable();
-  const size = blocksAbove ? extent.size : roundUp(atStart + spareBytes, extent.alignment);
+  const surplusBytes = extent?.surplus ?? asked.fixed + asked.tunable;
+  if (!extent || !isConsistent(memory, extent, atStart + surplusBytes)) throw unreadable();
+  const size = blocksAbove ? extent.size : roundUp(atStart + surplusBytes, extent.alignment);
   const { used, optional = Number.POSITIVE_INFINITY } = counters;
   if (used > size || blocks.some(({ end }) => end > used)) throw unreadable();
   return {
     libc,
-    spare: { ...asked, tunable: spareBytes - asked.fixed },
+    surplus: { ...asked, tunable: surplusBytes - asked.fixed },
     area: { size, used, atStart, optional, places, usedDynamically },
   };
 }
@@ -97,7 +101,7 @@ function readCounters(memory: Memory, slotListPointer: number | undefined): Coun
   const words = slotListPointer && memory.fields(slotListPointer, 6 * memory.abi.wordSize);
   if (!words) throw unreadable();
   const [startCount, second, third, fourth, fifth] = [1, 2, 3, 4, 5].map((index) => words.wordAt(index));
-  // Whichever way they are kept, a pointer comes next, and that is neither an alignment nor within the size.
+  // In every release a pointer follows the counters, and it cannot be mistaken for an alignment or a size.
   if (!isAlignment(fourth)) return { startCount, used: second, optional: third };
   const optional = fifth <= second ? fifth : undefined;
   return { startCount, used: third, optional, extent: { size: second, alignment: fourth } };
@@ -105,7 +109,7 @@ function readCounters(memory: Memory, slotListPointer: number | undefined): Coun
 
 function readPlaces(
   { abi }: Memory,
-  records: Clues["records"],
+  records: KnownFacts["records"],
   startCount: number,
 ): Pick<AreaState, "places" | "usedDynamically"> {
   const [places, usedDynamically] = [new Map<Library, Place>(), new Set<Library>()];
@@ -125,8 +129,8 @@ function findExtent(memory: Memory, { start, end }: Region, atStart: number): Ex
   for (let at = start; at < end; at += step) {
     const alignment = memory.word(at, 1) ?? 0;
     if (!isAlignment(alignment)) continue;
-    const extent = { size: memory.word(at) ?? 0, alignment, spare: memory.word(at, 2) ?? 0 };
-    if (extent.spare > 0 && isConsistent(memory, extent, atStart + extent.spare)) return extent;
+    const extent = { size: memory.word(at) ?? 0, alignment, surplus: memory.word(at, 2) ?? 0 };
+    if (extent.surplus > 0 && isConsistent(memory, extent, atStart + extent.surplus)) return extent;
   }
   return undefined;
 }

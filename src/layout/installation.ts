@@ -4,7 +4,7 @@ import type { Abi } from "../elf/index.js";
 import type { FileFinder, FoundFile, System } from "../files/finder.js";
 import { type CLibrary, type Environment, familyOf, glibcOf, muslLinkerPath } from "./c-library.js";
 import { type FoundLibrary, type Libraries, textOf } from "./libraries.js";
-import { NOTHING } from "./library.js";
+import { EMPTY_LIBRARY } from "./library.js";
 import { builtInFolders, glibcSearch, muslSearch, type Search } from "./search.js";
 
 /** The places where a program may run, best first, and how it is started. */
@@ -31,11 +31,11 @@ export function installationOf(linkerPath: string, program: FoundLibrary, host: 
   ]) {
     const linker = libraries.of(file);
     if (!file || !linker) continue;
-    const [text, around] = [textOf(file), { ...host, system }];
+    const [text, context] = [textOf(file), { ...host, system }];
     if (familyOf(file, text) === "musl") {
-      return { system, linker, libc: { name: "musl" }, search: muslSearch(around, linkerPath) };
+      return { system, linker, libc: { name: "musl" }, search: muslSearch(context, linkerPath) };
     }
-    const search = glibcSearch(around, builtInFolders(text));
+    const search = glibcSearch(context, builtInFolders(text));
     const findLibc = (): FoundFile | undefined => {
       for (const libc of search("libc.so.6", [program])) if (libraries.of(libc)) return libc;
       return undefined;
@@ -47,11 +47,11 @@ export function installationOf(linkerPath: string, program: FoundLibrary, host: 
 
 /** For a C library whose files are not here. */
 export function assumedInstallation(libc: CLibrary, host: Host): Installation {
-  const around = { ...host, system: host.systems[0] };
+  const context = { ...host, system: host.systems[0] };
   const { abi } = host.libraries;
   const search =
-    libc.name === "musl" ? muslSearch(around, muslLinkerPath(abi)) : glibcSearch(around, usualFolders(abi));
-  return { system: around.system, libc, search };
+    libc.name === "musl" ? muslSearch(context, muslLinkerPath(abi)) : glibcSearch(context, usualFolders(abi));
+  return { system: context.system, libc, search };
 }
 
 /** A library names no dynamic linker, but libc.so.6 does, since it can be run. */
@@ -59,7 +59,7 @@ export function glibcLinkerPath(host: Host): string | undefined {
   const { abi } = host.libraries;
   for (const system of host.systems) {
     const search = glibcSearch({ ...host, system, environment: {} }, usualFolders(abi));
-    for (const file of search("libc.so.6", [{ path: "", library: NOTHING }])) {
+    for (const file of search("libc.so.6", [{ path: "", library: EMPTY_LIBRARY }])) {
       const linkerPath = host.libraries.of(file)?.library.interpreter;
       if (linkerPath) return linkerPath;
     }

@@ -16,7 +16,7 @@ import type { Target } from "../process/target.js";
 import type { Environment } from "./c-library.js";
 import { describeLayout } from "./describe.js";
 import type { Host } from "./installation.js";
-import { Libraries, naming } from "./libraries.js";
+import { Libraries, withFileName } from "./libraries.js";
 import { processSetup } from "./process.js";
 import type { Layout } from "./report.js";
 import { librarySetup, programSetup } from "./setup.js";
@@ -30,7 +30,7 @@ export interface LayoutOptions {
 
 export function isCore(path: string, source: ByteSource): boolean {
   if (!isElf(source.read(0, 4))) return compressionOf(source) !== undefined;
-  return naming(path, () => new ElfFile(source).header.type === FileType.core);
+  return withFileName(path, () => new ElfFile(source).header.type === FileType.core);
 }
 
 /** Lays out a program or a library from files alone. A program's $ORIGIN is the folder of its `realPath`. */
@@ -40,7 +40,7 @@ export function layOutFile(
   options: LayoutOptions,
 ): Layout {
   const { name, realPath } = file;
-  const { header } = naming(file.path, () => new ElfFile(file.source));
+  const { header } = withFileName(file.path, () => new ElfFile(file.source));
   const architecture = architectureOf(header);
   const host = architecture && hostOf(ABIS[architecture], finderFor(architecture), options);
   const found = host?.libraries.of(file);

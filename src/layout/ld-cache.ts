@@ -8,7 +8,9 @@ const OLD = { magic: "ld.so-1.7.0", headerSize: 16, entrySize: 12 };
 const MAX_CACHE_BYTES = 2 ** 22;
 const MAX_PATHS = 64;
 
-/** Answers the paths that /etc/ld.so.cache has for a name, best first. A damaged cache has none. */
+/**
+ * Returns a function that gives the paths that /etc/ld.so.cache has for a name, best first. A damaged cache has none.
+ */
 export function readLdCache(file: FoundFile | undefined, encoding: Encoding): (name: string) => string[] {
   const whole = new Fields(file?.source.read(0, MAX_CACHE_BYTES) ?? new Uint8Array(), encoding);
   let index: Map<string, (() => string)[]> | undefined;

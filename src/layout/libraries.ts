@@ -7,12 +7,12 @@ import { type Library, readLibrary } from "./library.js";
 export interface FoundLibrary {
   readonly path: string;
   readonly library: Library;
-  /** If it is not the last part of the path. */
+  /** The name to show, if it is not the last part of the path. */
   readonly name?: string;
 }
 
 /** Runs `read`, and puts the file's name before whatever is wrong with it. */
-export function naming<T>(path: string, read: () => T): T {
+export function withFileName<T>(path: string, read: () => T): T {
   const fail = ({ message }: Error): never => {
     throw new InspectError(message.startsWith(`${path}: `) ? message : `${path}: ${message}`);
   };
@@ -37,13 +37,13 @@ export class Libraries {
 
   constructor(readonly abi: Abi) {}
 
-  /** Answers nothing for another machine's file, which dynamic linkers pass over. */
+  /** Returns nothing for another machine's file, which dynamic linkers pass over. */
   of(file: FoundFile | undefined): FoundLibrary | undefined {
     if (!file) return undefined;
     if (!this.#read.has(file.identity)) {
       this.#read.set(
         file.identity,
-        naming(file.path, () => this.#parse(new ElfFile(file.source))),
+        withFileName(file.path, () => this.#parse(new ElfFile(file.source))),
       );
     }
     const library = this.#read.get(file.identity);
@@ -51,7 +51,7 @@ export class Libraries {
   }
 
   /** Makes `file` stand for a library that a process has loaded. */
-  equate(file: FoundFile | undefined, library: Library): void {
+  alias(file: FoundFile | undefined, library: Library): void {
     if (file && !this.#read.has(file.identity)) this.#read.set(file.identity, library);
   }
 

@@ -17,7 +17,7 @@ export interface Block {
   readonly size: number;
   readonly alignment: number;
   /** How far past a multiple of the alignment the first byte must lie. */
-  readonly skew: number;
+  readonly firstByteOffset: number;
 }
 
 export interface Reference {
@@ -36,9 +36,9 @@ export interface Library {
   readonly rpath?: string;
   readonly runpath?: string;
   /** Linked with -z nodefaultlib. */
-  readonly shunsSystemFolders?: boolean;
+  readonly isNoDefaultLib?: boolean;
   /** Linked with -Bsymbolic. */
-  readonly prefersOwnSymbols?: boolean;
+  readonly isSymbolic?: boolean;
   readonly isAudited?: boolean;
   /** In the order of their first relocations. */
   readonly references: readonly Reference[];
@@ -46,7 +46,7 @@ export interface Library {
   readonly definitions: ReadonlyMap<string, readonly DynamicSymbol[]>;
 }
 
-export const NOTHING: Library = { isProgram: false, needed: [], references: [], definitions: new Map() };
+export const EMPTY_LIBRARY: Library = { isProgram: false, needed: [], references: [], definitions: new Map() };
 
 const FLAG_SYMBOLIC = 0x2;
 const MORE_FLAGS = { noDefaultLibraries: 0x800, positionIndependentProgram: 0x8000000 };
@@ -71,8 +71,8 @@ export function readLibrary(file: ElfFile): Library {
     needed: table.needed(),
     rpath: table.text(DynamicTag.rpath),
     runpath: table.text(DynamicTag.runpath),
-    shunsSystemFolders: hasFlag(DynamicTag.moreFlags, MORE_FLAGS.noDefaultLibraries),
-    prefersOwnSymbols: hasTag(DynamicTag.symbolic) || hasFlag(DynamicTag.flags, FLAG_SYMBOLIC),
+    isNoDefaultLib: hasFlag(DynamicTag.moreFlags, MORE_FLAGS.noDefaultLibraries),
+    isSymbolic: hasTag(DynamicTag.symbolic) || hasFlag(DynamicTag.flags, FLAG_SYMBOLIC),
     isAudited: hasTag(DynamicTag.audit, DynamicTag.dependencyAudit),
     references: readReferences(table),
     definitions: tls ? readDefinitions(table) : new Map(),
@@ -84,7 +84,7 @@ export function blockOf(tls: Pick<Segment, "address" | "memorySize" | "alignment
   if (Math.max(size, alignment) > MAX_BLOCK_BYTES || !Number.isInteger(Math.log2(alignment))) {
     throw new InspectError(`thread-local storage cannot be ${size} bytes aligned to ${alignment}`);
   }
-  return { size, alignment, skew: tls.address % alignment };
+  return { size, alignment, firstByteOffset: tls.address % alignment };
 }
 
 function readReferences(table: DynamicTable): Reference[] {

@@ -1,8 +1,8 @@
-// Loads libraries and binds thread-local references in a dynamic linker's order. It knows nothing of room.
+// Loads libraries and binds thread-local references in a dynamic linker's order. Static TLS room is left to area.ts.
 
 import { InspectError } from "../files/error.js";
 import { baseName } from "../files/paths.js";
-import { Since, tunableIn } from "./c-library.js";
+import { FirstRelease, tunableIn } from "./c-library.js";
 import type { FoundLibrary } from "./libraries.js";
 import type { Library } from "./library.js";
 import { type Sort, sortByMoving, sortDepthFirst } from "./order.js";
@@ -15,7 +15,7 @@ const MAX_LIBRARIES = 8192;
 export interface Module extends FoundLibrary {
   readonly name: string;
   /** The module that first asked for it. */
-  readonly asker?: Module;
+  readonly requester?: Module;
   needs?: Module[];
 }
 
@@ -55,7 +55,7 @@ export class Linker {
 
   constructor(setup: Setup, morePreloads: readonly Wanted[] = []) {
     const { libc, environment } = setup;
-    const isDepthFirst = libc?.name === "glibc" && libc.release >= Since.depthFirstOrder;
+    const isDepthFirst = libc?.name === "glibc" && libc.release >= FirstRelease.depthFirstOrder;
     this.#sort =
       isDepthFirst && tunableIn(environment, "glibc.rtld.dynamic_sort") !== 1 ? sortDepthFirst : sortByMoving;
     this.#setup = setup;
@@ -91,11 +91,11 @@ export class Linker {
     return { added, sorted, ...this.#bind(relocated, [...this.start.added, ...local]) };
   }
 
-  /** Forgets a dlopen that failed once it had bound `uses`, and answers its modules in the order of unloading. */
+  /** Forgets a dlopen that failed once it had bound `uses`, and returns its modules in the order of unloading. */
   close({ added, sorted }: Load, uses: readonly Use[]): Module[] {
     const { libc } = this.#setup;
     const [root, all] = [sorted[0], [...this.#modules.values()]];
-    if (libc?.name === "glibc" && libc.release >= Since.closesOpenedFirst) {
+    if (libc?.name === "glibc" && libc.release >= FirstRelease.closesOpenedFirst) {
       all[all.indexOf(root)] = all[0];
       all[0] = root;
     }
@@ -124,11 +124,11 @@ export class Linker {
     return [...all];
   }
 
-  #dependency(name: string, asker: Module): Module[] {
-    const module = this.#find(name, asker);
+  #dependency(name: string, requester: Module): Module[] {
+    const module = this.#find(name, requester);
     if (module) return [module];
-    if (this.#setup.canDoWithout(name, asker)) return [];
-    throw this.#setup.missing(name, asker);
+    if (this.#setup.canDoWithout(name, requester)) return [];
+    throw this.#setup.missing(name, requester);
   }
 
   /** dlopen would not look there, but whoever types the name of a file means that file. */
@@ -139,23 +139,23 @@ export class Linker {
     return module;
   }
 
-  #find(wanted: Wanted, asker: Module | undefined): Module | undefined {
-    if (typeof wanted !== "string") return this.#add(wanted, asker);
+  #find(wanted: Wanted, requester: Module | undefined): Module | undefined {
+    if (typeof wanted !== "string") return this.#add(wanted, requester);
     const known = this.#byName.get(wanted);
     if (known) return known;
-    const askers: Module[] = [];
-    for (let next = asker; next; next = next.asker) askers.push(next);
-    const found = this.#setup.find(wanted, askers);
-    const module = found && this.#add(found, asker);
+    const requesters: Module[] = [];
+    for (let next = requester; next; next = next.requester) requesters.push(next);
+    const found = this.#setup.find(wanted, requesters);
+    const module = found && this.#add(found, requester);
     if (module && !wanted.includes("$")) this.#byName.set(wanted, module);
     return module;
   }
 
-  #add({ path, library, name = baseName(path) }: FoundLibrary, asker?: Module): Module {
+  #add({ path, library, name = baseName(path) }: FoundLibrary, requester?: Module): Module {
     const known = this.#modules.get(library);
     if (known) return known;
     if (this.#modules.size === MAX_LIBRARIES) throw new InspectError(`there are more than ${MAX_LIBRARIES} libraries`);
-    const module = { path, library, name, asker };
+    const module = { path, library, name, requester };
     this.#modules.set(library, module);
     this.#symbols.add(module);
     const soname = this.#setup.libc?.name === "glibc" ? library.soname : undefined;

@@ -3,7 +3,7 @@
 /** Puts each item before those that it depends on, but leaves the first in its place. */
 export type Sort = <T>(items: readonly T[], dependencies: (item: T) => readonly T[], bound?: Edges<T>) => T[];
 
-/** The items that one has bound symbols to without naming them as dependencies. They count for less. */
+/** The items that one has bound symbols to without naming them as dependencies. Real dependencies take precedence. */
 type Edges<T> = (item: T) => readonly T[];
 
 const NONE = (): never[] => [];

@@ -8,8 +8,8 @@ import { linkedImage } from "../process/modules/images.js";
 import type { LinkedModule, LinkerState } from "../process/modules/linker-state.js";
 import { type Module, openModule } from "../process/modules/module.js";
 import type { Target } from "../process/target.js";
-import { type FoundLibrary, naming } from "./libraries.js";
-import { blockOf, type Library, NOTHING, readLibrary } from "./library.js";
+import { type FoundLibrary, withFileName } from "./libraries.js";
+import { blockOf, EMPTY_LIBRARY, type Library, readLibrary } from "./library.js";
 
 /** The word of a link map that points to the one before. */
 const PREVIOUS = 4;
@@ -18,18 +18,29 @@ export interface ProcessLibrary extends FoundLibrary {
   readonly module: Module;
   readonly record?: LinkedTls;
   /** dlmopen put it in a namespace of its own. It takes room, but a dlopen cannot find it. */
-  readonly isApart: boolean;
+  readonly isInOtherNamespace: boolean;
 }
 
 export function processLibraries(target: Target, finder: FileFinder, state: LinkerState): ProcessLibrary[] {
   let namespace = 1;
   return state.modules.map((linked, index) => {
     if (index > 0 && linked.entry && target.memory.word(linked.entry.address, PREVIOUS) === 0) namespace++;
-    const [module, record, isApart] = [withFile(target, linked, finder), state.records.get(linked), namespace > 1];
+    const [module, record, isInOtherNamespace] = [
+      withFile(target, linked, finder),
+      state.records.get(linked),
+      namespace > 1,
+    ];
     const path = module.paths[0] ?? module.file?.path ?? (module.isProgram ? "program" : "library");
-    const library = naming(path, () => describe(module, record));
-    if (!isApart) return { path, library, module, record, isApart };
-    return { path, name: `${baseName(path)}#${namespace}`, library: alone(library), module, record, isApart };
+    const library = withFileName(path, () => describe(module, record));
+    if (!isInOtherNamespace) return { path, library, module, record, isInOtherNamespace };
+    return {
+      path,
+      name: `${baseName(path)}#${namespace}`,
+      library: alone(library),
+      module,
+      record,
+      isInOtherNamespace,
+    };
   });
 }
 
@@ -42,11 +53,11 @@ function withFile(target: Target, module: LinkedModule, finder: FileFinder): Mod
 function describe(module: Module, record: LinkedTls | undefined): Library {
   const { file, isProgram } = module;
   const tls = record ? { ...record, address: record.image, memorySize: record.size } : tlsSegment(module);
-  return { ...(file ? readLibrary(file.elf) : NOTHING), isProgram, block: tls && blockOf(tls) };
+  return { ...(file ? readLibrary(file.elf) : EMPTY_LIBRARY), isProgram, block: tls && blockOf(tls) };
 }
 
-/** With nothing but its block and its own uses of that. */
+/** A library reduced to its TLS block and its own references to that block. */
 function alone({ block, references }: Library): Library {
   const own = references.filter(({ symbol }) => symbol?.defined ?? true);
-  return { ...NOTHING, block, references: own.map(({ model }) => ({ model })) };
+  return { ...EMPTY_LIBRARY, block, references: own.map(({ model }) => ({ model })) };
 }

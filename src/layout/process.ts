@@ -9,7 +9,7 @@ import { type GlibcState, readGlibcState } from "./glibc-area.js";
 import { assumedInstallation, type Host, installationOf } from "./installation.js";
 import { type FoundLibrary, textOf } from "./libraries.js";
 import { type ProcessLibrary, processLibraries } from "./process-libraries.js";
-import type { Askers } from "./search.js";
+import type { Requesters } from "./search.js";
 import { type Setup, setupOf } from "./setup.js";
 
 const AUXILIARY_RANDOM = 25;
@@ -33,16 +33,16 @@ export function processSetup(target: Target, finder: FileFinder, given: Host): S
   const setup = setupOf(program, host, installation);
 
   const byName = new Map<string, ProcessLibrary>();
-  for (const found of loaded.filter(({ isApart }) => !isApart).reverse()) {
+  for (const found of loaded.filter(({ isInOtherNamespace }) => !isInOtherNamespace).reverse()) {
     const { module, library, path } = found;
     for (const name of [...module.paths, baseName(path), library.soname ?? path]) byName.set(name, found);
-    host.libraries.equate(installation.system.any(module.paths.at(-1) ?? path), library);
+    host.libraries.alias(installation.system.any(module.paths.at(-1) ?? path), library);
   }
   const isLoaded = new Set(loaded.map(({ library }) => library));
   return {
     ...setup,
     source: "process",
-    spare: glibc?.spare,
+    surplus: glibc?.surplus,
     preloads: setup.preloads.filter((name) => byName.has(name)),
     warnings: [...target.warnings, ...fileWarnings(loaded, libc), ...setup.warnings],
     process: {
@@ -51,8 +51,9 @@ export function processSetup(target: Target, finder: FileFinder, given: Host): S
       ids: new Map(loaded.flatMap(({ library, record }) => (record ? [[library, record.id]] : []))),
       area: glibc?.area,
     },
-    find: (name: string, askers: Askers) => byName.get(name) ?? setup.find(name, askers),
-    canDoWithout: (name: string, asker: FoundLibrary) => isLoaded.has(asker.library) || setup.canDoWithout(name, asker),
+    find: (name: string, requesters: Requesters) => byName.get(name) ?? setup.find(name, requesters),
+    canDoWithout: (name: string, requester: FoundLibrary) =>
+      isLoaded.has(requester.library) || setup.canDoWithout(name, requester),
   };
 }
 

@@ -2,7 +2,7 @@ import type { ElfArchitecture } from "../elf/index.js";
 
 /** Where thread-local storage lies, and whether more fits. It is plain data: `--json` prints exactly this. */
 export interface Layout {
-  /** The program's, or the library's. */
+  /** The name of the program or library. */
   name: string;
   /** A library is laid out as if a program with nothing but the C library had opened it. */
   source: "program" | "library" | "process";
@@ -16,8 +16,8 @@ export interface Layout {
   dlopen: DlopenVerdict[];
   /** The smallest glibc.rtld.optional_static_tls with which all fits. Null if all fits already, or if none helps. */
   tunable: number | null;
-  /** Each is enough by itself to make all fit. */
-  mends: Mend[];
+  /** The fixes. Any one of them is enough to make every dlopen fit. */
+  mends: Fix[];
   warnings: string[];
 }
 
@@ -77,7 +77,7 @@ export interface Refusal {
   size: number;
   /** "used": a thread has already been given the block dynamically. "musl": no dlopened block can be static. */
   cause: "room" | "alignment" | "used" | "musl";
-  /** At that moment. */
+  /** The bytes that were free when it was refused. */
   free: number;
   /** The blocks that had been given room since the start, in order. */
   takenBy: { name: string; size: number; cause: StaticCause }[];
@@ -86,6 +86,6 @@ export interface Refusal {
   explanation: string;
 }
 
-export type Mend =
+export type Fix =
   | { kind: "tunable" | "preload"; variable: string; value: string; description: string }
   | { kind: "rebuild"; libraries: string[]; flags: string; description: string };

@@ -8,12 +8,12 @@ import type { FoundLibrary, Libraries } from "./libraries.js";
 import { textOf } from "./libraries.js";
 
 /** The module that asks for a library, then the one that asked for that, and so on up to the program. */
-export type Askers = readonly FoundLibrary[];
+export type Requesters = readonly FoundLibrary[];
 
 /** The files that may be the library of a name, best first. */
-export type Search = (name: string, askers: Askers) => Iterable<FoundFile | undefined>;
+export type Search = (name: string, requesters: Requesters) => Iterable<FoundFile | undefined>;
 
-export interface Surroundings {
+export interface SearchContext {
   readonly system: System;
   readonly libraries: Libraries;
   readonly environment: Environment;
@@ -34,7 +34,7 @@ export function builtInFolders(linkerText: string): string[] {
   return run.split("/\0").slice(0, -1);
 }
 
-export function glibcSearch({ system, libraries, environment }: Surroundings, standard: readonly string[]): Search {
+export function glibcSearch({ system, libraries, environment }: SearchContext, standard: readonly string[]): Search {
   const cached = readLdCache(system.own("/etc/ld.so.cache"), libraries.abi);
   const { architecture, platform = architecture } = libraries.abi;
   const tokens: Readonly<Record<string, string>> = {
@@ -46,27 +46,29 @@ export function glibcSearch({ system, libraries, environment }: Surroundings, st
   const folders = (list: string | undefined, owner: FoundLibrary): string[] =>
     list ? list.split(":").map((folder) => expand(folder, owner) || ".") : [];
 
-  return function* (name: string, askers: Askers): Generator<FoundFile | undefined> {
-    const [asker, program] = [askers[0], askers[askers.length - 1]];
-    if (name.includes("/")) return yield system.any(expand(name, asker));
-    // A RUNPATH serves only the file that has it, and silences RPATHs.
+  return function* (name: string, requesters: Requesters): Generator<FoundFile | undefined> {
+    const [requester, program] = [requesters[0], requesters[requesters.length - 1]];
+    if (name.includes("/")) return yield system.any(expand(name, requester));
+    // A RUNPATH serves only the file that has it, and makes glibc ignore RPATHs.
     const hasRunpath = ({ library }: FoundLibrary): boolean => library.runpath !== undefined;
-    const inherited = hasRunpath(asker) ? [] : askers.filter((owner) => owner.library.rpath && !hasRunpath(owner));
+    const inherited = hasRunpath(requester)
+      ? []
+      : requesters.filter((owner) => owner.library.rpath && !hasRunpath(owner));
     for (const folder of [
       ...inherited.flatMap((owner) => folders(owner.library.rpath, owner)),
       ...folders(environment.LD_LIBRARY_PATH?.replaceAll(";", ":"), program),
-      ...folders(asker.library.runpath, asker),
+      ...folders(requester.library.runpath, requester),
     ]) {
       yield system.any(`${folder}/${name}`);
     }
     for (const path of [...cached(name), ...standard.map((folder) => `${folder}/${name}`)]) {
       const isStandard = standard.some((folder) => path.startsWith(`${folder}/`));
-      if (!(isStandard && asker.library.shunsSystemFolders)) yield system.own(path);
+      if (!(isStandard && requester.library.isNoDefaultLib)) yield system.own(path);
     }
   };
 }
 
-export function muslSearch({ system, environment }: Surroundings, linkerPath: string): Search {
+export function muslSearch({ system, environment }: SearchContext, linkerPath: string): Search {
   const prefix = folderOf(folderOf(linkerPath)).replace(/^\/$/, "");
   const standard = readSettings(system, `${prefix}/etc/${baseName(linkerPath).replace(/\.so\.1$/, "")}.path`);
   const folders = (list = ""): string[] => list.split(/[:\n]/).filter(Boolean);
@@ -75,9 +77,9 @@ export function muslSearch({ system, environment }: Surroundings, linkerPath: st
     const origin = /\$ORIGIN|\$\{ORIGIN\}/g;
     return list.replace(origin, "").includes("$") ? [] : folders(list.replace(origin, () => folderOf(path)));
   };
-  return function* (name: string, askers: Askers): Generator<FoundFile | undefined> {
+  return function* (name: string, requesters: Requesters): Generator<FoundFile | undefined> {
     if (name.includes("/")) return yield system.any(name);
-    for (const folder of [...folders(environment.LD_LIBRARY_PATH), ...askers.flatMap(ownFolders)]) {
+    for (const folder of [...folders(environment.LD_LIBRARY_PATH), ...requesters.flatMap(ownFolders)]) {
       yield system.any(`${folder}/${name}`);
     }
     for (const folder of folders(standard ?? MUSL_FOLDERS)) yield system.own(`${folder}/${name}`);

@@ -5,30 +5,30 @@ import { ElfFile, machineName } from "../elf/index.js";
 import { InspectError } from "../files/error.js";
 import type { FoundFile } from "../files/finder.js";
 import { baseName } from "../files/paths.js";
-import { type Spare, spareOf } from "./area.js";
+import { type Surplus, surplusOf } from "./area.js";
 import { assumedGlibc, type CLibrary, type Environment, muslLinkerPath, releaseWarnings } from "./c-library.js";
 import type { History } from "./history.js";
 import { assumedInstallation, glibcLinkerPath, type Host, type Installation, installationOf } from "./installation.js";
 import type { FoundLibrary } from "./libraries.js";
-import { NOTHING } from "./library.js";
+import { EMPTY_LIBRARY } from "./library.js";
 import type { Layout } from "./report.js";
-import { type Askers, isPartOfMusl, readSettings } from "./search.js";
+import { isPartOfMusl, type Requesters, readSettings } from "./search.js";
 
 export interface Setup {
   readonly source: Layout["source"];
   readonly abi: Abi;
   /** Absent for a program without a dynamic linker. */
   readonly libc?: CLibrary;
-  readonly spare?: Spare;
+  readonly surplus?: Surplus;
   readonly environment: Environment;
   readonly program: FoundLibrary;
   readonly preloads: readonly string[];
   readonly process?: History;
   readonly warnings: readonly string[];
-  find(name: string, askers: Askers): FoundLibrary | undefined;
-  /** Whether a dependency that was not found leaves the answer good. */
-  canDoWithout(name: string, asker: FoundLibrary): boolean;
-  missing(name: string, asker?: FoundLibrary): InspectError;
+  find(name: string, requesters: Requesters): FoundLibrary | undefined;
+  /** Whether a dependency that was not found can be left out without changing the answer. */
+  canDoWithout(name: string, requester: FoundLibrary): boolean;
+  missing(name: string, requester?: FoundLibrary): InspectError;
 }
 
 const PART_OF_GLIBC = /^(lib(c|m|dl|rt|pthread|util|resolv)|ld(-linux[\w-]*|64)?)\.so\.\d$/;
@@ -53,7 +53,7 @@ export function librarySetup({ path, library }: FoundLibrary, host: Host): Setup
   if (!isMusl && libcName !== "libc.so.6") {
     throw new InspectError(`cannot judge ${baseName(path)}: ${libcName} belongs to neither glibc nor musl`);
   }
-  const program = { path, library: { ...NOTHING, isProgram: true, needed: [libcName] } };
+  const program = { path, library: { ...EMPTY_LIBRARY, isProgram: true, needed: [libcName] } };
   const linkerPath = isMusl ? muslLinkerPath(host.libraries.abi) : glibcLinkerPath(host);
   const installed = linkerPath === undefined ? undefined : installationOf(linkerPath, program, host);
   const setup = setupOf(
@@ -66,8 +66,8 @@ export function librarySetup({ path, library }: FoundLibrary, host: Host): Setup
     ...setup,
     source: "library",
     warnings: isGuess ? ["no glibc for this machine was found, so the newest is assumed"] : setup.warnings,
-    canDoWithout: (name: string, asker: FoundLibrary) =>
-      setup.canDoWithout(name, asker) || (isGuess && PART_OF_GLIBC.test(name)),
+    canDoWithout: (name: string, requester: FoundLibrary) =>
+      setup.canDoWithout(name, requester) || (isGuess && PART_OF_GLIBC.test(name)),
   };
 }
 
@@ -82,7 +82,7 @@ export function setupOf(program: FoundLibrary, host: Host, installation: Install
     source: "program",
     abi: libraries.abi,
     libc,
-    spare: libc?.name === "glibc" ? spareOf(libc, environment) : undefined,
+    surplus: libc?.name === "glibc" ? surplusOf(libc, environment) : undefined,
     environment,
     program,
     preloads: libc ? preloads.split(/[\s:]+/).filter(Boolean) : [],
@@ -92,9 +92,9 @@ export function setupOf(program: FoundLibrary, host: Host, installation: Install
         ? [`${systems[0].root} has no dynamic linker for this machine, so that of ${system.root} is used`]
         : []),
     ],
-    find(name: string, askers: Askers): FoundLibrary | undefined {
+    find(name: string, requesters: Requesters): FoundLibrary | undefined {
       if (isMusl ? isPartOfMusl(name) : name === linker?.library.soname) return linker;
-      for (const file of search?.(name, askers) ?? []) {
+      for (const file of search?.(name, requesters) ?? []) {
         const found = libraries.of(file);
         if (found) return found;
         if (file) passedOver.set(name, file);
@@ -103,10 +103,10 @@ export function setupOf(program: FoundLibrary, host: Host, installation: Install
       return systems[0].isChosen && !name.includes("/") ? libraries.of(systems[0].own(`/${name}`)) : undefined;
     },
     canDoWithout: (name: string) => isMusl && isPartOfMusl(name),
-    missing(name: string, asker?: FoundLibrary): InspectError {
+    missing(name: string, requester?: FoundLibrary): InspectError {
       const other = passedOver.get(name);
       const aside = other && `${other.path} is for ${machineName(new ElfFile(other.source).header)}`;
-      return notFound(asker ? `${name}, which ${baseName(asker.path)} needs,` : name, host, aside);
+      return notFound(requester ? `${name}, which ${baseName(requester.path)} needs,` : name, host, aside);
     },
   };
 }

@@ -6,7 +6,7 @@ interface Definer {
   readonly library: Library;
 }
 
-/** The thread-local variables of the loaded modules. musl minds nothing but their names. */
+/** The thread-local variables of the loaded modules. musl binds them by name alone, and ignores versions. */
 export class Symbols<Module extends Definer> {
   readonly #definers = new Map<string, Set<Module>>();
   /** Of C++'s inline and template variables, the first definition to be bound serves the whole process. */
@@ -36,7 +36,7 @@ export class Symbols<Module extends Definer> {
   lookUp(symbol: DynamicSymbol, user: Module, scope: ReadonlyMap<Module, number>): Module | undefined {
     const { name, binding } = symbol;
     const rank = (module: Module): number =>
-      module === user && this.isGlibc && user.library.prefersOwnSymbols ? -1 : (scope.get(module) ?? scope.size);
+      module === user && this.isGlibc && user.library.isSymbolic ? -1 : (scope.get(module) ?? scope.size);
     let owner: Module | undefined;
     for (const module of this.#definers.get(name) ?? []) {
       if ((!owner || rank(module) < rank(owner)) && this.#definition(symbol, module)) owner = module;

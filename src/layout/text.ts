@@ -39,7 +39,7 @@ export function formatLayout(layout: Layout): string {
 
 /** Untrusted text is escaped before it is painted. */
 export function paintLayout(layout: Layout, paint: Paint): string {
-  const { modules, dlopen, mends } = layout;
+  const { modules, dlopen, mends: fixes } = layout;
   const drawn = modules.filter((module) => module.static);
   const letters = new Map(drawn.map(({ name }, index) => [name, LETTERS[index % LETTERS.length]]));
   const draw = (bar: Bar, indent = ""): string[] =>
@@ -55,10 +55,10 @@ export function paintLayout(layout: Layout, paint: Paint): string {
       return [paint[verdict.fits ? "green" : "red"](line), ...(bar ? draw(bar, "  ") : [])];
     }),
     demand ? [demand] : [],
-    mends.length > 0
+    fixes.length > 0
       ? [
           paint.bold("Any one of these makes all fit:"),
-          ...mends.map(({ description }) => `  ${printable(description)}`),
+          ...fixes.map(({ description }) => `  ${printable(description)}`),
         ]
       : [],
   ];

@@ -11,7 +11,7 @@ const MAX_STRING_BYTES = 4096;
 export class Memory {
   readonly #read: ReadBytes;
   readonly #pages = new Map<number, Fields | undefined>();
-  readonly #doubted = new Set<Region>();
+  readonly #zerosMissingIn = new Set<Region>();
 
   constructor(
     readonly abi: Abi,
@@ -32,7 +32,7 @@ export class Memory {
     return this.fields(address, 4)?.u32(0);
   }
 
-  /** Element `index` of the array of words at `address`, less any pointer tag. */
+  /** Element `index` of the array of words at `address`, without any pointer tag. */
   word(address: number, index = 0): number | undefined {
     const { wordSize } = this.abi;
     return this.fields(address + index * wordSize, wordSize)?.address(0);
@@ -48,14 +48,14 @@ export class Memory {
     return undefined;
   }
 
-  isBlankPage(address: number): boolean {
+  isZeroPage(address: number): boolean {
     const page = this.#present(address - (address % PAGE_SIZE), PAGE_SIZE);
     return page !== undefined && isAllZero(page);
   }
 
   /** From now on, pages of zeros in one of the writable regions count as missing. */
-  doubtZerosIn(region: Region): void {
-    this.#doubted.add(region);
+  treatZerosAsMissing(region: Region): void {
+    this.#zerosMissingIn.add(region);
     this.#pages.clear();
   }
 
@@ -69,18 +69,18 @@ export class Memory {
 
   #uncached(address: number, length: number): Fields | undefined {
     const bytes = this.#present(address, length);
-    return bytes && !this.#isInDoubt(address, length) ? new Fields(bytes, this.abi) : undefined;
+    return bytes && !this.#touchesMissingZeros(address, length) ? new Fields(bytes, this.abi) : undefined;
   }
 
   #present(address: number, length: number): Uint8Array | undefined {
     return address >= 0 && Number.isSafeInteger(address + length) ? this.#read(address, length) : undefined;
   }
 
-  #isInDoubt(address: number, length: number): boolean {
-    if (this.#doubted.size === 0) return false;
+  #touchesMissingZeros(address: number, length: number): boolean {
+    if (this.#zerosMissingIn.size === 0) return false;
     for (let page = address - (address % PAGE_SIZE); page < address + length; page += PAGE_SIZE) {
       const region = regionAt(this.writableRegions, page);
-      if (region && this.#doubted.has(region) && this.isBlankPage(page)) return true;
+      if (region && this.#zerosMissingIn.has(region) && this.isZeroPage(page)) return true;
     }
     return false;
   }

@@ -15,7 +15,7 @@ export interface Target {
   readonly auxiliaryVector: ReadonlyMap<number, number>;
   readonly mappings: readonly FileMapping[];
   readonly memory: Memory;
-  /** How this kind of target comes by x86 slots and by MIPS and m68k pointers. */
+  /** The source to report for a thread pointer that comes from an x86 slot or from `threadPointer`. */
   readonly areaSource: PointerSource;
   readonly warnings: readonly string[];
 }
@@ -31,9 +31,9 @@ export interface TargetThread {
   readonly tid: number;
   readonly name?: string;
   readonly stackPointer?: number;
-  /** What the register holds that Go code keeps its goroutine in. */
+  /** The value of the register in which Go code keeps its goroutine. */
   readonly goroutineRegister?: number;
-  /** Where the target states it outright. */
+  /** Present if the target states the thread pointer directly, as the runner does. */
   readonly threadPointer?: number;
   /** On machines that keep the pointer in a register, where the target records that. */
   readonly pointerRegister?: { readonly source: "fs_base" | "tp" | "NT_ARM_TLS"; readonly value: number };
@@ -48,7 +48,7 @@ export interface TargetThread {
 export interface FileMapping {
   readonly start: number;
   readonly end: number;
-  /** Into the file, in bytes. */
+  /** The offset into the file, in bytes. */
   readonly offset: number;
   readonly path: string;
 }

@@ -26,7 +26,7 @@ beforeEach(() => {
 const layout = (args, env = {}) => threadarea(["layout", ...args], { cwd, env: { ...process.env, ...env } });
 const THREE = ["libhog.so", "libdesc.so", "libuser.so"].flatMap((name) => ["--dlopen", name]);
 
-test("says who took the room, and how to mend it", () => {
+test("says who took the room, and how to fix it", () => {
   const { status, stdout, stderr } = layout(["opener", ...THREE]);
   expect([status, stderr]).toEqual([1, ""]);
   expect(stdout.replaceAll(cwd, "DIR")).toMatchInlineSnapshot(`

@@ -28,7 +28,7 @@ for (const platform of PLATFORMS) {
   describe(titleOf(platform), () => {
     test.each(seeds)("from files, seed %i", (seed) => {
       expect([...compareFiles(platform, seed, isNative ? 60 : 20)]).toEqual(
-        expect.arrayContaining(["fits", "mend: preload"]),
+        expect.arrayContaining(["fits", "fix: preload"]),
       );
     });
 

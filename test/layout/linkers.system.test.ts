@@ -10,18 +10,18 @@ const GLIBC_OUTCOMES = [
   "dynamic",
   "fits",
   "refused: room",
-  "mend: tunable",
-  "mend: preload",
-  "mend: rebuild",
+  "fix: tunable",
+  "fix: preload",
+  "fix: rebuild",
 ];
-const MUSL_OUTCOMES = ["start", "dynamic", "fits", "refused: musl", "mend: preload", "mend: rebuild"];
+const MUSL_OUTCOMES = ["start", "dynamic", "fits", "refused: musl", "fix: preload", "fix: rebuild"];
 
 for (const [platform, cases, outcomes] of [
   [{ arch: "x86_64" }, 60, [...GLIBC_OUTCOMES, "tlsdesc", "refused: alignment"]],
   [{ arch: "x86_64", libc: "musl" }, 20, MUSL_OUTCOMES],
   [{ arch: "mips" }, 15, GLIBC_OUTCOMES],
 ]) {
-  test(`${titleOf(platform)}: offsets, verdicts and mends from files`, () => {
+  test(`${titleOf(platform)}: offsets, verdicts and fixes from files`, () => {
     expect([...compareFiles(platform, SEED, cases)]).toEqual(expect.arrayContaining(outcomes));
   });
 

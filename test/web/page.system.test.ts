@@ -356,7 +356,7 @@ describe("static TLS", () => {
       .setInputFiles(["/lib64/ld-linux-x86-64.so.2", "/lib/x86_64-linux-gnu/libc.so.6"]);
     await page.getByRole("checkbox", { name }).check();
     await eventually(() => text(".opening p")).toContain(`${name} does not fit`);
-    const [, tunable] = /optional_static_tls=(\d+)/.exec(await text(".mends"));
+    const [, tunable] = /optional_static_tls=(\d+)/.exec(await text(".fixes"));
     await page.getByLabel("glibc.rtld.optional_static_tls=").fill(tunable);
     await eventually(() => bar("Room for dlopen")).toContain(`${name} 2000`);
   });

@@ -92,15 +92,15 @@ test("a step's changes are the parts that it touched", async () => {
 });
 
 test("two kernels' runs are lined up, and the reader keeps their place", async () => {
-  const [old, mended] = await Promise.all(
+  const [old, fixed] = await Promise.all(
     ["4.6", "4.7"].map(async (release) => (await record([example("stale.i386")], release)).steps),
   );
-  const rows = alignSteps(mended, old);
-  expect(rows.flatMap(({ index }) => index ?? [])).toEqual([...mended.keys()]);
+  const rows = alignSteps(fixed, old);
+  expect(rows.flatMap(({ index }) => index ?? [])).toEqual([...fixed.keys()]);
   expect(rows.filter(differs).map(({ step }) => step.detail)).toContain('after the change, FS reads "old"');
   expect(alignSteps(old, old).some(differs)).toBe(false);
-  expect(mended[counterpart(mended, old, openingStep(old, 2))].detail).toBe('after the change, FS reads "new"');
-  expect(counterpart(mended, old, 1)).toBe(1);
+  expect(fixed[counterpart(fixed, old, openingStep(old, 2))].detail).toBe('after the change, FS reads "new"');
+  expect(counterpart(fixed, old, 1)).toBe(1);
 });
 
 test.each([
@@ -129,7 +129,7 @@ test("reads cannot crowd out other events, and nothing grows without end", () =>
   for (const kind of ["get_thread_area", "set_thread_area"]) {
     for (let i = 0; i < 1000; i++) onThreadArea({ kind, thread: i % 2, text: `[${i % 2}] ${kind}` });
   }
-  const { steps, omitted } = recorder.takeNews();
+  const { steps, omitted } = recorder.takeUpdate();
   expect(steps.filter(({ title }) => title === "get_thread_area")).toHaveLength(LIMITS.routineSteps);
   expect([steps.length, omitted.steps]).toEqual([LIMITS.steps, 2000 - LIMITS.steps]);
 });

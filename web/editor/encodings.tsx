@@ -38,7 +38,7 @@ export function Bytes({ desc, onChange }: EditorProps): VNode {
   );
 }
 
-/** The bits are a short cut for the pointer. Each is also a field, so the keyboard skips them. */
+/** The bits can be clicked. Each can also be edited as a field, so the keyboard's focus skips them. */
 export function DescriptorBits({ desc, onChange }: EditorProps): VNode {
   const value = descriptorBits(desc);
   return (

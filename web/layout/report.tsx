@@ -16,7 +16,7 @@ const KINDS: Readonly<Record<BarPart["kind"], string>> = {
 };
 
 export function LayoutReport({ layout, note }: { layout: Layout; note?: string }): VNode {
-  const { modules, dlopen, mends, warnings } = layout;
+  const { modules, dlopen, mends: fixes, warnings } = layout;
   const demand = demandText(layout);
   return (
     <>
@@ -64,11 +64,11 @@ export function LayoutReport({ layout, note }: { layout: Layout; note?: string }
               <Verdict key={index} verdict={verdict} />
             ))}
             {demand && <p>{demand}</p>}
-            {mends.length > 0 && (
-              <div class="mends">
+            {fixes.length > 0 && (
+              <div class="fixes">
                 <h3>Any one of these makes all fit</h3>
                 <ul>
-                  {mends.map(({ description }) => (
+                  {fixes.map(({ description }) => (
                     <li key={description}>{printable(description)}</li>
                   ))}
                 </ul>

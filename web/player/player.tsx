@@ -39,10 +39,10 @@ export function Player({ route, takesDrops }: { route: Route; takesDrops: boolea
     () => ({ files, args: splitWords(args), kernel }),
     [files, args, kernel.release, kernel.bits, attempt],
   );
-  const { take, stop } = useRecording(job);
+  const { recorded, stop } = useRecording(job);
 
   // A run on another kernel replaces this one without a blank in between.
-  const current = take?.job.files === files ? take : undefined;
+  const current = recorded?.job.files === files ? recorded : undefined;
   const isRunning = current?.job !== job || !current.recording.ending;
   const subject = current?.recording.subject;
   const open = (chosen: readonly File[]): void => {
@@ -79,7 +79,7 @@ export function Player({ route, takesDrops }: { route: Route; takesDrops: boolea
         )}
       </div>
       <Stage
-        take={current}
+        recorded={current}
         keyLine={example?.keyLine}
         isRunning={isRunning}
         onToggle={isRunning ? stop : () => setAttempt(attempt + 1)}

@@ -8,10 +8,10 @@ import { kernelName } from "./kernel-picker.js";
 import { StepList } from "./step-list.js";
 import { Terminal } from "./terminal.js";
 import { usePlayback } from "./use-playback.js";
-import type { Take } from "./use-recording.js";
+import type { RecordedJob } from "./use-recording.js";
 
 interface Props {
-  readonly take: Take | undefined;
+  readonly recorded: RecordedJob | undefined;
   readonly keyLine: number | undefined;
   readonly isRunning: boolean;
   /** Stops the run, or starts it again. */
@@ -19,19 +19,19 @@ interface Props {
 }
 
 /** One recording: the picture of the chosen step, the output, and the list of steps. */
-export function Stage({ take, keyLine, isRunning, onToggle }: Props): VNode {
-  const { baseline, position, seek } = usePlayback(take, keyLine);
-  const recording = take?.recording ?? EMPTY_RECORDING;
+export function Stage({ recorded, keyLine, isRunning, onToggle }: Props): VNode {
+  const { baseline, position, seek } = usePlayback(recorded, keyLine);
+  const recording = recorded?.recording ?? EMPTY_RECORDING;
   const { steps, subject, ending, omitted } = recording;
   const rows = useMemo(() => alignSteps(steps, baseline?.recording.steps ?? steps), [steps, baseline]);
   if (ending?.kind === "refused" && steps.length === 0) return <Notice text={ending.text} isError />;
 
   const step: Step | undefined = steps[position];
   const isCore = subject?.kind === "core";
-  const names = take &&
+  const names = recorded &&
     baseline && {
-      own: kernelName(take.job.kernel, baseline.job.kernel),
-      other: kernelName(baseline.job.kernel, take.job.kernel),
+      own: kernelName(recorded.job.kernel, baseline.job.kernel),
+      other: kernelName(baseline.job.kernel, recorded.job.kernel),
     };
   return (
     <div class={classes("stage", { alone: isCore })} aria-busy={isRunning}>

@@ -4,14 +4,16 @@ import { EMPTY_RECORDING, type Ending, extended, type Job, type Recording, type 
 /** How long a Worker has to stop by itself, and send a last picture, before it is terminated. */
 const GRACE_MILLISECONDS = 1500;
 
-export interface Take {
+export interface RecordedJob {
   readonly job: Job;
   readonly recording: Recording;
 }
 
-/** Does each new job in a Worker of its own. Until the first news of it, the take is still the last job's. */
-export function useRecording(job: Job): { take: Take | undefined; stop(): void } {
-  const [take, setTake] = useState<Take>();
+/**
+ * Does each new job in a Worker of its own. Until its first update arrives, the previous job's recording is returned.
+ */
+export function useRecording(job: Job): { recorded: RecordedJob | undefined; stop(): void } {
+  const [recorded, setRecorded] = useState<RecordedJob>();
   const stop = useRef<() => void>(() => {});
 
   useEffect(() => {
@@ -26,7 +28,7 @@ export function useRecording(job: Job): { take: Take | undefined; stop(): void }
     };
     const publish = (next: Recording): void => {
       recording = next;
-      setTake({ job, recording });
+      setRecorded({ job, recording });
       if (recording.ending) close();
     };
     const end = (ending: Ending): void => publish({ ...recording, ending });
@@ -42,5 +44,5 @@ export function useRecording(job: Job): { take: Take | undefined; stop(): void }
     return close;
   }, [job]);
 
-  return { take, stop: () => stop.current() };
+  return { recorded, stop: () => stop.current() };
 }

@@ -3,7 +3,7 @@
 import {
   architectureOf,
   type ByteSource,
-  ElfError,
+  catchElfError,
   ElfFile,
   FileType,
   runnableArchitectureOf,
@@ -22,12 +22,14 @@ export interface SortedFiles {
 export const HOME = "/home";
 
 const LIBRARY_NAME = /\.so(\.\d+)*$|\.debug$/;
-const PACKED_CORE_NAME = /core|\.(gz|zstd?|xz|lz4)$/i;
+const COMPRESSED_CORE_NAME = /core|\.(gz|zstd?|xz|lz4)$/i;
 
 /** Of several programs the first is chosen; it may run the others. */
 export function sortFiles(files: readonly GivenFile[]): SortedFiles {
-  const typed = files.map((file) => ({ file, type: ifSound(() => new ElfFile(file).header.type) }));
-  const cores = typed.filter(({ file, type }) => (type ? type === FileType.core : PACKED_CORE_NAME.test(file.name)));
+  const typed = files.map((file) => ({ file, type: ifValidElf(() => new ElfFile(file).header.type) }));
+  const cores = typed.filter(({ file, type }) =>
+    type ? type === FileType.core : COMPRESSED_CORE_NAME.test(file.name),
+  );
   if (cores.length > 1) {
     throw new Error(`${cores[0].file.name} and ${cores[1].file.name} both look like core dumps; open one at a time`);
   }
@@ -38,7 +40,7 @@ export function sortFiles(files: readonly GivenFile[]): SortedFiles {
 }
 
 export function isI386(program: GivenFile): boolean {
-  return ifSound(() => architectureOf(new ElfFile(program).header)) === "i386";
+  return ifValidElf(() => architectureOf(new ElfFile(program).header)) === "i386";
 }
 
 /** The guest's files: all that were given in its working directory, and the dynamic linker where it is wanted. */
@@ -47,7 +49,7 @@ export function guestFiles(program: GivenFile, files: readonly GivenFile[]): Rec
     throw new Error(`the page runs at most ${LIMITS.fileMiB} MiB of files; use threadarea run for more`);
   }
   const contents = Object.fromEntries(files.map((file) => [`${HOME}/${file.name}`, file.read(0, file.size)]));
-  const linkerPath = ifSound(() => wantedLinker(new ElfFile(program)));
+  const linkerPath = ifValidElf(() => wantedLinker(new ElfFile(program)));
   if (linkerPath === undefined) return contents;
   const linkerName = linkerPath.slice(linkerPath.lastIndexOf("/") + 1);
   const linker = contents[`${HOME}/${linkerName}`];
@@ -63,11 +65,6 @@ function wantedLinker(elf: ElfFile): string | undefined {
 }
 
 /** Saying what is wrong with a file is left to the runner and the inspector. */
-function ifSound<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof ElfError) return undefined;
-    throw error;
-  }
+function ifValidElf<T>(read: () => T): T | undefined {
+  return catchElfError(read, () => undefined);
 }

@@ -68,9 +68,9 @@ async function record(program: GivenFile, job: Job<GivenFile>, send: Send, stop:
     maxProcesses: LIMITS.processes,
     signal: stop,
   });
-  const timer = setInterval(() => send({ ...recorder.takeNews(), subject }), UPDATE_MILLISECONDS);
+  const timer = setInterval(() => send({ ...recorder.takeUpdate(), subject }), UPDATE_MILLISECONDS);
   const result = await guest.result.finally(() => clearInterval(timer));
-  send({ ...recorder.takeNews(), subject, ending: endingOf(result) });
+  send({ ...recorder.takeUpdate(), subject, ending: endingOf(result) });
 }
 
 function endingOf({ outcome, status, signal, message }: RunResult): Ending {

@@ -47,12 +47,12 @@ export class Recorder {
   }
 
   /** What has been recorded since the last call. */
-  takeNews(): Recording {
+  takeUpdate(): Recording {
     const { steps, output, sent } = this;
-    const news = { steps: steps.slice(sent.steps), output: output.text.slice(sent.characters) };
+    const update = { steps: steps.slice(sent.steps), output: output.text.slice(sent.characters) };
     sent.steps = steps.length;
     sent.characters = output.text.length;
-    return { ...news, omitted: { steps: this.omittedSteps, bytes: output.omittedBytes } };
+    return { ...update, omitted: { steps: this.omittedSteps, bytes: output.omittedBytes } };
   }
 
   private threadChanged({ kind, tid, pid }: ThreadEvent): void {

@@ -19,7 +19,7 @@ interface Engine {
   close(): void;
 }
 
-/** There is one only for gzip. */
+/** Node's own decoder for a format. Only gzip has one. */
 export function nativeDecoder(format: string): Decoder | undefined {
   if (format !== "gzip") return undefined;
   const engine: Engine = createGunzip();

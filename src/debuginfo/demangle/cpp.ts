@@ -24,7 +24,7 @@ export function demangle(symbol: string): string {
 
 interface Name {
   readonly text: string;
-  /** Of a member function. */
+  /** The qualifiers of a member function. */
   readonly qualifiers?: string;
   readonly templateArguments?: readonly CppType[];
   /** Only template functions have their return type mangled, and not constructors or conversions. */

@@ -15,11 +15,11 @@ const WORK_PER_ABBREVIATED_ATTRIBUTE = 4;
 
 /** The units of one file. They are read only where they are asked for. */
 export class DebugInfo {
-  readonly units: readonly Unit[];
+  readonly units: readonly DwarfUnit[];
   /** The file into which dwz moved what several programs share. */
   shared?: DebugInfo;
-  readonly #infoUnits: readonly Unit[];
-  readonly #typeUnits = new Map<bigint, Unit>();
+  readonly #infoUnits: readonly DwarfUnit[];
+  readonly #typeUnits = new Map<bigint, DwarfUnit>();
   readonly #abbreviations = new Map<number, Map<number, Abbreviation>>();
   #workLeft = BASE_WORK;
 
@@ -29,7 +29,7 @@ export class DebugInfo {
     readonly isSplit = false,
   ) {
     const index = ["cu_index", "tu_index"].flatMap((name) => [...readPackageIndex(sections.get(name))]);
-    const readAll = (name: string, isTypes: boolean): Unit[][] => {
+    const readAll = (name: string, isTypes: boolean): DwarfUnit[][] => {
       const parts = new Map(index.filter((row) => row.inTypesSection === isTypes).map((row) => [row.start, row]));
       return sections.all(name).map((section) => this.#readUnits(section, isTypes, parts));
     };
@@ -41,14 +41,14 @@ export class DebugInfo {
     }
   }
 
-  /** By its offset in .debug_info. */
+  /** The entry at an offset in .debug_info. */
   entryAt(offset: number): Entry {
     const unit = regionAt(this.#infoUnits, offset);
     if (!unit) throw badDebugInformation("a reference leads nowhere");
     return new Entry(unit, offset);
   }
 
-  typeSigned(signature: bigint): Entry {
+  typeBySignature(signature: bigint): Entry {
     const unit = this.#typeUnits.get(signature);
     if (!unit?.header.typeAt) throw badDebugInformation("a type unit is missing");
     return new Entry(unit, unit.header.typeAt);
@@ -65,12 +65,12 @@ export class DebugInfo {
     if (this.#workLeft < 0) throw badDebugInformation("there is too much of it");
   }
 
-  #readUnits(section: Fields, isTypes: boolean, parts: ReadonlyMap<number, Contribution>): Unit[] {
+  #readUnits(section: Fields, isTypes: boolean, parts: ReadonlyMap<number, Contribution>): DwarfUnit[] {
     this.#workLeft += WORK_PER_BYTE * section.bytes.length;
-    const units: Unit[] = [];
+    const units: DwarfUnit[] = [];
     for (let start = 0; start < section.bytes.length; start = units[units.length - 1].end) {
       this.spend(WORK_PER_UNIT);
-      units.push(new Unit(this, readUnitHeader(section, start, isTypes), parts.get(start)));
+      units.push(new DwarfUnit(this, readUnitHeader(section, start, isTypes), parts.get(start)));
     }
     return units;
   }
@@ -94,11 +94,11 @@ export class DebugInfo {
   }
 }
 
-/** What one source file compiled to, or one shared type. */
-export class Unit {
+/** A DWARF compilation unit, which describes one source file, or a type unit, which describes one type. */
+export class DwarfUnit {
   readonly start: number;
   readonly end: number;
-  /** Of a split unit: its skeleton's part of .debug_addr. */
+  /** For a split unit, its skeleton unit's part of .debug_addr. */
   addresses?: Fields;
   #abbreviations?: ReadonlyMap<number, Abbreviation>;
   #stringOffsetsBase?: number;

@@ -2,7 +2,7 @@ import type { Fields } from "../../elf/index.js";
 import { integerOf } from "../types/scalars.js";
 import { Attribute } from "./constants.js";
 import { Cursor } from "./cursor.js";
-import type { Unit } from "./debug-info.js";
+import type { DwarfUnit } from "./debug-info.js";
 import type { Form, Meaning } from "./forms.js";
 
 export interface Abbreviation {
@@ -31,7 +31,7 @@ export class Entry {
   readonly #attributesAt: number;
 
   constructor(
-    readonly unit: Unit,
+    readonly unit: DwarfUnit,
     readonly offset: number,
   ) {
     const cursor = new Cursor(unit.header.section, offset);
@@ -59,7 +59,7 @@ export class Entry {
     return raw?.meaning === "fixed" || raw?.meaning === "varying" ? raw.value : undefined;
   }
 
-  /** Exact, however large. */
+  /** An integer attribute, exactly, however large it is. */
   integer(attribute: number): bigint | undefined {
     const raw = this.#raw(attribute);
     if (raw?.meaning === "block") return raw.value <= 16 ? integerOf(this.#bytes(raw)) : undefined;
@@ -108,7 +108,7 @@ export class Entry {
       case "sharedReference":
         return unit.info.shared?.entryAt(raw.value);
       case "signature":
-        return unit.info.typeSigned(integerOf(this.#bytes(raw)));
+        return unit.info.typeBySignature(integerOf(this.#bytes(raw)));
       default:
         return undefined;
     }
@@ -140,9 +140,9 @@ export class Entry {
   }
 }
 
-/** Values kept by entry. Two Entry objects may stand for one. */
+/** A map keyed by an entry's unit and offset, since two Entry objects may stand for the same entry. */
 export class EntryMap<T> {
-  readonly #byUnit = new Map<Unit, Map<number, T>>();
+  readonly #byUnit = new Map<DwarfUnit, Map<number, T>>();
 
   get({ unit, offset }: Entry): T | undefined {
     return this.#byUnit.get(unit)?.get(offset);

@@ -3,21 +3,21 @@ import { catchElfError, ElfFile, readBuildId, readSection, readSections } from "
 import type { FileFinder, OpenFile, WantedLinkedFile } from "../../files/finder.js";
 import { Attribute, Tag } from "./constants.js";
 import { Cursor } from "./cursor.js";
-import { DebugInfo, type Unit } from "./debug-info.js";
+import { DebugInfo, type DwarfUnit } from "./debug-info.js";
 import { DebugSections } from "./sections.js";
 
 const MAX_ID_BYTES = 64;
 const MAX_SKELETON_BYTES = 256;
-const MAX_VAIN_SEARCHES = 1024;
+const MAX_FAILED_SEARCHES = 1024;
 
-export interface Gathered {
-  readonly units: readonly Unit[];
+export interface ModuleUnits {
+  readonly units: readonly DwarfUnit[];
   /** What could not be found, in words. */
   readonly missing: readonly string[];
 }
 
 /** All the units that describe a module. `paths` are those of the module's own file, beside which a package may lie. */
-export function gatherUnits(file: OpenFile, paths: readonly string[], finder: FileFinder): Gathered {
+export function gatherUnits(file: OpenFile, paths: readonly string[], finder: FileFinder): ModuleUnits {
   const info = new DebugInfo(new DebugSections(file.elf, finder.inflate));
   const missing: string[] = [];
   const link = readSharedLink(info.sections);
@@ -45,7 +45,7 @@ function firstOf<T>(
   return undefined;
 }
 
-/** From GNU's section, or DWARF 5's. */
+/** Reads the link to dwz's shared file, from .gnu_debugaltlink or DWARF 5's .debug_sup. */
 function readSharedLink(sections: DebugSections): { path: string; id: string } | undefined {
   const gnuSection = readSections(sections.file).find(({ name }) => name === ".gnu_debugaltlink");
   const link = gnuSection ? readSection(sections.file, gnuSection) : sections.get("sup");
@@ -61,7 +61,7 @@ function sharedId(sections: DebugSections): string | undefined {
 }
 
 /** The shared file also describes other programs. Each unit begins by naming the parts that it uses. */
-function importedUnits(info: DebugInfo): Unit[] {
+function importedUnits(info: DebugInfo): DwarfUnit[] {
   const reached = new Set(info.shared ? info.units : []);
   for (const unit of reached) {
     for (const child of unit.root.children()) {
@@ -73,17 +73,19 @@ function importedUnits(info: DebugInfo): Unit[] {
   return [...reached].slice(info.units.length);
 }
 
-function splitUnits(info: DebugInfo, from: string, modulePaths: readonly string[], finder: FileFinder): Gathered {
+function splitUnits(info: DebugInfo, from: string, modulePaths: readonly string[], finder: FileFinder): ModuleUnits {
   const addresses = info.sections.get("addr");
   // Opening every unit is slow. Before DWARF 5 no header marks a skeleton, but it is tiny or has a table of addresses.
-  const mayBeSkeleton = ({ header, start, end }: Unit): boolean =>
+  const mayBeSkeleton = ({ header, start, end }: DwarfUnit): boolean =>
     header.version < 5 ? end - start < MAX_SKELETON_BYTES || addresses.bytes.length > 0 : header.id !== undefined;
-  const skeletons = new Map<bigint | undefined, Unit>(info.units.filter(mayBeSkeleton).map((it) => [it.splitId, it]));
+  const skeletons = new Map<bigint | undefined, DwarfUnit>(
+    info.units.filter(mayBeSkeleton).map((it) => [it.splitId, it]),
+  );
   skeletons.delete(undefined);
 
-  const units: Unit[] = [];
+  const units: DwarfUnit[] = [];
   const adopt = (sections: DebugSections): boolean => {
-    // A program that is offered in place of its .dwo file has the right ids too: its skeletons'.
+    // The finder may offer the program itself, whose skeleton units have the same ids as the split units.
     if (!readSections(sections.file).some(({ name }) => name.endsWith(".dwo"))) return false;
     const split = new DebugInfo(sections, true);
     const own = split.units.filter((unit) => {
@@ -105,7 +107,7 @@ function splitUnits(info: DebugInfo, from: string, modulePaths: readonly string[
     const name = root.string(Attribute.splitName) ?? root.string(Attribute.gnuSplitName) ?? "";
     const folder = root.string(Attribute.compilationFolder);
     const path = folder && !name.startsWith("/") ? `${folder}/${name}` : name;
-    if (lost.length >= MAX_VAIN_SEARCHES || !firstOf(finder, { paths: [path, name], from }, adopt)) lost.push(path);
+    if (lost.length >= MAX_FAILED_SEARCHES || !firstOf(finder, { paths: [path, name], from }, adopt)) lost.push(path);
   }
   const others = lost.length > 1 ? ` and ${lost.length - 1} more` : "";
   return { units, missing: lost.length ? [`the split debug file ${lost[0]}${others} is missing or out of date`] : [] };

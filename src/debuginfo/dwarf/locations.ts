@@ -1,7 +1,7 @@
 // A thread-local location is a constant, the offset into the module's block, and then one of two TLS operations.
 import { Attribute } from "./constants.js";
 import { Cursor } from "./cursor.js";
-import type { Unit } from "./debug-info.js";
+import type { DwarfUnit } from "./debug-info.js";
 import type { Entry } from "./entries.js";
 
 const TLS_OPERATIONS = [0x9b, 0xe0];
@@ -12,7 +12,7 @@ const INDEX_OPERATIONS = [0xa1, 0xa2, 0xfb, 0xfc];
 const INDEX_SIZES = [1, 2, 3];
 
 /** Searching for a location's bytes is far quicker than parsing, and rules out most units of a large program. */
-export function mayHoldTlsLocation({ header: { section, start, end, addressSize }, addresses }: Unit): boolean {
+export function mayHoldTlsLocation({ header: { section, start, end, addressSize }, addresses }: DwarfUnit): boolean {
   const bytes = section.bytes.subarray(start, end);
   const follows = (at: number, operations: readonly number[], size: number): boolean =>
     bytes[at - size - 2] === size + 2 && operations.includes(bytes[at - size - 1]);

@@ -4,18 +4,18 @@ import type { Inflate } from "../../files/finder.js";
 import { badDebugInformation, Cursor } from "./cursor.js";
 
 const MAX_SECTION_MIB = 512;
-/** Real DWARF packs to about a quarter. A small file that claims far more is not given the memory. */
-const MAX_PACKING_RATIO = 32;
+/** Real DWARF compresses to about a quarter of its size. A small file that claims far more is not given the memory. */
+const MAX_COMPRESSION_RATIO = 32;
 const ALWAYS_UNPACKED_BYTES = 16 * 2 ** 20;
 const COMPRESSED_FLAG = 0x800;
 /** By ch_type. */
 const FORMATS: Readonly<Record<number, SectionFormat>> = { 1: "zlib", 2: "zstd" };
 const ZDEBUG_HEADER_SIZE = 12;
 
-interface Packing {
+interface CompressedSection {
   readonly format: SectionFormat;
   readonly size: number;
-  readonly packed: Uint8Array;
+  readonly compressed: Uint8Array;
 }
 
 /** `info` for .debug_info, .zdebug_info and .debug_info.dwo. */
@@ -55,7 +55,7 @@ export class DebugSections {
     const reserve = (size: number, { name, size: stored }: Section): void => {
       total += size;
       if (total > MAX_SECTION_MIB * 2 ** 20) throw badDebugInformation(`${name} is over ${MAX_SECTION_MIB} MiB`);
-      if (total > Math.max(ALWAYS_UNPACKED_BYTES, MAX_PACKING_RATIO * this.file.source.size)) {
+      if (total > Math.max(ALWAYS_UNPACKED_BYTES, MAX_COMPRESSION_RATIO * this.file.source.size)) {
         throw badDebugInformation(`${name} claims ${size} bytes, and stores ${stored}`);
       }
     };
@@ -65,12 +65,12 @@ export class DebugSections {
   #read(section: Section, reserve: (size: number, section: Section) => void): Fields {
     const { header } = this.file;
     const stored = readSection(this.file, section);
-    const packing = packingOf(section, stored);
-    reserve(packing?.size ?? section.size, section);
-    if (!packing) return stored;
-    const { format, packed, size } = packing;
+    const compression = compressionOf(section, stored);
+    reserve(compression?.size ?? section.size, section);
+    if (!compression) return stored;
+    const { format, compressed, size } = compression;
     try {
-      return new Fields(this.#inflateOnHost(packing) ?? unpackSection(format, packed, size), header);
+      return new Fields(this.#inflateOnHost(compression) ?? unpackSection(format, compressed, size), header);
     } catch (error) {
       // A RangeError means that there was no memory for it.
       const isExpected =
@@ -79,10 +79,12 @@ export class DebugSections {
     }
   }
 
-  /** Nothing for a section of several streams or a damaged one, so that these are read alike on every host. */
-  #inflateOnHost({ format, packed, size }: Packing): Uint8Array | undefined {
+  /**
+   * Gives up on a section that is damaged or has several streams, so that every host reads those with the same decoder.
+   */
+  #inflateOnHost({ format, compressed, size }: CompressedSection): Uint8Array | undefined {
     try {
-      const plain = format === "zlib" ? this.inflate?.(packed, size) : undefined;
+      const plain = format === "zlib" ? this.inflate?.(compressed, size) : undefined;
       return plain?.length === size ? plain : undefined;
     } catch {
       return undefined;
@@ -90,13 +92,13 @@ export class DebugSections {
   }
 }
 
-function packingOf(section: Section, stored: Fields): Packing | undefined {
+function compressionOf(section: Section, stored: Fields): CompressedSection | undefined {
   if (section.flags & COMPRESSED_FLAG) {
     const format = FORMATS[stored.u32(0)];
-    if (!format) throw badDebugInformation(`${section.name} is packed in an unknown way`);
-    return { format, size: stored.wordAt(1), packed: stored.slice(3 * stored.encoding.wordSize).bytes };
+    if (!format) throw badDebugInformation(`${section.name} is compressed in an unknown format`);
+    return { format, size: stored.wordAt(1), compressed: stored.slice(3 * stored.encoding.wordSize).bytes };
   }
   if (!section.name.startsWith(".zdebug") || stored.string(0, 4) !== "ZLIB") return undefined;
   const size = new Cursor(new Fields(stored.bytes, { wordSize: 8, littleEndian: false }), 4).unsigned(8);
-  return { format: "zlib", size, packed: stored.slice(ZDEBUG_HEADER_SIZE).bytes };
+  return { format: "zlib", size, compressed: stored.slice(ZDEBUG_HEADER_SIZE).bytes };
 }

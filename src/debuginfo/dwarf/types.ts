@@ -1,10 +1,10 @@
 import { catchElfError } from "../../elf/index.js";
 import { declaredString } from "../types/std-string.js";
 import { completed, type Member, type Shape, type ValueType, type Variant } from "../types/type.js";
-import type { Catalogue } from "./catalogue.js";
 import { Attribute, RECORD_TAGS, Tag } from "./constants.js";
 import { type Entry, EntryMap } from "./entries.js";
 import { placeMember } from "./members.js";
+import type { NameIndex } from "./name-index.js";
 
 const Encoding = { boolean: 2, float: 4, signed: 5, signedChar: 6, unsigned: 7, unsignedChar: 8, utf: 0x10 } as const;
 
@@ -26,9 +26,9 @@ export class TypeReader {
   readonly #known = new EntryMap<ValueType>();
 
   constructor(
-    readonly catalogue: Catalogue,
+    readonly names: NameIndex,
     /** Told of damage that is found after a type was handed out. */
-    readonly complain: (error: Error) => void,
+    readonly noteProblem: (error: Error) => void,
   ) {}
 
   /** The type of a variable, member or other entry that holds a value. */
@@ -53,7 +53,7 @@ export class TypeReader {
   #later(read: () => ValueType | undefined): () => ValueType | undefined {
     let result: [ValueType | undefined] | undefined;
     return () => {
-      result ??= [catchElfError(read, (error) => void this.complain(error))];
+      result ??= [catchElfError(read, (error) => void this.noteProblem(error))];
       return result[0];
     };
   }
@@ -98,9 +98,9 @@ export class TypeReader {
 
   #declared(entry: Entry, name: string): ValueType {
     const definition = this.#later(() => {
-      const found = this.catalogue.definitionOf(entry);
+      const found = this.names.definitionOf(entry);
       const { wordSize } = entry.unit.header.section.encoding;
-      return found ? this.#at(found, 0) : declaredString(this.catalogue.fullNameOf(entry), name, wordSize);
+      return found ? this.#at(found, 0) : declaredString(this.names.fullNameOf(entry), name, wordSize);
     });
     return { name, size: 0, kind: "declared", definition };
   }

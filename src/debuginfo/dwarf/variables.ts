@@ -1,11 +1,11 @@
 import { catchElfError } from "../../elf/index.js";
 
 import type { ValueType } from "../types/type.js";
-import { Catalogue, type ScopedVariable } from "./catalogue.js";
 import { Attribute, Tag } from "./constants.js";
 import type { Entry } from "./entries.js";
-import type { Gathered } from "./linked-files.js";
+import type { ModuleUnits } from "./linked-files.js";
 import { mayHoldTlsLocation, tlsOffset } from "./locations.js";
+import { NameIndex, type ScopedVariable } from "./name-index.js";
 import { TypeReader } from "./types.js";
 
 const MAX_DECLARATIONS = 4;
@@ -26,7 +26,7 @@ interface Description {
   readonly symbol?: string;
   /** The entry that gives the type. */
   readonly typed?: Entry;
-  /** Its offset is surely its own, so a symbol there of another name is an alias. */
+  /** Its offset can be trusted, so a symbol of another name at that offset is an alias of it. */
   readonly isCertain?: boolean;
 }
 
@@ -34,16 +34,16 @@ interface Description {
 export class DebugVariables {
   /** Why types may be missing. It grows as they are read. */
   readonly problems: Set<string>;
-  readonly #catalogue: Catalogue;
+  readonly #names: NameIndex;
   readonly #types: TypeReader;
-  /** By offset. Those that the linker discarded all claim offset 0. */
+  /** The variables that have a location, by offset. Those that the linker discarded all claim offset 0. */
   readonly #located = new Map<number, Description[]>();
   readonly #known = new Map<string, ValueType | undefined>();
 
-  constructor({ units, missing }: Gathered, segmentAddress: number) {
+  constructor({ units, missing }: ModuleUnits, segmentAddress: number) {
     this.problems = new Set(missing);
-    this.#catalogue = new Catalogue(units);
-    this.#types = new TypeReader(this.#catalogue, this.#complain);
+    this.#names = new NameIndex(units);
+    this.#types = new TypeReader(this.#names, this.#noteProblem);
     for (const unit of units.filter(mayHoldTlsLocation)) {
       catchElfError(() => {
         for (const entry of unit.entries()) {
@@ -56,7 +56,7 @@ export class DebugVariables {
             if (!this.#located.get(at)?.push(description)) this.#located.set(at, [description]);
           }
         }
-      }, this.#complain);
+      }, this.#noteProblem);
     }
   }
 
@@ -68,13 +68,13 @@ export class DebugVariables {
     const find = (variable: Wanted): ValueType | undefined => {
       const located = this.#at(variable);
       if (!byName || located.length) return this.#typeAmong(located, variable);
-      unlocated ??= this.#catalogue.unlocatedVariables(unseen.flatMap(({ name }) => identifiersIn(name).slice(-1)));
+      unlocated ??= this.#names.unlocatedVariables(unseen.flatMap(({ name }) => identifiersIn(name).slice(-1)));
       return this.#typeAmong(likeliest(unlocated.get(identifiersIn(variable.name).at(-1)) ?? [], variable), variable);
     };
     for (const variable of unseen) {
       this.#known.set(
         keyOf(variable),
-        catchElfError(() => find(variable), this.#complain),
+        catchElfError(() => find(variable), this.#noteProblem),
       );
     }
     return variables.map((variable) => this.#known.get(keyOf(variable)));
@@ -99,7 +99,7 @@ export class DebugVariables {
     return undefined;
   }
 
-  readonly #complain = ({ message }: Error): undefined => {
+  readonly #noteProblem = ({ message }: Error): undefined => {
     this.problems.add(`it cannot be read in full: ${message}`);
   };
 }
@@ -125,9 +125,9 @@ function identifiersIn(name: string): string[] {
 }
 
 /** Of the entries with a symbol's name, those that give the symbol itself, or else those whose scopes fit best. */
-function likeliest(namesakes: readonly ScopedVariable[], { name, symbol }: Wanted): Description[] {
+function likeliest(sameName: readonly ScopedVariable[], { name, symbol }: Wanted): Description[] {
   if (name.startsWith("guard variable")) return [];
-  const candidates = namesakes.map((candidate) => ({ ...candidate, ...describe(candidate.entry) }));
+  const candidates = sameName.map((candidate) => ({ ...candidate, ...describe(candidate.entry) }));
   const exact = candidates.filter((candidate) => candidate.symbol === symbol);
   if (exact.length) return exact;
   const isStatic = /^_ZZ|^\w+\.\w+$/.test(symbol);

@@ -11,7 +11,7 @@ export function integerOf(
   return (signed ? BigInt.asIntN : BigInt.asUintN)(bits?.width ?? 8 * bytes.length, whole >> BigInt(bits?.shift ?? 0));
 }
 
-/** As JSON can hold it. */
+/** An integer as JSON can hold it: a number, or a decimal string beyond 2^53. */
 export function exact(value: bigint): number | string {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value.toString();
 }

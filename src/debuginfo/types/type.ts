@@ -18,7 +18,7 @@ export interface IntegerShape {
   readonly kind: "integer";
   readonly signed: boolean;
   readonly labels?: ReadonlyMap<bigint, string>;
-  /** Of a bit-field. */
+  /** The position and width of a bit-field. */
   readonly bits?: { readonly shift: number; readonly width: number };
   /** It may be part of a string: `wchar_t`, `unsigned char` and their like. */
   readonly isCodeUnit?: boolean;
@@ -64,7 +64,7 @@ export interface Place {
   readonly type: ValueType;
 }
 
-/** With its definition, if it was only declared and one can be found. */
+/** Replaces a type that was only declared with its definition, if one can be found. */
 export function completed(type: ValueType): ValueType {
   const definition = type.kind === "declared" && type.definition();
   return definition ? { ...definition, name: type.name } : type;

@@ -85,8 +85,11 @@ export function hostFiles(files: OpenFiles, { exe, sysroot }: HostOptions, hints
       return existing([...byBuildId(buildId), ...underRoots(paths), ...beside, ...installed, ...paths]);
     },
 
-    inflate: (packed: Uint8Array, size: number) => {
-      const { buffer, byteOffset, length } = inflateSync(packed, { maxOutputLength: size + 1, chunkSize: size + 64 });
+    inflate: (compressed: Uint8Array, size: number) => {
+      const { buffer, byteOffset, length } = inflateSync(compressed, {
+        maxOutputLength: size + 1,
+        chunkSize: size + 64,
+      });
       return new Uint8Array(buffer, byteOffset, length);
     },
   };

@@ -49,7 +49,7 @@ function threadSections({ threads }: Report, folding: Folding, paint: Paint): st
   const dim = (line: string): string => paint.dim(printable(line));
 
   return threads.flatMap((thread, index) => {
-    const isTight = folding.isTight && index > 0 && thread.threadPointer !== null;
+    const isCompact = folding.isCompact && index > 0 && thread.threadPointer !== null;
     const heading = paint.bold(printable(`Thread ${thread.tid}${thread.name ? ` "${thread.name}"` : ""}`));
     const folded = all[index].length - shown[index].length;
     const specifics = (thread.specifics ?? []).map(({ key, display }) =>
@@ -59,10 +59,10 @@ function threadSections({ threads }: Report, folding: Folding, paint: Paint): st
       const block = thread.blocks.find((candidate) => candidate.module === module);
       if (rows.length === 0 && !block?.bytes) return [];
       if (block?.address === null) return dim(`  ${blockLine(module, block)}`);
-      const blockLines = isTight && !block?.bytes ? [] : [dim(`  ${blockLine(module, block)}`), ...dumpLines(block)];
+      const blockLines = isCompact && !block?.bytes ? [] : [dim(`  ${blockLine(module, block)}`), ...dumpLines(block)];
       return [...blockLines, ...rows.map((row) => variableLine(row, columns))];
     });
-    if (isTight) {
+    if (isCompact) {
       const details = `, pointer ${thread.threadPointer}${folded ? `, ${folded} more folded` : ""}`;
       return [...(index === 1 ? [""] : []), heading + dim(details), ...body, ...specifics];
     }

@@ -54,7 +54,7 @@ function stringView(type: Class): View | undefined {
   return units && { ...units, isText: true };
 }
 
-/** The pointer is taken by its place, since Clang may leave the member that holds it undefined. */
+/** The pointer is found by its offset, since Clang may leave the member that holds it undefined. */
 function gnuString(type: Class): View | undefined {
   const length = memberNamed(type, "_M_string_length");
   const element = type.parameters()[0] ?? pointerIn(memberNamed(type, "_M_dataplus"))?.target;
@@ -63,7 +63,7 @@ function gnuString(type: Class): View | undefined {
     const { wordSize } = memory.abi;
     const start = wordAt(memory, address + (length?.offset ?? type.size) - wordSize);
     if (start === 0) throw new NoValue(NOT_CONSTRUCTED);
-    // The string of before C++11 keeps its length, capacity and count of users in front of the text.
+    // Before C++11, a string kept its length, capacity and reference count in front of the text.
     return { start, count: wordAt(memory, length ? address + length.offset : start - 3 * wordSize) };
   };
   return { element, isText: true, span };
@@ -77,7 +77,9 @@ function llvmString(type: Class): View | undefined {
   return { element: data.target, isText: true, span: (memory, address) => llvmSpan(memory, address, data.target.size) };
 }
 
-/** One bit of the first byte tells {capacity, length, pointer} from a short string, whose length is in the other bits. */
+/**
+ * One bit of the first byte tells {capacity, length, pointer} from a short string, whose length is in the other bits.
+ */
 function llvmSpan(memory: Memory, address: number, unitSize: number): Span {
   const { littleEndian, wordSize } = memory.abi;
   const contents = bytesAt(memory, address, 3 * wordSize);
@@ -142,7 +144,7 @@ function sharedPointer(type: Class): Holder | undefined {
   return smartPointer(type, memberNamed(type, "_M_ptr", "__ptr_"));
 }
 
-/** The length of an array is not kept, so its owner is shown as a raw pointer. */
+/** A smart pointer to an array does not record the length, so it is shown as a raw pointer. */
 function smartPointer({ tag }: Class, holder: Member | undefined): Holder | undefined {
   const pointer = pointerIn(holder);
   const ownsArray = /\[\] ?>( ?>)?$/.test(tag);

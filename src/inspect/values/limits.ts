@@ -36,7 +36,7 @@ const BY_NAME: Limits = {
 };
 
 /** What one report may still read, over all its threads and variables. */
-export class Allowance {
+export class ReadBudget {
   readonly limits: Limits;
   bytesLeft = 2 ** 25;
   #partsLeft = 2 ** 21;

@@ -22,7 +22,7 @@ export interface Path {
 }
 
 /** Every way to read `text` as a name with steps around it, the longest name first: names may hold `.` and `(`. */
-export function* readingsOf(text: string): Generator<Path> {
+export function* parsePaths(text: string): Generator<Path> {
   for (let start = /^[*(\s]*/.exec(text.slice(0, MAX_BEFORE))?.[0].length ?? 0; start >= 0; start--) {
     for (let end = text.length; end > start && text.length - end <= MAX_AFTER; end--) {
       const steps = stepsAround(text.slice(0, start), text.slice(end));

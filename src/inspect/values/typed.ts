@@ -1,10 +1,10 @@
 import { exact, floatOf, integerOf } from "../../debuginfo/types/scalars.js";
 import type { IntegerShape, Member, Place, RecordShape, ValueType, VariantsShape } from "../../debuginfo/types/type.js";
 import type { Fields } from "../../elf/index.js";
-import type { Surroundings } from "../../process/modules/address-space.js";
+import type { AddressContext } from "../../process/modules/address-space.js";
 import { hex } from "../../text/hex.js";
 import type { Value } from "../report/report.js";
-import { type Allowance, FREE_PARTS } from "./limits.js";
+import { FREE_PARTS, type ReadBudget } from "./limits.js";
 import { decodeText, isPrintable, measureString, quoted, showBytes, terminatorIn } from "./text.js";
 import type { Reading } from "./untyped.js";
 import { activeVariant, bytesAt, elementAt, type Holder, NoValue, type Sequence } from "./view.js";
@@ -13,13 +13,15 @@ import { viewOf } from "./views.js";
 const MAX_NESTING = 512;
 const CUT: Reading = { value: null, display: "…" };
 
-/** `value` is always what lies in the variable itself. Where that is not what it means, `contents` is. */
-export function readTyped(place: Place, around: Surroundings, allowance: Allowance): Reading {
-  const reader = new TypedReader(around, allowance, true);
-  const meant = reader.read(place);
-  if (!reader.hasInterpreted) return meant;
-  const { value } = new TypedReader(around, allowance, false).read(place);
-  return { ...meant, value, contents: meant.value, ...(reader.hasCut && { cut: true }) };
+/**
+ * `value` is always what is stored in the variable itself. What a view or a string pointer leads to goes in `contents`.
+ */
+export function readTyped(place: Place, addresses: AddressContext, budget: ReadBudget): Reading {
+  const reader = new TypedReader(addresses, budget, true);
+  const interpreted = reader.read(place);
+  if (!reader.hasInterpreted) return interpreted;
+  const { value } = new TypedReader(addresses, budget, false).read(place);
+  return { ...interpreted, value, contents: interpreted.value, ...(reader.hasCut && { cut: true }) };
 }
 
 function plain(value: Value): Reading {
@@ -30,7 +32,7 @@ function textual(text: string, isWhole = true): Reading {
   return { value: text, text, display: quoted(text) + (isWhole ? "" : "…") };
 }
 
-/** Reads one value: as it is built, or if it `interprets`, through views and pointers to text. */
+/** Reads one value member by member. If `interprets` is set, it also applies views and follows pointers to text. */
 class TypedReader {
   hasInterpreted = false;
   hasCut = false;
@@ -40,8 +42,8 @@ class TypedReader {
   readonly #followed: Place[] = [];
 
   constructor(
-    readonly around: Surroundings,
-    readonly allowance: Allowance,
+    readonly addresses: AddressContext,
+    readonly budget: ReadBudget,
     readonly interprets: boolean,
   ) {}
 
@@ -50,7 +52,7 @@ class TypedReader {
     this.#nesting++;
     try {
       const view = this.interprets ? viewOf(place.type) : undefined;
-      if (!view) return this.#built(place);
+      if (!view) return this.#plain(place);
       this.hasInterpreted = true;
       return "locate" in view ? this.#held(place.address, view) : this.#sequence(place.address, view);
     } catch (error) {
@@ -61,8 +63,8 @@ class TypedReader {
     }
   }
 
-  #built({ address, type }: Place): Reading {
-    const contents = (): Fields => bytesAt(this.around.memory, address, type.size);
+  #plain({ address, type }: Place): Reading {
+    const contents = (): Fields => bytesAt(this.addresses.memory, address, type.size);
     switch (type.kind) {
       case "integer":
         return integer(integerOf(contents(), type), type);
@@ -87,8 +89,8 @@ class TypedReader {
   }
 
   #bytes({ address, type: { size } }: Place): string {
-    const length = this.#affordBytes(Math.min(size, this.allowance.limits.shownBytes));
-    return showBytes(bytesAt(this.around.memory, address, length), length, size);
+    const length = this.#takeBytes(Math.min(size, this.budget.limits.shownBytes));
+    return showBytes(bytesAt(this.addresses.memory, address, length), length, size);
   }
 
   /** A raw pointer may dangle or be one of many, so it is followed only to text. */
@@ -96,15 +98,15 @@ class TypedReader {
     const [value, address] = [contents.exactWordAt(0), contents.address(0)];
     const number = { value: typeof value === "number" ? value : exact(value), display: hex(value) };
     if (!this.interprets || address === 0) return number;
-    const pointsTo = this.around.nameOf(address, true);
+    const pointsTo = this.addresses.nameOf(address, true);
     const named = pointsTo ? { value: number.value, pointsTo, display: `${number.display} <${pointsTo}>` } : number;
     const unit = type.target();
     if (!isCodeUnit(unit)) return named;
 
-    const limit = this.#bytesAffordable(this.allowance.limits.textBytes);
-    const { length, ended } = measureString(this.around.memory, address, unit.size, limit);
+    const limit = this.#bytesAvailable(this.budget.limits.textBytes);
+    const { length, ended } = measureString(this.addresses.memory, address, unit.size, limit);
     if (length === 0 && !ended && limit > 0) return { ...named, display: `${named.display} (its memory is missing)` };
-    const text = decodeText(bytesAt(this.around.memory, address, this.#affordBytes(length)), unit.size);
+    const text = decodeText(bytesAt(this.addresses.memory, address, this.#takeBytes(length)), unit.size);
     // `unsigned char` is as often a byte as a letter.
     if (unit.kind === "integer" && unit.size === 1 && !isPrintable(text)) return named;
     this.hasInterpreted = true;
@@ -118,7 +120,7 @@ class TypedReader {
     const isOwn = this.#followed.length === 0;
     if (element.kind === "character" || isWide) {
       const size = count * element.size;
-      const contents = bytesAt(this.around.memory, address, isOwn ? size : this.#affordBytes(size));
+      const contents = bytesAt(this.addresses.memory, address, isOwn ? size : this.#takeBytes(size));
       const end = terminatorIn(contents, element.size);
       const text = decodeText(end < 0 ? contents : contents.slice(0, end), element.size);
       const isWhole = end >= 0 || contents.bytes.length === size;
@@ -128,16 +130,16 @@ class TypedReader {
         return { value: text, display: textual(text, isWhole).display };
       }
     }
-    if (!this.interprets && this.#parts + count > this.allowance.limits.parts) return CUT;
+    if (!this.interprets && this.#parts + count > this.budget.limits.parts) return CUT;
     return this.#list(count, count, (index) => ({ address: address + index * element.size, type: element }));
   }
 
   #list(count: number, most: number, at: (index: number) => Place): Reading {
     const items: Reading[] = [];
-    while (items.length < Math.min(count, most) && this.#affordPart()) {
+    while (items.length < Math.min(count, most) && this.#takePart()) {
       const place = at(items.length);
-      // A damaged length runs off the end of memory long before it runs out.
-      if (place.type.size > 0 && !this.around.memory.fields(place.address, 1)) break;
+      // With a damaged length, this stops the loop at the end of the mapped memory.
+      if (place.type.size > 0 && !this.addresses.memory.fields(place.address, 1)) break;
       items.push(this.read(place));
     }
     const displays = items.map(({ display }) => display);
@@ -160,7 +162,7 @@ class TypedReader {
       const { value, display } = this.#list(shown.length, shown.length, (index) => at(order[index]));
       return { value, display: `(${display.slice(1, -1)})` };
     }
-    if (!shown.every(() => this.#affordPart())) return this.#cut();
+    if (!shown.every(() => this.#takePart())) return this.#cut();
     const members = shown.map(({ name }, index) => ({ name, ...this.read(at(index)) }));
     const displays = members.map(({ name, display }) => `${name}: ${display}`);
     return {
@@ -171,14 +173,14 @@ class TypedReader {
 
   #variant(address: number, type: VariantsShape): Reading {
     this.hasInterpreted = true;
-    const { name, offset, type: payload } = activeVariant(this.around.memory, address, type);
+    const { name, offset, type: payload } = activeVariant(this.addresses.memory, address, type);
     if (payload.kind === "record" && payload.members.every((member) => member.type.size === 0)) return plain(name);
     const { value, display } = this.read({ address: address + offset, type: payload });
     return { value: { [name]: value }, display: `${name}${display.startsWith("(") ? "" : " "}${display}` };
   }
 
   #held(address: number, view: Holder): Reading {
-    const inner = { address: view.locate(this.around.memory, address), type: view.inner };
+    const inner = { address: view.locate(this.addresses.memory, address), type: view.inner };
     const reading = view.behindPointer ? this.#pointee(inner) : this.read(inner);
     if (!view.wrap) return reading;
     const { label: _, ...rest } = reading;
@@ -187,7 +189,7 @@ class TypedReader {
 
   #pointee(place: Place): Reading {
     const { address, type } = place;
-    const pointsTo = this.around.nameOf(address, true);
+    const pointsTo = this.addresses.nameOf(address, true);
     const pointer = hex(address) + (pointsTo ? ` <${pointsTo}>` : "");
     if (type.size === 0) return { value: address, display: pointer, ...(pointsTo && { pointsTo }) };
     const reading = this.#following(place, () => this.read(place));
@@ -195,17 +197,17 @@ class TypedReader {
   }
 
   #sequence(address: number, view: Sequence): Reading {
-    const { memory } = this.around;
+    const { memory } = this.addresses;
     const { start, count } = view.span(memory, address);
     const { size } = view.element;
     if (!Number.isSafeInteger(count) || count < 0) throw new NoValue("(damaged: its length is impossible)");
     if (count > 0 && size > 0) bytesAt(memory, start, 1);
     if (!view.isText || ![1, 2, 4].includes(size)) {
       const read = (): Reading =>
-        this.#list(count, this.allowance.limits.elements, (index) => elementAt(view, start, index));
+        this.#list(count, this.budget.limits.elements, (index) => elementAt(view, start, index));
       return count === 0 ? read() : this.#following({ address: start, type: view.element }, read);
     }
-    const length = this.#affordBytes(Math.min(count * size, this.allowance.limits.textBytes));
+    const length = this.#takeBytes(Math.min(count * size, this.budget.limits.textBytes));
     this.hasCut ||= length < count * size;
     return textual(length ? decodeText(bytesAt(memory, start, length), size) : "", length === count * size);
   }
@@ -214,25 +216,25 @@ class TypedReader {
     if (this.#followed.some(({ address, type }) => address === place.address && type.name === place.type.name)) {
       return { value: null, display: "(cycle)" };
     }
-    if (this.#followed.length >= this.allowance.limits.pointers) return this.#cut();
+    if (this.#followed.length >= this.budget.limits.pointers) return this.#cut();
     this.#followed.push(place);
     const reading = read();
     this.#followed.pop();
     return reading;
   }
 
-  #affordPart(): boolean {
+  #takePart(): boolean {
     const isFree = this.#followed.length === 0 && this.#parts < FREE_PARTS;
-    return this.#parts++ < this.allowance.limits.parts && (isFree || this.allowance.takePart());
+    return this.#parts++ < this.budget.limits.parts && (isFree || this.budget.takePart());
   }
 
-  #bytesAffordable(wanted: number): number {
-    return Math.min(wanted, this.allowance.bytesLeft);
+  #bytesAvailable(wanted: number): number {
+    return Math.min(wanted, this.budget.bytesLeft);
   }
 
-  #affordBytes(wanted: number): number {
-    const granted = this.#bytesAffordable(wanted);
-    this.allowance.bytesLeft -= granted;
+  #takeBytes(wanted: number): number {
+    const granted = this.#bytesAvailable(wanted);
+    this.budget.bytesLeft -= granted;
     return granted;
   }
 

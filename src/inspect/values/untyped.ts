@@ -1,6 +1,6 @@
 import { exact, integerOf } from "../../debuginfo/types/scalars.js";
 import type { Fields } from "../../elf/index.js";
-import type { Surroundings } from "../../process/modules/address-space.js";
+import type { AddressContext } from "../../process/modules/address-space.js";
 import type { VariableReport } from "../report/report.js";
 import { decodeText, isPrintable, measureString, quoted, showBytes } from "./text.js";
 
@@ -17,8 +17,8 @@ const MIN_GUESSED_STRING = 4;
 const MAX_GUESSED_STRING = 4096;
 
 /** Without a type nothing says what bytes mean, so each common reading is given, and the table shows them all. */
-export function readUntyped(contents: Fields, around?: Surroundings, shownBytes?: number): Reading {
-  const text = asText(contents, around);
+export function readUntyped(contents: Fields, addresses?: AddressContext, shownBytes?: number): Reading {
+  const text = asText(contents, addresses);
   const size = contents.bytes.length;
   if (![1, 2, 4, 8].includes(size)) {
     return text
@@ -27,7 +27,8 @@ export function readUntyped(contents: Fields, around?: Surroundings, shownBytes?
   }
   const unsigned = integerOf(contents);
   const signed = BigInt.asIntN(8 * size, unsigned);
-  const target = around && size === contents.encoding.wordSize ? guessTarget(contents.address(0), around) : undefined;
+  const target =
+    addresses && size === contents.encoding.wordSize ? guessTarget(contents.address(0), addresses) : undefined;
 
   const hex = `0x${unsigned.toString(16)}`;
   const isLarge = signed >= LARGE || signed <= -LARGE;
@@ -43,28 +44,32 @@ export function readUntyped(contents: Fields, around?: Surroundings, shownBytes?
 }
 
 /** The symbol or text that a number leads to if it is a pointer. `arrow` shows them, or is empty. */
-export function guessTarget(address: number, around: Surroundings): { pointsTo?: string; arrow: string } {
+export function guessTarget(address: number, addresses: AddressContext): { pointsTo?: string; arrow: string } {
   if (address < LOWEST_ADDRESS) return { arrow: "" };
-  const [pointsTo, text] = [around.nameOf(address, false), stringAt(address, around)];
+  const [pointsTo, text] = [addresses.nameOf(address, false), stringAt(address, addresses)];
   const shown = [pointsTo && `<${pointsTo}>`, text && quoted(text)].filter(Boolean).join(" ");
   return { pointsTo, arrow: shown && ` -> ${shown}` };
 }
 
 /** Printable characters, and after them nothing but NULs. */
-function asText(contents: Fields, around: Surroundings | undefined): string | undefined {
+function asText(contents: Fields, addresses: AddressContext | undefined): string | undefined {
   const { bytes, encoding } = contents;
   const end = bytes.indexOf(0);
   // Small integers often pass for very short text, and so do the low bytes of an address.
   if (end < (bytes.length <= 8 ? 3 : 2) || bytes.subarray(end).some(Boolean)) return undefined;
-  if (end < encoding.wordSize && bytes.length >= encoding.wordSize && around?.memory.fields(contents.address(0), 1)) {
+  if (
+    end < encoding.wordSize &&
+    bytes.length >= encoding.wordSize &&
+    addresses?.memory.fields(contents.address(0), 1)
+  ) {
     return undefined;
   }
   const text = decodeText(contents.slice(0, end));
   return isPrintable(text) ? text : undefined;
 }
 
-function stringAt(address: number, around: Surroundings): string | undefined {
-  const { memory } = around;
+function stringAt(address: number, addresses: AddressContext): string | undefined {
+  const { memory } = addresses;
   const { length, ended } = measureString(memory, address, 1, MAX_GUESSED_STRING);
   const contents = ended && length >= MIN_GUESSED_STRING ? memory.fields(address, length) : undefined;
   const text = contents && decodeText(contents);

@@ -1,4 +1,4 @@
-// A view says what one of a language's library types means, in place of how it is built.
+// A view shows a standard library type by what it holds and not by its private members, as a pretty-printer does.
 
 import { integerOf } from "../../debuginfo/types/scalars.js";
 import {
@@ -38,7 +38,7 @@ export interface Span {
 
 /**
  * Thrown when there is nothing to show. The message is shown instead: `None`, or `(uninitialised)`.
- * It is no Error, because a vector may hold a million, and taking each one's stack is slow.
+ * It is not an Error, because one vector may throw a million of these, and capturing stack traces is slow.
  */
 export class NoValue {
   constructor(readonly message: string) {}

@@ -5,7 +5,7 @@ import { ownerOf, type View } from "./view.js";
 
 const known = new WeakMap<ValueType, View | undefined>();
 
-/** What a reference or a library's type means. Other types mean what they are. */
+/** The view of a reference or of a standard library type. Other types have none. */
 export function viewOf(type: ValueType): View | undefined {
   if (type.kind !== "pointer" && type.kind !== "record" && type.kind !== "variants") return undefined;
   if (!known.has(type)) {

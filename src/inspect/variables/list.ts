@@ -14,7 +14,7 @@ export interface Variable {
   readonly readable: string;
   readonly symbol: string;
   readonly module: LoadedModule;
-  /** Into the module's block. */
+  /** The offset into the module's TLS block. */
   readonly offset: number;
   readonly size: number;
 }
@@ -46,8 +46,8 @@ function symbolsOf(module: LoadedModule, warnings: string[]): ElfSymbol[] {
   if (!symbolFile || !storage) return [];
   const read = (): ElfSymbol[] => {
     if (isProgram && !hasFullSymbolTable(symbolFile.elf)) {
-      const mend = "give an unstripped build or its debug file with --exe";
-      warnings.push(`${symbolFile.path} is stripped, so variables that it does not export have no names: ${mend}`);
+      const fix = "give an unstripped build or its debug file with --exe";
+      warnings.push(`${symbolFile.path} is stripped, so variables that it does not export have no names: ${fix}`);
     }
     const unique = new Map<string, ElfSymbol>();
     for (const symbol of readSymbols(symbolFile.elf, SymbolType.tls)) {

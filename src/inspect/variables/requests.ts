@@ -1,6 +1,6 @@
 // What `--var` asks for: a name, or a path from one.
 import { InspectError } from "../../files/error.js";
-import { type Path, Route, readingsOf } from "../values/path.js";
+import { type Path, parsePaths, Route } from "../values/path.js";
 import { answersTo, type Variable } from "./list.js";
 import type { VariableTypes } from "./types.js";
 
@@ -16,18 +16,18 @@ export interface Selection {
   readonly variable: Variable;
 }
 
-/** A text is a path only if it is no variable's name, as `calls.1` is. */
-export function understand(text: string, all: readonly Variable[]): Request {
+/** Text that names a variable, such as `calls.1`, is not taken for a path. */
+export function parseRequest(text: string, all: readonly Variable[]): Request {
   const named = (name: string): Variable[] => all.filter((variable) => answersTo(variable, name));
   const whole = named(text);
-  for (const path of whole.length ? [] : readingsOf(text)) {
+  for (const path of whole.length ? [] : parsePaths(text)) {
     const variables = named(text.slice(path.start, path.end));
     if (variables.length) return { text, variables, path };
   }
   return { text, variables: whole };
 }
 
-/** Of several variables of one name, a path is followed from those whose types allow it. */
+/** If several variables have the name, the path is followed from each whose type allows it. */
 export function selectPath(
   { text, variables }: Request,
   path: Path,
@@ -54,7 +54,7 @@ export function selectPath(
   });
 }
 
-/** Says what might have been meant, or else what might be hiding it. */
+/** Names the missing file that may hold the variable's name, or else suggests similar names. */
 export function noSuchVariable(request: string, all: readonly Variable[], warnings: readonly string[]): InspectError {
   const wanted = request.toLowerCase();
   const names = all.map(({ key, name, readable }) => (readable === name ? key : readable));

@@ -1,5 +1,5 @@
 import { findDebugFile, readDebugLink } from "../../debuginfo/debug-file.js";
-import { type Gathered, gatherUnits } from "../../debuginfo/dwarf/linked-files.js";
+import { gatherUnits, type ModuleUnits } from "../../debuginfo/dwarf/linked-files.js";
 import { hasDebugInformation } from "../../debuginfo/dwarf/sections.js";
 import { DebugVariables } from "../../debuginfo/dwarf/variables.js";
 import type { ValueType } from "../../debuginfo/types/type.js";
@@ -41,7 +41,7 @@ export class VariableTypes {
     return this.#types.get(variable);
   }
 
-  /** Ask last: types behind pointers are read only when they are followed. */
+  /** Call this last, because types behind pointers are read only when they are followed. */
   warnings(): string[] {
     return [...this.#problems].flatMap(([{ name }, problems]) =>
       [...problems].slice(0, MAX_PROBLEMS).map((problem) => `types may be missing for ${name}: ${problem}`),
@@ -59,7 +59,7 @@ export class VariableTypes {
       return;
     }
     const { source, header } = file.elf;
-    const gather = (): Gathered => gatherUnits(file, [(module.file ?? file).path, ...paths], finder);
+    const gather = (): ModuleUnits => gatherUnits(file, [(module.file ?? file).path, ...paths], finder);
     const described = known.get(source) ?? new DebugVariables(gather(), tlsSegment(module)?.address ?? 0);
     if (described.problems.size === 0) known.set(source, described);
     this.#problems.set(module, described.problems);

@@ -52,7 +52,7 @@ export function interpretNotes(abi: Abi, notes: Iterable<Note>): CoreNotes {
   return found;
 }
 
-/** Of the first thread's `struct elf_prstatus`. */
+/** The size of the first thread's `struct elf_prstatus`. */
 export function statusSize(notes: Iterable<Note>): number | undefined {
   for (const { owner, type, contents } of notes) {
     if (owner === "CORE" && type === NoteType.status) return contents.bytes.length;

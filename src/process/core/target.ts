@@ -57,7 +57,7 @@ function readCore(core: ElfFile, unpackingWarnings: readonly string[]): Target {
   return { ...notes, abi, memory: coreMemory(core, abi), areaSource: "NT_386_TLS", warnings };
 }
 
-/** qemu-user does not flag an n32 core as such. Its 64-bit registers give it away. */
+/** qemu-user does not flag an n32 core as such. It is recognised by the size of its 64-bit registers. */
 function architectureOfCore(core: ElfFile): ElfArchitecture | undefined {
   const architecture = architectureOf(core.header);
   if (architecture !== "mips" && architecture !== "mipsel") return architecture;

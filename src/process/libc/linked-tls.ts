@@ -35,7 +35,7 @@ export function libraryOfLinkMap(memory: Memory, linkMap: number, fields: number
   return fields === PUBLIC_WORDS * memory.abi.wordSize ? "uClibc" : "musl";
 }
 
-/** Answers nothing for a module without thread-local storage. */
+/** Returns nothing for a module without thread-local storage. */
 export function readLinkedTls(
   memory: Memory,
   linkMap: number,

@@ -3,7 +3,7 @@ import type { LinkedTls } from "./linked-tls.js";
 import {
   type BlockLocation,
   isFirstBlock,
-  isOnRing,
+  isOnCircularList,
   type KeyValue,
   NOT_ALLOCATED,
   type ThreadStructure,
@@ -24,11 +24,11 @@ export function muslThreadAt(memory: Memory, tidAddress: number): ThreadStructur
   const { wordSize, blocksAbove } = memory.abi;
   const { links, tid } = blocksAbove ? VARIANT_I : VARIANT_II;
   const address = tidAddress - tid * wordSize;
-  if (memory.word(address) !== address || !isOnRing(memory, address, links)) return undefined;
+  if (memory.word(address) !== address || !isOnCircularList(memory, address, links)) return undefined;
   const threadPointer = blocksAbove ? endOfStructure(memory, address) + memory.abi.pointerBias : address;
   const blockCount = dtvEntry(memory, threadPointer, 0) ?? MAX_MODULES;
   return blockCount < MAX_MODULES
-    ? { library: "musl", address, tidAddress, threadPointer, blockless: blockCount === 0 }
+    ? { library: "musl", address, tidAddress, threadPointer, hasNoBlocks: blockCount === 0 }
     : undefined;
 }
 
@@ -56,7 +56,10 @@ export function muslErrnoAddress(structure: ThreadStructure | undefined): number
   return structure?.library === "musl" ? structure.tidAddress + 4 : undefined;
 }
 
-/** After the id come three ints, two bytes, a bit that says whether keys are in use, seven words and the values' address. */
+/**
+ * The thread id is followed by three ints, two bytes, a bit that says whether pthread keys are in use, seven words, and
+ * the address of the keys' values.
+ */
 export function muslKeyValues(memory: Memory, tidAddress: number): KeyValue[] {
   const { wordSize, littleEndian } = memory.abi;
   const inUse = (memory.fields(tidAddress + 18, 1)?.u8(0) ?? 0) & (littleEndian ? 1 : 0x80);

@@ -3,7 +3,7 @@
 // others are recognised by what they must contain.
 import type { Abi } from "../../elf/index.js";
 import type { Memory } from "../memory.js";
-import { isFirstBlock, isOnRing, type KeyValue, type ThreadStructure } from "./threads.js";
+import { isFirstBlock, isOnCircularList, type KeyValue, type ThreadStructure } from "./threads.js";
 
 export const MAX_NPTL_STRUCTURE_BYTES = 4096;
 const KEYS_PER_BLOCK = 32;
@@ -46,7 +46,7 @@ function pointerToItself(memory: Memory, address: number): number | undefined {
 function pointerAfter(memory: Memory, tidAddress: number): number | undefined {
   const { abi } = memory;
   // Nothing here points to the structure's start, so the fields on either side must show that this is its id.
-  const keyValues = isOnRing(memory, tidAddress - 2 * abi.wordSize, 0) && findKeyValues(memory, tidAddress);
+  const keyValues = isOnCircularList(memory, tidAddress - 2 * abi.wordSize, 0) && findKeyValues(memory, tidAddress);
   if (!keyValues) return undefined;
   // The DTV pointer follows the structure, and the DTV's first block follows that.
   const first = keyValues + 2 * KEYS_PER_BLOCK * abi.wordSize;
@@ -58,7 +58,7 @@ function pointerAfter(memory: Memory, tidAddress: number): number | undefined {
   return undefined;
 }
 
-/** Variant I. Entry -1 is the length, and entry 1 the first block. */
+/** Variant I: whether `dtv` can be this thread's DTV, whose entry -1 is its length and entry 1 the first block. */
 export function isDtv(memory: Memory, dtv: number, threadPointer: number, library: "glibc" | "uClibc"): boolean {
   const entryBytes = dtvEntryBytes(memory.abi, library);
   if (!isFirstBlock(memory.abi, threadPointer, memory.word(dtv + entryBytes))) return false;
@@ -73,7 +73,9 @@ function findKeyValues(memory: Memory, tidAddress: number): number | undefined {
   );
 }
 
-/** uClibc flags static blocks in the DTV. glibc did so until 2.25, but then also kept the process id after the thread's. */
+/**
+ * uClibc flags static blocks in the DTV. glibc did so until 2.25, but then also kept the process id after the thread's.
+ */
 function isUclibc(memory: Memory, tidAddress: number, threadPointer: number): boolean {
   const { abi } = memory;
   const dtv = memory.word(threadPointer + dtvPointerOffset(abi));

@@ -4,7 +4,7 @@ import type { TargetThread } from "../target.js";
 import { threadAt } from "./structures.js";
 import type { ThreadStructure } from "./threads.js";
 
-const STACK_REACH = 2 ** 20;
+const STACK_SEARCH_BYTES = 2 ** 20;
 const EDGE_BYTES = 32 * 1024;
 const FIRST_STEP = 8 * 1024;
 const LAST_STEP = 2 ** 20;
@@ -22,7 +22,7 @@ export function findThreadStructures(memory: Memory, threads: readonly TargetThr
   for (const { tid, stackPointer = 0 } of threads) {
     const stack = regionAt(regions, stackPointer);
     const start = stackPointer - (stackPointer % 4);
-    if (stack) search.scan({ start, end: Math.min(stack.end, start + STACK_REACH) }, tid);
+    if (stack) search.scan({ start, end: Math.min(stack.end, start + STACK_SEARCH_BYTES) }, tid);
   }
   // The first thread's structure is at the start of the heap, or at either end of the dynamic linker's memory.
   const smallestFirst = regions.toSorted((a, b) => a.end - a.start - (b.end - b.start));
@@ -76,6 +76,6 @@ class Search {
     const structure = threadAt(this.memory, address);
     if (!structure) return;
     this.found.set(tid, structure);
-    if (!structure.blockless) this.missing.delete(tid);
+    if (!structure.hasNoBlocks) this.missing.delete(tid);
   }
 }

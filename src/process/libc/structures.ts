@@ -4,7 +4,7 @@ import { muslThreadAt } from "./musl.js";
 import { MAX_NPTL_STRUCTURE_BYTES, nptlThreadAt } from "./nptl.js";
 import type { ThreadStructure } from "./threads.js";
 
-const MAX_FRUITLESS_SEARCHES = 8;
+const MAX_FAILED_SEARCHES = 8;
 const MAX_BYTES_BEFORE_ID = 1024;
 
 /** The structure of any C library that has its thread's id at `tidAddress`. */
@@ -12,8 +12,13 @@ export function threadAt(memory: Memory, tidAddress: number): ThreadStructure | 
   return muslThreadAt(memory, tidAddress) ?? nptlThreadAt(memory, tidAddress);
 }
 
-/** A byte of the page that holds a structure's pointer to itself or to its DTV, and so is never all zeros. */
-export function anchorOf({ blocksAbove, pointerBias, controlBlockSize }: Abi, threadPointer: number): number {
+/**
+ * An address in the thread control block. Its page holds a pointer to the block or the DTV, so it is never all zeros.
+ */
+export function controlBlockAddress(
+  { blocksAbove, pointerBias, controlBlockSize }: Abi,
+  threadPointer: number,
+): number {
   return blocksAbove && controlBlockSize === 0 ? threadPointer - pointerBias - 1 : threadPointer;
 }
 
@@ -37,9 +42,9 @@ export function structuresAt(
       return structure?.threadPointer === pointer ? structure : undefined;
     };
     if (knownOffset !== undefined) return withIdAt(knownOffset);
-    const anchor = anchorOf(memory.abi, pointer);
-    const isLost = !memory.fields(anchor, 1) || memory.isBlankPage(anchor);
-    if (isLost || searches++ >= MAX_FRUITLESS_SEARCHES) return undefined;
+    const controlBlock = controlBlockAddress(memory.abi, pointer);
+    const isLost = !memory.fields(controlBlock, 1) || memory.isZeroPage(controlBlock);
+    if (isLost || searches++ >= MAX_FAILED_SEARCHES) return undefined;
     for (let offset = first; offset < end; offset += wordAlignment) {
       const structure = withIdAt(offset);
       if (!structure) continue;

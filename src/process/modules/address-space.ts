@@ -5,10 +5,13 @@ import { Memory } from "../memory.js";
 import type { Target } from "../target.js";
 import { type Module, openModule } from "./module.js";
 
-/** What a value's pointers lead into. */
-export interface Surroundings {
+/** What it takes to follow a pointer: the memory, and the names of addresses. */
+export interface AddressContext {
   readonly memory: Memory;
-  /** The symbol at an address, as `name` or `name+8`. A mere number is not said to lie inside a function. */
+  /**
+   * The symbol at an address, as `name` or `name+8`. A number that may be no pointer names a function only by its
+   * start.
+   */
   nameOf(address: number, isPointer: boolean): string | undefined;
 }
 
@@ -19,7 +22,7 @@ export function withOffset(name: string, offset: number): string {
 }
 
 /** The process's memory together with its files, which hold the symbols, and the constants that a core leaves out. */
-export class AddressSpace implements Surroundings {
+export class AddressSpace implements AddressContext {
   readonly memory: Memory;
   readonly #opened = new Map<Module, Module>();
 

@@ -12,7 +12,7 @@ export type LinkedModule = Module & { readonly entry?: LinkMapEntry };
 
 /** What the dynamic linker of a process has on record. */
 export interface LinkerState {
-  /** The program first. Only those that may have thread-local storage, and libpthread, have been given files. */
+  /** The program comes first. Files have been opened only for libpthread and for modules that may have TLS. */
   readonly modules: readonly LinkedModule[];
   readonly records: ReadonlyMap<Module, LinkedTls>;
   readonly library: CLibrary;
@@ -25,7 +25,7 @@ export interface LinkerState {
 }
 
 const VDSO_SIZE = 2 * PAGE_SIZE;
-const GLIBC_DATA_REACH = 32 * 1024;
+const GLIBC_DATA_SEARCH_BYTES = 32 * 1024;
 const UCLIBC_LINKER_BYTES = 256 * 1024;
 
 export function readLinkerState(target: Target, finder: FileFinder): LinkerState {
@@ -91,7 +91,8 @@ function linkedModules(
 
 /** glibc's `r_debug` is one of its dynamic linker's variables. uClibc's is not, but its dynamic linker is small. */
 function linkerData({ auxiliaryVector }: Target, library: CLibrary, debugAddress: number): Region {
-  if (library === "glibc") return { start: debugAddress - GLIBC_DATA_REACH, end: debugAddress + GLIBC_DATA_REACH };
+  if (library === "glibc")
+    return { start: debugAddress - GLIBC_DATA_SEARCH_BYTES, end: debugAddress + GLIBC_DATA_SEARCH_BYTES };
   const start = auxiliaryVector.get(Auxiliary.interpreterBase) ?? 0;
   return { start, end: start + UCLIBC_LINKER_BYTES };
 }

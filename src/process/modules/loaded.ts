@@ -9,14 +9,14 @@ import type { LinkerState } from "./linker-state.js";
 import type { Module } from "./module.js";
 
 /** A module's thread-local storage. */
-export interface Storage {
+export interface ModuleTls {
   readonly size: number;
   locate(threadPointer: number): BlockLocation;
 }
 
 export interface LoadedModule extends Module {
   readonly name: string;
-  readonly storage?: Storage;
+  readonly storage?: ModuleTls;
 }
 
 /** The program, then each library that has thread-local storage. */
@@ -36,16 +36,16 @@ export function loadedModules(target: Target, state: LinkerState, warnings: stri
 }
 
 /** The ABI fixes where the program's own block is, whatever the C library. */
-function programStorage(abi: Abi, tls: Segment): Storage {
+function programStorage(abi: Abi, tls: Segment): ModuleTls {
   const [{ memorySize }, offset] = [tls, programBlockOffset(abi, tls)];
   return { size: memorySize, locate: (threadPointer: number) => ({ address: threadPointer + offset }) };
 }
 
-function storageFromLinker({ memory }: Target, state: LinkerState): (module: Module) => Storage | undefined {
+function storageFromLinker({ memory }: Target, state: LinkerState): (module: Module) => ModuleTls | undefined {
   const { library, records, linkerData } = state;
   const nptl = library !== "musl" && new NptlBlocks(memory, library, linkerData, [...records.values()]);
 
-  return (module: Module): Storage | undefined => {
+  return (module: Module): ModuleTls | undefined => {
     const record = records.get(module);
     if (record) {
       const locate = (pointer: number): BlockLocation =>
@@ -58,7 +58,7 @@ function storageFromLinker({ memory }: Target, state: LinkerState): (module: Mod
 }
 
 /** The dynamic linker's own record of the block's size can expose a wrong file that no build ID did. */
-function checkedAgainst(storage: Storage | undefined, module: Module): Module & { storage?: Storage } {
+function checkedAgainst(storage: ModuleTls | undefined, module: Module): Module & { storage?: ModuleTls } {
   const { file, isProgram, paths } = module;
   if (!storage || !file || storage.size === tlsSegment(module)?.memorySize) return { ...module, storage };
   const problem = `${file.path} is not the file that the process had: its thread-local storage differs in size`;

@@ -25,14 +25,14 @@ export interface Module extends Omit<Image, "biasOf"> {
 }
 
 export function openModule(image: Image, abi: Abi, finder: FileFinder): Module {
-  // A file of another architecture is a mere namesake, worth a word only if there is nothing else to say.
+  // A file of another architecture merely has the same name, so it is mentioned only if no other file was tried.
   let mismatch: string | undefined;
-  let namesake: string | undefined;
+  let otherMachine: string | undefined;
   for (const { path, source, isMapped } of finder.moduleFiles(image)) {
     try {
       const elf = new ElfFile(source);
       if (architectureOf(elf.header) !== abi.architecture) {
-        namesake ??= `${path} is for ${machineName(elf.header)}, not ${abi.architecture}`;
+        otherMachine ??= `${path} is for ${machineName(elf.header)}, not ${abi.architecture}`;
         continue;
       }
       const result = matchFile(image, { path, elf }, isMapped);
@@ -45,7 +45,10 @@ export function openModule(image: Image, abi: Abi, finder: FileFinder): Module {
   }
   const name = image.paths[0] ?? (image.isProgram ? "the program" : "a library");
   const missing = `${name}${image.buildId ? ` (build ID ${image.buildId})` : ""} was not found`;
-  return withSymbols({ ...image, problem: mismatch ?? (namesake ? `${missing} (${namesake})` : missing) }, finder);
+  return withSymbols(
+    { ...image, problem: mismatch ?? (otherMachine ? `${missing} (${otherMachine})` : missing) },
+    finder,
+  );
 }
 
 /** The module, if `file` is what the process loaded; otherwise how it differs. */

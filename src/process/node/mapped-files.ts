@@ -30,7 +30,7 @@ export function withMappedFiles(
       const opened = linkTarget(descriptor) === mapping.path && files.find(descriptor);
       if (opened) yield { ...opened, isMapped: true };
     }
-    // Without a build ID, the file that took its place could pass for it.
+    // Without a build ID, a file that has replaced it could be mistaken for it.
     if (isGone && buildId) yield* finder.moduleFiles(wanted);
     if (segments && bias !== undefined) {
       yield { path: `the memory of ${paths[0]}`, source: fileInMemory(memory, segments, bias), isMapped: true };

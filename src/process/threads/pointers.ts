@@ -35,7 +35,7 @@ export function findThreadPointers(target: Target, hasBlocks: boolean): ThreadPo
 
 function recordedPointer({ abi, areaSource: source }: Target, thread: TargetThread): ThreadPointer | undefined {
   const { pointerRegister: register, threadPointer: address, selectors } = thread;
-  // qemu-user writes 0 for fs_base, so 0 is not taken at its word.
+  // qemu-user writes 0 for fs_base, so 0 counts as not recorded.
   if (register?.value) {
     const name = register.source !== "NT_ARM_TLS" ? register.source : abi.wordSize === 8 ? "tpidr_el0" : "tpidruro";
     return { address: register.value, source: register.source, explanation: `the ${name} register` };
@@ -49,7 +49,7 @@ function recordedPointer({ abi, areaSource: source }: Target, thread: TargetThre
 }
 
 function inferredPointer(structure: ThreadStructure | undefined, hasBlocks: boolean): ThreadPointer {
-  if (!structure || (structure.blockless && hasBlocks)) {
+  if (!structure || (structure.hasNoBlocks && hasBlocks)) {
     return unknown("it is not recorded, and no C library structure holds this thread's id");
   }
   const { library, address, threadPointer } = structure;

@@ -17,7 +17,7 @@ const REBUILDS_TRIED = 2;
 
 const allFit = ({ dlopen }) => dlopen.every(({ fits }) => fits);
 
-/** Compares offsets, numbers and verdicts, and tries the mends. It answers which kinds of outcome it met. */
+/** Compares offsets, numbers and verdicts, and tries the fixes. It answers which kinds of outcome it met. */
 export function compareFiles(platform: Platform, seed: number, count: number): Set<string> {
   const [set, folder, met] = [randomSet(platform, seed), scratchFolder(), new Set<string>()];
   const [program, sysroot] = [join(folder, "opener"), rootOf(platform)];
@@ -36,19 +36,19 @@ export function compareFiles(platform: Platform, seed: number, count: number): S
       layout.mends.some(({ kind }) => kind === "preload"),
       label,
     ).toBe(!allFit(layout));
-    tryEnvironmentMends(layout, run, label);
-    for (const mend of layout.mends) {
-      if (mend.kind === "rebuild" && rebuilds++ >= REBUILDS_TRIED) continue;
-      met.add(`mend: ${mend.kind}`);
-      if (mend.kind !== "rebuild") continue;
-      installCase(folder, { ...set.files, ...rebuilt(set, mend) }, drawn);
-      expect(allFit(run()), `${label}: ${mend.description}`).toBe(true);
+    tryEnvironmentFixes(layout, run, label);
+    for (const fix of layout.mends) {
+      if (fix.kind === "rebuild" && rebuilds++ >= REBUILDS_TRIED) continue;
+      met.add(`fix: ${fix.kind}`);
+      if (fix.kind !== "rebuild") continue;
+      installCase(folder, { ...set.files, ...rebuilt(set, fix) }, drawn);
+      expect(allFit(run()), `${label}: ${fix.description}`).toBe(true);
     }
   });
   return met;
 }
 
-function tryEnvironmentMends({ mends, tunable, dlopen }, run, label: string): void {
+function tryEnvironmentFixes({ mends, tunable, dlopen }, run, label: string): void {
   for (const { kind, variable, value, description } of mends.filter(({ kind }) => kind !== "rebuild")) {
     expect(allFit(run({ [variable]: value })), `${label}: ${description}`).toBe(true);
     for (const less of kind === "tunable" ? [tunable - 1, tunable - 64].filter((less) => less >= 0) : []) {

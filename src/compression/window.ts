@@ -3,8 +3,8 @@ import type { Output } from "./input.js";
 
 const SHORT_MATCH = 24;
 
-/** The output of a decoder that repeats what it wrote earlier. It is written in blocks. */
-export class History {
+/** The sliding window of an LZ77 decoder: recent output, from which matches are copied. It is written in blocks. */
+export class SlidingWindow {
   /** How many bytes were written since the last reset. */
   length = 0;
   readonly #bytes: Uint8Array;
@@ -13,18 +13,18 @@ export class History {
 
   constructor(
     /** How far back a match may start. */
-    readonly reach: number,
+    readonly maxDistance: number,
     maxBlockBytes: number,
     private readonly output: Output,
   ) {
-    this.#bytes = new Uint8Array(2 * reach + maxBlockBytes);
+    this.#bytes = new Uint8Array(2 * maxDistance + maxBlockBytes);
   }
 
   /** Lets `write` add at most `maxBytes`, and passes them on, even if it then throws. */
   block(maxBytes: number, write: () => void): void {
     if (this.#at + maxBytes > this.#bytes.length) {
-      this.#bytes.copyWithin(0, this.#at - this.reach, this.#at);
-      this.#at = this.reach;
+      this.#bytes.copyWithin(0, this.#at - this.maxDistance, this.#at);
+      this.#at = this.maxDistance;
     }
     const start = this.#at;
     this.#end = start + maxBytes;
@@ -59,7 +59,7 @@ export class History {
   }
 
   repeat(distance: number, count: number): void {
-    if (distance === 0 || distance > this.length || distance > this.reach)
+    if (distance === 0 || distance > this.length || distance > this.maxDistance)
       throw new CorruptData("a match starts nowhere");
     const bytes = this.#bytes;
     const start = this.#advance(count);

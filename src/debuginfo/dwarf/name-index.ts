@@ -1,5 +1,5 @@
 import { Attribute, RECORD_TAGS, Tag } from "./constants.js";
-import type { Unit } from "./debug-info.js";
+import type { DwarfUnit } from "./debug-info.js";
 import { type Entry, EntryMap } from "./entries.js";
 
 const MAX_SCOPE_LENGTH = 4096;
@@ -11,20 +11,20 @@ export interface ScopedVariable {
   readonly inFunction: boolean;
 }
 
-/** Finds entries by name. That takes a pass over all of them, so it is for what no reference leads to. */
-export class Catalogue {
+/** Finds entries by name. That takes a pass over all of them, so it is used only where no reference can be followed. */
+export class NameIndex {
   readonly #definitions = new Map<string, Entry | undefined>();
   readonly #declarations = new EntryMap<string>();
   #hasListedTypes = false;
 
-  constructor(readonly units: readonly Unit[]) {}
+  constructor(readonly units: readonly DwarfUnit[]) {}
 
   /** The definition of a structure that one unit only declares, if the others agree on its size. */
   definitionOf(declaration: Entry): Entry | undefined {
     return this.#definitions.get(this.fullNameOf(declaration));
   }
 
-  /** With `::` before each part. */
+  /** The name with its scopes, and with `::` before each part. */
   fullNameOf(declaration: Entry): string {
     if (!this.#hasListedTypes) {
       this.#hasListedTypes = true;
