@@ -34,15 +34,15 @@ describe.each([
     expect(textAt(path)).toBe("inside");
   });
 
-  test.each(["/opt/up.so", "/opt/loop.so", "/opt/loop.so/x.so", "/opt/pipe.so", "/opt/real", `/${"x".repeat(5000)}`])(
+  test.each(["/opt/loop.so", "/opt/loop.so/x.so", "/opt/pipe.so", "/opt/real", `/${"x".repeat(5000)}`])(
     "finds nothing at bad path %#",
     (path) => expect(textAt(path)).toBeUndefined(),
   );
 });
 
 test("a system's own paths cannot lead out of it", () => {
-  const paths = ["/../outside.so", "/opt/above/outside.so"];
-  expect(withFinder(({ systems }) => paths.map(systems[0].own))).toEqual([undefined, undefined]);
+  const paths = ["/../outside.so", "/opt/up.so", "/opt/above/outside.so"];
+  expect(withFinder(({ systems }) => paths.filter((path) => systems[0].own(path)))).toEqual([]);
 });
 
 test("a file is opened once, by whichever path and search it is reached", () => {
