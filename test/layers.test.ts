@@ -111,6 +111,16 @@ test.each(Object.entries(LAYERS))("each part of src/%s imports only the layers b
   expect(listed(between.filter(([file, target]) => layerOf(target) >= layerOf(file)))).toEqual([]);
 });
 
+test("no folders with the same parent import each other, directly or by way of others", () => {
+  const betweenSiblings = imports.flatMap((pair) => {
+    const [from, to] = pair.map((file) => posix.dirname(file).split("/"));
+    const depth = from.findIndex((name, index) => name !== to[index]);
+    return depth >= 0 && depth < to.length ? [[from, to].map((names) => names.slice(0, depth + 1).join("/"))] : [];
+  });
+  expect(betweenSiblings).toContainEqual(["cpu/x86/simd", "cpu/x86/x87"]);
+  expect(findCycles(betweenSiblings)).toEqual([]);
+});
+
 test("parts that have no business with each other stay apart", () => {
   const isApart = (one, other) => APART[partOf(one)]?.includes(partOf(other));
   expect(listed(imports.filter(([file, target]) => isApart(file, target) || isApart(target, file)))).toEqual([]);

@@ -1,9 +1,8 @@
 // The installed command. It loads the bundle's chunks itself, since Node 20 cannot load a module from saved bytecode.
 
-import fs from "node:fs";
 import { bytecodePathOf, compileScript } from "../v8/bytecode.js";
 import { tuneV8 } from "../v8/flags.js";
-import { readShipped } from "./shipped-files.js";
+import { readBriefly, readShipped } from "./shipped-files.js";
 
 /** Modules that have no side effects and that a short run never uses. Each is loaded when an export is first read. */
 const LAZY = /^(\.\/lazy-|node:(child_process|module)$)/;
@@ -21,7 +20,7 @@ function load(name: string): object {
   loaded.set(name, exports);
   const filename = `${__dirname}/${name.slice(2)}`;
   // The build makes each chunk one function, in ASCII.
-  const source = fs.readFileSync(filename, "latin1");
+  const source = readBriefly(filename).toString("latin1");
   const script = compileScript(filename, source, hasBytecode ? readShipped(bytecodePathOf(filename)) : undefined);
   script.runInThisContext()(exports, loadOnDemand, __dirname, filename);
   return exports;

@@ -8,10 +8,25 @@ export function writeShipped(path: string, contents: Uint8Array): void {
   fs.writeFileSync(path, Buffer.concat([sealFor(basename(path), [contents]), contents]));
 }
 
-/** Gives nothing if the file is missing or damaged. */
+/** Every file is read into this, since fresh pages cost more than the reading. */
+let scratch = Buffer.allocUnsafeSlow(2 << 20);
+
+/** The bytes last only until the next file is read. */
+export function readBriefly(path: string): Buffer<ArrayBuffer> {
+  const fd = fs.openSync(path, "r");
+  try {
+    const { size } = fs.fstatSync(fd);
+    if (size > scratch.length) scratch = Buffer.allocUnsafeSlow(size);
+    return scratch.subarray(0, fs.readSync(fd, scratch, 0, size, 0));
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** As `readBriefly`, for what `writeShipped` wrote. Gives nothing if the file is missing or damaged. */
 export function readShipped(path: string): Buffer<ArrayBuffer> | undefined {
   try {
-    return unseal(basename(path), fs.readFileSync(path));
+    return unseal(basename(path), readBriefly(path));
   } catch {
     return undefined;
   }

@@ -17,7 +17,7 @@ export interface CacheStorage {
 export interface CacheHost {
   readonly storage?: CacheStorage | undefined;
   readonly optimiser?: Optimiser | undefined;
-  /** The machine code that the build saved under a name, if it is there and whole. */
+  /** The machine code that the build saved under a name, if it is there and whole. It lasts until the next call. */
   readonly readShipped?: ((name: string) => Uint8Array | undefined) | undefined;
 }
 
