@@ -36,25 +36,22 @@ export class FlatMemory extends GuestMemory {
 
   protected assign(first: number, end: number, mask: number, bits: number): void {
     const { states, stateWords } = this;
-    const [wordMask, wordBits] = [mask * EACH_BYTE, bits * EACH_BYTE];
-    for (let page = first | 0; page < end; ) {
-      if (page % 4 === 0 && page + 4 <= end) {
-        stateWords[page >> 2] = (stateWords[page >> 2] & ~wordMask) | wordBits;
-        page += 4;
-      } else {
-        states[page] = (states[page] & ~mask) | bits;
-        page++;
-      }
-    }
+    const wordMask = mask * EACH_BYTE;
+    const wordBits = bits * EACH_BYTE;
+    let page = first;
+    for (; page < end && page & 3; page++) states[page] = (states[page] & ~mask) | bits;
+    for (let word = page >> 2, last = end >> 2; word < last; word++, page += 4)
+      stateWords[word] = (stateWords[word] & ~wordMask) | wordBits;
+    for (; page < end; page++) states[page] = (states[page] & ~mask) | bits;
   }
 
   protected presentPages(first: number, end: number): number[] {
     const { states, stateWords } = this;
     const pages: number[] = [];
-    for (let page = first | 0; page < end; ) {
+    for (let page = first; page < end; ) {
       if (states[page] & PRESENT) pages.push(page);
       page++;
-      if (page % 4 === 0) while (page < end && !(stateWords[page >> 2] & (PRESENT * EACH_BYTE))) page += 4;
+      if (!(page & 3)) while (page < end && !(stateWords[page >> 2] & (PRESENT * EACH_BYTE))) page += 4;
     }
     return pages;
   }

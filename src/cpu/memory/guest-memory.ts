@@ -83,7 +83,8 @@ export abstract class GuestMemory {
 
   /** Sets the rights of a range and keeps its contents. WRITE must come with READ. */
   protect(start: number, length: number, rights: number): void {
-    const [first, end] = [pageOf(start), this.endPage(start, length)];
+    const first = pageOf(start);
+    const end = this.endPage(start, length);
     for (const page of this.presentPages(first, end)) {
       if (!(rights & EXECUTE)) this.forgetCode(page);
       const state = this.stateOf(page);
@@ -95,7 +96,8 @@ export abstract class GuestMemory {
 
   /** Zeroes a range and keeps its rights. With `deferred`, the pager fills each page when it is next touched. */
   discard(start: number, length: number, deferred: boolean = false): void {
-    const [first, end] = [pageOf(start), this.endPage(start, length)];
+    const first = pageOf(start);
+    const end = this.endPage(start, length);
     for (const page of this.presentPages(first, end)) {
       this.forgetCode(page);
       this.vacateFrame(page);

@@ -15,13 +15,14 @@ export class Spans {
 
   /** Replaces the bits in `mask` for the pages from `first` up to `end`. */
   assign(first: number, end: number, mask: number, bits: number): void {
-    if (first >= end) return;
+    if (first >= end || this.isAlready(first, end, mask, bits)) return;
     // The neighbours on both sides are rebuilt too, since they may have to be joined.
     const before = this.tree.overlapping(first - 1, end + 1);
     const after: Span[] = [];
     let done = first;
     for (const span of before) {
-      const [from, to] = [Math.max(span.start, first), Math.min(span.end, end)];
+      const from = Math.max(span.start, first);
+      const to = Math.min(span.end, end);
       append(after, span.start, first, span.value);
       append(after, done, from, bits);
       append(after, from, to, (span.value & ~mask) | bits);
@@ -31,6 +32,13 @@ export class Spans {
     append(after, done, end, bits);
     for (const span of before) this.tree.remove(span);
     for (const span of after) this.tree.add(span);
+  }
+
+  /** A quick test for the commonest case, in which a range is all one run and would not change. */
+  private isAlready(first: number, end: number, mask: number, bits: number): boolean {
+    const span = this.tree.atOrAbove(first);
+    if (!span || span.start >= end) return bits === 0;
+    return span.start <= first && span.end >= end && (span.value & mask) === bits;
   }
 }
 
