@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { execute, threadarea } from "../../support/commands.js";
 import { compile } from "../../support/compile.js";
@@ -19,8 +20,10 @@ test("ids are used again while nearly all threads are alive, and the 100,001st i
   expect(crowded("i386", [], "clone", 100_000, 1)).toMatchObject({ status: 1, stdout: "start\n" });
 });
 
-test("a core holds 100,000 threads", () => {
+test("a core holds 100,000 threads", async () => {
   const core = join(scratchFolder(), "core");
   expect(crowded("x86_64", ["--core", core], "threads-core", 100_000, 0).status).toBe(134);
+  // Vitest gives up on a worker that is silent for a minute.
+  await setImmediate();
   expect(execute("sh", ["-c", 'readelf --notes "$0" | grep -c NT_PRSTATUS', core]).stdout).toBe("100000\n");
 });
