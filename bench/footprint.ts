@@ -65,8 +65,8 @@ export function benchScaling(rounds: number): void {
   for (const { name, arch, source, small, options = [], args } of SCALING) {
     const program = compile(arch, `guests/bench/${source}.c`);
     const runs = [2, small, 10 * small].map((count) => {
-      const { argv } = underRunner({ args: ["--no-cache", ...options, program, ...args(count).map(String)] });
-      const figures = measure(argv, rounds);
+      const { argv } = underRunner({ args: [...options, program, ...args(count).map(String)] });
+      const figures = measure(argv, rounds, { isFirstRun: true });
       // A program that is to leave a core says "start" just before it crashes.
       if (figures.hasFailed && !(options.includes("--core") && figures.output)) throw new Error(`${name} failed`);
       return figures;

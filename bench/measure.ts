@@ -26,7 +26,7 @@ const CACHE_HOME = mkdtempSync(join(tmpdir(), "threadarea-bench-"));
 const env = { ...process.env, XDG_CACHE_HOME: CACHE_HOME };
 process.on("exit", () => rmSync(CACHE_HOME, { recursive: true, force: true }));
 
-function prepareCache({ isFirstRun }: Invocation): void {
+function prepareCache({ isFirstRun }: Pick<Invocation, "isFirstRun">): void {
   if (isFirstRun) for (const name of readdirSync(CACHE_HOME)) rmSync(join(CACHE_HOME, name), { recursive: true });
 }
 
@@ -65,8 +65,7 @@ export function race(invocations: readonly Invocation[], rounds: number): { seco
 }
 
 export function peakMegabytes(invocation: Invocation): number {
-  prepareCache(invocation);
-  const { hasFailed, megabytes } = measure(invocation.argv, 1);
+  const { hasFailed, megabytes } = measure(invocation.argv, 1, invocation);
   if (hasFailed) throw new Error(`${invocation.argv.join(" ")} failed`);
   return Number(megabytes);
 }
@@ -75,10 +74,12 @@ export function peakMegabytes(invocation: Invocation): number {
 export function measure(
   argv: readonly string[],
   rounds: number,
+  cache: Pick<Invocation, "isFirstRun"> = {},
 ): Record<"output" | "seconds" | "cpuSeconds" | "megabytes", string> & { hasFailed: boolean } {
-  const runs = Array.from({ length: rounds }, () =>
-    execute("/usr/bin/time", ["-f", "\\n%e %U %S %M", ...argv], { env }),
-  );
+  const runs = Array.from({ length: rounds }, () => {
+    prepareCache(cache);
+    return execute("/usr/bin/time", ["-f", "\\n%e %U %S %M", ...argv], { env });
+  });
   const figures = runs.map(({ stderr }) => stderr.trim().split(/\s/).slice(-4).map(Number));
   return {
     hasFailed: runs.some(({ status }) => status !== 0),
