@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { cachedFolder } from "../test/inspect/support/cache.js";
 import { buildLibrary, buildOpener, install } from "../test/layout/support/platforms.js";
+import { cachedFolder } from "../test/support/cache.js";
 import { measure, printRow } from "./measure.js";
 
 const LIBRARIES = 200;

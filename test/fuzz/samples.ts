@@ -2,10 +2,10 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import { cachedFolder } from "../inspect/support/cache.js";
 import { qemuCore } from "../inspect/support/cores.js";
 import { madeUp } from "../inspect/support/made-up.js";
 import { type Build, buildCrash } from "../inspect/support/programs.js";
+import { cachedFolder } from "../support/cache.js";
 
 /** Contents by name. A process has its `core`, its `exe`, and its libraries and debug files. */
 export type Files = Record<string, Uint8Array>;

@@ -3,9 +3,9 @@
 import type { ProgressOptions } from "../../compression/index.js";
 import { type HostOptions, hostFiles } from "../../files/node/host-files.js";
 import { withMappedFiles } from "../../process/node/mapped-files.js";
+import { readCoreFile, readProcess } from "../../process/node/targets.js";
 import { type InspectOptions, inspect } from "../inspect.js";
 import type { Report } from "../report/report.js";
-import { readCoreFile, readProcess } from "./targets.js";
 
 /** Reads a core file on demand, or a pipe, and finds its program, libraries and debug files on this machine. */
 export function inspectCoreFile(path: string, options: InspectOptions & HostOptions & ProgressOptions = {}): Report {

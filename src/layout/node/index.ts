@@ -4,9 +4,9 @@ import type { ElfArchitecture } from "../../elf/index.js";
 import type { FileFinder } from "../../files/finder.js";
 import { type HostOptions, hostFiles } from "../../files/node/host-files.js";
 import { identityOf, OpenFiles, reading } from "../../files/node/open-files.js";
-import { readCoreFile, readProcess } from "../../inspect/node/targets.js";
 import { STANDARD_INPUT } from "../../process/node/core-file.js";
 import { withMappedFiles } from "../../process/node/mapped-files.js";
+import { readCoreFile, readProcess } from "../../process/node/targets.js";
 import { isCore, type LayoutOptions, layOutFile, layOutProcess } from "../layout.js";
 import type { Layout } from "../report.js";
 

@@ -2,9 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { cachedFolder } from "../../support/cache.js";
 import { execute } from "../../support/commands.js";
 import { compile } from "../../support/compile.js";
-import { cachedFolder } from "./cache.js";
 import type { Program } from "./programs.js";
 
 const ABORTED = 134;

@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect } from "vitest";
-import { readCoreFile } from "../../../src/inspect/node/targets.js";
-import { cachedFolder } from "./cache.js";
+import { readCoreFile } from "../../../src/process/node/targets.js";
+import { cachedFolder } from "../../support/cache.js";
 import { inspectJson } from "./truth.js";
 
 const SOURCE = "test/inspect/programs/parked.go";

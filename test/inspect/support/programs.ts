@@ -1,8 +1,8 @@
 import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ElfFile } from "../../../src/elf/index.js";
+import { cachedFolder } from "../../support/cache.js";
 import { compile } from "../../support/compile.js";
-import { cachedFolder } from "./cache.js";
 import { TOOLCHAINS } from "./toolchains.js";
 
 const LINKAGE = {

@@ -2,9 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { cachedFolder } from "../../support/cache.js";
 import { triple } from "../../support/compile.js";
 import { debianRoot } from "../../support/debian.js";
-import { cachedFolder } from "./cache.js";
 
 interface Toolchain {
   flags: string[];

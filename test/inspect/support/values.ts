@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect } from "vitest";
 import { inspectCoreFile } from "../../../src/inspect-api/node/index.js";
+import { cachedFolder } from "../../support/cache.js";
 import { execute } from "../../support/commands.js";
-import { cachedFolder } from "./cache.js";
 import { qemuCore } from "./cores.js";
 
 /** `recipe` is a shell command that makes `program` from $SOURCE. */

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { cachedFolder } from "../../inspect/support/cache.js";
+import { cachedFolder } from "../../support/cache.js";
 import { threadarea } from "../../support/commands.js";
 import { compile } from "../../support/compile.js";
 import { IS_X86_64_HOST, runLikeNative } from "../../support/like-native.js";

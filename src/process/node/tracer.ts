@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { MessagePort } from "node:worker_threads";
 import { InspectError } from "../../files/error.js";
-import { sleep } from "../../process/node/sleep.js";
 import { listThreads, ownThreadId, stateOf } from "./procfs.js";
 import { type Call, type Libc, loadLibc, type Outcome } from "./ptrace.js";
+import { sleep } from "./sleep.js";
 import { BLOCKED_LIMIT_SECONDS, TRACER_THREAD, Word } from "./tracer-thread.js";
 
 const TICK_MS = 5;

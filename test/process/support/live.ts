@@ -24,7 +24,7 @@ export async function start(command, args: string[] = [], options = {}) {
   return { child, pid: child.pid, output, finish };
 }
 
-export const buildRestless = () => compile("x86_64", "test/inspect/programs/restless.c");
+export const buildRestless = () => compile("x86_64", "test/process/programs/restless.c");
 export const startRestless = (...args: string[]) => start(buildRestless(), args);
 
 /** What the threads' status files say, without repeats. */
@@ -40,7 +40,7 @@ export const tracers = (pid) => statuses(pid, /TracerPid:\t(\d+)/).map(Number);
 export function holder(pid): [string, string[]] {
   const text = `
     import { spawnSync } from "node:child_process";
-    import { readProcess } from "./src/inspect/node/targets.ts";
+    import { readProcess } from "./src/process/node/targets.ts";
     readProcess(${pid}, () => spawnSync("sh", ["-c", "echo ready; while read line; do :; done"], { stdio: "inherit" }));`;
   return [process.execPath, ["--import", "tsx", "--input-type=module", "-e", text]];
 }

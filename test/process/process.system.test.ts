@@ -13,12 +13,12 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { inspectProcess } from "../../src/inspect-api/node/index.js";
+import { buildCrash } from "../inspect/support/programs.js";
+import { expectTruth, inspectJson } from "../inspect/support/truth.js";
 import { execute, threadarea } from "../support/commands.js";
 import { compile } from "../support/compile.js";
 import { scratchFolder } from "../support/scratch.js";
 import { start, states, tracers } from "./support/live.js";
-import { buildCrash } from "./support/programs.js";
-import { expectTruth, inspectJson } from "./support/truth.js";
 
 const NOBODY = 65534;
 /** With no build ID, so that a library of the same layout could pass for the one that it replaced. */
@@ -58,7 +58,7 @@ describe.runIf(process.arch === "x64")("a live process", () => {
 
   test("shows a slot that is in use", async () => {
     const { pid } = await startCrash();
-    expect(execute(compile("x86_64", "test/inspect/programs/set-slot.c"), [String(pid)]).status).toBe(0);
+    expect(execute(compile("x86_64", "test/process/programs/set-slot.c"), [String(pid)]).status).toBe(0);
     expect(inspectProcess(pid).threads[0].slots[1]).toMatchObject({ slot: 13, base: "0x12345000", limit: "0xfff" });
   });
 
@@ -88,7 +88,7 @@ describe.runIf(process.arch === "x64")("a live process", () => {
       const build = (name) =>
         compile("x86_64", "test/inspect/programs/library.c", [...LIBRARY_FLAGS, `-DVARIABLE=${name}`]);
       chmodSync(folder, 0o755);
-      copyFileSync(compile("x86_64", "test/inspect/programs/loader.c", []), loader);
+      copyFileSync(compile("x86_64", "test/process/programs/loader.c", []), loader);
       copyFileSync(build("plugin"), library);
       const { pid } = await start(loader, fate === "memfd" ? [library, fate] : [library], { uid: user, gid: user });
       rmSync(library);

@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { formatReport, InspectError, inspectCore } from "../../src/inspect-api/index.js";
 import { ARCHITECTURES, ElfWriter, join } from "../elf/build-elf.js";
 import { mutationsOf, survives } from "../elf/mutations.js";
-import { DATA, hex, madeUp, valuesOf } from "./support/made-up.js";
+import { DATA, hex, madeUp, valuesOf } from "../inspect/support/made-up.js";
 
 const i386 = new ElfWriter("i386");
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { basename } from "node:path";
 import { InspectError } from "../../files/error.js";
 import { errorCode } from "../../files/node/open-files.js";
-import type { FileMapping } from "../../process/target.js";
+import type { FileMapping } from "../target.js";
 
 const GONE_OR_HIDDEN = ["ENOENT", "ESRCH", "EACCES", "EPERM"];
 /** The first thread's entry is missing or empty for a moment, while another thread takes its id in execve. */

@@ -1,12 +1,12 @@
 // Attaching always ends, and always lets go. Every process inspected here is started here.
 import { once } from "node:events";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { readProcess } from "../../src/inspect/node/targets.js";
 import { inspectProcess } from "../../src/inspect-api/node/index.js";
 import { sleep } from "../../src/process/node/sleep.js";
+import { readProcess } from "../../src/process/node/targets.js";
+import { inspectJson } from "../inspect/support/truth.js";
 import { compile } from "../support/compile.js";
 import { holder, start, startRestless, states, tracers } from "./support/live.js";
-import { inspectJson } from "./support/truth.js";
 
 /** A thread that has not yet set the variable has 0, and one that has no thread pointer yet has nothing. */
 const generations = ({ threads }) => [
@@ -38,7 +38,7 @@ describe.runIf(process.arch === "x64")("a live process", () => {
   });
 
   test("loses no signal, while threads come and go and the first has exited", async () => {
-    const { pid, finish } = await start(compile("x86_64", "test/inspect/programs/busy.c"));
+    const { pid, finish } = await start(compile("x86_64", "test/process/programs/busy.c"));
     for (let round = 0; round < 20; round++) {
       const roles = inspectProcess(pid, { variables: ["role"] }).threads.map(({ variables }) => variables.role.value);
       expect(roles).toEqual(expect.arrayContaining([2, 3]));

@@ -3,12 +3,12 @@ import { execFileSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { realLinux } from "../inspect/support/cores.js";
+import { buildCrash } from "../inspect/support/programs.js";
+import { expectTruth } from "../inspect/support/truth.js";
+import { cachedFolder } from "../support/cache.js";
 import { compile } from "../support/compile.js";
 import { scratchFolder } from "../support/scratch.js";
-import { cachedFolder } from "./support/cache.js";
-import { realLinux } from "./support/cores.js";
-import { buildCrash } from "./support/programs.js";
-import { expectTruth } from "./support/truth.js";
 
 function npmPackage(specification) {
   return cachedFolder(["npm", specification], (cwd) => {

@@ -2,8 +2,8 @@
 import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readProcess } from "../../src/inspect/node/targets.js";
 import { sleep } from "../../src/process/node/sleep.js";
+import { readProcess } from "../../src/process/node/targets.js";
 import { threadarea } from "../support/commands.js";
 import { scratchFolder } from "../support/scratch.js";
 import { buildRestless, startRestless, states, tracers } from "./support/live.js";

@@ -1,7 +1,7 @@
 import { InspectError } from "../../files/error.js";
-import { sleep } from "../../process/node/sleep.js";
 import { hasEnded, hasExited, listThreads, processOf, readProc, stateOf, statusOf } from "./procfs.js";
 import { bytesOf, ptrace } from "./ptrace.js";
+import { sleep } from "./sleep.js";
 import type { Tracer } from "./tracer.js";
 
 /** How long to wait for a thread in an uninterruptible sleep. */

@@ -1,9 +1,9 @@
 // uClibc-ng is compiled once for each machine, which takes a few minutes, and is then cached.
 import { describe, expect, test } from "vitest";
+import { qemuCore } from "../inspect/support/cores.js";
+import { buildCrash, builds } from "../inspect/support/programs.js";
+import { expectSpecifics, expectTruth, fileArguments, inspectJson } from "../inspect/support/truth.js";
 import { readMessages } from "../support/read-messages.js";
-import { qemuCore } from "./support/cores.js";
-import { buildCrash, builds } from "./support/programs.js";
-import { expectSpecifics, expectTruth, fileArguments, inspectJson } from "./support/truth.js";
 
 // uClibc cannot link a PIE for m68k.
 const cases = [

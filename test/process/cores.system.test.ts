@@ -2,14 +2,14 @@ import { copyFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { gdbCore, kernelCore, qemuCore } from "../inspect/support/cores.js";
+import { buildParked, expectGoroutines } from "../inspect/support/go.js";
+import { buildCrash, builds } from "../inspect/support/programs.js";
+import { expectSpecifics, expectTruth, fileArguments, inspectJson } from "../inspect/support/truth.js";
+import { cachedFolder } from "../support/cache.js";
 import { threadarea } from "../support/commands.js";
 import { compile, RUNNABLE } from "../support/compile.js";
 import { hasKernel } from "../support/real-linux.js";
-import { cachedFolder } from "./support/cache.js";
-import { gdbCore, kernelCore, qemuCore } from "./support/cores.js";
-import { buildParked, expectGoroutines } from "./support/go.js";
-import { buildCrash, builds } from "./support/programs.js";
-import { expectSpecifics, expectTruth, fileArguments, inspectJson } from "./support/truth.js";
 
 const RECORDED = { i386: "NT_386_TLS", x86_64: "fs_base" };
 
@@ -60,7 +60,7 @@ describe("written by qemu-user, which records no thread pointer and no mapped fi
     const folder = cachedFolder(["plugins", root], (into) => {
       for (const name of copies) copyFileSync(join(root, "lib/libplugin.so"), join(into, name));
     });
-    const exe = compile(arch, "test/inspect/programs/plugins.c", ["-pthread"]);
+    const exe = compile(arch, "test/process/programs/plugins.c", ["-pthread"]);
     const paths = copies.map((name) => join(folder, name));
     const { threads } = inspectJson(qemuCore(arch, { exe, root }, paths).core, "-L", root, "--var", "plugin");
     const [user, bystander] = threads.map(({ variables }) => Object.values(variables));
@@ -102,7 +102,7 @@ describe("written by gcore", () => {
     { stack: "plain", job: 42 },
     { stack: "guarded", job: "its memory is missing" },
   ])("of a $stack stack gives $job", ({ stack, job }, { skip }) => {
-    const { core, output } = gdbCore([compile("x86_64", "test/inspect/programs/guarded.c"), stack]);
+    const { core, output } = gdbCore([compile("x86_64", "test/process/programs/guarded.c"), stack]);
     skip(output.includes("no guard pages"), "guard pages came with Linux 6.13");
     const jobs = inspectJson(core).threads.map(({ variables }) => variables.job.unavailable ?? variables.job.value);
     expect(jobs).toEqual([job, 41]);

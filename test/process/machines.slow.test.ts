@@ -1,11 +1,11 @@
 // The machines that the runner has no CPU for. Each kernel is booted once, and its cores are cached.
 import { describe, expect, test } from "vitest";
+import { kernelCores, qemuCore } from "../inspect/support/cores.js";
+import { buildParked, expectGoroutines } from "../inspect/support/go.js";
+import { buildCrash, builds } from "../inspect/support/programs.js";
+import { packagesFor } from "../inspect/support/toolchains.js";
+import { expectSpecifics, expectTruth, fileArguments, inspectJson } from "../inspect/support/truth.js";
 import { readMessages } from "../support/read-messages.js";
-import { kernelCores, qemuCore } from "./support/cores.js";
-import { buildParked, expectGoroutines } from "./support/go.js";
-import { buildCrash, builds } from "./support/programs.js";
-import { packagesFor } from "./support/toolchains.js";
-import { expectSpecifics, expectTruth, fileArguments, inspectJson } from "./support/truth.js";
 
 const [LIBRARIES, LINKAGES] = [
   ["glibc", "musl"],
