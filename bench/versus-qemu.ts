@@ -16,7 +16,7 @@ export function benchAgainstQemu(arch: string, { title, workloads, seconds: targ
   printRow(`${arch}, ${title}`, "repeats", "qemu s", "first s", "second s", "first run", "second run");
   const rows: number[][] = [];
   let allAgree = true;
-  for (const { name, job } of workloads) {
+  for (const { name, job, isSynthetic } of workloads) {
     const repeats = target ? calibrate((count) => time(underQemu(job(arch, count))).seconds, target) : 1;
     const sized = job(arch, repeats);
     const raced = unlessQemuFails(() => race([underQemu(sized), ...firstAndSecondRun(sized)], rounds));
@@ -27,7 +27,7 @@ export function benchAgainstQemu(arch: string, { title, workloads, seconds: targ
     const { seconds, agree } = raced;
     const ratios = seconds.slice(1).map((ours) => seconds[0] / ours);
     printRow(`  ${name}`, String(repeats), ...cellsOf([...seconds, ...ratios]), ...(agree ? [] : ["  OUTPUTS DIFFER"]));
-    rows.push(ratios);
+    if (!isSynthetic) rows.push(ratios);
     allAgree &&= agree;
   }
   if (rows.length === 0) return true;

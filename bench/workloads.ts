@@ -15,6 +15,8 @@ export interface Job {
 export interface Workload {
   readonly name: string;
   readonly job: (arch: string, repeats: number) => Job;
+  /** No real program resembles it, so it is left out of the mean. */
+  readonly isSynthetic?: boolean;
 }
 
 /** A run with an empty cache, and then the run after it. */
@@ -45,7 +47,8 @@ const sharedTls: Workload = {
 export const COMPILED: readonly Workload[] = [
   linkedStatically("tls-calls"),
   sharedTls,
-  ...["malloc", "thread-create", "mutex", "qsort", "arrays", "set-thread-area"].map(linkedStatically),
+  ...["malloc", "thread-create", "mutex", "qsort", "arrays"].map(linkedStatically),
+  { ...linkedStatically("set-thread-area"), isSynthetic: true },
 ];
 
 function packaged(
