@@ -1,5 +1,6 @@
 // A toy i386 emulator that knows a handful of instructions and nothing about thread areas: the library does that part.
-// Two threads run the same code, each counting in its own gs:0. Run it after `npm run build`.
+// Two threads run the same code, each counting in its own gs:0.
+//   node examples/embed-emulator.mjs
 import { encodeUserDesc, Flag, flatMemory, Kernel, Register } from "threadarea";
 
 const [CLONE, CLONE_SETTLS] = [120, 0x80000];

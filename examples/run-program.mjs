@@ -1,8 +1,9 @@
-// Runs a multi-threaded MIPS program from JavaScript, and looks at its threads on the way. Run it after `npm run build`.
+// Runs a multi-threaded MIPS program from JavaScript, and looks at its threads on the way.
+//   node examples/run-program.mjs
 import { readFileSync } from "node:fs";
 import { start } from "threadarea/run";
 
-const guest = start(readFileSync("examples/programs/threads.mips"), {
+const guest = start(readFileSync(new URL("programs/threads.mips", import.meta.url)), {
   kernel: "6.1",
   timeout: 10,
   stdout: (bytes) => void process.stdout.write(bytes),

@@ -1,17 +1,31 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { buildSync } from "esbuild";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { execute } from "../support/commands.js";
 import { compile } from "../support/compile.js";
+import { deadLinks } from "./links.js";
 
 const work = mkdtempSync(join(tmpdir(), "threadarea-package-"));
 const checkout = join(work, "checkout");
+const consumer = resolve("test/package/consumer");
 const tool = (name) => resolve("node_modules/.bin", name);
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+
+const STRICTEST = {
+  strict: true,
+  exactOptionalPropertyTypes: true,
+  noUncheckedIndexedAccess: true,
+  verbatimModuleSyntax: true,
+  skipLibCheck: false,
+  skipDefaultLibCheck: true,
+  types: [],
+  target: "es2022",
+  noEmit: true,
+};
 
 // Not blocking, since an install can outlast the patience of Vitest's worker.
 async function npm(cwd, ...args) {
@@ -55,7 +69,6 @@ describe.each([
   beforeAll(async () => {
     writeFileSync(join(project, "package.json"), '{ "type": "module" }');
     await npm(project, "install", await source());
-    cpSync("examples", join(project, "examples"), { recursive: true });
   });
 
   test("every command has help with examples, and there is a version", () => {
@@ -91,24 +104,64 @@ describe.each([
     }
   });
 
-  test("the three entry points load, with their types", () => {
-    const uses = `
-      import { Kernel } from "threadarea";
-      import { inspectCore } from "threadarea/inspect";
-      import { run } from "threadarea/run";
-      console.log(new Kernel({ arch: "x86" }).slots.join(), inspectCore.name, run.name);
-      // @ts-expect-error
-      export const misuse = () => new Kernel({ arch: "arm" });
-      // @ts-expect-error
-      export const wrongCore = () => inspectCore(1);
-      // @ts-expect-error
-      export const wrongProgram = () => run(1);`;
-    for (const name of ["uses.ts", "uses.js"]) writeFileSync(join(project, name), uses);
-    expect(inProject("node", "uses.js").stdout).toBe("12,13,14 inspectCore run\n");
-    const flags = ["--noEmit", "--strict", "--skipDefaultLibCheck", "--module", "nodenext", "--target", "es2022"];
-    expect(execute(tool("tsc"), [...flags, "uses.ts"], { cwd: project })).toMatchObject({ status: 0, stdout: "" });
-    expect(inProject("node", "examples/run-program.mjs").stdout).toContain("status 0");
+  test("a program written against the releases runs", () => {
+    const stdin = { contents: readFileSync(join(consumer, "main.mjs")), resolveDir: consumer };
+    buildSync({ stdin, bundle: true, packages: "external", format: "esm", outfile: join(project, "consumer.mjs") });
+    const result = inProject(
+      "node",
+      "consumer.mjs",
+      join(installed, "examples/programs/threads.i386"),
+      mkdtempSync(join(work, "files-")),
+    );
+    expect(result).toMatchObject({ status: 0, stdout: "done\n", stderr: "" });
   });
+
+  test("every example runs where it is installed", () => {
+    const example = (name, ...args) => inProject("node", join(installed, "examples", name), ...args);
+    const program = compile("i386", join(installed, "guests/examples/crash.c"));
+    command("run", "--core", "example.core", program);
+    const results = {
+      "embed-emulator.mjs": example("embed-emulator.mjs"),
+      "inspect-core.mjs": example("inspect-core.mjs", "example.core", program),
+      "inspect-guest.mjs": example("inspect-guest.mjs"),
+      "run-program.mjs": example("run-program.mjs"),
+    };
+    const printing = (text) => ({ status: 0, stdout: expect.stringContaining(text), stderr: "" });
+    expect(results).toMatchObject({
+      "embed-emulator.mjs": printing("exception 13"),
+      "inspect-core.mjs": printing("errno is"),
+      "inspect-guest.mjs": printing("counter = "),
+      "run-program.mjs": printing("status 0"),
+    });
+    expect(readdirSync(join(installed, "examples")).sort()).toEqual([...Object.keys(results), "programs"].sort());
+    expect(command("run", join(installed, "examples/programs/threads.mips")).status).toBe(0);
+    expect(execute(join(installed, "tools/make-sysroot"), []).stderr).toContain("make-sysroot [--suite SUITE]");
+  });
+
+  test("every link in the manual leads somewhere", () => {
+    expect(readdirSync(join(installed, "docs"))).toEqual(readdirSync("docs"));
+    expect(deadLinks(installed)).toEqual([]);
+  });
+
+  test("the only declarations are those of the entry points", () => {
+    const named = readFileSync("package.json", "utf8").match(/(?<="\.\/)dist\/.*\.d\.ts/g);
+    const shipped = readdirSync(installed, { recursive: true }).filter((path) => /^dist\/.*\.d\.ts$/.test(path));
+    expect(shipped.sort()).toEqual(named.sort());
+  });
+
+  // Both ways of installing give the same declarations.
+  if (source === pack) {
+    test.each([
+      ["Node", "nodenext", "nodenext", ["node.ts"]],
+      ["browsers", "esnext", "bundler", []],
+    ])("a program written against the releases compiles for %s", (_, module, moduleResolution, more) => {
+      cpSync(consumer, join(project, "consumer"), { recursive: true });
+      const compilerOptions = { ...STRICTEST, module, moduleResolution };
+      const files = ["library.ts", "run.ts", "inspect.ts", "together.ts", ...more];
+      writeFileSync(join(project, "consumer/tsconfig.json"), JSON.stringify({ compilerOptions, files }));
+      expect(execute(tool("tsc"), ["-p", "consumer"], { cwd: project })).toMatchObject({ status: 0, stdout: "" });
+    });
+  }
 
   test("the library alone pulls in nothing else, and all three bundle for browsers", () => {
     const inputsOf = (entry) => {

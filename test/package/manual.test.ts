@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { scratchFolder } from "../support/scratch.js";
+import { deadLinks } from "./links.js";
 import { expectSection, sectionsOf, shows } from "./manual.js";
 
 const text = (path) => readFileSync(path, "utf8");
@@ -10,6 +12,23 @@ test("the README's commands for testing are those of CI", () => {
   expect(commands(blocks("README.md", "sh").join("\n")).filter((command) => !command.endsWith(":slow"))).toEqual(
     commands(text(".ci/run")),
   );
+});
+
+test("every link leads somewhere", () => {
+  expect(deadLinks(".")).toEqual([]);
+});
+
+test("dead links, images and anchors are found", () => {
+  const root = scratchFolder({
+    "README.md": "# Top\n[a](docs/a.md#the-x-flag) [b](#top) [c](https://example.org) `f[0](x)` ![d](no.png) [e](#no)",
+    "docs/a.md": "## The `x` flag\n[a](../README.md) [b](../src/no.ts) [c](../README.md#no)",
+  });
+  expect(deadLinks(root)).toEqual([
+    "README.md: no.png",
+    "README.md: #no",
+    "docs/a.md: ../src/no.ts",
+    "docs/a.md: ../README.md#no",
+  ]);
 });
 
 test("the guide has no commands that are not run", () => {
