@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { expect, test } from "vitest";
 import { scratchFolder } from "../support/scratch.js";
 import { deadLinks } from "./links.js";
@@ -14,8 +15,10 @@ test("the README's commands for testing are those of CI", () => {
   );
 });
 
-test("every link leads somewhere", () => {
-  expect(deadLinks(".")).toEqual([]);
+test("every link leads to something that the package ships; name other files without linking them", () => {
+  const shipped = ["README.md", "LICENSE", "package.json", ...JSON.parse(text("package.json")).files];
+  const root = scratchFolder(Object.fromEntries(shipped.map((path) => [path, { link: resolve(path) }])));
+  expect(deadLinks(root)).toEqual([]);
 });
 
 test("dead links, images and anchors are found", () => {
