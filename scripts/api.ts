@@ -69,8 +69,7 @@ function configure(entry: EntryPoint): ExtractorConfig {
   });
 }
 
-function isProblem({ logLevel, text, sourceFilePath }: ExtractorMessage): boolean {
-  if (/declarations\/(?!area|linux)/.test(sourceFilePath ?? "")) return false;
+function isProblem({ logLevel, text }: ExtractorMessage): boolean {
   return (
     logLevel === ExtractorLogLevel.Error && !BORROWED.some((name) => text.includes(`"${name}" needs to be exported`))
   );

@@ -10,13 +10,11 @@ import { readCoreFile, readProcess } from "../../process/node/targets.js";
 import { isCore, type LayoutOptions, layOutFile, layOutProcess } from "../layout.js";
 import type { Layout } from "../report.js";
 
-type Options = LayoutOptions & HostOptions;
-
 /**
  * Lays out a program, a library or a core, and finds its libraries on this machine. Nothing is run. A program is taken
  * to inherit this process's environment.
  */
-export function layoutOfFile(path: string, options: Options = {}): Layout {
+export function layoutOfFile(path: string, options: LayoutOptions & HostOptions = {}): Layout {
   const isPipe = path === STANDARD_INPUT || reading(path, () => statSync(path).isFIFO());
   return (
     (isPipe ? undefined : unlessCore(path, options)) ??
@@ -25,14 +23,14 @@ export function layoutOfFile(path: string, options: Options = {}): Layout {
 }
 
 /** Stops a running process with ptrace, reads what its dynamic linker has done, and lets it go on. */
-export function layoutOfProcess(pid: number, options: Options = {}): Layout {
+export function layoutOfProcess(pid: number, options: LayoutOptions & HostOptions = {}): Layout {
   return readProcess(pid, (target, files, hints) => {
     const finder = withMappedFiles(hostFiles(files, options, hints), target, files);
     return layOutProcess(target, finder, options);
   });
 }
 
-function unlessCore(path: string, options: Options): Layout | undefined {
+function unlessCore(path: string, options: LayoutOptions & HostOptions): Layout | undefined {
   return OpenFiles.during((files) => {
     const source = files.open(path);
     if (isCore(path, source)) return undefined;
