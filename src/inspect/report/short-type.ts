@@ -8,6 +8,6 @@ export function shortType(name: string): string {
   return short
     .replaceAll("basic_string<char>", "string")
     .replaceAll(" >", ">")
-    .replace(/^ModuleTls<(.*), (\(\)|!)>$/, "$1")
-    .replace(/^(ModuleTls|Key)<((Ref|Once|Unsafe)?Cell<.*)>$/, "$2");
+    .replace(/^Storage<(.*), (\(\)|!)>$/, "$1")
+    .replace(/^(Storage|Key)<((Ref|Once|Unsafe)?Cell<.*)>$/, "$2");
 }

@@ -50,7 +50,7 @@ export function rustView(type: Struct | Enum): View | undefined {
     WRAPPERS.map(([pattern, name]) => pattern.test(tag) && own(name)).find(Boolean) ||
     (CELLS.test(tag) && members.find(isUnsafeCell));
   if (wrapped) return holderOf(wrapped);
-  if (/^(ModuleTls|Key)</.test(tag)) return threadLocal(type);
+  if (/^(Storage|Key)</.test(tag)) return threadLocal(type);
   if (/^(Rc|Arc|Weak)</.test(tag)) return counted(type);
   if (tag.startsWith("Vec<") && own("buf")) return vector(type);
   if (/^(String|PathBuf|OsString)$/.test(tag)) return text(type);
