@@ -9,8 +9,8 @@ import { Session } from "../session.js";
 const HOST = "127.0.0.1";
 /** A peer that asks and never reads is dropped once this many bytes wait for it. */
 const MAX_BACKLOG = 1 << 26;
-/** How long gdb has to take the news of the program's end, in milliseconds. */
-const FAREWELL = 1000;
+/** How long gdb has to read that the program has ended, in milliseconds. */
+const CLOSE_TIMEOUT = 1000;
 
 /** Waits for one gdb. When that goes away, the program runs on. */
 export class GdbServer {
@@ -43,8 +43,8 @@ export class GdbServer {
     return this.debuggee?.isStopped ?? false;
   }
 
-  attach(run: LoadedRun): void {
-    this.debuggee = new Debuggee(run);
+  attach({ process }: LoadedRun): void {
+    this.debuggee = new Debuggee(process);
     this.begin();
   }
 
@@ -61,7 +61,7 @@ export class GdbServer {
       await new Promise((resolve) =>
         socket
           .end()
-          .setTimeout(FAREWELL)
+          .setTimeout(CLOSE_TIMEOUT)
           .on("timeout", () => resolve(0))
           .on("close", resolve),
       );

@@ -5,7 +5,7 @@ import { type ArgumentKind, type Call, opaqueArgumentAt } from "../abi/calls/tab
 import { ERESTARTSYS, Errno } from "../abi/errno.js";
 import { hex, readString } from "../abi/user-memory.js";
 import { BLOCKED } from "../base/wait.js";
-import type { CallObserver } from "../tasks/kernel.js";
+import type { CallListener } from "../tasks/kernel.js";
 import { REGISTERS_SET } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
 import type { SyscallEvent } from "../types.js";
@@ -14,7 +14,7 @@ import type { SyscallEvent } from "../types.js";
 const LARGEST_DECIMAL = 0xfffff;
 
 /** Describes each system call as it ends, and as it blocks. */
-export class CallTracer implements CallObserver {
+export class CallTracer implements CallListener {
   private readonly inProgress = new WeakMap<Thread, { name: string; text: string }>();
 
   constructor(private readonly listener: (event: SyscallEvent) => void) {}

@@ -1,25 +1,25 @@
-import { PAGE_SIZE, PAUSE, type Trap } from "../../cpu/index.js";
+import { PAGE_SIZE, type Trap } from "../../cpu/index.js";
 import { Errno } from "../abi/errno.js";
 import { AT_FDCWD, O_LARGEFILE, O_RDONLY, S_IFREG } from "../abi/files/constants.js";
 import { type SignalInfo, sentBy } from "../abi/signal-info.js";
 import { SIGINT, SIGKILL, SIGTRAP } from "../abi/signals.js";
 import type { Entry } from "../fs/tree/entry.js";
 import type { OpenFile } from "../fs/tree/open-file.js";
-import type { DebugHooks, Stretch } from "../tasks/debug-hooks.js";
 import type { Program } from "../tasks/loader/load.js";
+import type { Observer } from "../tasks/observer.js";
+import type { ObserverList } from "../tasks/observer-list.js";
 import type { Process } from "../tasks/process.js";
 import type { RegisterSet } from "../tasks/register-set.js";
 import { signalProcess, signalThread } from "../tasks/send-signals.js";
 import type { Thread } from "../tasks/thread.js";
 import type { Snapshot } from "../types.js";
 import { Breakpoints } from "./breakpoints.js";
-import type { LoadedRun } from "./guest.js";
 import { takeSnapshot } from "./snapshot.js";
 
 export interface Stop {
   readonly tid: number;
   readonly signal: number;
-  /** With "none-resumed", every thread that was let run has ended, and `tid` is one of the others. */
+  /** With "none-resumed", every thread that was resumed has ended, and `tid` is one of the others. */
   readonly reason?: "breakpoint" | "exec" | "none-resumed";
 }
 
@@ -30,35 +30,41 @@ export interface Resumption {
 }
 
 /**
- * The first process of a run, as a debugger outside it sees it. All processes stand still while it is stopped. It
- * begins stopped. Stops leave the scheduler as it is, and only holding a thread still changes the order of things.
+ * The first process of a run, as a debugger outside it sees it. It begins stopped, and while it is stopped the whole
+ * run is suspended. Stops do not change the schedule; resuming only some of the threads does.
  */
-export class Debuggee implements DebugHooks {
+export class Debuggee implements Observer {
   onStop: ((stop: Stop) => void) | undefined;
   lastStop: Stop;
-  isStopped = true;
   breakpoints: Breakpoints;
+  readonly keepsDeadlockedRun = true;
 
-  private readonly process: Process;
+  private readonly observers: ObserverList;
   private program: Program;
   /** The threads that may run, if not all. */
   private chosen: Set<Thread> | undefined;
   private readonly parked = new Set<Thread>();
-  /** For threads that are to step, whether they have. */
+  /** The threads that are to step, and whether each has done so. */
   private readonly stepping = new Map<Thread, boolean>();
   /** The signal that each thread has stopped for, and the one that it was told to go on with. */
   private readonly caught = new WeakMap<Thread, SignalInfo>();
   private readonly passed = new WeakMap<Thread, SignalInfo>();
   private readonly injected = new WeakSet<SignalInfo>();
+  /** A vfork child shares the breakpoints but is not being debugged, so each is removed while the child steps over it. */
+  private vforkChildAtBreakpoint: Thread | undefined;
+  private liftedBreakpoint: number | undefined;
 
-  constructor(private readonly loaded: LoadedRun) {
-    const { process, loop } = loaded;
-    this.process = process;
+  constructor(private readonly process: Process) {
+    this.observers = process.kernel.observers;
     this.program = process.program;
     this.breakpoints = new Breakpoints(process.space, process.abi.name);
     this.lastStop = { tid: process.pid, signal: SIGTRAP };
-    process.kernel.debugger = this;
-    loop.paused = true;
+    this.observers.attach(this);
+    this.observers.suspend(this);
+  }
+
+  get isStopped(): boolean {
+    return this.observers.isSuspendedBy(this);
   }
 
   get isAlive(): boolean {
@@ -95,7 +101,7 @@ export class Debuggee implements DebugHooks {
     return [...this.process.threads].find((thread) => thread.tid === tid)?.arch.registerSets("core");
   }
 
-  /** Threads for which `choose` gives nothing hold still. */
+  /** Threads for which `choose` returns undefined stay stopped. */
   resume(choose: (tid: number) => Resumption | undefined): void {
     const chosen = new Set<Thread>();
     this.stepping.clear();
@@ -107,7 +113,7 @@ export class Debuggee implements DebugHooks {
       this.pass(thread, resumption.signal);
     }
     this.choose(chosen.size < this.process.threads.size ? chosen : undefined);
-    this.isStopped = this.loaded.loop.paused = false;
+    this.observers.resume(this);
   }
 
   interrupt(): void {
@@ -120,15 +126,14 @@ export class Debuggee implements DebugHooks {
   /** The program goes on as if it had never been debugged. */
   detach(): void {
     const { process } = this;
-    if (process.kernel.debugger !== this) return;
-    process.kernel.debugger = undefined;
+    if (!this.observers.has(this)) return;
+    this.observers.detach(this);
     if (this.isCurrent) this.breakpoints.eraseFrom(process.space);
     for (const thread of [...process.threads]) {
       const info = this.caught.get(thread) ?? this.passed.get(thread);
       if (info) signalThread(thread, info);
     }
     this.choose(undefined);
-    this.isStopped = this.loaded.loop.paused = false;
   }
 
   kill(): void {
@@ -140,7 +145,8 @@ export class Debuggee implements DebugHooks {
     if (thread.process !== this.process) return false;
     if (this.noticeExec(thread)) return true;
     if (!this.chosen || this.chosen.has(thread)) return false;
-    // gdb holds the others while one thread gets past a breakpoint. If that is done, nobody need lose a turn.
+    // gdb holds the others while one thread gets past a breakpoint. If that thread is ready to report, stop now, so
+    // that this one keeps its time slice.
     for (const other of this.chosen) {
       if (this.stepping.get(other)) this.stop(other, SIGTRAP);
       else if (this.breakpoints.has(other.arch.context.pc)) this.stop(other, SIGTRAP, "breakpoint");
@@ -151,42 +157,44 @@ export class Debuggee implements DebugHooks {
     return true;
   }
 
-  run(thread: Thread, count: number, singly: boolean): Stretch {
-    const { context } = thread.arch;
-    let left = count;
-    while (left > 0) {
-      // A step is reported when the thread is about to run on, so that it can take the next one in its own turn.
-      if (this.stepping.get(thread)) {
-        this.stop(thread, SIGTRAP);
-        break;
-      }
-      const stretch = singly || this.stepping.has(thread) ? stepOnce(thread, left) : runFreely(thread, left);
-      let { trap } = stretch;
-      left = stretch.left;
-      if (trap && this.isAtBreakpoint(thread, trap)) {
-        context.pc -= this.breakpoints.overshoot;
-        left++;
-        if (thread.process === this.process) {
-          this.stop(thread, SIGTRAP, "breakpoint");
-          break;
-        }
-        ({ trap, left } = this.stepPast(thread, left));
-      }
-      if (this.stepping.has(thread)) this.stepping.set(thread, true);
-      if (trap) return { trap, left };
-    }
-    return { trap: undefined, left };
+  beforeRun(thread: Thread): void {
+    // A step is reported only when the thread is about to run on, so that the next step falls in its own time slice.
+    if (this.stepping.get(thread)) this.stop(thread, SIGTRAP);
+    if (thread !== this.vforkChildAtBreakpoint) return;
+    this.vforkChildAtBreakpoint = undefined;
+    this.liftedBreakpoint = thread.arch.context.pc;
+    this.breakpoints.remove(this.liftedBreakpoint);
   }
 
-  takeSignal(thread: Thread): SignalInfo | undefined {
-    const passed = this.passed.get(thread);
-    if (this.passed.delete(thread)) return passed;
-    const info = thread.signals.take(~thread.signals.mask);
-    if (!info || thread.process !== this.process || this.injected.has(info)) return info;
+  watchesEachInstruction(thread: Thread): boolean {
+    return this.stepping.has(thread) || this.liftedBreakpoint !== undefined;
+  }
+
+  claimTrap(thread: Thread, trap: Trap): boolean {
+    if (!this.isAtBreakpoint(thread, trap)) return false;
+    thread.arch.context.pc -= this.breakpoints.overshoot;
+    if (thread.process === this.process) this.stop(thread, SIGTRAP, "breakpoint");
+    else this.vforkChildAtBreakpoint = thread;
+    return true;
+  }
+
+  afterRun(thread: Thread): void {
+    if (this.stepping.has(thread)) this.stepping.set(thread, true);
+    if (this.liftedBreakpoint !== undefined) this.breakpoints.insert(this.liftedBreakpoint);
+    this.liftedBreakpoint = undefined;
+  }
+
+  interceptSignal(thread: Thread, info: SignalInfo): boolean {
+    if (thread.process !== this.process || this.injected.has(info)) return false;
     this.caught.set(thread, info);
-    thread.attention = true;
     this.stop(thread, info.signal);
-    return undefined;
+    return true;
+  }
+
+  releaseSignal(thread: Thread): SignalInfo | undefined {
+    const info = this.passed.get(thread);
+    this.passed.delete(thread);
+    return info;
   }
 
   threadStarted(thread: Thread): void {
@@ -200,12 +208,12 @@ export class Debuggee implements DebugHooks {
     for (const thread of this.chosen ?? []) if (thread.state === "dead") this.chosen?.delete(thread);
     if (this.chosen?.size !== 0 || this.isStopped) return;
     // The others may be about to end too, with the whole process.
-    this.isStopped = this.loaded.loop.paused = true;
+    this.observers.suspend(this);
     queueMicrotask(() => {
       const [survivor] = this.process.threads;
-      if (this.process.kernel.debugger !== this) return;
+      if (!this.observers.has(this)) return;
       if (survivor) this.stop(survivor, 0, "none-resumed");
-      else this.isStopped = this.loaded.loop.paused = false;
+      else this.observers.resume(this);
     });
   }
 
@@ -235,19 +243,10 @@ export class Debuggee implements DebugHooks {
 
   private isAtBreakpoint({ arch, memory }: Thread, { kind }: Trap): boolean {
     const { breakpoints } = this;
-    if (kind === "budget" || kind === "syscall" || kind === "page") return false;
+    if (kind === "syscall" || kind === "page") return false;
     if (!this.isCurrent || memory !== this.process.space.memory) return false;
     // On x86 only `int3` and its like leave the program counter past themselves.
     return (!breakpoints.overshoot || kind === "exception") && breakpoints.has(arch.context.pc - breakpoints.overshoot);
-  }
-
-  /** A vfork child shares the breakpoints, but is not being debugged. */
-  private stepPast(thread: Thread, left: number): Stretch {
-    const { pc } = thread.arch.context;
-    this.breakpoints.remove(pc);
-    const stretch = stepOnce(thread, left);
-    this.breakpoints.insert(pc);
-    return stretch;
   }
 
   private pass(thread: Thread, signal: number): void {
@@ -269,9 +268,9 @@ export class Debuggee implements DebugHooks {
   }
 
   private stop({ tid }: Thread, signal: number, reason?: Stop["reason"]): void {
-    this.isStopped = this.loaded.loop.paused = true;
+    this.observers.suspend(this);
     this.lastStop = { tid, signal, reason };
-    // The processor is still in the middle of its work.
+    // The run loop must return before the debugger changes anything.
     queueMicrotask(() => this.onStop?.(this.lastStop));
   }
 }
@@ -288,17 +287,4 @@ function readWhole(file: OpenFile, thread: Thread): Uint8Array {
     bytes = new Uint8Array(2 * length);
     bytes.set(full);
   }
-}
-
-function stepOnce({ process, arch }: Thread, left: number): Stretch {
-  const { cpu } = process.space;
-  const before = cpu.remaining;
-  const trap = cpu.step(arch.context);
-  return { trap, left: cpu.remaining === before ? left : left - 1 };
-}
-
-function runFreely({ process, arch }: Thread, left: number): Stretch {
-  const { cpu } = process.space;
-  const trap = cpu.run(arch.context, left);
-  return { trap: trap.kind === "budget" && trap.code === PAUSE ? undefined : trap, left: cpu.remaining };
 }

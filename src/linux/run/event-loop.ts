@@ -2,7 +2,7 @@ import { hostTime } from "../base/host-time.js";
 import type { Kernel } from "../tasks/kernel.js";
 import { Processor } from "../tasks/processor.js";
 
-/** How long guests run before the host's event loop gets a turn, in milliseconds. */
+/** How long guests run before they yield to the host's event loop, in milliseconds. */
 const BURST = 10;
 /** Timers cannot be trusted with less than this, and overflow with much more. */
 const SHORTEST_TIMER = 1;
@@ -17,7 +17,7 @@ export class EventLoop {
 
   constructor(private readonly kernel: Kernel) {
     this.processor = new Processor(kernel);
-    kernel.scheduler.onRunnable = kernel.stall.onEnd = () => this.wake?.();
+    kernel.scheduler.onRunnable = kernel.stall.onEnd = kernel.observers.onResume = () => this.wake?.();
   }
 
   get paused(): boolean {
@@ -36,10 +36,10 @@ export class EventLoop {
 
   /** Runs until `stop`. `onIdle` is called whenever no thread can go on. */
   async run(onIdle: () => void): Promise<void> {
-    const { clock, stall } = this.kernel;
+    const { clock, stall, observers } = this.kernel;
     let yieldAt = 0;
     while (!this.isStopped) {
-      if (this.isPaused || stall.isActive) {
+      if (this.isPaused || stall.isActive || observers.isSuspended) {
         await this.sleep(LONGEST_TIMER);
       } else if (hostTime() >= yieldAt) {
         await nextTask();

@@ -13,7 +13,6 @@ import type { Process } from "../tasks/process.js";
 import { signalProcess } from "../tasks/send-signals.js";
 import type { Guest, ProgramSource, RunOptions, RunResult, Snapshot } from "../types.js";
 import { CapturedOutput } from "./captured-output.js";
-import type { EventLoop } from "./event-loop.js";
 import { checkOptions, limitsOf } from "./options.js";
 import { describeMissingAreas, describeRefusal } from "./reports.js";
 import { type Ending, RunError, STATUS } from "./result.js";
@@ -23,7 +22,6 @@ import { Supervisor } from "./supervisor.js";
 /** A run whose program has yet to execute its first instruction. */
 export interface LoadedRun {
   readonly process: Process;
-  readonly loop: EventLoop;
 }
 
 /** What the platform adds to a run. */
@@ -33,7 +31,7 @@ export interface Platform extends Machinery {
   readonly cacheHost?: CacheHost;
   /** Names the limit by which the host refused memory, if it can tell. */
   readonly describeMemoryLimit?: () => string | undefined;
-  /** Where a debugger comes in. */
+  /** Where a tool attaches its observer, to `process.kernel.observers`. */
   readonly onLoad?: (run: LoadedRun) => void;
 }
 
@@ -114,7 +112,7 @@ async function runToEnd(
       argv: [options.argv0 ?? name, ...args].map(encodeText),
       environment: Object.entries(env).map(([key, value]) => encodeText(`${key}=${value}`)),
     }).catch((error: unknown) => Promise.reject(explainFailure(name, error, refusal())));
-    platform.onLoad?.({ process, loop: supervisor.loop });
+    platform.onLoad?.({ process });
     fileSystem.start();
     onStart();
     ending = await supervisor.run();

@@ -7,7 +7,7 @@ import { importAbi } from "../arch/index.js";
 import type { AbiOptions } from "../tasks/abi.js";
 import { CHILD, type ChildEvent } from "../tasks/child-events.js";
 import { exitProcess } from "../tasks/exit.js";
-import { Kernel, type KernelObserver, type Machinery } from "../tasks/kernel.js";
+import { Kernel, type KernelOwner, type Machinery } from "../tasks/kernel.js";
 import type { Process } from "../tasks/process.js";
 import type { Thread } from "../tasks/thread.js";
 import { Alarm } from "../time/timeline.js";
@@ -24,7 +24,7 @@ const GRACE = 1000;
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** Runs a kernel until its first process ends or something cuts it short, and passes on what happens meanwhile. */
-export class Supervisor implements KernelObserver {
+export class Supervisor implements KernelOwner {
   readonly kernel: Kernel;
   readonly loop: EventLoop;
   /** The program that was asked for, once it is loaded. */
@@ -50,7 +50,7 @@ export class Supervisor implements KernelObserver {
       limits: limitsOf(options),
       seed,
       date: startDateOf(options),
-      observer: this,
+      owner: this,
       callTracer: onSyscall && new CallTracer(onSyscall),
     });
     this.loop = new EventLoop(this.kernel);
@@ -85,13 +85,11 @@ export class Supervisor implements KernelObserver {
 
   threadStarted(thread: Thread): void {
     const { tid, process } = thread;
-    this.kernel.debugger?.threadStarted(thread);
     this.first ??= process;
     this.options.onThread?.({ kind: "start", pid: process.pid, tid });
   }
 
   threadEnded({ tid, process }: Thread): void {
-    this.kernel.debugger?.threadEnded();
     this.options.onThread?.({ kind: "end", pid: process.pid, tid });
   }
 
@@ -139,7 +137,7 @@ export class Supervisor implements KernelObserver {
     const { kernel } = this;
     if (this.ending) {
       if (kernel.clock.nextDue >= this.graceEnd.due) this.loop.stop();
-    } else if (!kernel.debugger && isDeadlocked(kernel)) {
+    } else if (!kernel.observers.keepsDeadlockedRun && isDeadlocked(kernel)) {
       this.end({ outcome: "deadlock", status: STATUS.failure, message: describeDeadlock(kernel) });
     }
   }

@@ -119,7 +119,7 @@ function membarrier({ process }: Thread, command: number, flags: number): number
 
 export const schedulingCalls: Syscalls = {
   sched_yield: syscall("", ({ kernel }) => {
-    kernel.scheduler.giveWay();
+    kernel.scheduler.yield();
     return 0;
   }),
   sched_getaffinity: syscall("int uint ptr", (thread, tid, size, mask) => {

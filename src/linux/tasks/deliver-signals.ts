@@ -13,7 +13,7 @@ export function deliverSignals(thread: Thread): void {
   const { signals, process, kernel } = thread;
   for (;;) {
     const info = nextSignal(thread);
-    if (thread.state !== "runnable" || kernel.debugger?.isStopped) return;
+    if (thread.state !== "runnable" || (!info && kernel.observers.isSuspended)) return;
     if (!info) break;
     if (process.actions.handles(info.signal)) {
       runHandler(thread, info, process.actions.get(info.signal));
@@ -31,7 +31,7 @@ export function deliverSignals(thread: Thread): void {
 function nextSignal(thread: Thread): SignalInfo | undefined {
   const { tracing, kernel, signals } = thread;
   if (tracing) return tracing.nextSignal();
-  return kernel.debugger ? kernel.debugger.takeSignal(thread) : signals.take(~signals.mask);
+  return kernel.observers.isEmpty ? signals.take(~signals.mask) : kernel.observers.takeSignal(thread);
 }
 
 function runHandler(thread: Thread, info: SignalInfo, action: SignalAction): void {
@@ -53,6 +53,6 @@ function runHandler(thread: Thread, info: SignalInfo, action: SignalAction): voi
 }
 
 function die(thread: Thread, info: SignalInfo): void {
-  const dumped = thread.kernel.observer.fatalSignal(thread, info);
+  const dumped = thread.kernel.owner.fatalSignal(thread, info);
   exitByItself(thread, { code: dumped ? CHILD.dumped : CHILD.killed, value: info.signal }, "process");
 }

@@ -24,7 +24,8 @@ export function exitThread(thread: Thread, end: ChildEvent): void {
   process.space.cpu.release(thread.arch.context);
   thread.files.release();
   thread.tracing?.traceeEnded(end);
-  kernel.observer.threadEnded(thread);
+  kernel.observers.threadEnded(thread);
+  kernel.owner.threadEnded(thread);
   if (process.threads.size === 0 && thread !== process.leader) process.leader.tracing?.traceeEnded(end);
   if (process.threads.size === 0) endProcess(process, end);
   else process.offerPendingSignals(thread.signals.wanted);
@@ -67,7 +68,7 @@ function endProcess(process: Process, end: ChildEvent): void {
   if (isHeldBy(process, process.parent)) hangUpIfAbandoned(process);
   notifyParent(process, end);
   if (!isAwaited(process)) reap(process);
-  process.kernel.observer.processEnded(process, end);
+  process.kernel.owner.processEnded(process, end);
 }
 
 function orphan(child: Process, parent: Process): void {

@@ -13,8 +13,8 @@ import { Clock } from "../time/clock.js";
 import { ProcessorMeter } from "../time/processor-meter.js";
 import { AbiCatalogue, type AbiLoader } from "./abi-catalogue.js";
 import type { ChildEvent } from "./child-events.js";
-import type { DebugHooks } from "./debug-hooks.js";
 import { FutexTable } from "./futex/table.js";
+import { ObserverList } from "./observer-list.js";
 import type { Process } from "./process.js";
 import { Scheduler } from "./scheduler.js";
 import { signalProcess } from "./send-signals.js";
@@ -44,8 +44,8 @@ export interface Limits {
   readonly processes: number;
 }
 
-/** What the kernel tells whoever runs it. */
-export interface KernelObserver {
+/** Whoever runs the kernel, and decides how the run ends. There is exactly one; optional tools are `Observer`s. */
+export interface KernelOwner {
   threadStarted(thread: Thread): void;
   threadEnded(thread: Thread): void;
   /** The process is still whole. Returns whether its core was dumped. */
@@ -56,7 +56,7 @@ export interface KernelObserver {
 }
 
 /** Told of each system call, if anybody is watching them. */
-export interface CallObserver {
+export interface CallListener {
   entered(thread: Thread, number: number, call: Call | undefined, words: Int32Array): void;
   /** Also called, with BLOCKED, when the call begins to wait. */
   left(thread: Thread, outcome: number): void;
@@ -76,8 +76,8 @@ export interface KernelOptions extends Machinery {
   readonly seed: number | undefined;
   /** The real time at the start, in milliseconds since 1970. */
   readonly date: number;
-  readonly observer: KernelObserver;
-  readonly callTracer: CallObserver | undefined;
+  readonly owner: KernelOwner;
+  readonly callTracer: CallListener | undefined;
 }
 
 /** All that the processes of one run share. */
@@ -90,11 +90,11 @@ export class Kernel implements MemoryResources {
   foregroundGroup = 0;
   readonly cpuCount = 1;
   isOutOfMemory = false;
-  debugger: DebugHooks | undefined;
+  readonly observers: ObserverList = new ObserverList();
 
   readonly limits: Limits;
-  readonly observer: KernelObserver;
-  readonly callTracer: CallObserver | undefined;
+  readonly owner: KernelOwner;
+  readonly callTracer: CallListener | undefined;
   readonly abis: AbiCatalogue;
   readonly cpus: CpuPool;
   readonly clock: Clock;
@@ -123,7 +123,7 @@ export class Kernel implements MemoryResources {
     limits,
     seed,
     date,
-    observer,
+    owner,
     callTracer,
   }: KernelOptions) {
     this.limits = limits;
@@ -131,7 +131,7 @@ export class Kernel implements MemoryResources {
     this.idLimit = 1 + (idsNeeded <= USUAL_LAST_ID ? USUAL_LAST_ID : LARGE_LAST_ID);
     const mappingsNeeded = MAPPINGS_PER_THREAD * limits.threads;
     this.mappingsPerSpace = mappingsNeeded > 2 ** 16 ? mappingsNeeded : USUAL_MAPPINGS_PER_SPACE;
-    this.observer = observer;
+    this.owner = owner;
     this.callTracer = callTracer;
     this.abis = new AbiCatalogue(loadAbi);
     this.cpus = new CpuPool({ ...cpu, exact: seed !== undefined }, limits.memory);
@@ -171,7 +171,8 @@ export class Kernel implements MemoryResources {
     process.threads.add(thread);
     this.threads.set(thread.tid, thread);
     this.scheduler.add(thread);
-    this.observer.threadStarted(thread);
+    this.observers.threadStarted(thread);
+    this.owner.threadStarted(thread);
   }
 
   /** The process with this id, or that has a thread with it. */

@@ -1,202 +1,144 @@
-import { PAUSE, steadyState, type Trap } from "../../cpu/index.js";
-import { SIGKILL } from "../abi/signals.js";
+import { steadyState } from "../../cpu/index.js";
 import { hostTime } from "../base/host-time.js";
 import { SeededRandom } from "../base/random.js";
-import { CHILD } from "./child-events.js";
-import { deliverSignals } from "./deliver-signals.js";
-import { resumeCall, startCall } from "./dispatch.js";
-import { exitProcess } from "./exit.js";
+import { Executor } from "./executor.js";
 import type { Kernel } from "./kernel.js";
-import { forceSignal } from "./send-signals.js";
+import { doPendingWork, handleTrap, isSignalledAtPreemption, killForMemory } from "./kernel-entry.js";
 import type { Thread } from "./thread.js";
+import { Ticker } from "./ticker.js";
 
 /** What a trap counts for, in instructions. */
 const TRAP_COST = 200;
-/** Clocks are read, and alarms rung, after this many instructions or traps. */
-const TICK_INSTRUCTIONS = 1 << 18;
-const TICK_TRAPS = 64;
-/** Some system calls take long, so the host's clock is read more often than that. */
-const HOST_CHECK_TRAPS = 8;
-/** An alarm that is this many milliseconds away can wait for the end of a turn. */
-const HORIZON = 20;
-const LONGEST_NUDGE = 12;
+/** Some system calls take long, so the host's clock is read after this many passes of the loop, as well as at ticks. */
+const HOST_CHECK_PASSES = 8;
+/** A pre-empted thread runs fewer than this many more instructions before it takes a signal. */
+const SKID_LIMIT = 12;
 
-/** Runs the threads that the scheduler picks, and takes them into the kernel when they trap. */
+/**
+ * The run loop. Each pass takes the thread that the scheduler picks, and either does the kernel's pending work for it or
+ * runs its instructions and handles the trap that ends them. Tools take part as observers: see observer.ts.
+ */
 export class Processor {
   /** Makes `run` return as soon as the current instruction or system call is over. */
   halted = false;
 
-  private instructionsToTick = TICK_INSTRUCTIONS;
-  private trapsToTick = TICK_TRAPS;
-  private tickedAt = 0;
-  /** A stretch of instructions that the CPU paused in, which counts as one when it has been run to its end. */
-  private paused: { readonly thread: Thread; readonly budget: number; readonly left: number } | undefined;
-  /** What a debugger stopped in the middle of. It is finished before the scheduler is asked again. */
+  private readonly executor: Executor;
+  private readonly ticker: Ticker;
+  /** A budget that was interrupted. It is charged only once the rest has run, so that the schedule stays the same. */
+  private interrupted: { readonly thread: Thread; readonly budget: number; readonly left: number } | undefined;
+  /** Other work that an observer suspended. It is finished before the scheduler is asked again. */
   private unfinished: { readonly thread: Thread; finish(): void } | undefined;
-  private readonly jitter = new SeededRandom(0);
+  private readonly skid = new SeededRandom(0);
 
-  constructor(private readonly kernel: Kernel) {}
+  constructor(private readonly kernel: Kernel) {
+    this.executor = new Executor(kernel.observers);
+    this.ticker = new Ticker(kernel.clock, kernel.scheduler);
+  }
 
-  /** Runs threads until the host's clock passes `until`, or until halted or stalled. Returns false if none was left to run. */
+  /**
+   * Runs threads until the host's clock passes `until`, or the run is halted, stalled or suspended. Returns false if no
+   * thread was left to run.
+   */
   run(until: number): boolean {
-    const { clock, scheduler, stall } = this.kernel;
-    // While the host had control, only a simulated clock stood still.
+    const { kernel, ticker } = this;
+    const { clock, scheduler, stall, observers } = kernel;
+    // The time that the host took since the last call is no guest's. A simulated clock did not count it anyway.
     if (!clock.simulated || !scheduler.running) scheduler.meter.skip();
-    for (let steps = 1; !this.halted && !stall.isActive; steps++) {
+    for (let passes = 1; !this.halted && !stall.isActive && !observers.isSuspended; passes++) {
       const previous = scheduler.running;
       const unfinished = this.unfinished?.thread.state === "runnable" ? this.unfinished : undefined;
       const thread = unfinished?.thread ?? scheduler.pick();
       this.unfinished = undefined;
       if (!thread) return false;
-      if (thread !== previous) thread.arch.switchFrom(previous);
-      if (this.paused && (this.paused.thread !== thread || thread.attention)) this.paused = undefined;
-      if (this.kernel.debugger?.holds(thread)) continue;
-      this.kernel.isOutOfMemory = false;
+      if (thread !== previous) this.switchTo(thread, previous);
+      if (this.interrupted && (this.interrupted.thread !== thread || thread.attention)) this.interrupted = undefined;
+      if (!observers.isEmpty && observers.holds(thread)) continue;
+      kernel.isOutOfMemory = false;
       if (unfinished) unfinished.finish();
-      else if (thread.attention) this.attendTo(thread);
-      else if (thread.tracing?.pace === "step") this.stepForTracer(thread);
-      else if (scheduler.stride > 0) this.creep(thread);
-      else this.execute(thread);
-      if (this.kernel.isOutOfMemory) killForMemory(thread);
-      if (this.paused || this.unfinished) break;
-      const isTick = --this.trapsToTick <= 0 || this.instructionsToTick <= 0;
-      if (isTick) this.tick();
-      if ((isTick || steps % HOST_CHECK_TRAPS === 0) && hostTime() >= until) break;
+      else this.advance(thread);
+      if (kernel.isOutOfMemory) killForMemory(thread);
+      if (this.interrupted || this.unfinished) break;
+      if ((ticker.countPass() || passes % HOST_CHECK_PASSES === 0) && hostTime() >= until) break;
     }
-    if (!clock.simulated) this.tick();
+    if (!clock.simulated) ticker.tick();
     return true;
   }
 
-  /** Whether nothing would be gained by stopping the running thread for a tick. */
-  private get isQuiet(): boolean {
-    const { clock, scheduler } = this.kernel;
-    return !clock.simulated && scheduler.isAlone && clock.nextDue > this.tickedAt + HORIZON;
+  private switchTo(thread: Thread, previous: Thread | undefined): void {
+    const { observers } = this.kernel;
+    thread.arch.switchFrom(previous);
+    if (!observers.isEmpty) observers.threadSwitched(thread, previous);
   }
 
-  private execute(thread: Thread): void {
-    const { arch } = thread;
-    const { reclaimer, scheduler } = this.kernel;
-    if (reclaimer.isDue) reclaimer.reclaim();
-    if (this.trapsToTick === TICK_TRAPS) reclaimer.reclaimCode();
-    const { cpu } = thread.process.space;
-    const { paused } = this;
-    const budget =
-      paused?.budget ?? (this.isQuiet ? scheduler.turnLeft : Math.min(scheduler.turnLeft, this.instructionsToTick));
-    if (!paused && !arch.returnToUser(cpu)) return;
-    const stretch = this.kernel.debugger?.run(thread, paused?.left ?? budget, false);
-    const trap = stretch ? stretch.trap : cpu.run(arch.context, paused?.left ?? budget);
-    const left = stretch ? stretch.left : cpu.remaining;
-    const isPaused = trap ? trap.kind === "budget" && trap.code === PAUSE : left > 0;
-    this.paused = isPaused ? { thread, budget, left } : undefined;
-    if (isPaused) return;
-    this.spend(budget - left + TRAP_COST);
-    thread.wasPreempted = !trap || trap.kind === "budget";
-    if (trap && !thread.wasPreempted) handleTrap(thread, trap);
-    // A CPU stops early at an instruction that says the thread is spinning.
-    else if (left > 0 || (!this.isQuiet && isMarkingTime(thread))) scheduler.giveWay();
-  }
-
-  private stepForTracer(thread: Thread): void {
-    this.step(thread, 1);
-    // A system call reports the step when it ends, and a fault has its own signal.
-    if (thread.state === "runnable" && !thread.attention) thread.tracing?.stepped();
-  }
-
-  private creep(thread: Thread): void {
-    const { scheduler } = this.kernel;
-    scheduler.turnLeft = 0;
-    this.step(thread, scheduler.stride);
-  }
-
-  /**
-   * Translated code is pre-empted only at the head of a loop, but hardware interrupts it anywhere, and Go's collector
-   * keeps sending signals until one lands in a place that suits it. So the thread first runs a few instructions more.
-   */
-  private attendTo(thread: Thread): void {
-    if (needsNudge(thread)) this.step(thread, this.jitter.next() % LONGEST_NUDGE);
-    else this.enterKernel(thread);
+  private advance(thread: Thread): void {
+    const { scheduler, observers } = this.kernel;
+    if (thread.attention) {
+      // Compiled code is pre-empted only at the head of a loop, but hardware interrupts it anywhere, and Go's collector
+      // keeps sending signals until one lands in a place that suits it. So the signal skids by a few instructions.
+      if (isSignalledAtPreemption(thread)) this.runExactly(thread, this.skid.next() % SKID_LIMIT);
+      else this.enterKernel(thread);
+    } else if (!observers.isEmpty && observers.requestsStep(thread)) {
+      this.runExactly(thread, 1, () => observers.stepEnded(thread));
+    } else if (scheduler.exactSlice > 0) {
+      scheduler.sliceLeft = 0;
+      this.runExactly(thread, scheduler.exactSlice);
+    } else {
+      this.runSlice(thread);
+    }
   }
 
   private enterKernel(thread: Thread): void {
-    attend(thread);
-    if (this.kernel.debugger?.isStopped) this.unfinished = { thread, finish: () => this.enterKernel(thread) };
+    doPendingWork(thread);
+    if (this.kernel.observers.isSuspended) this.unfinished = { thread, finish: () => this.enterKernel(thread) };
+  }
+
+  /** Runs the thread at full speed until it traps, its time slice ends or a tick is due. */
+  private runSlice(thread: Thread): void {
+    const { executor, ticker, interrupted } = this;
+    const { reclaimer, scheduler } = this.kernel;
+    if (reclaimer.isDue) reclaimer.reclaim();
+    if (ticker.hasJustTicked) reclaimer.reclaimCode();
+    const { sliceLeft } = scheduler;
+    const budget =
+      interrupted?.budget ?? (ticker.isTickless ? sliceLeft : Math.min(sliceLeft, ticker.instructionsLeft));
+    if (!interrupted && !thread.arch.returnToUser(thread.process.space.cpu)) return;
+    const trap = executor.run(thread, interrupted?.left ?? budget);
+    const { left } = executor;
+    this.interrupted = !trap && left > 0 ? { thread, budget, left } : undefined;
+    if (this.interrupted) return;
+    ticker.spend(budget - left + TRAP_COST);
+    thread.wasPreempted = !trap || trap.kind === "budget";
+    if (trap && !thread.wasPreempted) handleTrap(thread, trap);
+    // A CPU stops with budget left at a spin-loop hint, such as x86's `pause`.
+    else if (left > 0 || (!ticker.isTickless && hasMadeNoProgress(thread))) scheduler.yield();
   }
 
   /** Runs exactly `count` instructions, unless one traps. */
-  private step(thread: Thread, count: number): void {
-    const { arch } = thread;
-    const { cpu } = thread.process.space;
+  private runExactly(thread: Thread, count: number, onEnd?: () => void): void {
     thread.wasPreempted = false;
-    if (arch.returnToUser(cpu)) this.finishStep(thread, count, count);
+    if (thread.arch.returnToUser(thread.process.space.cpu)) this.runRest(thread, count, count, onEnd);
+    else onEnd?.();
   }
 
-  private finishStep(thread: Thread, count: number, remaining: number): void {
-    const stretch = this.kernel.debugger?.run(thread, remaining, true);
-    if (stretch && !stretch.trap && stretch.left > 0) {
-      this.unfinished = { thread, finish: () => this.finishStep(thread, count, stretch.left) };
+  private runRest(thread: Thread, count: number, rest: number, onEnd: (() => void) | undefined): void {
+    const trap = this.executor.step(thread, rest);
+    const { left } = this.executor;
+    if (!trap && left > 0) {
+      this.unfinished = { thread, finish: () => this.runRest(thread, count, left, onEnd) };
       return;
     }
-    const { cpu } = thread.process.space;
-    let trap = stretch?.trap;
-    for (let left = stretch ? 0 : remaining; left > 0 && !trap; left--) trap = cpu.step(thread.arch.context);
-    this.spend(count);
+    this.ticker.spend(count);
     if (trap && trap.kind !== "budget") handleTrap(thread, trap);
-  }
-
-  private spend(instructions: number): void {
-    this.kernel.scheduler.spend(instructions);
-    this.kernel.clock.countInstructions(instructions);
-    this.instructionsToTick -= instructions;
-  }
-
-  private tick(): void {
-    const { clock, scheduler } = this.kernel;
-    this.instructionsToTick = TICK_INSTRUCTIONS;
-    this.trapsToTick = TICK_TRAPS;
-    scheduler.account();
-    this.tickedAt = clock.now();
-    clock.ringUntil(this.tickedAt);
+    onEnd?.();
   }
 }
 
-/** Sees to whatever stands between a thread and its own code. */
-function attend(thread: Thread): void {
-  if (thread.tracing ? thread.tracing.holds() : thread.process.stopSignal) {
-    thread.state = "stopped";
-    return;
-  }
-  thread.attention = false;
-  thread.wasPreempted = false;
-  if (thread.wait) resumeCall(thread, thread.wait);
-  if (thread.state !== "runnable") return;
-  const { signals } = thread;
-  const isWatched = thread.tracing ?? thread.kernel.debugger;
-  if (signals.hasDeliverable || thread.restartCode || signals.savedMask !== undefined || isWatched)
-    deliverSignals(thread);
-}
-
-/** A thread that is found twice with the same registers is spinning too, although it does not say so. */
-function isMarkingTime(thread: Thread): boolean {
+/** Detects a spin loop that has no hint in it: the thread is pre-empted twice in a row with the same registers. */
+function hasMadeNoProgress(thread: Thread): boolean {
   const words = steadyState(thread.process.space.abi.frontEnd, thread.arch.context);
-  const before = thread.fingerprint;
+  const before = thread.registerHash;
   let hash = 0;
   for (let index = 0; index < words.length; index++) hash = (Math.imul(hash, 0x01000193) + words[index]) | 0;
-  thread.fingerprint = hash;
+  thread.registerHash = hash;
   return hash === before;
-}
-
-/** The access has failed, which the program must not get to see. */
-function killForMemory(thread: Thread): void {
-  if (thread.state === "dead") return;
-  thread.kernel.observer.ranOutOfMemory(thread);
-  exitProcess(thread.process, { code: CHILD.killed, value: SIGKILL });
-}
-
-function needsNudge({ wasPreempted, signals, process, tracing }: Thread): boolean {
-  return wasPreempted && signals.hasDeliverable && !process.stopSignal && !tracing;
-}
-
-function handleTrap(thread: Thread, trap: Trap): void {
-  if (trap.kind === "syscall") startCall(thread, trap);
-  else if (!thread.arch.emulate?.(trap)) forceSignal(thread, { cause: trap, ...thread.arch.signalFor(trap) });
 }

@@ -2,85 +2,89 @@ import { SeededRandom } from "../base/random.js";
 import type { CpuClock } from "../time/clock.js";
 import type { ProcessorMeter } from "../time/processor-meter.js";
 
-// Turns are between half and all of 2 ** bits instructions long, so that they never fall in step with a loop.
-const TURN_BITS = 20;
-/** With a seed, anything from this to the above. */
+// A time slice is from half to all of 2 ** bits instructions long. It varies so as never to fall in step with a loop.
+const SLICE_BITS = 20;
+/** With a seed, the bits of each slice are drawn from this up to `SLICE_BITS`. */
 const SHORTEST_SEEDED_BITS = 11;
-/** While a thread waits by spinning, so that it can try often. */
-const HURRIED_BITS = 15;
-/** For the others, while one thread creeps. */
-const GLANCE_BITS = 8;
+/** The most while a queued thread is spinning, so that it can retry often. */
+const SPIN_WAIT_BITS = 15;
+/** The most for the other threads while one is being interleaved. */
+const INTERLEAVED_BITS = 8;
 
-/** A thread that has been kept waiting this long after its wake-ups goes first at the next. In instructions. */
-const PATIENCE = 1 << 14;
-/** What each wake-up adds to that, however soon the thread ran. */
-const WAKE_DELAY = 1 << 9;
+/** Once a thread's wake-up latencies add up to this many instructions, its next wake-up pre-empts the running thread. */
+const STARVATION_THRESHOLD = 1 << 14;
+/** The least that a wake-up adds to that sum, however soon the thread ran. */
+const MIN_WAKE_LATENCY = 1 << 9;
 
-/** A thread creeps after this many pre-emptions, and sooner at first. */
-const CREEP_INTERVAL = 1024;
-/** How many a pre-emption counts for while a thread spins, and for a thread whose sleep has ended, which may be polling. */
+/** A busy thread is interleaved after this many pre-emptions, and sooner when it is new. */
+const INTERLEAVE_INTERVAL = 1024;
+/** A pre-emption counts this many times if a queued thread is spinning, or if the next has slept and may be polling. */
 const SPINNER_WEIGHT = 8;
 const POLLER_WEIGHT = 128;
-const CREEP_TURNS = 16;
-const MOST_CREEP_DOUBLINGS = 8;
-/** Longer than a load-linked and its store, which a switch between them would undo. */
-const LONGEST_STRIDE = 8;
+/** Interleaving lasts for this many short slices, doubled a random number of times. */
+const SHORT_SLICES = 16;
+const MAX_DOUBLINGS = 8;
+/** In instructions. It must be able to span a load-linked and its store-conditional, which a switch makes fail. */
+const LONGEST_SHORT_SLICE = 8;
 
 export type ThreadState = "runnable" | "blocked" | "stopped" | "dead";
 
 /** What the scheduler keeps about one thread. */
-export class Standing<Task> {
+export class SchedulingState<Task> {
   isQueued = false;
   next: Task | undefined;
   isSpinning = false;
   /** When it woke, in instructions, if it has not run since. Otherwise -1. */
   wokenAt = -1;
-  /** It was a deadline that woke it. */
+  /** Whether it was woken by a timeout. */
   hasSlept = false;
-  delay = 0;
+  /** How long it has waited for the processor after wake-ups, in instructions. */
+  wakeLatency = 0;
+  /** A weighted count of its pre-emptions, and the count at which it is next interleaved. */
   preemptions = 0;
-  creepsAt = 4;
+  interleavesAt = 4;
 }
 
-/** A thread, as far as the scheduler goes. */
+/** What the scheduler needs of a thread. */
 export interface Schedulable<Task> {
   state: ThreadState;
-  readonly standing: Standing<Task>;
+  readonly scheduling: SchedulingState<Task>;
   readonly cpuClock: CpuClock;
   readonly process: { readonly cpuClock: CpuClock };
 }
 
 /**
- * Decides who has the one processor. Turns are counted in instructions and never in host time, and their lengths come
- * from a seed, so handing control back to the host at any point does not change the order in which things happen.
+ * A round-robin scheduler for the one processor. Time slices are counted in instructions and never in host time, and
+ * their lengths come from a seed, so handing control back to the host at any point does not change the schedule.
  *
- * Taking turns is not enough for fairness, since a thread may hold a lock whenever its turn ends. So a sleeper that was
- * kept waiting runs as soon as it is woken, when the lock is free. And because translated code is pre-empted only at
- * the heads of loops, a busy thread now and then creeps: it takes turns of a few instructions, with the others let in
- * between them.
+ * Round-robin alone starves the waiters for a lock that its owner holds at the end of every slice. Two rules help them:
+ *
+ * - Wake-up pre-emption, for waiters that block. A starved thread runs as soon as it is woken, while the lock is free.
+ * - Interleaving, for waiters that spin or poll. Compiled code is pre-empted only at the heads of loops, where the lock
+ *   may always be held. So now and then a busy thread gets slices of a few instructions, and the others run in between.
  */
 export class Scheduler<Task extends Schedulable<Task>> {
   /** Called when a thread becomes runnable. */
   onRunnable: (() => void) | undefined;
   /** The thread that has the processor, or had it last; undefined after it was idle. */
   running: Task | undefined;
-  /** In instructions. */
-  turnLeft = 0;
-  /** If not zero, the turn is to be exactly this many instructions. */
-  stride = 0;
+  /** What is left of the time slice, in instructions. */
+  sliceLeft = 0;
+  /** If not zero, the slice must be exactly this many instructions, so the thread has to be stepped. */
+  exactSlice = 0;
 
   private head: Task | undefined;
   private tail: Task | undefined;
   private instructions = 0;
-  private gaveWay = false;
-  /** How many of the queued threads gave way. */
+  private hasYielded = false;
+  /** How many of the queued threads yielded, and so count as spinning. */
   private spinners = 0;
-  /** A thread was woken ahead of the queue, and takes over once the present call ends. */
-  private isOvertaken = false;
-  /** The turn began that way. Whoever is woken during it shares it, so that a lock is passed all along its queue. */
-  private isShared = false;
-  private creeper: Task | undefined;
-  private creepTurnsLeft = 0;
+  /** A starved thread was woken to the head of the queue, and takes over once the present system call ends. */
+  private isPreemptedByWake = false;
+  /** The slice began with such a pre-emption. Threads woken during it share it, so that a lock reaches every waiter. */
+  private isSliceShared = false;
+  private interleaved: Task | undefined;
+  private shortSlicesLeft = 0;
   private readonly random: SeededRandom;
   private readonly isSeeded: boolean;
 
@@ -100,35 +104,35 @@ export class Scheduler<Task extends Schedulable<Task>> {
   /** Takes a new thread. */
   add(task: Task): void {
     this.append(task);
-    this.announce(task);
+    this.makeRunnable(task);
   }
 
   wake(task: Task): void {
-    const { standing } = task;
-    const overtakes = standing.delay >= PATIENCE;
-    standing.delay = overtakes ? 0 : standing.delay + WAKE_DELAY;
-    standing.wokenAt = this.instructions;
-    this.isOvertaken ||= overtakes;
-    if (overtakes || (this.isShared && this.head?.standing.wokenAt === -1)) this.prepend(task);
+    const { scheduling } = task;
+    const isStarved = scheduling.wakeLatency >= STARVATION_THRESHOLD;
+    scheduling.wakeLatency = isStarved ? 0 : scheduling.wakeLatency + MIN_WAKE_LATENCY;
+    scheduling.wokenAt = this.instructions;
+    this.isPreemptedByWake ||= isStarved;
+    if (isStarved || (this.isSliceShared && this.head?.scheduling.wokenAt === -1)) this.prepend(task);
     else this.append(task);
-    this.announce(task);
+    this.makeRunnable(task);
   }
 
   /** The running thread has nothing to do until another has run. */
-  giveWay(): void {
-    this.turnLeft = 0;
-    this.gaveWay = true;
+  yield(): void {
+    this.sliceLeft = 0;
+    this.hasYielded = true;
   }
 
   spend(instructions: number): void {
-    this.turnLeft -= instructions;
+    this.sliceLeft -= instructions;
     this.instructions += instructions;
   }
 
   /** The thread to run now, if any can. */
   pick(): Task | undefined {
     const { running } = this;
-    return this.turnLeft > 0 && running?.state === "runnable" && !this.isOvertaken ? running : this.nextTurn();
+    return this.sliceLeft > 0 && running?.state === "runnable" && !this.isPreemptedByWake ? running : this.nextSlice();
   }
 
   /** Brings the processor time of the running thread up to date. */
@@ -138,85 +142,89 @@ export class Scheduler<Task extends Schedulable<Task>> {
     this.running?.process.cpuClock.charge(used);
   }
 
-  private announce(task: Task): void {
+  private makeRunnable(task: Task): void {
     task.state = "runnable";
-    // Which of the two goes on first is among the things that a seed decides.
-    if (this.isSeeded && this.random.next() & 1) this.turnLeft = 0;
+    // A seed also decides whether the running thread is pre-empted here.
+    if (this.isSeeded && this.random.next() & 1) this.sliceLeft = 0;
     this.onRunnable?.();
   }
 
-  private nextTurn(): Task | undefined {
+  private nextSlice(): Task | undefined {
     const previous = this.running;
     if (this.head || previous?.state !== "runnable") this.account();
-    if (this.creeper?.state !== "runnable" || (previous === this.creeper && !this.head)) this.creeper = undefined;
+    if (this.interleaved?.state !== "runnable" || (previous === this.interleaved && !this.head))
+      this.interleaved = undefined;
     if (previous?.state === "runnable") {
-      if (this.gaveWay) this.noteSpinning(previous);
-      else if (this.isDueToCreep(previous)) return this.startCreeping(previous);
+      if (this.hasYielded) this.noteSpinning(previous);
+      else if (this.isDueToInterleave(previous)) return this.startInterleaving(previous);
       this.append(previous);
     }
-    this.gaveWay = false;
+    this.hasYielded = false;
     const next = this.dequeue();
-    const goesOnSharing = this.isShared && this.turnLeft > 0 && next !== undefined && next.standing.wokenAt >= 0;
-    this.isShared = goesOnSharing || this.isOvertaken;
-    this.isOvertaken = false;
+    const keepsSharing = this.isSliceShared && this.sliceLeft > 0 && next !== undefined && next.scheduling.wokenAt >= 0;
+    this.isSliceShared = keepsSharing || this.isPreemptedByWake;
+    this.isPreemptedByWake = false;
     this.running = next;
     if (!next) return undefined;
-    const { standing } = next;
-    if (standing.wokenAt >= 0) standing.delay += this.instructions - standing.wokenAt;
-    standing.wokenAt = -1;
-    standing.hasSlept = false;
-    this.stride = next === this.creeper ? this.nextStride() : 0;
-    if (!goesOnSharing) this.turnLeft = this.turnLength();
+    const { scheduling } = next;
+    if (scheduling.wokenAt >= 0) scheduling.wakeLatency += this.instructions - scheduling.wokenAt;
+    scheduling.wokenAt = -1;
+    scheduling.hasSlept = false;
+    this.exactSlice = next === this.interleaved ? this.nextShortSlice() : 0;
+    if (!keepsSharing) this.sliceLeft = this.sliceLength();
     return next;
   }
 
-  private noteSpinning({ standing }: Task): void {
-    if (!standing.isSpinning) this.spinners++;
-    standing.isSpinning = true;
+  private noteSpinning({ scheduling }: Task): void {
+    if (!scheduling.isSpinning) this.spinners++;
+    scheduling.isSpinning = true;
   }
 
   /** Counts a pre-emption, if this is one. */
-  private isDueToCreep({ standing }: Task): boolean {
-    if (!this.head || this.creeper || this.isOvertaken) return false;
-    standing.preemptions += this.head.standing.hasSlept ? POLLER_WEIGHT : this.spinners > 0 ? SPINNER_WEIGHT : 1;
-    return standing.preemptions >= standing.creepsAt;
+  private isDueToInterleave({ scheduling }: Task): boolean {
+    if (!this.head || this.interleaved || this.isPreemptedByWake) return false;
+    scheduling.preemptions += this.head.scheduling.hasSlept ? POLLER_WEIGHT : this.spinners > 0 ? SPINNER_WEIGHT : 1;
+    return scheduling.preemptions >= scheduling.interleavesAt;
   }
 
-  private startCreeping(task: Task): Task {
-    const { standing } = task;
-    standing.creepsAt = standing.preemptions + Math.min(3 * standing.preemptions, CREEP_INTERVAL);
-    this.creeper = task;
-    // Twice as far half as often, so that any stretch of code is crossed in the end.
-    this.creepTurnsLeft = CREEP_TURNS << Math.min(Math.clz32(this.random.next()), MOST_CREEP_DOUBLINGS);
-    // A poller that sleeps looks only once, so the first stride comes before its turn and may end anywhere.
-    this.stride = 1 + (this.random.next() % ((LONGEST_STRIDE / 2) * this.creepTurnsLeft));
-    this.turnLeft = this.stride;
+  private startInterleaving(task: Task): Task {
+    const { scheduling } = task;
+    scheduling.interleavesAt = scheduling.preemptions + Math.min(3 * scheduling.preemptions, INTERLEAVE_INTERVAL);
+    this.interleaved = task;
+    // Each doubling is half as likely, so that even a long critical section is crossed in the end.
+    this.shortSlicesLeft = SHORT_SLICES << Math.min(Math.clz32(this.random.next()), MAX_DOUBLINGS);
+    // A poller that sleeps tries the lock only once, so the first slice comes before it runs, and may end anywhere.
+    this.exactSlice = 1 + (this.random.next() % ((LONGEST_SHORT_SLICE / 2) * this.shortSlicesLeft));
+    this.sliceLeft = this.exactSlice;
     return task;
   }
 
-  private nextStride(): number {
-    if (--this.creepTurnsLeft === 0) this.creeper = undefined;
-    return 1 + (this.random.next() % LONGEST_STRIDE);
+  private nextShortSlice(): number {
+    if (--this.shortSlicesLeft === 0) this.interleaved = undefined;
+    return 1 + (this.random.next() % LONGEST_SHORT_SLICE);
   }
 
-  private turnLength(): number {
-    const usual = this.isSeeded ? TURN_BITS - (this.random.next() % (TURN_BITS - SHORTEST_SEEDED_BITS + 1)) : TURN_BITS;
-    const half = 1 << (Math.min(usual, this.creeper ? GLANCE_BITS : this.spinners > 0 ? HURRIED_BITS : usual) - 1);
+  private sliceLength(): number {
+    const usual = this.isSeeded
+      ? SLICE_BITS - (this.random.next() % (SLICE_BITS - SHORTEST_SEEDED_BITS + 1))
+      : SLICE_BITS;
+    const half =
+      1 << (Math.min(usual, this.interleaved ? INTERLEAVED_BITS : this.spinners > 0 ? SPIN_WAIT_BITS : usual) - 1);
     return half + (this.random.next() % half);
   }
 
   private append(task: Task): void {
-    if (task.standing.isQueued) return;
-    task.standing.isQueued = true;
-    if (this.tail) this.tail.standing.next = task;
+    if (task.scheduling.isQueued) return;
+    task.scheduling.isQueued = true;
+    if (this.tail) this.tail.scheduling.next = task;
     else this.head = task;
     this.tail = task;
   }
 
   private prepend(task: Task): void {
-    if (task.standing.isQueued) return;
-    task.standing.isQueued = true;
-    task.standing.next = this.head;
+    if (task.scheduling.isQueued) return;
+    task.scheduling.isQueued = true;
+    task.scheduling.next = this.head;
     this.head = task;
     this.tail ??= task;
   }
@@ -224,12 +232,12 @@ export class Scheduler<Task extends Schedulable<Task>> {
   /** Threads that died while they were queued are dropped here. */
   private dequeue(): Task | undefined {
     for (let task = this.head; task; task = this.head) {
-      const { standing } = task;
-      this.head = standing.next;
+      const { scheduling } = task;
+      this.head = scheduling.next;
       if (!this.head) this.tail = undefined;
-      if (standing.isSpinning) this.spinners--;
-      standing.next = undefined;
-      standing.isQueued = standing.isSpinning = false;
+      if (scheduling.isSpinning) this.spinners--;
+      scheduling.next = undefined;
+      scheduling.isQueued = scheduling.isSpinning = false;
       if (task.state === "runnable") return task;
     }
     return undefined;

@@ -11,7 +11,7 @@ import type { Abi, ArchThread } from "./abi.js";
 import { FutexWaiter } from "./futex/waiter.js";
 import type { Kernel } from "./kernel.js";
 import type { Process } from "./process.js";
-import { Standing, type ThreadState } from "./scheduler.js";
+import { SchedulingState, type ThreadState } from "./scheduler.js";
 import { signalThread } from "./send-signals.js";
 import { ThreadSignals } from "./signals/thread-signals.js";
 import type { Tracing } from "./tracing.js";
@@ -42,14 +42,14 @@ export class Thread implements Waiter {
   /** The thread last stopped running because its time was up. */
   wasPreempted = false;
   /** A hash of its registers at that point. */
-  fingerprint = 0;
-  readonly standing: Standing<Thread> = new Standing();
+  registerHash = 0;
+  readonly scheduling: SchedulingState<Thread> = new SchedulingState();
 
   /** What the system call in progress is waiting for. */
   wait: Wait | undefined;
   /** Set while a wait's deadline has yet to pass. */
   readonly deadline: Alarm = new Alarm(() => {
-    this.standing.hasSlept = true;
+    this.scheduling.hasSlept = true;
     this.wake();
   });
   /** The ERESTART code of a call that a signal interrupted, until it is known whether a handler runs. */

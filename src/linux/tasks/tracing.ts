@@ -2,6 +2,7 @@ import { faultAt, type SignalInfo, sentBy, TRAP } from "../abi/signal-info.js";
 import { SIGKILL, SIGSTOP, SIGTRAP } from "../abi/signals.js";
 import { announce, CHILD, type ChildEvent } from "./child-events.js";
 import type { Process } from "./process.js";
+import { PtraceStep } from "./ptrace-step.js";
 import { forceSignal, signalThread } from "./send-signals.js";
 import type { Thread } from "./thread.js";
 
@@ -26,7 +27,7 @@ export class Tracing {
   trapInfo: SignalInfo | undefined;
   /** For PTRACE_GETEVENTMSG. */
   message = 0;
-  pace: Pace = "free";
+  private pace: Pace = "free";
   /** The number of the system call that the thread is in, until it has passed the stop at its end. Otherwise -1. */
   callNumber = -1;
   isEnteringCall = false;
@@ -38,6 +39,7 @@ export class Tracing {
   private passedSignal: SignalInfo | undefined;
   private stopEvent = 0;
   private reportedGroupStop = false;
+  private readonly stepper: PtraceStep;
 
   /** `seized` is true after PTRACE_SEIZE, which reports stops as events instead of sending signals. */
   constructor(
@@ -46,6 +48,7 @@ export class Tracing {
     readonly seized: boolean = false,
     public options: number = 0,
   ) {
+    this.stepper = new PtraceStep(thread, () => this.stepped());
     tracer.tracees.add(this);
     thread.tracing = this;
     thread.unstop();
@@ -149,7 +152,7 @@ export class Tracing {
     this.isLeavingCall = this.thread.attention = true;
   }
 
-  stepped(code: number = TRAP.trace): void {
+  private stepped(code: number = TRAP.trace): void {
     forceSignal(this.thread, faultAt(this.thread.arch.context.pc, SIGTRAP, code));
   }
 
@@ -172,7 +175,7 @@ export class Tracing {
 
   /** Lets the thread go on, with `signal` in place of the one it stopped for; 0 for none. */
   resume(signal: number, pace: Pace): void {
-    this.pace = pace;
+    this.setPace(pace);
     if (pace !== "free") this.thread.arch.exposeCalls();
     const info = this.leaveStop(signal);
     if (info && (signal === SIGKILL || this.thread.signals.blocks(signal))) signalThread(this.thread, info);
@@ -209,6 +212,14 @@ export class Tracing {
   end(): void {
     this.tracer.tracees.delete(this);
     this.thread.tracing = undefined;
+    this.setPace("free");
+  }
+
+  private setPace(pace: Pace): void {
+    const { observers } = this.thread.kernel;
+    if (pace === "step") observers.attach(this.stepper);
+    else if (this.pace === "step") observers.detach(this.stepper);
+    this.pace = pace;
   }
 
   /** An event comes before the end of the call that caused it, and the pace that the tracer then sets decides on that. */
