@@ -28,7 +28,7 @@ const LAYERS = {
     ["slow-path"],
     ["runtime"],
     ["compiler"],
-    ["cpu.ts", "engine-support.ts", "steady-state.ts"],
+    ["cpu.ts", "engine-support.ts", "normalised-state.ts"],
     ["index.ts"],
   ],
   debuginfo: [["demangle", "types"], ["dwarf"], ["debug-file.ts", "symbols.ts"]],

@@ -2,15 +2,12 @@
 
 import type { FrontEnd } from "../../src/cpu/ir/front-end.js";
 import type { Register } from "../../src/cpu/ir/register.js";
-import { describeM68k } from "../../src/cpu/m68k/front-end.js";
-import * as m68k from "../../src/cpu/m68k/state.js";
-import { describeMips } from "../../src/cpu/mips/front-end.js";
-import * as mips from "../../src/cpu/mips/state.js";
-import { describeX86 } from "../../src/cpu/x86/front-end.js";
+import * as m68k from "../../src/cpu/m68k/index.js";
+import * as mips from "../../src/cpu/mips/index.js";
+import { x86 as i386, x86_64 } from "../../src/cpu/x86/index.js";
 import * as x86 from "../../src/cpu/x86/layout.js";
 
 export interface CpuDescription {
-  /** It has no saved image, so the output follows the source without a build. */
   readonly frontEnd: FrontEnd;
   /** By offset in the state. */
   readonly names: ReadonlyMap<number, string>;
@@ -40,7 +37,9 @@ function x86Names(general: readonly Named[]): Map<number, string> {
     ...general,
     ...bank(x86.XMM, (index) => `xmm${index}`),
     ...SEGMENTS.flatMap((segment, index) =>
-      Object.entries(SEGMENT_FIELDS).map(([name, at]): Named => [x86.segmentRecord(index) + at, `${segment}.${name}`]),
+      Object.entries(SEGMENT_FIELDS).map(
+        ([name, at]): Named => [x86.descriptorCacheOf(index) + at, `${segment}.${name}`],
+      ),
     ),
     [x86.RESULT.offset, "flags.result"],
     [x86.CARRY.offset, "flags.carry"],
@@ -69,12 +68,12 @@ const M68K_NAMES = new Map([
 ]);
 
 export const CPUS = {
-  i386: { frontEnd: describeX86(false), names: x86Names(bank(x86.GENERAL, (index) => `e${X86_GENERAL[index]}`)) },
+  i386: { frontEnd: i386, names: x86Names(bank(x86.GENERAL, (index) => `e${X86_GENERAL[index]}`)) },
   x86_64: {
-    frontEnd: describeX86(true),
+    frontEnd: x86_64,
     names: x86Names(bank(x86.GENERAL_64, (index) => `r${X86_GENERAL[index] ?? index}`)),
   },
-  mips: { frontEnd: describeMips(false), names: MIPS_NAMES },
-  mipsel: { frontEnd: describeMips(true), names: MIPS_NAMES },
-  m68k: { frontEnd: describeM68k(), names: M68K_NAMES },
+  mips: { frontEnd: mips.mipsFrontEnd(false), names: MIPS_NAMES },
+  mipsel: { frontEnd: mips.mipsFrontEnd(true), names: MIPS_NAMES },
+  m68k: { frontEnd: m68k.m68k, names: M68K_NAMES },
 } satisfies Record<string, CpuDescription>;

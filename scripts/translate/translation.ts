@@ -1,7 +1,7 @@
 // Puts one block through the real decoder and compiler, without running it.
 
 import { joinAddress, pageOf } from "../../src/cpu/base/address.js";
-import { ADDRESS_LIMIT, ADDRESS_LIMIT_64, INITIAL_HEAT, PAGE_SIZE } from "../../src/cpu/base/layout.js";
+import { ADDRESS_LIMIT, ADDRESS_LIMIT_64, HOT_THRESHOLD, PAGE_SIZE } from "../../src/cpu/base/layout.js";
 import { BlockArena } from "../../src/cpu/blocks/arena.js";
 import { CodePages } from "../../src/cpu/blocks/code-pages.js";
 import { HOT_RUNS } from "../../src/cpu/blocks/format.js";
@@ -59,10 +59,10 @@ export function translate(code: GuestCode): Translation {
 
   const blocks = new Map([[start, interpreted.find(start) as InterpretedBlock]]);
   const builder = new RegionBuilder(new Profile(interpreted), decoder, decoder.fetcher(memory));
-  const nodes = builder.build(start, { blocks, joins: stops, size: instructions.length, isWhole: true });
+  const nodes = builder.build(start, { blocks, joins: stops, size: instructions.length, isComplete: true });
   const batch = new Batch(memory, decoder.addressing, !memory.needsGeneralTlb);
   batch.add(emitRegion(nodes, batch, false), [start], []);
-  return { block, instructions, unit: batch.toUnit(decoder.wholeMode) };
+  return { block, instructions, unit: batch.toUnit(decoder.compilerMode) };
 }
 
 /** A page of zeros follows the code, so that an instruction that is cut short can be decoded and reported. */
@@ -105,7 +105,7 @@ function createInterpreter(
     },
   };
   // As in a real run, code that has never run is cold, and so stays out of the region.
-  arena.set(0, INITIAL_HEAT, HOT_RUNS);
+  arena.set(0, HOT_THRESHOLD, HOT_RUNS);
   const runtime = createRuntime(cpu.frontEnd, memory.wasm, undefined, services);
   return { interpreted: new InterpretedBlocks(memory, decoder, arena, runtime), slowAddresses };
 }

@@ -1,3 +1,6 @@
+// The translator's entry point. A `Cpu` ties together the interpreter, the slow path and the compiler for one address
+// space, and provides the services that their WebAssembly calls.
+
 import { joinAddress, pageOf } from "./base/address.js";
 import type { Context } from "./base/context.js";
 import {
@@ -6,7 +9,7 @@ import {
   CONTROL_END,
   ENTRY_COST,
   ENTRY_HINTS,
-  INITIAL_HEAT,
+  HOT_THRESHOLD,
   MAX_STATE_SIZE,
   MODE,
 } from "./base/layout.js";
@@ -28,11 +31,14 @@ import { createRuntime, type Runtime } from "./runtime/runtime.js";
 import { SlowPath } from "./slow-path/slow-path.js";
 
 export interface CpuOptions {
-  /** For testing: use no templates and never compile; never compile; or compile all code before it first runs. */
+  /**
+   * For testing. "slow-path" uses no templates and never compiles, "interpret" never compiles, and "compile" compiles
+   * all code before it first runs.
+   */
   readonly tier?: "slow-path" | "interpret" | "compile" | undefined;
   /**
-   * Runs stop after exactly as many instructions as their budget, whatever has been compiled, which costs some speed. An
-   * instruction that faults on a page does not count.
+   * Runs stop after exactly as many instructions as their budget, whatever has been compiled, which costs some speed.
+   * An instruction that faults on a page does not count.
    */
   readonly exact?: boolean | undefined;
   readonly cache?: CodeCache | undefined;
@@ -41,11 +47,11 @@ export interface CpuOptions {
 /** Thrown through translated code when an instruction is about to overwrite code, maybe the code that is running. */
 const CODE_CHANGED = Symbol("code changed");
 
-/** Slow work takes from the budget, so that it cannot make a thread outstay its turn. */
+/** Slow work is charged to the budget, so that it cannot stretch a thread's time slice. */
 const DESCRIBE_COST = 10;
 const STEP_COST = 1000;
 const MAX_EXTRA_WORK = 1 << 18;
-/** What looking up compiled code costs, so that no cycle of look-ups is free. */
+/** Looking up compiled code is charged too, so that a loop of look-ups cannot run forever. */
 const LOOK_UP_COST = 4;
 
 const OUT_OF_BUDGET = new Fault("budget");
@@ -55,7 +61,10 @@ const PAUSED = new Fault("budget", PAUSE);
 export class Cpu implements Machine {
   private loaded: Context | undefined;
   private running = false;
-  /** When counting exactly: slow work since the last pause, and the budget that is set aside to make one. */
+  /**
+   * When counting exactly, slow work cannot be charged. It adds up in `extraWork`, and when there is too much, the
+   * budget is moved to `withheld`, which pauses the run.
+   */
   private extraWork = 0;
   private withheld = 0;
   private lastPacked = 0;
@@ -67,7 +76,7 @@ export class Cpu implements Machine {
   private readonly arena: BlockArena;
   private readonly pages: CodePages;
   private readonly slowPath: SlowPath;
-  /** By pc, decoded blocks of one instruction whose template could not run it. */
+  /** By pc: one-instruction blocks that use the slow path, for instructions whose template gave up. */
   private readonly recoveries = new Map<number, number>();
   private readonly hostCalls: HostCalls;
   private readonly runtime: Runtime;
@@ -87,7 +96,7 @@ export class Cpu implements Machine {
     const compiles = tier === undefined || tier === "compile";
     const hotRuns = options.cache?.isPersistent ? HOT_RUNS_IF_SAVED : HOT_RUNS;
     this.words = new Int32Array(buffer, 0, CONTROL_END / 4);
-    this.words[INITIAL_HEAT / 4] = tier === "compile" ? 0 : compiles ? hotRuns : 2 ** 31 - 1;
+    this.words[HOT_THRESHOLD / 4] = tier === "compile" ? 0 : compiles ? hotRuns : 2 ** 31 - 1;
     this.words[BUDGET_FLOOR / 4] = options.exact ? 0 : -MAX_INSTRUCTIONS;
     this.words[ENTRY_COST / 4] = options.exact ? 0 : LOOK_UP_COST;
     this.stateWords = new Int32Array(buffer, 0, frontEnd.stateSize / 4);
@@ -116,7 +125,7 @@ export class Cpu implements Machine {
         return this.slowPath.fillInstruction(joinAddress(low, high), insn, block);
       },
       straddle: (low, block, _c, high) => Number(this.slowPath.watchNextPage(joinAddress(low, high), block)),
-      promote: (low, _b, _c, high) => Number(this.startCompiler().promote(joinAddress(low, high))),
+      tierUp: (low, _b, _c, high) => Number(this.startCompiler().tierUp(joinAddress(low, high))),
       readJumps: (_a, _b, _c, _d) => {
         this.startCompiler().blocks.readJumps();
         return 0;
@@ -208,7 +217,9 @@ export class Cpu implements Machine {
     this.loaded = undefined;
   }
 
-  /** Shares compiled code with others that run the program of which these are some bytes. No code may have run yet. */
+  /**
+   * Selects the cached code of the program that `sample`, some of its bytes, identifies. Call it before any code runs.
+   */
   beginProgram(sample: Uint8Array): void {
     const { cache, exact = false, tier } = this.options;
     this.useProgramCache(tier ? undefined : cache?.forProgram(this.frontEnd, exact, sample));
@@ -256,6 +267,7 @@ export class Cpu implements Machine {
     this.words[MODE / 4] = this.decoder.mode | (this.options.tier === "slow-path" ? NO_TEMPLATES : 0);
   }
 
+  /** See `Services.recover`. */
   private recover(address: number, right: number): number {
     if (right && this.memory.extendLimit(address, right)) return 0;
     if (right === WRITE && this.pages.discardIfOftenWritten(address)) throw CODE_CHANGED;

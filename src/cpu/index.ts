@@ -14,4 +14,4 @@ export { createMemory } from "./memory/create.js";
 export { EXECUTE, type GuestMemory, type Ledger, READ, WRITE } from "./memory/guest-memory.js";
 export { type Range, RangeTree } from "./memory/range-tree.js";
 export { SparseMemory } from "./memory/sparse.js";
-export { steadyState } from "./steady-state.js";
+export { normalisedState } from "./normalised-state.js";

@@ -1,4 +1,5 @@
-// Outside translated code an address is a number. Those of a 64-bit CPU are signed, so that both canonical halves are exact.
+// Outside translated code an address is a number. A 64-bit address is signed, so that a number holds both canonical
+// halves of the address space exactly.
 
 import { PAGE_SIZE } from "./layout.js";
 

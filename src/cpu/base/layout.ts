@@ -1,6 +1,9 @@
 /**
- * The layout of one address space's WebAssembly memory. Index I of guest memory, which with 32-bit addresses is address I,
- * is at offset GUEST_BASE + I. WebAssembly adds static offsets without wrapping, so no index reaches what lies below.
+ * The layout of one address space's WebAssembly memory: the registers, control words, the translator's tables, and then
+ * guest memory.
+ *
+ * An *index* is an offset from GUEST_BASE. With 32-bit addresses it equals the guest address. WebAssembly adds static
+ * offsets without wrapping, so no index can reach what lies below GUEST_BASE.
  */
 
 export const PAGE_SHIFT = 12;
@@ -10,11 +13,12 @@ export const PAGE_SIZE = 1 << PAGE_SHIFT;
 export const PC = 0;
 export const MAX_STATE_SIZE = 0x700;
 
-/** Instructions left in this turn. */
+/** How many more instructions the thread may run in this time slice. */
 export const BUDGET = 0x700;
+/** The value of `Machine.mode`, for the decoder. */
 export const MODE = 0x704;
 /** How often a new block may run before it counts as hot. */
-export const INITIAL_HEAT = 0x708;
+export const HOT_THRESHOLD = 0x708;
 /** The free part of the arena. */
 export const ARENA_NEXT = 0x70c;
 export const ARENA_END = 0x710;
@@ -28,11 +32,11 @@ export const STOP_VALUE = 0x728;
 export const TRAP = 0x720;
 /** What looking up compiled code takes from the budget. */
 export const ENTRY_COST = 0x724;
-/** Never written. */
+/** A word that is always zero. Templates read it in place of a register that an instruction does not have. */
 export const ZERO = 0x730;
 /** How many calls the interpreter has made, less its returns, since compiled code called it. */
 export const CALL_DEPTH = 0x740;
-/** No block is begun that would take the budget below this. */
+/** No block is started that would take the budget below this. */
 export const BUDGET_FLOOR = 0x744;
 export const CONTROL_END = 0x750;
 

@@ -20,7 +20,9 @@ export const TRAP_KINDS = [
   "exception",
 ] as const;
 
-/** The CPU stopped early only to let the host have a look. To keep runs repeatable, go on as if it had not. */
+/**
+ * The code of a "budget" trap that only returns control to the host. To keep runs repeatable, resume the same thread.
+ */
 export const PAUSE = 1;
 
 export type TrapKind = (typeof TRAP_KINDS)[number];
@@ -49,9 +51,10 @@ export class Fault implements Trap {
 export const LEAVE = 0xfe;
 export const STEP = 0xff;
 
-/** The next block is more than the budget allows. */
+/** The packed trap which says that the budget is too small for the next block. */
 export const SPENT = 0xfd;
 
+/** A trap as one number, which is how WebAssembly returns it. Zero means no trap. */
 export function packTrap(kind: TrapKind, code: number): number {
   return (TRAP_KINDS.indexOf(kind) + 1) | (code << 8);
 }

@@ -1,8 +1,11 @@
+// Creates the 4 GiB WebAssembly memory that holds one address space.
+
 export const WASM_PAGES = 0x10000;
 
 /**
- * V8 collects all garbage whenever an ordinary memory of this size is made, which takes longer than the rest of a `fork`.
- * It does not count shared ones. Pages may use those only when isolated, and their own functions refuse views of them.
+ * V8 collects all garbage whenever an ordinary memory of this size is made, which takes longer than the rest of a
+ * `fork`. It does not count shared ones. Pages may use those only when isolated, and their own functions refuse views
+ * of them.
  */
 export const IS_SHARED = globalThis.process?.versions?.v8 !== undefined && !("document" in globalThis);
 

@@ -1,3 +1,5 @@
+// The arena is the part of WebAssembly memory that holds decoded blocks and the slow path's operations.
+
 import { joinAddress } from "../base/address.js";
 import {
   ARENA_END,
@@ -26,7 +28,7 @@ interface PageList {
   reported: number;
 }
 
-/** JavaScript's view of the arena, and of the decoded blocks that the decoder makes there. */
+/** JavaScript's view of the arena. A decoded block is named by its address there. */
 export class BlockArena implements PageBlocks {
   private readonly words: Int32Array;
   private readonly bytes: Uint8Array;
@@ -50,7 +52,7 @@ export class BlockArena implements PageBlocks {
     this.releaseSlowPathAreas();
   }
 
-  /** Of the running thread. */
+  /** The running thread's mode. */
   get threadMode(): number {
     return this.words[this.threadModeOffset / 4];
   }
@@ -67,13 +69,13 @@ export class BlockArena implements PageBlocks {
     return this.arenaEnd - BLOCK_ARENA - Math.max(0, this.lowest - this.highest);
   }
 
-  /** Needs room. */
+  /** Call it only if `hasRoom`. */
   takeSlowPathArea(): Table {
     this.words[ARENA_END / 4] -= SLOW_PATH_AREA;
     return { start: this.words[ARENA_END / 4], size: SLOW_PATH_AREA };
   }
 
-  /** Needs all decoded blocks gone. */
+  /** Call it only when no decoded blocks are left. */
   releaseSlowPathAreas(): void {
     this.words[ARENA_END / 4] = this.arenaEnd;
   }
@@ -136,7 +138,7 @@ export class BlockArena implements PageBlocks {
   kill(block: number): void {
     if (this.isDead(block)) return;
     this.bytes[block + BLOCK.flags] |= DEAD;
-    this.set(block, BLOCK.heat, 0);
+    this.set(block, BLOCK.countdown, 0);
     let link = bucketOf(this.startOf(block), this.threadModeOf(block)) / 4;
     while (this.words[link] && this.words[link] !== block) link = (this.words[link] + BLOCK.next) / 4;
     if (this.words[link]) this.words[link] = this.get(block, BLOCK.next);

@@ -1,8 +1,10 @@
+// Supports self-modifying code: a write to guest code discards the translations that were made from it.
+
 import { pageOf } from "../base/address.js";
 import { PAGE_SIZE } from "../base/layout.js";
 import type { GuestMemory } from "../memory/guest-memory.js";
 
-/** Something made from guest code. It may be told more than once. */
+/** Something made from guest code. `discard` may be called more than once. */
 export interface Translation {
   /** The start and end addresses, in turn, of the bytes that it was made from. */
   readonly ranges: readonly number[];
@@ -11,7 +13,7 @@ export interface Translation {
 
 interface CodePage {
   readonly translations: Set<Translation>;
-  /** 1 for each byte that was fetched, so that data sharing the page can be written. Made when that first happens. */
+  /** 1 for each byte of translated code, so that data on the same page can be written. The first write creates it. */
   fetched?: Uint8Array;
   /** How many stores to it the guest has made. */
   stores: number;
@@ -96,8 +98,9 @@ export class CodePages {
   }
 
   /**
-   * Counts a store. Each one to a page of code is slow, and a guest's own compiler makes hundreds in a row, so it is quicker
-   * to translate that page again afterwards. Where that proves wrong, it is tried ever less often.
+   * Counts a store to a page of code. Such stores are slow, and a guest's JIT compiler makes hundreds in a row, so it
+   * is cheaper to discard the page's code and translate it again later. The threshold doubles each time, in case the
+   * page mixes code and data.
    */
   discardIfOftenWritten(address: number): boolean {
     const index = pageOf(address);
@@ -108,7 +111,7 @@ export class CodePages {
     return this.invalidate(index * PAGE_SIZE, PAGE_SIZE);
   }
 
-  /** The blocks are left to their owner. */
+  /** Discards all translations. The caller must clear the interpreter's blocks. */
   clear(): void {
     for (const page of this.pages.values()) for (const translation of page.translations) translation.discard();
     this.pages.clear();

@@ -5,14 +5,14 @@ import type { Ending } from "../ir/statements.js";
 export const BLOCK = {
   /** Eight bytes. */
   pc: 0,
-  /** Runs left until the block counts as hot. It is 0 in a block that is compiled or dead. */
-  heat: 8,
+  /** How many more runs make the block hot. It is 0 in a block that is compiled or dead. */
+  countdown: 8,
   /** These four are bytes. */
   instructionCount: 12,
   length: 13,
   ending: 14,
   flags: 15,
-  /** The decoded blocks that it went on to, or 0: by its jump, call or return, and by running off its end. */
+  /** Links to its successors, or 0: the block that it last jumped to, and the one that it falls through to. */
   taken: 16,
   following: 20,
   /** The index in the runtime's table of compiled code that can be entered at this pc, or 0. */
@@ -26,7 +26,10 @@ export const BLOCK = {
   size: 40,
 } as const;
 
-/** Bits of `BLOCK.flags`, which also has the thread mode that it was decoded for. Other decoded blocks may still link to a dead one. */
+/**
+ * Bits of `BLOCK.flags`, which also holds the block's thread mode. A DEAD block was discarded, but other blocks may
+ * still link to it. A CALLED block was the target of a call.
+ */
 export const DEAD = 1;
 export const CALLED = 2;
 
@@ -37,18 +40,20 @@ export const ENDING: Readonly<Record<Ending["kind"], number>> = { jump: 1, call:
 /** What a block is decoded for. Only the first kind can be looked up, and the others hold one instruction. */
 export const PURPOSE = {
   block: 0,
-  /** It uses no template. */
+  /** The instruction runs on the slow path, even if it has a template. */
   recovery: 1,
-  /** There is none unless the instruction has a template, and the next one takes its place. */
+  /**
+   * For a single step. Decoding fails unless the instruction has a template, and the next block overwrites this one.
+   */
   step: 2,
 } as const;
 
 /** After twice this many runs, interpreting a block has cost about as much as compiling it will. */
 export const HOT_RUNS = 10000;
-/** The same, for code that later runs of the program will get for next to nothing. */
+/** The threshold when compiled code is saved, and so also benefits later runs of the program. */
 export const HOT_RUNS_IF_SAVED = 2000;
-/** The heat of a new block that the code cache may have code for. Linking that code costs more than these few runs. */
-export const HINTED_HEAT = 12;
+/** The threshold for a block that the code cache may have code for. Linking that code costs more than so few runs. */
+export const HINTED_THRESHOLD = 12;
 
 /** A block is cut here, so that offsets within it fit a byte. */
 export const MAX_BLOCK_BYTES = 224;
@@ -58,7 +63,7 @@ export const SLOW_PATH_AREA = 0x10000;
 /** More than any one block needs. */
 export const BLOCK_HEADROOM = SLOW_PATH_AREA + 0x2000;
 
-/** A bit of the mode that no template is valid with. */
+/** A bit of the mode that turns all templates off. */
 export const NO_TEMPLATES = 0x8000;
 
 /** Operands follow: two bytes for a register's place in the state, and four for a number. */
@@ -78,7 +83,7 @@ export const HANDLER = { slowPath: 0, fallThrough: 1, firstOfTemplates: 2 } as c
 
 /** Why the interpreter stopped. It leaves its block and instruction, and one value, in the layout's STOP words. */
 export const STOP = {
-  /** At the decoded block in the value, which has no heat left or is more than the budget allows. */
+  /** The value is the next decoded block, which is hot, compiled or dead, or too long for the budget. */
   atBlock: 0,
   /** The value is the next pc, to which there is no link yet. */
   taken: 1,
@@ -89,7 +94,7 @@ export const STOP = {
   read: 5,
   write: 6,
   /** The decoded instruction has not run, and may be about to trap. */
-  unusual: 7,
+  mayTrap: 7,
   /** A return, to the pc in the value, took CALL_DEPTH below zero. */
   returned: 8,
 } as const;

@@ -1,4 +1,4 @@
-// Where things hash to in the interpreter's tables, by the low halves of addresses.
+// The interpreter's hash tables. Each function gives the address of an entry, from the low half of a guest address.
 
 import { BLOCK_BUCKETS, JUMP_CACHE, PAGE_CACHE, PAGE_SHIFT, ROOT_HINTS, type Table } from "../base/layout.js";
 import { load32 } from "../codegen/procedure.js";

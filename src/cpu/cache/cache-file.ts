@@ -1,4 +1,5 @@
-// One program's cached code as bytes: the length of a JSON catalogue, that catalogue, and the blobs of each unit and instruction in turn.
+// The file format of one program's cached code: the length of a JSON catalogue, the catalogue, and then the binary
+// parts of each unit and each instruction.
 
 import { type HostFunction, hostFunctionNamed } from "../ir/host-function.js";
 import type { CodeUnit } from "./code-unit.js";

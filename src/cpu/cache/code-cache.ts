@@ -1,3 +1,6 @@
+// The code cache keeps compiled code from one process, and one run, to the next. It has a `ProgramCache` for each
+// program.
+
 import type { FrontEnd, SavedImage } from "../ir/front-end.js";
 import { compile, forThisHost } from "../wasm/module.js";
 import { decodeCacheFile, encodeCacheFile } from "./cache-file.js";
@@ -6,7 +9,10 @@ import { type CodeUnit, footprintOf } from "./code-unit.js";
 import type { Optimiser } from "./optimiser.js";
 import { ProgramCache } from "./program-cache.js";
 
-/** Somewhere that outlasts the host process. What was written comes back whole or not at all, and no failure is reported. */
+/**
+ * Somewhere that outlasts the host process. What was written comes back whole or not at all, and no failure is
+ * reported.
+ */
 export interface CacheStorage {
   /** Gives nothing if there are more bytes than `limit`. */
   read(key: string, limit?: number): Uint8Array<ArrayBuffer> | undefined;
@@ -37,7 +43,7 @@ const MAX_IDLE_SAVES = 8;
 /** Least recently used first. Every run in this host process shares them, so that a later one starts warm. */
 const PROGRAMS = new Map<string, ProgramCache>();
 
-/** One run's way to the compiled code of its programs. */
+/** One run's access to the cached code of its programs. */
 export class CodeCache {
   private readonly programs: Map<string, ProgramCache>;
   private readonly maxBytes: number;
@@ -61,8 +67,8 @@ export class CodeCache {
   }
 
   /**
-   * `sample` is some of the program's contents. It only has to tell programs apart well enough for speed: each region is
-   * compared with the guest's code before it is used, so nothing in the cache can change what a program does.
+   * `sample` is some of the program's contents. It only has to tell programs apart well enough for speed: each region
+   * is compared with the guest's code before it is used, so nothing in the cache can change what a program does.
    */
   forProgram(frontEnd: FrontEnd, isExact: boolean, sample: Uint8Array): ProgramCache | undefined {
     const saved = frontEnd.savedImage?.();
@@ -114,7 +120,10 @@ export class CodeCache {
     for (const key of this.used) this.saveProgram(key);
   }
 
-  /** What a program needs last would otherwise be asked for too late in every run. */
+  /**
+   * Starts optimising cached units at once. Otherwise those that a program needs last would never finish before it
+   * exits.
+   */
   private resumeOptimising(programCache: ProgramCache): void {
     // With no machine code at all, the program is too short-lived to get any.
     if (!programCache.units.some((unit) => unit.machineCode)) return;

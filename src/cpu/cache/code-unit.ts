@@ -1,4 +1,4 @@
-/** What compiled code is kept as. None of it belongs to one address space. */
+/** The form in which compiled code is cached. Nothing in it belongs to one address space. */
 
 import type { HostFunction } from "../ir/host-function.js";
 
@@ -12,8 +12,8 @@ export interface RegionPlan {
 }
 
 /**
- * One WebAssembly module, with a function for each region. It is valid wherever the same bytes are at the same addresses.
- * One with no regions is the fast path of its only host function.
+ * One WebAssembly module, with a function for each region. It is valid wherever the same bytes are at the same
+ * addresses. One with no regions is the fast path of its only host function.
  */
 export interface CodeUnit {
   readonly mode: number;
@@ -24,7 +24,7 @@ export interface CodeUnit {
   /** For each slot of its table, the guest address that is called through it. */
   readonly callees: readonly number[];
   readonly regions: readonly RegionPlan[];
-  /** The regions that were made again, larger. */
+  /** The indices of the regions that larger ones have replaced. */
   readonly superseded: number[];
   /** How often its code cache was saved since a region of it last ran. */
   idleSaves: number;
@@ -41,7 +41,7 @@ export interface CachedRegion {
 
 /** What an engine takes for any module, however small. */
 const MODULE_BYTES = 32 << 10;
-/** For each byte of WebAssembly: two copies of it, the code of two compilers, and that which is saved. */
+/** Host bytes for each byte of WebAssembly: two copies of it, the output of both engine tiers, and the saved code. */
 const EXPANSION = 8;
 
 /** About how many bytes the host holds for a unit once it has been compiled. */

@@ -1,6 +1,8 @@
+// The form in which an instruction that runs on the slow path is cached.
+
 import type { HostFunction } from "../ir/host-function.js";
 
-/** Operations that can be put anywhere. */
+/** One instruction's slow-path operations, with the relocations that let them be placed at any address. */
 export interface Operations {
   /** Constants, and then the operations. */
   readonly bytes: Uint8Array;

@@ -4,7 +4,7 @@ import type { CodeCache } from "./code-cache.js";
 import type { CodeUnit } from "./code-unit.js";
 import type { ProgramCache } from "./program-cache.js";
 
-/** All programs in this host process can use the same. */
+/** Fast paths do not depend on the program, so the whole host process shares them. */
 const FAST_PATHS = new Map<HostFunction, CodeUnit>();
 
 /** Where one CPU gets its modules from, and leaves those that it makes. */
@@ -24,7 +24,7 @@ export class ModuleLoader {
     return FAST_PATHS.has(host) || this.programCache?.fastPathFor(host) !== undefined;
   }
 
-  /** The function must have one. */
+  /** The host function must have a fast path. */
   fastPathFor(host: HostFunction): WebAssembly.Module {
     const cached = this.programCache?.fastPathFor(host);
     const unit = cached ?? FAST_PATHS.get(host) ?? createFastPath(host);

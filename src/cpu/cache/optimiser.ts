@@ -1,4 +1,6 @@
-/** An engine that can optimise a whole module on another thread, hand over the machine code, and take it back another day. */
+/**
+ * An engine that can optimise a whole module on another thread, export the machine code, and load it in a later run.
+ */
 export interface Optimiser {
   /** Machine code is of use only to an optimiser of the same name. */
   readonly name: string;

@@ -4,7 +4,7 @@ import { type CachedRegion, type CodeUnit, footprintOf } from "./code-unit.js";
 import { hintIndex } from "./hints.js";
 import type { CachedInstruction } from "./instruction.js";
 
-/** Of regions or instructions at one address, as when different libraries have been there. */
+/** How many regions or instructions are cached for one address, where different libraries may have been loaded. */
 const MAX_VERSIONS = 4;
 const MAX_INSTRUCTIONS = 4096;
 /** What the host holds for one, besides its operations. */
@@ -22,14 +22,14 @@ export const NOTHING: CacheContents = { units: [], instructions: [] };
 
 /** The translated code of one program, for all the processes that run it. */
 export class ProgramCache implements CacheContents {
-  /** A bit for each entry, which may also be another address's. */
+  /** A bit for each region entry, by `hintIndex`. Addresses can collide. */
   readonly hints = new Uint8Array(ENTRY_HINTS.size);
   /** Oldest first. */
   units: CodeUnit[] = [];
   instructions: CachedInstruction[] = [];
   /** About how many bytes the host holds for it. */
   size = 0;
-  /** Whether it has enough that was not saved. */
+  /** Whether it has gained enough to be worth saving again. */
   isChanged = false;
   private readonly byEntry = new Map<number, CachedRegion[]>();
   private readonly fastPaths = new Map<HostFunction, CodeUnit>();
@@ -45,7 +45,7 @@ export class ProgramCache implements CacheContents {
     return this.byEntry.get(address) ?? [];
   }
 
-  /** Likewise. */
+  /** Newest first. They too may have been made from other code. */
   instructionsAt(pc: number): readonly CachedInstruction[] {
     return this.byPc.get(pc) ?? [];
   }

@@ -21,7 +21,9 @@ function limitsFor(write: boolean): number {
   return write ? WRITE_LIMITS : READ_LIMITS;
 }
 
-/** With 32-bit addresses: pushes whether an access runs past the limit of its first page. It pushes the address twice. */
+/**
+ * With 32-bit addresses: pushes whether an access runs past the limit of its first page. It pushes the address twice.
+ */
 export function failsLimit(code: Code, { address, size, write }: MemoryAccess): Code {
   if (typeof address === "number" && typeof size === "number") {
     code.i32(address + size - 1).i32(0);
@@ -41,7 +43,10 @@ export interface TlbLocals {
   readonly entry: number | undefined;
 }
 
-/** With 64-bit addresses: pushes whether the TLB fails to cover an access. A computed address must leave itself in its local. */
+/**
+ * With 64-bit addresses: pushes whether the TLB fails to cover an access. A computed address must leave itself in its
+ * local.
+ */
 export function failsTlb(
   code: Code,
   format: TlbFormat,

@@ -53,7 +53,7 @@ export class Locals {
  * never counted is computed again each time, which suits code that runs only on the way out.
  */
 export class Expressions {
-  /** Inside `keepAllDuring`, the values to forget when it ends. */
+  /** Inside `keepAllDuring`: the values that were put in locals, which are forgotten when it returns. */
   private kept: Value[] | undefined = undefined;
 
   constructor(
@@ -75,7 +75,7 @@ export class Expressions {
         this.kept.push(value);
         value.local = this.locals.add(value.type);
         this.code.tee(value.local);
-      } else if (value.uses > 0 && --value.uses > 0) this.code.tee(this.allot(value));
+      } else if (value.uses > 0 && --value.uses > 0) this.code.tee(this.allocate(value));
     }
   }
 
@@ -107,11 +107,11 @@ export class Expressions {
 
   /** Takes the value from the stack. */
   define(value: Value): void {
-    if (value.uses > 0) this.code.set(this.allot(value));
+    if (value.uses > 0) this.code.set(this.allocate(value));
     else this.code.op(OP.drop);
   }
 
-  private allot(value: Value): number {
+  private allocate(value: Value): number {
     value.local = this.locals.takeTemporary(value.type);
     return value.local;
   }

@@ -1,3 +1,5 @@
+// Fast paths: WebAssembly versions of a host function's common cases, which spare compiled code the call to JavaScript.
+
 import { type HostFunction, hostFunction, type Machine } from "../ir/host-function.js";
 import { I32, type Int, i32, known, type Value, type ValueType } from "../ir/values.js";
 import { Code, OP } from "../wasm/code.js";

@@ -1,3 +1,5 @@
+// A small structured language, in which the runtime's WebAssembly is written as TypeScript calls.
+
 import { I32, I64, type Int, i32, type Value, type ValueType } from "../ir/values.js";
 import { Code, OP } from "../wasm/code.js";
 import { type FunctionDefinition, PARAMETER_COUNTS, SIGNATURE } from "../wasm/module.js";
@@ -22,7 +24,9 @@ export function loadAs<V extends Value>(type: ValueType<V>, address: Int, offset
   return new type(widthOfType(type.code).load, i32(address), undefined, offset);
 }
 
-/** A WebAssembly function of the runtime's own, written as statements. Expressions are evaluated where they are used. */
+/**
+ * A WebAssembly function of the runtime's own, written as statements. Expressions are evaluated where they are used.
+ */
 export class Procedure {
   readonly code = new Code();
   readonly parameters: readonly I32[];
@@ -122,8 +126,8 @@ export class Procedure {
   }
 
   /**
-   * Runs `first`, which may branch to any of the parts by its index. Each part runs on into the next unless it branches,
-   * and can branch to those after it.
+   * Runs `first`, which may branch to any of the parts by its index. Each part runs on into the next unless it
+   * branches, and can branch to those after it.
    */
   parts(count: number, first: (labels: readonly Label[]) => void, part: (index: number) => void): void {
     for (let index = 0; index < count; index++) this.code.block();

@@ -1,3 +1,5 @@
+// The functions of the runtime's module: the services that it imports from JavaScript, and its own.
+
 import { numbered, type Service } from "../wasm/module.js";
 
 /**
@@ -7,7 +9,7 @@ import { numbered, type Service } from "../wasm/module.js";
 export interface Services {
   /** Empties the arena. */
   makeRoom: Service;
-  /** (pc) to the address of the head of its page's list of decoded blocks. */
+  /** (pc) starts watching the pc's page for writes. Returns the address of the head of the page's list of blocks. */
   watchPage: Service;
   /**
    * (pc, insn, block) decodes into `insn` an instruction that has no template. Returns its length, plus its
@@ -16,11 +18,14 @@ export interface Services {
   describe: Service;
   /** (pc, block) of an instruction that runs on into the next page. Returns whether the decoder may read it there. */
   straddle: Service;
-  /** (pc) of a block whose heat ran out. Returns whether any compiled code was discarded. */
-  promote: Service;
+  /** (pc) compiles or queues the block whose countdown reached zero. Returns whether compiled code was discarded. */
+  tierUp: Service;
   /** Empties the log of computed jumps. */
   readJumps: Service;
-  /** (address, right or 0) for the instruction at PC, which its template could not run. Returns a decoded block that can, or 0 to try again. */
+  /**
+   * (address, right or 0) handles the instruction at PC, whose template failed an access check or may trap. Returns a
+   * decoded block that runs it on the slow path, or 0 to try the template again.
+   */
   recover: Service;
   /** (address, size, right) of an access that the limit tables do not cover. Returns its index. */
   resolveAccess: Service;
@@ -33,7 +38,7 @@ export const SERVICES = [
   "watchPage",
   "describe",
   "straddle",
-  "promote",
+  "tierUp",
   "readJumps",
   "recover",
   "resolveAccess",
@@ -48,7 +53,7 @@ export const OWN_FUNCTIONS = [
   "decode",
   "run",
   "dispatch",
-  "visit",
+  "runNested",
   "step",
   "stepByTemplate",
 ] as const;

@@ -10,8 +10,8 @@ const MAX_LOCALS = 12;
 const DIRECT = i32(DIRECT_ADDEND);
 
 /**
- * The TLB addends of the checks in a 64-bit CPU's region. Unless all are known to be direct, checks leave theirs for later
- * blocks in locals, which are taken in turn.
+ * Provides the TLB addend for each check in a 64-bit CPU's region. With the direct TLB it is a constant. Otherwise a
+ * check leaves its addend in a local for later blocks, and a few locals are reused in rotation.
  */
 export class Addends {
   private readonly values: I32[] = [];

@@ -61,7 +61,7 @@ export class Batch {
   }
 }
 
-/** In order, with those that touch made one; and those that are near, since each range makes linking slower. */
+/** Sorts ranges and merges those that touch or are near, since each range makes linking slower. */
 function joined(ranges: readonly number[], isUnwritten: (address: number) => boolean): number[] {
   const starts = Float64Array.from({ length: ranges.length / 2 }, (_, index) => ranges[2 * index]).sort();
   const ends = Float64Array.from({ length: ranges.length / 2 }, (_, index) => ranges[2 * index + 1]).sort();

@@ -1,12 +1,14 @@
+// Merges the access checks of nearby loads and stores, so that one check covers them all.
+
 import type { Address, Addressing } from "../ir/addressing.js";
 import type { Statement } from "../ir/statements.js";
 import { I32, i32, known, type Value } from "../ir/values.js";
 import { I32_ADD, I64_ADD } from "../wasm/opcodes.js";
 import { type Addends, isInLocal } from "./addends.js";
 
-/** Accesses this close to one another share a check. It must stay below a page, all that one check can vouch for. */
+/** Accesses this close to one another share a check. It must stay below a page, the most that one check can cover. */
 const MAX_SPAN = 512;
-/** Sums of offsets stay exact. */
+/** Larger offsets are not split off, so that sums of them stay exact in a number. */
 const MAX_OFFSET = 2 ** 50;
 
 /** Bytes from `root + low` up to `root + high` that were checked. Constant addresses have no root. */
@@ -24,7 +26,7 @@ export interface Check extends Checked {
   /** `root + low`, once the range is final. */
   base?: Address;
   index?: I32;
-  /** Whether it is made in this block, and whether a later one has taken the local of its TLB addend. */
+  /** `isOwn` says that this block makes the check, and `isOverwritten` that a later check reuses its addend's local. */
   readonly isOwn?: boolean;
   isOverwritten?: boolean;
 }
@@ -63,7 +65,7 @@ export function indexOf(check: Check, addressing: Addressing): I32 {
  */
 export class AccessChecks {
   private checks: Check[] = [];
-  /** Those before this one were made already, or on every path to this block. The rest can still grow. */
+  /** Checks before this index precede a branch, or come from earlier blocks. Only the rest may grow. */
   private firstOpen = 0;
 
   constructor(private readonly addends: Addends | undefined) {}
@@ -107,6 +109,7 @@ export class AccessChecks {
     return check;
   }
 
+  /** Stops the checks so far from growing, since the accesses after a branch may not happen. */
   passBranch(): void {
     this.firstOpen = this.checks.length;
   }
@@ -116,12 +119,15 @@ export class AccessChecks {
     this.firstOpen = 0;
   }
 
-  /** The block's own checks have their indices by then. */
+  /**
+   * Forgets inherited checks whose addend is in a local that is being reused. The block's own have computed their
+   * indices already, so they stay valid until it ends.
+   */
   private overwrite(addend: I32): void {
-    const kept = this.checks.filter((check) => check.isOwn || check.addend !== addend);
-    this.firstOpen -= this.checks.length - kept.length;
-    this.checks = kept;
-    for (const check of kept) check.isOverwritten ||= check.addend === addend;
+    const remaining = this.checks.filter((check) => check.isOwn || check.addend !== addend);
+    this.firstOpen -= this.checks.length - remaining.length;
+    this.checks = remaining;
+    for (const check of remaining) check.isOverwritten ||= check.addend === addend;
   }
 }
 
@@ -129,7 +135,7 @@ function sizeOf(access: Access): number {
   return access.kind === "probe" ? access.size : access.width.size;
 }
 
-/** With every field, so that all have one shape. */
+/** Sets every field, so that all checks have one hidden class in the engine. */
 function createCheck({ root, low, high, write, addend }: Checked, isOwn: boolean): Check {
   return { root, low, high, write, addend, isOwn, isOverwritten: false, base: undefined, index: undefined };
 }

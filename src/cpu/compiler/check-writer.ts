@@ -26,7 +26,7 @@ export class CheckWriter {
     else failsTlb(code, DIRECT_TLB, access, { address, entry: undefined });
   }
 
-  /** Follows at once if it did not. */
+  /** Emits what must come straight after a check that passed. */
   passed(check: Check): void {
     const { addend, index } = check;
     if (!isInLocal(addend)) return;

@@ -1,3 +1,5 @@
+// Runs the analyses on a region's graph, and writes the region as one WebAssembly function.
+
 import { BUDGET, GUEST_BASE, PC } from "../base/layout.js";
 import { LEAVE, STEP } from "../base/trap.js";
 import { Expressions, Locals } from "../codegen/expressions.js";
@@ -16,7 +18,7 @@ import { type Batch, DISPATCH } from "./batch.js";
 import { CheckWriter } from "./check-writer.js";
 import type { Exit } from "./exits.js";
 import { commonFacts, type Fact } from "./facts.js";
-import { type Edge, type Node, sizeOf, unrunAt } from "./graph.js";
+import { type Edge, instructionsFrom, type Node, sizeOf } from "./graph.js";
 import { BUDGET_BIT, BUDGET_REGISTER, Liveness } from "./liveness.js";
 import { LocalsPlan } from "./locals-plan.js";
 import { LoopNest } from "./loops.js";
@@ -27,7 +29,7 @@ const ENTRY_PC = 0;
 const STACK_USED = 1;
 
 const MAX_CHARGE = 64;
-/** Enough for a region that is entered with the last of the budget to get somewhere. */
+/** How far the budget may go below zero, so that a region entered with little of it left still makes progress. */
 const OVERDRAFT = -3 * MAX_CHARGE;
 
 /** Makes a region's function for a batch, and marks the nodes that became entries. */
@@ -41,7 +43,7 @@ class RegionEmitter {
   private readonly locals = new Locals(2);
   private readonly values = new Expressions(this.code, this.locals);
   private readonly scratch = this.locals.add(I32_TYPE);
-  /** Also the scratch for wide addresses. */
+  /** Also the scratch local for 64-bit addresses. */
   private readonly outcome = this.locals.add(I64_TYPE);
   private readonly registerLocals = new Map<Register, number>();
   private readonly facts = new Map<Node, readonly Fact[]>();
@@ -57,7 +59,7 @@ class RegionEmitter {
   constructor(
     private readonly nodes: readonly Node[],
     private readonly batch: Batch,
-    /** Whether each node takes its exact count from the budget. Otherwise only loops and callers take, by their size. */
+    /** Whether each node is charged its exact count. Otherwise only loops and regions that make calls are, by size. */
     private readonly isExact: boolean,
   ) {
     this.size = sizeOf(nodes);
@@ -149,8 +151,8 @@ class RegionEmitter {
       });
     }
     const isOpen = node.isEntry || loop?.header === node || loop?.sideEntries.has(node);
-    const { arrivals, steps, cases, otherwise } = lower(node, this.context, isOpen ? [] : (this.facts.get(node) ?? []));
-    for (let i = 0; i < arrivals.length; i++) arrivals[i].value.local = this.localOf(arrivals[i].register);
+    const { liveIns, steps, cases, otherwise } = lower(node, this.context, isOpen ? [] : (this.facts.get(node) ?? []));
+    for (let i = 0; i < liveIns.length; i++) liveIns[i].value.local = this.localOf(liveIns[i].register);
     for (let i = 0; i < steps.length; i++) this.step(steps[i], node);
 
     for (const { exit } of cases) this.prepare(exit);
@@ -216,17 +218,17 @@ class RegionEmitter {
         break;
       case "host": {
         // Only a function that uses registers can throw.
-        const unrun = step.callee.usesRegisters ? unrunAt(node, step.pc) : 0;
-        if (unrun) {
+        const unexecuted = step.callee.usesRegisters ? instructionsFrom(node, step.pc) : 0;
+        if (unexecuted) {
           code.i32(0);
           values.push(this.addressing.of(step.pc));
           code.store(this.addressing.width, PC);
         }
-        this.refund(unrun);
+        this.refund(unexecuted);
         for (const argument of step.args.slice(0, 3)) values.push(argument);
         code.call(this.batch.indexOf(step.callee));
         values.define(step.result);
-        this.refund(-unrun);
+        this.refund(-unexecuted);
         break;
       }
     }
@@ -236,8 +238,8 @@ class RegionEmitter {
     for (let i = 0; i < inputs.length; i++) this.values.materialise(inputs[i]);
   }
 
-  private exit({ edge, unrun, stores, spills, moves, held, facts }: Exit): void {
-    this.refund(unrun);
+  private exit({ edge, unexecuted, stores, spills, moves, held, facts }: Exit): void {
+    this.refund(unexecuted);
     for (let i = 0; i < stores.length; i++) this.storeRegister(stores[i].register, stores[i].value);
     this.spill(spills);
     // By way of the stack, since one register's new value may be another's old one.

@@ -1,3 +1,6 @@
+// The work on a node's outgoing edges: storing flags and deferred registers, and filling the locals that the target
+// expects.
+
 import type { Register } from "../ir/register.js";
 import { retain } from "../ir/uses.js";
 import type { Value } from "../ir/values.js";
@@ -16,8 +19,8 @@ export interface Assignment {
 /** What must happen when an edge is taken. */
 export interface Exit {
   readonly edge: Edge;
-  /** How many of the node's instructions it leaves unrun. */
-  readonly unrun: number;
+  /** How many of the node's instructions are skipped when it is taken. */
+  readonly unexecuted: number;
   /** Flags, which are computed only on the way to where they are read, and deferred registers. */
   readonly stores: Assignment[];
   /** Deferred registers to store from their locals. */
@@ -31,7 +34,10 @@ export interface Exit {
   readonly inputs: Value[];
 }
 
-/** Exits compute what only they need from values that the main path has anyway, which become their inputs. */
+/**
+ * Counts the uses that exits make of values. What only an exit needs is computed inside it, from values that the main
+ * path has anyway. Those become the exit's `inputs`.
+ */
 export function retainForExits(exits: readonly Exit[]): void {
   for (let i = 0; i < exits.length; i++) eachOutput(exits[i], retainIfLarge);
   for (let i = 0; i < exits.length; i++) eachOutput(exits[i], gather);

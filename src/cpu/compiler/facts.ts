@@ -1,3 +1,5 @@
+// Carries the results of access checks from block to block, so that a range is not checked twice.
+
 import type { Register } from "../ir/register.js";
 import type { RegisterValues } from "../ir/register-values.js";
 import { type Checked, split } from "./check-merging.js";
@@ -37,7 +39,7 @@ export function factsFrom(
   return facts;
 }
 
-/** What is known of a node's earlier ways in, if it has any, that also holds on one more. */
+/** Intersects the facts on a node's earlier incoming edges, if there were any, with those on one more. */
 export function commonFacts(earlier: readonly Fact[] | undefined, arriving: readonly Fact[]): readonly Fact[] {
   const common: Fact[] = [];
   for (let i = 0; earlier && i < earlier.length; i++) {

@@ -1,3 +1,5 @@
+// The control-flow graph of a region, which is a set of blocks that are compiled into one WebAssembly function.
+
 import type { Address } from "../ir/addressing.js";
 import type { Block } from "../ir/statements.js";
 import type { Loop } from "./loops.js";
@@ -36,7 +38,7 @@ export class Node {
   resumesAt: Node | undefined = undefined;
   /** Whether the region can be entered here. */
   isEntry = false;
-  /** The innermost one around it. */
+  /** The innermost loop around it. */
   loop: Loop | undefined = undefined;
 
   constructor(
@@ -75,7 +77,7 @@ export function sizeOf(nodes: Iterable<Node>): number {
   return size;
 }
 
-/** How many of a node's instructions there are from one on. */
-export function unrunAt({ block: { addresses } }: Node, pc: number): number {
+/** How many of a node's instructions lie at or after `pc`. */
+export function instructionsFrom({ block: { addresses } }: Node, pc: number): number {
   return addresses.length - addresses.indexOf(pc);
 }

@@ -1,7 +1,7 @@
 import { joinAddress } from "../base/address.js";
-import { ENTRY_HINTS, INITIAL_HEAT, JUMP_LOG, JUMP_LOG_NEXT } from "../base/layout.js";
+import { ENTRY_HINTS, HOT_THRESHOLD, JUMP_LOG, JUMP_LOG_NEXT } from "../base/layout.js";
 import type { BlockArena } from "../blocks/arena.js";
-import { BLOCK, ENDING, HINTED_HEAT, PURPOSE } from "../blocks/format.js";
+import { BLOCK, ENDING, HINTED_THRESHOLD, PURPOSE } from "../blocks/format.js";
 import { hintIndex } from "../cache/hints.js";
 import type { Decoder } from "../ir/decoder.js";
 import { fixedAddress, knownAddress } from "../ir/statements.js";
@@ -12,7 +12,7 @@ import type { Runtime } from "../runtime/runtime.js";
 export interface InterpretedBlock {
   readonly start: number;
   readonly decoded: number;
-  /** Its runs in the interpreter, plus the heat it has left. */
+  /** The number of runs that it will have had when its countdown reaches zero. */
   runsWhenHot: number;
 }
 
@@ -31,7 +31,7 @@ export class InterpretedBlocks {
   private readonly hints: Uint8Array;
   private readonly threadMode: number;
   private targetCount = 0;
-  readonly initialHeat: number;
+  readonly hotThreshold: number;
 
   constructor(
     private readonly memory: GuestMemory,
@@ -39,7 +39,7 @@ export class InterpretedBlocks {
     private readonly arena: BlockArena,
     private readonly runtime: Runtime,
   ) {
-    this.initialHeat = arena.get(0, INITIAL_HEAT);
+    this.hotThreshold = arena.get(0, HOT_THRESHOLD);
     this.threadMode = arena.threadMode;
     this.hints = new Uint8Array(memory.wasm.buffer, ENTRY_HINTS.start, ENTRY_HINTS.size);
     this.log = new Int32Array(memory.wasm.buffer, JUMP_LOG.start, JUMP_LOG.size / 4);
@@ -54,7 +54,7 @@ export class InterpretedBlocks {
     if (!decoded) return undefined;
     let block = this.blocks.get(decoded);
     if (!block) {
-      block = { start: address, decoded, runsWhenHot: this.isHinted(address) ? HINTED_HEAT : this.initialHeat };
+      block = { start: address, decoded, runsWhenHot: this.isHinted(address) ? HINTED_THRESHOLD : this.hotThreshold };
       this.blocks.set(decoded, block);
     }
     return block;
@@ -70,7 +70,7 @@ export class InterpretedBlocks {
     return this.arena.byte(decoded, BLOCK.instructionCount);
   }
 
-  /** Where it has jumped to. */
+  /** The addresses that the block has jumped to. */
   jumpsFrom({ decoded }: InterpretedBlock): number[] {
     const { arena } = this;
     const taken = arena.get(decoded, BLOCK.taken);
@@ -87,7 +87,7 @@ export class InterpretedBlocks {
   }
 
   /** Where a block may go on within its function, whether or not it has run. */
-  foreseenFrom(block: InterpretedBlock): number[] {
+  staticSuccessorsOf(block: InterpretedBlock): number[] {
     const { statements, ending, end } = this.decoder.decode(this.decoder.fetcher(this.memory), block.start);
     const targets = statements.flatMap((statement) =>
       statement.kind === "branchIf" ? fixedAddress(statement.target) : [],
@@ -127,12 +127,12 @@ export class InterpretedBlocks {
 
   /** How often the interpreter has run it. */
   runsOf(block: InterpretedBlock): number {
-    return block.runsWhenHot - this.arena.get(block.decoded, BLOCK.heat);
+    return block.runsWhenHot - this.arena.get(block.decoded, BLOCK.countdown);
   }
 
   /** Does nothing to a block that is compiled or dead. */
-  setHeat(block: InterpretedBlock, runs: number): void {
-    if (!this.arena.get(block.decoded, BLOCK.compiled)) this.replaceHeat(block, runs);
+  setCountdown(block: InterpretedBlock, runs: number): void {
+    if (!this.arena.get(block.decoded, BLOCK.compiled)) this.replaceCountdown(block, runs);
   }
 
   isCompiled(address: number): boolean {
@@ -144,12 +144,13 @@ export class InterpretedBlocks {
     const block = this.find(address);
     if (!block) return;
     this.arena.set(block.decoded, BLOCK.compiled, tableIndex);
-    this.replaceHeat(block, tableIndex ? 0 : this.initialHeat);
+    this.replaceCountdown(block, tableIndex ? 0 : this.hotThreshold);
   }
 
-  /** Makes the blocks that the code cache may have code for ask again soon. */
+  /** Shortens the countdown of each block that the code cache may have code for. */
   renewHints(): void {
-    for (const block of this.blocks.values()) if (this.isHinted(block.start)) this.setHeat(block, HINTED_HEAT);
+    for (const block of this.blocks.values())
+      if (this.isHinted(block.start)) this.setCountdown(block, HINTED_THRESHOLD);
   }
 
   private isHinted(address: number): boolean {
@@ -157,9 +158,9 @@ export class InterpretedBlocks {
     return (this.hints[hint >> 3] & (1 << (hint & 7))) !== 0;
   }
 
-  private replaceHeat(block: InterpretedBlock, runs: number): void {
+  private replaceCountdown(block: InterpretedBlock, runs: number): void {
     if (this.arena.isDead(block.decoded)) return;
     block.runsWhenHot = this.runsOf(block) + runs;
-    this.arena.set(block.decoded, BLOCK.heat, runs);
+    this.arena.set(block.decoded, BLOCK.countdown, runs);
   }
 }

@@ -54,18 +54,18 @@ export class Linker {
     const { entries } = unit.regions[position];
     const linked = { run, index: this.table.add(run), entries, instance };
     instance.liveRegions++;
-    for (let at = 0; at < entries.length; at++) this.point(entries[at], linked);
+    for (let at = 0; at < entries.length; at++) this.setEntry(entries[at], linked);
     return linked;
   }
 
   remove(linked: Linked): void {
     const { instance, entries, index } = linked;
-    for (const entry of entries) if (this.entries.get(entry) === linked) this.point(entry, undefined);
+    for (const entry of entries) if (this.entries.get(entry) === linked) this.setEntry(entry, undefined);
     if (--instance.liveRegions === 0) this.release(instance);
     this.table.remove(index);
   }
 
-  /** For a block that was decoded after its region was linked. Returns whether it has one. */
+  /** Connects a block that was decoded after its region was linked. Returns whether there is such a region. */
   attach(address: number): boolean {
     const linked = this.entries.get(address);
     if (linked) this.interpreted.setCompiled(address, linked.index);
@@ -88,7 +88,7 @@ export class Linker {
       if (others) others.push(caller);
       else this.callers.set(callees[slot], [caller]);
       const callee = this.entries.get(callees[slot]);
-      if (callee) aim(caller, callee.run);
+      if (callee) patchCall(caller, callee.run);
     }
     return instance;
   }
@@ -99,22 +99,22 @@ export class Linker {
     this.instances.delete(unit);
     this.size -= footprintOf(unit);
     unit.callees.forEach((address, slot) => {
-      aim({ instance, slot }, this.runtime.dispatch);
+      patchCall({ instance, slot }, this.runtime.dispatch);
       const others = (this.callers.get(address) as Caller[]).filter((caller) => caller.instance !== instance);
       if (others.length > 0) this.callers.set(address, others);
       else this.callers.delete(address);
     });
   }
 
-  private point(entry: number, linked: Linked | undefined): void {
+  private setEntry(entry: number, linked: Linked | undefined): void {
     if (linked) this.entries.set(entry, linked);
     else this.entries.delete(entry);
     this.interpreted.setCompiled(entry, linked ? linked.index : 0);
     const callers = this.callers.get(entry);
-    if (callers) for (const caller of callers) aim(caller, linked ? linked.run : this.runtime.dispatch);
+    if (callers) for (const caller of callers) patchCall(caller, linked ? linked.run : this.runtime.dispatch);
   }
 }
 
-function aim({ instance, slot }: Caller, callee: RegionFunction): void {
+function patchCall({ instance, slot }: Caller, callee: RegionFunction): void {
   (instance.exports.table as WebAssembly.Table).set(slot, callee);
 }

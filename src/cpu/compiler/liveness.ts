@@ -1,3 +1,5 @@
+// Liveness analysis for a region. Sets of flags and sets of registers are bit masks, and -1 means all.
+
 import { BUDGET } from "../base/layout.js";
 import { type Register, register } from "../ir/register.js";
 import type { Block, Statement } from "../ir/statements.js";
@@ -10,7 +12,7 @@ export const BUDGET_BIT = 1;
 /** Tables by register have an entry for each word of the state, and for the budget after it. */
 const REGISTER_SLOTS = BUDGET / 4 + 1;
 
-/** The flags that may be read from a statement on, given those after it and at its target. */
+/** The flags that are live before a statement, given those that are live after it. */
 function flagsBefore(statement: Statement, live: number): number {
   const { kind } = statement;
   if (kind === "set") return live & ~statement.register.flagBit;
@@ -18,7 +20,7 @@ function flagsBefore(statement: Statement, live: number): number {
   return kind === "host" && statement.callee.usesRegisters ? -1 : live;
 }
 
-/** The flags that may be read from a block on, if nothing is known of what follows it. */
+/** The flags that are live at the start of a block, if all are taken to be live after it. */
 export function flagsReadFrom({ statements }: Block): number {
   let live = -1;
   for (let i = statements.length - 1; i >= 0; i--) {
@@ -27,8 +29,8 @@ export function flagsReadFrom({ statements }: Block): number {
   return live;
 }
 
-/** What the statements before one of a node's ways out, and after the last, do to flags and to registers. */
-export interface Stretch {
+/** What a run of statements, up to a branch or the end of the node, does to flags and to registers. */
+export interface Summary {
   flagsRead: number;
   flagsKilled: number;
   read: number;
@@ -45,16 +47,16 @@ export class Liveness {
   private readonly registers: Register[];
   private readonly bits = new Int32Array(REGISTER_SLOTS);
   private readonly flags: Int32Array;
-  private readonly wanted: Int32Array;
-  /** By node, one for each branch and one more. */
-  private readonly stretches: Stretch[][] = [];
+  private readonly liveRegisters: Int32Array;
+  /** By node id: a summary of the statements before each branch, and one of those after the last. */
+  private readonly summaries: Summary[][] = [];
 
   constructor(order: readonly Node[]) {
     this.registers = [BUDGET_REGISTER, ...mostUsed(order).slice(0, 31)];
     for (let i = 0; i < this.registers.length; i++) this.bits[this.registers[i].offset >> 2] = 1 << i;
     this.flags = new Int32Array(order.length + 1);
-    this.wanted = new Int32Array(order.length + 1);
-    for (let i = 0; i < order.length; i++) this.stretches[order[i].id] = this.summarise(order[i].block.statements);
+    this.liveRegisters = new Int32Array(order.length + 1);
+    for (let i = 0; i < order.length; i++) this.summaries[order[i].id] = this.summarise(order[i].block.statements);
     for (let changed = true; changed; ) {
       changed = false;
       for (let i = order.length - 1; i >= 0; i--) changed = this.update(order[i]) || changed;
@@ -70,13 +72,13 @@ export class Liveness {
     return this.registers[31 - Math.clz32(mask & -mask)];
   }
 
-  stretchesOf(node: Node): readonly Stretch[] {
-    return this.stretches[node.id];
+  summariesOf(node: Node): readonly Summary[] {
+    return this.summaries[node.id];
   }
 
   /** Registers that are read after the node starts, before a call makes their locals stale. */
-  wantedAt(node: Node): number {
-    return this.wanted[node.id];
+  liveRegistersAt(node: Node): number {
+    return this.liveRegisters[node.id];
   }
 
   /** For each of the node's statements, the flags that may be read from it on. */
@@ -104,59 +106,59 @@ export class Liveness {
     return flags;
   }
 
-  private wantedOn(edge: Edge): number {
-    return edge.kind === "goto" ? this.wanted[edge.node.id] : 0;
+  private liveRegistersOn(edge: Edge): number {
+    return edge.kind === "goto" ? this.liveRegisters[edge.node.id] : 0;
   }
 
-  private summarise(statements: readonly Statement[]): Stretch[] {
-    const stretches = [emptyStretch()];
-    for (let i = 0, stretch = stretches[0]; i < statements.length; i++) {
+  private summarise(statements: readonly Statement[]): Summary[] {
+    const summaries = [emptySummary()];
+    for (let i = 0, summary = summaries[0]; i < statements.length; i++) {
       const statement = statements[i];
       const { kind } = statement;
       if (kind === "get" || kind === "set") {
         const bit = this.bits[statement.register.offset >> 2];
-        stretch.touched |= bit;
-        if (kind === "get") stretch.read |= bit & ~stretch.killed;
+        summary.touched |= bit;
+        if (kind === "get") summary.read |= bit & ~summary.killed;
         else {
-          stretch.killed |= bit;
-          stretch.written |= bit;
-          stretch.flagsKilled |= statement.register.flagBit;
+          summary.killed |= bit;
+          summary.written |= bit;
+          summary.flagsKilled |= statement.register.flagBit;
         }
-      } else if (kind === "readFlags") stretch.flagsRead |= statement.flags & ~stretch.flagsKilled;
+      } else if (kind === "readFlags") summary.flagsRead |= statement.flags & ~summary.flagsKilled;
       else if (kind === "branchIf") {
-        stretch = emptyStretch();
-        stretches.push(stretch);
+        summary = emptySummary();
+        summaries.push(summary);
       } else if (kind === "host" && statement.callee.usesRegisters) {
-        stretch.flagsRead |= ~stretch.flagsKilled;
-        stretch.killed = stretch.dropped = -1;
-        stretch.touched = 0;
+        summary.flagsRead |= ~summary.flagsKilled;
+        summary.killed = summary.dropped = -1;
+        summary.touched = 0;
       }
     }
-    return stretches;
+    return summaries;
   }
 
   private update(node: Node): boolean {
     const { id, branches, cases } = node;
-    const stretches = this.stretches[id];
+    const summaries = this.summaries[id];
     let flags = this.flagsAtEnd(node);
-    let wanted = this.wantedOn(node.otherwise);
-    for (let i = 0; i < cases.length; i++) wanted |= this.wantedOn(cases[i].edge);
+    let liveRegisters = this.liveRegistersOn(node.otherwise);
+    for (let i = 0; i < cases.length; i++) liveRegisters |= this.liveRegistersOn(cases[i].edge);
     for (let i = branches.length; i >= 0; i--) {
-      const { flagsRead, flagsKilled, read, killed } = stretches[i];
+      const { flagsRead, flagsKilled, read, killed } = summaries[i];
       flags = (flags & ~flagsKilled) | flagsRead;
-      wanted = (wanted & ~killed) | read;
+      liveRegisters = (liveRegisters & ~killed) | read;
       if (i === 0) break;
       flags |= this.flagsOn(branches[i - 1]);
-      wanted |= this.wantedOn(branches[i - 1]);
+      liveRegisters |= this.liveRegistersOn(branches[i - 1]);
     }
-    const changed = flags !== this.flags[id] || wanted !== this.wanted[id];
+    const changed = flags !== this.flags[id] || liveRegisters !== this.liveRegisters[id];
     this.flags[id] = flags;
-    this.wanted[id] = wanted;
+    this.liveRegisters[id] = liveRegisters;
     return changed;
   }
 }
 
-function emptyStretch(): Stretch {
+function emptySummary(): Summary {
   return { flagsRead: 0, flagsKilled: 0, read: 0, killed: 0, touched: 0, dropped: 0, written: 0 };
 }
 

@@ -45,18 +45,19 @@ export class LocalsPlan {
     let held = this.held[node.id];
     if (loop?.header === node) held = this.planLoop(loop);
     else if (node.isEntry || loop?.sideEntries.has(node) || held === -1) held = 0;
-    held = (held & liveness.wantedAt(node)) | this.deferredAt(node);
+    held = (held & liveness.liveRegistersAt(node)) | this.deferredAt(node);
     this.held[node.id] = held;
 
-    const stretches = liveness.stretchesOf(node);
-    for (let i = 0; i < stretches.length; i++) {
-      held = (held & ~stretches[i].dropped) | stretches[i].touched;
+    const summaries = liveness.summariesOf(node);
+    for (let i = 0; i < summaries.length; i++) {
+      held = (held & ~summaries[i].dropped) | summaries[i].touched;
       if (i < node.branches.length) this.offer(node, node.branches[i], held);
     }
     for (let i = 0; i < node.cases.length; i++) this.offer(node, node.cases[i].edge, held);
     this.offer(node, node.otherwise, held);
   }
 
+  /** Limits what the edge's target may expect in locals to the registers that this edge has there. */
   private offer(from: Node, edge: Edge, registers: number): void {
     if (edge.kind === "call") this.offer(from, edge.onReturn, 0);
     if (edge.kind !== "goto" || edge.cold) return;
@@ -69,7 +70,7 @@ export class LocalsPlan {
     if (loop.sideEntries.size > 0) return 0;
     const tight = this.mayDefer && isTight(loop);
     const written = tight ? this.writtenIn(loop) : 0;
-    const candidates = this.liveness.wantedAt(loop.header) | written;
+    const candidates = this.liveness.liveRegistersAt(loop.header) | written;
     const chosen = mostUsed(loop.members)
       .map((register) => this.liveness.bitOf(register) & candidates)
       .filter((bit) => bit !== 0)
@@ -81,12 +82,15 @@ export class LocalsPlan {
 
   private writtenIn(loop: Loop): number {
     let written = 0;
-    for (const node of loop.members) for (const stretch of this.liveness.stretchesOf(node)) written |= stretch.written;
+    for (const node of loop.members) for (const summary of this.liveness.summariesOf(node)) written |= summary.written;
     return written;
   }
 }
 
-/** Small and innermost. Host functions look at the registers in the state, or take from the budget there. */
+/**
+ * Whether a loop can defer its register writes. It must be small and innermost, and must call no host function, since
+ * those read the registers and the budget from memory.
+ */
 function isTight({ items, members }: Loop): boolean {
   const callsHost = ({ block }: Node): boolean => block.statements.some(({ kind }) => kind === "host");
   return sizeOf(members) <= MAX_TIGHT_LOOP && !items.some((item) => item instanceof Loop || callsHost(item));

@@ -1,3 +1,5 @@
+// Finds a region's loops, irreducible ones included, and orders its nodes for WebAssembly's structured control flow.
+
 import { type Node, successorsOf } from "./graph.js";
 
 export class Loop {

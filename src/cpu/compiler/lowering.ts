@@ -1,3 +1,5 @@
+// Lowers one node's IR to the steps that the emitter writes out one by one.
+
 import { STEP } from "../base/trap.js";
 import type { Address, Addressing } from "../ir/addressing.js";
 import type { Register } from "../ir/register.js";
@@ -9,7 +11,7 @@ import { type Addends, isInLocal } from "./addends.js";
 import { type Access, AccessChecks, baseOf, type Check, indexOf, split } from "./check-merging.js";
 import { type Assignment, type Exit, retainForExits } from "./exits.js";
 import { type Fact, factsFrom, NO_FACTS } from "./facts.js";
-import { type Edge, type Node, unrunAt } from "./graph.js";
+import { type Edge, instructionsFrom, type Node } from "./graph.js";
 import type { Liveness } from "./liveness.js";
 import type { LocalsPlan } from "./locals-plan.js";
 
@@ -21,7 +23,7 @@ export type Step =
 
 export interface LoweredNode {
   /** Values that start out in their register's local. */
-  readonly arrivals: Assignment[];
+  readonly liveIns: Assignment[];
   readonly steps: Step[];
   readonly cases: { readonly address: number; readonly exit: Exit }[];
   readonly otherwise: Exit;
@@ -41,14 +43,14 @@ export function lower(node: Node, context: RegionContext, facts: readonly Fact[]
 }
 
 class Lowering {
-  private readonly arrivals: Assignment[] = [];
+  private readonly liveIns: Assignment[] = [];
   private readonly steps: Step[] = [];
   private readonly exits: Exit[] = [];
   private readonly values = new RegisterValues();
   private readonly unsavedFlags = new RegisterValues();
   private readonly checks: AccessChecks;
   private held: number;
-  /** Those about registers that the node has not used yet. */
+  /** The incoming facts about registers that the node has not used yet. */
   private untouchedFacts: readonly Fact[];
   private branchesPassed = 0;
 
@@ -80,12 +82,12 @@ class Lowering {
     const steps = neededSteps(this.steps, context.addressing);
     if (cases.length > 0) retain(ending.target);
     retainForExits(this.exits);
-    return { arrivals: this.arrivals, steps, cases, otherwise };
+    return { liveIns: this.liveIns, steps, cases, otherwise };
   }
 
   private get(statement: Extract<Statement, { kind: "get" }>): void {
     const { register, result } = statement;
-    if (this.held & this.context.liveness.bitOf(register)) this.arrivals.push({ register, value: result });
+    if (this.held & this.context.liveness.bitOf(register)) this.liveIns.push({ register, value: result });
     else this.steps.push(statement);
     if (register.flagBit) return;
     this.values.set(register, result);
@@ -104,7 +106,7 @@ class Lowering {
     this.touch(register, undefined, false);
   }
 
-  /** Takes out the facts about a register, which `stillHold` of its value `root`. */
+  /** Removes a register's facts from `untouchedFacts`. If they `stillHold`, they become checks of its value, `root`. */
   private touch(register: Register | undefined, root: Address | undefined, stillHold: boolean): void {
     const facts = this.untouchedFacts;
     let others: Fact[] | undefined;
@@ -130,7 +132,7 @@ class Lowering {
         if (!covering && isInLocal(check.addend)) {
           this.untouchedFacts = this.untouchedFacts.filter((fact) => fact.addend !== check.addend);
         }
-        if (!covering) steps.push({ kind: "check", check, exit: this.abandon(statement.pc, STEP, liveFlags) });
+        if (!covering) steps.push({ kind: "check", check, exit: this.bailOut(statement.pc, STEP, liveFlags) });
         if (statement.kind !== "probe")
           steps.push({ kind: "access", access: statement, check, base: statement.address, offset: 0 });
         break;
@@ -139,7 +141,7 @@ class Lowering {
         steps.push({
           kind: "exitIf",
           condition: statement.condition,
-          exit: this.abandon(statement.pc, statement.trap, liveFlags),
+          exit: this.bailOut(statement.pc, statement.trap, liveFlags),
         });
         break;
       case "branchIf":
@@ -156,6 +158,7 @@ class Lowering {
     }
   }
 
+  /** Before a host function that may read or change any register: saves the flags and forgets all that is known. */
   private handOverRegisters(): void {
     const { registers, values } = this.unsavedFlags;
     for (let i = 0; i < registers.length; i++)
@@ -167,16 +170,17 @@ class Lowering {
     this.held = 0;
   }
 
-  private abandon(pc: number, trap: number, liveFlags: number): Exit {
-    const unrun = unrunAt(this.node, pc) - (trap === STEP ? 0 : 1);
-    return this.exitBy({ kind: "leave", target: this.context.addressing.of(pc), trap }, liveFlags, unrun);
+  /** An exit that leaves the region before the instruction at `pc` has taken effect. */
+  private bailOut(pc: number, trap: number, liveFlags: number): Exit {
+    const unexecuted = instructionsFrom(this.node, pc) - (trap === STEP ? 0 : 1);
+    return this.exitBy({ kind: "leave", target: this.context.addressing.of(pc), trap }, liveFlags, unexecuted);
   }
 
   private follow(edge: Edge): Exit {
     return this.exitBy(edge, this.context.liveness.flagsOn(edge), 0);
   }
 
-  private exitBy(edge: Edge, liveFlags: number, unrun: number): Exit {
+  private exitBy(edge: Edge, liveFlags: number, unexecuted: number): Exit {
     const { liveness, plan } = this.context;
     const stores: Assignment[] = [];
     const moves: Assignment[] = [];
@@ -191,21 +195,21 @@ class Lowering {
     for (let i = 0; i < registers.length && (spills | expected) !== 0; i++) {
       const bit = liveness.bitOf(registers[i]);
       if (bit & spills) stores.push({ register: registers[i], value: values[i] });
-      if (bit & expected && !this.hasArrived(registers[i], values[i]))
+      if (bit & expected && !this.isLiveIn(registers[i], values[i]))
         moves.push({ register: registers[i], value: values[i] });
       spills &= ~bit;
       held |= bit & expected;
     }
     const wantsFacts = edge.kind === "goto" && !edge.node.isEntry;
     const facts = wantsFacts ? factsFrom(this.untouchedFacts, this.checks.known, this.values) : NO_FACTS;
-    const exit = { edge, unrun, stores, spills, moves, held, facts, inputs: [] };
+    const exit = { edge, unexecuted, stores, spills, moves, held, facts, inputs: [] };
     this.exits.push(exit);
     return exit;
   }
 
-  private hasArrived(register: Register, value: Value): boolean {
-    const { arrivals } = this;
-    for (let i = 0; i < arrivals.length; i++) if (arrivals[i].value === value) return arrivals[i].register === register;
+  private isLiveIn(register: Register, value: Value): boolean {
+    const { liveIns } = this;
+    for (let i = 0; i < liveIns.length; i++) if (liveIns[i].value === value) return liveIns[i].register === register;
     return false;
   }
 }

@@ -6,22 +6,23 @@ const WARM_RUNS = 16;
 /** A call that ran this often is worth inlining. */
 const FREQUENT_RUNS = 500;
 
-export interface Collection {
+/** The blocks that were chosen for a region, or for an inlined callee. */
+export interface BlockSet {
   readonly blocks: ReadonlyMap<number, InterpretedBlock>;
-  /** Those that are jumped to. Others can be decoded as part of the block before them, if that runs on into them. */
+  /** The addresses that are jumped to. Any other block can be merged into the one that falls through to it. */
   readonly joins: ReadonlySet<number>;
   readonly size: number;
-  /** False if it was cut short. */
-  readonly isWhole: boolean;
+  /** False if the limit on its size left blocks out. */
+  readonly isComplete: boolean;
 }
 
-/** What the interpreter has seen, as the compiler asks about it. */
+/** Chooses blocks for the compiler by how often the interpreter has run them. */
 export class Profile {
   /** Whether code is compiled before it has run, as tests ask. */
   readonly isEager: boolean;
 
   constructor(readonly interpreted: InterpretedBlocks) {
-    this.isEager = interpreted.initialHeat === 0;
+    this.isEager = interpreted.hotThreshold === 0;
   }
 
   warmBlockAt(address: number): InterpretedBlock | undefined {
@@ -36,25 +37,27 @@ export class Profile {
   }
 
   /**
-   * The warm blocks that `first` leads to without a call, nearest first, up to a number of instructions. It goes by where
-   * the interpreter has gone, unless `foresees`, which decodes each block and so finds the ways that compiled code took too.
+   * The warm blocks that `first` leads to without a call, nearest first, up to a number of instructions. It follows the
+   * edges that the interpreter has taken. With `usesStaticSuccessors` it decodes each block instead, and so also finds
+   * edges that only compiled code has taken.
    */
   collect(
     first: InterpretedBlock,
     limit: number,
-    foresees: boolean,
+    usesStaticSuccessors: boolean,
     stopsAt?: (address: number) => boolean,
-  ): Collection {
+  ): BlockSet {
     const { interpreted } = this;
-    const collection = {
+    const blockSet = {
       blocks: new Map([[first.start, first]]),
       joins: new Set([first.start]),
       size: interpreted.sizeOf(first),
-      isWhole: false,
+      isComplete: false,
     };
-    const { blocks, joins } = collection;
+    const { blocks, joins } = blockSet;
     for (const block of blocks.values()) {
-      const successors = foresees || this.isEager ? interpreted.foreseenFrom(block) : interpreted.jumpsFrom(block);
+      const successors =
+        usesStaticSuccessors || this.isEager ? interpreted.staticSuccessorsOf(block) : interpreted.jumpsFrom(block);
       const jumpCount = successors.length;
       const after = interpreted.after(block);
       if (after !== undefined) successors.push(after);
@@ -63,15 +66,15 @@ export class Profile {
         const next = blocks.get(address) ?? (stopsAt?.(address) ? undefined : this.warmBlockAt(address));
         if (!next) continue;
         if (!blocks.has(address)) {
-          if (collection.size + interpreted.sizeOf(next) > limit) return collection;
+          if (blockSet.size + interpreted.sizeOf(next) > limit) return blockSet;
           blocks.set(address, next);
-          collection.size += interpreted.sizeOf(next);
+          blockSet.size += interpreted.sizeOf(next);
         }
         if (i < jumpCount) joins.add(address);
       }
     }
-    collection.isWhole = collection.size <= limit;
-    return collection;
+    blockSet.isComplete = blockSet.size <= limit;
+    return blockSet;
   }
 
   private decodeAhead(address: number): InterpretedBlock | undefined {

@@ -3,19 +3,19 @@ import type { Decoder, Fetcher } from "../ir/decoder.js";
 import { fixedAddress, knownAddress } from "../ir/statements.js";
 import { type Edge, Node } from "./graph.js";
 import { flagsReadFrom } from "./liveness.js";
-import type { Collection, Profile } from "./profile.js";
+import type { BlockSet, Profile } from "./profile.js";
 
 const MAX_INLINED_CALLEE = 40;
 const MAX_INLINE_DEPTH = 3;
 const MAX_INLINED_TOTAL = 160;
-/** A computed call with more targets than this always looks its callee up. */
-const MAX_GUESSED_CALLEES = 3;
+/** A computed call or jump with up to this many known targets tests for each. With more, it looks the target up. */
+const MAX_PREDICTED_CALLEES = 3;
 /** A callee nearly always sets the flags within this many instructions. */
 const FLAGS_LOOK_AHEAD = 10;
 
 /** One function's blocks: the region's own, or a callee's at one call site. */
 interface Scope {
-  readonly collection: Collection;
+  readonly blockSet: BlockSet;
   readonly nodes: Map<number, Node>;
   readonly caller?: { readonly scope: Scope; readonly returnAddress: number };
   readonly depth: number;
@@ -24,7 +24,7 @@ interface Scope {
 /** Decodes blocks again for the compiler and links them into a graph, with small callees inlined. */
 export class RegionBuilder {
   readonly nodes: Node[] = [];
-  /** Addresses that the region leaves for because they had hardly run. */
+  /** The addresses that the region exits to because they have rarely or never run. */
   readonly coldExits = new Set<number>();
   private readonly scopes: Scope[] = [];
   /** By callee. */
@@ -38,8 +38,8 @@ export class RegionBuilder {
   ) {}
 
   /** The first node is the root. */
-  build(root: number, collection: Collection): Node[] {
-    this.nodeAt({ collection, nodes: new Map(), depth: 0 }, root);
+  build(root: number, blockSet: BlockSet): Node[] {
+    this.nodeAt({ blockSet, nodes: new Map(), depth: 0 }, root);
     for (let i = 0; i < this.nodes.length; i++) this.link(this.nodes[i], this.scopes[i]);
     return this.nodes;
   }
@@ -49,7 +49,7 @@ export class RegionBuilder {
     if (!node) {
       node = new Node(
         this.nodes.length + 1,
-        this.decoder.decode(this.fetcher, address, scope.collection.joins),
+        this.decoder.decode(this.fetcher, address, scope.blockSet.joins),
         scope.depth > 0,
       );
       node.isEntry = this.nodes.length === 0;
@@ -61,7 +61,7 @@ export class RegionBuilder {
   }
 
   private edgeTo(scope: Scope, address: number): Edge {
-    if (scope.collection.blocks.has(address)) return { kind: "goto", node: this.nodeAt(scope, address) };
+    if (scope.blockSet.blocks.has(address)) return { kind: "goto", node: this.nodeAt(scope, address) };
     const isWarm = this.profile.warmBlockAt(address) !== undefined || this.profile.interpreted.isCompiled(address);
     if (!isWarm) this.coldExits.add(address);
     return { kind: "tail", target: this.decoder.addressing.of(address), isLinked: isWarm };
@@ -77,7 +77,7 @@ export class RegionBuilder {
     if (ending.kind === "call") this.linkCall(node, scope, ending.returnAddress);
     else if (ending.kind === "trap") {
       node.otherwise = { kind: "leave", target, trap: ending.trap };
-      if (fixed !== undefined && scope.collection.blocks.has(fixed)) {
+      if (fixed !== undefined && scope.blockSet.blocks.has(fixed)) {
         node.resumesAt = this.nodeAt(scope, fixed);
         node.resumesAt.isEntry = !node.isInlined;
       }
@@ -90,7 +90,7 @@ export class RegionBuilder {
     else {
       const targets = this.profile.interpreted.targetsOf(end);
       for (const address of targets) {
-        if (scope.collection.blocks.has(address) || targets.length <= MAX_GUESSED_CALLEES) {
+        if (scope.blockSet.blocks.has(address) || targets.length <= MAX_PREDICTED_CALLEES) {
           node.cases.push({ address, edge: this.edgeTo(scope, address) });
         }
       }
@@ -111,7 +111,7 @@ export class RegionBuilder {
       return;
     }
     const targets = this.profile.interpreted.targetsOf(node.block.end);
-    if (targets.length <= MAX_GUESSED_CALLEES) {
+    if (targets.length <= MAX_PREDICTED_CALLEES) {
       for (const address of targets) node.cases.push({ address, edge: callTo(address) });
     }
     node.otherwise = this.call(scope, target, returnAddress, node.cases.length > 0);
@@ -138,15 +138,15 @@ export class RegionBuilder {
 
   private inline(scope: Scope, address: number, returnAddress: number): Edge | undefined {
     const first = this.fetcher.isStable(address) ? this.profile.warmBlockAt(address) : undefined;
-    if (!first || scope.depth === MAX_INLINE_DEPTH || !scope.collection.blocks.has(returnAddress)) return undefined;
+    if (!first || scope.depth === MAX_INLINE_DEPTH || !scope.blockSet.blocks.has(returnAddress)) return undefined;
     for (let outer: Scope | undefined = scope; outer; outer = outer.caller?.scope) {
-      if (outer.collection.blocks.has(address)) return undefined;
+      if (outer.blockSet.blocks.has(address)) return undefined;
     }
     const limit = Math.min(MAX_INLINED_CALLEE, MAX_INLINED_TOTAL - this.inlined);
-    const collection = this.profile.collect(first, limit, false, (next) => !this.fetcher.isStable(next));
-    if (!collection.isWhole) return undefined;
-    this.inlined += collection.size;
-    const callee = { collection, nodes: new Map(), caller: { scope, returnAddress }, depth: scope.depth + 1 };
+    const blockSet = this.profile.collect(first, limit, false, (next) => !this.fetcher.isStable(next));
+    if (!blockSet.isComplete) return undefined;
+    this.inlined += blockSet.size;
+    const callee = { blockSet, nodes: new Map(), caller: { scope, returnAddress }, depth: scope.depth + 1 };
     return { kind: "goto", node: this.nodeAt(callee, address) };
   }
 }

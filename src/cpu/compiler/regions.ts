@@ -3,11 +3,11 @@ import type { CachedRegion } from "../cache/code-unit.js";
 import { EXECUTE, type GuestMemory } from "../memory/guest-memory.js";
 import type { Linker } from "./linker.js";
 
-/** Of a region that is small and young enough to be compiled again. */
+/** The state of a region that is small enough to be compiled again, and has not been too often. */
 export interface Growth {
   /** How often it has been compiled. */
   readonly generation: number;
-  /** Addresses that it would take in, should they get hot. */
+  /** The cold addresses that it exits to. If one gets hot, the region is compiled again to include it. */
   readonly awaited: readonly number[];
 }
 

@@ -78,10 +78,10 @@ export class Structure {
   /** Runs the case whose key is in the local, which must not fall through. If there is none, goes on. */
   switch<Case>(key: Address, cases: readonly Case[], keyOf: (item: Case) => number, emit: (item: Case) => void): void {
     const { code } = this;
-    const isWide = key.type === I64_TYPE;
+    const is64Bit = key.type === I64_TYPE;
     const compare = (item: Case): void => {
       code.get(key.local);
-      if (isWide) code.i64(keyOf(item)).op(OP.i64Eq);
+      if (is64Bit) code.i64(keyOf(item)).op(OP.i64Eq);
       else code.i32(keyOf(item)).op(OP.eq);
       this.if(() => emit(item));
     };
@@ -103,7 +103,7 @@ export class Structure {
     for (let i = 0; i <= buckets.size; i++) code.block();
     this.depth += buckets.size + 1;
     code.get(key.local);
-    if (isWide) code.op(OP.wrap);
+    if (is64Bit) code.op(OP.wrap);
     code.i32(HASH_MULTIPLIER).op(OP.mul).i32(shift).op(OP.shrU).brTable(depths);
     for (const bucket of buckets.values()) {
       this.end();

@@ -1,11 +1,12 @@
-// Turns guest code into a block, by the table of templates. It is WebAssembly so that it is quick from the first instruction.
+// Turns guest code into a decoded block, by looking each instruction up in the table of templates. It is written in
+// WebAssembly, so that it is fast from the first instruction.
 
-import { ADDRESS_LIMIT, ARENA_NEXT, GUEST_BASE, INITIAL_HEAT, MODE, PAGE_SIZE, TEMPLATES } from "../base/layout.js";
+import { ADDRESS_LIMIT, ARENA_NEXT, GUEST_BASE, HOT_THRESHOLD, MODE, PAGE_SIZE, TEMPLATES } from "../base/layout.js";
 import {
   BLOCK,
   ENDING,
   HANDLER,
-  HINTED_HEAT,
+  HINTED_THRESHOLD,
   INSTRUCTION,
   MAX_BLOCK_BYTES,
   PURPOSE,
@@ -39,15 +40,15 @@ import {
 const LOOK_AHEAD = 32;
 
 /**
- * Generates `decode(pc, purpose, unused, upper half of the pc)`, which makes a decoded block and returns it. The arena must have
- * room.
+ * Generates `decode(pc, purpose, unused, upper half of the pc)`, which makes a decoded block and returns it. The arena
+ * must have room.
  */
 export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
   const { littleEndian, alignment = 1 } = frontEnd;
   const addressing = addressingOf(frontEnd);
   const threadMode = threadModeOf(frontEnd);
   const p = new Procedure("decode", SIGNATURE.service);
-  // A block starts no instruction beyond its first page, so the upper half is that of them all.
+  // All of a block's instructions start on one page, so they share the upper half of the pc.
   const [pc, purpose, , high] = p.parameters;
   const isStep = purpose.eq(PURPOSE.step);
   const wholePc = addressing.is64Bit ? p.variableOf(I64, I64.join(high, pc)) : pc;
@@ -162,7 +163,7 @@ export function generateDecoder(frontEnd: FrontEnd): FunctionDefinition {
   p.store(block, BLOCK.pc, pc);
   p.store(block, BLOCK.pc + 4, high);
   p.store(block, BLOCK.root, pc);
-  p.store(block, BLOCK.heat, select(isHinted(pc), HINTED_HEAT, load32(0, INITIAL_HEAT)));
+  p.store(block, BLOCK.countdown, select(isHinted(pc), HINTED_THRESHOLD, load32(0, HOT_THRESHOLD)));
   p.store(block, BLOCK.instructionCount, count.or(at.sub(pc).shl(8)).or(ending.shl(16)).or(threadMode.shl(24)));
   for (const field of [BLOCK.taken, BLOCK.following, BLOCK.compiled]) p.store(block, field, 0);
   p.if(isStep, () => p.return(block));

@@ -1,4 +1,5 @@
-// The interpreter proper. It makes no call that returns, so that an engine can keep its few variables in registers.
+// The interpreter's dispatch loop, around the templates' handlers. It makes no call that returns, so that an engine can
+// keep its few variables in registers.
 
 import { BUDGET, CALL_DEPTH, STOP_BLOCK, STOP_INSTRUCTION, STOP_VALUE } from "../base/layout.js";
 import { BLOCK, HANDLER, INSTRUCTION, STOP } from "../blocks/format.js";
@@ -12,10 +13,12 @@ import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 import { EXITS, type Exit, type Handler } from "./templates/handler.js";
 import { LOCAL, localTypes, valueLocal } from "./templates/locals.js";
 
-/** Handlers that are not frequent make up functions of this many, so that an engine compiles only those that are used. */
+/**
+ * Handlers that are not frequent make up functions of this many, so that an engine compiles only those that are used.
+ */
 export const GROUP_SIZE = 16;
 
-/** Generates `interpretCommon(block, insn, floor)`, which passes on to the group that has the decoded instruction's handler. */
+/** Generates `interpretCommon(block, insn, floor)`, which tail-calls the group that has the instruction's handler. */
 export function generateChoiceOfGroup(first: number, groupCount: number): FunctionDefinition {
   const p = new Procedure("interpretCommon", SIGNATURE.service);
   const insn = p.parameters[1];
@@ -36,8 +39,8 @@ function passOn(p: Procedure, callee: number): void {
 }
 
 /**
- * Generates `interpret(block, insn, floor)`, which runs linked blocks until the budget would go below `floor`. It has the
- * handlers from number `first` on.
+ * Generates `interpret(block, insn, floor)`, which runs linked blocks until the budget would go below `floor`. It has
+ * the handlers from number `first` on.
  */
 export function generateInterpreter(
   addressing: Addressing,
@@ -51,20 +54,20 @@ export function generateInterpreter(
   );
   const value = inLocal(addressing.type, valueLocal(addressing));
   const pcOf = (of: I32): Address => loadAs(addressing.type, of, BLOCK.pc);
-  const [heat, budget] = [p.variable(), p.variable()];
+  const [countdown, budget] = [p.variable(), p.variable()];
 
-  // A value that outlived its handler would take a register from all the others.
+  // Results go through memory, because a local that outlived its handler would take a register from all the others.
   const stop = (reason: number): void => {
     p.store(0, STOP_BLOCK, block);
     p.store(0, STOP_INSTRUCTION, insn);
-    if (reason !== STOP.slowPath && reason !== STOP.unusual) p.store(0, STOP_VALUE, value);
+    if (reason !== STOP.slowPath && reason !== STOP.mayTrap) p.store(0, STOP_VALUE, value);
     p.return(reason);
   };
   const labels = {} as Record<Exit, Label>;
   const exits: Record<Exclude<Exit, "dispatch">, () => void> = {
     read: () => stop(STOP.read),
     write: () => stop(STOP.write),
-    unusual: () => stop(STOP.unusual),
+    mayTrap: () => stop(STOP.mayTrap),
     unlinked: () => stop(STOP.taken),
     fallThrough: () => {
       p.set(next, load32(block, BLOCK.following));
@@ -79,18 +82,18 @@ export function generateInterpreter(
     computed: () => {
       p.set(next, load32(block, BLOCK.taken));
       p.if(next, () => p.brIf(pcOf(next).eq(value), labels.enter));
-      p.set(heat, jumpEntry(block, value.low()));
-      p.set(next, load32(heat, 4));
-      p.if(load32(heat).ne(block).or(pcOf(next).ne(value)), () => stop(STOP.computed));
+      p.set(countdown, jumpEntry(block, value.low()));
+      p.set(next, load32(countdown, 4));
+      p.if(load32(countdown).ne(block).or(pcOf(next).ne(value)), () => stop(STOP.computed));
       p.store(block, BLOCK.taken, next);
     },
     enter: () => {
       p.block((refused) => {
-        p.set(heat, load32(next, BLOCK.heat));
-        p.brIf(heat.eqz(), refused);
+        p.set(countdown, load32(next, BLOCK.countdown));
+        p.brIf(countdown.eqz(), refused);
         p.set(budget, load32(0, BUDGET).sub(load8(next, BLOCK.instructionCount)));
         p.brIf(budget.ltS(floor), refused);
-        p.store(next, BLOCK.heat, heat.sub(1));
+        p.store(next, BLOCK.countdown, countdown.sub(1));
         p.store(0, BUDGET, budget);
         p.set(block, next);
         p.set(insn, next.add(BLOCK.size));

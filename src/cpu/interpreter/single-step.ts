@@ -5,7 +5,9 @@ import { FUNCTION } from "../codegen/services.js";
 import type { Addressing } from "../ir/addressing.js";
 import { type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
 
-/** Generates `stepByTemplate()`, which runs the instruction at the saved pc if a template can. Returns whether it did. */
+/**
+ * Generates `stepByTemplate()`, which runs the instruction at the saved pc if a template can. Returns whether it did.
+ */
 export function generateStepByTemplate(addressing: Addressing): FunctionDefinition {
   const p = new Procedure("stepByTemplate", SIGNATURE.service);
   const pc = loadAs(addressing.type, 0, PC);

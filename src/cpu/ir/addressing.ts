@@ -1,4 +1,4 @@
-// All that differs between translating a CPU with 32-bit addresses and one with 64-bit addresses, short of reaching guest memory.
+// Hides the difference between 32-bit and 64-bit addresses from the rest of the translator.
 
 import { highHalf } from "../base/address.js";
 import { SIGNATURE } from "../wasm/module.js";
@@ -28,7 +28,7 @@ export interface Addressing {
   high(address: Address): I32;
   /** The address that a number stands for. */
   wrap(address: number): number;
-  /** The same upper half, for JavaScript. */
+  /** As `high`, for a number. */
   highOf(address: number): number;
 }
 

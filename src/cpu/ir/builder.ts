@@ -64,7 +64,7 @@ export class Builder {
     return i32(address);
   }
 
-  /** The same in full, on a 64-bit CPU. */
+  /** As `at`, with all 64 bits. */
   at64(address: number): I64 {
     return i64(address);
   }
@@ -169,7 +169,9 @@ export class Builder {
     return this.host(callee, [i32(a), i32(b), i32(c), i32(1)]);
   }
 
-  /** As `callHost`, if the condition is not zero, which must be rare. It can restart the instruction, as an access can. */
+  /**
+   * As `callHost`, if the condition is not zero, which must be rare. Like an access, it can restart the instruction.
+   */
   callHostIf(condition: I32, callee: HostFunction, a: Int = 0, b: Int = 0, c: Int = 0): void {
     if (this.compiling) this.statements.push({ kind: "trapIf", condition, trap: STEP, pc: this.pc });
     else this.host(callee, [i32(a), i32(b), i32(c), condition]);

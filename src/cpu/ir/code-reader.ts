@@ -34,9 +34,11 @@ export interface CodeReader {
   signed(address: number, field: Field): I32;
   /** The registers of a bank lie evenly spaced in the state. `upper` has further bits of the register's number. */
   register<V extends Value>(address: number, field: Field, bank: readonly Register<V>[], upper?: FieldAt): Register<V>;
-  /** Stands where similar instructions have a number, so that they can share the interpreter's code. */
+  /** A constant that a template treats as an operand, so that instructions which differ in it can share a handler. */
   constant(value: number, bytes?: 2 | 4): I32;
-  /** Zero. It stands where similar instructions have a register, for the same reason. */
+  /**
+   * Zero, which a template reads as if from a register, so that instructions with and without one can share a handler.
+   */
   noRegister<V extends Value = I32>(type?: ValueType<V>): V;
 
   /** Whether the bytes can be fetched, for looking at code that may never run. */

@@ -1,3 +1,6 @@
+// Decodes guest code into a `Block` of IR, for the slow path and the compiler. The interpreter has a decoder of its
+// own, in interpreter/decoder.ts.
+
 import { pageOf } from "../base/address.js";
 import { PAGE_SIZE } from "../base/layout.js";
 import { Fault } from "../base/trap.js";
@@ -13,14 +16,14 @@ import { I32, i32, type Value, type ValueType } from "./values.js";
 
 export const MAX_INSTRUCTIONS = 48;
 
-/** A bit of the whole mode that no front end uses. */
+/** A bit of `compilerMode` that no front end uses. */
 const GENERAL_TLB_MODE = 0x10000;
 
 const NEIGHBOURHOOD = 256 << 10;
 
 /**
- * Whether code for `origin` may be made to depend on the bytes at an address. What a guest has generated elsewhere is
- * likely to change, in this run or the next, and would take all that depends on it along.
+ * Whether the translation of `origin` may depend on the bytes at an address. Distant code that the guest generated is
+ * likely to change, in this run or the next, and all that depends on it would then be discarded.
  */
 export function isStable(memory: GuestMemory, origin: number, address: number): boolean {
   return Math.abs(address - origin) < NEIGHBOURHOOD || !memory.isDirty(address);
@@ -84,7 +87,7 @@ export class Fetcher implements CodeReader {
     return this.looksAhead && this.isStable(start) && this.memory.accessible(start, length, EXECUTE) === length;
   }
 
-  /** For the code that it read first. */
+  /** `isStable`, with the first address fetched as the origin. */
   isStable(address: number): boolean {
     return isStable(this.memory, this.ranges[0] ?? address, address);
   }
@@ -98,7 +101,7 @@ export class Fetcher implements CodeReader {
     return (this.memory.littleEndian ? first | (second << bits) : (first << bits) | second) >>> 0;
   }
 
-  /** Returns the byte's index. */
+  /** Adds the byte to `ranges`, and returns its index in guest memory. */
   private note(address: number): number {
     if (!(address >= this.pageStart && address < this.pageStart + PAGE_SIZE)) {
       const index = this.memory.locate(address, 1, EXECUTE);
@@ -115,7 +118,9 @@ export class Fetcher implements CodeReader {
 
 export class Decoder {
   mode = 0;
-  /** What compiled code takes `GuestMemory.needsGeneralTlb` to be. Code for the wrong one is only slow. */
+  /**
+   * The value of `GuestMemory.needsGeneralTlb` to compile for. Code compiled for the other value is correct but slow.
+   */
   needsGeneralTlb = false;
   readonly addressing: Addressing;
 
@@ -128,13 +133,13 @@ export class Decoder {
     this.addressing = addressingOf(frontEnd);
   }
 
-  /** With all else that an instruction's meaning depends on. */
+  /** The mode and the thread mode: all that an instruction's meaning depends on, besides its bytes. */
   get instructionMode(): number {
     return this.mode | this.thread.threadMode;
   }
 
-  /** With all else that compiled code is specialised on. */
-  get wholeMode(): number {
+  /** `instructionMode` and the kind of TLB: all that compiled code is specialised on. */
+  get compilerMode(): number {
     return this.instructionMode | (this.needsGeneralTlb ? GENERAL_TLB_MODE : 0);
   }
 

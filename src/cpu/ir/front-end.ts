@@ -24,20 +24,28 @@ export interface FrontEnd {
   readonly scratch?: readonly Table[];
   /** Instructions lie at multiples of this. */
   readonly alignment?: number;
-  /** Whether an instruction deserves a template, which makes it quick to decode and to interpret. Each makes start-up slower. */
+  /**
+   * Whether an instruction gets a template, which makes it fast to decode and to interpret. Each template adds to the
+   * start-up time.
+   */
   frequencyOf?(code: CodeReader, pc: number): Frequency | undefined;
   /**
-   * Instructions that often follow each other, and so get one handler. A row has a list of examples in hexadecimal for each
-   * place. It stands for every choice from them, whatever the registers and constants, and for the beginnings of those.
+   * Sequences of instructions that are common enough to share one handler. A row has one string for each position in
+   * the sequence, which lists example instructions in hexadecimal. The row stands for every combination of those,
+   * whatever their registers and constants, and for every prefix of such a sequence.
    */
   readonly superinstructions?: readonly (readonly string[])[];
-  /** Without one, the image is worked out when it is first needed, and no compiled code is cached. */
+  /**
+   * The runtime that the build generated. Without one, it is generated on first use, and no compiled code is cached.
+   */
   savedImage?(): SavedImage;
 }
 
 export const THREAD_MODES = 0xf0;
 
-/** The handlers of frequent instructions make up one function, which must stay small for engines to optimise it well. */
+/**
+ * The handlers of frequent instructions make up one function, which must stay small for engines to optimise it well.
+ */
 export type Frequency = "frequent" | "common";
 
 /** A `RuntimeImage` as the build left it, in base 64. */

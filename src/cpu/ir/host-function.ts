@@ -1,3 +1,5 @@
+// Host functions: JavaScript that translated code calls for work that the IR cannot express.
+
 import type { Context } from "../base/context.js";
 import type { GuestMemory } from "../memory/guest-memory.js";
 

@@ -1,3 +1,5 @@
+// The IR's statements and blocks. Statements have effects and an order; their operands are pure `Value` expressions.
+
 import { I32_TYPE } from "../wasm/opcodes.js";
 import type { Width } from "../wasm/widths.js";
 import type { Address } from "./addressing.js";
@@ -32,7 +34,7 @@ export interface Block {
   readonly start: number;
   /** The address after its final instruction. */
   readonly end: number;
-  /** Of each instruction. */
+  /** The address of each instruction. */
   readonly addresses: readonly number[];
   /** False if it was cut short, and so goes on at `end` whatever happens. */
   readonly closes: boolean;
@@ -46,7 +48,7 @@ export function knownAddress(target: Address): number | undefined {
   return value !== undefined && target.type === I32_TYPE ? value >>> 0 : value;
 }
 
-/** The same, of a target that must be fixed. */
+/** As `knownAddress`, for a target that is always a constant. */
 export function fixedAddress(target: Address): number {
   return knownAddress(target) as number;
 }

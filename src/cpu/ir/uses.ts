@@ -1,3 +1,5 @@
+// Counts the uses of values, from which a back end knows which ones to keep in a local and which to skip.
+
 import { CONSTANT } from "../wasm/opcodes.js";
 import type { Statement } from "./statements.js";
 import type { Value } from "./values.js";

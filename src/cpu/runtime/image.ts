@@ -11,9 +11,12 @@ import { addressingOf } from "../ir/addressing.js";
 import type { FrontEnd } from "../ir/front-end.js";
 import { generateSlowPath } from "../slow-path/handlers.js";
 import { encodeModule, type FunctionDefinition, SIGNATURE } from "../wasm/module.js";
-import { generateDispatch, generateRun, generateStep, generateVisit } from "./top-level.js";
+import { generateDispatch, generateRun, generateRunNested, generateStep } from "./top-level.js";
 
-/** What is worked out once from a CPU's description. The build saves it, since that takes longer than a small program. */
+/**
+ * The runtime's module and the table of templates, both generated from a front end. The build saves them, since
+ * generating them takes longer than running a small program.
+ */
 export interface RuntimeImage {
   readonly module: Uint8Array<ArrayBuffer>;
   readonly templates: Uint8Array<ArrayBuffer>;
@@ -34,7 +37,7 @@ export function buildImage(frontEnd: FrontEnd): RuntimeImage {
     decode: generateDecoder(frontEnd),
     run: generateRun(frontEnd),
     dispatch: generateDispatch(frontEnd),
-    visit: generateVisit(frontEnd),
+    runNested: generateRunNested(frontEnd),
     step: generateStep(addressing),
     stepByTemplate: generateStepByTemplate(addressing),
   };

@@ -1,3 +1,5 @@
+// Instantiates the runtime: the module that holds a CPU's decoder, interpreter, slow path and top-level loop.
+
 import { TEMPLATES } from "../base/layout.js";
 import type { CodeCache } from "../cache/code-cache.js";
 import { SERVICES, type Services } from "../codegen/services.js";

@@ -1,4 +1,5 @@
-// The runtime's WebAssembly for finding the code at a guest address and running it.
+// Generates the top-level loop, which finds the block at the pc, decodes it if it is new, and runs it in the
+// interpreter or as compiled code.
 
 import {
   ARENA_END,
@@ -44,8 +45,8 @@ function lookUp(p: Procedure, frontEnd: FrontEnd, pc: Address, block: I32): void
 }
 
 /**
- * Generates `dispatch(pc, stackUsed)`, which compiled code calls or jumps to where it knows no better. It enters compiled
- * code for the pc if there is any, and otherwise the interpreter.
+ * Generates `dispatch(pc, stackUsed)`, which compiled code calls or jumps to when it has no direct link to its target.
+ * It enters compiled code for the pc if there is any, and otherwise the interpreter.
  */
 export function generateDispatch(frontEnd: FrontEnd): FunctionDefinition {
   const addressing = addressingOf(frontEnd);
@@ -59,7 +60,7 @@ export function generateDispatch(frontEnd: FrontEnd): FunctionDefinition {
     const index = p.variable(load32(block, BLOCK.compiled));
     p.if(index, () => p.push(pc, stackUsed, index).op(OP.returnCallIndirect).append([addressing.region, 0]));
   });
-  p.push(pc, stackUsed).op(OP.returnCall).unsigned(FUNCTION.visit);
+  p.push(pc, stackUsed).op(OP.returnCall).unsigned(FUNCTION.runNested);
   return p.definition;
 }
 
@@ -78,16 +79,16 @@ export function generateRun(frontEnd: FrontEnd): FunctionDefinition {
 }
 
 /**
- * Generates `visit(pc, stackUsed)`, which does the same on behalf of compiled code, and as if it were a region: it also
- * stops at the return from the function that it began in.
+ * Generates `runNested(pc, stackUsed)`, the same loop for when compiled code calls code that is not compiled. It
+ * behaves like a region, and so also stops when the guest function that it began in returns.
  */
-export function generateVisit(frontEnd: FrontEnd): FunctionDefinition {
-  return new TopLevel(frontEnd, new Procedure("visit", addressingOf(frontEnd).region), true).generate();
+export function generateRunNested(frontEnd: FrontEnd): FunctionDefinition {
+  return new TopLevel(frontEnd, new Procedure("runNested", addressingOf(frontEnd).region), true).generate();
 }
 
 const FRAME_BYTES = 256;
-/** More than the interpreter can return from in one turn. */
-const BOTTOMLESS = 1 << 30;
+/** A call depth that the interpreter cannot return from in one time slice. */
+const UNLIMITED_DEPTH = 1 << 30;
 
 class TopLevel {
   private readonly floor = load32(0, BUDGET_FLOOR);
@@ -105,27 +106,27 @@ class TopLevel {
   constructor(
     private readonly frontEnd: FrontEnd,
     private readonly p: Procedure,
-    private readonly isVisit: boolean,
+    private readonly isNested: boolean,
   ) {
     this.addressing = addressingOf(frontEnd);
-    this.pc = isVisit ? inLocal(this.addressing.type, 0) : p.variableOf(this.addressing.type);
-    this.stackUsed = isVisit ? p.parameters[1] : i32(0);
+    this.pc = isNested ? inLocal(this.addressing.type, 0) : p.variableOf(this.addressing.type);
+    this.stackUsed = isNested ? p.parameters[1] : i32(0);
     [this.block, this.previous, this.reason, this.trap, this.insn] = Array.from({ length: 5 }, () => p.variable());
   }
 
   generate(): FunctionDefinition {
-    const { p, pc, block, trap, floor, stackUsed, isVisit } = this;
-    p.store(0, CALL_DEPTH, isVisit ? 0 : BOTTOMLESS);
-    if (isVisit) p.if(stackUsed.gtU(STACK_LIMIT), () => this.giveUp());
+    const { p, pc, block, trap, floor, stackUsed, isNested } = this;
+    p.store(0, CALL_DEPTH, isNested ? 0 : UNLIMITED_DEPTH);
+    if (isNested) p.if(stackUsed.gtU(STACK_LIMIT), () => this.giveUp());
     else p.set(pc, loadAs(this.addressing.type, 0, PC));
     p.loop((again) => {
       p.store(0, PC, pc);
-      // A step may overdraw, or a thread with short turns might never get past it.
+      // A step may exceed the budget, or a thread with short time slices might never get past it.
       const mayStop = trap.ne(STEP).or(floor.eqz());
       p.if(load32(0, BUDGET).leS(0).and(mayStop), () => this.giveUp());
       p.if(block.eqz(), () => this.findBlock());
       p.block((ended) => {
-        p.if(load32(block, BLOCK.heat).eqz().and(trap.ne(STEP)), () => this.runHot(again, ended));
+        p.if(load32(block, BLOCK.countdown).eqz().and(trap.ne(STEP)), () => this.runHot(again, ended));
         const left = p.variable(load32(0, BUDGET).sub(load8(block, BLOCK.instructionCount)));
         p.if(left.ltS(floor).and(mayStop), () => this.giveUp());
         p.store(0, BUDGET, left);
@@ -137,25 +138,27 @@ class TopLevel {
         trap
           .eqz()
           .or(trap.eq(STEP))
-          .or(isVisit ? 0 : trap.eq(LEAVE)),
+          .or(isNested ? 0 : trap.eq(LEAVE)),
         again,
       );
     });
     p.store(0, PC, pc);
-    p.return(isVisit ? outcomeOf(this.addressing, pc, trap) : trap);
+    p.return(isNested ? outcomeOf(this.addressing, pc, trap) : trap);
     return p.definition;
   }
 
-  /** A visit leaves it to `run`, which has no compiled code beneath it, to say that the budget is spent or to discard code. */
+  /**
+   * Returns to the caller. Only `run` may report a spent budget or discard code, since no compiled code is beneath it.
+   */
   private giveUp(): void {
     const { p, pc, trap } = this;
-    p.return(this.isVisit ? outcomeOf(this.addressing, pc, select(trap.eq(STEP), STEP, LEAVE)) : SPENT);
+    p.return(this.isNested ? outcomeOf(this.addressing, pc, select(trap.eq(STEP), STEP, LEAVE)) : SPENT);
   }
 
   private ensureRoom(): void {
     const { p } = this;
     p.if(load32(0, ARENA_NEXT).add(BLOCK_HEADROOM).gtU(load32(0, ARENA_END)), () => {
-      if (this.isVisit) this.giveUp();
+      if (this.isNested) this.giveUp();
       else p.call(FUNCTION.makeRoom);
       p.set(this.previous, 0);
     });
@@ -217,18 +220,18 @@ class TopLevel {
     const { p, pc, block } = this;
     const index = p.variable(load32(block, BLOCK.compiled));
     p.if(index.eqz(), () => {
-      const hasDiscarded = this.callAbout(FUNCTION.promote, pc);
-      if (this.isVisit) p.if(hasDiscarded, () => this.giveUp());
+      const hasDiscarded = this.callAbout(FUNCTION.tierUp, pc);
+      if (this.isNested) p.if(hasDiscarded, () => this.giveUp());
       p.set(block, 0);
       p.br(again);
     });
     p.increase(BUDGET, load32(0, ENTRY_COST).neg());
     const { region } = this.addressing;
     const depth = p.variable(load32(0, CALL_DEPTH));
-    if (this.isVisit)
+    if (this.isNested)
       p.if(depth.eqz(), () => p.push(pc, this.stackUsed, index).op(OP.returnCallIndirect).append([region, 0]));
     this.split(p.callRegion(index, pc, this.stackUsed.add(FRAME_BYTES), region));
-    p.store(0, CALL_DEPTH, this.isVisit ? depth.sub(this.trap.eqz()) : BOTTOMLESS);
+    p.store(0, CALL_DEPTH, this.isNested ? depth.sub(this.trap.eqz()) : UNLIMITED_DEPTH);
     p.br(ended);
   }
 
@@ -236,8 +239,8 @@ class TopLevel {
     const { p, pc, block, previous, reason, insn, trap, addressing } = this;
     const value = loadAs(addressing.type, 0, STOP_VALUE);
     const stoppedAt = load32(0, STOP_VALUE);
-    const heat = load32(block, BLOCK.heat);
-    p.if(heat, () => p.store(block, BLOCK.heat, heat.sub(1)));
+    const countdown = load32(block, BLOCK.countdown);
+    p.if(countdown, () => p.store(block, BLOCK.countdown, countdown.sub(1)));
     p.set(insn, block.add(BLOCK.size));
     p.loop((resume) => {
       p.set(reason, p.call(FUNCTION.interpret, block, insn, this.floor));
@@ -253,7 +256,7 @@ class TopLevel {
         p.set(block, stoppedAt);
         p.br(again);
       });
-      if (this.isVisit) p.if(reason.eq(STOP.returned), () => p.return(outcomeOf(addressing, value, 0)));
+      if (this.isNested) p.if(reason.eq(STOP.returned), () => p.return(outcomeOf(addressing, value, 0)));
       p.if(reason.ltU(STOP.slowPath), () => {
         p.set(pc, value);
         p.set(previous, block);
@@ -263,8 +266,8 @@ class TopLevel {
       // What follows may throw, so the budget gets back the instructions that have not run.
       p.set(pc, this.within(block, load8(insn, INSTRUCTION.offset)));
       p.store(0, PC, pc);
-      const unrun = p.variable(load8(block, BLOCK.instructionCount).sub(load8(insn, INSTRUCTION.index)));
-      p.increase(BUDGET, unrun);
+      const unexecuted = p.variable(load8(block, BLOCK.instructionCount).sub(load8(insn, INSTRUCTION.index)));
+      p.increase(BUDGET, unexecuted);
       p.if(reason.ne(STOP.slowPath), () => {
         this.ensureRoom();
         const right = select(reason.eq(STOP.read), READ, select(reason.eq(STOP.write), WRITE, 0));
@@ -274,7 +277,7 @@ class TopLevel {
       });
       this.split(p.callRegion(FUNCTION.slowPath, load32(insn, SLOW_INSTRUCTION.operations), 0));
       p.if(trap.eqz().and(pc.eq(loadAs(addressing.type, insn, SLOW_INSTRUCTION.end))), () => {
-        p.increase(BUDGET, unrun.neg());
+        p.increase(BUDGET, unexecuted.neg());
         p.set(insn, insn.add(SLOW_INSTRUCTION.size));
         p.br(resume);
       });

@@ -1,3 +1,5 @@
+// Turns one instruction's IR into the slow path's operations, whose format is in format.ts.
+
 import { TEMPORARIES } from "../base/layout.js";
 import type { Operations } from "../cache/instruction.js";
 import type { Addressing } from "../ir/addressing.js";
@@ -83,7 +85,7 @@ class Encoder {
       case "load":
         this.access(
           HANDLER.load + statement.width.index,
-          this.allot(statement.result),
+          this.allocate(statement.result),
           statement.address,
           statement.pc,
         );
@@ -102,7 +104,7 @@ class Encoder {
       case "loadState":
         this.emit(
           HANDLER.loadState + statement.width.index,
-          this.allot(statement.result),
+          this.allocate(statement.result),
           this.operand(statement.address),
           0,
           0,
@@ -120,7 +122,7 @@ class Encoder {
       case "host": {
         const [a, b, c, condition] = statement.args.map((argument) => this.operand(argument));
         if (statement.callee.usesRegisters) for (const value of this.residents.splice(0)) this.moveOut(value);
-        this.emit(HANDLER.host, this.allot(statement.result), a, b, c);
+        this.emit(HANDLER.host, this.allocate(statement.result), a, b, c);
         this.hosts.push(statement.callee);
         this.hostLinks.push(4 * this.operationWords + OPERATION.a);
         this.emit(0, 0, 0, this.pc(statement.pc), condition);
@@ -166,7 +168,7 @@ class Encoder {
   private moveOut(value: Value): void {
     if (value.uses === 0) return;
     const source = this.places.get(value) as number;
-    this.emit(HANDLER.copy + widthOfType(value.type).index, this.allot(value), source, 0, 0);
+    this.emit(HANDLER.copy + widthOfType(value.type).index, this.allocate(value), source, 0, 0);
   }
 
   /** Where the value is, computing it if need be. */
@@ -180,7 +182,7 @@ class Encoder {
     const a = this.operand(value.a as Value);
     const b = value.b ? this.operand(value.b) : 0;
     const c = value.c ? this.operand(value.c) : 0;
-    const result = this.allot(value);
+    const result = this.allocate(value);
     const handler = handlerOf(value.op);
     if (handler !== undefined) this.emit(handler, result, a, b, 0);
     else if (value.op === SELECT) this.emit(HANDLER.select + widthOfType(value.type).index, result, a, b, c);
@@ -230,7 +232,7 @@ class Encoder {
   }
 
   /** Gives a value a new temporary. */
-  private allot(value: Value): number {
+  private allocate(value: Value): number {
     if (this.nextTemporary === TEMPORARIES.start + TEMPORARIES.size)
       throw new RangeError("a block has too many values");
     const place = this.nextTemporary;

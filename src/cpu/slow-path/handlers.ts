@@ -1,3 +1,5 @@
+// Generates the slow path's interpreter, which has one handler for each kind of operation.
+
 import { GUEST_BASE, PC, TRAP } from "../base/layout.js";
 import { failsCheck } from "../codegen/access-checks.js";
 import { Expressions, Locals } from "../codegen/expressions.js";

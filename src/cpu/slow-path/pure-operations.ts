@@ -1,3 +1,5 @@
+// The WebAssembly operations without side effects that the slow path can run.
+
 import { VECTOR_BINARY, VECTOR_PREFIX, VECTOR_SHIFT, VECTOR_TO_I32, VECTOR_UNARY } from "../wasm/opcodes.js";
 import { WIDTHS, type Width } from "../wasm/widths.js";
 import { HANDLER } from "./format.js";

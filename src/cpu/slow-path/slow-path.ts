@@ -12,7 +12,7 @@ import type { Block } from "../ir/statements.js";
 import { EXECUTE, type GuestMemory } from "../memory/guest-memory.js";
 import { encodeOperations } from "./encoder.js";
 
-const MAX_KEPT_AREAS = 2;
+const MAX_RETAINED_AREAS = 2;
 const MAX_REMEMBERED_AREAS = 16;
 
 interface Placed {
@@ -21,13 +21,13 @@ interface Placed {
   readonly address: number;
 }
 
-/** Gives the slow path single instructions: from the code cache, or else by having them described. */
+/** Prepares the operations of instructions that have no template: from the code cache, or else from their IR. */
 export class SlowPath {
   private readonly data: DataView;
   /** By pc, for when the same bytes are decoded there again. */
   private readonly remembered = new Map<number, Placed>();
   private areas = 0;
-  /** What is free of the last area. */
+  /** The free part of the newest area. */
   private next = 0;
   private end = 0;
 
@@ -66,16 +66,19 @@ export class SlowPath {
     return true;
   }
 
-  /** The operations of an instruction that is not kept, and so is free to overwrite itself. */
+  /** Encodes an instruction for a single step. Nothing is cached, so the instruction may overwrite itself. */
   encodeOnce(pc: number): number {
     const { decoder } = this;
     const block = decoder.decode(decoder.fetcher(this.memory), pc, undefined, 1);
     return this.place(encodeOperations(block, decoder.addressing), STEP_CODE.start);
   }
 
-  /** Returns whether it lets go of its part of the arena. A little is kept, since the next program has the same C library. */
+  /**
+   * Returns whether its areas of the arena can be freed. It keeps a few, since the next program probably has the same C
+   * library.
+   */
   trim(): boolean {
-    if (this.areas <= MAX_KEPT_AREAS) return false;
+    if (this.areas <= MAX_RETAINED_AREAS) return false;
     this.remembered.clear();
     this.areas = this.next = this.end = 0;
     return true;
@@ -117,7 +120,7 @@ export class SlowPath {
     return start + entry;
   }
 
-  /** One that depends on more than its own bytes, all in one page, is given no `code`, and so serves only this decoded block. */
+  /** Translates an instruction. If it crosses a page or depends on other bytes, it gets no `code` and is not cached. */
   private describe(pc: number, decoded: number, isFirst: boolean): CachedInstruction | undefined {
     const { decoder, memory } = this;
     const fetcher = decoder.fetcher(memory);

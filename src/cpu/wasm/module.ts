@@ -1,13 +1,15 @@
+// Encodes, compiles and instantiates WebAssembly modules. Every module imports the address space's memory.
+
 import { IS_SHARED, WASM_PAGES } from "../base/wasm-memory.js";
 import { Code } from "./code.js";
 import { I32_TYPE, I64_TYPE } from "./opcodes.js";
 
 /**
- * The only function types. Engines compile a wrapper for each type that a module imports from JavaScript, which is slow,
- * so JavaScript provides only services, and regions import none.
+ * The only function types. Engines compile a wrapper for each type that a module imports from JavaScript, which is
+ * slow, so JavaScript provides only services, and regions import none.
  */
 const FUNCTION_TYPES = {
-  /** (pc, stack depth) to an outcome: see outcome.ts. */
+  /** (pc, bytes of stack used) to an outcome: see codegen/outcome.ts. */
   region: { parameters: [I32_TYPE, I32_TYPE], result: I64_TYPE },
   service: { parameters: [I32_TYPE, I32_TYPE, I32_TYPE, I32_TYPE], result: I32_TYPE },
   host: { parameters: [I32_TYPE, I32_TYPE, I32_TYPE], result: I32_TYPE },

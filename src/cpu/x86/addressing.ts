@@ -10,6 +10,7 @@ import {
   BASE,
   CS,
   DS,
+  descriptorCacheOf,
   EBP,
   EBX,
   EDI,
@@ -21,7 +22,6 @@ import {
   SEGMENTED,
   SS,
   SYSTEM_FLAGS,
-  segmentRecord,
   WRITE_SPAN,
 } from "./layout.js";
 import { low, signedAs, unsignedAs, type Word } from "./word.js";
@@ -74,7 +74,7 @@ export function isFlat({ b, isLong }: Instruction, segment: number): boolean {
 
 /** For code that is not 64-bit. */
 export function segmentBase(insn: Instruction, segment: number): I32 {
-  return isFlat(insn, segment) ? i32(0) : insn.b.loadState(I32, segmentRecord(segment) + BASE);
+  return isFlat(insn, segment) ? i32(0) : insn.b.loadState(I32, descriptorCacheOf(segment) + BASE);
 }
 
 /** The address of some bytes in a segment, once that allows READ or WRITE access to them. */
@@ -111,19 +111,21 @@ function alignmentOf(bytes: number): number {
 function addressIn(insn: Instruction, segment: number, offset: Word, bytes: number, right: number): Word {
   if (!insn.isLong) return checkedAddress(insn, segment, offset as I32, bytes, right);
   const whole = unsignedAs(8, offset);
-  return segment < FS ? whole : insn.b.loadState(I64, segmentRecord(segment) + BASE).add(whole);
+  return segment < FS ? whole : insn.b.loadState(I64, descriptorCacheOf(segment) + BASE).add(whole);
 }
 
-/** One comparison refuses a null selector, a write to a read-only segment, and an offset beyond either kind of limit. */
+/**
+ * One comparison refuses a null selector, a write to a read-only segment, and an offset beyond either kind of limit.
+ */
 function checkedAddress(insn: Instruction, segment: number, offset: I32, bytes: number, right: number): I32 {
   if (isFlat(insn, segment) && !(segment === CS && right === WRITE)) return offset;
   const { b } = insn;
-  const record = segmentRecord(segment);
+  const descriptor = descriptorCacheOf(segment);
   const reach = offset
-    .sub(b.loadState(I32, record + FIRST))
+    .sub(b.loadState(I32, descriptor + FIRST))
     .toI64U()
     .add(bytes);
-  const refused = reach.gtU(b.loadState(I64, record + (right === WRITE ? WRITE_SPAN : READ_SPAN)));
+  const refused = reach.gtU(b.loadState(I64, descriptor + (right === WRITE ? WRITE_SPAN : READ_SPAN)));
   if (segment === SS) b.trapIf(refused, "exception", exceptionCode(STACK_FAULT));
   else b.trapIf(refused, "protection");
   return segmentBase(insn, segment).add(offset);

@@ -6,8 +6,9 @@ import { INDEX, MOD, REG, REX_MARK, REX_W, REX_X, RM, UPPER_HALF } from "./field
 import { ESP } from "./layout.js";
 
 /**
- * By their prefixes, opcodes in hexadecimal, alone or as ranges. `/` lists values of the reg field. A letter allows only
- * an operand that is a register (r), is in memory (m), or has no index (p). An asterisk marks the frequent ones.
+ * For each sequence of prefixes, a list of opcodes in hexadecimal, alone or as ranges. `/` is followed by the allowed
+ * values of the reg field. A final letter allows only an operand that is a register (r), is in memory (m), or has no
+ * index (p). An asterisk marks the frequent instructions.
  */
 type Table = Readonly<Record<string, string>>;
 
@@ -89,7 +90,7 @@ export function commonInstructions(isLong: boolean): NonNullable<FrontEnd["frequ
     let next = pc;
     let rexAt: number | undefined;
     do {
-      // The decoder asks the same questions in the same order, and so adds none.
+      // The decoder tests the same bits in the same order, so this adds no decisions to the tree of templates.
       const mayBeRex = isLong && !parts.includes("0f");
       if (mayBeRex && rexAt !== undefined) return undefined;
       if (mayBeRex && code.is(next, UPPER_HALF, REX_MARK)) {

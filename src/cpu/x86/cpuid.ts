@@ -34,12 +34,12 @@ const SECOND_LEVEL = (2048 << 16) | (6 << 12) | LINE_SIZE;
 /** 48 bits of virtual address and 36 of physical. */
 const ADDRESS_SIZES = 0x3024;
 
-type Answer = readonly number[];
+type LeafValues = readonly number[];
 
-const NOTHING: Answer = [0, 0, 0, 0];
+const NOTHING: LeafValues = [0, 0, 0, 0];
 
-/** EAX, EBX, ECX and EDX for a leaf. A 32-bit CPU owns to no more than SSE2. */
-export function identify(leaf: number, subleaf: number, is64Bit: boolean): Answer {
+/** EAX, EBX, ECX and EDX for a leaf. A 32-bit CPU advertises nothing beyond SSE2. */
+export function identify(leaf: number, subleaf: number, is64Bit: boolean): LeafValues {
   if (leaf === 0) return [is64Bit ? 7 : 2, textWord(VENDOR, 0), textWord(VENDOR, 2), textWord(VENDOR, 1)];
   if (leaf === 1) return [SIGNATURE, PROCESSOR_DETAILS, is64Bit ? LEVEL_2_FEATURES : 0, CPU_FEATURES];
   if (leaf === 2) return [CACHE_DESCRIPTORS, 0, 0, 0];
@@ -49,7 +49,7 @@ export function identify(leaf: number, subleaf: number, is64Bit: boolean): Answe
   return [0, 1, 2, 3].map((index) => textWord(brand, 4 * (leaf - FIRST_BRAND_LEAF) + index));
 }
 
-function laterLeaf(leaf: number, subleaf: number): Answer {
+function laterLeaf(leaf: number, subleaf: number): LeafValues {
   if (leaf === 4) return CACHES[subleaf] ?? NOTHING;
   if (leaf === 7 && subleaf === 0) return [0, FSGSBASE, 0, 0];
   if (leaf === EXTENDED + 1) return [0, 0, EXTENDED_ECX, EXTENDED_EDX];
@@ -57,7 +57,7 @@ function laterLeaf(leaf: number, subleaf: number): Answer {
   return leaf === EXTENDED + 8 ? [ADDRESS_SIZES, 0, 0, 0] : NOTHING;
 }
 
-function cache(type: number, level: number, kibibytes: number): Answer {
+function cache(type: number, level: number, kibibytes: number): LeafValues {
   const initialisesItself = 0x100;
   const sets = (1024 * kibibytes) / WAYS / LINE_SIZE;
   return [type | (level << 5) | initialisesItself, ((WAYS - 1) << 22) | (LINE_SIZE - 1), sets - 1, 0];

@@ -2,10 +2,10 @@ import { REG, REX_MARK } from "./fields.js";
 import { type Instruction, illegal, REP, REPNE } from "./instruction.js";
 import { CS, DS, ES, FS, GS, SS } from "./layout.js";
 import {
+  ATTRIBUTES,
   BYTE_IF_EVEN,
   BYTE_IMMEDIATE,
   ESCAPED,
-  FORMS,
   HANDLERS,
   IMMEDIATE,
   IMMEDIATE_IF_TEST,
@@ -21,13 +21,14 @@ export function describeInstruction(insn: Instruction): void {
   let opcode = fetchPrefixesAndOpcode(insn);
   insn.chooseSizes();
   if (opcode === ESCAPE) opcode = ESCAPED | insn.fetchByte();
-  const form = FORMS[opcode];
-  insn.opcode = form & THIRD_BYTE ? insn.fetchByte() : opcode & 0xff;
+  const attributes = ATTRIBUTES[opcode];
+  insn.opcode = attributes & THIRD_BYTE ? insn.fetchByte() : opcode & 0xff;
   insn.rmField.at = insn.next - 1;
 
-  if (form & BYTE_IF_EVEN && !(opcode & 1)) insn.size = 1;
-  if (form & MODRM) insn.decodeModrm(insn.isLong ? immediateLength(insn, form) : 0);
-  const misusesLock = insn.locked && (!(form & MODRM) || insn.isRegister || !(lockableMembers(form) & (1 << insn.reg)));
+  if (attributes & BYTE_IF_EVEN && !(opcode & 1)) insn.size = 1;
+  if (attributes & MODRM) insn.decodeModrm(insn.isLong ? immediateLength(insn, attributes) : 0);
+  const misusesLock =
+    insn.locked && (!(attributes & MODRM) || insn.isRegister || !(lockableMembers(attributes) & (1 << insn.reg)));
   (misusesLock ? illegal : (HANDLERS[opcode] ?? illegal))(insn);
 }
 
@@ -43,9 +44,11 @@ function fetchPrefixesAndOpcode(insn: Instruction): number {
 }
 
 /** To be asked when the ModRM byte comes next. */
-function immediateLength({ b, next, size }: Instruction, form: number): number {
-  if (form & BYTE_IMMEDIATE) return 1;
-  return form & IMMEDIATE || (form & IMMEDIATE_IF_TEST && b.code.bits(next, REG) < 2) ? Math.min(size, 4) : 0;
+function immediateLength({ b, next, size }: Instruction, attributes: number): number {
+  if (attributes & BYTE_IMMEDIATE) return 1;
+  return attributes & IMMEDIATE || (attributes & IMMEDIATE_IF_TEST && b.code.bits(next, REG) < 2)
+    ? Math.min(size, 4)
+    : 0;
 }
 
 const SEGMENT_PREFIXES: Record<number, number | undefined> = {

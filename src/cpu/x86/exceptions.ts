@@ -1,7 +1,7 @@
 /**
- * How x86 exceptions appear as traps. #DE is "divide", #UD "illegal", #GP "protection" (with its error code), #PF "page",
- * #AC "alignment", #MF and #XM "float", and `int $0x80` and `syscall` are "syscall".
- * The others are "exception", with a code made by `exceptionCode`.
+ * How x86 exceptions appear as traps. #DE is "divide", #UD "illegal", #GP "protection" (with its error code), #PF
+ * "page", #AC "alignment", #MF and #XM "float", and `int $0x80` and `syscall` are "syscall". The others are
+ * "exception", with a code made by `exceptionCode`.
  */
 
 /** The code of a "syscall" trap that comes from the `syscall` instruction. That of `int $0x80` is 0. */

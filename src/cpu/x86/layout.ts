@@ -64,7 +64,7 @@ export const UNFLAT_SEGMENTS = 0xac;
 /** The bits of the mode that follow from this thread's CS and SS. */
 export const THREAD_MODE = 0xb0;
 
-/** Offsets within a segment's record. The base has 64 bits. */
+/** Offsets within a segment register's descriptor cache. The base has 64 bits. */
 export const SELECTOR = 0;
 /** 16, 32 or 64. It matters for CS and SS. */
 export const BITS = 4;
@@ -75,7 +75,7 @@ export const LAST = 20;
 export const READ_SPAN = 24;
 export const WRITE_SPAN = 32;
 
-export function segmentRecord(segment: number): number {
+export function descriptorCacheOf(segment: number): number {
   return 0xc0 + 40 * segment;
 }
 

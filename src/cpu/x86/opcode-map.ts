@@ -40,16 +40,16 @@ function lockable(members: number = 0xff): number {
   return members << 8;
 }
 
-export function lockableMembers(form: number): number {
-  return form >> 8;
+export function lockableMembers(attributes: number): number {
+  return attributes >> 8;
 }
 
 export const HANDLERS = new Array<Handler | undefined>(0x200).fill(undefined);
-export const FORMS = new Uint16Array(0x200);
+export const ATTRIBUTES = new Uint16Array(0x200);
 
-function define(first: number, count: number, form: number, handler: Handler): void {
+function define(first: number, count: number, attributes: number, handler: Handler): void {
   HANDLERS.fill(handler, first, first + count);
-  FORMS.fill(form, first, first + count);
+  ATTRIBUTES.fill(attributes, first, first + count);
 }
 
 // add, or, adc, sbb, and, sub, xor and cmp

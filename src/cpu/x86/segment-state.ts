@@ -6,6 +6,7 @@ import {
   BITS,
   CODE_16,
   CS,
+  descriptorCacheOf,
   FIRST,
   FS,
   LAST,
@@ -15,7 +16,6 @@ import {
   SELECTOR,
   SS,
   STACK_16,
-  segmentRecord,
   THREAD_MODE,
   UNFLAT_SEGMENTS,
   WRITE_SPAN,
@@ -34,15 +34,15 @@ export interface SelectorDescription {
 /** The CPU holds no descriptor tables and no rules about selectors: it asks the thread's owner. */
 export interface X86Owner {
   /**
-   * The program loads a segment register, CS included. Either installs the segment with `setSegment`, or changes nothing
-   * and throws a `Fault`: "protection", or the "exception" SEGMENT_NOT_PRESENT or STACK_FAULT.
+   * The program loads a segment register, CS included. Either installs the segment with `setSegment`, or changes
+   * nothing and throws a `Fault`: "protection", or the "exception" SEGMENT_NOT_PRESENT or STACK_FAULT.
    */
   loadSegment(segment: number, selector: number): void;
   /** Undefined if the selector names no descriptor that user code may see. */
   describeSelector(selector: number): SelectorDescription | undefined;
   /**
-   * Offers an `int $0x80`, or with `isLong` a `syscall`, that is followed by `next`. Returning true means that it is done, and the CPU need not stop.
-   * It must not change what is mapped.
+   * Offers the owner a system call: `int $0x80`, or `syscall` if `isLong`. `next` is the address after it. Returning
+   * true means that the call is done, and the CPU need not stop. It must not change what is mapped.
    */
   serveInPlace?(number: number, next: number, isLong: boolean): boolean;
   /** Whether 64-bit code may use `rdfsbase`, `wrfsbase` and their twins for GS. */
@@ -58,7 +58,8 @@ const WHOLE_SPACE = 2 ** 32;
 /**
  * Installs a segment whose valid offsets are `first` to `last`, unsigned and inclusive. `rights` is READ, READ | WRITE,
  * or 0 for a null selector or execute-only code. `bits` is the width of the code in CS, or of the stack pointer for SS.
- * 64-bit code heeds only the bases of FS and GS, which are signed. Afterwards the CPU's mode must include `requiredMode`.
+ * 64-bit code heeds only the bases of FS and GS, which are signed. Afterwards the CPU's mode must include
+ * `requiredMode`.
  */
 export function setSegment(
   context: Context,
@@ -71,15 +72,15 @@ export function setSegment(
   bits: SegmentBits = 32,
 ): void {
   const { words } = context;
-  const record = segmentRecord(segment);
+  const descriptor = descriptorCacheOf(segment);
   const span = Math.max(0, last - first + 1);
-  words[(record + SELECTOR) / 4] = selector;
-  words[(record + BITS) / 4] = bits;
+  words[(descriptor + SELECTOR) / 4] = selector;
+  words[(descriptor + BITS) / 4] = bits;
   setBase(context, segment, base);
-  words[(record + FIRST) / 4] = first;
-  words[(record + LAST) / 4] = last;
-  setSpan(words, record + READ_SPAN, rights & READ ? span : 0);
-  setSpan(words, record + WRITE_SPAN, rights & WRITE ? span : 0);
+  words[(descriptor + FIRST) / 4] = first;
+  words[(descriptor + LAST) / 4] = last;
+  setSpan(words, descriptor + READ_SPAN, rights & READ ? span : 0);
+  setSpan(words, descriptor + WRITE_SPAN, rights & WRITE ? span : 0);
   if (segment >= FS) return;
   const flat = base === 0 && span === WHOLE_SPACE && rights === (segment === CS ? READ : READ | WRITE);
   words[UNFLAT_SEGMENTS / 4] = (words[UNFLAT_SEGMENTS / 4] & ~(1 << segment)) | (flat ? 0 : 1 << segment);
@@ -88,7 +89,7 @@ export function setSegment(
 
 /** For FS and GS, this can stand alone. */
 export function setBase({ words }: Context, segment: number, base: number): void {
-  const at = (segmentRecord(segment) + BASE) / 4;
+  const at = (descriptorCacheOf(segment) + BASE) / 4;
   words[at] = base;
   words[at + 1] = highHalf(base);
 }
@@ -96,12 +97,12 @@ export function setBase({ words }: Context, segment: number, base: number): void
 export function threadMode(context: Context): number {
   const code = codeBits(context);
   if (code === 64) return context.is64Bit ? 0 : NEEDS_64_BIT_CPU;
-  const stack = context.words[(segmentRecord(SS) + BITS) / 4];
+  const stack = context.words[(descriptorCacheOf(SS) + BITS) / 4];
   return (context.is64Bit ? LEGACY_CODE : 0) | (code === 16 ? CODE_16 : 0) | (stack === 16 ? STACK_16 : 0);
 }
 
 export function codeBits({ words }: Context): SegmentBits {
-  return words[(segmentRecord(CS) + BITS) / 4] as SegmentBits;
+  return words[(descriptorCacheOf(CS) + BITS) / 4] as SegmentBits;
 }
 
 /** Such a thread only runs out of budget, until its owner moves it to a 64-bit CPU with `to64BitContext`. */
@@ -115,5 +116,5 @@ function setSpan(words: Int32Array, offset: number, span: number): void {
 }
 
 export function getSelector({ words }: Context, segment: number): number {
-  return words[(segmentRecord(segment) + SELECTOR) / 4];
+  return words[(descriptorCacheOf(segment) + SELECTOR) / 4];
 }

@@ -1,4 +1,6 @@
-/** All that an owner needs of an x86 thread. `context.pc` is linear: EIP plus the base of CS, which is nearly always 0. */
+/**
+ * All that an owner needs of an x86 thread. `context.pc` is linear: EIP plus the base of CS, which is nearly always 0.
+ */
 
 import { Context } from "../base/context.js";
 import { READ, WRITE } from "../memory/guest-memory.js";
@@ -51,7 +53,10 @@ export { pendingX87Exceptions } from "./x87/state.js";
 
 export type X86Context = Context<X86Owner>;
 
-/** A thread with zeroed registers and selectors. ES, CS, SS and DS are flat; FS and GS are null. Code is as wide as the CPU. */
+/**
+ * A thread with zeroed registers and selectors. ES, CS, SS and DS are flat; FS and GS are null. Code is as wide as the
+ * CPU.
+ */
 export function createContext(owner: X86Owner, is64Bit: boolean = false): X86Context {
   const context = new Context(STATE_SIZE, owner, is64Bit);
   setEflags(context, 0);
@@ -62,10 +67,10 @@ export function createContext(owner: X86Owner, is64Bit: boolean = false): X86Con
 }
 
 /** The same thread, for a 64-bit CPU. */
-export function to64BitContext(narrow: X86Context): X86Context {
-  const context = new Context(STATE_SIZE, narrow.owner, true);
-  context.words.set(narrow.words);
+export function to64BitContext(context32: X86Context): X86Context {
+  const context = new Context(STATE_SIZE, context32.owner, true);
+  context.words.set(context32.words);
   context.words[THREAD_MODE / 4] = threadMode(context);
-  loadEflags(context, getEflags(narrow));
+  loadEflags(context, getEflags(context32));
   return context;
 }

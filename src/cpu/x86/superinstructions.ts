@@ -1,4 +1,5 @@
-// See `FrontEnd.superinstructions`. More of them gain nothing: the interpreter outgrows the host's cache of instructions.
+// See `FrontEnd.superinstructions`. More of them gain nothing: the interpreter outgrows the host's cache of
+// instructions.
 
 const EQUALITY = "7400 7500";
 const [PUSH, POP, CALL, RET] = ["55", "5d", "e800000000", "c3"];

@@ -1,4 +1,4 @@
-import { steadyState } from "../../cpu/index.js";
+import { normalisedState } from "../../cpu/index.js";
 import { hostTime } from "../base/host-time.js";
 import { SeededRandom } from "../base/random.js";
 import { Executor } from "./executor.js";
@@ -135,7 +135,7 @@ export class Processor {
 
 /** Detects a spin loop that has no hint in it: the thread is pre-empted twice in a row with the same registers. */
 function hasMadeNoProgress(thread: Thread): boolean {
-  const words = steadyState(thread.process.space.abi.frontEnd, thread.arch.context);
+  const words = normalisedState(thread.process.space.abi.frontEnd, thread.arch.context);
   const before = thread.registerHash;
   let hash = 0;
   for (let index = 0; index < words.length; index++) hash = (Math.imul(hash, 0x01000193) + words[index]) | 0;

@@ -38,7 +38,7 @@ function setUp() {
 
 const optimised = () => unitAt(0x1000, { machineCode: Uint8Array.of(1) });
 
-test("what one run left unoptimised, the next asks for before it needs it, and only once", () => {
+test("code that one run left unoptimised is optimised at the start of the next, and only once", () => {
   const run = setUp();
   run((programCache) => {
     for (const unit of [optimised(), unitAt(0x2000), unitAt(0x3000)]) programCache.add(unit);
@@ -56,7 +56,7 @@ test("code that the last run did not use waits until it is needed", () => {
   expect(run((programCache, cache) => cache.compileUnit(programCache.regionsAt(0x2000)[0].unit, programCache))).toBe(1);
 });
 
-test("so does all code of a program that never lasted long enough to have any optimised", () => {
+test("no code is optimised ahead for a program that never ran long enough to have any optimised", () => {
   const run = setUp();
   run((programCache) => programCache.add(unitAt(0x2000)));
   expect(run()).toBe(0);

@@ -47,8 +47,8 @@ function runToTrap(machine, budget) {
 
 const TIERS = ["slow-path", "interpret", "compile", undefined];
 
-// Only compiled code tells the direct toy from the wide one.
-const SETTINGS = [...["narrow", "is64Bit"].flatMap((toy) => TIERS.map((tier) => [toy, tier])), ["direct", "compile"]];
+// Only compiled code tells the toy that uses the direct TLB from the one that needs the general TLB.
+const SETTINGS = [...["flat", "general"].flatMap((toy) => TIERS.map((tier) => [toy, tier])), ["direct", "compile"]];
 
 describe.each(SETTINGS)("%s toy, tier %s", (toy, tier) => {
   const { at, CODE, DATA, evaluate, load } = TOYS[toy];
@@ -167,7 +167,7 @@ describe.each(SETTINGS)("%s toy, tier %s", (toy, tier) => {
   });
 });
 
-test("a wide program carries on in compiled code when a page has to be displaced", () => {
+test("a 64-bit program carries on in compiled code when a page comes to need the general TLB", () => {
   const { DATA, load } = TOYS.direct;
   const program = [
     { op: "load", b: 1 },

@@ -61,9 +61,9 @@ const word = (random) => random.pick([random.u32(), random.u32() & ~15, random.b
 
 /** Each template, with the tests on the way to it. */
 function* leaves(tree, path = []) {
-  if (tree?.question) {
+  if (tree?.decision) {
     for (const [index, branch] of tree.branches.entries()) {
-      yield* leaves(branch, [...path, { ...tree.question.place, values: tree.question.answers[index] }]);
+      yield* leaves(branch, [...path, { ...tree.decision.place, values: tree.decision.choices[index] }]);
     }
   } else if (tree) yield { template: tree, path };
 }
@@ -159,11 +159,11 @@ describe.each([
     expect(differing(singles, SAMPLES_OF_A_HANDLER, whole)).toEqual([]);
   });
 
-  test("and as a single step", () => {
+  test("every handler does the same as a single step", () => {
     expect(differing(singles, 1, () => [(cpu, context) => cpu.step(context) ?? {}])).toEqual([]);
   });
 
-  test("and when the instruction runs on into a page that is still to be filled", () => {
+  test("every handler does the same when its instruction crosses into a page that is not loaded yet", () => {
     expect(
       differing(singles, 1, (keys, { length }) => [...whole(keys), (length >> 1) & -(frontEnd.alignment ?? 1)]),
     ).toEqual([]);

@@ -71,7 +71,7 @@ describe.each(TIERS)("m68k traps, %s", (tier) => {
     expect(after).toMatchObject({ kind: "alignment", code: 3, pc: CODE + 3 });
   });
 
-  test("the system-call shortcut serves its own number only, while it is set", () => {
+  test("the inline system call serves its own number only, while it is set", () => {
     // move.l #333,d0; trap #0; move.l d0,a0; move.l d1,d0
     const { context, run } = machine(tier, "203c 0000 014d 4e40 2040 2001", { d1: 4 });
     setInlineSyscall(context, 333, 0xc0de_7000);

@@ -1,8 +1,8 @@
 /** Runs random programs in every tier of a CPU, which must all stop at the same places with the same state. */
 
 import { describe, expect, test } from "vitest";
-import { INITIAL_HEAT } from "../../../src/cpu/base/layout.js";
-import { Cpu, createMemory, EXECUTE, PAGE_SIZE, PAUSE, READ, steadyState, WRITE } from "../../../src/cpu/index.js";
+import { HOT_THRESHOLD } from "../../../src/cpu/base/layout.js";
+import { Cpu, createMemory, EXECUTE, normalisedState, PAGE_SIZE, PAUSE, READ, WRITE } from "../../../src/cpu/index.js";
 import { Random } from "./random.js";
 
 type Bytes = number[];
@@ -101,7 +101,7 @@ function createMachine(set: InstructionSet, tier, exact: boolean) {
   };
   const memory = createMemory(set.frontEnd);
   const cpu = new Cpu({ ...set.frontEnd, begin }, memory, { tier, exact });
-  if (!tier) new Int32Array(memory.wasm.buffer)[INITIAL_HEAT / 4] = HOT_RUNS;
+  if (!tier) new Int32Array(memory.wasm.buffer)[HOT_THRESHOLD / 4] = HOT_RUNS;
   memory.protect(CODE, PROGRAMS * PROGRAM_SIZE, READ | WRITE | EXECUTE);
   memory.protect(STACK - PAGE_SIZE, PAGE_SIZE, READ | WRITE);
   memory.protect(set.data, DATA_SIZE, READ | WRITE);
@@ -131,7 +131,7 @@ function trace(set: InstructionSet, { cpu, memory }, program, exact: boolean) {
     const { kind, code, address } = runTurn(cpu, context, exact ? 1 + random.below(400) : 1 << 24);
     // Flags that the program would overwrite unread are up to date only at a system call.
     const flags = kind === "syscall" ? set.getFlags(context) : undefined;
-    const state = Buffer.from(steadyState(set.frontEnd, context).buffer).toString("hex");
+    const state = Buffer.from(normalisedState(set.frontEnd, context).buffer).toString("hex");
     stops.push({ kind, code, address, pc: context.pc, left: exact ? cpu.remaining : undefined, flags, state });
     if (kind === "syscall" || kind === "budget") continue;
     set.setFlags(context, random.u32());

@@ -25,7 +25,7 @@ export const encode = ({ op, a = 0, b = 0, n = 0 }) => OPS.indexOf(op) | (a << 8
 const decode = (word) => ({ op: OPS[word & 0xff], a: (word >> 8) & 7, b: (word >> 12) & 7, n: word >>> 16 });
 
 const offsetOf = (index) => 8 + 8 * index;
-/** A narrow toy leaves the upper halves zero. */
+/** A 32-bit toy leaves the upper halves zero. */
 export const get = ({ words }, index) => words[3 + 2 * index] * 2 ** 32 + (words[2 + 2 * index] >>> 0);
 export function set({ words, is64Bit }, index, value) {
   words[2 + 2 * index] = value;
@@ -39,10 +39,10 @@ const scramble = hostFunction("toy.scramble", ({ context }, a) => {
 });
 
 export const TOYS = {
-  narrow: createToy(false, 0x10000, 0x20000, 0x40000),
+  flat: createToy(false, 0x10000, 0x20000, 0x40000),
   direct: createToy(true, 0x5555_5555_ff80, 0x7fff_f7df_f000, 0x7fff_ffef_f000),
   // Its code, data and stack each straddle a multiple of 4 GiB, and agree in the low halves of their addresses.
-  is64Bit: createToy(true, 0x5554_ffff_ff80, 0x7abb_ffff_f000, 0x7ffe_fff0_4000),
+  general: createToy(true, 0x5554_ffff_ff80, 0x7abb_ffff_f000, 0x7ffe_fff0_4000),
 };
 
 function createFrontEnd(is64Bit, CODE, DATA) {

@@ -8,9 +8,9 @@ const ARITHMETIC_FLAGS = 0x8d5;
 const little = (value: number, size: number) => Array.from({ length: size }, (_, at) => (value >> (8 * at)) & 0xff);
 
 /**
- * Opcodes in hexadecimal. `/` lists values of the reg field, which otherwise names a register. Then `r` or `m` allows only
- * a register or only memory as the other operand, and `-` means there is none. `b` or `z` adds an immediate of one byte or
- * of the operand's size.
+ * Opcodes in hexadecimal. `/` lists values of the reg field, which otherwise names a register. Then `r` or `m` allows
+ * only a register or only memory as the other operand, and `-` means there is none. `b` or `z` adds an immediate of one
+ * byte or of the operand's size.
  */
 // biome-ignore format: a table
 const INTEGER = `00 01 01 02 03 03 08 09 0b 10 11 13 18 19 1b 20 21 23 28 29 2b 30 31 33 38 39 39 3b 84 85 85 86 87 88 89 89 8a 8b 8b

@@ -12,7 +12,7 @@ import { TOYS } from "../../cpu/support/toy.js";
 
 const LIMIT = 16 << 20;
 const TERABYTE = 2 ** 40;
-const ABI_64 = { frontEnd: TOYS.is64Bit.frontEnd, taskSize: ADDRESS_LIMIT_64 - PAGE_SIZE };
+const ABI_64 = { frontEnd: TOYS.general.frontEnd, taskSize: ADDRESS_LIMIT_64 - PAGE_SIZE };
 
 function createSpace(abi = ABI_64) {
   const resources = {
@@ -83,7 +83,7 @@ test("what the host holds stays near the limit while a program moves on through 
 
 test("a 32-bit space that switches to 64 bits keeps its contents, its shared pages and its stack's room", () => {
   const taskSize = 0xc000_0000;
-  const { resources, space } = createSpace({ frontEnd: TOYS.narrow.frontEnd, taskSize });
+  const { resources, space } = createSpace({ frontEnd: TOYS.flat.frontEnd, taskSize });
   const file = new SharedMemory(PAGE_SIZE, resources.memoryBudget);
   space.add({ ...anonymousMapping(0x20000, 0x21000, READ | WRITE), file, shared: true });
   space.add(anonymousMapping(taskSize - 0x10000, taskSize, READ | WRITE, "[stack]", GROWS_DOWN));
@@ -91,7 +91,7 @@ test("a 32-bit space that switches to 64 bits keeps its contents, its shared pag
   space.memory.write32(taskSize - 4, 1);
   space.memory.write32(0x20000, 2);
   const child = space.fork();
-  space.switchTo64Bit(TOYS.is64Bit.frontEnd);
+  space.switchTo64Bit(TOYS.general.frontEnd);
 
   expect([taskSize - 4, 0x20000].map((address) => space.memory.read32(address))).toEqual([1, 2]);
   space.memory.write32(0x20000, 3);
@@ -105,7 +105,7 @@ test("a 32-bit space that switches to 64 bits keeps its contents, its shared pag
 
 test.each([
   [64, ABI_64, TERABYTE],
-  [32, { frontEnd: TOYS.narrow.frontEnd, taskSize: 2 ** 31 }, 2 ** 30],
+  [32, { frontEnd: TOYS.flat.frontEnd, taskSize: 2 ** 31 }, 2 ** 30],
 ])("with %d bits, a range is cut short where it would hold one shared page twice", (_bits, abi, middle) => {
   const { resources, space } = createSpace(abi);
   const file = new SharedMemory(PAGE_SIZE, resources.memoryBudget);

@@ -36,14 +36,14 @@ test("instructions without a template are described once for all runs, and again
   expect(await later(rotating(1))).toEqual([3, 0]);
 });
 
-test("a kept instruction works wherever in the interpreter's memory it is put", async () => {
+test("a cached instruction works wherever in the interpreter's memory it is put", async () => {
   const run = await freshRunner();
   await run(rotating(3));
   // AAM has no template either, and takes the place that the rotation had.
   expect(await run(rotating(3, [0xd4, 10]))).toEqual([12, 1]);
 });
 
-test("a kept instruction calls the right host function in a process that loaded another CPU first", async () => {
+test("a cached instruction calls the right host function in a process that loaded another CPU first", async () => {
   // Exits with the first letter of the vendor's name, from CPUID.
   const program = withCode("i386", [0x31, 0xc0, 0x0f, 0xa2, 0xb8, 1, 0, 0, 0, 0xcd, 0x80]);
   const folder = scratchFolder();

@@ -7,7 +7,7 @@ import { type I32, type I64, i32, known, select, type Value } from "../../ir/val
 import { RESULT } from "../../wasm/opcodes.js";
 import { type ChosenRegister, NO_TEMPLATE, type TemplateReader } from "./reader.js";
 
-/** What one instruction is described to when neither its address nor the registers that it names are known. */
+/** The `Builder` for a template, in which the instruction's address and register numbers are known only at run time. */
 export class TemplateBuilder extends Builder {
   /** The address of the instruction. */
   readonly here: Address = new this.addressing.type(RESULT);
@@ -45,7 +45,7 @@ export class TemplateBuilder extends Builder {
     super.trapIf(condition, kind);
   }
 
-  /** A register that was written under another name may turn out to be this one. */
+  /** Two register operands may be the same register at run time, so a read must allow for earlier writes to either. */
   override get<V extends Value>(register: Register<V>): V {
     if (register.flagBit) return super.get(register);
     let value = this.initial.get(register) ?? this.read(register);

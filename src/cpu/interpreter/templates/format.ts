@@ -1,15 +1,23 @@
-/** The table of templates: a tree of tests on an instruction's bits, whose leaves say how to fill in its decoded instruction. */
+/**
+ * The layout of the table of templates: a tree of tests on an instruction's bits, whose leaves say how to decode it.
+ */
 
-/** A reference is 16 bits: an offset in the table, which is a multiple of ALIGNMENT, over UNIT, and plus 1 for a leaf. */
+/**
+ * A reference is 16 bits: a node's offset in the table divided by UNIT, plus 1 for a leaf. Offsets are multiples of
+ * ALIGNMENT, which leaves that bit free.
+ */
 export const ROOT_REFERENCE = 0;
-/** These two words hold offsets. The first table has a row number for each handler, to which the next handler is added. */
+/**
+ * These two header words hold the offsets of the superinstruction tables. The first table gives each handler a row.
+ * That row plus the next instruction's handler is an index into the second.
+ */
 export const SUPERINSTRUCTION_ROWS = 4;
 export const SUPERINSTRUCTIONS = 8;
 export const HEADER_SIZE = 16;
 export const UNIT = 4;
 export const ALIGNMENT = 2 * UNIT;
 
-/** Rows overlap, so an entry says whose it is. */
+/** Rows overlap to save space, so each entry names the head that it belongs to. */
 export const SUPERINSTRUCTION = { head: 0, handler: 2, size: 4 } as const;
 
 /** In bytes. */
@@ -44,6 +52,6 @@ export interface Operand {
   readonly width: typeof PART | 2 | 4;
   readonly mask: number;
   readonly addend: number;
-  /** A PART of it. */
+  /** A further field that is added to it, such as the bit of a register number that is in a REX prefix. */
   readonly upper?: Operand;
 }

@@ -1,4 +1,5 @@
-// Finds a CPU's templates by describing one instruction for every way that its front end can be steered.
+// The decoder generator. It finds a CPU's templates by running the front end once for each path through its decoding
+// logic, which gives a decision tree with a template at each leaf.
 
 import { ENDING, OPEN } from "../../blocks/format.js";
 import { addressingOf } from "../../ir/addressing.js";
@@ -6,7 +7,7 @@ import type { Frequency, FrontEnd } from "../../ir/front-end.js";
 import { TemplateBuilder } from "./builder.js";
 import { LONGEST_TEMPLATE, type Operand } from "./format.js";
 import { type Handler, HandlerWriter } from "./handler.js";
-import { NO_TEMPLATE, type Question, TemplateReader } from "./reader.js";
+import { type Decision, NO_TEMPLATE, TemplateReader } from "./reader.js";
 
 /** A template must come out the same at both, which shows that the front end made no use of the address as a number. */
 const ADDRESSES = [0x1_0000, 0x6b35_eaa9_7554];
@@ -24,20 +25,20 @@ export interface Template {
 
 /** Undefined stands for instructions that have no template. */
 export type TemplateTree =
-  Template | undefined | { readonly question: Question; readonly branches: readonly TemplateTree[] };
+  Template | undefined | { readonly decision: Decision; readonly branches: readonly TemplateTree[] };
 
 export function generateTemplates(frontEnd: FrontEnd, path: readonly number[] = []): TemplateTree {
   const addresses = ADDRESSES.map(addressingOf(frontEnd).wrap);
   const [first, second] = addresses.map((pc) => new TemplateReader(pc, frontEnd.littleEndian, path));
   const template = describe(frontEnd, first, addresses[0]);
   const leaf = template && isSame(template, describe(frontEnd, second, addresses[1])) ? template : undefined;
-  // That was the first answer to each new question.
-  return first.questions.slice(path.length).reduceRight<TemplateTree>((firstBranch, question, depth) => {
+  // That run took the first choice at each new decision. Explore the other choices.
+  return first.decisions.slice(path.length).reduceRight<TemplateTree>((firstBranch, decision, depth) => {
     const way = [...path, ...new Array<number>(depth).fill(0)];
-    const branches = question.answers.map((_, index) =>
+    const branches = decision.choices.map((_, index) =>
       index ? generateTemplates(frontEnd, [...way, index]) : firstBranch,
     );
-    return { question, branches };
+    return { decision, branches };
   }, leaf);
 }
 

@@ -1,4 +1,5 @@
-// Writes the interpreter's code for one template. Templates that differ only in where their operands come from get the same.
+// Writes the handler for one template, which is its code in the interpreter. Templates that differ only in where their
+// operands lie in the instruction get the same handler.
 
 import { CALL_DEPTH, GUEST_BASE } from "../../base/layout.js";
 import { BLOCK, INSTRUCTION } from "../../blocks/format.js";
@@ -18,7 +19,7 @@ import { firstTemporary, LOCAL, temporaryTypes, valueLocal } from "./locals.js";
 import { NO_TEMPLATE, type TemplateReader } from "./reader.js";
 
 /** The shared code that handlers branch to, in the order in which it follows them. */
-export const EXITS = ["read", "write", "unusual", "unlinked", "fallThrough", "returned", "computed", "enter"] as const;
+export const EXITS = ["read", "write", "mayTrap", "unlinked", "fallThrough", "returned", "computed", "enter"] as const;
 export type Exit = (typeof EXITS)[number] | "dispatch";
 
 /** Each piece ends in a branch whose depth is still to be written. */
@@ -44,7 +45,7 @@ class Temporaries extends Locals {
 }
 
 export class HandlerWriter {
-  /** In the order of the decoded instruction. */
+  /** In the order in which the decoded instruction stores them. */
   readonly operands: Operand[] = [];
   readonly pieces: Handler[number][] = [];
   private readonly code = new Code();
@@ -142,7 +143,7 @@ export class HandlerWriter {
         break;
       case "trapIf":
         values.push(effect.condition);
-        this.branch(OP.brIf, "unusual");
+        this.branch(OP.brIf, "mayTrap");
         break;
       case "branchIf":
         if (!this.isNext(effect.target)) throw NO_TEMPLATE;

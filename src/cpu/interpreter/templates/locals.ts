@@ -16,7 +16,7 @@ export function firstTemporary({ is64Bit }: Addressing): number {
   return (is64Bit ? LOCAL.value64 : LOCAL.next) + 1;
 }
 
-/** All that one handler may use. */
+/** The temporaries that a handler may use. An instruction that needs more gets no template. */
 export function temporaryTypes({ is64Bit }: Addressing): number[] {
   const integers = [...new Array(6).fill(I32_TYPE), ...new Array(is64Bit ? 8 : 2).fill(I64_TYPE)];
   return [...integers, F32_TYPE, F32_TYPE, F64_TYPE, F64_TYPE, V128_TYPE, V128_TYPE, V128_TYPE, V128_TYPE];

@@ -1,3 +1,5 @@
+// The `CodeReader` that templates are generated with. It records which bits a front end tests, and which are operands.
+
 import { ZERO } from "../../base/layout.js";
 import type { CodeReader, Field, FieldAt } from "../../ir/code-reader.js";
 import { field } from "../../ir/code-reader.js";
@@ -6,7 +8,7 @@ import { I32, type Value, type ValueType } from "../../ir/values.js";
 import { RESULT } from "../../wasm/opcodes.js";
 import { type Operand, PART } from "./format.js";
 
-/** A question about more bits than this would make too many templates. */
+/** A decision on more bits than this would make too many templates. */
 const MAX_TESTED_BITS = 8;
 
 /** Thrown when a description does something that no template can. */
@@ -19,10 +21,10 @@ export interface Place {
   readonly width: number;
 }
 
-/** A point at which instructions part ways. Each answer is the values of the bits that give it. */
-export interface Question {
+/** A test of some of an instruction's bits. Each choice lists the values of those bits that lead to it. */
+export interface Decision {
   readonly place: Place;
-  readonly answers: readonly (readonly number[])[];
+  readonly choices: readonly (readonly number[])[];
 }
 
 /** A register that an operand chooses from a bank. */
@@ -33,13 +35,13 @@ export interface ChosenRegister<V extends Value = Value> extends Register<V> {
 }
 
 /**
- * Reads every instruction of a template at once. It gives the answers in `path` to the questions that it is asked, and the
- * first answer to any further ones.
+ * Stands for all the instructions of one template. At each decision it takes the choice that `path` gives, or the first
+ * choice once the path has run out.
  */
 export class TemplateReader implements CodeReader {
-  readonly questions: Question[] = [];
+  readonly decisions: Decision[] = [];
   readonly operands = new Map<Value, Operand>();
-  /** Values that are what is in the state where an operand points to. */
+  /** Values that are loaded from the state, each with the operand that holds its offset. */
   readonly indirect = new Map<Value, I32>();
   private readonly candidates = new Map<number, readonly number[]>();
   private readonly registers = new Map<string, ChosenRegister>();
@@ -63,7 +65,7 @@ export class TemplateReader implements CodeReader {
   }
 
   bits(address: number, field: Field): number {
-    return this.ask(address, field, (values) => values.map((value) => [value]))[0];
+    return this.decide(address, field, (values) => values.map((value) => [value]))[0];
   }
 
   is(address: number, field: Field, expected: number): boolean {
@@ -71,7 +73,7 @@ export class TemplateReader implements CodeReader {
       values.filter((value) => value === expected),
       values.filter((value) => value !== expected),
     ];
-    return this.ask(address, field, split)[0] === expected;
+    return this.decide(address, field, split)[0] === expected;
   }
 
   unsigned(address: number, field: Field): I32 {
@@ -136,17 +138,17 @@ export class TemplateReader implements CodeReader {
   }
 
   /** Narrows down what a field may hold, and returns the values that are left. */
-  private ask(address: number, field: Field, split: (values: readonly number[]) => number[][]): readonly number[] {
+  private decide(address: number, field: Field, split: (values: readonly number[]) => number[][]): readonly number[] {
     if (field.width > MAX_TESTED_BITS) throw NO_TEMPLATE;
     const place = this.placeOf(address, field);
     const key = keyOf(place);
     const values = this.candidates.get(key) ?? EVERY_VALUE[field.width];
-    const answers = values.length === 1 ? [] : split(values).filter((answer) => answer.length > 0);
-    if (answers.length <= 1) return values;
-    const answer = answers[this.path[this.questions.length] ?? 0];
-    this.questions.push({ place, answers });
-    this.candidates.set(key, answer);
-    return answer;
+    const choices = values.length === 1 ? [] : split(values).filter((choice) => choice.length > 0);
+    if (choices.length <= 1) return values;
+    const choice = choices[this.path[this.decisions.length] ?? 0];
+    this.decisions.push({ place, choices });
+    this.candidates.set(key, choice);
+    return choice;
   }
 }
 

@@ -1,10 +1,10 @@
-// Choosing the next handler is most of the interpreter's time, so instructions that often follow each other share one.
+// Dispatch takes most of the interpreter's time, so instructions that often follow each other share one handler.
 
 import type { FrontEnd } from "../../ir/front-end.js";
 import type { Template, TemplateTree } from "./generate.js";
 import type { Handler } from "./handler.js";
 
-/** The handler of `head`, which may itself be a superinstruction's, running on into that of `next`. These two are keys. */
+/** The handler of `head`, which may itself be a superinstruction, followed by that of `next`. Both are handler keys. */
 export interface Superinstruction {
   readonly head: string;
   readonly next: string;
@@ -14,7 +14,7 @@ export interface Superinstruction {
 
 type Head = Pick<Template, "handler" | "handlerKey">;
 
-/** Each comes after its head. */
+/** A superinstruction is listed after its head. */
 export function findSuperinstructions(
   tree: TemplateTree,
   { superinstructions = [], littleEndian }: FrontEnd,
@@ -26,7 +26,7 @@ export function findSuperinstructions(
       head: head.handlerKey,
       next: next.handlerKey,
       handlerKey,
-      handler: runOn(head.handler, next.handler),
+      handler: concatenate(head.handler, next.handler),
     };
     found.set(handlerKey, superinstruction);
     return superinstruction;
@@ -44,16 +44,16 @@ function templateOf(root: TemplateTree, hex: string, littleEndian: boolean): Tem
   const code = new DataView(new ArrayBuffer(32));
   for (let at = 0; at < hex.length; at += 2) code.setUint8(at / 2, Number.parseInt(hex.slice(at, at + 2), 16));
   let tree = root;
-  while (tree && "question" in tree) {
-    const { place, answers } = tree.question;
+  while (tree && "decision" in tree) {
+    const { place, choices } = tree.decision;
     const value = (code.getUint32(place.offset, littleEndian) >>> place.shift) & (2 ** place.width - 1);
-    tree = tree.branches[answers.findIndex((answer) => answer.includes(value))];
+    tree = tree.branches[choices.findIndex((choice) => choice.includes(value))];
   }
   if (!tree) throw new RangeError(`the instruction ${hex} has no template`);
   return tree;
 }
 
-function runOn(head: Handler, [first, ...rest]: Handler): Handler {
+function concatenate(head: Handler, [first, ...rest]: Handler): Handler {
   const { bytes, exit } = head[head.length - 1];
   if (exit !== "dispatch") throw new RangeError("only the last instruction of a superinstruction may branch");
   // Without its branch.

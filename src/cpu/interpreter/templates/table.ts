@@ -43,7 +43,7 @@ export class TemplateTable {
   }
 
   private number(tree: TemplateTree, frequency: Frequency): void {
-    if (tree && "question" in tree) for (const branch of tree.branches) this.number(branch, frequency);
+    if (tree && "decision" in tree) for (const branch of tree.branches) this.number(branch, frequency);
     else if (tree?.frequency === frequency) this.include(tree);
   }
 
@@ -79,15 +79,15 @@ export class TemplateTable {
 
   private add(tree: TemplateTree): number {
     if (!tree) return this.place(LEAF.size, () => {}) + 1;
-    if (!("question" in tree)) return this.addLeaf(tree) + 1;
+    if (!("decision" in tree)) return this.addLeaf(tree) + 1;
     const references = tree.branches.map((branch) => this.add(branch));
     if (references.every((reference) => reference === references[0])) return references[0];
-    const { place, answers } = tree.question;
+    const { place, choices } = tree.decision;
     return this.place(TEST.references + 2 * 2 ** place.width, (data) => {
       data.setUint8(TEST.offset, place.offset);
       data.setUint8(TEST.shift, place.shift);
       data.setUint16(TEST.mask, 2 ** place.width - 1, true);
-      answers.forEach((values, index) => {
+      choices.forEach((values, index) => {
         for (const value of values) data.setUint16(TEST.references + 2 * value, references[index], true);
       });
     });

@@ -9,7 +9,7 @@ import type { Decoder } from "../decoder.js";
 import { RegisterOperand, signedSource } from "../operands.js";
 import { BYTE, LONG, type Size, WORD } from "../sizes.js";
 import * as host from "./host.js";
-import { OPERAND, WIDE_SIZE } from "./layout.js";
+import { EXTENDED_SIZE, OPERAND } from "./layout.js";
 
 export interface DataFormat {
   readonly size: number;
@@ -35,7 +35,7 @@ function writableAddress(decoder: Decoder, size: number): I32 {
 }
 
 /** Stores the slot's significand after its head, which is shifted left. */
-export function storeWide(builder: Builder, address: I32, slot: number, headShift: number): void {
+export function store96(builder: Builder, address: I32, slot: number, headShift: number): void {
   builder.store32(address, builder.loadState(I32, slot + SLOT_HEAD).shl(headShift));
   builder.store64(address.add(LONG), builder.loadState(I64, slot));
 }
@@ -65,16 +65,16 @@ function narrow(size: Size, computations: host.Computations, store: HostFunction
 
 function wide(computations: host.Computations, store: HostFunction, headShift: number): DataFormat {
   return {
-    size: WIDE_SIZE,
+    size: EXTENDED_SIZE,
     computations,
     read(decoder) {
       fillSlot(decoder.builder, OPERAND, readLongs(decoder, 3), headShift);
       return [OPERAND, 0];
     },
     write(decoder, slot, kFactor) {
-      const address = writableAddress(decoder, WIDE_SIZE);
+      const address = writableAddress(decoder, EXTENDED_SIZE);
       decoder.builder.callHost(store, slot, kFactor);
-      storeWide(decoder.builder, address, OPERAND, headShift);
+      store96(decoder.builder, address, OPERAND, headShift);
     },
   };
 }

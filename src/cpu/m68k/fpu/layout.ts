@@ -19,7 +19,7 @@ export function slotOf(register: number): number {
 }
 
 /** The size in memory of extended and packed decimal numbers. */
-export const WIDE_SIZE = 12;
+export const EXTENDED_SIZE = 12;
 
 /** In the order in which they lie in memory, with the bits that exist. */
 export const CONTROL_REGISTERS: readonly { offset: number; mask: number }[] = [

@@ -17,8 +17,8 @@ import {
 } from "../addressing.js";
 import { ADDRESS_REGISTERS, type Decoder } from "../decoder.js";
 import { LONG } from "../sizes.js";
-import { EXTENDED_PADDING, fillSlot, readLongs, storeWide } from "./formats.js";
-import { CONTROL_REGISTERS, slotOf, WIDE_SIZE } from "./layout.js";
+import { EXTENDED_PADDING, fillSlot, readLongs, store96 } from "./formats.js";
+import { CONTROL_REGISTERS, EXTENDED_SIZE, slotOf } from "./layout.js";
 import { restoreFpuRegister, saveFpuRegister } from "./state.js";
 
 /** Bits of the command word. */
@@ -66,9 +66,9 @@ function moveStaticList(decoder: Decoder, command: number): void {
   const { builder } = decoder;
   const slots = listedRegisters(command, command).map(slotOf);
   if (command & TO_MEMORY) {
-    const address = effectiveAddress(decoder, decoder.opcode, slots.length * WIDE_SIZE);
+    const address = effectiveAddress(decoder, decoder.opcode, slots.length * EXTENDED_SIZE);
     for (const [index, slot] of slots.entries())
-      storeWide(builder, address.add(index * WIDE_SIZE), slot, EXTENDED_PADDING);
+      store96(builder, address.add(index * EXTENDED_SIZE), slot, EXTENDED_PADDING);
   } else {
     const longs = readLongs(decoder, 3 * slots.length);
     for (const slot of slots) fillSlot(builder, slot, longs.splice(0, 3), EXTENDED_PADDING);
@@ -77,9 +77,9 @@ function moveStaticList(decoder: Decoder, command: number): void {
 
 const moveListed = hostFunction("m68k.moveListed", ({ memory, context }, address, list, command) => {
   const registers = listedRegisters(list, command);
-  const images = memory.range(address >>> 0, registers.length * WIDE_SIZE, command & TO_MEMORY ? WRITE : READ);
+  const images = memory.range(address >>> 0, registers.length * EXTENDED_SIZE, command & TO_MEMORY ? WRITE : READ);
   for (const [index, register] of registers.entries()) {
-    const image = images.subarray(index * WIDE_SIZE);
+    const image = images.subarray(index * EXTENDED_SIZE);
     if (command & TO_MEMORY) image.set(saveFpuRegister(context.data, register));
     else restoreFpuRegister(context.data, register, image);
   }
@@ -89,7 +89,7 @@ const moveListed = hostFunction("m68k.moveListed", ({ memory, context }, address
 function moveDynamicList(decoder: Decoder, command: number): void {
   const mode = modeOf(decoder.opcode);
   const list = decoder.get((command >> 4) & 7).and(0xff);
-  const size = list.popcnt().mul(WIDE_SIZE);
+  const size = list.popcnt().mul(EXTENDED_SIZE);
   const named = effectiveAddress(decoder);
   const start = mode === PREDECREMENT ? named.sub(size) : named;
   decoder.builder.callHost(moveListed, start, list, command);

@@ -1,6 +1,6 @@
 /**
- * The packed decimal format, 96 bits: two signs, two spare bits, a three-digit exponent, a fourth exponent digit that is
- * only written, two spare digits, and 17 digits with the point after the first.
+ * The packed decimal format, 96 bits: two signs, two spare bits, a three-digit exponent, a fourth exponent digit that
+ * is only written, two spare digits, and 17 digits with the point after the first.
  */
 import { compare, product, quotient } from "../../float80/arithmetic.js";
 import { INEXACT } from "../../float80/environment.js";

@@ -2,7 +2,7 @@
 import { MOTOROLA_EXTENDED } from "../../float80/formats.js";
 import { special } from "../../float80/real.js";
 import { SLOT_HEAD, writeSlot } from "../../float80/slot.js";
-import { CONTROL_REGISTERS, PENDING, slotOf, WIDE_SIZE } from "./layout.js";
+import { CONTROL_REGISTERS, EXTENDED_SIZE, PENDING, slotOf } from "./layout.js";
 
 export { FPU_END } from "./layout.js";
 
@@ -18,14 +18,14 @@ export function resetFpu(state: DataView): void {
 }
 
 export function saveFpuRegister(state: DataView, register: number): Uint8Array {
-  const image = new DataView(new ArrayBuffer(WIDE_SIZE));
+  const image = new DataView(new ArrayBuffer(EXTENDED_SIZE));
   image.setUint16(0, state.getUint16(slotOf(register) + SLOT_HEAD, true));
   image.setBigUint64(4, state.getBigUint64(slotOf(register), true));
   return new Uint8Array(image.buffer);
 }
 
 export function restoreFpuRegister(state: DataView, register: number, bytes: Uint8Array): void {
-  const image = new DataView(bytes.buffer, bytes.byteOffset, WIDE_SIZE);
+  const image = new DataView(bytes.buffer, bytes.byteOffset, EXTENDED_SIZE);
   state.setUint32(slotOf(register) + SLOT_HEAD, image.getUint16(0), true);
   state.setBigUint64(slotOf(register), image.getBigUint64(4), true);
 }

@@ -29,8 +29,8 @@ export interface RealFormat<V extends Real<V>> extends Format<V> {
 }
 
 /** With FR=0, the register whose lower and upper halves are an even register and the odd one after it. */
-function container(isWide: boolean, index: number): number {
-  return isWide ? index : index & ~1;
+function container(is64Bit: boolean, index: number): number {
+  return is64Bit ? index : index & ~1;
 }
 
 /** Where a register's value lies in the state. */

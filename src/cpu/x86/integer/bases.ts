@@ -5,7 +5,7 @@ import { hostFunction } from "../../ir/host-function.js";
 import { I64 } from "../../ir/values.js";
 import { isNotCanonical } from "../addressing.js";
 import { type Instruction, illegal } from "../instruction.js";
-import { BASE, FS, segmentRecord } from "../layout.js";
+import { BASE, descriptorCacheOf, FS } from "../layout.js";
 import type { X86Owner } from "../segment-state.js";
 import { halves, unsignedAs } from "../word.js";
 
@@ -32,7 +32,7 @@ export function baseGroup(insn: Instruction): void {
   b.trapIf(b.callHost(isAllowed).eqz(), "illegal");
   const segment = FS + (reg & 1);
   if (reg < 2) {
-    insn.write(b.loadState(I64, segmentRecord(segment) + BASE), generalSize);
+    insn.write(b.loadState(I64, descriptorCacheOf(segment) + BASE), generalSize);
     return;
   }
   const base = unsignedAs(8, insn.read(generalSize));

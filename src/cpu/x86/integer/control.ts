@@ -4,7 +4,7 @@ import { I32, type I64, i32, known } from "../../ir/values.js";
 import { isFlat, isNotCanonical, segmentBase } from "../addressing.js";
 import { EQUAL } from "../flags.js";
 import type { Instruction } from "../instruction.js";
-import { CODE_16, CS, ECX, ESP, LAST, SEGMENTED, STEPPING, segmentRecord } from "../layout.js";
+import { CODE_16, CS, descriptorCacheOf, ECX, ESP, LAST, SEGMENTED, STEPPING } from "../layout.js";
 import { low, type Size, signedAs, type Word } from "../word.js";
 
 /** `mov (%esp), %eax; ret`, and the bits of it that name the register. */
@@ -14,7 +14,7 @@ const PC_THUNK_REGISTER = 0x3800;
 const ALWAYS = i32(1);
 
 export function checkCodeLimit({ b }: Instruction, offset: I32, isTaken: I32 = ALWAYS): void {
-  b.trapIf(offset.gtU(b.loadState(I32, segmentRecord(CS) + LAST)).and(isTaken), "protection");
+  b.trapIf(offset.gtU(b.loadState(I32, descriptorCacheOf(CS) + LAST)).and(isTaken), "protection");
 }
 
 /** The program counter is linear, but programs see offsets in the code segment. */
@@ -32,7 +32,9 @@ export function returnOffset(insn: Instruction): Word {
   return insn.isLong ? insn.b.at64(insn.next) : insn.b.at(insn.next).sub(segmentBase(insn, CS));
 }
 
-/** Where a branch goes, and where it would go if offsets did not wrap round. Only the latter is always a fixed address. */
+/**
+ * Where a branch goes, and where it would go if offsets did not wrap round. Only the latter is always a fixed address.
+ */
 interface RelativeTarget {
   readonly exact: Word;
   readonly unwrapped: Word;

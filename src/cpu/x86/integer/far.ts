@@ -7,7 +7,7 @@ import { I32, I64, select } from "../../ir/values.js";
 import { isCanonical } from "../addressing.js";
 import { NT } from "../eflags.js";
 import type { Instruction } from "../instruction.js";
-import { BASE, BITS, CS, ESP, SS, SYSTEM_FLAGS, segmentRecord } from "../layout.js";
+import { BASE, BITS, CS, descriptorCacheOf, ESP, SS, SYSTEM_FLAGS } from "../layout.js";
 import { getSelector, type X86Owner } from "../segment-state.js";
 import { halves, low, unsignedAs, type Word } from "../word.js";
 import { fetchArgumentBytes, returnOffset } from "./control.js";
@@ -56,9 +56,9 @@ function enter(insn: Instruction, transfer: HostFunction, { selector, offset }: 
 
 function continueAt(insn: Instruction, offset: Word): void {
   const { b } = insn;
-  const linear = low(insn.zeroExtend(offset)).add(b.loadState(I32, segmentRecord(CS) + BASE));
+  const linear = low(insn.zeroExtend(offset)).add(b.loadState(I32, descriptorCacheOf(CS) + BASE));
   if (!(offset instanceof I64)) b.jump(linear);
-  else b.jump(select(b.loadState(I32, segmentRecord(CS) + BITS).eq(64), offset as I64, linear.toI64U()));
+  else b.jump(select(b.loadState(I32, descriptorCacheOf(CS) + BITS).eq(64), offset as I64, linear.toI64U()));
 }
 
 function jmp(insn: Instruction, target: FarPointer): void {

@@ -4,7 +4,7 @@ import { hostFunction, type Machine } from "../../ir/host-function.js";
 import { I32, i32, select } from "../../ir/values.js";
 import { READ } from "../../memory/guest-memory.js";
 import { type Handler, type Instruction, illegal } from "../instruction.js";
-import { CS, FS, GS, SELECTOR, SS, STEPPED, STEPPING, segmentRecord } from "../layout.js";
+import { CS, descriptorCacheOf, FS, GS, SELECTOR, SS, STEPPED, STEPPING } from "../layout.js";
 import { updateMode } from "../mode.js";
 import type { X86Owner } from "../segment-state.js";
 import { low, type Word } from "../word.js";
@@ -37,7 +37,7 @@ function loadAlone(insn: Instruction, segment: number, selector: Word): void {
 }
 
 export function selectorOf({ b }: Instruction, segment: number): I32 {
-  return b.loadState(I32, segmentRecord(segment) + SELECTOR);
+  return b.loadState(I32, descriptorCacheOf(segment) + SELECTOR);
 }
 
 export function moveTo(insn: Instruction): void {
@@ -83,27 +83,27 @@ export function arpl(insn: Instruction): void {
   insn.flags.setZero(raised);
 }
 
-const QUESTIONS = ["visible", "high", "limit", "readable", "writable"] as const;
+const PROPERTIES = ["visible", "high", "limit", "readable", "writable"] as const;
 
-const answer = hostFunction<X86Owner>(
+const querySegment = hostFunction<X86Owner>(
   "x86.querySegment",
-  ({ context }, selector, question) => {
+  ({ context }, selector, property) => {
     const description = context.owner.describeSelector(selector);
-    const field = QUESTIONS[question];
+    const field = PROPERTIES[property];
     if (!description) return 0;
     return field === "visible" ? 1 : Number(description[field]) | 0;
   },
   { usesRegisters: false },
 );
 
-function ask({ b }: Instruction, selector: I32, question: (typeof QUESTIONS)[number]): I32 {
-  return b.callHost(answer, selector, i32(QUESTIONS.indexOf(question)));
+function query({ b }: Instruction, selector: I32, property: (typeof PROPERTIES)[number]): I32 {
+  return b.callHost(querySegment, selector, i32(PROPERTIES.indexOf(property)));
 }
 
 function loadField(insn: Instruction, field: "high" | "limit", mask: number): void {
   const selector = insn.readUnsigned(2);
-  const visible = ask(insn, selector, "visible");
-  insn.registers.setIf(visible, insn.regField, insn.size, ask(insn, selector, field).and(mask));
+  const visible = query(insn, selector, "visible");
+  insn.registers.setIf(visible, insn.regField, insn.size, query(insn, selector, field).and(mask));
   insn.flags.setZero(visible);
 }
 
@@ -116,9 +116,9 @@ export function lsl(insn: Instruction): void {
 }
 
 export function verr(insn: Instruction): void {
-  insn.flags.setZero(ask(insn, insn.readUnsigned(2), "readable"));
+  insn.flags.setZero(query(insn, insn.readUnsigned(2), "readable"));
 }
 
 export function verw(insn: Instruction): void {
-  insn.flags.setZero(ask(insn, insn.readUnsigned(2), "writable"));
+  insn.flags.setZero(query(insn, insn.readUnsigned(2), "writable"));
 }

@@ -73,14 +73,14 @@ export function pause({ b, next }: Instruction): void {
   b.trapAfter("budget", 0, next);
 }
 
-const answerCpuid = hostFunction("x86.cpuid", ({ context }, leaf, subleaf, is64Bit) => {
-  const answer = identify(leaf >>> 0, subleaf, is64Bit !== 0);
-  for (const [position, index] of [EAX, EBX, ECX, EDX].entries()) setRegister(context, index, answer[position]);
+const runCpuid = hostFunction("x86.cpuid", ({ context }, leaf, subleaf, is64Bit) => {
+  const values = identify(leaf >>> 0, subleaf, is64Bit !== 0);
+  for (const [position, index] of [EAX, EBX, ECX, EDX].entries()) setRegister(context, index, values[position]);
   return 0;
 });
 
 export function cpuid({ b, registers }: Instruction): void {
-  b.callHost(answerCpuid, registers.get(EAX), registers.get(ECX), Number(b.is64Bit));
+  b.callHost(runCpuid, registers.get(EAX), registers.get(ECX), Number(b.is64Bit));
 }
 
 /** Only the owner knows the time, and it can count the instructions run only once the CPU has stopped. */

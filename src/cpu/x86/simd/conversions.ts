@@ -27,11 +27,11 @@ function writeLane(vector: V128, lane: Lane, index: number, value: F64, truncati
 
 /** Converts the first `count` lanes. The rest of the result is zero. */
 function convert({ b }: Instruction, value: V128, from: Lane, to: Lane, count: number, truncating: boolean): V128 {
-  let quick = ZERO;
+  let fast = ZERO;
   for (let index = 0; index < count; index++)
-    quick = writeLane(quick, to, index, readLane(value, from, to, index), truncating);
+    fast = writeLane(fast, to, index, readLane(value, from, to, index), truncating);
   const name = to.shape ? "convert" : to === LONGS ? "toLong" : "toInteger";
-  return heedMxcsr(b, { name, from, to, count, rounding: truncating ? TOWARD_ZERO : BY_MXCSR }, value, value, quick);
+  return heedMxcsr(b, { name, from, to, count, rounding: truncating ? TOWARD_ZERO : BY_MXCSR }, value, value, fast);
 }
 
 function convertSource(insn: Instruction, from: Lane, to: Lane, count: number, truncating: boolean = false): V128 {

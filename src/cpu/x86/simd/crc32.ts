@@ -1,6 +1,6 @@
 /**
- * CRC-32C without a table. Polynomials have their highest power in the lowest bit, so the remainder of some bits is what
- * is left above them once the multiple of the divisor that clears them has been added.
+ * CRC-32C without a table. Polynomials have their highest power in the lowest bit, so the remainder of some bits is
+ * what is left above them once the multiple of the divisor that clears them has been added.
  */
 
 import { type I64, i64 } from "../../ir/values.js";

@@ -54,11 +54,11 @@ function scalar(b: Builder, lane: FloatLane, left: V128, right: V128, operation:
 type Operator = "add" | "sub" | "mul" | "div";
 
 function compute(b: Builder, name: Operator, lane: FloatLane, count: number, left: V128, right: V128): V128 {
-  const quick =
+  const fast =
     count === 1
       ? scalar(b, lane, left, right, (x, y) => x[name](y))
       : withX86NaNs(b, lane, left, right, left.binary(`${lane.shape}.${name}`, right));
-  return heedMxcsr(b, { name, from: lane, to: lane, count }, left, right, quick);
+  return heedMxcsr(b, { name, from: lane, to: lane, count }, left, right, fast);
 }
 
 export function arithmetic(name: Operator, lane: FloatLane, count: number): Handler {
@@ -78,8 +78,8 @@ const ODD_LANES = 0b1010;
 export function addSubtract(lane: FloatLane): Handler {
   return combine(SSE, (left, right, { b }) => {
     const [differences, sums] = [left.binary(`${lane.shape}.sub`, right), left.binary(`${lane.shape}.add`, right)];
-    const quick = withX86NaNs(b, lane, left, right, mixLanes(differences, sums, lane.bytes, ODD_LANES));
-    return heedMxcsr(b, { name: "addsub", from: lane, to: lane, count: 16 / lane.bytes }, left, right, quick);
+    const fast = withX86NaNs(b, lane, left, right, mixLanes(differences, sums, lane.bytes, ODD_LANES));
+    return heedMxcsr(b, { name: "addsub", from: lane, to: lane, count: 16 / lane.bytes }, left, right, fast);
   });
 }
 
@@ -118,11 +118,11 @@ export function round(lane: FloatLane, count: number): Handler {
     const { b } = insn;
     const rounding = selector(insn, 4);
     const name = rounding & BY_MXCSR ? "nearest" : ROUNDINGS[rounding & 3];
-    const quick =
+    const fast =
       count === 1
         ? scalar(b, lane, value, value, (x) => x[name]())
         : withX86NaNs(b, lane, value, value, value.unary(`${lane.shape}.${name}`));
-    return heedMxcsr(b, { name: "round", from: lane, to: lane, count, rounding }, value, value, quick);
+    return heedMxcsr(b, { name: "round", from: lane, to: lane, count, rounding }, value, value, fast);
   });
 }
 
@@ -149,11 +149,11 @@ export function compare(lane: FloatLane, count: number): Handler {
     const predicate = selector(insn, 3);
     const name = PREDICATES[predicate & 3];
     onLanes(lane, count, (left, right, { b }) => {
-      const quick =
+      const fast =
         name === "unordered"
           ? nanLanes(lane, left).binary("or", nanLanes(lane, right))
           : left.binary(`${lane.shape}.${name}`, right);
-      const holds = heedMxcsr(b, { name, from: lane, to: lane, count }, left, right, quick);
+      const holds = heedMxcsr(b, { name, from: lane, to: lane, count }, left, right, fast);
       return predicate & NEGATED ? holds.unary("not") : holds;
     })(insn);
   };

@@ -18,7 +18,7 @@ export interface Comparison {
   readonly pops?: number;
   /** Whether a quiet NaN passes without an exception. */
   readonly quiet?: boolean;
-  /** Whether the answer is returned as bits of EFLAGS, and kept out of the status word. */
+  /** Whether the result is returned as bits of EFLAGS, and kept out of the status word. */
   readonly toFlags?: boolean;
 }
 
@@ -29,21 +29,21 @@ export function comparison(operand: Operand, { pops = 0, quiet = false, toFlags 
     (fpu, a, b) => {
       const x = fpu.read(0);
       const y = operand.read(fpu, a, b);
-      let answer = UNORDERED;
+      let result = UNORDERED;
       if (!fpu.screen(x, y)) {
-        answer = [LESS, EQUAL, 0][compare(x, y) + 1];
+        result = [LESS, EQUAL, 0][compare(x, y) + 1];
         fpu.noteDenormals(x, y);
       } else if (!quiet) fpu.flags |= INVALID;
-      if (!toFlags) fpu.updateStatus(CONDITIONS, answer);
+      if (!toFlags) fpu.updateStatus(CONDITIONS, result);
       if (fpu.settle(fpu.flags & STACK_FAULT ? C1 : 0)) fpu.pop(pops);
-      return answer >> EFLAGS_SHIFT;
+      return result >> EFLAGS_SHIFT;
     },
     (fpu, a, b) => {
       const { less, equal } = fastCompare(fpu.read(0), operand.fastRead(fpu, a, b));
-      const answer = less.mul(LESS).or(equal.mul(EQUAL));
-      if (!toFlags) fpu.report(answer, CONDITIONS);
+      const result = less.mul(LESS).or(equal.mul(EQUAL));
+      if (!toFlags) fpu.report(result, CONDITIONS);
       fpu.pop(pops);
-      return answer.shrU(EFLAGS_SHIFT);
+      return result.shrU(EFLAGS_SHIFT);
     },
   );
 }

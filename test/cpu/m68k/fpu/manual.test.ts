@@ -77,7 +77,7 @@ describe.each([
   });
 });
 
-test("slow instructions use up the budget sooner than quick ones", () => {
+test("instructions without a fast path use up the budget sooner", () => {
   const fifty = (instruction: string) => compile(`${instruction} 51c8 fffa`, { fp1: x(1e300), d0: 49 }).trap;
   expect([fifty(FADD), fifty(operation(0x0e))]).toEqual([undefined, "budget 0 at +0"]);
 });

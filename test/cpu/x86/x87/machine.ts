@@ -9,7 +9,9 @@ import { restoreFsave, saveFsave, X87_END } from "../../../../src/cpu/x86/x87/st
 import { extended } from "../../float80/operands.js";
 import { Random } from "../../support/random.js";
 
-/** One instruction with all that it can read or write. This is `struct trial` in test/cpu/x86/x87/programs/x87-oracle.c. */
+/**
+ * One instruction with all that it can read or write. This is `struct trial` in test/cpu/x86/x87/programs/x87-oracle.c.
+ */
 export const TRIAL = { opcode: 0, eflags: 4, ax: 8, image: 12, memory: 120, size: 228 };
 export const IMAGE = { control: 0, status: 4, tags: 8, pointers: 12, registers: 28, size: 108 };
 

@@ -5,14 +5,14 @@ import { Batch } from "./batch.js";
 import { emitRegion } from "./emitter.js";
 import { sizeOf } from "./graph.js";
 import type { InterpretedBlock } from "./interpreted-blocks.js";
-import type { Collection, Profile } from "./profile.js";
+import type { BlockSet, Profile } from "./profile.js";
 import { RegionBuilder } from "./region-builder.js";
 import { type Growth, type Regions, supersede } from "./regions.js";
 
 /** Engines take ever longer for each instruction of a larger function. */
 const MAX_REGION = 800;
 const MAX_EAGER_REGION = 100;
-/** A region up to this size is compiled again, a few times, to take in paths that have become hot. */
+/** A region up to this size is compiled again, a few times, to include paths that have become hot. */
 const SMALL_REGION = 150;
 const MAX_GENERATION = 4;
 
@@ -20,9 +20,9 @@ const MAX_GENERATION = 4;
  * Decides what to compile. Hot blocks queue up until one of them gets hot a second time, and then share a module. A new
  * hot path out of a large region becomes a region of its own, so the work stays in proportion to the hot code.
  */
-export class Promoter {
+export class TierUpPolicy {
   private readonly queue = new Set<InterpretedBlock>();
-  /** The entries of the batch in the making, and whether their regions can grow. */
+  /** The entries of the batch that is being built, and whether their regions can grow. */
   private readonly planned = new Map<number, boolean>();
 
   constructor(
@@ -33,18 +33,18 @@ export class Promoter {
     private readonly programCache: ProgramCache | undefined,
   ) {}
 
-  promote(address: number): void {
+  tierUp(address: number): void {
     const { interpreted, isEager } = this.profile;
     const hot = interpreted.find(address) as InterpretedBlock;
-    const runsToGo = interpreted.initialHeat - interpreted.runsOf(hot);
-    // It only looked as if the code cache had code for it.
+    const runsToGo = interpreted.hotThreshold - interpreted.runsOf(hot);
+    // The block's countdown was short because of a hint, but the code cache had nothing for it.
     if (runsToGo > 0) {
-      interpreted.setHeat(hot, runsToGo);
+      interpreted.setCountdown(hot, runsToGo);
       return;
     }
     const isUrgent = isEager || this.queue.has(hot);
     this.queue.add(hot);
-    interpreted.setHeat(hot, interpreted.initialHeat);
+    interpreted.setCountdown(hot, interpreted.hotThreshold);
     if (isUrgent) this.compileQueue();
   }
 
@@ -67,13 +67,13 @@ export class Promoter {
     queue.clear();
     this.planned.clear();
     if (growths.length === 0) return;
-    const unit = batch.toUnit(this.decoder.wholeMode);
+    const unit = batch.toUnit(this.decoder.compilerMode);
     for (const [index, growth] of growths.entries()) regions.add({ unit, index }, growth);
     this.programCache?.add(unit);
   }
 
   /** From the start of the block's function, unless that is cold or compiled already. */
-  private collectAround(hot: InterpretedBlock): Collection {
+  private collectAround(hot: InterpretedBlock): BlockSet {
     const root = this.profile.interpreted.rootOf(hot);
     const isTaken = this.canGrow(root) !== undefined || this.profile.interpreted.wasCalled(hot.start);
     const start = isTaken ? undefined : this.profile.warmBlockAt(root);
@@ -81,28 +81,28 @@ export class Promoter {
     return whole?.blocks.has(hot.start) ? whole : this.collect(hot, false);
   }
 
-  /** Of the region that is entered at an address, if there is one. */
+  /** Whether the region that is entered at an address can be compiled again. Undefined if there is no such region. */
   private canGrow(address: number): boolean | undefined {
     const region = this.regions.enteredAt(address);
     return this.planned.get(address) ?? (region && region.growth !== undefined);
   }
 
-  private collect(root: InterpretedBlock, foresees: boolean): Collection {
+  private collect(root: InterpretedBlock, usesStaticSuccessors: boolean): BlockSet {
     const { profile } = this;
     const isElsewhere = (address: number): boolean =>
       profile.interpreted.wasCalled(address) ||
       this.canGrow(address) === false ||
       !isStable(this.memory, root.start, address);
-    return profile.collect(root, profile.isEager ? MAX_EAGER_REGION : MAX_REGION, foresees, isElsewhere);
+    return profile.collect(root, profile.isEager ? MAX_EAGER_REGION : MAX_REGION, usesStaticSuccessors, isElsewhere);
   }
 
-  private emit(collection: Collection, generation: number, batch: Batch): Growth | undefined {
+  private emit(blockSet: BlockSet, generation: number, batch: Batch): Growth | undefined {
     const { profile } = this;
-    const { blocks } = collection;
+    const { blocks } = blockSet;
     const [root] = blocks.keys();
     const fetcher = this.decoder.fetcher(this.memory);
     const builder = new RegionBuilder(profile, this.decoder, fetcher);
-    const nodes = builder.build(root, collection);
+    const nodes = builder.build(root, blockSet);
     const definition = emitRegion(nodes, batch, this.decoder.isExact);
 
     const entries = nodes.filter((node) => node.isEntry).map((node) => node.block.start);
@@ -111,7 +111,7 @@ export class Promoter {
     for (const start of entries) this.planned.set(start, canGrow);
     for (const block of blocks.values()) {
       this.queue.delete(block);
-      profile.interpreted.setHeat(block, profile.interpreted.initialHeat);
+      profile.interpreted.setCountdown(block, profile.interpreted.hotThreshold);
     }
     return canGrow ? { generation, awaited: [...builder.coldExits] } : undefined;
   }
