@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { chmodSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { relative, resolve, sep } from "node:path";
 import commonjs from "@rollup/plugin-commonjs";
@@ -6,6 +7,7 @@ import json from "@rollup/plugin-json";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { build, transform } from "esbuild";
 import { type Plugin, rollup } from "rollup";
+import { HASH_LENGTH } from "../src/v8/bytecode.js";
 
 /**
  * The first that matches names a module's chunk, and Rollup places the rest. Each file costs a run some start-up time, so
@@ -54,12 +56,17 @@ async function minify(code: string): Promise<string> {
   return minified.code;
 }
 
+/** Gives a chunk the form that the launcher expects: one function, and then a hash that names its bytecode. */
+function wrap(code: string): string {
+  const hash = createHash("sha256").update(code).digest("hex").slice(0, HASH_LENGTH);
+  return `(function (exports, require, __dirname, __filename) {${code}})\n// ${hash}`;
+}
+
 const typescript: Plugin = {
   name: "typescript",
   transform: async (code, id) =>
     id.endsWith(".ts") ? (await transform(code, { loader: "ts", tsconfigRaw })).code : null,
-  // In the form that the launcher expects.
-  renderChunk: async (code) => `(function (exports, require, __dirname, __filename) {${await minify(code)}})`,
+  renderChunk: async (code) => wrap(await minify(code)),
 };
 
 /** Writes the `threadarea` command to `outDir/bin`, in chunks that load on demand, and returns its path. */

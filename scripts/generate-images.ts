@@ -35,8 +35,8 @@ function generate(name: string, version: string, frontEnd: FrontEnd): void {
   const file = join(SOURCE, GENERATED, `${name}.ts`);
   if (existsSync(file) && readFileSync(file, "latin1").includes(`"${version}"`)) return;
   const { module, templates } = buildImage(frontEnd);
-  const image: SavedImage = { name, version, module: toBase64(module), templates: toBase64(templates) };
-  const type = "Readonly<Record<'name' | 'version' | 'module' | 'templates', string>>";
+  const image: SavedImage = { version, module: toBase64(module), templates: toBase64(templates) };
+  const type = "Readonly<Record<'version' | 'module' | 'templates', string>>";
   // Another build may be reading it.
   const partial = `${file}.${process.pid}`;
   writeFileSync(

@@ -32,8 +32,10 @@ async function saveMachineCode(optimiser: Optimiser, folder: string): Promise<vo
 
 const [folder, ...chunks] = process.argv.slice(2);
 if (tuneV8()) {
-  for (const path of chunks.map((name) => join(folder, name)))
-    writeShipped(bytecodePathOf(path), createBytecode(path, readFileSync(path, "latin1")));
+  for (const path of chunks.map((name) => join(folder, name))) {
+    const source = readFileSync(path, "latin1");
+    writeShipped(bytecodePathOf(path, source), createBytecode(path, source));
+  }
   const optimiser = findOptimiser();
   if (optimiser) await saveMachineCode(optimiser, folder);
 }

@@ -21,8 +21,8 @@ function load(name: string): object {
   const filename = `${__dirname}/${name.slice(2)}`;
   // The build makes each chunk one function, in ASCII.
   const source = readBriefly(filename).toString("latin1");
-  const script = compileScript(filename, source, hasBytecode ? readShipped(bytecodePathOf(filename)) : undefined);
-  script.runInThisContext()(exports, loadOnDemand, __dirname, filename);
+  const bytecode = hasBytecode ? readShipped(bytecodePathOf(filename, source)) : undefined;
+  compileScript(filename, source, bytecode).runInThisContext()(exports, loadOnDemand, __dirname, filename);
   return exports;
 }
 

@@ -5,8 +5,12 @@ import v8 from "node:v8";
 import { Script } from "node:vm";
 import { nameOfBuild, report } from "./support.js";
 
-export function bytecodePathOf(filename: string): string {
-  return `${filename}.${nameOfBuild()}.bytecode`;
+/** The build ends each script with a hash of its text, this many digits long. */
+export const HASH_LENGTH = 16;
+
+/** The name has the script's hash, because V8 would take the bytecode of any script of the same length. */
+export function bytecodePathOf(filename: string, source: string): string {
+  return `${filename}.${source.trimEnd().slice(-HASH_LENGTH)}.${nameOfBuild()}.bytecode`;
 }
 
 /** The bytecode must be whole, since V8 does not check it. */

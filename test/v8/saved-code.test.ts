@@ -64,6 +64,16 @@ describe.runIf(/^v(20|22|24)\./.test(process.version))("the command", () => {
     expect(reportOf(bin)).toEqual(["flags: set", "bytecode: none"]);
   });
 
+  test("does not use code that another version left in its folder", () => {
+    const bin = copyOfCommand(scratchFolder());
+    const chunks = fs.readdirSync(dirname(bin)).filter((name) => name.endsWith(".cjs"));
+    // The hashes of the chunks and of the interpreters change, but no file's length does.
+    const asOtherVersion = (text) => text.replace(/(?<=\/\/ |"\w+-)[\da-f]{16}\b/g, "0".repeat(16));
+    for (const path of chunks.map((name) => join(dirname(bin), name)))
+      fs.writeFileSync(path, asOtherVersion(fs.readFileSync(path, "utf8")));
+    expect(reportOf(bin)).toEqual(["flags: set", "bytecode: none"]);
+  });
+
   test("brings its interpreter compiled, and in later runs compiles nothing at all", () => {
     const { bytesCompiled, warmUp } = setUp();
     expect(bytesCompiled()).toSatisfy((bytes) => bytes > 0 && bytes < 1000);

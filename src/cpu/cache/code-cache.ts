@@ -29,7 +29,7 @@ export interface CacheHost {
 
 /** The name under which the build saves what an optimiser made of a CPU's interpreter. */
 export function shippedNameOf(image: SavedImage, optimiser: Optimiser): string {
-  return `${image.name}.wasm.${optimiser.name}`;
+  return `${image.version}.wasm.${optimiser.name}`;
 }
 
 /** These bound the host's memory for the cached code of all programs together. The optimiser may hold as much again. */

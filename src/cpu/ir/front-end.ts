@@ -50,7 +50,6 @@ export type Frequency = "frequent" | "common";
 
 /** A `RuntimeImage` as the build left it, in base 64. */
 export interface SavedImage {
-  readonly name: string;
   /** Differs between CPUs, and with any change to how code is translated. */
   readonly version: string;
   readonly module: string;
