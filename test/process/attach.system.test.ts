@@ -5,6 +5,7 @@ import { inspectProcess } from "../../src/inspect-api/node/index.js";
 import { sleep } from "../../src/process/node/sleep.js";
 import { readProcess } from "../../src/process/node/targets.js";
 import { inspectJson } from "../inspect/support/truth.js";
+import { execute } from "../support/commands.js";
 import { compile } from "../support/compile.js";
 import { holder, start, startRestless, states, tracers } from "./support/live.js";
 
@@ -74,6 +75,22 @@ describe.runIf(process.arch === "x64")("a live process", () => {
     onTestFinished(() => clock.mockRestore());
     const report = inspectProcess(pid, { variables: ["generation"] });
     expect([generations(report), report.warnings]).toEqual([[1], []]);
+  });
+
+  const inspectUnder = (limit, pid) => {
+    const command = [process.execPath, process.env.THREADAREA_BIN, "inspect", "--json", "--pid", String(pid)];
+    return execute("sh", ["-c", `ulimit ${limit}; MALLOC_ARENA_MAX=1 exec timeout 30 "$@"`, "sh", ...command]);
+  };
+
+  test("is read with little more address space than Node itself needs", async () => {
+    const { pid } = await startRestless("idle");
+    expect(generations(JSON.parse(inspectUnder("-v 1000000", pid).stdout))).toEqual([1]);
+  });
+
+  // How many descriptors Node needs for itself depends on its version.
+  test.runIf(process.version.startsWith("v20."))("is soon refused if the tracing thread cannot start", async () => {
+    const { pid } = await startRestless("idle");
+    expect(inspectUnder("-n 20", pid)).toMatchObject({ status: 1, stderr: expect.stringContaining("ulimit -n") });
   });
 
   test("stays held for as long as it is being read", async () => {

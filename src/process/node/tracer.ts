@@ -11,6 +11,10 @@ const TICK_MS = 5;
 const LATE_REAP_INTERVAL_MS = 50;
 /** For the thread to start, and to end. */
 const THREAD_LIMIT_MS = 60_000;
+/** After this, ask whether the thread died while starting. Node would say so only through the event loop. */
+const USUAL_START_MS = 1000;
+/** V8 would reserve hundreds of MiB for the thread's code, and aborts the process if ulimit -v forbids that. */
+const CODE_RANGE_MIB = 4;
 
 /**
  * A thread that exists only to trace one process. The caller's own thread cannot do that, for two reasons:
@@ -26,17 +30,21 @@ export class Tracer {
   readonly #threads: typeof import("node:worker_threads") = createRequire(import.meta.url)("node:worker_threads");
   readonly #words = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Word).length));
   readonly #port: MessagePort;
+  /** The threads that appeared when the worker was created, of which it is one. */
+  readonly #newThreads: readonly number[];
   #isBlocked = false;
   #error: InspectError | undefined;
 
   constructor(readonly pid: number) {
     const { port1, port2 } = new this.#threads.MessageChannel();
     this.#port = port1;
+    const oldThreads = new Set(listThreads(process.pid));
     try {
       const worker = new this.#threads.Worker(TRACER_THREAD, {
         eval: true,
         workerData: { port: port2, words: this.#words, koffiPath: this.#libc.koffiPath, caller: ownThreadId() },
         transferList: [port2],
+        resourceLimits: { codeRangeSizeMb: CODE_RANGE_MIB },
         // So that it loads nothing of the user's, and leaves the standard streams alone.
         env: {},
         execArgv: [],
@@ -45,7 +53,9 @@ export class Tracer {
       });
       // `run` has reported a failure by the time that this event comes.
       worker.on("error", () => {}).unref();
+      this.#newThreads = listThreads(process.pid).filter((tid) => !oldThreads.has(tid));
     } catch (error) {
+      this.end();
       throw this.#fail(`cannot start a thread: ${(error as Error).message}`);
     }
   }
@@ -100,8 +110,8 @@ export class Tracer {
     return earlier;
   }
 
-  #isRunning(): boolean {
-    return existsSync(`/proc/self/task/${this.#tid}`);
+  #isRunning(tid: number = this.#tid): boolean {
+    return existsSync(`/proc/self/task/${tid}`);
   }
 
   /** Counts ticks and not time, so that a pause of this whole process is not held against the tracing thread. */
@@ -114,7 +124,8 @@ export class Tracer {
         [callsMade, waited] = [Atomics.load(words, Word.callsMade), 0];
       } else if (this.#tid === 0) {
         waited += TICK_MS;
-        if (waited > THREAD_LIMIT_MS) throw this.#fail("the tracing thread did not start");
+        const isGone = waited > USUAL_START_MS && !this.#newThreads.some((tid) => this.#isRunning(tid));
+        if (isGone || waited > THREAD_LIMIT_MS) throw this.#fail("the tracing thread did not start; see ulimit -n");
       } else if (!this.#isRunning()) {
         if (Atomics.load(words, Word.answered) === earlier) throw this.#fail(this.#whyEnded());
       } else if (/[SD]/.test(stateOf(this.#tid))) {
