@@ -2,12 +2,19 @@
 // starts asynchronously, by a fetch that the page's policy forbids, and it ignores the decoder's errors.
 import type { ByteSource } from "../elf/index.js";
 import { CompressionError, CorruptData } from "./error.js";
-import { type Ending, type Output, stepsOf } from "./input.js";
+import type { Ending, Output } from "./input.js";
+import { viewOf } from "./zeros.js";
 import { ZSTD_WASM } from "./zstd-wasm.js";
 
 const BUFFER_BYTES = 2 ** 17;
+/** What follows the end of a frame is read again, so a file of many small frames needs small steps. */
+const FIRST_STEP_BYTES = 2 ** 12;
 /** The decoder's own limit, and the zstd command's unless it is told otherwise. */
 const MAX_WINDOW_MIB = 128;
+const FRAME_MAGIC = 0xfd2fb528;
+const SINGLE_SEGMENT_FLAG = 0x20;
+/** The byte of a frame's header that gives its window, for the 128 MiB above and for the 2 GiB of `--long=31`. */
+const WindowCode = { limit: (27 - 10) << 3, largest: (31 - 10) << 3 } as const;
 /** WebAssembly memory never shrinks, so an instance that has grown past this is not kept. */
 const MAX_KEPT_BYTES = 2 ** 25;
 
@@ -48,6 +55,11 @@ function instantiate(): ZstdExports {
     const imports = { env: { emscripten_notify_memory_growth: (): void => {} } };
     return new WebAssembly.Instance(compiled, imports).exports as unknown as ZstdExports;
   } catch (error) {
+    if (error instanceof RangeError) {
+      throw new CompressionError(
+        "zstd needs WebAssembly, and the host refused it memory: under ulimit -v, raise the limit or set NODE_OPTIONS=--disable-wasm-trap-handler",
+      );
+    }
     const cause = (error as Error).message;
     throw new CompressionError(
       `zstd needs WebAssembly, which cannot start here (${cause}): unpack it first with zstd -d`,
@@ -67,21 +79,42 @@ function decodeFrames(
   // Views are made anew each time, because the memory may have grown.
   const bytes = (address: number, length: number): Uint8Array => new Uint8Array(library.memory.buffer, address, length);
   const words = (): Uint32Array => new Uint32Array(library.memory.buffer, buffers, Word.count);
-  let isInFrame = true;
-  for (const step of stepsOf(source, BUFFER_BYTES)) {
-    bytes(compressedAt, step.length).set(step);
+  let isInFrame = false;
+  let room = 0;
+  for (let at = 0; at < source.size; ) {
+    const step = source.read(at, isInFrame ? BUFFER_BYTES : FIRST_STEP_BYTES);
+    if (step.length === 0) break;
+    const compressed = bytes(compressedAt, step.length);
+    compressed.set(step);
+    if (!isInFrame) room = narrowWindow(compressed) ? MAX_WINDOW_MIB * 2 ** 20 : Number.POSITIVE_INFINITY;
     words().set([compressedAt, step.length, 0], Word.input);
     for (let more = true; more; ) {
       words().set([plainAt, BUFFER_BYTES, 0], Word.output);
       const status = library.ZSTD_decompressStream(context, buffers + 4 * Word.output, buffers + 4 * Word.input);
-      if (status < 0) throw errorOf(-status);
+      // At the end of a narrowed window, a sound match from further back looks like damage.
+      if (status < 0) throw errorOf(room < BUFFER_BYTES ? ErrorCode.windowTooLarge : -status);
       const { [Word.inputPosition]: read, [Word.outputPosition]: written } = words();
+      room -= written;
+      if (room < 0) throw errorOf(ErrorCode.windowTooLarge);
       output(bytes(plainAt, written));
       isInFrame = status > 0;
-      more = read < step.length || (isInFrame && written === BUFFER_BYTES);
+      more = isInFrame && (read < step.length || written === BUFFER_BYTES);
     }
+    at += words()[Word.inputPosition];
   }
-  return isInFrame ? "cut short" : "whole";
+  return isInFrame || source.size === 0 ? "cut short" : "whole";
+}
+
+/**
+ * From a pipe, `zstd --long=31` asks for a window of 2 GiB however small the core is. No match reaches back past the
+ * start of its frame, so a smaller window does as well until it is full. Returns whether the header was changed.
+ */
+function narrowWindow(header: Uint8Array): boolean {
+  const [flags, code] = header.subarray(4, 6);
+  const isTooWide = code > WindowCode.limit && code <= WindowCode.largest;
+  if (!isTooWide || flags & SINGLE_SEGMENT_FLAG || viewOf(header).getUint32(0, true) !== FRAME_MAGIC) return false;
+  header[5] = WindowCode.limit;
+  return true;
 }
 
 function errorOf(code: number): Error {

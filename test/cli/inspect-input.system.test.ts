@@ -29,6 +29,12 @@ test.each([
   expect(valuesOf(JSON.parse(stdout), "counter")).toEqual([200, 202]);
 });
 
+test("under ulimit -v, a zstd core is refused with advice that works", () => {
+  const command = "zstd <core >packed; ulimit -v 4000000; sh inspect --json packed";
+  const [advice] = /NODE_OPTIONS=\S+/.exec(shell(command).stderr);
+  expect(valuesOf(JSON.parse(shell(`export ${advice}; ${command}`).stdout), "counter")).toEqual([200, 202]);
+});
+
 test("standard input may be a socket", () => {
   expect(JSON.parse(threadarea(["inspect", "--json", "-"], { input: core }).stdout).threads).toHaveLength(2);
 });

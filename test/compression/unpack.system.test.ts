@@ -100,14 +100,19 @@ describe("zstd --long", () => {
     expectWhole(packed, far);
   });
 
-  test.each([10, 17, 24, 26])("with a window of %i bits", (bits) =>
-    expectWhole(pack(`zstd --long=${bits}`, code), code),
-  );
+  test.each([10, 17, 24, 26, 28, 31])("with a window of %i bits, in several frames", (bits) => {
+    const packed = pack(`zstd --long=${bits}`, code);
+    expectWhole(Buffer.concat([packed, skippableFrame(0xa000), packed]), Buffer.concat([code, code]));
+  });
 
-  test.each([28, 29, 30, 31])("with a window of %i bits is refused", (bits) => {
-    expect(() => unpack(pack(`zstd --long=${bits}`, code))).toThrow(
-      "its zstd window is too large to unpack here (over 128 MiB): unpack it first with zstd -d --long=31",
-    );
+  test("with a window over 128 MiB is refused if the frame is longer than that too", () => {
+    const early = Buffer.concat([code.subarray(0, 4), noise(2 ** 17)]);
+    for (const tail of [early, Buffer.alloc(1)]) {
+      const packed = pack("zstd --long=28", Buffer.concat([early, Buffer.alloc(2 ** 27 - early.length), tail]));
+      expect(() => unpack(packed)).toThrow(
+        "its zstd window is too large to unpack here (over 128 MiB): unpack it first with zstd -d --long=31",
+      );
+    }
   });
 });
 

@@ -188,7 +188,7 @@ describe("refusals", () => {
     ["it has no threads", i386.file({ type: 4 })],
     ["unpack it first with bzip2 -d", join("BZh9")],
     ["its xz data ends before any of the core", join([[0xfd]], "7zXZ\0")],
-    ["its zstd window is too large", join(zstdFrame(join("\x7fELF")), zstdFrame(join("more")).fill(0xa0, 5, 6))],
+    ["its zstd window is too large", join(zstdFrame(join("\x7fELF")), zstdFrame(join("more")).fill(0xb0, 5, 6))],
     ["corrupt gzip data: incorrect data check", join(gzipSync("\x7fELF").subarray(0, -8), i386.words(0, 4))],
     ["not a core dump inside its gzip", gzipSync(Buffer.alloc(2 ** 20))],
     [
