@@ -46,3 +46,12 @@ test.each([
   const { facts } = lower(nodeAt(0), context, []).otherwise;
   expect(effectsOf(lower(nodeAt(2), context, facts))).toEqual(effects);
 });
+
+test.each([
+  ["move r0 r1", 1],
+  ["host r0", 0],
+])("after %s, %i of the checks of constant addresses still hold", (instruction, count) => {
+  const { nodeAt, context } = regionOf(`${instruction}; jump 2; return`);
+  const fact = { register: undefined, low: 100, high: 104, write: false, addend: undefined };
+  expect(lower(nodeAt(0), context, [fact]).otherwise.facts).toHaveLength(count);
+});
