@@ -217,9 +217,7 @@ export class Cpu implements Machine {
     this.loaded = undefined;
   }
 
-  /**
-   * Selects the cached code of the program that `sample`, some of its bytes, identifies. Call it before any code runs.
-   */
+  /** Selects the cached code of a program, which `sample`, some of its bytes, identifies. Call it before it runs. */
   beginProgram(sample: Uint8Array): void {
     const { cache, exact = false, tier } = this.options;
     this.useProgramCache(tier ? undefined : cache?.forProgram(this.frontEnd, exact, sample));

@@ -1,5 +1,4 @@
-// The code cache keeps compiled code from one process, and one run, to the next. It has a `ProgramCache` for each
-// program.
+// The code cache keeps compiled code for later processes and runs, in one `ProgramCache` for each program.
 
 import type { FrontEnd, SavedImage } from "../ir/front-end.js";
 import { compile, forThisHost } from "../wasm/module.js";
@@ -9,10 +8,7 @@ import { type CodeUnit, footprintOf } from "./code-unit.js";
 import type { Optimiser } from "./optimiser.js";
 import { ProgramCache } from "./program-cache.js";
 
-/**
- * Somewhere that outlasts the host process. What was written comes back whole or not at all, and no failure is
- * reported.
- */
+/** Storage that outlasts the host process. A write comes back whole or not at all, and failures are silent. */
 export interface CacheStorage {
   /** Gives nothing if there are more bytes than `limit`. */
   read(key: string, limit?: number): Uint8Array<ArrayBuffer> | undefined;
@@ -37,7 +33,7 @@ const MAX_BYTES = 256 << 20;
 const LEAST_BYTES = 12 << 20;
 const SHARE_OF_MEMORY = 3 / 8;
 const MAX_PROGRAMS = 64;
-/** A unit or an instruction goes once its program has been saved this often without using it. */
+/** A unit or an instruction is dropped once its program has been saved this often without using it. */
 const MAX_IDLE_SAVES = 8;
 
 /** Least recently used first. Every run in this host process shares them, so that a later one starts warm. */
@@ -120,10 +116,7 @@ export class CodeCache {
     for (const key of this.used) this.saveProgram(key);
   }
 
-  /**
-   * Starts optimising cached units at once. Otherwise those that a program needs last would never finish before it
-   * exits.
-   */
+  /** Optimises cached units from the start. Otherwise those that a program needs last would never finish in time. */
   private resumeOptimising(programCache: ProgramCache): void {
     // With no machine code at all, the program is too short-lived to get any.
     if (!programCache.units.some((unit) => unit.machineCode)) return;

@@ -26,7 +26,7 @@ export interface CodeUnit {
   readonly regions: readonly RegionPlan[];
   /** The indices of the regions that larger ones have replaced. */
   readonly superseded: number[];
-  /** How often its code cache was saved since a region of it last ran. */
+  /** How often its program's cache was saved since one of its regions last ran. */
   idleSaves: number;
   /** What an `Optimiser` made of it. */
   machineCode?: Uint8Array | undefined;

@@ -22,6 +22,6 @@ export interface CachedInstruction extends Operations {
   readonly mode: number;
   readonly code: readonly number[];
   readonly ending: number;
-  /** How often its code cache was saved since it was last used. */
+  /** How often its program's cache was saved since it was last used. */
   idleSaves: number;
 }

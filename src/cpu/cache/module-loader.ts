@@ -7,9 +7,9 @@ import type { ProgramCache } from "./program-cache.js";
 /** Fast paths do not depend on the program, so the whole host process shares them. */
 const FAST_PATHS = new Map<HostFunction, CodeUnit>();
 
-/** Where one CPU gets its modules from, and leaves those that it makes. */
+/** Compiles one CPU's units into WebAssembly modules, by way of the code cache if there is one. */
 export class ModuleLoader {
-  /** Of the program that the CPU runs. */
+  /** The cached code of the program that the CPU runs. */
   programCache: ProgramCache | undefined;
 
   constructor(private readonly cache: CodeCache | undefined) {}

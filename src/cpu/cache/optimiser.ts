@@ -1,6 +1,4 @@
-/**
- * An engine that can optimise a whole module on another thread, export the machine code, and load it in a later run.
- */
+/** An engine that can optimise a module on another thread, export the machine code, and load it in a later run. */
 export interface Optimiser {
   /** Machine code is of use only to an optimiser of the same name. */
   readonly name: string;

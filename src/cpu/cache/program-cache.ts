@@ -7,14 +7,14 @@ import type { CachedInstruction } from "./instruction.js";
 /** How many regions or instructions are cached for one address, where different libraries may have been loaded. */
 const MAX_VERSIONS = 4;
 const MAX_INSTRUCTIONS = 4096;
-/** What the host holds for one, besides its operations. */
+/** The bytes that the host holds for a cached instruction, besides its operations. */
 const INSTRUCTION_OVERHEAD = 400;
-/** Describing an instruction takes about as long as saving this much of a code cache. */
+/** Translating an instruction takes about as long as saving this many bytes of cached code. */
 const WORTH_OF_AN_INSTRUCTION = 512 << 10;
 
 export interface CacheContents {
   readonly units: readonly CodeUnit[];
-  /** Those that have no template, as the slow path runs them. */
+  /** The instructions that have no template, as the slow path runs them. */
   readonly instructions: readonly CachedInstruction[];
 }
 

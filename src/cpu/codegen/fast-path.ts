@@ -29,7 +29,7 @@ export function stateFunction(name: string, run: Body<DataView, number>, fast?: 
   return hostFunction(name, charged, { usesRegisters: false, fastPath: fast && (() => new Routine().encode(fast)) });
 }
 
-/** What a fast path is described to. It works on scalar values. */
+/** The builder that a fast path is written with. It works on scalar values. */
 export class Routine {
   private readonly code = new Code();
   private readonly locals = new Locals(PARAMETERS);

@@ -59,7 +59,7 @@ export class Procedure {
     return variable;
   }
 
-  /** For code that is written by other means. */
+  /** Declares locals for code that is appended as bytes, such as the templates' handlers. */
   reserveLocals(types: readonly number[]): void {
     for (const type of types) this.locals.add(type);
   }

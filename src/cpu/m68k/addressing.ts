@@ -26,10 +26,7 @@ export const DATA_ALTERABLE = MEMORY_ALTERABLE | DATA_REGISTER;
 export const DATA = DATA_ALTERABLE | CONTROL | IMMEDIATE;
 export const ANY = DATA | ADDRESS_REGISTER;
 
-/**
- * The mode of an effective-address field: the low six bits of `field`, mode above register. Reserved ones are in no
- * set.
- */
+/** The mode in the low six bits of `field`, which hold a mode above a register. A reserved mode is in no set. */
 export function modeOf(field: number): number {
   const mode = (field >> 3) & 7;
   return 1 << (mode < 7 ? mode : 7 + (field & 7));

@@ -17,7 +17,7 @@ const BANKS = { 0: REGISTERS.slice(0, ADDRESS_REGISTERS), [ADDRESS_REGISTERS]: R
 /** A number, or what `Decoder.named` gave. */
 export type RegisterName = number | Register<I32>;
 
-/** Byte by byte, since templates part ways on at most eight bits at once. */
+/** Byte by byte, since the decoder generator can decide on at most eight bits at once. */
 export function readOpcode(code: CodeReader, pc: number): number {
   return (code.u8(pc) << 8) | code.u8(pc + 1);
 }

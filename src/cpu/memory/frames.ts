@@ -14,9 +14,9 @@ const DIRECT_GROUPS = DIRECT_ADDEND / PAGE_SIZE / GROUP_PAGES;
 export const NONE = -1;
 
 /**
- * Which frames (page-sized pieces of WebAssembly memory) are taken. A *home* is a run of frames set aside for one group of
- * pages, so that neighbouring pages get neighbouring frames in whatever order they are touched. When no home is left,
- * pages borrow free frames from other homes, so all frames can be used however thinly the pages are spread.
+ * Which frames (page-sized pieces of WebAssembly memory) are taken. A *home* is a run of frames set aside for one group
+ * of pages, so that neighbouring pages get neighbouring frames in whatever order they are touched. When no home is
+ * left, pages borrow free frames from other homes, so all frames can be used however thinly the pages are spread.
  */
 export class Frames {
   private readonly taken = new Uint8Array(FRAME_COUNT);
@@ -52,7 +52,9 @@ export class Frames {
     return NONE;
   }
 
-  /** Takes a home for a group: `wanted`, or else the one that gives it DIRECT_ADDEND, or else one with room around it. */
+  /**
+   * Takes a home for a group: `wanted`, or else the one that gives it DIRECT_ADDEND, or else one with room around it.
+   */
   claimHome(group: number, wanted: number): number {
     if (this.freeHomes === 0) return NONE;
     const home =

@@ -8,8 +8,8 @@ import { CODE, DEFERRED, DIRTY, EXECUTE, PRESENT, READ, RIGHTS, USED, WRITE } fr
 export { EXECUTE, READ, WRITE };
 
 /**
- * Fills one deferred page, which starts out zero. Returning false makes the access fault. It may discard one other page,
- * as it must when the same page of a file is present at another address.
+ * Fills one deferred page, which starts out zero. Returning false makes the access fault. It may discard one other
+ * page, as it must when the same page of a file is present at another address.
  */
 export type Pager = (address: number, page: Uint8Array) => boolean;
 
@@ -35,10 +35,10 @@ const NO_PAGE = -1;
 /**
  * One address space: its bytes, and the state of each page (page-state.ts).
  *
- * A page's bytes lie in a *frame*, a page-sized piece of WebAssembly memory. Translated code finds the frame, and learns
- * that an access is allowed, from the *TLB*: a table for reads and one for writes, in that same memory. A page is entered
- * there only while accesses to it need no attention. Any other access comes to this class, which brings the page in,
- * marks it dirty, reports a write to code, or throws a "page" `Fault` before any byte is touched.
+ * A page's bytes lie in a *frame*, a page-sized piece of WebAssembly memory. Translated code finds the frame, and
+ * learns that an access is allowed, from the *TLB*: a table for reads and one for writes, in that same memory. A page
+ * is entered there only while accesses to it need no attention. Any other access comes to this class, which brings the
+ * page in, marks it dirty, reports a write to code, or throws a "page" `Fault` before any byte is touched.
  *
  * Every change of a page's state is made here. A subclass supplies address translation: where states are stored, which
  * frame a page gets, and the format of the TLB.
@@ -116,7 +116,7 @@ export abstract class GuestMemory {
     return (this.stateOf(pageOf(address)) & USED) !== 0;
   }
 
-  /** The addresses of the pages in a range for which that is true, in order. */
+  /** The addresses of the pages in a range for which `isUsed` is true, in order. */
   usedPages(start: number, length: number): number[] {
     const pages = this.presentPages(pageOf(start), this.endPage(start, length));
     return pages.filter((page) => this.stateOf(page) & USED).map((page) => page * PAGE_SIZE);
@@ -148,7 +148,9 @@ export abstract class GuestMemory {
     return this.gather(address, length, right);
   }
 
-  /** Checks one byte. Returns whether that entered its page in the TLB, so that an access there is worth another try. */
+  /**
+   * Checks one byte. Returns whether that entered its page in the TLB, so that an access there is worth another try.
+   */
   extendLimit(address: number, right: number): boolean {
     const page = pageOf(address);
     if (this.isInTlb(page, right)) return false;
@@ -184,7 +186,9 @@ export abstract class GuestMemory {
     return this.viewAt(this.gather(address, length, right), length);
   }
 
-  /** Copies the pages in use of a range of `source` to a range that was discarded. With `moves`, it discards them there. */
+  /**
+   * Copies the pages in use of a range of `source` to a range that was discarded. With `moves`, it discards them there.
+   */
   copyPages(start: number, source: GuestMemory, sourceStart: number, length: number, moves: boolean = false): void {
     for (const from of source.usedPages(sourceStart, length)) {
       const to = start + from - sourceStart;
@@ -251,7 +255,7 @@ export abstract class GuestMemory {
   /** The state of any page, even one outside the address space. */
   protected abstract stateOf(page: number): number;
 
-  /** Of a page that is present. */
+  /** Sets the state of a page that is present. */
   protected abstract setState(page: number, state: number): void;
 
   /** Replaces the bits in `mask` for the pages from `first` up to `end`. It may leave out those that are present. */

@@ -7,7 +7,9 @@ export const RIGHTS = READ | WRITE | EXECUTE;
 
 /** The page is not present, and its contents will come from the pager instead of being zeros. */
 export const DEFERRED = 8;
-/** The page was touched since it was last discarded, so it has a frame and may be in the TLB. The next three imply this. */
+/**
+ * The page was touched since it was last discarded, so it has a frame and may be in the TLB. The next three imply this.
+ */
 export const PRESENT = 16;
 /** The page may hold bytes other than zero. */
 export const USED = 32;

@@ -72,7 +72,9 @@ export class PageTable {
     this.place(page, frame, entry & STATE_BITS);
   }
 
-  /** The first of `count` frames in a row that these pages could move to, or NONE. Rows that need few moves come first. */
+  /**
+   * The first of `count` frames in a row that these pages could move to, or NONE. Rows that need few moves come first.
+   */
   rowFor(first: number, count: number): number {
     const fits = (start: number): boolean => {
       for (let index = 0; index < count; index++) {

@@ -22,7 +22,9 @@ function drop({ general, direct }: Tables, page: number): void {
   direct.drop(page);
 }
 
-/** A 64-bit CPU's 47-bit address space. It is far larger than WebAssembly memory, so a page table says where pages lie. */
+/**
+ * A 64-bit CPU's 47-bit address space. It is far larger than WebAssembly memory, so a page table says where pages lie.
+ */
 export class SparseMemory extends GuestMemory {
   /** The pages that are present. */
   private readonly table = new PageTable();

@@ -4,8 +4,9 @@ import { DIRECT_LIMITS, GUEST_BASE, PAGE_SHIFT, PAGE_SIZE, READ_LIMITS, WRITE_LI
  * A 64-bit address space has too many pages for each to have an entry, so its TLB is a direct-mapped cache.
  *
  * An entry starts with the 64-bit address of a *window* of two pages, and an access is allowed if it lies within that
- * window. So one comparison tells both that the entry is for this page and that the access does not run too far. The window
- * is the page and the next one. If accesses may not run on into the next, it is the page before and the page itself.
+ * window. So one comparison tells both that the entry is for this page and that the access does not run too far. The
+ * window is the page and the next one. If accesses may not run on into the next, it is the page before and the page
+ * itself.
  *
  * A page's *addend* is what to add to the low 32 bits of an address on it to get the index in guest memory.
  */
@@ -21,7 +22,9 @@ export interface TlbFormat {
 export const TLB_BITS = 18;
 export const TLB_REACH = 2 * PAGE_SIZE;
 
-/** The TLB for any page. It folds because allocators place their regions at large powers of two, which would collide. */
+/**
+ * The TLB for any page. It folds because allocators place their regions at large powers of two, which would collide.
+ */
 export const GENERAL_TLB: TlbFormat = { read: READ_LIMITS, write: WRITE_LIMITS, entrySize: 16, folds: true };
 /** Where in each of its entries the addend is. */
 export const ADDEND_OFFSET = 8;
@@ -55,7 +58,10 @@ export function addendOf(page: number, frame: number): number {
   return (frame - page) << PAGE_SHIFT;
 }
 
-/** JavaScript's view of one table. It runs for each page that a program touches, mostly unoptimised, so it makes few calls. */
+/**
+ * JavaScript's view of one table. It runs for each page that a program touches, mostly unoptimised, so it makes few
+ * calls.
+ */
 export class Tlb {
   private readonly words: Int32Array;
   private readonly start: number;

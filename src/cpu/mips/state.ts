@@ -14,7 +14,7 @@ export const LINK = 0x9c;
 export const FLOAT_STATUS = 0xa0;
 export const CONDITIONS = 0xa4;
 export const FLOAT_CAUSE = 0xbc;
-/** A double: WebAssembly's own arithmetic stands if its result is smaller than this. Infinity or zero. */
+/** A double, either infinity or zero. A result of WebAssembly's own arithmetic is used if it is smaller than this. */
 export const FAST_LIMIT = 0xa8;
 /** Where the exact arithmetic leaves its result. */
 export const FLOAT_RESULT = 0xb0;

@@ -147,9 +147,7 @@ class TopLevel {
     return p.definition;
   }
 
-  /**
-   * Returns to the caller. Only `run` may report a spent budget or discard code, since no compiled code is beneath it.
-   */
+  /** Returns. Only `run`, which has no compiled code beneath it, may report a spent budget or discard code. */
   private giveUp(): void {
     const { p, pc, trap } = this;
     p.return(this.isNested ? outcomeOf(this.addressing, pc, select(trap.eq(STEP), STEP, LEAVE)) : SPENT);

@@ -145,7 +145,7 @@ export class Code {
     return this.byte(OP.call).unsigned(index);
   }
 
-  /** Most are two bytes, and calls are slow until the engine has optimised this. */
+  /** Writes the usual two-byte case without further calls, which are slow until the engine has optimised them. */
   private withImmediate(opcode: number, immediate: number): this {
     const { buffer, length } = this;
     if (immediate > 0x7f || length + 2 > buffer.length) return this.byte(opcode).unsigned(immediate);

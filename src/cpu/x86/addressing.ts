@@ -54,7 +54,10 @@ export function decodeAddress(insn: Instruction, trailing: number): void {
   insn.segment = insn.segmentOr(usesStack ? SS : DS);
 }
 
-/** What RIP-relative operands count from. Instructions of different lengths share the interpreter's code. */
+/**
+ * The address that RIP-relative operands count from. The length is an operand, so that instructions of different
+ * lengths share a handler.
+ */
 function instructionEnd({ b, next, addressSize }: Instruction, bytesLeft: number): Word {
   return unsignedAs(addressSize, b.at64(b.pc).add(b.code.constant(next + bytesLeft - b.pc).toI64U()));
 }
@@ -102,7 +105,9 @@ export function linearAddress(
   return address;
 }
 
-/** What AC demands of an operand. Vectors have their own rule, and the x87's images go by their fields. */
+/**
+ * The alignment that AC demands of an operand. Vectors have their own rule, and an x87 image is aligned as its fields.
+ */
 function alignmentOf(bytes: number): number {
   if (bytes % 16 === 0) return 1;
   return bytes === 10 ? 8 : bytes & -bytes;

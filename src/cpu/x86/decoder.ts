@@ -43,7 +43,7 @@ function fetchPrefixesAndOpcode(insn: Instruction): number {
   }
 }
 
-/** To be asked when the ModRM byte comes next. */
+/** The length of the immediate operand. Call it when the ModRM byte comes next. */
 function immediateLength({ b, next, size }: Instruction, attributes: number): number {
   if (attributes & BYTE_IMMEDIATE) return 1;
   return attributes & IMMEDIATE || (attributes & IMMEDIATE_IF_TEST && b.code.bits(next, REG) < 2)

@@ -10,7 +10,7 @@ export const TF = 1 << 8;
 export const DF = 1 << 10;
 export const OF = 1 << 11;
 export const NT = 1 << 14;
-/** The processor does not keep it: it matters only to debug registers, and shows only in what a fault saves. */
+/** RF is not stored. It matters only to debug registers, and shows only in the flags that a fault saves. */
 export const RF = 1 << 16;
 export const AC = 1 << 18;
 export const ID = 1 << 21;

@@ -15,7 +15,7 @@ export const PARITY = 10;
 export const LESS = 12;
 export const LESS_OR_EQUAL = 14;
 
-/** A cheaper way to some of the even conditions than reading the flags. */
+/** Expressions for some of the even conditions that are cheaper than reading the flags. */
 export type DirectCondition = (condition: number) => I32 | undefined;
 
 const OVERFLOW_BITS = 0xc0000000;

@@ -45,7 +45,7 @@ export interface X86Owner {
    * true means that the call is done, and the CPU need not stop. It must not change what is mapped.
    */
   serveInPlace?(number: number, next: number, isLong: boolean): boolean;
-  /** Whether 64-bit code may use `rdfsbase`, `wrfsbase` and their twins for GS. */
+  /** Whether 64-bit code may use `rdfsbase`, `wrfsbase` and the same for GS. */
   readonly allowsFsgsbase?: boolean;
   /** The program gives FS or GS a canonical base and keeps its selector. Installs that with `setSegment`. */
   writeBase?(segment: number, base: number): void;
@@ -105,7 +105,7 @@ export function codeBits({ words }: Context): SegmentBits {
   return words[(descriptorCacheOf(CS) + BITS) / 4] as SegmentBits;
 }
 
-/** Such a thread only runs out of budget, until its owner moves it to a 64-bit CPU with `to64BitContext`. */
+/** Whether a 32-bit CPU has reached 64-bit code. The thread makes no progress until `to64BitContext` moves it. */
 export function needs64BitCpu({ words }: Context): boolean {
   return words[THREAD_MODE / 4] === NEEDS_64_BIT_CPU;
 }

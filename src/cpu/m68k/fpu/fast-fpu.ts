@@ -30,7 +30,7 @@ export function fastConditionsOf(x: Parts): I32 {
   return x.sign.mul(NEGATIVE).or(select(x.exponent, x.exponent.eq(SPECIAL_EXPONENT).mul(INFINITE), ZERO));
 }
 
-/** What `Fpu` is to a host function, this is to its fast path, which runs only while no exception is enabled. */
+/** The counterpart of `Fpu` for fast paths, which run only while no exception is enabled. */
 export class FastFpu {
   readonly mode: I32;
   readonly range: FastRange;

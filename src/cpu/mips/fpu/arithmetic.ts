@@ -8,10 +8,9 @@ import type { Rounding } from "./ieee.js";
 import { conditions } from "./moves.js";
 
 // WebAssembly rounds to nearest, keeps no flags and has the other kind of NaN. So each instruction computes with it,
-// tests cheaply that none of this mattered, and otherwise asks its twin in exact.ts.
-// The manual's fr, ft, fs and fd are the fields rs, rt, rd and sa.
+// tests cheaply that none of this mattered, and otherwise calls its exact version in exact.ts.
 
-/** A result, and whether it can stand. */
+/** A result, and whether it is known to be right. */
 type Attempt<V> = [result: V, sound: I32];
 
 function checkWith(twin: HostFunction, i: Instruction, sound: I32, source: Format, destination: Format): void {

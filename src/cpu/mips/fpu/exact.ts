@@ -16,7 +16,7 @@ import {
 import { DOUBLE, LONG, offsetOf, SINGLE, WORD } from "./formats.js";
 import { Ieee, ROUNDINGS } from "./ieee.js";
 
-// The slow and exact twin of each instruction in arithmetic.ts. It takes the instruction word and the codes of the
+// The slow and exact version of each instruction in arithmetic.ts. It takes the instruction word and the codes of the
 // source and destination formats, updates FCSR or traps, and leaves the result at FLOAT_RESULT.
 
 /**
@@ -64,7 +64,7 @@ class Calculation extends Ieee {
   finish(result: number | bigint, negate: boolean = false): void {
     const { context } = this.machine;
     const { data } = context;
-    record(context, this.raised);
+    reportExceptions(context, this.raised);
     if (typeof result === "bigint") data.setBigInt64(FLOAT_RESULT, result, true);
     else if (this.destination === SINGLE.code) storeSingle(data, result);
     else storeDouble(data, result);
@@ -105,7 +105,7 @@ export function setFcsrOrTrap(context: Context, fcsr: number): void {
 }
 
 /** Exceptions become the cause, and unless one traps they join the sticky flags. */
-function record(context: Context, raised: number): void {
+function reportExceptions(context: Context, raised: number): void {
   const fcsr = (getFcsr(context) & ~(0x3f << CAUSE_SHIFT)) | (raised << CAUSE_SHIFT);
   setFcsrOrTrap(context, fcsr);
   const tooMany = ++context.words[EXACT_COUNT / 4] > MOST_EXACT_OPERATIONS;

@@ -1,6 +1,6 @@
 /**
- * Host functions that hurry a repeated string instruction through the rest of a page. They leave to translated code
- * the last element, one that ends a comparison and one that faults, so they never set flags or throw.
+ * Host functions that run a repeated string instruction through the rest of a page at once. Translated code handles the
+ * last element, an element that ends a comparison, and one that faults, so these never set flags or throw.
  */
 
 import { joinAddress } from "../../base/address.js";

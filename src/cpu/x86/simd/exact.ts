@@ -97,7 +97,7 @@ const OPERATIONS = {
 
 export type OperationName = keyof typeof OPERATIONS;
 
-/** These take no exception to a denormal operand. */
+/** These raise no exception for a denormal operand. */
 const ROUNDINGS: readonly OperationName[] = ["round", "toInteger", "toLong"];
 const NAMES = Object.keys(OPERATIONS) as OperationName[];
 const LANES = [INTEGERS, LONGS, SINGLES, DOUBLES];

@@ -7,8 +7,8 @@ import { I32, type Int, i32 } from "../../ir/values.js";
 import { C1, CONTROL, PRECISION_SHIFT, PRECISIONS, REGISTERS, ROUNDING_SHIFT, STATUS, TOP, VALID } from "./layout.js";
 
 /**
- * What `Fpu` is to a host function, this is to its fast path. Every read must come before the first write,
- * and registers keep the numbers that they had when the instruction began.
+ * The counterpart of `Fpu` for fast paths. Every read must come before the first write, and registers keep the numbers
+ * that they had when the instruction began.
  */
 export class FastFpu {
   readonly mode: I32;
