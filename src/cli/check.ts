@@ -7,7 +7,7 @@ import {
   formatExpectedFailures,
   parseExpectedFailures,
 } from "../conformance/expected-failures.js";
-import { grade, isSurprise, type Target } from "../conformance/grade.js";
+import { grade, isUnexpected, type Target } from "../conformance/grade.js";
 import { CommandTarget } from "../conformance/node/command.js";
 import { exportSuites, type Selection } from "../conformance/node/export.js";
 import { Installation } from "../conformance/node/installation.js";
@@ -95,16 +95,16 @@ async function check(
       if (index + 1 < cases.length) showProgress(`${index + 1} of ${cases.length} cases done`);
     },
   });
-  if (report.breakdown) {
+  if (report.fatalProblem) {
     // A person needs only the one line; a program still gets a result for each case.
     if (flags.json || flags.tap) print([...report.results.flatMap(format.result), ...format.end(report)]);
-    complain(report.breakdown, FAILED);
+    complain(report.fatalProblem, FAILED);
     return;
   }
   print(format.end(report));
   const failures = report.results.filter(({ status }) => status === "fail");
   if (flags.saveFailures !== undefined) writeFileSync(flags.saveFailures, formatExpectedFailures(suite, failures));
-  if (report.results.some(isSurprise)) process.exitCode = FAILED;
+  if (report.results.some(isUnexpected)) process.exitCode = FAILED;
   else if (report.results.every(({ status }) => status === "skip")) {
     complain(`every case was skipped, so nothing was checked (${report.results[0].reason})`, NOT_GRADED);
   }

@@ -77,7 +77,7 @@ async function listenForGdb(port: string): Promise<GdbServer> {
 function awaitGdb(gdb: GdbServer, run: LoadedRun): void {
   say(`waiting for gdb: target remote ${gdb.address}`);
   gdb.attach(run);
-  // A program that is held still could never act on these.
+  // A program that gdb has stopped could never act on these.
   for (const signal of ["SIGINT", "SIGQUIT", "SIGTERM", "SIGHUP"])
     process.on(signal, () => gdb.holdsProgram && gdb.release());
 }

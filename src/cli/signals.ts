@@ -4,7 +4,7 @@ import type { Guest } from "../linux/types.js";
 /** These go to the first process. The terminal's signals reach the guest by another way. */
 const FORWARDED: readonly NodeJS.Signals[] = ["SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2"];
 /** How long the run has to wind up, in milliseconds. Mappings are saved at once; only a slow reader needs this. */
-const PATIENCE = 1000;
+const SHUTDOWN_TIMEOUT = 1000;
 
 /**
  * The others that would end the runner. Node ignores SIGPIPE and SIGXFSZ, and has no names for real-time signals. A fault
@@ -32,7 +32,7 @@ export class RunnerSignals {
       process.on(signal, () => {
         this.fatal ??= signal;
         abort();
-        setTimeout(() => this.dieIfSignalled(), PATIENCE);
+        setTimeout(() => this.dieIfSignalled(), SHUTDOWN_TIMEOUT);
       });
     }
   }

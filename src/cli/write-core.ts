@@ -17,7 +17,7 @@ export function writeCore(file: OutputFile, crash: CrashEvent): void {
   }
 }
 
-/** Stretches of zeros become holes, as in the kernel's own cores. */
+/** Runs of zeros become holes, as in the kernel's own cores. */
 function writeWithHoles(fd: number, core: CoreDump): void {
   const zeros = Buffer.alloc(CHUNK);
   for (const [offset, chunk] of chunksOf(core)) {

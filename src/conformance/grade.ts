@@ -37,7 +37,7 @@ export interface Report {
   readonly resembles: Resemblance;
   readonly results: readonly Result[];
   /** Why every case failed without being tried: the target cannot run even the simplest probe. */
-  readonly breakdown?: string;
+  readonly fatalProblem?: string;
 }
 
 export interface GradeOptions {
@@ -50,7 +50,7 @@ export interface GradeOptions {
   readonly strict?: boolean;
   /** How many cases may run at once. */
   readonly jobs: number;
-  /** Called in the order of the cases, as their results come in; not after a breakdown. */
+  /** Called in the order of the cases, as their results come in; not if the target cannot run any probe. */
   readonly onResult?: (result: Result, index: number) => void;
 }
 
@@ -58,16 +58,16 @@ const LONGEST_QUOTE = 300;
 /** Ways in which ENOEXEC shows. After it, `env` hands the file to a shell, which stumbles over the ELF header. */
 const REFUSED_FORMAT = /exec format error|cannot execute binary file|: 1: syntax error: /i;
 
-/** A failure that is not excused, or a listed case that passes. */
-export function isSurprise({ status, isListed, mayFail }: Result): boolean {
+/** A failure that was not expected, or a listed case that passes. */
+export function isUnexpected({ status, isListed, mayFail }: Result): boolean {
   return status === "fail" ? !mayFail : status === "pass" && isListed;
 }
 
 export async function grade(suite: Suite, target: Target, options: GradeOptions): Promise<Report> {
   const { cases, release, expectedFailures, strict, jobs, onResult } = options;
-  const greeting = await ask(target, "hello");
-  const breakdown = diagnose(suite, target, greeting);
-  const bits = options.bits ?? (breakdown ? KERNEL_WIDTHS[suite.arch][0] : await detectBits(suite, target));
+  const helloOutcome = await ask(target, "hello");
+  const fatalProblem = diagnose(suite, target, helloOutcome);
+  const bits = options.bits ?? (fatalProblem ? KERNEL_WIDTHS[suite.arch][0] : await detectBits(suite, target));
 
   const gradeCase = async (one: Case): Promise<Result> => {
     const isListed = expectedFailures?.listed.has(one.name) ?? false;
@@ -77,20 +77,20 @@ export async function grade(suite: Suite, target: Target, options: GradeOptions)
     if (typeof expectation === "string") {
       return { ...known, status: "skip", reason: expectation, expected: [], actual: [] };
     }
-    const outcome = breakdown ? greeting : await target.run(one.name);
+    const outcome = fatalProblem ? helloOutcome : await target.run(one.name);
     const { lines, isComplete, skipReason } = readTranscript(outcome);
     const closest = expectation.alternatives?.find((other) => sameLines(lines, other.lines)) ?? expectation;
     const seen = { ...known, expected: closest.lines, source: closest.source, actual: lines };
-    if (!breakdown) {
+    if (!fatalProblem) {
       if (skipReason !== undefined) return { ...seen, status: "skip", reason: skipReason };
       if (sameLines(lines, closest.lines)) return { ...seen, status: "pass" };
     }
     return { ...seen, status: "fail", stderr: isComplete ? undefined : lastWords(outcome.stderr) };
   };
 
-  const results = await mapInParallel(cases, jobs, gradeCase, breakdown ? undefined : onResult);
+  const results = await mapInParallel(cases, jobs, gradeCase, fatalProblem ? undefined : onResult);
   const resembles = resemblance(suite, bits, new Map(results.map(({ name, actual }) => [name, actual])));
-  return { suite, bits, release, resembles, results, breakdown };
+  return { suite, bits, release, resembles, results, fatalProblem };
 }
 
 /** Every case depends on the answer, so one crash or hang must not decide it. */
@@ -113,11 +113,11 @@ function diagnose({ arch }: Suite, target: Target, outcome: Outcome): string | u
     );
   }
   const evidence = words ? `${lines.at(-1)}; it said: ${words}` : lines.at(-1);
-  const mend =
+  const fix =
     typeof outcome.ending === "string"
       ? "it must run the program named after it and exit, or have a longer --timeout"
       : `name a command that runs the program after it and passes its output on, such as qemu-${arch}`;
-  return `${target.name} does not run ${arch} programs (${evidence}); ${mend}`;
+  return `${target.name} does not run ${arch} programs (${evidence}); ${fix}`;
 }
 
 async function detectBits({ arch }: Suite, target: Target): Promise<Bits> {

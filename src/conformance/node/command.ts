@@ -85,6 +85,6 @@ function killGroup(child: ChildProcess): void {
 function cannotStart(program: string, { code, message }: NodeJS.ErrnoException): CheckError {
   if (code === "EACCES") return new CheckError(`${program} is not an executable file; check its path and permissions`);
   if (code !== "ENOENT") return new CheckError(`cannot start ${program}: ${message}`);
-  const mend = /\s/.test(program) ? "give its arguments as separate words" : "install it or give its path";
-  return new CheckError(`the command "${program}" was not found; ${mend}`);
+  const fix = /\s/.test(program) ? "give its arguments as separate words" : "install it or give its path";
+  return new CheckError(`the command "${program}" was not found; ${fix}`);
 }

@@ -1,5 +1,5 @@
 import { printableJson } from "../../text/printable.js";
-import { isSurprise, type Report } from "../grade.js";
+import { isUnexpected, type Report } from "../grade.js";
 import type { Format, Rerun } from "./format.js";
 import { count } from "./summary.js";
 
@@ -13,7 +13,7 @@ function toJson(report: Report, rerun: Rerun): object {
     passed: count(report, "pass"),
     failed: count(report, "fail"),
     skipped: count(report, "skip"),
-    unexpected: results.filter(isSurprise).map(({ name }) => name),
+    unexpected: results.filter(isUnexpected).map(({ name }) => name),
     new: results.filter(({ isNew }) => isNew).map(({ name }) => name),
     arch: suite.arch,
     kernel: release ?? null,

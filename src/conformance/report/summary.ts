@@ -9,10 +9,10 @@ export function count({ results }: Report, status: Result["status"]): number {
 export function summary(report: Report): string[] {
   const { bits, release = `${MODERN_SINCE} and later` } = report;
   const graded = `Graded as ${report.suite.arch} on ${bits}-bit Linux ${release}: ${score(report)}.`;
-  return [...novelty(report), ...likeness(report), graded];
+  return [...describeNewCases(report), ...describeResemblance(report), graded];
 }
 
-function novelty({ results }: Report): string[] {
+function describeNewCases({ results }: Report): string[] {
   const added = results.filter(({ isNew }) => isNew);
   if (added.length === 0) return [];
   const cases = added.length === 1 ? "1 case is" : `${added.length} cases are`;
@@ -20,7 +20,7 @@ function novelty({ results }: Report): string[] {
   return [`${cases} newer than the file of expected failures${effect}. --save-failures brings it up to date.`];
 }
 
-function likeness({ suite, bits, resembles: { releases, agreeing, compared } }: Report): string[] {
+function describeResemblance({ suite, bits, resembles: { releases, agreeing, compared } }: Report): string[] {
   if (releasesOf(suite, bits).length === 1)
     return [`Linux ${releases[0]} is the only release recorded for ${suite.arch}.`];
   if (compared === 0) return [];

@@ -1,6 +1,6 @@
 import { errnoNames } from "../../text/errno-names.js";
 import { printable } from "../../text/printable.js";
-import { isSurprise, type Result } from "../grade.js";
+import { isUnexpected, type Result } from "../grade.js";
 import type { Architecture } from "../suite.js";
 import type { Format, Rerun } from "./format.js";
 import { summary } from "./summary.js";
@@ -39,7 +39,7 @@ export function tableFormat(arch: Architecture, rerun: Rerun, palette: Palette):
 
   return {
     result: (result) => [row(result)],
-    end: (report) => [...report.results.filter(isSurprise).flatMap(details), "", ...summary(report)],
+    end: (report) => [...report.results.filter(isUnexpected).flatMap(details), "", ...summary(report)],
   };
 }
 

@@ -1,16 +1,16 @@
 import { printable, printableJson } from "../../text/printable.js";
-import { isSurprise, type Result } from "../grade.js";
+import { isUnexpected, type Result } from "../grade.js";
 import type { Format, Rerun } from "./format.js";
 import { summary } from "./summary.js";
 
-/** TAP version 13. An excused failure is a TODO, and a listed case that passes is `not ok`, as for the exit status. */
+/** TAP version 13. An expected failure is a TODO, and a listed case that passes is `not ok`, as for the exit status. */
 export function tapFormat(total: number, rerun: Rerun): Format {
   const point = (result: Result, number: number): string[] => {
     const { name, rule, status, reason = "", expected, actual, source, stderr, isNew } = result;
     const title = `${number} - ${name}`;
     if (status === "skip") return [`ok ${title} # SKIP ${printable(reason)}`];
-    const excuse = isNew ? "new case" : "expected failure";
-    if (!isSurprise(result)) return [status === "pass" ? `ok ${title}` : `not ok ${title} # TODO ${excuse}`];
+    const todoReason = isNew ? "new case" : "expected failure";
+    if (!isUnexpected(result)) return [status === "pass" ? `ok ${title}` : `not ok ${title} # TODO ${todoReason}`];
     const facts =
       status === "pass"
         ? { message: "This case passes now: take it off the list of expected failures." }

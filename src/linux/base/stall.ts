@@ -5,8 +5,8 @@ export interface StallCause {
 }
 
 /** All in milliseconds. */
-const PATIENCE = 5000;
-const PATIENCE_AFTER_SIGNAL = 2000;
+const STALL_TIMEOUT = 5000;
+const DRAIN_TIMEOUT_AFTER_SIGNAL = 2000;
 const DRAIN_INTERVAL = 5;
 
 /**
@@ -16,11 +16,11 @@ const DRAIN_INTERVAL = 5;
 export class Stall {
   /** Called when threads can run again. */
   onEnd: (() => void) | undefined;
-  /** Whether threads must stand still now. */
+  /** Whether threads must not run now. */
   isActive = false;
   private readonly causes = new Set<StallCause>();
   private timer: ReturnType<typeof setTimeout> | undefined;
-  private patienceAtEnd = Number.POSITIVE_INFINITY;
+  private drainTimeout = Number.POSITIVE_INFINITY;
 
   constructor(public isEnabled: boolean) {}
 
@@ -29,7 +29,7 @@ export class Stall {
     this.causes.add(cause);
     if (!this.isEnabled || this.isActive) return;
     this.isActive = true;
-    this.timer = setTimeout(() => this.disable(), PATIENCE);
+    this.timer = setTimeout(() => this.disable(), STALL_TIMEOUT);
   }
 
   end(cause: StallCause): void {
@@ -44,12 +44,12 @@ export class Stall {
 
   /** A signal from outside must be seen at once, and may be meant to end a run whose reader is stuck. */
   yieldToSignal(): void {
-    this.patienceAtEnd = Math.min(this.patienceAtEnd, PATIENCE_AFTER_SIGNAL);
+    this.drainTimeout = Math.min(this.drainTimeout, DRAIN_TIMEOUT_AFTER_SIGNAL);
     if (this.isActive) this.disable();
   }
 
   abort(): void {
-    this.patienceAtEnd = 0;
+    this.drainTimeout = 0;
     this.disable();
   }
 
@@ -57,7 +57,7 @@ export class Stall {
   async drain(): Promise<boolean> {
     this.disable();
     for (let waited = 0; [...this.causes].some(({ hasBacklog }) => hasBacklog); waited += DRAIN_INTERVAL) {
-      if (waited >= this.patienceAtEnd) return false;
+      if (waited >= this.drainTimeout) return false;
       await new Promise((resolve) => setTimeout(resolve, DRAIN_INTERVAL));
     }
     return true;

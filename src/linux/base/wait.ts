@@ -3,7 +3,10 @@ import type { SignalSet } from "../abi/signals.js";
 /** The result of a call, or of `Wait.retry`, that cannot finish yet. */
 export const BLOCKED = -0x10000;
 
-/** What a blocked system call is waiting for. The callbacks run in the thread's own turn and act like handlers. */
+/**
+ * What a blocked system call is waiting for. The callbacks run while the thread has the processor, and return what a
+ * system call handler would.
+ */
 export interface Wait {
   /** Completes "waits for ..." in the deadlock report. */
   readonly reason: string | (() => string);

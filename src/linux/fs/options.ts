@@ -41,7 +41,7 @@ export interface FileHost {
   /** Gives it the run's numbers and times, for the files that it keeps in memory. */
   useInodes(inodes: InodeSource): void;
   start(signalForeground: (signal: number) => void, console: Console | undefined): void;
-  /** A sentence that names the flag which would mend the failure. */
+  /** A sentence that names the flag which would fix the failure. */
   hint(failure: Failure, setting?: Setting): string | undefined;
   /** `inputPosition` is how far the guest read a standard input that is a regular file. */
   close(inputPosition: number | undefined): void;

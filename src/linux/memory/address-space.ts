@@ -12,7 +12,7 @@ import {
 import { EACCES, ENOMEM, fail } from "../abi/errno.js";
 import { Quota } from "../base/quota.js";
 import { AreaMemory } from "./area-memory.js";
-import type { CpuPool, Hardware } from "./cpu-pool.js";
+import type { CpuPool, PooledCpu } from "./cpu-pool.js";
 import type { Footprint } from "./footprint.js";
 import {
   CHARGED,
@@ -77,7 +77,7 @@ export class AddressSpace {
   locksNewMappings = false;
   private footprint!: Footprint;
   private ledger: PageLedger | undefined;
-  private stackFloor!: number;
+  private stackBottom!: number;
   private users = 1;
 
   constructor(
@@ -85,7 +85,7 @@ export class AddressSpace {
     public abi: MemoryAbi,
     private readonly readImpliesExecute: boolean,
   ) {
-    this.occupy(resources.cpus.take(abi.frontEnd));
+    this.attachCpu(resources.cpus.take(abi.frontEnd));
     this.map = new MemoryMap(this.mappingBudget(), resources.mappingQuota, resources.mappingsPerSpace);
     resources.reclaimer.spaces.add(this);
   }
@@ -149,7 +149,7 @@ export class AddressSpace {
 
   unmap(start: number, end: number): void {
     for (const mapping of this.map.carve(start, end)) {
-      this.surrender(mapping);
+      this.releaseMapping(mapping);
       this.clear(mapping.start, mapping.end);
       this.map.remove(mapping);
     }
@@ -178,7 +178,7 @@ export class AddressSpace {
   /** Moves a range that lies within one mapping to a place that is free. */
   move(start: number, end: number, destination: number): void {
     const [mapping] = this.map.carve(start, end);
-    this.surrender(mapping);
+    this.releaseMapping(mapping);
     this.memory.discard(destination, end - start, mapping.file !== undefined);
     this.memory.copyPages(destination, this.memory, start, end - start, true);
     this.clear(start, end);
@@ -189,12 +189,12 @@ export class AddressSpace {
 
   /** Lets the main stack grow to `limit` bytes. The pages below it are deferred, so touching one calls the pager. */
   allowStack(limit: number): void {
-    const floor = this.abi.taskSize - pageFloor(Math.min(limit, STACK_REGION - PAGE_SIZE));
-    const end = Math.min(this.stackFloor, this.map.atOrAbove(floor)?.start ?? 0);
-    if (floor >= end) return;
-    this.memory.discard(floor, end - floor, true);
-    this.memory.protect(floor, end - floor, this.hardwareRights(READ | WRITE));
-    this.stackFloor = floor;
+    const bottom = this.abi.taskSize - pageFloor(Math.min(limit, STACK_REGION - PAGE_SIZE));
+    const end = Math.min(this.stackBottom, this.map.atOrAbove(bottom)?.start ?? 0);
+    if (bottom >= end) return;
+    this.memory.discard(bottom, end - bottom, true);
+    this.memory.protect(bottom, end - bottom, this.hardwareRights(READ | WRITE));
+    this.stackBottom = bottom;
   }
 
   /** A live view of a range as a debugger reaches it, whatever its rights. Undefined if any of it is missing. */
@@ -247,7 +247,7 @@ export class AddressSpace {
       copy.map.add(withFlag(mapping, LOCKED, false));
       copy.populate(mapping, mapping.flags & WIPE_ON_FORK ? undefined : this.memory);
     }
-    copy.allowStack(this.abi.taskSize - this.stackFloor);
+    copy.allowStack(this.abi.taskSize - this.stackBottom);
     return copy;
   }
 
@@ -259,27 +259,27 @@ export class AddressSpace {
 
   /** Carries on in a new memory, which holds only what is mapped now. */
   relocate(abi: MemoryAbi = this.abi): void {
-    const { resources, cpu, stackFloor } = this;
-    const hardware = resources.cpus.create(abi.frontEnd);
+    const { resources, cpu, stackBottom } = this;
+    const pooled = resources.cpus.create(abi.frontEnd);
     this.abi = abi;
     const mappings = this.map.all();
-    for (const mapping of mappings) this.surrender(mapping);
+    for (const mapping of mappings) this.releaseMapping(mapping);
     if (cpu.context) cpu.release(cpu.context);
-    this.vacate();
+    this.detachCpu();
     resources.cpus.abandon({ cpu, footprint: this.footprint });
-    this.occupy(hardware);
+    this.attachCpu(pooled);
     this.cpu.continueProgram(cpu);
     for (const mapping of mappings) this.populate(mapping, cpu.memory);
-    this.allowStack(this.abi.taskSize - stackFloor);
+    this.allowStack(this.abi.taskSize - stackBottom);
   }
 
   release(): void {
     if (--this.users > 0) return;
     const { resources, cpu, footprint } = this;
     resources.reclaimer.spaces.delete(this);
-    this.vacate();
+    this.detachCpu();
     const mappings = this.map.all();
-    for (const mapping of mappings) this.surrender(mapping);
+    for (const mapping of mappings) this.releaseMapping(mapping);
     this.map.clear();
     // After the last one, nobody is left to need another memory.
     if (resources.reclaimer.spaces.size === 0) {
@@ -289,18 +289,18 @@ export class AddressSpace {
     }
     resources.cpus.offer(this.abi.frontEnd, { cpu, footprint }, () => {
       for (const { start, end } of mappings) this.clear(start, end);
-      this.clear(this.stackFloor, this.abi.taskSize);
+      this.clear(this.stackBottom, this.abi.taskSize);
     });
   }
 
   /** Starts using a CPU and its memory, which must be empty. */
-  private occupy({ cpu, footprint }: Hardware): void {
+  private attachCpu({ cpu, footprint }: PooledCpu): void {
     this.cpu = cpu;
     this.memory = cpu.memory;
     this.memory.pager = (address, page) => this.pageIn(address, page);
     this.memory.onDirty = (address) => this.markDirty(address);
     this.footprint = footprint;
-    this.stackFloor = this.abi.taskSize;
+    this.stackBottom = this.abi.taskSize;
     this.resources.reclaimer.held += footprint.size;
     if (!(this.memory instanceof SparseMemory)) return;
     this.memory.ledger = this.ledger = new PageLedger(
@@ -313,7 +313,7 @@ export class AddressSpace {
   }
 
   /** Stops counting the present memory against the limits. */
-  private vacate(): void {
+  private detachCpu(): void {
     this.resources.reclaimer.held -= this.footprint.size;
     this.ledger?.releaseAll();
     if (this.memory instanceof SparseMemory) this.memory.ledger = undefined;
@@ -347,8 +347,8 @@ export class AddressSpace {
     this.memory.protect(start, end - start, 0);
   }
 
-  private surrender(mapping: Mapping): void {
-    this.resources.sharedPages.surrender(mapping, this.memory);
+  private releaseMapping(mapping: Mapping): void {
+    this.resources.sharedPages.evictMapping(mapping, this.memory);
   }
 
   private markDirty(address: number): void {
@@ -368,7 +368,7 @@ export class AddressSpace {
     if (mapping.shared) this.resources.sharedPages.claim(file, position, this.memory, address);
     else this.resources.sharedPages.flush(file.identity, position, position + PAGE_SIZE);
     if (file.read(position, page) > 0) return true;
-    this.surrender(withRange(mapping, address, address + PAGE_SIZE));
+    this.releaseMapping(withRange(mapping, address, address + PAGE_SIZE));
     return false;
   }
 

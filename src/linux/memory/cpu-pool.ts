@@ -14,7 +14,7 @@ const EMPTY_MEMORY_BYTES = 1 << 20;
 let abandonedBytes = 0;
 
 /** A CPU, and what its memory costs the host. */
-export interface Hardware {
+export interface PooledCpu {
   readonly cpu: Cpu;
   readonly footprint: Footprint;
 }
@@ -23,7 +23,7 @@ export interface Hardware {
 export class CpuPool {
   /** Whether the host has refused a memory, which no limit of the guest's explains. */
   wasRefused: boolean = false;
-  private readonly idle: { frontEnd: FrontEnd; hardware: Hardware }[] = [];
+  private readonly idle: { frontEnd: FrontEnd; pooled: PooledCpu }[] = [];
 
   constructor(
     private readonly options: CpuOptions,
@@ -31,12 +31,12 @@ export class CpuPool {
   ) {}
 
   /** A CPU whose memory has nothing mapped. */
-  take(frontEnd: FrontEnd): Hardware {
+  take(frontEnd: FrontEnd): PooledCpu {
     const index = this.idle.findIndex((entry) => entry.frontEnd === frontEnd);
-    return index >= 0 ? this.idle.splice(index, 1)[0].hardware : this.create(frontEnd);
+    return index >= 0 ? this.idle.splice(index, 1)[0].pooled : this.create(frontEnd);
   }
 
-  create(frontEnd: FrontEnd): Hardware {
+  create(frontEnd: FrontEnd): PooledCpu {
     const memory = reserveMemory(frontEnd);
     this.wasRefused ||= !memory;
     const cpu = new Cpu(frontEnd, memory ?? fail(ENOMEM), this.options);
@@ -44,28 +44,28 @@ export class CpuPool {
   }
 
   /** Calls `empty` to clear the CPU's memory, if it is worth keeping. */
-  offer(frontEnd: FrontEnd, hardware: Hardware, empty: () => void): void {
+  offer(frontEnd: FrontEnd, pooled: PooledCpu, empty: () => void): void {
     const largest = Math.min(MAX_IDLE_BYTES, this.memoryLimit / MAX_IDLE);
-    if (this.idle.length >= MAX_IDLE || sizeOf(hardware) > largest) {
-      this.abandon(hardware);
+    if (this.idle.length >= MAX_IDLE || sizeOf(pooled) > largest) {
+      this.abandon(pooled);
       return;
     }
-    hardware.cpu.forgetCode();
+    pooled.cpu.forgetCode();
     empty();
-    this.idle.push({ frontEnd, hardware });
+    this.idle.push({ frontEnd, pooled });
   }
 
-  abandon(hardware: Hardware): void {
-    abandonedBytes += EMPTY_MEMORY_BYTES + sizeOf(hardware);
+  abandon(pooled: PooledCpu): void {
+    abandonedBytes += EMPTY_MEMORY_BYTES + sizeOf(pooled);
   }
 
   /** For when the run needs no more. */
   abandonIdle(): void {
-    for (const { hardware } of this.idle.splice(0)) this.abandon(hardware);
+    for (const { pooled } of this.idle.splice(0)) this.abandon(pooled);
   }
 }
 
-function sizeOf({ cpu, footprint }: Hardware): number {
+function sizeOf({ cpu, footprint }: PooledCpu): number {
   return footprint.size + cpu.codeSize;
 }
 

@@ -43,7 +43,7 @@ export class SharedPages {
   }
 
   /** Writes back and gives up the pages that are held in a shared mapping of `memory`. */
-  surrender(mapping: Mapping, memory: GuestMemory): void {
+  evictMapping(mapping: Mapping, memory: GuestMemory): void {
     const pages = mapping.shared && mapping.file && this.files.get(mapping.file.identity);
     if (!pages) return;
     for (const address of memory.usedPages(mapping.start, mapping.end - mapping.start)) {
@@ -70,7 +70,7 @@ export class SharedPages {
   }
 
   /** Writes back and takes away the pages from the one at `position` on, before the file's size changes. */
-  recall(identity: object, position: number): void {
+  evictFrom(identity: object, position: number): void {
     const pages = this.files.get(identity);
     if (pages) for (const holder of pages.held.overlapping(position, Number.POSITIVE_INFINITY)) evict(pages, holder);
   }

@@ -11,7 +11,7 @@ const NEVER_THE_HOSTS = /^\/(proc|sys|dev)(\/|$)/;
 const ROUTINE = /^\/(etc(?!\/alternatives\/)|usr|lib\w*|s?bin|var|run)(\/|$)|\/\.[^/]+$/;
 
 /** What programs write for their own convenience, and do without. */
-const DISPENSABLE = /(^|\/)(__pycache__|\.[\w-]*cache|\.\w+_history|[^/]+\.pyc)(\/|$)/;
+const OPTIONAL_FILES = /(^|\/)(__pycache__|\.[\w-]*cache|\.\w+_history|[^/]+\.pyc)(\/|$)/;
 const SAYS_READ_ONLY = /read-?only|EROFS/i;
 const SAYS_REFUSED =
   /No such file|ENOENT|denied|not writ|(can ?not|can't|could ?n[o']t|unable to|fail\w*( to)?|error) (open|creat|writ|mak|sav|lock)/i;
@@ -27,7 +27,7 @@ const MAX_SEARCHED_SIZE = 64 << 20;
 
 /** Names the flag that grants the denied path most likely to matter, if there is a sign that any did. */
 export function grantHint(
-  { denials, args, output, complaints }: Failure,
+  { denials, args, output, stderr }: Failure,
   grants: readonly ResolvedGrant[],
   cwd: string,
   paths: HostPaths,
@@ -36,15 +36,15 @@ export function grantHint(
     args.some((arg) => arg.includes(path) || posix.resolve(cwd, arg) === path);
   const nameOf = (path: string): string =>
     ROUTINE.test(path) ? path : posix.relative(cwd, path).replace(/^\.\..*|^$/s, path);
-  const isBlamed = ({ path, wasOutlived }: Denial): boolean =>
-    complaints.includes(nameOf(path)) ||
-    (wasOutlived && lastLine(output).includes(nameOf(path)) && /No such file|Read-only/.test(lastLine(output)));
+  const isBlamed = ({ path, hasLaterOutput }: Denial): boolean =>
+    stderr.includes(nameOf(path)) ||
+    (hasLaterOutput && lastLine(output).includes(nameOf(path)) && /No such file|Read-only/.test(lastLine(output)));
   const candidates = denials.filter(
     (denial) =>
       !NEVER_THE_HOSTS.test(denial.path) &&
       (denial.intent !== "write" || isAsked(denial) || writeMattered(denial, nameOf(denial.path), output)),
   );
-  const final = candidates.filter(({ wasOutlived }) => !wasOutlived);
+  const final = candidates.filter(({ hasLaterOutput }) => !hasLaterOutput);
   const unusual = final.filter(({ path }) => !ROUTINE.test(path));
   for (const denial of [...candidates.filter(isBlamed), ...final.filter(isAsked), ...unusual]) {
     const flag = flagFor(denial, grants, paths);
@@ -55,13 +55,13 @@ export function grantHint(
 }
 
 /** Advice to allow writing weakens the sandbox, so it is not given to a guest that speaks of some other trouble. */
-function writeMattered({ laterComplaints, wasOutlived }: Denial, name: string, output: string): boolean {
-  const lines = [...laterComplaints.split("\n"), wasOutlived ? lastLine(output) : ""];
+function writeMattered({ laterStderr, hasLaterOutput }: Denial, name: string, output: string): boolean {
+  const lines = [...laterStderr.split("\n"), hasLaterOutput ? lastLine(output) : ""];
   const errors = lines.filter((line) => !/warning/i.test(line));
   const refusals = errors.filter((line) => SAYS_READ_ONLY.test(line) || SAYS_REFUSED.test(line));
-  if (DISPENSABLE.test(name)) return refusals.some((line) => line.includes(name));
+  if (OPTIONAL_FILES.test(name)) return refusals.some((line) => line.includes(name));
   return (
-    laterComplaints === "" ||
+    laterStderr === "" ||
     errors.some((line) => line.includes(posix.basename(name))) ||
     refusals.some((line) => SAYS_READ_ONLY.test(line) || !NAMES_A_FILE.test(line))
   );
@@ -86,15 +86,15 @@ export function sysrootHint(denials: readonly Denial[], program: string, paths: 
 
 /** For a guest without HOME and PATH that spoke of one, failed to find a command, or crashed and is known to read one. */
 export function environmentHint(
-  { output, complaints }: Failure,
+  { output, stderr }: Failure,
   { env, status }: Setting,
   program: string | undefined,
   paths: HostPaths,
 ): string | undefined {
   if ("HOME" in env || "PATH" in env) return undefined;
   const isSuspect =
-    NAMES_A_VARIABLE.test(`${complaints}\n${lastLine(output)}`) ||
-    SEARCH_FAILED.test(complaints) ||
+    NAMES_A_VARIABLE.test(`${stderr}\n${lastLine(output)}`) ||
+    SEARCH_FAILED.test(stderr) ||
     (status === SEGMENTATION_FAULT && program !== undefined && readsVariables(program, paths));
   return isSuspect
     ? "the program had no HOME or PATH; pass yours on with -E HOME -E PATH, or all variables with --inherit-env"

@@ -78,7 +78,7 @@ export class HostInode extends Inode {
     // The host checks the right to search a folder whenever something in it is used.
     if (access === X_OK && this.isDirectory && this.searchable) return true;
     if (this.nameless) return super.permits(access);
-    return this.recall(`/access ${access}`, () => this.hostPermits(access));
+    return this.cached(`/access ${access}`, () => this.hostPermits(access));
   }
 
   private hostPermits(access: number): boolean {
@@ -128,7 +128,7 @@ export class HostInode extends Inode {
 
   override readLink(): string {
     if (!this.isLink) fail(EINVAL);
-    return this.recall("/target", () => decodeBytes(this.withPath((path) => fs.readlinkSync(path, "buffer"))));
+    return this.cached("/target", () => decodeBytes(this.withPath((path) => fs.readlinkSync(path, "buffer"))));
   }
 
   override lookup(name: string): Inode | undefined {
@@ -136,7 +136,7 @@ export class HostInode extends Inode {
   }
 
   private lookupOnHost(name: string): HostInode | undefined {
-    return this.recall(name, () => {
+    return this.cached(name, () => {
       const stats = this.withChild(name, (path) => fs.lstatSync(path, { bigint: true, throwIfNoEntry: false }));
       return stats && new HostInode(this.disk, this, name, stats, this.isSteady);
     });
@@ -238,7 +238,7 @@ export class HostInode extends Inode {
     return (this.disk.socketNames ?? fail(EPERM)).change(keyOf(this.found), action);
   }
 
-  private recall<T>(question: string, ask: () => T): T {
+  private cached<T>(question: string, ask: () => T): T {
     return this.isSteady ? this.disk.recent.about(this, question, ask) : ask();
   }
 

@@ -42,8 +42,8 @@ export class Debuggee implements Observer {
   private readonly observers: ObserverList;
   private program: Program;
   /** The threads that may run, if not all. */
-  private chosen: Set<Thread> | undefined;
-  private readonly parked = new Set<Thread>();
+  private resumed: Set<Thread> | undefined;
+  private readonly held = new Set<Thread>();
   /** The threads that are to step, and whether each has done so. */
   private readonly stepping = new Map<Thread, boolean>();
   /** The signal that each thread has stopped for, and the one that it was told to go on with. */
@@ -103,24 +103,24 @@ export class Debuggee implements Observer {
 
   /** Threads for which `choose` returns undefined stay stopped. */
   resume(choose: (tid: number) => Resumption | undefined): void {
-    const chosen = new Set<Thread>();
+    const resumed = new Set<Thread>();
     this.stepping.clear();
     for (const thread of [...this.process.threads]) {
       const resumption = choose(thread.tid);
       if (!resumption) continue;
-      chosen.add(thread);
+      resumed.add(thread);
       if (resumption.step) this.stepping.set(thread, false);
       this.pass(thread, resumption.signal);
     }
-    this.choose(chosen.size < this.process.threads.size ? chosen : undefined);
+    this.resumeOnly(resumed.size < this.process.threads.size ? resumed : undefined);
     this.observers.resume(this);
   }
 
   interrupt(): void {
     const { threads, kernel } = this.process;
     const { running } = kernel.scheduler;
-    const [thread] = this.chosen ?? (running && threads.has(running) ? [running] : threads);
-    if (thread && !this.isStopped && !this.noticeExec(thread)) this.stop(thread, SIGINT);
+    const [thread] = this.resumed ?? (running && threads.has(running) ? [running] : threads);
+    if (thread && !this.isStopped && !this.stopAfterExec(thread)) this.stop(thread, SIGINT);
   }
 
   /** The program goes on as if it had never been debugged. */
@@ -133,7 +133,7 @@ export class Debuggee implements Observer {
       const info = this.caught.get(thread) ?? this.passed.get(thread);
       if (info) signalThread(thread, info);
     }
-    this.choose(undefined);
+    this.resumeOnly(undefined);
   }
 
   kill(): void {
@@ -143,17 +143,17 @@ export class Debuggee implements Observer {
 
   holds(thread: Thread): boolean {
     if (thread.process !== this.process) return false;
-    if (this.noticeExec(thread)) return true;
-    if (!this.chosen || this.chosen.has(thread)) return false;
+    if (this.stopAfterExec(thread)) return true;
+    if (!this.resumed || this.resumed.has(thread)) return false;
     // gdb holds the others while one thread gets past a breakpoint. If that thread is ready to report, stop now, so
     // that this one keeps its time slice.
-    for (const other of this.chosen) {
+    for (const other of this.resumed) {
       if (this.stepping.get(other)) this.stop(other, SIGTRAP);
       else if (this.breakpoints.has(other.arch.context.pc)) this.stop(other, SIGTRAP, "breakpoint");
       if (this.isStopped) return true;
     }
     thread.state = "stopped";
-    this.parked.add(thread);
+    this.held.add(thread);
     return true;
   }
 
@@ -200,13 +200,13 @@ export class Debuggee implements Observer {
   threadStarted(thread: Thread): void {
     const { space, parent } = thread.process;
     // As under gdbserver, a new thread runs even while the older ones are held.
-    if (thread.process === this.process) this.chosen?.add(thread);
+    if (thread.process === this.process) this.resumed?.add(thread);
     if (parent && this.isCurrent && space.memory !== this.process.space.memory) this.breakpoints.eraseFrom(space);
   }
 
   threadEnded(): void {
-    for (const thread of this.chosen ?? []) if (thread.state === "dead") this.chosen?.delete(thread);
-    if (this.chosen?.size !== 0 || this.isStopped) return;
+    for (const thread of this.resumed ?? []) if (thread.state === "dead") this.resumed?.delete(thread);
+    if (this.resumed?.size !== 0 || this.isStopped) return;
     // The others may be about to end too, with the whole process.
     this.observers.suspend(this);
     queueMicrotask(() => {
@@ -232,7 +232,7 @@ export class Debuggee implements Observer {
     }
   }
 
-  private noticeExec(thread: Thread): boolean {
+  private stopAfterExec(thread: Thread): boolean {
     const { program, space, abi } = this.process;
     if (program === this.program) return false;
     this.program = program;
@@ -261,10 +261,10 @@ export class Debuggee implements Observer {
     }
   }
 
-  private choose(threads: Set<Thread> | undefined): void {
-    this.chosen = threads;
-    for (const thread of this.parked) thread.unstop();
-    this.parked.clear();
+  private resumeOnly(threads: Set<Thread> | undefined): void {
+    this.resumed = threads;
+    for (const thread of this.held) thread.unstop();
+    this.held.clear();
   }
 
   private stop({ tid }: Thread, signal: number, reason?: Stop["reason"]): void {

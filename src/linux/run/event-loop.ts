@@ -57,7 +57,7 @@ export class EventLoop {
     if (milliseconds >= SHORTEST_TIMER) await this.sleep(Math.min(milliseconds, LONGEST_TIMER));
     else if (milliseconds > 0) await nextTask();
     clock.countIdle(hostTime() - started);
-    clock.ringUntil(clock.now());
+    clock.fireUntil(clock.now());
   }
 
   private interrupt(): void {

@@ -35,11 +35,11 @@ export function describeCrash(thread: Thread, { signal, cause }: SignalInfo): st
 
 export function describeShortage({ tid, kernel, process }: Thread): string {
   const inUse = `${Math.round(process.space.chargedSize / 2 ** 20)} MiB in use`;
-  const mend = kernel.memoryBudget.allows(PAGE_SIZE) ? "one process can have no more" : "raise --max-memory";
-  return `SIGKILL in thread ${tid}: out of memory with ${inUse}; ${mend}`;
+  const fix = kernel.memoryBudget.allows(PAGE_SIZE) ? "one process can have no more" : "raise --max-memory";
+  return `SIGKILL in thread ${tid}: out of memory with ${inUse}; ${fix}`;
 }
 
-/** For when the host had no memory for a new process, which --max-memory cannot mend. */
+/** For when the host had no memory for a new process, which --max-memory cannot fix. */
 export function describeRefusal(limit: string | undefined): string {
   const cause =
     limit ?? "each reserves about 10 GiB of address space, and there is no room for another; on Unix, see ulimit -v";
@@ -60,8 +60,8 @@ function codeAt({ process, abi }: Thread, pc: number): string {
 /** Why a program may have failed on an old release, about which C libraries say little. */
 export function describeMissingAreas({ hasThreadAreas, release, machine }: Abi): string | undefined {
   if (hasThreadAreas) return undefined;
-  const mend = `choose a later --kernel${machine === "x86_64" ? " or --kernel-bits 32" : ""}`;
-  return printable(`Linux ${release} for ${machine} has no set_thread_area, which C libraries need; ${mend}`);
+  const fix = `choose a later --kernel${machine === "x86_64" ? " or --kernel-bits 32" : ""}`;
+  return printable(`Linux ${release} for ${machine} has no set_thread_area, which C libraries need; ${fix}`);
 }
 
 /** Whether nothing can ever run again, given that nothing can now. */

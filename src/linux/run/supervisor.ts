@@ -7,7 +7,7 @@ import { importAbi } from "../arch/index.js";
 import type { AbiOptions } from "../tasks/abi.js";
 import { CHILD, type ChildEvent } from "../tasks/child-events.js";
 import { exitProcess } from "../tasks/exit.js";
-import { Kernel, type KernelOwner, type Machinery } from "../tasks/kernel.js";
+import { type HostOptions, Kernel, type KernelOwner } from "../tasks/kernel.js";
 import type { Process } from "../tasks/process.js";
 import type { Thread } from "../tasks/thread.js";
 import { Alarm } from "../time/timeline.js";
@@ -29,9 +29,9 @@ export class Supervisor implements KernelOwner {
   readonly loop: EventLoop;
   /** The program that was asked for, once it is loaded. */
   first: Process | undefined;
-  /** Of the first other process that was killed for want of memory. */
+  /** The message for the first other process that was killed for lack of memory. */
   shortage: string | undefined;
-  /** The first death of another process that its parent could not explain, such as for want of AVX. */
+  /** The message for the first crash of another process whose cause only the runner knows, such as an AVX instruction. */
   childCrash: string | undefined;
   private ending: Ending | undefined;
   private crash: string | undefined;
@@ -39,13 +39,13 @@ export class Supervisor implements KernelOwner {
 
   constructor(
     private readonly options: RunOptions,
-    machinery: Machinery,
+    hostOptions: HostOptions,
   ) {
     const { kernel: release, kernelBits: bits, overrides, seed, onThreadArea, onSyscall } = options;
     const observer: AbiOptions["observer"] =
       onThreadArea && ((event) => onThreadArea({ ...event, text: describeEvent(event) }));
     this.kernel = new Kernel({
-      ...machinery,
+      ...hostOptions,
       loadAbi: (architecture) => importAbi(architecture, { release, bits, overrides, observer }),
       limits: limitsOf(options),
       seed,
@@ -72,7 +72,7 @@ export class Supervisor implements KernelOwner {
     signal?.addEventListener("abort", abort);
     if (signal?.aborted) abort();
     try {
-      await this.loop.run(() => this.reviewIdle());
+      await this.loop.run(() => this.checkIdle());
       return ((await stall.drain()) ? undefined : interruption) ?? (this.ending as Ending);
     } finally {
       clearTimeout(timer);
@@ -133,7 +133,7 @@ export class Supervisor implements KernelOwner {
     if (this.kernel.threads.size === 0) this.loop.stop();
   }
 
-  private reviewIdle(): void {
+  private checkIdle(): void {
     const { kernel } = this;
     if (this.ending) {
       if (kernel.clock.nextDue >= this.graceEnd.due) this.loop.stop();

@@ -12,7 +12,7 @@ import { patchRegisters } from "../tasks/register-set.js";
 import { signalThread } from "../tasks/send-signals.js";
 import { type Syscalls, syscall } from "../tasks/syscall.js";
 import type { Thread } from "../tasks/thread.js";
-import { KNOWN_OPTIONS, type Pace, Tracing } from "../tasks/tracing.js";
+import { KNOWN_OPTIONS, type ResumeMode, Tracing } from "../tasks/tracing.js";
 
 /** The data that `ptrace` was called with, bit for bit, as a word of the tracer's. */
 export function ptraceData(tracer: Thread): Uint8Array {
@@ -40,7 +40,11 @@ const SEIZE = 0x4206;
 const INTERRUPT = 0x4207;
 const LISTEN = 0x4208;
 
-const PACES: Readonly<Record<number, Pace>> = { [CONT]: "free", [SYSCALL]: "call", [SINGLESTEP]: "step" };
+const RESUME_MODES: Readonly<Record<number, ResumeMode>> = {
+  [CONT]: "continue",
+  [SYSCALL]: "syscall",
+  [SINGLESTEP]: "step",
+};
 
 function ptrace(thread: Thread, request: number, tid: number, address: number, data: number): number {
   const { process, kernel } = thread;
@@ -84,7 +88,7 @@ function serveStopped(thread: Thread, tracing: Tracing, request: number, address
       const { signals, signalCount } = thread.abi.conventions;
       if (data > signalCount || (request === SINGLESTEP && target.abi.family === "mips")) return -EIO;
       if (request === DETACH) tracing.detach(signals.fromGuest(data));
-      else tracing.resume(signals.fromGuest(data), PACES[request]);
+      else tracing.resume(signals.fromGuest(data), RESUME_MODES[request]);
       return 0;
     }
     case PEEKTEXT:

@@ -12,7 +12,7 @@ import type { SignalAction } from "./signals/actions.js";
 import type { Handler } from "./syscall.js";
 import type { Thread } from "./thread.js";
 
-/** One architecture as one kernel presents it: all that the rest of the Linux layer knows about it. */
+/** One architecture on one kernel release. The rest of src/linux knows architectures only through this. */
 export interface Abi extends ProgramAbi {
   readonly name: Architecture;
   readonly family: "x86" | "mips" | "m68k";
@@ -55,7 +55,7 @@ export interface ArchThread {
 
   /** The thread takes over the processor from `previous`, or from nobody if it was idle. */
   switchFrom(previous: Thread | undefined): void;
-  /** Called each time the thread goes back to running its own code. False means that it cannot yet. */
+  /** Called each time the thread goes back to running its own code. False means that it has kernel work to do first. */
   returnToUser(cpu: Cpu): boolean;
   /** The state of a new thread or process. `tls` is the argument of CLONE_SETTLS. May throw an `Errno`. */
   clone(child: Thread, tls: number | undefined): ArchThread;
@@ -68,7 +68,7 @@ export interface ArchThread {
   /** Takes a result or a negated errno. */
   setResult(result: number): void;
   /** From now on every system call traps, even those that the CPU could serve by itself. */
-  exposeCalls(): void;
+  trapEveryCall(): void;
   /** Makes the thread issue its last system call again. No result may have been set. */
   rewindCall(): void;
 
@@ -76,7 +76,7 @@ export interface ArchThread {
   emulate?(trap: Trap): boolean;
   /** The signal that Linux sends for a trap. */
   signalFor(trap: Trap): SignalInfo;
-  /** What the line about a crash says of a trap, if the architecture knows more than its kind. */
+  /** The cause of a trap for the crash message, if the architecture knows more than its kind. */
   explain?(trap: Trap): string | undefined;
   /** Writes the signal frame and points the registers at the handler. May throw a `Fault`. */
   enterHandler(delivery: Delivery): void;

@@ -48,15 +48,15 @@ export function childInfo(abi: Abi, pid: number, event: ChildEvent, signal: numb
 }
 
 /** Tells a parent or a tracer that there is something to wait for. */
-export function announce(waiter: Process, pid: number, event: ChildEvent, signal: number = SIGCHLD): void {
-  const muted = !isEnd(event) && waiter.actions.get(SIGCHLD).flags & SA_NOCLDSTOP;
+export function notifyWaiter(waiter: Process, pid: number, event: ChildEvent, signal: number = SIGCHLD): void {
+  const isSuppressed = !isEnd(event) && waiter.actions.get(SIGCHLD).flags & SA_NOCLDSTOP;
   waiter.childChanged.wake();
-  if (!signal || muted) return;
+  if (!signal || isSuppressed) return;
   const userTime = toTicks(waiter.kernel.findProcess(pid)?.cpuClock.now() ?? 0);
   signalProcess(waiter, { ...childInfo(waiter.abi, pid, event, signal), userTime });
 }
 
 export function notifyParent(child: Process, event: ChildEvent): void {
   child.unreported = event;
-  if (child.parent) announce(child.parent, child.pid, event, isEnd(event) ? child.exitSignal : SIGCHLD);
+  if (child.parent) notifyWaiter(child.parent, child.pid, event, isEnd(event) ? child.exitSignal : SIGCHLD);
 }

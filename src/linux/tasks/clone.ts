@@ -40,7 +40,7 @@ export interface CloneRequest {
   /** Where CLONE_PIDFD stores a descriptor. */
   readonly pidfd: number;
   readonly clearsHandlers?: boolean;
-  /** An error for what only `clone3` can ask for, which counts once all else is in order. */
+  /** The error for an unsupported `clone3` feature. It is returned only if every other check passes. */
   readonly refusal?: number;
 }
 

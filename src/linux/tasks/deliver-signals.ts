@@ -2,7 +2,7 @@ import { Fault } from "../../cpu/index.js";
 import { type SignalInfo, sentByKernel } from "../abi/signal-info.js";
 import { has, SIGSEGV, SIGSTOP, STOPPING, setOf } from "../abi/signals.js";
 import { CHILD } from "./child-events.js";
-import { settleInterruptedCall } from "./dispatch.js";
+import { restartOrFailCall } from "./dispatch.js";
 import { exitByItself } from "./exit.js";
 import { forceSignal, stopProcess } from "./send-signals.js";
 import { DEFAULT_ACTION, SA_NODEFER, SA_RESETHAND, SIG_DFL, type SignalAction } from "./signals/actions.js";
@@ -24,7 +24,7 @@ export function deliverSignals(thread: Thread): void {
       return;
     }
   }
-  settleInterruptedCall(thread, undefined);
+  restartOrFailCall(thread, undefined);
   if (!thread.wait) signals.restoreSavedMask();
 }
 
@@ -36,7 +36,7 @@ function nextSignal(thread: Thread): SignalInfo | undefined {
 
 function runHandler(thread: Thread, info: SignalInfo, action: SignalAction): void {
   const { signals, process } = thread;
-  settleInterruptedCall(thread, action);
+  restartOrFailCall(thread, action);
   if (action.flags & SA_RESETHAND) process.actions.set(info.signal, { ...action, handler: SIG_DFL });
   try {
     thread.arch.enterHandler({ info, action, mask: signals.savedMask ?? signals.mask });

@@ -43,13 +43,13 @@ export function resumeCall(thread: Thread, wait: Wait): void {
 }
 
 /** Decides what becomes of a call that a signal interrupted, now that it is known which handler runs, if any. */
-export function settleInterruptedCall(thread: Thread, action: SignalAction | undefined): void {
+export function restartOrFailCall(thread: Thread, action: SignalAction | undefined): void {
   const { restartCode, interruptedWait, arch } = thread;
   if (restartCode === 0) return;
   thread.restartCode = 0;
   thread.interruptedWait = undefined;
   if (!action && restartCode === ERESTART_RESTARTBLOCK && interruptedWait) {
-    thread.attention = true;
+    thread.hasPendingWork = true;
     const waitAgain = (): number => {
       thread.block(interruptedWait);
       return interruptedWait.retry();
@@ -62,7 +62,7 @@ export function settleInterruptedCall(thread: Thread, action: SignalAction | und
   }
 }
 
-/** An argument of the call that is starting, with every bit: for values that the kernel only passes on. */
+/** An argument of the call that is starting, with all its 64 bits, for values that the kernel only passes on. */
 export function opaqueArgument({ abi, arch }: Thread, index: number): bigint {
   const call = abi.calls.find(arch.callNumber()) as Call;
   return opaqueArgumentAt(call.places[index], words);
@@ -92,12 +92,12 @@ function finishCall(thread: Thread, result: number): void {
   if (result <= -ERESTARTSYS && result >= -ERESTART_RESTARTBLOCK) {
     thread.restartCode = -result;
     thread.interruptedWait = thread.wait;
-    thread.attention = true;
+    thread.hasPendingWork = true;
   } else {
     if (result !== REGISTERS_SET) thread.arch.setResult(result);
     // A signal that only the call's temporary mask lets through must still be delivered.
     if (result !== -EINTR) thread.signals.restoreSavedMask();
-    else thread.attention = true;
+    else thread.hasPendingWork = true;
   }
   thread.endWait();
   thread.tracing?.callEnded();

@@ -32,12 +32,12 @@ export function exitThread(thread: Thread, end: ChildEvent): void {
 }
 
 export function exitProcess(process: Process, end: ChildEvent): void {
-  // Otherwise each thread in turn would look for another to take them.
+  // Otherwise each thread, as it ends, would search for another to take the pending signals.
   process.pendingSignals.discard();
   for (const thread of process.threads) exitThread(thread, end);
 }
 
-/** A tracer may first have a last look at the thread. Returns what a system call must. */
+/** Exits after any stop for PTRACE_EVENT_EXIT. Returns what the system call handler must return. */
 export function exitByItself(thread: Thread, end: ChildEvent, scope: "thread" | "process"): number {
   const finish = (): number => {
     if (scope === "thread") exitThread(thread, end);
@@ -48,7 +48,7 @@ export function exitByItself(thread: Thread, end: ChildEvent, scope: "thread" | 
   return thread.block({ reason: "its tracer", queues: [], retry: finish, uninterruptible: true });
 }
 
-/** Forgets a zombie. */
+/** Removes a zombie, which frees its id. */
 export function reap(zombie: Process): void {
   zombie.parent?.children.delete(zombie);
   zombie.kernel.processes.delete(zombie.pid);
@@ -65,35 +65,35 @@ function endProcess(process: Process, end: ChildEvent): void {
   const children = [...process.children];
   process.children.clear();
   for (const child of children) orphan(child, process);
-  if (isHeldBy(process, process.parent)) hangUpIfAbandoned(process);
+  if (preventsOrphanedGroup(process, process.parent)) hangUpIfOrphaned(process);
   notifyParent(process, end);
   if (!isAwaited(process)) reap(process);
   process.kernel.owner.processEnded(process, end);
 }
 
 function orphan(child: Process, parent: Process): void {
-  let heir = parent.parent;
-  while (heir && !heir.isSubreaper) heir = heir.parent;
-  child.parent = heir;
-  child.isOrphan = !heir;
+  let reaper = parent.parent;
+  while (reaper && !reaper.isSubreaper) reaper = reaper.parent;
+  child.parent = reaper;
+  child.isOrphan = !reaper;
   child.exitSignal = SIGCHLD;
-  heir?.children.add(child);
+  reaper?.children.add(child);
   if (child.threads.size === 0) {
     notifyParent(child, child.unreported as ChildEvent);
     if (!isAwaited(child)) reap(child);
     return;
   }
   if (child.parentDeathSignal) signalProcess(child, sentBy(parent.pid, child.parentDeathSignal));
-  if (isHeldBy(child, parent)) hangUpIfAbandoned(child);
+  if (preventsOrphanedGroup(child, parent)) hangUpIfOrphaned(child);
 }
 
 /** Whether having this parent keeps the child's group from being orphaned. */
-function isHeldBy(child: Process, parent: Process | undefined): boolean {
+function preventsOrphanedGroup(child: Process, parent: Process | undefined): boolean {
   return parent !== undefined && parent.group !== child.group && parent.session === child.session;
 }
 
 /** Nobody would ever continue the stopped members of an orphaned group. */
-function hangUpIfAbandoned(member: Process): void {
+function hangUpIfOrphaned(member: Process): void {
   const { kernel, group } = member;
   if (
     !kernel.members(group).some(({ stopSignal, threads }) => stopSignal && threads.size > 0) ||

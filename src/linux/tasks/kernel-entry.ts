@@ -17,11 +17,11 @@ export function handleTrap(thread: Thread, trap: Trap): void {
 
 /** Stops the thread if it must stop. Otherwise retries the system call that it is blocked in, and delivers its signals. */
 export function doPendingWork(thread: Thread): void {
-  if (thread.tracing ? thread.tracing.holds() : thread.process.stopSignal) {
+  if (thread.tracing ? thread.tracing.mustStayStopped() : thread.process.stopSignal) {
     thread.state = "stopped";
     return;
   }
-  thread.attention = false;
+  thread.hasPendingWork = false;
   thread.wasPreempted = false;
   if (thread.wait) resumeCall(thread, thread.wait);
   if (thread.state !== "runnable") return;

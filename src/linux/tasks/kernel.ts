@@ -27,7 +27,7 @@ const LARGE_LAST_ID = 0x1ffff;
 /** With fewer than this many ids free, the search for one would be long. */
 const SPARE_IDS = 1024;
 
-/** These two keep the runner's own records within its heap. */
+/** These two limits keep the runner's own records from exhausting the JavaScript heap. */
 const MAX_MAPPINGS = 1 << 19;
 const MAX_SIGNALS = 1 << 16;
 
@@ -48,29 +48,29 @@ export interface Limits {
 export interface KernelOwner {
   threadStarted(thread: Thread): void;
   threadEnded(thread: Thread): void;
-  /** The process is still whole. Returns whether its core was dumped. */
+  /** Called before the process is torn down. Returns whether its core was dumped. */
   fatalSignal(thread: Thread, info: SignalInfo): boolean;
-  /** Its process is about to be killed for that. */
+  /** Called just before the thread's process is killed for lack of memory. */
   ranOutOfMemory(thread: Thread): void;
   processEnded(process: Process, end: ChildEvent): void;
 }
 
-/** Told of each system call, if anybody is watching them. */
+/** Is told of each system call, for `--strace` and `onSyscall`. */
 export interface CallListener {
   entered(thread: Thread, number: number, call: Call | undefined, words: Int32Array): void;
   /** Also called, with BLOCKED, when the call begins to wait. */
   left(thread: Thread, outcome: number): void;
 }
 
-/** Choices that guests cannot tell apart. */
-export interface Machinery {
+/** What the host provides. These options change how a run is carried out, not what its guests may do. */
+export interface HostOptions {
   readonly cpu?: CpuOptions;
   readonly entropy?: Entropy;
   /** For how many milliseconds the host has run us, where it can tell. */
   readonly processorTime?: () => number;
 }
 
-export interface KernelOptions extends Machinery {
+export interface KernelOptions extends HostOptions {
   readonly loadAbi: AbiLoader;
   readonly limits: Limits;
   readonly seed: number | undefined;
@@ -84,7 +84,7 @@ export interface KernelOptions extends Machinery {
 export class Kernel implements MemoryResources {
   readonly processes = new Map<number, Process>();
   readonly threads = new Map<number, Thread>();
-  /** The threads that wait for something that the host can bring about. */
+  /** The threads that wait for an event from the host, such as input. */
   readonly waitingForHost = new Set<Thread>();
   /** The process group that the terminal's signals go to. */
   foregroundGroup = 0;
@@ -143,7 +143,10 @@ export class Kernel implements MemoryResources {
     this.reclaimer = new Reclaimer(limits.memory);
   }
 
-  /** Whether no CPU may serve a call by itself. That is not counted as a trap is, so tracing would change a seeded run. */
+  /**
+   * Whether even the system calls that a CPU can serve inline must trap. A call tracer has to see them. They also trap
+   * with a seed, because a trap costs simulated time, and turning tracing on must not change a seeded run.
+   */
   get trapsEveryCall(): boolean {
     return this.callTracer !== undefined || this.clock.simulated;
   }
@@ -160,7 +163,7 @@ export class Kernel implements MemoryResources {
     return this.lastId;
   }
 
-  /** Makes a new thread, and its process if that is new too, known and runnable. */
+  /** Registers a new thread, and its process if that is new too, and makes it runnable. */
   admit(thread: Thread): void {
     const { process } = thread;
     if (process.threads.size === 0) {

@@ -97,7 +97,7 @@ export class ObserverList {
       const [info, audience] = this.nextSignal(thread);
       if (!info || !audience.some((observer) => observer.interceptSignal?.(thread, info))) return info;
     } while (!this.isSuspended);
-    thread.attention = true;
+    thread.hasPendingWork = true;
     return undefined;
   }
 

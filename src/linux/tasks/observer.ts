@@ -20,7 +20,8 @@ export interface Observer {
   beforeRun?(thread: Thread): void;
   /**
    * The thread has run `count` instructions, which is exact with a seed and otherwise an estimate. `trap` is the system
-   * call or fault that ended the batch, if one did. The kernel has not handled it yet.
+   * call or fault that ended the batch, if one did. The kernel has not handled it yet. Without a seed, a CPU
+   * serves some thread-area calls inline, and those are no traps.
    */
   afterRun?(thread: Thread, count: number, trap: Trap | undefined): void;
   /** Whether the thread's next batch must be a single instruction, which is slow. */

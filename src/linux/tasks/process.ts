@@ -41,11 +41,11 @@ export class Process {
 
   actions = new SignalActions();
   readonly pendingSignals: PendingSignals;
-  /** These three spare a search of all threads for one that wants a signal. The waiters are in calls like `sigwait`. */
+  /** These three avoid a search of all threads for one that takes a signal. The waiters are in calls like `sigwait`. */
   readonly signalWaiters = new Set<Thread>();
   blockedByAll: SignalSet = 0n;
   private lastRecipient: Thread | undefined;
-  /** What the parent is sent when this process ends, and what this one is sent when the parent does. */
+  /** The signal that the parent gets when this process ends, and the one that this process gets when the parent ends. */
   exitSignal: number = SIGCHLD;
   parentDeathSignal = 0;
   /** The signal that stopped the process, or 0. */
@@ -59,7 +59,7 @@ export class Process {
 
   readonly cpuClock = new CpuClock();
   childrenCpuTime = 0;
-  /** Rings at RLIMIT_CPU. */
+  /** Fires at RLIMIT_CPU. */
   processorAlarm: Alarm | undefined;
   /** The timers of `setitimer`, by their kind, and of `timer_create`, by their id. */
   readonly intervalTimers = new Map<number, IntervalTimer>();

@@ -5,7 +5,7 @@ import { Alarm } from "../time/timeline.js";
 import type { Process } from "./process.js";
 import { signalProcess } from "./send-signals.js";
 
-/** Has RLIMIT_CPU enforced as it now stands: SIGXCPU each second from the soft limit on, and SIGKILL at the hard one. */
+/** Enforces the current RLIMIT_CPU: SIGXCPU each second from the soft limit on, and SIGKILL at the hard one. */
 export function applyProcessorLimit(process: Process): void {
   const { limits, cpuClock } = process;
   const { soft, hard } = limits.get(RLIMIT_CPU);

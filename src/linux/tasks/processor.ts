@@ -51,7 +51,8 @@ export class Processor {
       this.unfinished = undefined;
       if (!thread) return false;
       if (thread !== previous) this.switchTo(thread, previous);
-      if (this.interrupted && (this.interrupted.thread !== thread || thread.attention)) this.interrupted = undefined;
+      if (this.interrupted && (this.interrupted.thread !== thread || thread.hasPendingWork))
+        this.interrupted = undefined;
       if (!observers.isEmpty && observers.holds(thread)) continue;
       kernel.isOutOfMemory = false;
       if (unfinished) unfinished.finish();
@@ -72,7 +73,7 @@ export class Processor {
 
   private advance(thread: Thread): void {
     const { scheduler, observers } = this.kernel;
-    if (thread.attention) {
+    if (thread.hasPendingWork) {
       // Compiled code is pre-empted only at the head of a loop, but hardware interrupts it anywhere, and Go's collector
       // keeps sending signals until one lands in a place that suits it. So the signal skids by a few instructions.
       if (isSignalledAtPreemption(thread)) this.runExactly(thread, this.skid.next() % SKID_LIMIT);

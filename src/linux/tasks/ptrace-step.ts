@@ -14,6 +14,6 @@ export class PtraceStep implements Observer {
 
   stepEnded(thread: Thread): void {
     // A system call reports the step when it ends, and a fault has its own signal.
-    if (thread.state === "runnable" && !thread.attention) this.reportStep();
+    if (thread.state === "runnable" && !thread.hasPendingWork) this.reportStep();
   }
 }

@@ -25,7 +25,7 @@ export function signalProcess(process: Process, info: SignalInfo): boolean {
   return true;
 }
 
-/** Sends a signal that the thread cannot run on without: if it is blocked or ignored, it kills. */
+/** Sends the signal for a fault. If it is blocked or ignored, it is unblocked and gets its default action. */
 export function forceSignal(thread: Thread, info: SignalInfo): void {
   const { signals, process } = thread;
   const action = process.actions.get(info.signal);
@@ -70,7 +70,7 @@ function takeImmediateEffect(thread: Thread, signal: number): boolean {
   return !process.actions.ignores(signal) || thread.signals.blocks(signal) || thread.tracing !== undefined;
 }
 
-/** A timer has had room set aside for its signal. */
+/** Returns false if the queue is full. A POSIX timer's signal, which has `taken`, always fits: its room was reserved. */
 function enqueue(process: Process, pending: PendingSignals, info: SignalInfo): boolean {
   const hasRoom = pending.length < process.limits.soft(RLIMIT_SIGPENDING) && process.kernel.signalQuota.allows(1);
   if (info.signal >= SIGRTMIN && !hasRoom && !info.taken) {

@@ -21,13 +21,13 @@ export const DEFAULT_TIMER_SLACK = 50_000;
 
 export class Thread implements Waiter {
   readonly kernel: Kernel;
-  /** That of the latest system call, or signal frame. It differs from the process's after `int $0x80` in an x86-64 program. */
+  /** The ABI of the latest system call or signal frame. After `int $0x80` in an x86-64 program, it is i386. */
   abi: Abi;
   /** Whoever creates a thread sets these two before `Kernel.admit`. */
   arch!: ArchThread;
   files!: Files;
   name = "";
-  /** These are kept for the program to read back. The slack is in nanoseconds. */
+  /** These have no effect, and are kept for the program to read back. The slack is in nanoseconds. */
   niceness = 0;
   policy = 0;
   persona = 0;
@@ -37,11 +37,11 @@ export class Thread implements Waiter {
   keepsCapabilities = false;
 
   state: ThreadState = "runnable";
-  /** There may be something to see to before the thread runs its own code again: a wait, a stop or a signal. */
-  attention = false;
-  /** The thread last stopped running because its time was up. */
+  /** The kernel may have work to do before the thread runs its own code again: a blocked call, a stop or a signal. */
+  hasPendingWork = false;
+  /** The thread last stopped running because its time slice ended or a tick was due. */
   wasPreempted = false;
-  /** A hash of its registers at that point. */
+  /** A hash of its registers at that point, to detect a spin loop. */
   registerHash = 0;
   readonly scheduling: SchedulingState<Thread> = new SchedulingState();
 
@@ -112,7 +112,7 @@ export class Thread implements Waiter {
     }
     if (wait.awaitedSignals !== undefined) this.process.signalWaiters.add(this);
     if (wait.deadline !== undefined) this.kernel.clock.set(this.deadline, wait.deadline);
-    if (!this.attention) this.state = "blocked";
+    if (!this.hasPendingWork) this.state = "blocked";
     return BLOCKED;
   }
 
@@ -130,15 +130,15 @@ export class Thread implements Waiter {
     this.process.offerPendingSignals(wait.awaitedSignals);
   }
 
-  /** Has the thread look again at what it is waiting for, and at its signals. */
+  /** Makes the thread retry the call that it is blocked in, and check its signals. */
   wake(): void {
-    this.attention = true;
+    this.hasPendingWork = true;
     if (this.state === "blocked") this.kernel.scheduler.wake(this);
   }
 
-  /** Has a stopped thread look again at why it is stopped. */
+  /** Makes a stopped thread check whether it may go on. */
   unstop(): void {
-    this.attention = true;
+    this.hasPendingWork = true;
     if (this.state === "stopped") this.kernel.scheduler.wake(this);
   }
 

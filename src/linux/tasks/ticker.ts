@@ -48,6 +48,6 @@ export class Ticker {
     this.passesLeft = TICK_PASSES;
     this.scheduler.account();
     this.tickedAt = this.clock.now();
-    this.clock.ringUntil(this.tickedAt);
+    this.clock.fireUntil(this.tickedAt);
   }
 }

@@ -1,6 +1,6 @@
 import { faultAt, type SignalInfo, sentBy, TRAP } from "../abi/signal-info.js";
 import { SIGKILL, SIGSTOP, SIGTRAP } from "../abi/signals.js";
-import { announce, CHILD, type ChildEvent } from "./child-events.js";
+import { CHILD, type ChildEvent, notifyWaiter } from "./child-events.js";
 import type { Process } from "./process.js";
 import { PtraceStep } from "./ptrace-step.js";
 import { forceSignal, signalThread } from "./send-signals.js";
@@ -8,18 +8,18 @@ import type { Thread } from "./thread.js";
 
 /** PTRACE_EVENT numbers. Bit N of the options asks for event N. */
 export const EVENT = { fork: 1, vfork: 2, clone: 3, exec: 4, vforkDone: 5, exit: 6, stop: 128 } as const;
-const MARKS_CALLS = 1;
-const KILLS_ON_EXIT = 0x100000;
-/** With that for seccomp, which there is nothing to report of. */
-export const KNOWN_OPTIONS: number = 0xff | KILLS_ON_EXIT;
+const TRACESYSGOOD = 1;
+const EXITKILL = 0x100000;
+/** These include PTRACE_O_TRACESECCOMP, which is accepted although its event never happens. */
+export const KNOWN_OPTIONS: number = 0xff | EXITKILL;
 
-/** How far a tracer lets a thread go: until something happens, to the next edge of a system call, or one instruction. */
-export type Pace = "free" | "call" | "step";
+/** How the tracer last resumed the thread: with PTRACE_CONT, PTRACE_SYSCALL or PTRACE_SINGLESTEP. */
+export type ResumeMode = "continue" | "syscall" | "step";
 
-/** The tie between a tracer and one thread that it traces. */
+/** The ptrace state of one traced thread. */
 export class Tracing {
   isStopped = false;
-  /** What the tracer has not waited for yet. */
+  /** The stop or exit that the tracer's next `wait` reports. */
   unreported: ChildEvent | undefined;
   /** The signal that the thread is stopped for. */
   stopInfo: SignalInfo | undefined;
@@ -27,7 +27,7 @@ export class Tracing {
   trapInfo: SignalInfo | undefined;
   /** For PTRACE_GETEVENTMSG. */
   message = 0;
-  private pace: Pace = "free";
+  private resumeMode: ResumeMode = "continue";
   /** The number of the system call that the thread is in, until it has passed the stop at its end. Otherwise -1. */
   callNumber = -1;
   isEnteringCall = false;
@@ -54,18 +54,18 @@ export class Tracing {
     thread.unstop();
   }
 
-  /** Whether the thread must break off what it is waiting for, to stop. */
+  /** Whether PTRACE_INTERRUPT must interrupt the system call that the thread is blocked in. */
   get wantsStop(): boolean {
     return this.isInterrupted;
   }
 
-  /** If so it must stay runnable, to stop for that, even though its call has begun to wait. */
+  /** A thread with an event to report must stay runnable in order to stop for it, even if its call has blocked. */
   get hasDueEvent(): boolean {
     return this.dueEvent !== undefined;
   }
 
-  /** Whether the thread is to stay stopped. The tracer is told when its process stops, and can overrule that. */
-  holds(): boolean {
+  /** Enters any stop that is due. A group-stop is reported to the tracer, which may resume the thread in spite of it. */
+  mustStayStopped(): boolean {
     const { stopSignal } = this.thread.process;
     if (!stopSignal) this.reportedGroupStop = false;
     if (!this.isStopped) this.stopIfDue();
@@ -81,7 +81,7 @@ export class Tracing {
     return this.isStopped;
   }
 
-  /** The signal that the tracer has let through, if any. For any other, the thread stops and asks. */
+  /** The signal that the tracer has let through, if any. Any other pending signal causes a signal-delivery-stop. */
   nextSignal(): SignalInfo | undefined {
     const { passedSignal } = this;
     this.stopIfDue();
@@ -98,7 +98,7 @@ export class Tracing {
     return undefined;
   }
 
-  /** The tracer has waited for what there was to report. */
+  /** Called when the tracer's `wait` has reported the stop or exit. */
   acknowledge(): void {
     this.unreported = undefined;
     if (this.thread.state === "dead") this.end();
@@ -124,7 +124,7 @@ export class Tracing {
     if (!(this.options & (1 << event))) return false;
     this.message = message;
     this.dueEvent = event;
-    this.thread.attention = true;
+    this.thread.hasPendingWork = true;
     return true;
   }
 
@@ -136,10 +136,10 @@ export class Tracing {
   stopsBeforeCall(perform: (thread: Thread) => number): boolean {
     const { thread } = this;
     this.callNumber = thread.arch.callNumber();
-    if (this.pace !== "call") return false;
+    if (this.resumeMode !== "syscall") return false;
     const retry = (): number => {
       // This keeps it runnable if the call blocks, since a signal may end that wait at once.
-      thread.attention = true;
+      thread.hasPendingWork = true;
       return perform(thread);
     };
     thread.block({ reason: "its tracer", queues: [], retry, uninterruptible: true });
@@ -149,7 +149,7 @@ export class Tracing {
   }
 
   callEnded(): void {
-    this.isLeavingCall = this.thread.attention = true;
+    this.isLeavingCall = this.thread.hasPendingWork = true;
   }
 
   private stepped(code: number = TRAP.trace): void {
@@ -157,7 +157,7 @@ export class Tracing {
   }
 
   handlerEntered(): void {
-    if (this.pace === "step") this.dueEvent = 0;
+    if (this.resumeMode === "step") this.dueEvent = 0;
   }
 
   /** `isForced` is CLONE_PTRACE. */
@@ -174,9 +174,9 @@ export class Tracing {
   }
 
   /** Lets the thread go on, with `signal` in place of the one it stopped for; 0 for none. */
-  resume(signal: number, pace: Pace): void {
-    this.setPace(pace);
-    if (pace !== "free") this.thread.arch.exposeCalls();
+  resume(signal: number, resumeMode: ResumeMode): void {
+    this.setResumeMode(resumeMode);
+    if (resumeMode !== "continue") this.thread.arch.trapEveryCall();
     const info = this.leaveStop(signal);
     if (info && (signal === SIGKILL || this.thread.signals.blocks(signal))) signalThread(this.thread, info);
     else this.passedSignal = info;
@@ -193,7 +193,7 @@ export class Tracing {
     this.isStopped = false;
     // A parent hears of its child's end in the ordinary way.
     if (tid === process.pid && process.parent === this.tracer) this.end();
-    // Others hear of the first thread last, when its process ends.
+    // Any other tracer hears of the leader's end last, once the whole process has ended.
     else if (tid !== process.pid) this.report(end);
     else if (process.threads.size === 0) {
       this.tracer.tracees.delete(this);
@@ -206,38 +206,38 @@ export class Tracing {
     const { thread } = this;
     if (thread.state === "dead") this.end();
     else this.detach(this.unreported ? (this.stopInfo?.signal ?? 0) : 0);
-    if (thread.state !== "dead" && this.options & KILLS_ON_EXIT) thread.raise(SIGKILL);
+    if (thread.state !== "dead" && this.options & EXITKILL) thread.raise(SIGKILL);
   }
 
   end(): void {
     this.tracer.tracees.delete(this);
     this.thread.tracing = undefined;
-    this.setPace("free");
+    this.setResumeMode("continue");
   }
 
-  private setPace(pace: Pace): void {
+  private setResumeMode(resumeMode: ResumeMode): void {
     const { observers } = this.thread.kernel;
-    if (pace === "step") observers.attach(this.stepper);
-    else if (this.pace === "step") observers.detach(this.stepper);
-    this.pace = pace;
+    if (resumeMode === "step") observers.attach(this.stepper);
+    else if (this.resumeMode === "step") observers.detach(this.stepper);
+    this.resumeMode = resumeMode;
   }
 
-  /** An event comes before the end of the call that caused it, and the pace that the tracer then sets decides on that. */
+  /** An event stop comes first. How the tracer resumes from it decides whether the end of the call is a stop too. */
   private stopIfDue(): void {
-    const { dueEvent, isLeavingCall, pace } = this;
+    const { dueEvent, isLeavingCall, resumeMode } = this;
     if (dueEvent !== undefined) {
       this.dueEvent = undefined;
       this.trap(dueEvent);
       return;
     }
     this.isLeavingCall = false;
-    if (isLeavingCall && pace === "call") this.trapAtCall();
-    else if (isLeavingCall && pace === "step") this.stepped(TRAP.breakpoint);
+    if (isLeavingCall && resumeMode === "syscall") this.trapAtCall();
+    else if (isLeavingCall && resumeMode === "step") this.stepped(TRAP.breakpoint);
     if (!this.isStopped && !this.thread.inCall) this.callNumber = -1;
   }
 
   private trapAtCall(): void {
-    this.trap(0, this.options & MARKS_CALLS ? SIGTRAP | 0x80 : SIGTRAP);
+    this.trap(0, this.options & TRACESYSGOOD ? SIGTRAP | 0x80 : SIGTRAP);
   }
 
   private trap(event: number, signal: number = SIGTRAP): void {
@@ -267,6 +267,6 @@ export class Tracing {
 
   private report(event: ChildEvent): void {
     this.unreported = event;
-    announce(this.tracer, this.thread.tid, event);
+    notifyWaiter(this.tracer, this.thread.tid, event);
   }
 }

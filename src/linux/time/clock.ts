@@ -103,6 +103,6 @@ export class CpuClock extends Timeline {
 
   charge(milliseconds: number): void {
     this.used += milliseconds;
-    this.ringUntil(this.used);
+    this.fireUntil(this.used);
   }
 }

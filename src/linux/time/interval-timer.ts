@@ -8,7 +8,7 @@ export class IntervalTimer {
   interval = 0;
   /** What `timer_getoverrun` reports. */
   overrun = 0;
-  private readonly alarm = new Alarm(() => this.ring());
+  private readonly alarm = new Alarm(() => this.fire());
 
   /** `expire` is told how many further periods went by unnoticed. `epoch` is the clock's reading at the timeline's 0. */
   constructor(
@@ -34,7 +34,7 @@ export class IntervalTimer {
     this.timeline.cancel(this.alarm);
   }
 
-  private ring(): void {
+  private fire(): void {
     let missed = 0;
     if (this.interval > 0) {
       const period = Math.max(this.interval, SHORTEST_INTERVAL);

@@ -5,7 +5,7 @@ export class Alarm {
   /** Its place in the timeline's heap, or -1 while it is not set. */
   position = -1;
 
-  constructor(readonly ring: () => void) {}
+  constructor(readonly fire: () => void) {}
 }
 
 /** A clock and the alarms set on it, kept in a binary heap. */
@@ -33,12 +33,12 @@ export abstract class Timeline {
     if (last !== alarm) this.settle(last, position);
   }
 
-  /** Rings the alarms that are due at `now`, earliest first. */
-  ringUntil(now: number): void {
+  /** Fires the alarms that are due at `now`, earliest first. */
+  fireUntil(now: number): void {
     while (this.nextDue <= now) {
       const alarm = this.heap[0];
       this.cancel(alarm);
-      alarm.ring();
+      alarm.fire();
     }
   }
 

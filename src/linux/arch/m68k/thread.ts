@@ -66,7 +66,7 @@ export class M68kArchThread extends PointerArchThread implements ArchThread {
     this.context.words[D0] = result;
   }
 
-  exposeCalls(): void {
+  trapEveryCall(): void {
     setInlineSyscall(this.context, 0, this.cpuPointer, 0);
   }
 

@@ -93,7 +93,7 @@ export class MipsArchThread extends PointerArchThread implements ArchThread, Mip
     setRegister(this.context, a3, result < 0 ? 1 : 0);
   }
 
-  exposeCalls(): void {
+  trapEveryCall(): void {
     setInlineSyscall(this.context, 0);
   }
 

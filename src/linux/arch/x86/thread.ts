@@ -200,7 +200,7 @@ export class X86ArchThread implements ArchThread {
     setCallResult(this.context, result);
   }
 
-  exposeCalls(): void {
+  trapEveryCall(): void {
     this.segments.isWatched = true;
   }
 

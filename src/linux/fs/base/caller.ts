@@ -5,7 +5,7 @@ export interface MappedPages {
   /** Brings the pages up to date with a write to the file. */
   changed(identity: object, position: number, data: Uint8Array): void;
   /** Writes back the pages from the one at `position` on, and has their next use read the file again. */
-  recall(identity: object, position: number): void;
+  evictFrom(identity: object, position: number): void;
 }
 
 /** The thread that makes a call, as files see it. There is none while the first program is being found. */

@@ -44,8 +44,8 @@ export class Pipe extends MemoryInode {
 
   override open(entry: Entry, flags: number): PipeEnd {
     if ((flags & O_ACCMODE) === O_ACCMODE) fail(EINVAL);
-    const lonelyWriter = (flags & (O_ACCMODE | O_NONBLOCK)) === (O_WRONLY | O_NONBLOCK) && this.readers === 0;
-    if (this.named && lonelyWriter) fail(ENXIO);
+    const isWriterWithoutReader = (flags & (O_ACCMODE | O_NONBLOCK)) === (O_WRONLY | O_NONBLOCK) && this.readers === 0;
+    if (this.named && isWriterWithoutReader) fail(ENXIO);
     if (this.ends.size === 0 && !this.setCapacity(DEFAULT_CAPACITY)) fail(ENFILE);
     const end = new PipeEnd(entry, flags, this);
     this.ends.add(end);

@@ -103,7 +103,7 @@ export class RegularFile extends OpenFile {
     if (size > MAX_FILE_SIZE) fail(EFBIG);
     const before = this.stat().size;
     if (size > before && size > sizeLimit(caller)) exceedSizeLimit(caller);
-    caller.kernel.sharedPages.recall(this.contents.identity, Math.min(size, before));
+    caller.kernel.sharedPages.evictFrom(this.contents.identity, Math.min(size, before));
     this.contents.resize(size);
   }
 

@@ -108,7 +108,7 @@ export class Socket extends WaitableFile {
     return this.inbox.firstLength;
   }
 
-  override patience(direction: Direction): number | undefined {
+  override transferTimeout(direction: Direction): number | undefined {
     return this.timeouts[direction];
   }
 
@@ -133,7 +133,7 @@ export class Socket extends WaitableFile {
     this.nameForCredentials();
     const other = target();
     if (this.type === "datagram") {
-      this.requireWelcomeAt(other);
+      this.requireAcceptedBy(other);
       this.aimAt(other);
       return 0;
     }
@@ -271,14 +271,14 @@ export class Socket extends WaitableFile {
     if (length > this.capacity - MESSAGE_OVERHEAD) fail(EMSGSIZE);
     const other = target?.() ?? (this.peer as Socket);
     if (this.type !== "datagram" || !this.sending) return other;
-    this.requireWelcomeAt(other);
+    this.requireAcceptedBy(other);
     if (!other.closed) return other;
     this.aimAt(undefined);
     return fail(ECONNREFUSED);
   }
 
   /** A datagram socket that has a peer hears from nobody else. */
-  private requireWelcomeAt({ peer }: Socket): void {
+  private requireAcceptedBy({ peer }: Socket): void {
     if (peer && peer !== this) fail(EPERM);
   }
 

@@ -20,7 +20,7 @@ const COOKED = ICANON | ECHO | ISIG;
 /** Moves down a line and stays in the column, which a line feed cannot where it is always turned into two bytes. */
 const INDEX = [0x1b, 0x44];
 /** In milliseconds. A screen that is stuck must not keep a run from ending. */
-const PATIENCE_AT_END = 2000;
+const DRAIN_TIMEOUT = 2000;
 const DRAIN_INTERVAL = 5;
 
 /** What the guest's terminal is connected to. */
@@ -100,7 +100,7 @@ export class Console extends Terminal {
   async disconnect(): Promise<void> {
     this.disconnected = true;
     if (!this.hostEdits) this.connection.setRaw?.(false);
-    for (let waited = 0; this.backlog.length > 0 && waited < PATIENCE_AT_END; waited += DRAIN_INTERVAL) {
+    for (let waited = 0; this.backlog.length > 0 && waited < DRAIN_TIMEOUT; waited += DRAIN_INTERVAL) {
       await new Promise((resolve) => setTimeout(resolve, DRAIN_INTERVAL));
     }
   }

@@ -156,14 +156,14 @@ export class LineDiscipline {
   private erase(): void {
     let key = this.editing.pop();
     while (key !== undefined && this.current.input & termios.IUTF8 && (key & 0xc0) === 0x80) key = this.editing.pop();
-    if (key !== undefined && this.has(termios.ECHO)) this.echo(this.pictureOf(key).flatMap(() => RUB_OUT));
+    if (key !== undefined && this.has(termios.ECHO)) this.echo(this.echoOf(key).flatMap(() => RUB_OUT));
   }
 
   private show(key: number): void {
-    if (this.has(termios.ECHO)) this.echo(this.pictureOf(key));
+    if (this.has(termios.ECHO)) this.echo(this.echoOf(key));
   }
 
-  private pictureOf(key: number): number[] {
+  private echoOf(key: number): number[] {
     const isControl = (key < SPACE && key !== TAB && key !== LF) || key === DEL;
     return isControl && this.has(termios.ECHOCTL) ? [CARET, key ^ 0x40] : [key];
   }

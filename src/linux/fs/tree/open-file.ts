@@ -78,7 +78,7 @@ export class OpenFile {
   }
 
   /** Milliseconds after which a transfer that is still waiting fails with EAGAIN. */
-  patience(_direction: Direction): number | undefined {
+  transferTimeout(_direction: Direction): number | undefined {
     return undefined;
   }
 

@@ -31,7 +31,7 @@ const FALLOC_FL_KEEP_SIZE = 1;
 const FALLOC_FL_PUNCH_HOLE = 2;
 const FALLOC_FL_ZERO_RANGE = 0x10;
 /** Collapsing, inserting and unsharing a range, and the flags that each may come with. */
-const FALLOC_COMPANIONS = [
+const FALLOC_ALLOWED_WITH = [
   [0x8, 0x8],
   [0x20, 0x20],
   [0x40, 0x40 | FALLOC_FL_KEEP_SIZE],
@@ -144,7 +144,7 @@ function fallocate(thread: Thread, fd: number, mode: number, offset: number, len
   if (offset < 0 || length <= 0) return -EINVAL;
   const punchesBadly = mode & FALLOC_FL_PUNCH_HOLE && (mode & FALLOC_FL_ZERO_RANGE || !(mode & FALLOC_FL_KEEP_SIZE));
   if (mode & ~FALLOC_FLAGS || punchesBadly) return -EOPNOTSUPP;
-  for (const [flag, companions] of FALLOC_COMPANIONS) if (mode & flag) allowOnly(mode, companions);
+  for (const [flag, allowedWith] of FALLOC_ALLOWED_WITH) if (mode & flag) allowOnly(mode, allowedWith);
   if (!file.writable) return -EBADF;
   if (!(file instanceof RegularFile)) return file.entry.inode.type === S_IFIFO ? -ESPIPE : -ENODEV;
   if (offset + length > MAX_FILE_SIZE) return -EFBIG;

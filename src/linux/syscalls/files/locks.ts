@@ -31,8 +31,8 @@ type Flock = Values<typeof FLOCK_FIELDS>;
 export function recordLockCommand(thread: Thread, file: OpenFile, command: number, at: number, large: boolean): number {
   const { constants, flock, flock64 } = thread.abi.files;
   const small = [constants.F_GETLK, F_SETLK, F_SETLKW];
-  const wide = large ? [[constants.F_GETLK64, constants.F_SETLK64, constants.F_SETLKW64]] : [];
-  const groups = [small, ...wide, ...(large || thread.abi.wordSize === 8 ? [F_OFD_COMMANDS] : [])];
+  const lock64 = large ? [[constants.F_GETLK64, constants.F_SETLK64, constants.F_SETLKW64]] : [];
+  const groups = [small, ...lock64, ...(large || thread.abi.wordSize === 8 ? [F_OFD_COMMANDS] : [])];
   const group = groups.find((commands) => commands.includes(command)) ?? fail(EINVAL);
   const action = ACTIONS[group.indexOf(command)];
   const layout = group === small ? flock : flock64;

@@ -58,16 +58,16 @@ export class SignalFile extends AnonymousFile {
 function recordOf({ abi }: Thread, info: SignalInfo): Uint8Array {
   const { conventions, wordSize, littleEndian } = abi;
   const { value = 0n, address = 0 } = info;
-  // Linux widens a pointer by its sign.
-  const widen = (pointer: bigint): bigint => BigInt.asIntN(8 * wordSize, pointer);
+  // Linux sign-extends a pointer.
+  const signExtend = (pointer: bigint): bigint => BigInt.asIntN(8 * wordSize, pointer);
   const record = new Uint8Array(RECORD_SIZE);
   RECORD.packInto(abi, record, 0, {
     ...info,
     signal: conventions.signals.toGuest(info.signal),
     code: conventions.signalCodes.toGuest(info.code),
     integer: Number(BigInt.asIntN(32, wordSize === 8 && !littleEndian ? value >> 32n : value)),
-    pointer: widen(value),
-    address: Number(widen(BigInt(address))),
+    pointer: signExtend(value),
+    address: Number(signExtend(BigInt(address))),
   });
   return record;
 }

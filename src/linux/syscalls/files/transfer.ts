@@ -123,15 +123,15 @@ export function waitToTransfer(
   retry: () => number,
   done: () => number,
 ): number {
-  const patience = file.patience(direction);
-  const timeout = patience ?? (direction === "input" ? file.readTimeout : undefined);
+  const transferTimeout = file.transferTimeout(direction);
+  const timeout = transferTimeout ?? (direction === "input" ? file.readTimeout : undefined);
   return thread.block({
     reason: () => `${direction === "input" ? "input from" : "room in"} ${file.entry.path}`,
     queues: file.queues,
     retry,
     deadline: timeout === undefined ? undefined : thread.kernel.clock.monotonic() + timeout,
-    timedOut: () => done() || (patience === undefined ? 0 : -EAGAIN),
-    interrupted: () => done() || (patience === undefined ? -ERESTARTSYS : -EINTR),
+    timedOut: () => done() || (transferTimeout === undefined ? 0 : -EAGAIN),
+    interrupted: () => done() || (transferTimeout === undefined ? -ERESTARTSYS : -EINTR),
   });
 }
 

@@ -46,7 +46,7 @@ export function abandon(thread: FutexUser, address: number, inheritsPriority: bo
 }
 
 function handOver(thread: FutexUser, address: number, isPrivate: boolean, flags: number): void {
-  const heir = thread.kernel.futexes.first(key.set(thread, address, isPrivate));
-  thread.memory.write32(address, flags | (heir ? heir.thread.tid | WAITERS : 0));
-  heir?.release();
+  const nextOwner = thread.kernel.futexes.first(key.set(thread, address, isPrivate));
+  thread.memory.write32(address, flags | (nextOwner ? nextOwner.thread.tid | WAITERS : 0));
+  nextOwner?.release();
 }

@@ -10,7 +10,7 @@ export class FutexKey {
   owner: object = this;
   position = 0;
 
-  /** Keys are refilled, not created, since every contended lock comes this way. */
+  /** Keys are reused to avoid an allocation for every contended lock. */
   set(thread: FutexUser, address: number, isPrivate: boolean): FutexKey {
     const { space } = thread.process;
     const mapping = isPrivate || space.map.sharedSize === 0 ? undefined : space.map.at(address);
@@ -24,7 +24,7 @@ export class FutexKey {
     return this.position === other.position && this.owner === other.owner;
   }
 
-  /** Its high bits are the well-mixed ones. */
+  /** Use the high bits of this hash, which are the well-mixed ones. */
   get hash(): number {
     return Math.imul(this.position ^ (this.position / 2 ** 32), 0x9e3779b1);
   }

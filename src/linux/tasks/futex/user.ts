@@ -4,7 +4,7 @@ import type { AddressSpace } from "../../memory/address-space.js";
 import type { FutexTable } from "./table.js";
 import type { FutexWaiter } from "./waiter.js";
 
-/** A thread, as far as futexes go. */
+/** What futexes need of a thread. */
 export interface FutexUser extends User, Waiter {
   readonly tid: number;
   readonly futexWaiter: FutexWaiter;

@@ -16,7 +16,7 @@ export class FutexWaiter implements Wait {
   deadline: number | undefined;
   address = 0;
   bits = 0;
-  /** The links of `FutexTable`. */
+  /** Whether and where it is in a hash chain of `FutexTable`. */
   isListed = false;
   previous: FutexWaiter | undefined;
   next: FutexWaiter | undefined;

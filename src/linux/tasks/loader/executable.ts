@@ -24,7 +24,7 @@ export interface ElfImage {
   readonly elf: ElfFile;
 }
 
-/** What running a path comes down to, once scripts are followed to their interpreters. */
+/** The ELF program that a path runs, once scripts are followed to their interpreters. */
 export interface Executable {
   readonly architecture: Architecture;
   readonly program: ElfImage;

@@ -131,7 +131,7 @@ function fill(resources: LoaderResources, space: AddressSpace, request: LoadRequ
   };
 }
 
-/** The headers give the size and place of everything else, and linkers put a digest of the whole beside them. */
+/** Bytes that identify a program for the code cache: its headers, and the build id that linkers put beside them. */
 function sampleOf(file: ElfImage["file"]): Uint8Array {
   const sample = new Uint8Array(SAMPLE_BYTES);
   file.read(0, sample);

@@ -16,7 +16,7 @@ export interface SignalAction {
   readonly flags: number;
   readonly restorer: number;
   readonly mask: SignalSet;
-  /** That of the ABI by which it was set, which decides the form of its frames. */
+  /** The word size of the ABI that set the action, which decides the layout of its signal frames. */
   readonly wordSize?: 4 | 8;
 }
 

@@ -5,9 +5,9 @@ import type { Wait } from "../../base/wait.js";
 import { AlternateStack } from "./alternate-stack.js";
 import { PendingSignals } from "./pending.js";
 
-/** A thread, as far as its signals go. */
+/** What signal handling needs of a thread. */
 interface Recipient {
-  attention: boolean;
+  hasPendingWork: boolean;
   readonly wait: Wait | undefined;
   readonly process: {
     readonly pendingSignals: PendingSignals;
@@ -16,7 +16,7 @@ interface Recipient {
   };
 }
 
-/** One thread's share of signal handling. */
+/** One thread's signal mask, pending signals and alternate stack. */
 export class ThreadSignals {
   readonly pending: PendingSignals;
   readonly stack = new AlternateStack();
@@ -46,7 +46,7 @@ export class ThreadSignals {
   startWith(mask: SignalSet): void {
     this.blocked = mask & ~UNBLOCKABLE;
     this.thread.process.blockedByAll &= this.blocked;
-    if (this.hasDeliverable) this.thread.attention = true;
+    if (this.hasDeliverable) this.thread.hasPendingWork = true;
   }
 
   get allPending(): SignalSet {
