@@ -33,13 +33,13 @@ export interface Resumption {
  * The first process of a run, as a debugger outside it sees it. It begins stopped, and while it is stopped the whole
  * run is suspended. Stops do not change the schedule; resuming only some of the threads does.
  */
-export class Debuggee implements Observer {
+export class Debuggee implements Observer<Thread> {
   onStop: ((stop: Stop) => void) | undefined;
   lastStop: Stop;
   breakpoints: Breakpoints;
   readonly keepsDeadlockedRun = true;
 
-  private readonly observers: ObserverList;
+  private readonly observers: ObserverList<Thread>;
   private program: Program;
   /** The threads that may run, if not all. */
   private resumed: Set<Thread> | undefined;

@@ -12,7 +12,7 @@ export class Executor {
   /** How many of the instructions did not run. It is negative if compiled code overran. */
   left = 0;
 
-  constructor(private readonly observers: ObserverList) {}
+  constructor(private readonly observers: ObserverList<Thread>) {}
 
   /** Runs about `count` instructions at full speed. */
   run(thread: Thread, count: number): Trap | undefined {

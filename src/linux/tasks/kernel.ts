@@ -90,7 +90,7 @@ export class Kernel implements MemoryResources {
   foregroundGroup = 0;
   readonly cpuCount = 1;
   isOutOfMemory = false;
-  readonly observers: ObserverList = new ObserverList();
+  readonly observers: ObserverList<Thread> = new ObserverList();
 
   readonly limits: Limits;
   readonly owner: KernelOwner;

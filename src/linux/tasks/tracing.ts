@@ -39,7 +39,7 @@ export class Tracing {
   private passedSignal: SignalInfo | undefined;
   private stopEvent = 0;
   private reportedGroupStop = false;
-  private readonly stepper: PtraceStep;
+  private readonly stepper: PtraceStep<Thread>;
 
   /** `seized` is true after PTRACE_SEIZE, which reports stops as events instead of sending signals. */
   constructor(

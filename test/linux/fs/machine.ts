@@ -21,7 +21,7 @@ export function bareMachine() {
     state: "runnable",
     process,
     abi: { littleEndian: true, machine: "i686" },
-    kernel: { sharedPages: { flush() {}, changed() {}, recall() {} } },
+    kernel: { sharedPages: { flush() {}, changed() {}, evictFrom() {} } },
     raise: (signal) => signals.push(signal),
     ignoresOrBlocks: () => false,
   };

@@ -5,12 +5,13 @@ import { signalNumber } from "../../../src/linux/abi/signals.js";
 import { Debuggee } from "../../../src/linux/run/debuggee.js";
 import { launch } from "../../../src/linux/run/guest.js";
 import type { Observer } from "../../../src/linux/tasks/observer.js";
+import type { Thread } from "../../../src/linux/tasks/thread.js";
 import { compile, TEST_FLAGS } from "../../support/compile.js";
 
 const SIGUSR1 = signalNumber("SIGUSR1");
 
 /** A new tool, which the run loop knows nothing of. */
-class Profiler implements Observer {
+class Profiler implements Observer<Thread> {
   seen = { instructions: {}, events: [], faults: [] };
 
   threadStarted({ tid }) {
