@@ -1,6 +1,7 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { expect, test } from "vitest";
+import { execute } from "../support/commands.js";
 import { scratchFolder } from "../support/scratch.js";
 import { deadLinks } from "./links.js";
 import { expectSection, sectionsOf, shows } from "./manual.js";
@@ -10,7 +11,7 @@ const blocks = (page, language) => text(page).match(new RegExp(`^\`\`\`${languag
 
 test("the README's commands for testing are those of CI", () => {
   const commands = (script) => script.match(/^npm (ci|test|run [\w:-]+)/gm);
-  expect(commands(blocks("README.md", "sh").join("\n")).filter((command) => !command.endsWith(":slow"))).toEqual(
+  expect(commands(blocks("README.md", "sh").at(-1)).filter((command) => !command.endsWith(":slow"))).toEqual(
     commands(text(".ci/run")),
   );
 });
@@ -19,6 +20,20 @@ test("every link leads to something that the package ships; name other files wit
   const shipped = ["README.md", "LICENSE", "package.json", ...JSON.parse(text("package.json")).files];
   const root = scratchFolder(Object.fromEntries(shipped.map((path) => [path, { link: resolve(path) }])));
   expect(deadLinks(root)).toEqual([]);
+});
+
+test("every source file that the manual names exists", () => {
+  const pages = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []))];
+  const named = pages.flatMap(
+    (page) => text(page).match(/(?<=`)(src|test|scripts|web|guests|bench)\/[\w./-]+(?=`)/g) ?? [],
+  );
+  expect(named).toContain("src/cpu/cpu.ts");
+  expect(named.filter((path) => !existsSync(path))).toEqual([]);
+});
+
+test("the architecture page shows the IR that its example has", () => {
+  const [, args, shown] = /^\$ npm run -s translate -- (.*)\n([^`]*)/m.exec(text("docs/architecture.md"));
+  expect(execute("npm", ["run", "-s", "translate", "--", ...args.split(" ")]).stdout).toContain(shown);
 });
 
 test("dead links, images and anchors are found", () => {

@@ -1,4 +1,4 @@
-// Runs the commands that the README and the guide show. docs/architecture.md describes how to write them.
+// Runs the commands that the README and the guide show. docs/development.md describes how to write them.
 
 import { execFile } from "node:child_process";
 import { cpSync, readFileSync, symlinkSync } from "node:fs";
