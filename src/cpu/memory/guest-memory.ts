@@ -111,6 +111,10 @@ export abstract class GuestMemory {
     return this.stateOf(pageOf(address)) & RIGHTS;
   }
 
+  isPresent(address: number): boolean {
+    return (this.stateOf(pageOf(address)) & PRESENT) !== 0;
+  }
+
   /** False if the page is known to be zero or is still deferred. */
   isUsed(address: number): boolean {
     return (this.stateOf(pageOf(address)) & USED) !== 0;
@@ -154,8 +158,10 @@ export abstract class GuestMemory {
   extendLimit(address: number, right: number): boolean {
     const page = pageOf(address);
     if (this.isInTlb(page, right)) return false;
+    this.lastDiscarded = NO_PAGE;
     this.prepare(address, 1, right, right);
-    return this.isInTlb(page, right);
+    // An instruction that needs two views of one shared page would be tried for ever, each view pushing out the other.
+    return this.isInTlb(page, right) && this.lastDiscarded === NO_PAGE;
   }
 
   /** For the translator: checks that code can be fetched, and from now on reports writes to its page. */

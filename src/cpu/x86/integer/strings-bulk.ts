@@ -72,7 +72,8 @@ function bulk(name: string, hasSource: boolean, destinationRight: number, work: 
     let count = left < 0 ? PAGE_SIZE : left - 1;
     if (hasSource) count = reach(machine, SOURCE, step, READ, count);
     count = reach(machine, DESTINATION, step, destinationRight, count);
-    if (count === 0) return 0;
+    // Bringing in the destination takes the source away if they are two views of one shared page.
+    if (count === 0 || (hasSource && !memory.isPresent(pointerIn(context, SOURCE)))) return 0;
     const from = hasSource ? memory.locate(pointerIn(context, SOURCE), size, READ) : 0;
     const to = memory.locate(pointerIn(context, DESTINATION), size, destinationRight);
     const done = work(machine, { from, to, count, step, size }, whileEqual !== 0);

@@ -70,6 +70,8 @@ export function receive(
         const count = scatter(thread.memory, skip(vectors, done), read);
         if (count === BLOCKED) return count;
         if (count === 0) break;
+        // Reading a file writes its mapped pages back and marks them clean, even those that are being read into.
+        if (thread.process.space.map.sharedSize > 0) markWritten(thread.memory, skip(vectors, done), count);
         done += count;
       } while (whole && done < total);
     } catch (error) {
@@ -162,6 +164,15 @@ function scatter(memory: GuestMemory, vectors: Vector[], read: (into: Uint8Array
     rest = rest.subarray(view.length);
   }
   return count;
+}
+
+function markWritten(memory: GuestMemory, vectors: Vector[], count: number): void {
+  let left = count;
+  for (const { address, length } of vectors) {
+    if (left <= 0) break;
+    memory.accessible(address, Math.min(length, left), WRITE);
+    left -= length;
+  }
 }
 
 function gather(memory: GuestMemory, vectors: Vector[]): Uint8Array {
