@@ -37,7 +37,7 @@ export interface RunOptions {
   readonly overrides?: Partial<Behaviours>;
   /** Chooses the schedule and the random bytes, and makes time follow the instructions run, so that a run repeats. */
   readonly seed?: number;
-  /** What the guest's clock reads at the start. By default the present, or with a seed the start of the day in UTC. */
+  /** What the guest's clock reads at the start. By default the present, or with a seed the coming midnight in UTC. */
   readonly date?: Date;
   /** In seconds of the host's time. */
   readonly timeout?: number;

@@ -22,11 +22,14 @@ export function limitsOf({ maxMemory, maxThreads, maxProcesses }: RunOptions): L
   };
 }
 
-/** In milliseconds since 1970. */
+/**
+ * In milliseconds since 1970. A seeded run starts at the coming midnight, which is the same all day, and later than any
+ * file of the host's was changed: make and tar complain of files from the future.
+ */
 export function startDateOf({ date, seed }: RunOptions): number {
   if (date instanceof Date) return date.getTime();
   const now = Date.now();
-  return seed === undefined ? now : now - (now % DAY);
+  return seed === undefined ? now : now - (now % DAY) + DAY;
 }
 
 export function checkOptions(options: RunOptions): void {

@@ -83,9 +83,9 @@ describe("the date", () => {
     return 1000 * Number(/^clock 0: (\S+)/.exec(stdout)[1]);
   };
 
-  test("under a seed is the start of the day", () => {
-    const today = () => new Date().setUTCHours(0, 0, 0, 0);
-    const [before, date, after] = [today(), dateWith("--seed", "1"), today()];
+  test("under a seed is the coming midnight, so that no file lies in the future", () => {
+    const midnight = () => new Date().setUTCHours(24, 0, 0, 0);
+    const [before, date, after] = [midnight(), dateWith("--seed", "1"), midnight()];
     expect([before, after]).toContain(1000 * Math.floor(date / 1000));
   });
 
