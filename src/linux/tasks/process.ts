@@ -108,7 +108,9 @@ export class Process {
   }
 
   usageOf(mapping: Mapping): MappingUsage {
-    return mappingUsage(this.space.memory, mapping);
+    const usage = mappingUsage(this.space.memory, mapping);
+    // Clean pages include code that only the compiler has read, which a seed cannot repeat.
+    return this.kernel.clock.simulated ? { ...usage, resident: usage.dirty } : usage;
   }
 
   /** Wakes a thread for each of these signals that is pending for the whole process, if any thread wants it. */
