@@ -20,8 +20,9 @@ export function renderSyscallsPage(): string {
   }
   return `# System calls
 
-What [\`threadarea run\`](run.md) serves, with each architecture's number. \`npm run docs:syscalls\` writes this page from
-the tables that dispatch the calls. On x86 the instruction chooses the column: \`syscall\` or \`int $0x80\`, in any program.
+The table lists the calls that [\`threadarea run\`](run.md) serves, with their numbers on each architecture. On x86,
+\`syscall\` uses the x86-64 column and \`int $0x80\` the i386 one, whatever the program is. \`npm run docs:syscalls\` writes
+this page from the tables that dispatch the calls.
 
 | Call | x86-64 | i386 | MIPS o32 | m68k | Limits |
 |---|---|---|---|---|---|
@@ -29,14 +30,15 @@ ${rows.join("\n")}
 
 ## Other differences
 
-Errors are those that Linux 6.1 gives an ordinary user, in its order, whichever release is chosen. Beyond the table:
+Whichever release is chosen, a call gives the errors that Linux 6.1 gives an ordinary user, and checks for them in the same
+order. Only [the thread-area calls](calls.md) follow the release. Besides the limits in the table, these things differ:
 
-- A length that wraps around the address space is ENOMEM to \`madvise\` and the \`mlock\` calls, where Linux may say EINVAL.
+- \`madvise\` and the \`mlock\` calls give ENOMEM for a length that wraps around the address space. Linux may give EINVAL.
 - Every clock claims a nanosecond's resolution, and the alarm clocks do not exist.
 - The limit on \`execve\`'s arguments does not follow RLIMIT_STACK.
 - A child belongs to its parent's whole process: \`__WNOTHREAD\` is ignored, and the parent-death signal comes when the
   last thread ends.
-- A priority-inheriting futex is passed on at its owner's end only if it is robust.
+- When a thread exits while it holds a priority-inheriting futex, a waiter gets the futex only if it is a robust one.
 
 ## Not served
 

@@ -64,7 +64,7 @@ export class Victim {
   }
 }
 
-/** Drops, repeats or replaces stretches of `text`, some with stretches of its kin. */
+/** Drops, repeats or replaces stretches of `text`, some with stretches of similar texts. */
 export function damagedText(text: string, kin: readonly string[], random: Random): string {
   let result = text;
   for (let edits = 1 + random.below(4); edits > 0; edits--) {

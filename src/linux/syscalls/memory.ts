@@ -258,5 +258,5 @@ export const memoryCalls: Syscalls = {
   mprotect: syscall("ptr ulong hex", mprotect),
   madvise: syscall("ptr ulong int", madvise, "MADV_REMOVE writes zeros and frees nothing"),
   msync: syscall("ptr ulong hex", msync),
-  mincore: syscall("ptr ulong ptr", mincore, "anonymous pages count once written"),
+  mincore: syscall("ptr ulong ptr", mincore, "an anonymous page counts as resident once it is written"),
 };

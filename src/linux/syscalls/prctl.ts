@@ -93,6 +93,6 @@ export const prctlCalls: Syscalls = {
   prctl: syscall(
     "int xlong xlong xlong xlong",
     prctl,
-    "thread names, the parent-death signal, subreapers, dumpability, the tid address and the MIPS FPU mode; timer slack and the privilege flags are only kept",
+    "only thread names, the parent-death signal, subreapers, dumpability, the tid address and the MIPS FPU mode; timer slack and the privilege flags are stored but have no effect",
   ),
 };

@@ -21,7 +21,7 @@ const RLIMIT64 = new Struct({ soft: "u64", hard: "u64" });
 const UNLIMITED_64 = 2 ** 64;
 
 const LIMITS_NOTE =
-  "the limit on resident memory is kept but not enforced; pending signals are counted by thread and process, and RLIMIT_NPROC ignores zombies";
+  "the limit on resident memory is stored but not enforced; pending signals are counted by thread and process, and RLIMIT_NPROC ignores zombies";
 
 function resourceOf({ abi }: Thread, resource: number): number {
   return resource < RESOURCE_COUNT ? abi.conventions.resources.fromGuest(resource) : fail(EINVAL);

@@ -78,8 +78,8 @@ function getrandom({ memory, kernel }: Thread, address: number, length: number, 
 }
 
 export const systemCalls: Syscalls = {
-  personality: syscall("hex", personality, "PER_LINUX32 changes `uname`; the rest is only kept"),
+  personality: syscall("hex", personality, "PER_LINUX32 changes `uname`; other values are stored but have no effect"),
   uname: syscall("ptr", uname),
-  sysinfo: syscall("ptr", sysinfo, "memory is that of `--max-memory`; no load averages"),
+  sysinfo: syscall("ptr", sysinfo, "the total memory is `--max-memory`; no load averages"),
   getrandom: syscall("ptr ulong hex", getrandom),
 };

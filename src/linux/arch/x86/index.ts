@@ -132,7 +132,7 @@ function callsOf(abi: X86Architecture): Syscalls {
     // The earliest set_thread_area takes three arguments, and all registers are read whatever the signature says.
     return syscall(signature, (thread, a, b, c) => own(thread).segments.syscall(abi, number, a, b, c), note);
   };
-  const slotsNote = "by `syscall` it gives ENOSYS, as on Linux since 2.5.65";
+  const slotsNote = "through the `syscall` instruction it gives ENOSYS, as on Linux since 2.5.65";
   return {
     ...commonCalls,
     clone: cloneCall(abi),

@@ -234,7 +234,7 @@ export class X86ArchThread implements ArchThread {
     if (code === VEX_ENCODED)
       return "the program needs AVX or BMI, which the runner lacks; build it for x86-64-v2 or less";
     if (this.segments.allowsFsgsbase || !this.runsLongCode || !isBaseInstruction(this.thread)) return undefined;
-    return `Linux ${this.machine.kernel.release} does not allow wrfsbase and its kin`;
+    return `Linux ${this.machine.kernel.release} does not allow rdfsbase, wrfsbase, rdgsbase or wrgsbase`;
   }
 
   enterHandler(delivery: Delivery): void {

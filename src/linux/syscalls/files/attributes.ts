@@ -160,7 +160,7 @@ function extendedAttributeCalls(): Syscalls {
       find(thread, file);
       return -EOPNOTSUPP;
     };
-  const note = "always EOPNOTSUPP, as on a file system without them";
+  const note = "always EOPNOTSUPP, as on a file system without extended attributes";
   const forms = {
     "": syscall(
       "str",

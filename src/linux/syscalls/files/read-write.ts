@@ -94,7 +94,7 @@ function positionResult({ abi }: Thread, position: number): number {
 }
 
 const calls = { ...forms("read", read), ...forms("write", write) };
-const SEEK_NOTE = "a file has no holes to find";
+const SEEK_NOTE = "SEEK_HOLE and SEEK_DATA treat the whole file as data";
 
 export const readWriteCalls: Syscalls = {
   ...calls,

@@ -112,7 +112,7 @@ const calls: Syscalls = {
   getpeername: syscall("int ptr ptr", (thread, fd, name, length) =>
     writePeer(thread, socketOf(thread, fd), name, length),
   ),
-  getsockopt: syscall("int int int ptr ptr", getsockopt, "the type, error, peer, buffers, timeouts and plain switches"),
+  getsockopt: syscall("int int int ptr ptr", getsockopt, "only SOL_SOCKET's common options"),
   setsockopt: syscall(
     "int int int ptr int",
     setsockopt,
