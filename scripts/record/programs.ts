@@ -25,7 +25,12 @@ const X86 = ["6.1-i386", "6.1-x86_64"];
 const EVERYWHERE = { on: ["6.1-x86_64"], alike: ["6.1-mipsel", "6.1-m68k"] };
 const N64 = ["-mabi=64", "-march=mips64r2"];
 /** The x86-64 build of a program that prints what its 32-bit build does. */
-const wide = (like: string): Omit<Program, "source"> => ({ arch: "x86_64", on: [], alike: ["6.1-x86_64"], like });
+const x86_64Build = (like: string): Omit<Program, "source"> => ({
+  arch: "x86_64",
+  on: [],
+  alike: ["6.1-x86_64"],
+  like,
+});
 
 // biome-ignore format: a row for each program
 export const PROGRAMS: readonly Program[] = [
@@ -58,10 +63,10 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/linux/fs/programs/terminal.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/waiting.c", on: ["6.1-i386"], args: ["/tmp"] },
   { source: "test/linux/fs/programs/file-edges.c", on: ["6.1-x86_64"], arch: "x86_64", args: ["/tmp"], name: "file-edges-x86_64" },
-  ...["files", "sockets", "stream-edges", "terminal", "waiting"].map((name) => ({ source: `test/linux/fs/programs/${name}.c`, ...wide("6.1-i386"), args: ["/tmp"] })),
+  ...["files", "sockets", "stream-edges", "terminal", "waiting"].map((name) => ({ source: `test/linux/fs/programs/${name}.c`, ...x86_64Build("6.1-i386"), args: ["/tmp"] })),
 
   { source: "test/linux/memory/programs/memory.c", ...EVERYWHERE },
-  { source: "test/linux/memory/programs/memory.c", ...wide("6.1-x86_64") },
+  { source: "test/linux/memory/programs/memory.c", ...x86_64Build("6.1-x86_64") },
   { source: "test/linux/memory/programs/memory-checks.c", on: ["6.1-i386"], alike: ["6.1-mipsel"] },
 
   { source: "test/linux/run/programs/threads.c", on: ["6.1-i386"] },
@@ -74,7 +79,7 @@ export const PROGRAMS: readonly Program[] = [
   { source: "test/linux/tasks/programs/signals.c", ...EVERYWHERE },
   { source: "test/linux/tasks/programs/tracing.c", ...EVERYWHERE },
   { source: "test/linux/tasks/programs/debugging.c", on: ["6.1-x86_64"] },
-  ...["debugging", "locks", "processes", "signals", "tracing"].map((name) => ({ source: `test/linux/tasks/programs/${name}.c`, ...wide("6.1-x86_64") })),
+  ...["debugging", "locks", "processes", "signals", "tracing"].map((name) => ({ source: `test/linux/tasks/programs/${name}.c`, ...x86_64Build("6.1-x86_64") })),
 ];
 
 const NARROW_ARCH: Record<string, string> = { x86_64: "i386", mips64el: "mipsel" };

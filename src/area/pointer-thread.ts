@@ -72,13 +72,13 @@ export class PointerThread implements api.PointerThread {
     const request = Number(code);
     const { arch, bits, behaviours } = this.#kernel;
     const native64 = checkAbi(this.#kernel, abi) === "n64";
-    const wide = request === Ptrace.GET_THREAD_AREA_3264 && bits === 64 && !native64;
+    const writes64Bits = request === Ptrace.GET_THREAD_AREA_3264 && bits === 64 && !native64;
     if (request === Ptrace.SET_THREAD_AREA)
       return tracee.#refuse("ptrace", Errno.EIO, `${arch} cannot set the pointer`);
-    if (request !== Ptrace.GET_THREAD_AREA && !wide) return undefined;
+    if (request !== Ptrace.GET_THREAD_AREA && !writes64Bits) return undefined;
     if (!behaviours.ptraceThreadArea) return tracee.#refuse("ptrace", Errno.EIO, "this kernel lacks the request");
     const address = unsigned(data, native64 ? 64 : 32);
-    if (!writeInteger(this.#memory, address, tracee.pointer64, native64 || wide ? 8 : 4, arch === "mipsel")) {
+    if (!writeInteger(this.#memory, address, tracee.pointer64, native64 || writes64Bits ? 8 : 4, arch === "mipsel")) {
       return tracee.#refuse("ptrace", Errno.EFAULT, "the result cannot be written");
     }
     tracee.#report("ptrace", { operation: "PTRACE_GET_THREAD_AREA" });

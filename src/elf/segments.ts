@@ -17,15 +17,15 @@ export function programHeaderSize({ wordSize }: Encoding): number {
 }
 
 export function parseSegments(table: Fields): Segment[] {
-  const wide = table.encoding.wordSize === 8;
+  const is64Bit = table.encoding.wordSize === 8;
   return Array.from(table.records(programHeaderSize(table.encoding)), (record) => ({
     type: record.u32(0),
-    flags: record.u32(wide ? 4 : 24),
+    flags: record.u32(is64Bit ? 4 : 24),
     offset: record.wordAt(1),
     address: record.wordAt(2),
     fileSize: record.wordAt(4),
     memorySize: record.wordAt(5),
-    alignment: record.wordAt(wide ? 6 : 7),
+    alignment: record.wordAt(is64Bit ? 6 : 7),
   }));
 }
 

@@ -93,11 +93,11 @@ describe("NT_386_TLS", () => {
   });
 
   test("a core has the note only for a 32-bit thread with a slot in use", () => {
-    const [narrow, wide] = [Guest.start(), Guest.start({ abi: "x86_64" })];
-    expect(narrow.thread.coreNote()).toBeUndefined();
-    for (const g of [narrow, wide]) g.set(12, 0x1000);
-    expect(narrow.thread.coreNote()).toHaveLength(48);
-    expect(decodeUserDesc(narrow.thread.coreNote())).toEqual(desc(12, 0x1000));
-    expect(wide.thread.coreNote()).toBeUndefined();
+    const [i386, x86_64] = [Guest.start(), Guest.start({ abi: "x86_64" })];
+    expect(i386.thread.coreNote()).toBeUndefined();
+    for (const g of [i386, x86_64]) g.set(12, 0x1000);
+    expect(i386.thread.coreNote()).toHaveLength(48);
+    expect(decodeUserDesc(i386.thread.coreNote())).toEqual(desc(12, 0x1000));
+    expect(x86_64.thread.coreNote()).toBeUndefined();
   });
 });

@@ -51,8 +51,8 @@ export class ElfWriter {
 
   /** Header, program headers, each segment's bytes, then any sections. A segment's address may follow from its offset. */
   file({ type = 2, machine = MACHINES[this.arch], entry = 0, segments = [], sections = [] }) {
-    const wide = this.wordSize === 8;
-    const [headerSize, segmentSize, sectionSize] = wide ? [64, 56, 64] : [52, 32, 40];
+    const is64Bit = this.wordSize === 8;
+    const [headerSize, segmentSize, sectionSize] = is64Bit ? [64, 56, 64] : [52, 32, 40];
     const bodies = [];
     let offset = headerSize + segmentSize * segments.length;
     const place = (bytes) => {
@@ -65,7 +65,7 @@ export class ElfWriter {
       const at = place(bytes);
       const address = segment.base === undefined ? (segment.address ?? 0) : segment.base + at;
       const extent = this.words(at, address, 0, bytes.length, segment.memorySize ?? bytes.length);
-      const middle = wide ? [this.u32(flags), extent] : [extent, this.u32(flags)];
+      const middle = is64Bit ? [this.u32(flags), extent] : [extent, this.u32(flags)];
       return join(this.u32(type), middle, this.words(alignment));
     });
     const all = sections.length ? [{ name: "", type: 0, bytes: join() }, ...sections, { name: ".names", type: 3 }] : [];
@@ -80,7 +80,7 @@ export class ElfWriter {
     );
     return join(
       "\x7fELF",
-      [[wide ? 2 : 1, this.littleEndian ? 1 : 2, 1], Buffer.alloc(9)],
+      [[is64Bit ? 2 : 1, this.littleEndian ? 1 : 2, 1], Buffer.alloc(9)],
       this.u16(type, machine),
       this.u32(1),
       this.words(entry, headerSize, all.length ? offset : 0),

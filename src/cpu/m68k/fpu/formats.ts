@@ -63,7 +63,7 @@ function narrow(size: Size, computations: host.Computations, store: HostFunction
   };
 }
 
-function wide(computations: host.Computations, store: HostFunction, headShift: number): DataFormat {
+function twelveByteFormat(computations: host.Computations, store: HostFunction, headShift: number): DataFormat {
   return {
     size: EXTENDED_SIZE,
     computations,
@@ -95,13 +95,13 @@ const DOUBLE: DataFormat = {
   },
 };
 
-const PACKED = wide(host.WITH_PACKED, host.storePacked, 0);
+const PACKED = twelveByteFormat(host.WITH_PACKED, host.storePacked, 0);
 
 /** By the format field of the command word. The last is packed with its k-factor in a register, and is only written. */
 export const DATA_FORMATS: readonly DataFormat[] = [
   narrow(LONG, host.WITH_INTEGER, host.store(TO_INT32)),
   narrow(LONG, host.WITH_SINGLE, host.store(TO_SINGLE)),
-  wide(host.WITH_SLOT, host.storeExtended, EXTENDED_PADDING),
+  twelveByteFormat(host.WITH_SLOT, host.storeExtended, EXTENDED_PADDING),
   PACKED,
   narrow(WORD, host.WITH_INTEGER, host.store(TO_INT16)),
   DOUBLE,

@@ -47,8 +47,8 @@ function scalar(b: Builder, lane: FloatLane, left: V128, right: V128, operation:
   const result = operation(x, y);
   const isNan = (value: F64): I32 => value.ne(value);
   const nan = select(isNan(x), left, select(isNan(y), right, lane.indefinite)).binary("or", lane.quietBits);
-  const mended = b.deferIf(isNan(result)) ? result : select(isNan(result), lowest(lane, nan), result);
-  return lane === SINGLES ? ZERO.withF32(0, mended as unknown as F32) : ZERO.withF64(0, mended);
+  const lowestLane = b.deferIf(isNan(result)) ? result : select(isNan(result), lowest(lane, nan), result);
+  return lane === SINGLES ? ZERO.withF32(0, lowestLane as unknown as F32) : ZERO.withF64(0, lowestLane);
 }
 
 type Operator = "add" | "sub" | "mul" | "div";

@@ -3,7 +3,7 @@
 
 #include <semaphore.h>
 
-enum { WAITERS = 5, PATIENCE = 100000000, ROUNDS = 300 };
+enum { WAITERS = 5, MAX_SPENT = 100000000, ROUNDS = 300 };
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_rwlock_t rwlock = PTHREAD_RWLOCK_INITIALIZER;
@@ -35,7 +35,7 @@ static volatile int arrived;
     pthread_t waiters[WAITERS]; \
     arrived = 0, take(); \
     for (int i = 0; i < WAITERS; i++) waiters[i] = start(name##_waiter, 0); \
-    for (int spent = 0; arrived < WAITERS && spent < PATIENCE; spent += work + 5) { \
+    for (int spent = 0; arrived < WAITERS && spent < MAX_SPENT; spent += work + 5) { \
       drop(), take(); \
       for (volatile int i = 0; i < work; i++) {} \
     } \
