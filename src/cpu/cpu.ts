@@ -172,7 +172,8 @@ export class Cpu implements Machine {
   chargeExtra(instructions: number): void {
     if (this.options.exact) this.extraWork += instructions;
     else this.words[BUDGET / 4] -= instructions;
-    if (this.extraWork > MAX_EXTRA_WORK) {
+    // A single step cannot stop early, and what it withheld would be added to the next budget.
+    if (this.extraWork > MAX_EXTRA_WORK && this.running) {
       // Stopping early changes nothing, since the owner goes on with what is left.
       this.withheld += this.remaining;
       this.words[BUDGET / 4] = this.extraWork = 0;

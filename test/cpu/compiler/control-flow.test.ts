@@ -109,6 +109,20 @@ describe.each(SETTINGS)("%s toy, tier %s", (toy, tier) => {
     expect(turns).toBe(100 * RUNS);
   });
 
+  test("counting exactly, slow work in a single step adds nothing to the next budget", () => {
+    const count = [...new Array(40).fill({ op: "add", a: 2, b: 2, n: 33 }), { op: "jump" }];
+    const [plain, charged] = [0, 1 << 20].map((extra) => {
+      const machine = load(count, { tier, exact: true });
+      machine.cpu.run(machine.context, 5);
+      machine.cpu.step(machine.context);
+      // As the step's host function would.
+      machine.cpu.chargeExtra(extra);
+      for (let left = 10; left > 0; left = machine.cpu.remaining) machine.cpu.run(machine.context, left);
+      return registersOf(machine);
+    });
+    expect(charged).toEqual(plain);
+  });
+
   test("a store into the running block takes effect at once", () => {
     const machine = load(
       [{ op: "store", a: 0, b: 1, n: 4 }, { op: "add", a: 2, b: 2, n: 33 }, { op: "syscall" }, { op: "jump" }],
