@@ -67,6 +67,9 @@ const INSPECTION = ["files", "debuginfo", "process", "inspect", "layout", "inspe
 
 /** Pairs that the layers would allow, and that are kept apart all the same. */
 const APART = {
+  area: ["elf", "compression", "files", "debuginfo"],
+  explain: ["elf", "compression", "linux", ...INSPECTION],
+  conformance: ["compression", ...INSPECTION],
   linux: ["compression", ...INSPECTION],
   cpu: ["elf", "compression", "explain", ...INSPECTION],
 };

@@ -7,7 +7,7 @@ import { signalNumber } from "../abi/signals.js";
 import { encodeText } from "../abi/user-memory.js";
 import { type FileHost, FileSystem } from "../fs/index.js";
 import { NoSuchKernel, startFirstProcess } from "../tasks/exec.js";
-import type { HostOptions } from "../tasks/kernel.js";
+import type { KernelHost } from "../tasks/kernel.js";
 import { Unrunnable } from "../tasks/loader/executable.js";
 import type { Process } from "../tasks/process.js";
 import { signalProcess } from "../tasks/send-signals.js";
@@ -25,7 +25,7 @@ export interface LoadedRun {
 }
 
 /** What the platform adds to a run. */
-export interface Platform extends HostOptions {
+export interface Platform extends KernelHost {
   /** Called once the options have been checked. */
   readonly openHost?: () => FileHost;
   readonly cacheHost?: CacheHost;

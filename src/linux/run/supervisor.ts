@@ -7,7 +7,7 @@ import { importAbi } from "../arch/index.js";
 import type { AbiOptions } from "../tasks/abi.js";
 import { CHILD, type ChildEvent } from "../tasks/child-events.js";
 import { exitProcess } from "../tasks/exit.js";
-import { type HostOptions, Kernel, type KernelOwner } from "../tasks/kernel.js";
+import { Kernel, type KernelHost, type KernelOwner } from "../tasks/kernel.js";
 import type { Process } from "../tasks/process.js";
 import type { Thread } from "../tasks/thread.js";
 import { Alarm } from "../time/timeline.js";
@@ -39,13 +39,13 @@ export class Supervisor implements KernelOwner {
 
   constructor(
     private readonly options: RunOptions,
-    hostOptions: HostOptions,
+    kernelHost: KernelHost,
   ) {
     const { kernel: release, kernelBits: bits, overrides, seed, onThreadArea, onSyscall } = options;
     const observer: AbiOptions["observer"] =
       onThreadArea && ((event) => onThreadArea({ ...event, text: describeEvent(event) }));
     this.kernel = new Kernel({
-      ...hostOptions,
+      ...kernelHost,
       loadAbi: (architecture) => importAbi(architecture, { release, bits, overrides, observer }),
       limits: limitsOf(options),
       seed,

@@ -63,14 +63,14 @@ export interface CallListener {
 }
 
 /** What the host provides. These options change how a run is carried out, not what its guests may do. */
-export interface HostOptions {
+export interface KernelHost {
   readonly cpu?: CpuOptions;
   readonly entropy?: Entropy;
   /** For how many milliseconds the host has run us, where it can tell. */
   readonly processorTime?: () => number;
 }
 
-export interface KernelOptions extends HostOptions {
+export interface KernelOptions extends KernelHost {
   readonly loadAbi: AbiLoader;
   readonly limits: Limits;
   readonly seed: number | undefined;
