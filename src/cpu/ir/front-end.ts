@@ -41,7 +41,7 @@ export interface FrontEnd {
   savedImage?(): SavedImage;
 }
 
-export const THREAD_MODES = 0xf0;
+export const THREAD_MODES = 0xf8;
 
 /**
  * The handlers of frequent instructions make up one function, which must stay small for engines to optimise it well.

@@ -1,7 +1,6 @@
 import { ADDRESS_LIMIT_64 } from "../base/layout.js";
 import { I32, I64, i32 } from "../ir/values.js";
 import { WRITE } from "../memory/guest-memory.js";
-import { AC } from "./eflags.js";
 import { exceptionCode, STACK_FAULT } from "./exceptions.js";
 import { BASE_REGISTER, RM, SCALE } from "./fields.js";
 import type { Instruction } from "./instruction.js";
@@ -21,7 +20,6 @@ import {
   READ_SPAN,
   SEGMENTED,
   SS,
-  SYSTEM_FLAGS,
   WRITE_SPAN,
 } from "./layout.js";
 import { low, signedAs, unsignedAs, type Word } from "./word.js";
@@ -92,16 +90,7 @@ export function linearAddress(
   insn.segmentsUsed |= 1 << segment;
   const address = addressIn(insn, segment, offset, bytes, right);
   const { b } = insn;
-  if (b.hasMode(ALIGNMENT_CHECKED) && alignment > 1) {
-    const isChecked = b.loadState(I32, SYSTEM_FLAGS).and(AC).ne(0);
-    b.trapIf(
-      low(address)
-        .and(alignment - 1)
-        .ne(0)
-        .and(isChecked),
-      "alignment",
-    );
-  }
+  if (b.hasMode(ALIGNMENT_CHECKED) && alignment > 1) b.trapIf(low(address).and(alignment - 1), "alignment");
   return address;
 }
 

@@ -1,5 +1,16 @@
 import type { Context } from "../base/context.js";
-import { CARRY, DETAIL, DIRECTION, INVERT_PARITY, INVERT_SIGN, RESULT, STEPPED, SYSTEM_FLAGS } from "./layout.js";
+import {
+  ALIGNMENT_CHECKED,
+  CARRY,
+  DETAIL,
+  DIRECTION,
+  INVERT_PARITY,
+  INVERT_SIGN,
+  RESULT,
+  STEPPED,
+  SYSTEM_FLAGS,
+  THREAD_MODE,
+} from "./layout.js";
 
 export const CF = 1 << 0;
 export const PF = 1 << 2;
@@ -55,4 +66,5 @@ export function loadEflags({ words }: Context, eflags: number): void {
     (eflags & PF ? 0 : INVERT_PARITY);
   words[DIRECTION / 4] = eflags & DF ? -1 : 1;
   words[SYSTEM_FLAGS / 4] = eflags & CHANGEABLE_SYSTEM_FLAGS;
+  words[THREAD_MODE / 4] = (words[THREAD_MODE / 4] & ~ALIGNMENT_CHECKED) | (eflags & AC ? ALIGNMENT_CHECKED : 0);
 }

@@ -100,8 +100,6 @@ export const SEGMENTED = 1;
 export const STEPPING = 2;
 /** The bit that makes SSE arithmetic heed MXCSR. */
 export const EXACT_FLOATS = 4;
-/** The bit that makes accesses heed AC. */
-export const ALIGNMENT_CHECKED = 8;
 
 /** The bits of THREAD_MODE. With none set, code and stack are as wide as the CPU. */
 export const CODE_16 = 0x10;
@@ -110,3 +108,5 @@ export const STACK_16 = 0x20;
 export const LEGACY_CODE = 0x40;
 /** A 32-bit CPU has come to 64-bit code, and can go no further. */
 export const NEEDS_64_BIT_CPU = 0x80;
+/** AC is set. Programs set it for a moment to identify the processor, so it must not slow their code down for good. */
+export const ALIGNMENT_CHECKED = 8;

@@ -1,15 +1,7 @@
 import type { Context } from "../base/context.js";
 import type { Machine } from "../ir/host-function.js";
-import { AC, TF } from "./eflags.js";
-import {
-  ALIGNMENT_CHECKED,
-  EXACT_FLOATS,
-  MXCSR_WRITTEN,
-  SEGMENTED,
-  STEPPING,
-  SYSTEM_FLAGS,
-  UNFLAT_SEGMENTS,
-} from "./layout.js";
+import { TF } from "./eflags.js";
+import { EXACT_FLOATS, MXCSR_WRITTEN, SEGMENTED, STEPPING, SYSTEM_FLAGS, UNFLAT_SEGMENTS } from "./layout.js";
 import { codeBits } from "./segment-state.js";
 
 /** The bits that `Cpu.mode` must have before this thread runs: `cpu.mode |= requiredMode(context)`. */
@@ -18,8 +10,7 @@ export function requiredMode(context: Context): number {
   return (
     (words[MXCSR_WRITTEN / 4] ? EXACT_FLOATS : 0) |
     (words[UNFLAT_SEGMENTS / 4] && codeBits(context) !== 64 ? SEGMENTED : 0) |
-    (words[SYSTEM_FLAGS / 4] & TF ? STEPPING : 0) |
-    (words[SYSTEM_FLAGS / 4] & AC ? ALIGNMENT_CHECKED : 0)
+    (words[SYSTEM_FLAGS / 4] & TF ? STEPPING : 0)
   );
 }
 

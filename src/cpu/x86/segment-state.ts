@@ -2,6 +2,7 @@ import { highHalf } from "../base/address.js";
 import type { Context } from "../base/context.js";
 import { READ, WRITE } from "../memory/guest-memory.js";
 import {
+  ALIGNMENT_CHECKED,
   BASE,
   BITS,
   CODE_16,
@@ -95,6 +96,10 @@ export function setBase({ words }: Context, segment: number, base: number): void
 }
 
 export function threadMode(context: Context): number {
+  return widthMode(context) | (context.words[THREAD_MODE / 4] & ALIGNMENT_CHECKED);
+}
+
+function widthMode(context: Context): number {
   const code = codeBits(context);
   if (code === 64) return context.is64Bit ? 0 : NEEDS_64_BIT_CPU;
   const stack = context.words[(descriptorCacheOf(SS) + BITS) / 4];
@@ -107,7 +112,7 @@ export function codeBits({ words }: Context): SegmentBits {
 
 /** Whether a 32-bit CPU has reached 64-bit code. The thread makes no progress until `to64BitContext` moves it. */
 export function needs64BitCpu({ words }: Context): boolean {
-  return words[THREAD_MODE / 4] === NEEDS_64_BIT_CPU;
+  return (words[THREAD_MODE / 4] & NEEDS_64_BIT_CPU) !== 0;
 }
 
 function setSpan(words: Int32Array, offset: number, span: number): void {

@@ -45,5 +45,5 @@ export function machine(tier, code: string, registers = {}, segments = {}) {
     const values = Object.fromEntries(NAMES.map((name, index) => [name, state.getRegister(context, index)]));
     return { kind, code, address, at: context.pc - CODE, eflags: state.getEflags(context), ...values };
   };
-  return { memory, context, run };
+  return { memory, context, cpu, run };
 }

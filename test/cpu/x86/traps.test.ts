@@ -8,6 +8,7 @@ import {
   INT1,
   OVERFLOW,
   READ_TIME_STAMP,
+  threadMode,
 } from "../../../src/cpu/x86/state.js";
 import { Random } from "../support/random.js";
 import { CODE, DATA, DATA_END, machine, TIERS } from "./machine.js";
@@ -153,4 +154,15 @@ test("every opcode, with any prefix and operands, does the same in all tiers", (
     });
     expect(others, Buffer.from(code).toString("hex")).toEqual([slowPath, slowPath]);
   }
+});
+
+// Java, like much code that tells a 386 from a 486, sets AC for a moment as it starts.
+test.each(TIERS)("in tier %s, code checks alignment only while AC is set, and is not slowed down for good", (tier) => {
+  const [toggleAc, misalignedLoad] = ["9c 81342400000400 9d", "8b442401"];
+  const lasting = machine(tier, `${toggleAc} ${misalignedLoad}`);
+  expect(lasting.run()).toMatchObject({ kind: "alignment", at: 9 });
+
+  const brief = machine(tier, `${toggleAc} ${toggleAc} ${misalignedLoad}`);
+  expect(brief.run().kind).toBe("syscall");
+  expect([brief.cpu.mode, threadMode(brief.context)]).toEqual([0, 0]);
 });
