@@ -1,7 +1,7 @@
 // Merges the access checks of nearby loads and stores, so that one check covers them all.
 
 import type { Address, Addressing } from "../ir/addressing.js";
-import type { Statement } from "../ir/statements.js";
+import { type Access, sizeOfAccess } from "../ir/statements.js";
 import { I32, i32, known, type Value } from "../ir/values.js";
 import { I32_ADD, I64_ADD } from "../wasm/opcodes.js";
 import { type Addends, isInLocal } from "./addends.js";
@@ -30,8 +30,6 @@ export interface Check extends Checked {
   readonly isOwn?: boolean;
   isOverwritten?: boolean;
 }
-
-export type Access = Extract<Statement, { kind: "load" | "store" | "probe" }>;
 
 /** A value as a root and a constant added to it. */
 export function split(value: Value): { root: Address | undefined; offset: number } {
@@ -82,7 +80,7 @@ export class AccessChecks {
   /** A check that covers an access, or that has grown to. */
   covering(access: Access): Check | undefined {
     const { root, offset: low } = split(access.address);
-    const high = low + sizeOf(access);
+    const high = low + sizeOfAccess(access);
     const write = access.kind !== "load";
     for (let i = 0; i < this.checks.length; i++) {
       const check = this.checks[i];
@@ -104,7 +102,10 @@ export class AccessChecks {
     const { root, offset: low } = split(access.address);
     const addend = this.addends?.next();
     if (isInLocal(addend)) this.overwrite(addend);
-    const check = createCheck({ root, low, high: low + sizeOf(access), write: access.kind !== "load", addend }, true);
+    const check = createCheck(
+      { root, low, high: low + sizeOfAccess(access), write: access.kind !== "load", addend },
+      true,
+    );
     this.checks.push(check);
     return check;
   }
@@ -129,10 +130,6 @@ export class AccessChecks {
     this.checks = remaining;
     for (const check of remaining) check.isOverwritten ||= check.addend === addend;
   }
-}
-
-function sizeOf(access: Access): number {
-  return access.kind === "probe" ? access.size : access.width.size;
 }
 
 /** Sets every field, so that all checks have one hidden class in the engine. */

@@ -23,6 +23,13 @@ export type Statement =
   | { kind: "trapIf"; condition: I32; trap: number; pc: number }
   | { kind: "branchIf"; condition: I32; target: Address };
 
+/** A statement that reaches guest memory. */
+export type Access = Extract<Statement, { kind: "load" | "store" | "probe" }>;
+
+export function sizeOfAccess(access: Access): number {
+  return access.kind === "probe" ? access.size : access.width.size;
+}
+
 export type Ending =
   | { kind: "jump"; target: Address }
   | { kind: "call"; target: Address; returnAddress: number }

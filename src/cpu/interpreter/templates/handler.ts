@@ -7,7 +7,7 @@ import { failsCheck } from "../../codegen/access-checks.js";
 import { Expressions, Locals } from "../../codegen/expressions.js";
 import { inLocal, load8, loadAs } from "../../codegen/procedure.js";
 import type { Address, Addressing } from "../../ir/addressing.js";
-import type { Ending, Statement } from "../../ir/statements.js";
+import { type Access, type Ending, type Statement, sizeOfAccess } from "../../ir/statements.js";
 import { retain, retainOperands } from "../../ir/uses.js";
 import { I32, known, type Value } from "../../ir/values.js";
 import { Code, OP } from "../../wasm/code.js";
@@ -25,7 +25,6 @@ export type Exit = (typeof EXITS)[number] | "dispatch";
 /** Each piece ends in a branch whose depth is still to be written. */
 export type Handler = readonly { readonly bytes: Uint8Array; readonly exit: Exit }[];
 
-type Access = Extract<Statement, { kind: "load" | "store" | "probe" }>;
 type Write = Extract<Statement, { kind: "set" }>;
 
 class Temporaries extends Locals {
@@ -163,7 +162,7 @@ export class HandlerWriter {
     this.values.push(access.address);
     this.settle(this.guestReads);
     code.set(this.value);
-    failsCheck(code, this.addressing, { address: this.value, index: LOCAL.index }, sizeOf(access), writes);
+    failsCheck(code, this.addressing, { address: this.value, index: LOCAL.index }, sizeOfAccess(access), writes);
     this.branch(OP.brIf, writes ? "write" : "read");
   }
 
@@ -235,10 +234,6 @@ function isAccess(statement: Statement): statement is Access {
   return statement.kind === "load" || statement.kind === "store" || statement.kind === "probe";
 }
 
-function sizeOf(access: Access): number {
-  return access.kind === "probe" ? access.size : access.width.size;
-}
-
 /** The accesses that the check of the one before does not cover. */
 function firstAccesses(statements: readonly Statement[]): Set<Access> {
   const first = new Set<Access>();
@@ -246,7 +241,7 @@ function firstAccesses(statements: readonly Statement[]): Set<Access> {
   for (const access of statements.filter(isAccess)) {
     const isCovered =
       last?.address === access.address &&
-      sizeOf(access) <= sizeOf(last) &&
+      sizeOfAccess(access) <= sizeOfAccess(last) &&
       (last.kind !== "load" || access.kind === "load");
     if (isCovered) continue;
     first.add(access);
